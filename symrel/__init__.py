@@ -1,0 +1,1 @@
+"""Derive the formulas of reliability theory, and check printed ones."""

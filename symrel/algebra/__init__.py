@@ -1,0 +1,1 @@
+"""Exact arithmetic, calculus and rigorous bounds. Knows nothing of reliability."""

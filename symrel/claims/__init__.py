@@ -1,0 +1,1 @@
+"""From a printed statement to a verdict."""

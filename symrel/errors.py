@@ -1,0 +1,62 @@
+"""The errors that symrel raises on purpose."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file, and a line of it if one is to blame."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+class SymrelError(Exception):
+    """Base of every error of symrel: a cause, and its place once that is known.
+
+    >>> print(SymrelError("kappa is not declared", Place("pump.toml", 12)))
+    pump.toml:12: kappa is not declared
+    """
+
+    def __init__(self, cause: str, place: Place | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.place = place
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class InputError(SymrelError):
+    """A file, formula or argument is wrong."""
+
+
+class LimitError(InputError):
+    """The input is past one of the stated limits."""
+
+
+class DomainError(InputError):
+    """Values lie outside the domain: a negative rate, an improper probability, a parameter out of range."""
+
+
+class UndefinedError(InputError):
+    """A formula has no value here: a division by zero, the root of a negative number, a limit that does not exist."""
+
+
+class OutOfReachError(SymrelError):
+    """The input is sound, but no method gives a certain answer, or the budget is spent."""
+
+
+@contextmanager
+def located(place: Place | None) -> Iterator[None]:
+    """Give `place` to any error from the block that has none yet."""
+    try:
+        yield
+    except SymrelError as error:
+        error.place = error.place or place
+        raise

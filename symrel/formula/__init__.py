@@ -1,0 +1,1 @@
+"""Text to formula, formula to value, and back."""

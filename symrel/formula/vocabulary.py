@@ -1,0 +1,63 @@
+"""What the reader must know of a file: the shape of each declared name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from symrel.formula.names import Name, Stem
+from symrel.formula.tree import Node
+
+
+@dataclass(frozen=True)
+class Index:
+    """An open subscript: `j` in the notation `P[j]`, or `1..n` in the family `lambda[1..n]`."""
+
+    name: Name | None = None
+    low: Node | None = None
+    high: Node | None = None
+
+
+@dataclass(frozen=True)
+class Signature:
+    """The key of a declaration, such as `mu`, `lambda[1..n]`, `alpha[3, k]` or `P[j](t)`."""
+
+    stem: Stem
+    subscripts: tuple[int | str | Index, ...] = ()
+    arguments: tuple[Name, ...] = ()
+
+    def covers(self, name: Name) -> bool:
+        """Say whether the name has this shape. The ends of a family depend on sizes, so are not looked at."""
+        return (
+            self.stem == name.stem
+            and len(self.subscripts) == len(name.subscripts)
+            and all(
+                isinstance(part, int) if isinstance(slot, Index) else slot == part
+                for slot, part in zip(self.subscripts, name.subscripts, strict=True)
+            )
+        )
+
+
+def signature_for(name: Name) -> Signature:
+    """Return the signature that covers just this name."""
+    return Signature(name.stem, name.subscripts)
+
+
+@dataclass(frozen=True)
+class ModelWords:
+    """The names that a model brings to its own formulas, and to the sets of states in its measures."""
+
+    variables: tuple[Signature, ...] = ()
+    states: frozenset[str] = frozenset()
+    discrete: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    """Every declared name: parameters, sizes, means and notation, then distributions and models.
+
+    `sizes` has their defaults, which settle where the digits of a subscript split.
+    """
+
+    signatures: tuple[Signature, ...] = ()
+    sizes: Mapping[Name, int] = field(default_factory=dict)
+    distributions: tuple[Name, ...] = ()
+    models: Mapping[str, ModelWords] = field(default_factory=dict)

@@ -1,0 +1,52 @@
+"""Bounds on the size of input, so that an absurd file is refused before it fills memory."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from symrel.errors import LimitError
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The largest input that is accepted."""
+
+    file_bytes: int = 10_000_000
+    nesting: int = 100
+    exponent: int = 100_000
+    digits: int = 1_000_000
+    terms: int = 100_000
+    macro_expansions: int = 100_000
+    states: int = 200_000
+    transitions: int = 3_000_000
+
+
+_current = ContextVar("limits", default=Limits())  # noqa: B039 (frozen)
+
+
+def current_limits() -> Limits:
+    """Return the limits in force."""
+    return _current.get()
+
+
+@contextmanager
+def using(limits: Limits) -> Iterator[None]:
+    """Put other limits in force for a block."""
+    token = _current.set(limits)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def enforce(limit: str, amount: float, what: str) -> None:
+    """Refuse an amount past the named limit.
+
+    >>> enforce("states", 10**6, "the model has too many states")
+    Traceback (most recent call last):
+    symrel.errors.LimitError: the model has too many states (the limit is 200,000; raise it with --limit states=N)
+    """
+    allowed = getattr(current_limits(), limit)
+    if amount > allowed:
+        raise LimitError(f"{what} (the limit is {allowed:,}; raise it with --limit {limit}=N)")

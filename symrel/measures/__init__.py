@@ -1,0 +1,1 @@
+"""From a model to the closed form of a measure."""

@@ -1,0 +1,1 @@
+"""Markov models, and a builder for each way to write one."""

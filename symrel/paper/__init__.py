@@ -1,0 +1,1 @@
+"""Reading a derivation file and its manuscript."""

@@ -1,0 +1,1 @@
+"""Formula sheets, diagrams and exports."""

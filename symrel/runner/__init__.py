@@ -1,0 +1,1 @@
+"""Running checks and derivations in worker processes, within a budget."""
