@@ -1,0 +1,84 @@
+"""A claim, and what came of checking it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from symrel.errors import InputError, Place
+from symrel.formula.names import Name
+from symrel.formula.tree import Node, Range, Relation
+
+
+class Verdict(StrEnum):
+    """The verdicts, from strongest to weakest."""
+
+    PROVED = "proved"
+    MATCHES = "matches"
+    APPROXIMATES = "approximates"
+    UNDECIDED = "undecided"
+    REFUTED = "refuted"
+    UNREADABLE = "unreadable"
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """A claim as read. If any part could not be, `statement` is the error.
+
+    In `at`, the law of a distribution is a `Call`.
+    """
+
+    id: str
+    printed: str
+    statement: Relation | InputError
+    at: Mapping[Name, Node] = field(default_factory=dict)
+    where: Node | None = None
+    each: tuple[Range, ...] = ()
+    small: tuple[Name, ...] = ()
+    expect: Verdict | None = None
+    note: str = ""
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Values at which a claim fails, and its two sides there, as plain text. `entry` is a place in a matrix."""
+
+    at: Mapping[str, str]
+    left: str
+    right: str
+    entry: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class Repair:
+    """An edit that makes a claim hold: what the slip was, and the mended claim as LaTeX and as a tree.
+
+    `changed` is the very node of `statement` that differs from the print.
+    """
+
+    slip: str
+    printed: str
+    statement: Relation = field(repr=False)
+    changed: Node = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The verdict on a claim, with its grounds.
+
+    `reading` is the LaTeX of what was read. `correct` is the left side's true formula in plain text, and
+    `correct_tree` the same for typesetting. `proof` has the steps of a proof for all n, as (words, formula) pairs.
+    `follows_from` is the id of an earlier wrong claim that this one inherits its error from.
+    """
+
+    id: str
+    verdict: Verdict
+    reading: str = ""
+    method: str = ""
+    correct: str | None = None
+    counterexample: Counterexample | None = None
+    repairs: tuple[Repair, ...] = ()
+    hints: tuple[str, ...] = ()
+    follows_from: str | None = None
+    correct_tree: Node | None = field(default=None, repr=False)
+    proof: tuple[tuple[str, Node | None], ...] = field(default=(), repr=False)

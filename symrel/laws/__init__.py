@@ -1,0 +1,1 @@
+"""The laws of durations: their transforms and moments."""
