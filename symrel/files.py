@@ -1,0 +1,116 @@
+"""Reading text files as people save them, and writing results without harm."""
+
+import codecs
+import os
+import uuid
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from symrel.errors import InputError, Place, located
+from symrel.limits import current_limits, enforce
+
+# The UTF-32 marks come first, as the little-endian one begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_SPACES = [0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000]
+_INVISIBLE = [0xAD, *range(0x200B, 0x2010), 0x2060, 0xFEFF]
+_LIGATURES = {0xFB00: "ff", 0xFB01: "fi", 0xFB02: "fl", 0xFB03: "ffi", 0xFB04: "ffl"}
+_PASTED = {**dict.fromkeys(_SPACES, " "), **dict.fromkeys(_INVISIBLE, ""), **_LIGATURES}
+
+
+def read_text(path: str | Path) -> str:
+    """Return the text of a file in any usual encoding, with plain line ends and plain spaces."""
+    with located(Place(str(path))):
+        try:
+            with Path(path).open("rb") as file:
+                data = bytearray()
+                while len(data) <= current_limits().file_bytes and (block := file.read(1 << 20)):
+                    data += block
+        except OSError as error:
+            raise InputError(f"the file cannot be read: {_reason(error)}") from None
+        enforce("file_bytes", len(data), "the file is too large")
+        return decode(bytes(data))
+
+
+def decode(data: bytes) -> str:
+    r"""Return bytes as text: UTF-8, UTF-16 or UTF-32, and failing those Windows-1252.
+
+    >>> decode("Poincaré\r\n".encode("utf-16")), decode("Poincaré\r\n".encode("cp1252"))
+    ('Poincaré\n', 'Poincaré\n')
+    """
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            # DOS editors close a file with Ctrl-Z.
+            return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n").translate(_PASTED)
+    raise InputError("this is not a text file in UTF-8, UTF-16 or Windows-1252")
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return [encoding]
+    # UTF-16 without a mark shows in the zero byte beside each ASCII letter.
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if max(even, odd) > len(data) / 4:
+        return ["utf-16-le" if odd > even else "utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
+def path_beside(base_file: str | Path, relative: str, suffixes: Sequence[str]) -> Path:
+    """Return the file that `base_file` refers to, which must lie in or below its folder and have one of the suffixes.
+
+    A name with none of them is given the first, as TeX does.
+    """
+    folder = Path(base_file).parent
+    path = folder / relative.strip().replace("\\", "/")
+    if path.suffix.lower() not in suffixes:
+        path = Path(f"{path}{suffixes[0]}")
+    try:
+        target = path.resolve()
+        inside = target.is_relative_to(folder.resolve())
+        found = inside and target.is_file()
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"{relative!r} is not a usable path: {error}") from None
+    if not inside:
+        raise InputError(f"{relative} lies outside the folder of {Path(base_file).name}; copy it into or below it")
+    if not found or target.suffix.lower() not in suffixes:
+        raise InputError(f"there is no {' or '.join(suffixes)} file {relative} beside {Path(base_file).name}")
+    return path
+
+
+def write_whole(path: str | Path, data: str | bytes, inputs: Iterable[str | Path] = ()) -> None:
+    """Write all of a file or none of it, and never over one of the `inputs`."""
+    path = Path(path)
+    content = data.encode() if isinstance(data, str) else data
+    try:
+        if path.exists() and any(Path(source).exists() and path.samefile(source) for source in inputs):
+            raise InputError("this is an input file, so it is not overwritten", Place(str(path)))
+        if path.exists() and not path.is_file():
+            path.write_bytes(content)  # A device or pipe must stay what it is.
+        else:
+            _replace(Path(os.path.realpath(path)), content)
+    except OSError as error:
+        raise InputError(f"the file cannot be written: {_reason(error)}", Place(str(path))) from None
+
+
+def _replace(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _reason(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
