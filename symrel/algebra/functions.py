@@ -1,0 +1,269 @@
+"""The elementary functions of exact values."""
+
+from collections.abc import Callable, Sequence
+from math import gcd, prod
+
+from flint import arb, fmpq, fmpz
+
+from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs
+from symrel.algebra.choice import choose
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.radicals import Radical, root, signed_factors
+from symrel.algebra.signs import is_whole, signs_of, times
+from symrel.errors import OutOfReachError, UndefinedError
+from symrel.limits import enforce
+
+# exp(k u) is written exp(u)^k up to this k, so that arithmetic sees the commonest relations.
+_LARGEST_MULTIPLE = 64
+
+
+class Exp(Function):
+    """The exponential of the operand, whose leading coefficient is negative."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return exp(operands[0])
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        return exact(self) * slopes[0]
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        return enclose(self.operands[0]).exp()
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return POSITIVE
+
+    def signs_below_one(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return signs_of(-self.operands[0])
+
+
+class Log(Function):
+    """The natural logarithm of the operand."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return log(operands[0])
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        return slopes[0] / self.operands[0]
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        return enclose(self.operands[0]).log()
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return signs_of(self.operands[0] - 1)
+
+
+class Power(Function):
+    """Operands `base, exponent`, where the exponent is not a rational number."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return power(operands[0], operands[1])
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        base, exponent = self.operands
+        return exact(self) * (exponent * slopes[0] / base + (slopes[1] * log(base) if slopes[1] else ZERO))
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        base, exponent = map(enclose, self.operands)
+        return base**exponent
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        base = signs_of(self.operands[0])
+        return base | POSITIVE if base <= NONNEGATIVE else ANY_SIGN
+
+    def signs_below_one(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        base, exponent = self.operands
+        return times(signs_of(1 - base), signs_of(exponent)) if signs_of(base) == POSITIVE else ANY_SIGN
+
+
+class Sin(Function):
+    """The sine of the operand."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return sin(operands[0])
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        return cos(self.operands[0]) * slopes[0]
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        return enclose(self.operands[0]).sin()
+
+
+class Cos(Function):
+    """The cosine of the operand."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return cos(operands[0])
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        return -sin(self.operands[0]) * slopes[0]
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        return enclose(self.operands[0]).cos()
+
+
+class Pi(Function):
+    """The number pi."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return exact(self)
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        return arb.pi()
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return POSITIVE
+
+
+class Factorial(Function):
+    """The gamma function at the operand plus one."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return factorial(operands[0])
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        return (enclose(self.operands[0]) + 1).gamma()
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return POSITIVE if signs_of(self.operands[0] + 1) == POSITIVE else ANY_SIGN
+
+
+PI = exact(Pi())
+
+
+def leading_sign(value: Exact) -> int:
+    """Return the sign of the first term, by which a value and its negative are told apart."""
+    return 1 if value.polynomials()[0].leading_coefficient() > 0 else -1
+
+
+def constant_term(value: Exact) -> fmpq:
+    """Return the constant term of a polynomial with rational coefficients; of anything else, 0."""
+    below = value.denominator.rational
+    return fmpq(0) if below is None else sum((c for c, powers in value.terms() if not powers), fmpz(0)) / below
+
+
+def exp(value: Exact) -> Exact:
+    """Return the exponential.
+
+    >>> exp(2 * log(exact(3)))
+    9
+    """
+    if not value:
+        return ONE
+    for atom in value.functions:
+        if isinstance(atom, Log) and not any(isinstance(part, Log) for part in value.partial(atom).atoms):
+            exponent = value.partial(atom)
+            return power(atom.operands[0], exponent) * exp(value - exponent * exact(atom))
+    multiple = gcd(*(int(coefficient) for coefficient, _ in value.terms()))
+    multiple = -leading_sign(value) * (multiple if multiple <= _LARGEST_MULTIPLE else 1)
+    return exact(Exp(value / multiple)) ** multiple
+
+
+def log(value: Exact) -> Exact:
+    """Return the natural logarithm, as a sum over the factors that are certain to be positive."""
+    if signs_of(value) <= NONPOSITIVE:
+        raise UndefinedError("the logarithm of a number that is not positive")
+    sign, factors = signed_factors(value)
+    unsure, terms = exact(sign), []
+    for factor, multiple in factors:
+        if signs_of(factor) == POSITIVE:
+            terms.append(multiple * _log_of_factor(factor))
+        else:
+            unsure *= factor**multiple
+    return total(terms) + (ZERO if unsure == 1 else exact(Log(unsure)))
+
+
+def _log_of_factor(factor: Exact) -> Exact:
+    atom = factor.atom
+    if isinstance(atom, Exp):
+        return atom.operands[0]
+    if isinstance(atom, Radical):
+        return log(atom.radicand) / atom.degree
+    if isinstance(atom, Power):
+        return atom.operands[1] * log(atom.operands[0])
+    return exact(Log(factor))
+
+
+def whole_power(base: Exact, exponent: int) -> Exact:
+    """Return a whole power, unless it is too large to write down."""
+    if base.rational is None:
+        enforce("exponent", abs(exponent), "an exponent is too large")
+    bits = max(int(c).bit_length() - 1 for part in base.polynomials() for c in part.coeffs())
+    enforce("digits", abs(exponent) * bits * 3 // 10, "a power has too many digits")
+    return base**exponent
+
+
+def power(base: Exact, exponent: Exact) -> Exact:
+    """Return a real power. As usual, 0^0 is 1.
+
+    >>> power(exact(8), exact(-2) / 3)
+    1/4
+    """
+    if (fraction := exponent.rational) is not None:
+        enforce("exponent", int(fraction.q) if base.rational not in (0, 1) else 1, "the degree of a root is too large")
+        whole, left = divmod(int(fraction.p), int(fraction.q))
+        return whole_power(base, whole) * (root(base, int(fraction.q)) ** left if left else ONE)
+    if base == 1:
+        return ONE
+    if not base:
+        if signs_of(exponent) == NEGATIVE:
+            raise UndefinedError("division by zero")
+        return choose(exponent, ZERO, ONE, ZERO)
+    if signs_of(base) == NEGATIVE and not exponent.variables:
+        raise UndefinedError("a power of a negative number that is not real")
+    if shift := constant_term(exponent):
+        return power(base, exact(shift)) * power(base, exponent - shift)
+    for factor, multiple in base.factors()[1]:
+        if isinstance(factor.atom, (Exp, Radical, Power)) and signs_of(factor) == POSITIVE:
+            return exp(multiple * exponent * log(factor)) * power(base / factor**multiple, exponent)
+    sign = leading_sign(exponent)
+    return exact(Power(base, sign * exponent)) ** sign
+
+
+def sin(value: Exact) -> Exact:
+    """Return the sine."""
+    if (quarters := (2 * value / PI).integer) is not None:
+        return exact((0, 1, 0, -1)[quarters % 4])
+    return leading_sign(value) * exact(Sin(leading_sign(value) * value))
+
+
+def cos(value: Exact) -> Exact:
+    """Return the cosine."""
+    if (2 * value / PI).integer is not None:
+        return sin(value + PI / 2)
+    return exact(Cos(leading_sign(value) * value))
+
+
+def factorial(value: Exact) -> Exact:
+    """Return the factorial, by the gamma function where the value is not whole."""
+    if (number := value.integer) is not None:
+        if number < 0:
+            raise UndefinedError("the factorial of a negative number")
+        enforce("digits", number * max(number.bit_length() - 2, 0) * 3 // 10, "a factorial has too many digits")
+        return exact(fmpz.fac_ui(fmpz(number)))
+    shift = int(constant_term(value).floor())
+    enforce("terms", abs(shift), "a factorial has too many factors")
+    core = value - shift
+    start = root(PI) / 2 if 2 * core == 1 else exact(Factorial(core))
+    return start * _falling(value, shift) if shift >= 0 else start / _falling(core, -shift)
+
+
+def _falling(value: Exact, count: int) -> Exact:
+    return prod((value - k for k in range(count)), start=ONE)
+
+
+def binomial(top: Exact, bottom: Exact) -> Exact:
+    """Return the binomial coefficient, which is 0 for a negative whole number below."""
+    chosen, among = bottom.integer, top.integer
+    if chosen is not None and among is not None and 0 <= among < 2 * chosen:
+        chosen = among - chosen
+    if chosen is None and signs_of(top) <= NONNEGATIVE:
+        chosen = (top - bottom).integer
+    if chosen is not None:
+        enforce("terms", chosen, "a binomial coefficient has too many factors")
+        return ZERO if chosen < 0 else _falling(top, chosen) / factorial(exact(chosen))
+    if not signs_of(top) <= NONNEGATIVE:
+        raise OutOfReachError("a binomial coefficient of a value that may be negative")
+    inside = factorial(top) / (factorial(bottom) * factorial(top - bottom))
+    if not is_whole(top) or not is_whole(bottom):
+        return inside
+    return choose(top - bottom, ZERO, ONE, choose(bottom, ZERO, ONE, inside))
