@@ -1,0 +1,156 @@
+"""Print a tree as plain text, much as Python writes it, that reads back."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+
+from symrel.formula import tree
+from symrel.formula.depth import room_to_recurse
+from symrel.formula.digits import digits_of, mantissa_and_exponent, written_form
+from symrel.formula.names import Name, Stem
+from symrel.formula.tree import Node
+
+
+class Binding(IntEnum):
+    """How tightly a form holds together. It needs brackets where more is asked for."""
+
+    OR = 0
+    AND = 1
+    NOT = 2
+    RELATION = 3
+    SUM = 4
+    NEGATIVE = 5
+    PRODUCT = 6
+    POWER = 7
+    ATOM = 8
+
+
+_BINDINGS: dict[type, Binding] = {
+    tree.Relation: Binding.RELATION,
+    tree.Sum: Binding.SUM,
+    tree.Negative: Binding.NEGATIVE,
+    tree.Product: Binding.PRODUCT,
+    tree.Quotient: Binding.PRODUCT,
+    tree.Power: Binding.POWER,
+}
+
+
+def binding_of(node: Node) -> Binding:
+    """Return how tightly a node binds in plain text."""
+    if isinstance(node, tree.Logic):
+        return Binding[node.operator.upper()]
+    return _BINDINGS.get(type(node), Binding.ATOM)
+
+
+def plain_text(node: Node) -> str:
+    """Return the formula as plain text.
+
+    >>> from symrel.formula.names import plain
+    >>> rate = tree.symbol_for(plain("lambda", 1))
+    >>> plain_text(tree.Quotient(tree.whole(1), tree.Power(tree.Sum((rate, tree.whole(-2))), tree.whole(2))))
+    '1/(lambda_1 - 2)**2'
+    """
+    with room_to_recurse():
+        return _text(node)
+
+
+def _text(node: Node, at_least: Binding = Binding.OR) -> str:
+    if isinstance(node, tree.Number):
+        node = written_form(node)
+    text = _arithmetic(node)
+    return f"({text})" if at_least and binding_of(node) < at_least else text
+
+
+def _arithmetic(node: Node) -> str:
+    match node:
+        case tree.Symbol():
+            return _symbol(node)
+        case tree.Number():
+            mantissa, exponent = mantissa_and_exponent(node)
+            return mantissa if exponent is None else f"{mantissa}e{exponent}"
+        case tree.Product(factors):
+            return "*".join([_text(factors[0], Binding.PRODUCT), *[_text(each, Binding.POWER) for each in factors[1:]]])
+        case tree.Power(base, exponent):
+            return f"{_text(base, Binding.ATOM)}**{_text(exponent, Binding.ATOM)}"
+        case tree.Sum(terms):
+            return "".join([_text(terms[0], Binding.SUM), *[_later_term(term) for term in terms[1:]]])
+        case tree.Negative(operand):
+            return f"-{_text(operand, Binding.PRODUCT)}"
+        case tree.Quotient(numerator, denominator):
+            return f"{_text(numerator, Binding.PRODUCT)}/{_text(denominator, Binding.POWER)}"
+        case tree.Constant(name):
+            return name
+        case tree.Relation(sides, operators):
+            signs = ["", *(" ≈ " if operator == "~" else f" {operator} " for operator in operators)]
+            return "".join([sign + _text(side, Binding.SUM) for sign, side in zip(signs, sides, strict=True)])
+        case tree.Logic("not", (operand,)):
+            return f"not {_text(operand, Binding.NOT)}"
+        case tree.Logic(operator, operands):
+            return f" {operator} ".join([_text(each, Binding(binding_of(node) + 1)) for each in operands])
+    return _other(node)
+
+
+def _later_term(term: Node) -> str:
+    if isinstance(term, tree.Negative):
+        return f" - {_text(term.operand, Binding.PRODUCT)}"
+    return f" + {_text(term, Binding.PRODUCT)}"
+
+
+def _other(node: Node) -> str:
+    match node:
+        case tree.Repeated(operation, body, index, low, high, condition):
+            span = f"{index} in {_text(low)}..{_text(high)}"
+            return f"{operation}({_listed([body, span] if condition is None else [body, span, condition])})"
+        case tree.Matrix(rows):
+            return f"[{', '.join([f'[{_listed(row)}]' for row in rows])}]"
+        case tree.States(members):
+            return f"{{{_listed(members)}}}"
+        case tree.Status(up):
+            return "up" if up else "down"
+        case tree.Property(text, model):
+            return f"{model}.{text}" if model else text
+    name, arguments = call_form(node)
+    return f"{name}({_listed(arguments)})" if arguments else name
+
+
+def call_form(node: Node) -> tuple[str, tuple[Node | str, ...]]:
+    """Return the name and the arguments with which plain text writes a node as a call."""
+    match node:
+        case tree.Call(function, arguments):
+            return function, arguments
+        case tree.Measure(name, arguments, model):
+            return f"{model}.{name}" if model else name, arguments
+        case tree.Transform(distribution, argument, order):
+            return "lst", (tree.symbol_for(distribution), argument, *([tree.whole(order)] if order else []))
+        case tree.Derivative(body, variable, order):
+            return "diff", (body, variable, *([tree.whole(order)] if order != 1 else []))
+        case tree.Integral(body, variable, low, high):
+            return "integral", (body, variable, low, high)
+        case tree.Limit(body, variable, target, side):
+            return "limit", (body, variable, target, *(["+" if side > 0 else "-"] if side else []))
+        case tree.RootSum(body, variable, polynomial):
+            return "rootsum", (body, tree.symbol_for(variable), polynomial)
+        case tree.Root(polynomial, variable, rank):
+            return "realroot", (polynomial, tree.symbol_for(variable), rank)
+    raise TypeError(f"{type(node).__name__} is not a part of a formula")
+
+
+def _listed(parts: Iterable[Node | str]) -> str:
+    return ", ".join([part if isinstance(part, str) else _text(part) for part in parts])
+
+
+def _symbol(node: tree.Symbol) -> str:
+    stem, subscripts = node.stem, node.subscripts
+    text = str(Name(Stem(stem.letters, stem.accent))) if stem.accent else stem.letters
+    if subscripts:
+        only = subscripts[0] if len(subscripts) == 1 else None
+        if isinstance(only, tree.Number) and only.value.denominator == 1 and only.value >= 0:
+            text += f"_{digits_of(only.value.numerator)}"
+        elif isinstance(only, str) and only.replace("_", "").isalnum():
+            text += f"_{only}"
+        elif any(isinstance(part, str) for part in subscripts):
+            text += f"_{{{_listed(subscripts)}}}"
+        else:
+            text += f"[{_listed(subscripts)}]"
+    if stem.mark or stem.suffix:
+        text += str(Name(Stem("", mark=stem.mark, suffix=stem.suffix)))
+    return text + "'" * node.primes + f"({_listed(node.arguments)})" if node.arguments else text

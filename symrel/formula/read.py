@@ -1,0 +1,202 @@
+"""Read plain text, LaTeX or Unicode into a tree. Nothing is evaluated, guessed or dropped."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from symrel.algebra.domain import Domain
+from symrel.errors import InputError
+from symrel.formula.builtins import LAWS
+from symrel.formula.depth import room_to_recurse
+from symrel.formula.names import Name
+from symrel.formula.reader import states
+from symrel.formula.reader.calls import check_count
+from symrel.formula.reader.grammar import Parser
+from symrel.formula.reader.heads import form_of
+from symrel.formula.reader.lexicon import Lexicon, literal, nearest
+from symrel.formula.reader.repeated import index_range
+from symrel.formula.reader.scanner import scan
+from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
+from symrel.formula.reader.uses import names_used_as_arguments
+from symrel.formula.tree import Assignment, Call, Constant, Logic, Node, Property, Range, Relation, Symbol
+from symrel.formula.vocabulary import ModelWords, Vocabulary
+
+_PROPERTY = re.compile(
+    r"\s*(?:(?P<model>[\w-]+)\.)?(?P<text>(?:[SPRT]\s*(?:\{[^{}]*\}\s*)?(?:min|max)?=\s*\?|filter\s*\().*)", re.DOTALL
+)
+
+
+@contextmanager
+def _reading(
+    text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None
+) -> Iterator[tuple[Parser, Tokens]]:
+    with room_to_recurse():
+        scanned = scan(text)
+        lexicon = Lexicon(vocabulary).binding(bound)
+        if model is not None:
+            lexicon = lexicon.with_variables(vocabulary.models[model].variables)
+        tokens = _without_full_stop(scanned.tokens)
+        if not tokens:
+            raise InputError("the formula is empty")
+        yield Parser(scanned, lexicon, model), tokens
+
+
+def _without_full_stop(tokens: Tokens) -> Tokens:
+    return tokens[:-1] if tokens and tokens[-1].text in (",", ".", ";") else tokens
+
+
+def _unwrapped(tokens: Tokens) -> Tokens:
+    r"""Remove the braces of `{\displaystyle ... .}`."""
+    return _without_full_stop(unbraced(tokens))
+
+
+def read_formula(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None) -> Node:
+    r"""Read a quantity, or a PRISM property.
+
+    >>> from symrel.formula.names import plain
+    >>> from symrel.formula.plain import plain_text
+    >>> plain_text(read_formula(r"\frac{2\lambda}{λ + μ²}", Vocabulary(), bound=[plain("lambda"), plain("mu")]))
+    '2*lambda/(lambda + mu**2)'
+    """
+    if found := _PROPERTY.fullmatch(text):
+        if found["model"] and found["model"] not in vocabulary.models:
+            raise InputError(f"there is no model named {found['model']}")
+        return Property(found["text"].strip(), found["model"])
+    with _reading(text, vocabulary, bound, model) as (parser, tokens):
+        return parser.formula(_unwrapped(tokens))
+
+
+def read_condition(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None) -> Node:
+    """Read comparisons joined by `not`, `and` and `or`. A bare quantity is true where it is not 0."""
+    with _reading(text, vocabulary, bound, model) as (parser, tokens):
+        parts = split(tokens)
+        conditions = tuple(map(parser.condition, parts))
+        if len(parts) > 1 and not _is_list_of_relations(parts, conditions):
+            return parser.condition(tokens)  # which refuses the comma
+        return conditions[0] if len(parts) == 1 else Logic("and", conditions)
+
+
+def _is_list_of_relations(parts: list[list[Token]], conditions: tuple[Node, ...]) -> bool:
+    """Tell `a > 0, b > 0` from `a, b > 0` and from `a > 0,5 > b`."""
+    in_a_number = any(part[0].kind is Kind.NUMBER and not part[0].gap for part in parts[1:])
+    return not in_a_number and all(isinstance(each, Relation) for each in conditions)
+
+
+def read_where(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None) -> Node:
+    """Read a set of states: `{a, b}`, `up`, `down`, or a condition on the variables."""
+    if model is None and len(vocabulary.models) == 1:
+        model = next(iter(vocabulary.models))
+    with _reading(text, vocabulary, bound, model) as (parser, tokens):
+        return states.where(parser, tokens, ModelWords() if model is None else vocabulary.models[model])
+
+
+def read_statement(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = ()) -> Relation:
+    """Read a claim: two or more sides, joined by `=`, `<`, `>`, `≤`, `≥` or `≈`."""
+    with _reading(text, vocabulary, bound) as (parser, tokens):
+        statement = parser.read(list(_with_factorials(parser, _unwrapped(tokens))), Parser.relation)
+        if not isinstance(statement, Relation):
+            raise parser.error("a claim needs two sides, with =, <, >, ≤, ≥ or ≈ between them", tokens[0])
+        return statement
+
+
+def _with_factorials(parser: Parser, tokens: Tokens) -> Iterator[Token]:
+    """Read `n!=6` as `n! = 6`, since no claim has the relation `!=`; and refuse what TeX would set otherwise."""
+    for token in tokens:
+        if token.text == r"\over":
+            raise parser.error(r"put braces around the fraction that \over makes", token)
+        if token.text != "!=":
+            yield token
+        elif parser.text[token.start] == "!" and not token.gap and parser.is_latex:
+            yield from (token._replace(text="!"), token._replace(text="="))
+        else:
+            raise parser.error("a claim cannot be that two sides differ; for a factorial write `n! =`", token)
+
+
+def read_ranges(
+    text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None
+) -> tuple[Range, ...]:
+    """Read `n in 1.., j in 0..n`. Each range may use the indices before it."""
+    with _reading(text, vocabulary, bound, model) as (parser, tokens):
+        ranges: list[Range] = []
+        for part in split(tokens):
+            span = index_range(parser, part)
+            if any(span.index == earlier.index for earlier in ranges):
+                raise parser.error(f"{span.index} is given two ranges", part[0])
+            ranges.append(Range(span.index, span.low, None) if span.high == Constant("inf") else span)
+            parser.lexicon = parser.lexicon.binding([span.index])
+        return tuple(ranges)
+
+
+def read_bounds(text: str, vocabulary: Vocabulary) -> tuple[Node, Node]:
+    """Read the two ends of `0..n`."""
+    with _reading(text, vocabulary) as (parser, tokens):
+        ends = split(tokens, "..")
+        if len(ends) != 2 or not all(ends):
+            raise parser.error("a range is written with both its ends, as in 0..n", tokens[0])
+        return parser.formula(ends[0]), parser.formula(ends[1])
+
+
+def read_assignments(
+    text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None
+) -> tuple[Assignment, ...]:
+    """Read `x = x - 1, w[i] = 0`. The bare name of an array stands for all of it."""
+    if model is None and len(vocabulary.models) == 1:
+        model = next(iter(vocabulary.models))
+    with _reading(text, vocabulary, bound, model) as (parser, tokens):
+        words = ModelWords() if model is None else vocabulary.models[model]
+        parts = split(tokens, lambda token: token.text in (",", ";", r"\land") or token.is_keyword("and"))
+        return tuple(_assignment(parser, part, words) for part in parts)
+
+
+def _assignment(parser: Parser, tokens: Tokens, model: ModelWords) -> Assignment:
+    sides = split(tokens, "=")
+    if len(sides) != 2 or not all(sides):
+        raise parser.error("an assignment is written `x = x + 1`, with commas between several", *tokens[:1])
+    stems = {variable.stem for variable in model.variables}
+    form = form_of(sides[0])
+    is_bare = form is not None and form.stem in stems and not form.subscripts and not form.arguments
+    target = Symbol(form.stem) if form and is_bare else parser.formula(sides[0])
+    if not isinstance(target, Symbol) or target.stem not in stems:
+        raise parser.error("only a variable of the model can be set", tokens[0])
+    return Assignment(target, parser.formula(sides[1]))
+
+
+def read_law(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = ()) -> Call:
+    """Read the law of a duration, such as `erlang(2, mu)`."""
+    with _reading(text, vocabulary, bound) as (parser, tokens):
+        name = tokens[0].text.lower()
+        if name not in LAWS or len(tokens) != 2 or tokens[1].text != "(":
+            near = None if name in LAWS else nearest(name, LAWS)
+            advice = f"did you mean {near}?" if near else f"the laws are {', '.join(LAWS)}"
+            raise parser.error(f"a law is expected, such as exponential(mu) ({advice})", tokens[0])
+        arguments = split(tokens[1].inner)
+        check_count(parser, name, arguments, (LAWS[name], LAWS[name]), tokens[0])
+        return Call(name, tuple(map(parser.formula, arguments)))
+
+
+def read_declared_name(text: str, vocabulary: Vocabulary) -> Name:
+    """Read a key of `at` or `small`: a declared name or distribution, in any of its spellings."""
+    with _reading(text, vocabulary) as (parser, tokens):
+        form = form_of(tokens)
+        if form is not None and form.name() in vocabulary.distributions:
+            return form.name()
+        if form is not None and not parser.lexicon.shapes(form.stem.letters, form.stem.accent):
+            raise InputError(parser.lexicon.undeclared(str(form.name())))
+        node = parser.formula(tokens)
+        if isinstance(node, Symbol) and not node.arguments:
+            parts = [literal(part) for part in node.subscripts]
+            if None not in parts:
+                return Name(node.stem, tuple(part for part in parts if part is not None))
+        raise parser.error("one declared name is expected, with numbers for its indices", tokens[0])
+
+
+def declared_by_use(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = ()) -> dict[Name, Domain]:
+    """Return the undeclared names that the text gives as a time or as the argument of a transform.
+
+    Text that cannot be read declares nothing; reading it reports the fault.
+    """
+    try:
+        with _reading(text, vocabulary, bound) as (parser, tokens):
+            return dict(reversed(list(names_used_as_arguments(parser, tokens))))
+    except InputError:
+        return {}

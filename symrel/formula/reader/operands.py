@@ -1,0 +1,204 @@
+"""Operands: numbers, brackets, fractions, roots, matrices and cases."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from symrel.formula.reader import calculus, calls, numerals, repeated, words
+from symrel.formula.reader.spellings import ACCENTS
+from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
+from symrel.formula.tree import Call, Constant, Matrix, Node, Quotient, whole
+from symrel.limits import enforce
+
+if TYPE_CHECKING:
+    from symrel.formula.reader.grammar import Parser
+
+_ENCLOSING = {r"\lfloor": "floor", r"\lceil": "ceil", r"\lvert": "abs"}
+_PREFIXES = (r"\sum", r"\prod", r"\int", r"\lim")
+
+
+def operand(parser: Parser) -> Node:
+    """Read the smallest thing that has a value."""
+    token = parser.stream.peek()
+    if token.lettered or (token.kind is Kind.SIGN and token.text[1:] in ACCENTS):
+        return words.word(parser)
+    if token.kind is Kind.NUMBER:
+        return _number(parser)
+    if token.kind is Kind.GROUP:
+        return _group(parser)
+    if token.text == "|":
+        return _between_bars(parser)
+    if token.text.startswith("\\") or token.text == "√":
+        return parser.nested(_command)
+    raise parser.unexpected()
+
+
+def script(parser: Parser) -> Node:
+    """Read an exponent or a limit: one token, except that a number or a declared name is read whole."""
+    token = parser.stream.peek()
+    if token.text == "{":
+        return parser.formula([parser.stream.take()])
+    if token.kind is Kind.WORD and len(token.text) > 1 and not words.is_one_word(parser):
+        letter = parser.stream.take_argument()
+        return parser.formula([letter])
+    if token.lettered and parser.is_latex and not words.needs_more(parser):
+        return parser.formula([parser.stream.take()])
+    if token.lettered:
+        return words.word(parser, in_script=True)
+    return operand(parser)
+
+
+def _number(parser: Parser) -> Node:
+    token = parser.stream.take()
+    letter = next((letter for letter in "eE" if letter in token.text), None)
+    shapes = letter and parser.lexicon.shapes(letter)
+    if letter and shapes and shapes.bare and token.text != parser.text.strip(" -+"):
+        mantissa, exponent = token.text.split(letter)
+        raise parser.two_readings(f"{mantissa}*10^({exponent})", f"{mantissa}*{letter} {exponent}", token)
+    value = numerals.number(token.text)
+    sign = parser.stream.peek()
+    if not parser.stream.accept("%"):
+        return value
+    if sign.gap and parser.text[sign.start] == "%" and parser.at_factor():
+        raise parser.error("% may be per cent or a remainder; write 5% or mod(a, b)", sign)
+    return numerals.percent(value)
+
+
+def _group(parser: Parser) -> Node:
+    group = parser.stream.take()
+    inner = group.inner
+    if group.text == "{" and _belongs_with_what_follows(unbraced(inner)):
+        parser.stream.push(*unbraced(inner))
+        return parser.nested(operand)
+    if group.text in (r"\matrix", r"\vmatrix"):
+        matrix = _matrix(parser, group, _rows(group))
+        return matrix if group.text == r"\matrix" else Call("det", (matrix,))
+    if group.text == r"\cases":
+        return _cases(parser, group)
+    if group.text == r"\left.":
+        return calculus.evaluated_group(parser, group)
+    if group.text in _ENCLOSING:
+        return Call(_ENCLOSING[group.text], (parser.formula(inner),))
+    if not inner:
+        raise parser.error("a bracket is empty", group)
+    if group.text == "[" and all(len(row) == 1 and row[0].text == "[" for row in split(inner)):
+        return _matrix(parser, group, [split(row[0].inner) for row in split(inner)])
+    if group.text in "([" and _is_row_vector(inner):
+        return _matrix(parser, group, [split(inner)])
+    return parser.read(unbraced(inner), type(parser).contents)
+
+
+def _is_row_vector(inner: Tokens) -> bool:
+    """Tell `(1, 0)` and `(1,0,0)` from `(0,5)`, which may have a decimal comma."""
+    commas = [k for k, token in enumerate(inner[:-1]) if token.text == ","]
+    in_a_number = [inner[k - 1].kind is inner[k + 1].kind is Kind.NUMBER and not inner[k + 1].gap for k in commas]
+    return bool(commas) and (not all(in_a_number) or (len(commas) > 1 and len(inner) == 2 * len(commas) + 1))
+
+
+def _belongs_with_what_follows(inner: Tokens) -> bool:
+    r"""Say whether braces hold just a name, as `{\lambda}_1` does, or just an operator, as `{\sum_{i=1}^n}` does."""
+    if not inner:
+        return False
+    head, rest = inner[0], inner[1:]
+    if head.kind is Kind.SIGN and head.text[1:] in ACCENTS:
+        rest = rest[1:]
+    elif not (head.lettered or head.text in _PREFIXES or (head.text[1:] in calls.COMMANDS and not rest)):
+        return False
+    rest = [token for token in rest if token.text != "'"]
+    return len(rest) % 2 == 0 and all(
+        sign.text == "_" or (sign.text == "^" and (head.text in _PREFIXES or words.is_mark(mark)))
+        for sign, mark in zip(rest[::2], rest[1::2], strict=True)
+    )
+
+
+def _between_bars(parser: Parser) -> Node:
+    bar = parser.stream.take()
+    inside = []
+    while not parser.stream.accept("|"):
+        if not parser.stream:
+            raise parser.error("a bar | is opened and not closed", bar)
+        inside.append(parser.stream.take())
+    return Call("abs", (parser.formula(inside),))
+
+
+def _command(parser: Parser) -> Node:
+    token = parser.stream.peek()
+    match token.text:
+        case r"\frac":
+            parser.stream.take()
+            top, bottom = _argument(parser), _argument(parser)
+            return calculus.derivative(parser, top, bottom) or Quotient(parser.formula(top), parser.formula(bottom))
+        case r"\binom":
+            parser.stream.take()
+            top, bottom = _argument(parser), _argument(parser)
+            return Call("binomial", (parser.formula(top), parser.formula(bottom)))
+        case r"\sqrt":
+            parser.stream.take()
+            degree = parser.formula(parser.stream.take().inner) if parser.stream.peek().text == "[" else None
+            radicand = parser.formula(_argument(parser))
+            return Call("sqrt", (radicand,)) if degree is None else Call("root", (radicand, degree))
+        case r"\infty":
+            parser.stream.take()
+            return Constant("inf")
+        case r"\sum" | r"\prod":
+            return repeated.big_operator(parser)
+        case r"\int":
+            return calculus.integral(parser)
+        case r"\lim":
+            return calculus.limit(parser)
+    name = "sqrt" if token.text == "√" else token.text[1:]
+    if name not in calls.COMMANDS:
+        raise parser.error(f"{token.text} is not a command that can be read here")
+    parser.stream.take()
+    return calls.call(parser, name, token)
+
+
+def _argument(parser: Parser) -> Tokens:
+    """Take the argument of a command."""
+    if not parser.stream:
+        raise parser.unexpected()
+    token = parser.stream.take_argument()
+    if token.kind is Kind.SIGN and token.text[1:] in ACCENTS:
+        return [token, parser.stream.take_argument()]
+    return unbraced([token])
+
+
+def _rows(table: Token) -> list[list[list[Token]]]:
+    return [split(row, "&") for row in split(table.inner, r"\\") if row]
+
+
+def _matrix(parser: Parser, table: Token, rows: list[list[list[Token]]]) -> Matrix:
+    if not rows or not all(cell for row in rows for cell in row):
+        raise parser.error("an entry of the matrix is blank; write each one, zeros too", table)
+    if len({len(row) for row in rows}) > 1:
+        raise parser.error("the rows of the matrix differ in length", table)
+    return Matrix(tuple(tuple(parser.formula(cell) for cell in row) for row in rows))
+
+
+def _cases(parser: Parser, table: Token) -> Node:
+    """Read cases as nested `if`. Where none applies the value is 0/0, so that nothing is made up."""
+    rows = _rows(table)
+    if not rows or any(len(row) != 2 for row in rows):
+        raise parser.error("each of the cases needs a value, then & and its condition", table)
+    enforce("nesting", len(rows), "there are too many cases")
+    result: Node = Quotient(whole(0), whole(0))
+    for position, (value, condition) in reversed(list(enumerate(rows))):
+        value, condition = _without_punctuation(value), _without_punctuation(condition)
+        if condition and any(condition[0].is_keyword(word) for word in ("if", "for", "when")):
+            condition = condition[1:]
+        if (
+            position == len(rows) - 1
+            and len(condition) == 1
+            and condition[0].text in ("otherwise", "else", "elsewhere")
+        ):
+            result = parser.formula(value)
+        else:
+            result = Call("if", (parser.condition(condition), parser.formula(value), result))
+    return result
+
+
+def _without_punctuation(cell: list[Token]) -> list[Token]:
+    cell = list(unbraced(cell))
+    if cell and cell[0].text == ",":
+        cell = cell[1:]
+    return cell[:-1] if cell and cell[-1].text in (",", ".", ";") else cell

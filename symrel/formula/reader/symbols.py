@@ -1,0 +1,176 @@
+"""A declared name with all that belongs to it: accent, subscripts, star, primes and arguments."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from symrel.formula.names import Name, Stem
+from symrel.formula.plain import plain_text
+from symrel.formula.reader import subscripts, words
+from symrel.formula.reader.heads import take_head
+from symrel.formula.reader.lexicon import Shapes, Subscripts, literal, shown
+from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
+from symrel.formula.tree import Node, Symbol, Transform
+from symrel.formula.vocabulary import Signature
+
+if TYPE_CHECKING:
+    from symrel.formula.reader.grammar import Parser
+
+_ORDER = re.compile(r"\((\d{1,3})\)")
+_ATTACHED = frozenset(["_", "^", "'", "*", "[", "(", r"\{", "{"])
+
+
+@dataclass
+class _Written:
+    """A name as it stands in the text, before it is matched with a declaration."""
+
+    first: Token
+    stem: Stem
+    lowered: Tokens | None = None
+    raised: Token | None = None  # a superscript that may be a mark, an order of derivative or an exponent
+    primes: int = 0
+
+
+def symbol(parser: Parser, in_script: bool = False) -> Node:
+    """Read a declared name."""
+    first = parser.stream.peek()
+    stem = take_head(parser.stream)
+    if stem is None:
+        raise parser.error("an accent must stand on one name", first)
+    shapes = parser.lexicon.shapes(stem.letters, stem.accent)
+    if shapes is None:
+        raise parser.error(parser.lexicon.undeclared(str(Name(stem))), first)
+    after = parser.stream.peek()
+    if after.kind is Kind.NUMBER and not after.gap and parser.stream.peek(1).text != "^":
+        name = str(Name(stem))
+        raise parser.two_readings(f"{name}*{after.text}", f"{name}_{after.text} (or {name}^{after.text})", first)
+    if shapes.bare and after.text not in _ATTACHED:
+        return Symbol(stem)
+    written = _Written(first, stem)
+    while _take_script(parser, written, shapes, in_script):
+        pass
+    indices = subscripts.read(parser, stem, shapes, written.lowered, first) if written.lowered is not None else ()
+    return _resolved(parser, written, indices, shapes)
+
+
+def _take_script(parser: Parser, written: _Written, shapes: Shapes, in_script: bool) -> bool:
+    """Take one more subscript, superscript or prime of the name, and say whether there was one."""
+    stream, token = parser.stream, parser.stream.peek()
+    if token.text == "_" and written.lowered is None:
+        stream.take()
+        written.lowered = subscripts.take(parser, shapes, written.first)
+    elif token.text == "[" and written.lowered is None and subscripts.bracket_is_index(parser, shapes):
+        written.lowered = stream.take().inner
+    elif token.text == "'":
+        stream.take()
+        written.primes += 1
+    elif token.text == "*" and "" not in shapes.marks and not written.stem.mark and stream.peek(1).text == "(":
+        stream.take()
+        written.stem = replace(written.stem, mark="*")
+    elif token.text == "^" and words.is_mark(stream.peek(1)):
+        mark = spelling(unbraced(stream.take_many(2)[1:]))
+        written.stem = replace(written.stem, mark=written.stem.mark + "*" * mark.count("*"))
+        written.primes += int(order[1]) if (order := _ORDER.search(mark)) else mark.count("'")
+    elif token.text == "^" and written.raised is None and not in_script and _is_inside_name(parser, written, shapes):
+        written.raised = stream.take_many(2)[1]
+    else:
+        return False
+    return True
+
+
+def _is_inside_name(parser: Parser, written: _Written, shapes: Shapes) -> bool:
+    """Say whether the coming superscript is a declared mark, or has more of the name after it."""
+    script, after = parser.stream.peek(1), parser.stream.peek(2)
+    if shapes.marks - {"", "*"} and spelling(unbraced([script])) in shapes.marks - {""}:
+        return True
+    if script.kind in (Kind.SIGN, Kind.END) or (script.kind is Kind.WORD and len(script.text) > 1):
+        return False
+    if after.text == "_" and written.lowered is None and shapes.subscripted:
+        other = parser.lexicon.shapes(script.text) if script.lettered else None
+        if other and other.subscripted and shapes.bare and not parser.is_latex:
+            base = written.stem.letters
+            raise parser.two_readings(f"{base}^({script.text}_k)", f"({base}_k)^{script.text}")
+        return True
+    return after.text == "(" and shapes.applied
+
+
+def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Shapes) -> Node:
+    found = shapes.matching(indices)
+    mark, raised = written.stem.mark, written.raised
+    superscript = spelling(unbraced([raised])) if raised else ""
+    if raised and any(each.stem.mark.rstrip("'") == mark + superscript for each in found):
+        mark, raised = mark + superscript, None
+    found = [each for each in found if each.stem.mark.rstrip("'") == mark]
+    primes = written.primes
+    if raised and raised.text == "{" and superscript.startswith("(") and any(each.arguments for each in found):
+        if not (order := _ORDER.fullmatch(superscript)):
+            raise parser.two_readings("a derivative", "a power", raised)
+        primes, raised = primes + int(order[1]), None
+    node = _labelled(parser, found, indices, primes) or _applied(parser, found, indices, primes)
+    if node is None:
+        asked = Symbol(replace(written.stem, mark=mark + "'" * primes), indices)
+        raise parser.error(_misfit(parser, asked, found, shapes), written.first)
+    if raised is None:
+        return node
+    if superscript == "-1" and (isinstance(node, Transform) or (isinstance(node, Symbol) and node.arguments)):
+        raise parser.two_readings(f"1/{plain_text(node)}", "the inverse function", raised)
+    caret = Token(Kind.SIGN, "^", raised.start)
+    return parser.raised(node, parser.read([caret, raised], type(parser).exponent))
+
+
+def _labelled(parser: Parser, found: list[Signature], indices: Subscripts, primes: int) -> Node | None:
+    r"""Take the bracket of a fixed label such as `A(\infty)`, if one is declared and comes next."""
+    bracket = parser.stream.peek()
+    labels = [each.stem for each in found if each.stem.suffix and each.stem.mark.count("'") == primes]
+    if labels and bracket.text in ("(", "[", r"\{"):
+        suffix = spelling(bracket.inner)
+        for stem in labels:
+            if stem.suffix == suffix:
+                parser.stream.take()
+                return Symbol(stem, indices)
+    return None
+
+
+def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes: int) -> Node | None:
+    """Return the name with its arguments, if it takes any and they come next, or else by itself."""
+    found = [each for each in found if not each.stem.suffix]
+    functions = [each for each in found if each.arguments and each.stem.mark.count("'") <= primes]
+    bare = next((each for each in found if not each.arguments and each.stem.mark.count("'") == primes), None)
+    bracket = unbraced([parser.stream.peek()]) if functions else ()
+    if len(bracket) == 1 and (bracket[0].text == "(" or (bracket[0].text == "[" and not bare)):
+        parts = split(bracket[0].inner)
+        for signature in sorted(functions, key=lambda each: -each.stem.mark.count("'")):
+            order = primes - signature.stem.mark.count("'")
+            if len(signature.arguments) == len(parts) and (len(parts) == 1 or not order):
+                parser.stream.take()
+                arguments = tuple(parser.formula(part) for part in parts)
+                distribution = parser.lexicon.distribution_of(signature)
+                if distribution is None:
+                    return Symbol(signature.stem, indices, arguments, order)
+                return Transform(_fixed(parser, distribution, indices, bracket[0]), arguments[0], order)
+        return None
+    return bare and Symbol(bare.stem, indices)
+
+
+def _fixed(parser: Parser, distribution: Name, indices: Subscripts, token: Token) -> Name:
+    if tuple(map(literal, indices)) != distribution.subscripts:
+        raise parser.error("the subscript of a distribution must be a number or a label", token)
+    return distribution
+
+
+def _misfit(parser: Parser, asked: Symbol, found: list[Signature], shapes: Shapes) -> str:
+    """Say why a name whose letters are known does not exist as written."""
+    written = plain_text(asked)
+    for signature in [*found, *(each for each in shapes.signatures() if not found)]:
+        if distribution := parser.lexicon.distribution_of(signature):
+            return f"{distribution} is a distribution; its transform is written {distribution}^*(s)"
+    others = list(dict.fromkeys(shown(each) for each in found or shapes.signatures()))
+    if found:
+        return f"{written} is declared only as {' and '.join(others[:4])}"
+    return (
+        parser.lexicon.undeclared(written)
+        if len(others) > 4
+        else f"{written} is not declared, only {', '.join(others)}"
+    )

@@ -1,0 +1,173 @@
+"""Tokens, and the stream that the grammar takes them from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from enum import Enum, IntEnum, auto
+from typing import NamedTuple
+
+from symrel.errors import InputError
+
+
+class Kind(Enum):
+    """What a token is."""
+
+    NUMBER = auto()
+    WORD = auto()  # letters as typed: one name, or several in a row
+    FONT = auto()  # the letters of \mathrm{..}: as a word, but one token to TeX
+    NAME = auto()  # a Greek letter or \text{..}: never split
+    SIGN = auto()  # an operator or a command
+    GROUP = auto()  # a pair of brackets or an environment, with all that it holds
+    END = auto()
+
+
+class Gap(IntEnum):
+    """The widest layout between a token and the one before it."""
+
+    NONE = 0
+    SPACE = 1
+    WIDE = 2
+    COLUMN = 3
+    LINE = 4
+
+
+_LETTERED = (Kind.WORD, Kind.NAME, Kind.FONT)
+
+
+class Token(NamedTuple):
+    """One piece of a formula. The `text` of a group is its opening bracket."""
+
+    kind: Kind
+    text: str
+    start: int
+    gap: Gap = Gap.NONE
+    inner: tuple[Token, ...] = ()
+
+    @property
+    def lettered(self) -> bool:
+        """Say whether this is a word or a name."""
+        return self.kind in _LETTERED
+
+    def is_keyword(self, word: str) -> bool:
+        """Say whether this is the word, in any letter case."""
+        return self.kind in _LETTERED and self.text.lower() == word
+
+    def cut(self, length: int) -> tuple[Token, Token]:
+        """Split a word or a number after so many characters."""
+        return _piece(self.text[:length], self.start, self.gap), _piece(self.text[length:], self.start + length)
+
+
+def _piece(text: str, start: int, gap: Gap = Gap.NONE) -> Token:
+    if text[0].isalpha():
+        return Token(Kind.WORD, text, start, gap)
+    return Token(Kind.NUMBER if text.replace(".", "", 1).isdecimal() else Kind.SIGN, text, start, gap)
+
+
+Tokens = Sequence[Token]
+
+
+class Stream:
+    """The tokens of one bracket that are still to be read."""
+
+    def __init__(self, tokens: Tokens, near: int = 0) -> None:
+        self._stack = list(reversed(tokens))
+        self._end = Token(Kind.END, "", tokens[-1].start if tokens else near)
+        # The last place where layout alone stood between two operands.
+        self.seam: Token | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self._stack)
+
+    def peek(self, ahead: int = 0) -> Token:
+        """Return a coming token without taking it."""
+        return self._stack[-1 - ahead] if ahead < len(self._stack) else self._end
+
+    def take(self) -> Token:
+        """Take the next token."""
+        return self._stack.pop() if self._stack else self._end
+
+    def take_many(self, count: int) -> list[Token]:
+        """Take the next few tokens."""
+        return [self.take() for _ in range(count)]
+
+    def accept(self, text: str) -> bool:
+        """Take the next token if it is this one."""
+        if self._stack and self._stack[-1].text == text:
+            self._stack.pop()
+            return True
+        return False
+
+    def push(self, *tokens: Token) -> None:
+        """Put tokens back, to be read next in the order given."""
+        self._stack.extend(reversed(tokens))
+
+    def take_characters(self, count: int) -> list[Token]:
+        """Take so many characters, cutting a word or number if need be."""
+        taken = []
+        while count > 0:
+            token = self.take()
+            if len(token.text) > count:
+                token, rest = token.cut(count)
+                self.push(rest)
+            taken.append(token)
+            count -= len(token.text)
+        return taken
+
+    def take_argument(self) -> Token:
+        """Take what TeX gives a command or a script: one group, one command or one character."""
+        return self.take_characters(1)[0] if self.peek().kind in (Kind.WORD, Kind.NUMBER) else self.take()
+
+    def identifier(self) -> list[Token]:
+        """Return the coming words, digits and underscores that touch each other, as in `time_to`."""
+        found: list[Token] = []
+        while len(found) < _LONGEST_IDENTIFIER:
+            token = self.peek(len(found))
+            if (found and token.gap) or not (token.kind in (Kind.WORD, Kind.NUMBER) or token.text == "_"):
+                break
+            found.append(token)
+        return found
+
+
+_LONGEST_IDENTIFIER = 16  # in tokens; it keeps the look-ahead short in a_1b_1c_1...
+_CLOSERS = {"(": ")", "[": "]", r"\{": r"\}", r"\lvert": r"\rvert"}
+
+
+def split(tokens: Tokens, separator: str | Callable[[Token], bool] = ",") -> list[list[Token]]:
+    """Split at each separator outside brackets."""
+    parts: list[list[Token]] = [[]]
+    for token in tokens:
+        if token.text == separator if isinstance(separator, str) else separator(token):
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return parts
+
+
+def unbraced(tokens: Tokens) -> Tokens:
+    """Remove the braces that enclose all of the tokens."""
+    while len(tokens) == 1 and tokens[0].text == "{":
+        tokens = tokens[0].inner
+    return tokens
+
+
+def spelling(tokens: Tokens) -> str:
+    r"""Return the one text that all spellings of a label share: `T_{1}` and `T_1` give `T_1`, `\infty` gives `inf`."""
+    return "".join(map(_spelt, tokens))
+
+
+def _spelt(token: Token) -> str:
+    if token.text == "{":
+        inside = spelling(token.inner)
+        return inside if inside.isalnum() or len(token.inner) < 2 else f"{{{inside}}}"
+    if token.kind is Kind.GROUP:
+        return token.text + spelling(token.inner) + _CLOSERS.get(token.text, "")
+    if token.text == r"\infty":
+        return "inf"
+    return token.text + " " if token.kind is Kind.SIGN and token.text[1:].isalpha() else token.text
+
+
+def error_at(text: str, position: int, cause: str) -> InputError:
+    """Return an error that quotes the text around a position."""
+    start, end = max(0, position - 20), position + 30
+    shown = "".join(letter if letter.isprintable() else "?" for letter in " ".join(text[start:end].split()))
+    return InputError(f"{cause}, in `{'...' if start else ''}{shown}{'...' if end < len(text) else ''}`")
