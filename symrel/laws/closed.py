@@ -1,0 +1,133 @@
+"""The named laws whose transforms have a closed form."""
+
+from dataclasses import dataclass
+from math import factorial, prod
+
+from symrel.algebra import functions
+from symrel.algebra.atom import NONPOSITIVE
+from symrel.algebra.choice import choose, maximum
+from symrel.algebra.exact import ONE, ZERO, Exact, total
+from symrel.algebra.functions import exp, power
+from symrel.algebra.signs import signs_of
+from symrel.algebra.zero import is_zero
+from symrel.errors import UndefinedError
+from symrel.laws.law import Law, Phase
+from symrel.limits import enforce
+
+
+@dataclass(frozen=True)
+class Gamma(Law):
+    """The gamma law: Erlang's if the shape is whole, and the exponential one if it is 1."""
+
+    shape: Exact
+    rate: Exact
+
+    def transform(self, s: Exact, order: int = 0) -> Exact:
+        if signs_of(self.rate + s) <= NONPOSITIVE:
+            raise UndefinedError("the transform does not converge at this argument")
+        rising = prod((self.shape + k for k in range(order)), start=ONE)
+        return power(self.rate / (self.rate + s), self.shape) * rising / (-self.rate - s) ** order
+
+    def moment(self, k: int) -> Exact:
+        return (-1) ** k * self.transform(ZERO, k)
+
+    def density(self, u: Exact) -> Exact:
+        scaled = self.rate * u
+        return self.rate * power(scaled, self.shape - 1) * exp(-scaled) / functions.factorial(self.shape - 1)
+
+    def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
+        stages = self.shape.integer
+        if stages is None or not u:
+            return super().tail(s, u, order)
+        enforce("terms", stages, "an Erlang law has too many stages")
+        return exp(-self.rate * u) * total(
+            (self.rate * u) ** done / factorial(done) * Gamma(self.shape - done, self.rate).transform(s, order)
+            for done in range(stages)
+        )
+
+    def phases(self) -> tuple[Phase, ...] | None:
+        stages = self.shape.integer
+        if stages is None:
+            return None
+        enforce("terms", stages, "an Erlang law has too many stages")
+        return tuple(Phase(ZERO if k else ONE, self.rate, k == stages - 1) for k in range(stages))
+
+
+@dataclass(frozen=True)
+class Hyperexponential(Law):
+    """An exponential duration of the `first` rate with some `chance`, else of the `second`."""
+
+    chance: Exact
+    first: Exact
+    second: Exact
+
+    def phases(self) -> tuple[Phase, ...]:
+        both = (Phase(self.chance, self.first, True), Phase(1 - self.chance, self.second, True))
+        return tuple(phase for phase in both if not is_zero(phase.entry))
+
+    def transform(self, s: Exact, order: int = 0) -> Exact:
+        return self.tail(s, ZERO, order)
+
+    def moment(self, k: int) -> Exact:
+        return (-1) ** k * self.transform(ZERO, k)
+
+    def density(self, u: Exact) -> Exact:
+        return total(phase.entry * Gamma(ONE, phase.rate).density(u) for phase in self.phases())
+
+    def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
+        return total(phase.entry * Gamma(ONE, phase.rate).tail(s, u, order) for phase in self.phases())
+
+
+@dataclass(frozen=True)
+class Deterministic(Law):
+    """A duration of fixed length."""
+
+    length: Exact
+
+    def transform(self, s: Exact, order: int = 0) -> Exact:
+        return (-self.length) ** order * exp(-s * self.length)
+
+    def moment(self, k: int) -> Exact:
+        return self.length**k
+
+    def density(self, u: Exact) -> Exact:
+        raise UndefinedError("a fixed duration has no density")
+
+    def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
+        left = self.length - u
+        return choose(left, ZERO, ZERO, Deterministic(left).transform(s, order))
+
+
+@dataclass(frozen=True)
+class Uniform(Law):
+    """A duration that is uniform between two ends."""
+
+    low: Exact
+    high: Exact
+
+    def transform(self, s: Exact, order: int = 0) -> Exact:
+        return _integral(s, order, self.low, self.high) / (self.high - self.low)
+
+    def moment(self, k: int) -> Exact:
+        return (-1) ** k * self.transform(ZERO, k)
+
+    def density(self, u: Exact) -> Exact:
+        height = 1 / (self.high - self.low)
+        return choose(self.high - u, ZERO, ZERO, choose(u - self.low, ZERO, height, height))
+
+    def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
+        if not u:
+            return self.transform(s, order)
+        low, high = maximum(self.low - u, ZERO), maximum(self.high - u, ZERO)
+        return _integral(s, order, low, high) / (self.high - self.low)
+
+
+def _integral(s: Exact, order: int, low: Exact, high: Exact) -> Exact:
+    """Return the integral of (-x)^order exp(-s x) between two ends."""
+    if is_zero(s):
+        return (-1) ** order * (high ** (order + 1) - low ** (order + 1)) / (order + 1)
+
+    def beyond(end: Exact) -> Exact:
+        return exp(-s * end) * total((s * end) ** k / factorial(k) for k in range(order + 1))
+
+    return factorial(order) * (beyond(low) - beyond(high)) / (s * (-s) ** order)

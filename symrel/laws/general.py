@@ -1,0 +1,120 @@
+"""An arbitrary law, of which only the mean is named."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs
+from symrel.algebra.exact import ONE, ZERO, Exact, exact
+from symrel.algebra.signs import signs_of
+from symrel.algebra.zero import is_zero
+from symrel.errors import OutOfReachError
+from symrel.laws.law import Law
+
+
+@dataclass(frozen=True)
+class GeneralLaw(Law):
+    """Any law with this mean, all of whose moments are finite.
+
+    >>> from symrel.algebra.atom import Variable
+    >>> law = GeneralLaw("B", exact(Variable("b")))
+    >>> law.transform(ZERO), law.transform(ZERO, 1), law.transform(ZERO, 2) == law.moment(2)
+    (1, -b, True)
+    """
+
+    name: str
+    mean: Exact
+
+    def transform(self, s: Exact, order: int = 0) -> Exact:
+        return (-1) ** order * self.moment(order) if is_zero(s) else exact(GeneralTransform(self, order, s))
+
+    def moment(self, k: int) -> Exact:
+        return (ONE, self.mean)[k] if k < 2 else exact(GeneralMoment(self, k))
+
+    def density(self, u: Exact) -> Exact:
+        return exact(GeneralDensity(self, 0, u))
+
+    def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
+        return self.transform(s, order) if is_zero(u) else exact(GeneralTail(self, order, s, u))
+
+
+class LawAtom(Function):
+    """A quantity of a general law. The mean is its last operand, as it varies with that in a way that is unknown."""
+
+    def __init__(self, law: GeneralLaw, order: int, *arguments: Exact) -> None:
+        super().__init__(*arguments, law.mean, label=(law.name, order))
+        self.law, self.order, self.arguments = law, order, arguments
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        *arguments, mean = operands
+        if signs_of(mean) <= NONPOSITIVE:
+            raise OutOfReachError(f"the mean of {self.law.name} must be positive")
+        return self.of(GeneralLaw(self.law.name, mean), arguments)
+
+    def of(self, law: Law, arguments: Sequence[Exact]) -> Exact:
+        """Return the same quantity of another law, at other arguments."""
+        return law.moment(self.order)
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        if slopes[-1]:
+            raise OutOfReachError(f"how the law of {self.law.name} varies with its mean is not known")
+        return self.slope(slopes[:-1])
+
+    def slope(self, slopes: Sequence[Exact]) -> Exact:
+        """Return the derivative, given those of the arguments."""
+        return ZERO
+
+    def unfolded(self) -> Exact:
+        raise OutOfReachError(f"the value depends on the law of {self.law.name}, which is not given")
+
+
+class GeneralMoment(LawAtom):
+    """The raw moment of some order."""
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return POSITIVE
+
+
+class GeneralTransform(LawAtom):
+    """A derivative of the Laplace-Stieltjes transform, at the one argument."""
+
+    def of(self, law: Law, arguments: Sequence[Exact]) -> Exact:
+        return law.transform(arguments[0], self.order)
+
+    def slope(self, slopes: Sequence[Exact]) -> Exact:
+        return self.law.transform(self.arguments[0], self.order + 1) * slopes[0]
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return frozenset({(-1) ** self.order})
+
+    def signs_below_one(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        if self.order == 0:
+            return signs_of(self.arguments[0])
+        return POSITIVE if self.order % 2 else ANY_SIGN
+
+
+class GeneralDensity(LawAtom):
+    """The density, at the one argument."""
+
+    def of(self, law: Law, arguments: Sequence[Exact]) -> Exact:
+        return law.density(arguments[0])
+
+    def slope(self, slopes: Sequence[Exact]) -> Exact:
+        raise OutOfReachError(f"the density of {self.law.name} may have no derivative")
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return NONNEGATIVE
+
+
+class GeneralTail(LawAtom):
+    """`Law.tail` at the arguments s and u."""
+
+    def of(self, law: Law, arguments: Sequence[Exact]) -> Exact:
+        return law.tail(arguments[0], arguments[1], self.order)
+
+    def slope(self, slopes: Sequence[Exact]) -> Exact:
+        (s, u), law, order = self.arguments, self.law, self.order
+        by_u = s * exact(self) + (order * law.tail(s, u, order - 1) if order else -law.density(u))
+        return law.tail(s, u, order + 1) * slopes[0] + by_u * slopes[1]
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return NONPOSITIVE if self.order % 2 else NONNEGATIVE

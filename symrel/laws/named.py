@@ -1,0 +1,60 @@
+"""The laws that a distribution can be given by name."""
+
+from collections.abc import Sequence
+
+from symrel.algebra.atom import NONNEGATIVE, POSITIVE
+from symrel.algebra.exact import ONE, Exact
+from symrel.algebra.region import Fact
+from symrel.algebra.signs import is_whole, signs_of
+from symrel.errors import DomainError, InputError
+from symrel.laws.closed import Deterministic, Gamma, Hyperexponential, Uniform
+from symrel.laws.law import Law
+from symrel.laws.quadrature import Lognormal, Weibull
+
+
+def named_law(name: str, arguments: Sequence[Exact]) -> tuple[Law, list[Fact]]:
+    """Return a law, and those conditions on its arguments that are not certain to hold.
+
+    >>> from symrel.algebra.exact import exact
+    >>> law, conditions = named_law("erlang", [exact(2), exact(3)])
+    >>> law.transform(exact(1)), law.moment(1), conditions
+    (9/16, 2/3, [])
+    >>> named_law("uniform", [exact(2), exact(1)])
+    Traceback (most recent call last):
+    symrel.errors.DomainError: the width of the uniform law must be positive
+    """
+    law, conditions = _with_conditions(name, arguments)
+    for what, fact in conditions.items():
+        if not signs_of(fact.value) & fact.signs:
+            demand = "be positive" if fact.signs == POSITIVE else "not be negative"
+            raise DomainError(f"{what} of the {name} law must {demand}")
+    return law, [fact for fact in conditions.values() if not signs_of(fact.value) <= fact.signs]
+
+
+def _with_conditions(name: str, arguments: Sequence[Exact]) -> tuple[Law, dict[str, Fact]]:
+    match name, arguments:
+        case "exponential", [rate]:
+            return Gamma(ONE, rate), _positive(rate=rate)
+        case "deterministic", [length]:
+            return Deterministic(length), _positive(length=length)
+        case "erlang", [shape, _] if not shape.variables and not is_whole(shape):
+            raise DomainError("the number of stages of the erlang law must be whole")
+        case "erlang" | "gamma", [shape, rate]:
+            return Gamma(shape, rate), _positive(shape=shape, rate=rate)
+        case "uniform", [low, high]:
+            return Uniform(low, high), {"the lower end": Fact(low, NONNEGATIVE), **_positive(width=high - low)}
+        case "hyperexponential", [chance, first, second]:
+            return Hyperexponential(chance, first, second), {
+                "the probability": Fact(chance, NONNEGATIVE),
+                "one minus the probability": Fact(1 - chance, NONNEGATIVE),
+                **_positive(first_rate=first, second_rate=second),
+            }
+        case "weibull", [shape, scale]:
+            return Weibull(shape, scale), _positive(shape=shape, scale=scale)
+        case "lognormal", [mean, deviation]:
+            return Lognormal(mean, deviation), _positive(standard_deviation=deviation)
+    raise InputError(f"there is no law {name} with {len(arguments)} arguments")
+
+
+def _positive(**values: Exact) -> dict[str, Fact]:
+    return {f"the {what.replace('_', ' ')}": Fact(value, POSITIVE) for what, value in values.items()}
