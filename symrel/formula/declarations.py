@@ -2,21 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from symrel.algebra.domain import Domain
 from symrel.errors import Place
-from symrel.formula.names import Name
+from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node
-from symrel.formula.vocabulary import Signature
+from symrel.formula.vocabulary import Index, Signature, signature_for
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter or a family of them. A time or transform argument that its use declares is one too."""
+    """A parameter or a family of them.
+
+    A time or transform argument that its use declares is `implied`, and `at` may give it any value.
+    """
 
     signature: Signature
     domain: Domain
     place: Place | None = None
+    implied: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,3 +51,28 @@ class Declarations:
     sizes: Mapping[Name, int | None] = field(default_factory=dict)
     distributions: tuple[Distribution, ...] = ()
     notation: tuple[Definition, ...] = ()
+
+    def shaped_like(self, stem: Stem, subscripts: int, arguments: int = 0) -> list[Parameter | Definition]:
+        """Return the declarations with this stem and so many subscripts and arguments, the most specific first."""
+        return self._by_shape.get((stem, subscripts, arguments), [])
+
+    @cached_property
+    def _by_shape(self) -> dict[tuple[Stem, int, int], list[Parameter | Definition]]:
+        entries: list[Parameter | Definition] = [*self.parameters, *self.notation]
+        shapes: dict[tuple[Stem, int, int], list[Parameter | Definition]] = {}
+        for entry in sorted(entries, key=lambda e: sum(isinstance(slot, Index) for slot in e.signature.subscripts)):
+            signature = entry.signature
+            shapes.setdefault((signature.stem, len(signature.subscripts), len(signature.arguments)), []).append(entry)
+        return shapes
+
+    def parameter(self, name: Name) -> Parameter | None:
+        """Return the parameter or family that has this shape. The mean of a distribution is a positive one."""
+        for entry in self.shaped_like(name.stem, len(name.subscripts)):
+            if entry.signature.covers(name):
+                return entry if isinstance(entry, Parameter) else None
+        means = (one for one in self.distributions if one.mean == name)
+        return next((Parameter(signature_for(name), Domain.POSITIVE, one.place) for one in means), None)
+
+    def can_be_given(self, name: Name) -> bool:
+        """Say whether the name is a size or a parameter, which `at` may give a value."""
+        return name in self.sizes or self.parameter(name) is not None

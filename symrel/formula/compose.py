@@ -1,0 +1,65 @@
+"""Putting trees together without needless ones, zeros, signs and brackets."""
+
+from collections.abc import Iterable
+
+from symrel.formula import tree
+
+_ONE, _ZERO = tree.whole(1), tree.whole(0)
+
+
+def negated(node: tree.Node) -> tree.Node:
+    """Return minus a formula."""
+    return node.operand if isinstance(node, tree.Negative) else tree.Negative(node)
+
+
+def added(terms: Iterable[tree.Node]) -> tree.Node:
+    """Return a sum, led by a term without a minus sign if there is one."""
+    flat = [part for term in terms for part in (term.terms if isinstance(term, tree.Sum) else (term,)) if part != _ZERO]
+    first = next((i for i, term in enumerate(flat) if not isinstance(term, tree.Negative)), 0)
+    if len(flat) < 2:
+        return flat[0] if flat else _ZERO
+    return tree.Sum((flat[first], *flat[:first], *flat[first + 1 :]))
+
+
+def multiplied(factors: Iterable[tree.Node]) -> tree.Node:
+    """Return a product, with its sign in front."""
+    negative, flat = False, []
+    for factor in factors:
+        if isinstance(factor, tree.Negative):
+            negative, factor = not negative, factor.operand
+        if isinstance(factor, tree.Product):
+            flat += factor.factors
+        elif not isinstance(factor, tree.Number) or factor.value != 1:
+            flat.append(factor)
+    product = tree.Product(tuple(flat)) if len(flat) > 1 else flat[0] if flat else _ONE
+    return tree.Negative(product) if negative else product
+
+
+def divided(top: tree.Node, bottom: tree.Node) -> tree.Node:
+    """Return a fraction, with its sign in front."""
+    if isinstance(bottom, tree.Negative):
+        return negated(divided(top, bottom.operand))
+    if isinstance(top, tree.Negative):
+        return negated(divided(top.operand, bottom))
+    return top if bottom == _ONE else tree.Quotient(top, bottom)
+
+
+def raised(base: tree.Node, power: int) -> tree.Node:
+    """Return a whole power."""
+    return base if power == 1 else tree.Power(base, tree.whole(power))
+
+
+def length(node: tree.Node) -> int:
+    """Return about how many marks a formula takes to write."""
+    match node:
+        case tree.Number() | tree.Symbol():
+            return 1
+        case tree.Sum(terms):
+            return sum(map(length, terms)) + len(terms)
+        case tree.Product(factors):
+            return sum(map(length, factors))
+        case tree.Power(base, exponent):
+            return length(base) + length(exponent)
+        case tree.Negative(operand):
+            return length(operand)
+    return 1 + sum(map(length, node.children()))

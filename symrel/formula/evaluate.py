@@ -1,0 +1,192 @@
+"""From the tree of a formula to its value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial, reduce
+from typing import TYPE_CHECKING
+
+from symrel.algebra import functions
+from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, NULL, POSITIVE, Signs
+from symrel.algebra.balls import narrowing
+from symrel.algebra.choice import absolute, choose, maximum, minimum
+from symrel.algebra.exact import ONE, ZERO, Exact, exact
+from symrel.algebra.infinity import INFINITY, Infinity
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.signs import is_whole
+from symrel.algebra.zero import divide, sign_of_constant
+from symrel.errors import InputError, OutOfReachError
+from symrel.formula import operators, tree
+from symrel.formula.matrices import matrix_function, matrix_literal
+from symrel.formula.names import Name
+from symrel.formula.values import Value, as_scalar, power_of, product_of, quotient_of, sum_of, unwrapped
+
+if TYPE_CHECKING:
+    from symrel.formula.scope import Scope
+
+# The signs of left minus right for which each comparison holds.
+SIGNS: dict[str, Signs] = {"=": NULL, "!=": NONZERO, "<": NEGATIVE, "<=": NONPOSITIVE, ">": POSITIVE, ">=": NONNEGATIVE}
+
+
+def evaluate(node: tree.Node, scope: Scope) -> Value:
+    """Return the value of a formula. A condition is worth 1 where it holds, else 0."""
+    match node:
+        case tree.Number(value):
+            return exact(value)
+        case tree.Constant(name):
+            return _constant(name)
+        case tree.Symbol():
+            return _symbol(node, scope)
+        case tree.Negative(operand):
+            return -evaluate(operand, scope)
+        case tree.Sum(terms):
+            return sum_of([evaluate(term, scope) for term in terms])
+        case tree.Product(factors):
+            return product_of([evaluate(factor, scope) for factor in factors], scope.region)
+        case tree.Quotient(top, bottom):
+            return quotient_of(evaluate(top, scope), evaluate(bottom, scope), scope.region)
+        case tree.Power(tree.Constant("e"), exponent):
+            return _call("exp", [exponent], scope)
+        case tree.Power(base, exponent):
+            return power_of(evaluate(base, scope), scope.scalar(exponent), scope.region)
+        case tree.Call(function, arguments):
+            return _call(function, arguments, scope)
+        case tree.Transform(distribution, argument, order):
+            return scope.law(distribution).transform(scope.scalar(argument), order)
+        case tree.Matrix(rows):
+            return matrix_literal([[evaluate(entry, scope) for entry in row] for row in rows])
+        case tree.Relation() | tree.Logic():
+            return by_condition(node, lambda: ONE, lambda: ZERO, scope)
+        case tree.Measure() | tree.Property():
+            return scope.measure(node, scope)
+    return operators.with_bound_variable(node, scope)
+
+
+def _constant(name: str) -> Value:
+    if name == "e":
+        return functions.exp(ONE)
+    return INFINITY if name == "inf" else {"pi": functions.PI, "true": ONE, "false": ZERO}[name]
+
+
+def _symbol(symbol: tree.Symbol, scope: Scope) -> Value:
+    subscripts = [part if isinstance(part, str) else _subscript(scope.scalar(part)) for part in symbol.subscripts]
+    arguments = [unwrapped(evaluate(argument, scope)) for argument in symbol.arguments]
+    if symbol.primes or INFINITY in arguments:
+        if len(arguments) != 1:
+            raise InputError("only a function of one argument can take a prime, or be taken at infinity")
+        return operators.function_at(symbol, subscripts, arguments[0], scope)
+    return scope.look_up(symbol.stem, subscripts, [as_scalar(argument) for argument in arguments])
+
+
+def _subscript(value: Exact) -> int | Exact:
+    return value if value.integer is None else value.integer
+
+
+def _floor(value: Exact) -> Exact:
+    if value.rational is not None:
+        return exact(value.rational.floor())
+    if is_whole(value):
+        return value
+    for ball in () if value.variables else narrowing(value):
+        if (number := ball.floor().unique_fmpz()) is not None:
+            return exact(number)
+    raise OutOfReachError("a formula in symbols cannot be rounded")
+
+
+_OF_SCALARS: dict[str, Callable[..., Exact]] = {
+    "exp": functions.exp,
+    "ln": functions.log,
+    "sqrt": lambda x: functions.power(x, ONE / 2),
+    "root": lambda x, degree: functions.power(x, divide(ONE, degree)),
+    "factorial": functions.factorial,
+    "binomial": functions.binomial,
+    "sin": functions.sin,
+    "cos": functions.cos,
+    "sinh": lambda x: (functions.exp(x) - functions.exp(-x)) / 2,
+    "cosh": lambda x: (functions.exp(x) + functions.exp(-x)) / 2,
+    "floor": _floor,
+    "ceil": lambda x: -_floor(-x),
+    "mod": lambda x, y: x - y * _floor(divide(x, y)),
+}
+
+
+def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
+    if function == "if":
+        condition, then, otherwise = arguments
+        return by_condition(condition, partial(evaluate, then, scope), partial(evaluate, otherwise, scope), scope)
+    if function == "duration_moment":
+        return scope.law(_distribution(arguments[0], scope)).moment(scope.whole(arguments[1]))
+    values = [unwrapped(evaluate(argument, scope)) for argument in arguments]
+    if function in ("min", "max"):
+        return _extreme(values, 1 if function == "max" else -1, scope)
+    if function == "exp" and isinstance(values[0], Infinity):
+        return INFINITY if values[0].sign > 0 else ZERO
+    of_matrix = isinstance(values[0], ExactMatrix)
+    if function == "abs":
+        return (
+            matrix_function("det", values, scope.region) if of_matrix else absolute(as_scalar(values[0]), scope.region)
+        )
+    if function in _OF_SCALARS and not (function == "exp" and of_matrix):
+        return _OF_SCALARS[function](*map(as_scalar, values))
+    return matrix_function(function, values, scope.region)
+
+
+def _distribution(node: tree.Node, scope: Scope) -> Name:
+    name = scope.name_of(node) if isinstance(node, tree.Symbol) else None
+    if name is None or all(one.name != name for one in scope.declarations.distributions):
+        raise InputError("the first argument must be the name of a distribution")
+    return name
+
+
+def _extreme(values: Sequence[Value], direction: int, scope: Scope) -> Value:
+    finite = [as_scalar(value) for value in values if not isinstance(value, Infinity)]
+    if Infinity(direction) in values or not finite:
+        return Infinity(direction if Infinity(direction) in values else -direction)
+    return reduce(partial(maximum if direction > 0 else minimum, region=scope.region), finite)
+
+
+def by_condition(
+    condition: tree.Node, then: Callable[[], Value], otherwise: Callable[[], Value], scope: Scope
+) -> Value:
+    """Return one of two values, as a condition holds or not. One that cannot be taken is not worked out."""
+    then, otherwise = cache(then), cache(otherwise)
+    match condition:
+        case tree.Logic("not", (operand,)):
+            return by_condition(operand, otherwise, then, scope)
+        case tree.Logic(operator, operands):
+            return _by_all(operator == "and", operands, then, otherwise, scope)
+        case tree.Relation(sides, comparisons) if len(comparisons) > 1:
+            return _by_all(True, links(condition), then, otherwise, scope)
+        case tree.Relation(sides, comparisons):
+            if comparisons[0] not in SIGNS:
+                raise InputError("a condition cannot be approximate")
+            test, signs = sum_of([evaluate(sides[0], scope), -evaluate(sides[1], scope)]), SIGNS[comparisons[0]]
+        case _:
+            test, signs = evaluate(condition, scope), NONZERO
+    test = exact(test.sign) if isinstance(test, Infinity) else as_scalar(test)
+    sign = None if test.variables else sign_of_constant(test)
+    possible = scope.region.signs(test) if sign is None else frozenset({sign})
+    if possible <= signs or not possible & signs:
+        return then() if possible <= signs else otherwise()
+    below, at, above = (as_scalar(then() if sign in signs else otherwise()) for sign in (-1, 0, 1))
+    return choose(test, below, at, above, scope.region)
+
+
+def _by_all(
+    needs_all: bool,
+    conditions: Sequence[tree.Node],
+    then: Callable[[], Value],
+    otherwise: Callable[[], Value],
+    scope: Scope,
+) -> Value:
+    # Halving keeps the recursion shallow, however many conditions there are.
+    if len(conditions) == 1:
+        return by_condition(conditions[0], then, otherwise, scope)
+    first, second = conditions[: len(conditions) // 2], conditions[len(conditions) // 2 :]
+    rest = cache(partial(_by_all, needs_all, second, then, otherwise, scope))
+    return _by_all(True, first, rest, otherwise, scope) if needs_all else _by_all(False, first, then, rest, scope)
+
+
+def links(chain: tree.Relation) -> list[tree.Relation]:
+    """Return each comparison of a chain on its own."""
+    return [tree.Relation(chain.sides[i : i + 2], (operator,)) for i, operator in enumerate(chain.operators)]

@@ -1,0 +1,144 @@
+"""From an exact value to the formula that an author would write for it."""
+
+from functools import cache
+from math import prod
+
+from flint import fmpq
+
+from symrel.algebra.atom import NONPOSITIVE, Atom
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.functions import Cos, Exp, Power, Sin
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.signs import signs_of
+from symrel.algebra.zero import reduced
+from symrel.formula import tree
+from symrel.formula.compose import added, divided, length, multiplied, raised
+from symrel.formula.express_atoms import atom_tree, summed_over_roots
+from symrel.formula.values import Value
+
+# Longer polynomials are not factored, and longer ones than the second figure are not collected.
+_FACTORED_TERMS = 20_000
+_COLLECTED_TERMS = 300
+
+
+def express(value: Value) -> tree.Node:
+    """Return a formula for a value: in lowest terms, factored or collected where that is shorter.
+
+    >>> from symrel.formula.plain import plain_text
+    >>> from symrel.algebra.atom import Variable
+    >>> a, b = exact(Variable("a")), exact(Variable("b"))
+    >>> plain_text(express(1 - a**2 / (a + b) ** 2))
+    'b*(2*a + b)/(a + b)**2'
+    """
+    if isinstance(value, Infinity):
+        return tree.Constant("inf") if value.sign > 0 else tree.Negative(tree.Constant("inf"))
+    if isinstance(value, ExactMatrix):
+        return tree.Matrix(tuple(tuple(map(express, row)) for row in value.rows))
+    if not value.functions:
+        return fraction(value)
+    value, sums = summed_over_roots(reduced(value), express)
+    return added([*_by_mode(value), *sums])
+
+
+def _by_mode(value: Exact) -> list[tree.Node]:
+    """Return one term for each exponential, wave or power, as the solution of a linear equation is written."""
+    waves = [atom for atom in value.functions if isinstance(atom, (Exp, Power, Sin, Cos))]
+    below = value.denominator.collected(waves)
+    if not waves or len(below) > 1:
+        return [fraction(value)] if value else []
+    ((lowest, scale),) = below.items()
+    modes: dict[tuple[Exact, Exact], list[Exact]] = {}
+    for powers, coefficient in sorted(value.numerator.collected(waves).items(), key=lambda item: sum(item[0])):
+        exponent, others = ZERO, ONE
+        for atom, power, low in zip(waves, powers, lowest, strict=True):
+            if isinstance(atom, Exp):
+                exponent += (power - low) * atom.operands[0]
+            else:
+                others *= exact(atom) ** (power - low)
+        modes.setdefault((reduced(exponent), others), []).append(coefficient / scale)
+    terms = []
+    for (exponent, others), coefficients in modes.items():
+        if coefficient := reduced(total(coefficients)):
+            exponential = [tree.Call("exp", (express(exponent),))] if exponent else []
+            terms.append(multiplied([fraction(coefficient), *exponential, fraction(others)]))
+    return terms
+
+
+def fraction(value: Exact, *, factored: bool | None = None) -> tree.Node:
+    """Return a value as one fraction: `factored` or not, or by default whichever is shorter."""
+    if value.rational is not None:
+        return _number(value.rational)
+    top, bottom = value.numerator, value.denominator
+    if _reads_better_negated(bottom):
+        top, bottom = -top, -bottom
+    return divided(_polynomial(top, factored), _polynomial(bottom, factored))
+
+
+def _polynomial(value: Exact, factored: bool | None = None, *, collect: bool = True) -> tree.Node:
+    if value.rational is not None:
+        return _number(value.rational)
+    if value.size == 2 or factored is False or (factored is None and value.size > _FACTORED_TERMS):
+        return _expanded(value)
+    constant, factors = value.factors()
+    parts = []
+    for factor, power in sorted(factors, key=lambda item: (item[0].size, [atom.key for atom in item[0].atoms])):
+        if _reads_better_negated(factor):
+            factor, constant = -factor, constant * (-1) ** power
+        parts.append((factor, power))
+    single = [(factor, power) for factor, power in parts if factor.size == 2]
+    leading = _expanded(exact(constant) * prod((factor**power for factor, power in single), start=ONE))
+    sums = [raised(_irreducible(f, collect and factored is None), k) for f, k in parts if f.size > 2]
+    candidate = multiplied([leading, *sums])
+    if factored or (len(parts) == 1 == parts[0][1] and constant == 1):
+        return candidate
+    return min(candidate, _expanded(value), key=length)
+
+
+def _irreducible(value: Exact, collect: bool) -> tree.Node:
+    """Return a sum of terms, collected in one atom if that makes it much shorter."""
+    best = _expanded(value)
+    if collect and 4 < value.size <= _COLLECTED_TERMS and len(value.atoms) <= 12:
+        bar = length(best) * 3 // 4
+        for atom in value.atoms:
+            groups = reversed(list(enumerate(value.coefficients(atom))))
+            candidate = added(
+                [multiplied([_expanded(exact(atom) ** k), _polynomial(c, collect=False)]) for k, c in groups if c]
+            )
+            if length(candidate) < bar:
+                best, bar = candidate, length(candidate)
+    return best
+
+
+def _reads_better_negated(polynomial: Exact) -> bool:
+    """Say whether a polynomial is negative, as p - 1 is for a probability, or has mostly negative terms."""
+    if polynomial.size > _COLLECTED_TERMS:
+        return False
+    signs = signs_of(polynomial)
+    if signs <= NONPOSITIVE or -1 not in signs:
+        return signs <= NONPOSITIVE
+    coefficients = [coefficient for coefficient, _ in polynomial.terms()]
+    return 2 * sum(coefficient < 0 for coefficient in coefficients) > len(coefficients)
+
+
+def _expanded(polynomial: Exact) -> tree.Node:
+    if polynomial.rational is not None:
+        return _number(polynomial.rational)
+
+    @cache
+    def power_of(atom: Atom, power: int) -> tree.Node:
+        return raised(atom_tree(atom, express), power)
+
+    terms = []
+    for coefficient, powers in polynomial.terms():
+        exponent = total(k * atom.operands[0] for atom, k in powers.items() if isinstance(atom, Exp))
+        factors = [power_of(atom, k) for atom, k in powers.items() if not isinstance(atom, Exp)]
+        exponential = [tree.Call("exp", (express(exponent),))] if exponent else []
+        terms.append(multiplied([_number(fmpq(coefficient)), *factors, *exponential]))
+    # 1 - p, not -p + 1.
+    return added(terms[::-1] if isinstance(terms[0], tree.Negative) else terms)
+
+
+def _number(value: fmpq) -> tree.Node:
+    top = tree.whole(int(value.p))
+    return top if value.q == 1 else divided(top, tree.whole(int(value.q)))

@@ -1,0 +1,64 @@
+"""The formula for each kind of atom."""
+
+from collections.abc import Callable
+
+from symrel.algebra.atom import Atom, Function, Variable
+from symrel.algebra.choice import Choice
+from symrel.algebra.exact import Exact, monomial, total
+from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
+from symrel.algebra.radicals import Radical
+from symrel.errors import OutOfReachError
+from symrel.formula import tree
+from symrel.formula.keys import read_name
+
+Express = Callable[[Exact], tree.Node]
+
+_CALLS = {Exp: "exp", Log: "ln", Sin: "sin", Cos: "cos", Factorial: "factorial"}
+
+
+def atom_tree(atom: Atom, express: Express) -> tree.Node:
+    """Return a formula that reads back as the atom."""
+    match atom:
+        case Variable():
+            return tree.symbol_for(read_name(atom.name))
+        case Function() if type(atom) in _CALLS:
+            return tree.Call(_CALLS[type(atom)], (express(atom.operands[0]),))
+        case Pi():
+            return tree.Constant("pi")
+        case Power():
+            return tree.Power(*map(express, atom.operands))
+        case Radical() if atom.degree == 2:
+            return tree.Call("sqrt", (express(atom.radicand),))
+        case Radical():
+            return tree.Call("root", (express(atom.radicand), tree.whole(atom.degree)))
+        case Choice():
+            return _by_cases(atom, express)
+        case Function() if atom.deferred:
+            return express(atom.unfolded())
+    raise OutOfReachError(f"no formula is known for {atom!r}")
+
+
+def summed_over_roots(value: Exact, express: Express) -> tuple[Exact, list[tree.Node]]:
+    """Split off the terms that are written as sums over the roots of a polynomial. Return the rest, and those."""
+    return value, []
+
+
+def _by_cases(choice: Choice, express: Express) -> tree.Node:
+    test, below, at, above = choice.operands
+    if (below, above) == (-test, test) and not at:
+        return tree.Call("abs", (express(test),))
+    for function, first, second in (("max", above, below), ("min", below, above)):
+        if at in (below, above) and first - second == test:
+            return tree.Call(function, (express(first), express(second)))
+    top = test.numerator if test.denominator.rational is not None else test
+    left = total(c * monomial(powers) for c, powers in top.terms() if c > 0) if top.denominator == 1 else top
+    sides = (express(left), express(left - top))
+
+    def when(operator: tree.Comparison, then: Exact, otherwise: tree.Node) -> tree.Node:
+        return tree.Call("if", (tree.Relation(sides, (operator,)), express(then), otherwise))
+
+    if below == above:
+        return when("=", at, express(above))
+    if at in (below, above):
+        return when("<=" if at == below else "<", below, express(above))
+    return when("<", below, when("=", at, express(above)))

@@ -1,0 +1,111 @@
+"""Arithmetic on all that a formula can be worth: an exact value, infinity or a matrix."""
+
+from collections.abc import Sequence
+from functools import reduce
+from math import comb
+from operator import add, mul
+
+from symrel.algebra import functions
+from symrel.algebra.atom import NEGATIVE, POSITIVE
+from symrel.algebra.exact import ONE, ZERO, Exact, total
+from symrel.algebra.held import hold, product
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.region import Region
+from symrel.algebra.zero import divide, is_zero
+from symrel.errors import InputError, OutOfReachError, UndefinedError
+
+Value = Exact | Infinity | ExactMatrix
+
+# A power of a sum that would have more terms than this is not multiplied out.
+_LONGEST_POWER = 200_000
+
+
+class NotWholeError(OutOfReachError):
+    """A subscript, size or step count is a formula in symbols, where only a number will do."""
+
+
+def unwrapped(value: Value) -> Value:
+    """Return the entry of a matrix that has just one; anything else as it is."""
+    if isinstance(value, ExactMatrix) and len(value.rows) == 1 == len(value.rows[0]):
+        return value.rows[0][0]
+    return value
+
+
+def as_scalar(value: Value) -> Exact:
+    """Return a value that must be finite, and no matrix."""
+    value = unwrapped(value)
+    if isinstance(value, Infinity):
+        raise UndefinedError("a value is infinite where a finite one is needed")
+    if isinstance(value, ExactMatrix):
+        raise InputError("a matrix stands where a single value is needed")
+    return value
+
+
+def sum_of(terms: Sequence[Value]) -> Value:
+    """Add values."""
+    terms = [unwrapped(term) for term in terms]
+    matrices = [term for term in terms if isinstance(term, ExactMatrix)]
+    if matrices:
+        if any(not isinstance(term, ExactMatrix) and term != ZERO for term in terms):
+            raise InputError("a matrix and a single value cannot be added")
+        return reduce(add, matrices)
+    infinite = {term for term in terms if isinstance(term, Infinity)}
+    if len(infinite) > 1:
+        raise UndefinedError("infinity minus infinity has no value")
+    return infinite.pop() if infinite else total(map(as_scalar, terms))
+
+
+def product_of(factors: Sequence[Value], region: Region) -> Value:
+    """Multiply values, matrices in their order."""
+    factors = [unwrapped(factor) for factor in factors]
+    scale = product(factor for factor in factors if isinstance(factor, Exact))
+    matrices = [factor for factor in factors if isinstance(factor, ExactMatrix)]
+    infinite = [factor.sign for factor in factors if isinstance(factor, Infinity)]
+    if matrices and infinite:
+        raise UndefinedError("a matrix cannot be multiplied by infinity")
+    if infinite:
+        return Infinity(reduce(mul, infinite, _certain_sign(scale, region)))
+    return unwrapped(reduce(mul, matrices) * scale) if matrices else scale
+
+
+def quotient_of(top: Value, bottom: Value, region: Region) -> Value:
+    """Divide values."""
+    if isinstance(bottom, Infinity):
+        as_scalar(top)
+        return ZERO
+    if isinstance(top, Exact):
+        return divide(top, as_scalar(bottom))
+    return product_of([top, divide(ONE, as_scalar(bottom))], region)
+
+
+def power_of(base: Value, exponent: Exact, region: Region) -> Value:
+    """Raise a value to a power."""
+    base, whole = unwrapped(base), exponent.integer
+    if isinstance(base, ExactMatrix):
+        if whole is None:
+            raise NotWholeError("a matrix can only be raised to a definite whole power")
+        return base**whole
+    if isinstance(base, Infinity):
+        if base.sign < 0:
+            raise UndefinedError("a power of minus infinity")
+        return base if _certain_sign(exponent, region) > 0 else ZERO
+    if is_zero(base):
+        base = ZERO
+    if whole is not None and abs(whole) > 2 and _terms_of_power(base, abs(whole)) > _LONGEST_POWER:
+        base = hold(base)
+    return functions.power(base, exponent)
+
+
+def _terms_of_power(base: Exact, power: int) -> int:
+    degree = max(int(part.total_degree()) for part in base.polynomials())
+    return min(comb(power + base.size - 2, power), comb(power * max(degree, 0) + len(base.atoms), len(base.atoms)))
+
+
+def _certain_sign(value: Exact, region: Region) -> int:
+    if not value:
+        raise UndefinedError("zero and infinity together have no value")
+    signs = region.signs(value)
+    if signs - {0} not in (POSITIVE, NEGATIVE):
+        raise OutOfReachError("infinity meets a value whose sign is not certain")
+    return max(signs - {0})
