@@ -31,7 +31,7 @@ class Model:
 
     `rates[i][j]` is the total exponential rate from state i to state j, or in discrete time the probability.
     Self-loops are kept as written; a state with no way out has an empty row. A state is a name, or the values of
-    `variables`. Some states may be out of reach of `initial`.
+    `variables`, which lie in `ranges`. Some states may be out of reach of `initial`.
     """
 
     name: str
@@ -42,6 +42,7 @@ class Model:
     up: frozenset[int]
     variables: tuple[Name, ...] = ()
     durations: Mapping[int, Duration] = field(default_factory=dict)
+    ranges: tuple[range, ...] = ()
 
     @property
     def down(self) -> frozenset[int]:

@@ -1,0 +1,198 @@
+"""Putting a model together, state by state, from the moves out of each."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from symrel.algebra.exact import ONE, ZERO, Exact
+from symrel.errors import InputError, Place, SymrelError, located
+from symrel.formula.names import Name
+from symrel.formula.scope import Scope
+from symrel.formula.tree import Node
+from symrel.limits import current_limits, enforce
+from symrel.models.descriptions import After, Description, Rate, Rest, Trigger
+from symrel.models.model import Duration, Model, Row, State, describe_state
+from symrel.models.weights import Weights
+
+# A state with more variables than this takes the memory of several, and counts so against the limit.
+_USUAL_WIDTH = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """A way out of a state. Its target is looked at only where its weight is not `ZERO`."""
+
+    trigger: Trigger
+    weight: Callable[[Any], Exact]
+    target: Callable[[Any], State]
+    place: Place | None
+
+
+class Chain:
+    """A model in the making. A state gets its number when it is first met, and its row in that order."""
+
+    def __init__(self, description: Description, scope: Scope, variables: Sequence[Name] = ()) -> None:
+        self.description = description
+        self.weights = Weights(scope)
+        self.variables = tuple(variables)
+        self.states: list[Any] = []
+        self._law = cache(scope.law)
+        self._numbers: dict[State, int] = {}
+        self._rows: list[Row] = []
+        self._durations: dict[int, Duration] = {}
+        self._initial: dict[int, Exact] = {}
+        self._cost = max(1.0, len(variables) / _USUAL_WIDTH)
+        self._room = current_limits().states / self._cost
+
+    def number(self, state: State) -> int:
+        """Return the number of a state, and add the state if it is new."""
+        number = self._numbers.get(state)
+        if number is None:
+            number = self._numbers[state] = len(self.states)
+            self.states.append(state)
+            if number + 1 > self._room:
+                wide = f" for its {len(self.variables):,} variables" if self._cost > 1 else ""
+                with located(self.description.place):
+                    what = f"model {self.description.name} has too many states{wide}"
+                    enforce("states", (number + 1) * self._cost, what)
+        return number
+
+    def add(self, row: dict[int, Exact], target: State, weight: Exact) -> None:
+        """Add a weight that is not zero to a row."""
+        number = self.number(target)
+        row[number] = self.weights.sum((row[number], weight)) if number in row else weight
+
+    def start(self, initial: Iterable[tuple[State, Exact]]) -> None:
+        """Set the probability of starting in each state."""
+        for state, probability in initial:
+            self.number(state)
+            if probability := self.weights.probability(probability):
+                self.add(self._initial, state, probability)
+        self.weights.require_one(self._initial.values(), "the initial probabilities")
+
+    def explore(self, row_of: Callable[[Any], Row]) -> None:
+        """Give every state its row, those that the rows lead to included."""
+        count, room = 0, current_limits().transitions
+        for state in self.states:
+            try:
+                row = row_of(state)
+            except SymrelError as error:
+                raise self.blaming(error, state) from None
+            self._rows.append(row)
+            count += len(row)
+            if count > room:
+                with located(self.description.place):
+                    enforce("transitions", count, f"model {self.description.name} has too many transitions")
+
+    def blaming(self, error: SymrelError, state: State, place: Place | None = None) -> SymrelError:
+        """Return the error with the state that it arose in."""
+        if len(self.states) > self._room:
+            return error
+        cause = f"in state {describe_state(state, self.variables)}: {error.cause}"
+        return type(error)(cause, error.place or place or self.description.place)
+
+    def formula_of(self, trigger: Trigger) -> tuple[Node | None, Callable[[Exact], Exact]]:
+        """Return the formula for the weight of a trigger, None if that is 1, and the check on its values."""
+        discrete = self.description.discrete
+        if isinstance(trigger, Rest):
+            if not discrete:
+                raise InputError('`rest` is a probability, so it needs time = "discrete"')
+            return None, self.weights.probability
+        if isinstance(trigger, After):
+            if discrete:
+                raise InputError("`after` needs continuous time")
+            return trigger.branch, self.weights.probability
+        if trigger.restart and discrete:
+            raise InputError("`restart` needs continuous time")
+        return trigger.formula, self.weights.probability if discrete else self.weights.rate
+
+    def row_from(self, state: State, moves: Sequence[Move]) -> Row:
+        """Return the row that the moves give a state, and note the duration that runs there."""
+        row: dict[int, Exact] = {}
+        others = []
+        for move in moves:
+            if isinstance(move.trigger, Rate):
+                self._follow(row, state, move)
+            else:
+                others.append(move)
+        if not self.description.discrete:
+            if others:
+                self._durations[self._numbers[state]] = self._duration(state, others, moves)
+        elif others:
+            self._add_rest(row, state, others)
+        elif moves:
+            with located(moves[-1].place):
+                self.weights.require_one(row.values(), "the probabilities")
+        return row
+
+    def _follow(self, row: dict[int, Exact], state: State, move: Move) -> None:
+        try:
+            if (weight := move.weight(state)) is not ZERO:
+                self.add(row, move.target(state), weight)
+        except SymrelError as error:
+            error.place = error.place or move.place
+            raise
+
+    def _add_rest(self, row: dict[int, Exact], state: State, moves: Sequence[Move]) -> None:
+        if len(moves) > 1:
+            raise InputError("only one transition can take the `rest`", moves[1].place)
+        self._follow(row, state, replace(moves[0], weight=lambda _: self.weights.rest(row.values())))
+
+    def _duration(self, state: State, endings: Sequence[Move], moves: Sequence[Move]) -> Duration:
+        names = [move.trigger.distribution for move in endings if isinstance(move.trigger, After)]
+        branches: dict[int, Exact] = {}
+        restarts: dict[int, Exact] = {}
+        for name, move in zip(names, endings, strict=True):
+            if name != names[0]:
+                raise InputError(f"the durations {names[0]} and {name} both run, and only one can", move.place)
+            self._follow(branches, state, move)
+        for move in moves:
+            if isinstance(move.trigger, Rate) and move.trigger.restart:
+                self._follow(restarts, state, move)
+        with located(endings[-1].place):
+            self.weights.require_one(branches.values(), f"the branches after {names[0]}")
+            return Duration(names[0], self._law(names[0]), branches, restarts)
+
+    def model(self, ranges: Sequence[range] = ()) -> Model:
+        """Return the model, with every state up."""
+        description = self.description
+        return Model(
+            description.name,
+            description.discrete,
+            self.states,
+            self._rows,
+            self._initial,
+            frozenset(range(len(self.states))),
+            self.variables,
+            self._durations,
+            tuple(ranges),
+        )
+
+
+def certainly(_: State) -> Exact:
+    """The weight of a move that has no formula for one."""
+    return ONE
+
+
+def in_order(model: Model) -> Model:
+    """Number the states in the order of their values, as an author would list them."""
+    states: Any = model.states
+    order = sorted(range(len(states)), key=states.__getitem__)
+    numbers = dict(zip(order, range(len(order)), strict=True))
+
+    def renumbered(row: Row) -> Row:
+        return {numbers[state]: weight for state, weight in row.items()}
+
+    def durations() -> Iterator[tuple[int, Duration]]:
+        for state, old in model.durations.items():
+            yield numbers[state], replace(old, branches=renumbered(old.branches), restarts=renumbered(old.restarts))
+
+    return replace(
+        model,
+        states=[states[old] for old in order],
+        rates=[renumbered(model.rates[old]) for old in order],
+        initial=renumbered(model.initial),
+        up=frozenset(numbers[state] for state in model.up),
+        durations=dict(durations()),
+    )

@@ -1,0 +1,234 @@
+"""Formulas in the variables of a model, turned into functions of its states."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from flint import fmpq
+
+from symrel.algebra.exact import Exact, exact
+from symrel.errors import InputError, OutOfReachError, SymrelError, UndefinedError
+from symrel.formula import tree
+from symrel.formula.names import Name, Stem
+from symrel.formula.scope import Scope
+from symrel.formula.tree import Node, Symbol
+from symrel.limits import enforce
+from symrel.models import terms
+from symrel.models.terms import Term, Values
+
+
+class Compiler:
+    """Compiles formulas over states that hold the values of `variables`.
+
+    Arithmetic and logic become closures. Anything else goes to the scope, once for each value of the variables in it.
+    """
+
+    def __init__(self, variables: Sequence[Name], scope: Scope) -> None:
+        self.scope = scope
+        self.places = {name: place for place, name in enumerate(variables)}
+        self._arrays: dict[tuple[Stem, int], list[Name]] = {}
+        for name in variables:
+            self._arrays.setdefault((name.stem, len(name.subscripts)), []).append(name)
+        # By identity, as hashing a tree walks it. The node is kept so that its identity stays its own.
+        self._varies: dict[int, tuple[Node, bool]] = {}
+
+    def binding(self, indices: Mapping[Name, int]) -> Compiler:
+        """Return the compiler with values for some indices, which hide variables of the same name."""
+        bound = copy(self)
+        bound.scope = self.scope.binding(indices)
+        if any(name in self.places for name in indices):
+            bound.places = {name: place for name, place in self.places.items() if name not in indices}
+        return bound
+
+    def number(self, node: Node) -> Term:
+        """Compile a formula. A condition in it counts as 1 or 0."""
+        if isinstance(node, (tree.Relation, tree.Logic)):
+            return self.condition(node)
+        if not self.varies(node):
+            return terms.settled(lambda: self.scope.scalar(node))
+        try:
+            return self._arithmetic(node) or self._through_scope(node, Scope.scalar, rational=False)
+        except InputError as error:
+            return terms.failing(error)
+
+    def condition(self, node: Node) -> Term:
+        """Compile a condition. A number counts as true unless it is 0."""
+        match node:
+            case tree.Logic("not", (operand,)):
+                return terms.negation(self.condition(operand))
+            case tree.Logic(joint, operands):
+                return (terms.conjunction if joint == "and" else terms.disjunction)(map(self.condition, operands))
+            case tree.Relation(sides, relations) if "~" not in relations:
+                compiled = [self.number(side) for side in sides]
+                if all(side.rational for side in compiled):
+                    links = zip(relations, pairwise(compiled), strict=True)
+                    return terms.conjunction(terms.comparison(relation, *pair) for relation, pair in links)
+            case _ if not isinstance(node, tree.Relation) and self.varies(node):
+                if (value := self.number(node)).rational:
+                    return terms.comparison("!=", value, terms.constant(0))
+        return self._through_scope(node, _holds, rational=True)
+
+    def whole(self, node: Node) -> Term:
+        """Compile a formula whose values must be whole numbers."""
+        return terms.applied(whole_number, self.number(node), rational=True)
+
+    def subscripts(self, symbol: Symbol) -> list[Term]:
+        """Compile the subscripts of a symbol."""
+        return [terms.constant(part) if isinstance(part, str) else self.whole(part) for part in symbol.subscripts]
+
+    def place(self, symbol: Symbol) -> Term:
+        """Compile the place in the state of the variable that a symbol names."""
+        return terms.applied(lambda *key: self._place_of(symbol.stem, key), *self.subscripts(symbol))
+
+    def _place_of(self, stem: Stem, subscripts: Sequence[int | str]) -> int:
+        name = Name(stem, tuple(subscripts))
+        if name not in self.places:
+            raise InputError(f"{name} is not a variable of the model")
+        return self.places[name]
+
+    def namesakes(self, symbol: Symbol) -> list[Name]:
+        """Return the variables that a symbol may stand for, whatever its subscripts come to."""
+        return [] if symbol.arguments else self._arrays.get((symbol.stem, len(symbol.subscripts)), [])
+
+    def varies(self, node: Node) -> bool:
+        """Say whether a formula may depend on the state."""
+        if id(node) not in self._varies:
+            named = isinstance(node, Symbol) and bool(self.namesakes(node))
+            self._varies[id(node)] = node, named or any(map(self.varies, node.children()))
+        return self._varies[id(node)][1]
+
+    def _arithmetic(self, node: Node) -> Term | None:
+        match node:
+            case Symbol() if self.namesakes(node):
+                return self._variable(node)
+            case tree.Negative(operand):
+                return terms.applied(operator.neg, self.number(operand), kind="-")
+            case tree.Sum(parts):
+                return terms.summed([self.number(part) for part in parts])
+            case tree.Product(parts) if not any(isinstance(part, tree.Matrix) for part in node.walk()):
+                return terms.multiplied([self.number(part) for part in parts])
+            case tree.Quotient(numerator, denominator) if (divisor := self.number(denominator)).rational:
+                return terms.applied(divided, self.number(numerator), divisor)
+            case tree.Call("if", (test, then, otherwise)) if self._is_numeric(test):
+                return terms.conditional(self.condition(test), self.number(then), self.number(otherwise))
+            case tree.Call(function, arguments) if function in OF_RATIONALS:
+                compiled = [self.number(argument) for argument in arguments]
+                if all(argument.rational for argument in compiled):
+                    return terms.applied(OF_RATIONALS[function], *compiled, kind=function)
+            case tree.Power(base, tree.Number(exponent)) if exponent in (2, 3):
+                return terms.applied(operator.pow, self.number(base), terms.constant(int(exponent)))
+            case tree.Repeated("sum" | "product" as operation):
+                if (members := self._unrolled(node)) is not None:
+                    return terms.summed(members) if operation == "sum" else terms.multiplied(members)
+        return None
+
+    def _is_numeric(self, condition: Node) -> bool:
+        """Say whether a condition compares only numbers. One on parameters makes a formula by cases."""
+        if isinstance(condition, tree.Logic):
+            return all(map(self._is_numeric, condition.operands))
+        if isinstance(condition, tree.Relation):
+            return all(self.number(side).rational for side in condition.sides)
+        return self.number(condition).rational
+
+    def _variable(self, symbol: Symbol) -> Term | None:
+        subscripts = self.subscripts(symbol)
+        if all(part.is_constant for part in subscripts):
+            name = Name(symbol.stem, tuple(part.value for part in subscripts))
+            if name in self.places:
+                return terms.variable(self.places[name])
+            try:
+                return terms.constant(self.scope.scalar(symbol))
+            except SymrelError as error:
+                raise InputError(f"{name} is not a variable of the model") from error
+        names = [name for name in self.namesakes(symbol) if name in self.places]
+        members = {name.subscripts: terms.variable(self.places[name]) for name in names}
+        return terms.selected(subscripts, members, lambda key: self._place_of(symbol.stem, key))
+
+    def _unrolled(self, node: tree.Repeated) -> list[Term] | None:
+        low, high = self.whole(node.low), self.whole(node.high)
+        if not (low.is_constant and high.is_constant):
+            return None
+        enforce("terms", high.value - low.value + 1, f"the {node.operation} has too many terms")
+        neutral = terms.constant(int(node.operation == "product"))
+        members = []
+        for index in range(low.value, high.value + 1):
+            inner = self.binding({node.index: index})
+            test = terms.constant(True) if node.condition is None else inner.condition(node.condition)
+            members.append(terms.conditional(test, inner.number(node.body), neutral))
+        return members
+
+    def _through_scope(self, node: Node, evaluate: Callable[[Scope, Node], Any], rational: bool) -> Term:
+        names = list(dict.fromkeys(self._variables_in(node, frozenset())))
+
+        @cache
+        def value(*numbers: int) -> Any:
+            return terms.lowered(evaluate(self.scope.binding(dict(zip(names, numbers, strict=True))), node))
+
+        return terms.applied(value, *(terms.variable(self.places[name]) for name in names), rational=rational)
+
+    def _variables_in(self, node: Node, indices: frozenset[Stem]) -> Iterator[Name]:
+        if not self.varies(node):
+            return
+        if isinstance(node, Symbol) and (names := self.namesakes(node)):
+            if not any(isinstance(part, Symbol) and part.stem in indices for part in node.walk()):
+                subscripts = self.subscripts(node)
+                if all(part.is_constant for part in subscripts):
+                    names = [Name(node.stem, tuple(part.value for part in subscripts))]
+            yield from (name for name in names if name in self.places)
+        if isinstance(node, tree.Repeated):
+            indices |= {node.index.stem}
+        for child in node.children():
+            yield from self._variables_in(child, indices)
+
+
+def _holds(scope: Scope, node: Node) -> bool:
+    try:
+        return scope.holds(node)
+    except OutOfReachError as error:
+        raise InputError(
+            f"a condition on states cannot depend on a parameter that has no value: {error.cause}; "
+            "make it a size, or give it a value with `at`"
+        ) from error
+
+
+def divided(top: Any, bottom: Any) -> Any:
+    """Divide by a rational number, exactly."""
+    if not bottom:
+        raise UndefinedError("division by zero")
+    return top / (fmpq(bottom) if isinstance(bottom, int) else bottom)
+
+
+def whole_number(value: Any) -> int:
+    """Return a value that must be a whole number."""
+    if isinstance(value, int):
+        return int(value)
+    number = exact(value).integer
+    if number is None:
+        hint = "; give its parameters values with `at`" if isinstance(value, Exact) and value.variables else ""
+        raise InputError(f"{value} is not a whole number{hint}")
+    return number
+
+
+def weigher(term: Term, checked: Callable[[Exact], Exact]) -> Callable[[Values], Exact]:
+    """Return the term as an exact value of a state, worked out and checked once for each value of its variables."""
+    at = term.at
+    return terms.remembered(lambda state: checked(exact(at(state))), term.uses)
+
+
+def _floor(value: int | fmpq) -> int:
+    return int(fmpq(value).floor())
+
+
+OF_RATIONALS: dict[str, Callable[..., Any]] = {
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "floor": _floor,
+    "ceil": lambda value: -_floor(-value),
+    "mod": lambda value, modulus: value - modulus * _floor(divided(value, modulus)),
+}

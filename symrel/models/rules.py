@@ -1,0 +1,101 @@
+"""Models given by rules over whole-number variables."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from symrel.errors import InputError, SymrelError, located
+from symrel.formula.names import Name
+from symrel.formula.scope import Scope
+from symrel.formula.tree import Node, Range
+from symrel.limits import enforce
+from symrel.models import terms
+from symrel.models.chain import Chain, Move, certainly, in_order
+from symrel.models.compiler import Compiler, weigher
+from symrel.models.descriptions import Rule, Rules
+from symrel.models.model import Model, Row
+from symrel.models.terms import Guarded, Term, Values
+from symrel.models.variables import Space, members
+
+
+class _Instance(NamedTuple):
+    """A rule at one value of its indices."""
+
+    holds: Callable[[Values], bool]
+    move: Move
+
+
+def rules_model(description: Rules, scope: Scope, also_from: Sequence[Node] = ()) -> Model:
+    """Build the states that can be reached from the initial ones, or from those that `also_from` names."""
+    space = _space(description, scope)
+    compiler = Compiler(space.names, scope)
+    chain = Chain(description, scope, space.names)
+    instances = Guarded(_instances(description, space, compiler, chain))
+    with located(description.initial_place or description.place):
+        chain.start((space.assigned_state(given, compiler), scope.scalar(p)) for given, p in description.initial)
+    for where in also_from:
+        for state in space.named_states(where, compiler):
+            chain.number(state)
+
+    def row_of(state: Values) -> Row:
+        moves = []
+        for holds, move in instances.candidates(state):
+            try:
+                if holds(state):
+                    moves.append(move)
+            except SymrelError as error:
+                error.place = error.place or move.place
+                raise
+        return chain.row_from(state, moves)
+
+    chain.explore(row_of)
+    return in_order(chain.model(space.ranges))
+
+
+def _space(description: Rules, scope: Scope) -> Space:
+    ranges: dict[Name, range] = {}
+    for variable in description.variables:
+        with located(variable.place):
+            low, high = scope.whole(variable.low), scope.whole(variable.high)
+            for name in members(variable.signature, scope):
+                if low > high:
+                    raise InputError(f"the range {low}..{high} of {name} is empty")
+                if name in ranges:
+                    raise InputError(f"the variable {name} is declared twice")
+                ranges[name] = range(low, high + 1)
+    return Space(tuple(ranges), tuple(ranges.values()))
+
+
+def _instances(description: Rules, space: Space, compiler: Compiler, chain: Chain) -> Iterator[tuple[Term, _Instance]]:
+    for rule in description.rules:
+        with located(rule.place):
+            for indices, tests in _index_values(rule.each, space, compiler):
+                bound = compiler.binding(indices) if indices else compiler
+                guard = terms.conjunction(tests if rule.when is None else [*tests, bound.condition(rule.when)])
+                if not guard.is_constant or guard.value:
+                    yield guard, _Instance(guard.at, _move(rule, space, bound, chain))
+
+
+def _index_values(each: Sequence[Range], space: Space, compiler: Compiler) -> list[tuple[dict[Name, int], list[Term]]]:
+    """Return each value of the indices, with the conditions under which it is within bounds that use variables."""
+    found: list[tuple[dict[Name, int], list[Term]]] = [({}, [])]
+    for span in each:
+        if span.high is None:
+            raise InputError(f"the index {span.index} of a rule needs a last value")
+        longer: list[tuple[dict[Name, int], list[Term]]] = []
+        for indices, tests in found:
+            bound = compiler.binding(indices)
+            low, high = bound.whole(span.low), bound.whole(span.high)
+            first, last = min(space.values_of(low)), max(space.values_of(high))
+            enforce("terms", len(longer) + last - first + 1, "`each` makes too many rules")
+            for value in range(first, last + 1):
+                index = terms.constant(value)
+                within = [terms.comparison("<=", low, index), terms.comparison("<=", index, high)]
+                longer.append(({**indices, span.index: value}, tests + within))
+        found = longer
+    return found
+
+
+def _move(rule: Rule, space: Space, compiler: Compiler, chain: Chain) -> Move:
+    formula, checked = chain.formula_of(rule.trigger)
+    weight = certainly if formula is None else weigher(compiler.number(formula), checked)
+    return Move(rule.trigger, weight, space.updater(rule.assignments, compiler), rule.place)

@@ -1,0 +1,265 @@
+"""Functions of a state, put together from closures. Whatever uses no variable is worked out once."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from math import prod
+from typing import Any, Generic, NoReturn, TypeVar
+
+from symrel.algebra.exact import Exact
+from symrel.errors import SymrelError
+
+Values = tuple[int, ...]
+Item = TypeVar("Item")
+
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+@dataclass(eq=False, slots=True)
+class Term:
+    """`at(state)` is a truth value, an int or an `fmpq`; or perhaps an `Exact`, unless the term is `rational`.
+
+    `uses` are the places in the state that it looks at. It is `combine` of the values of its `operands`, and `kind`
+    names the operation where that is of use. A condition can hold only where the places in `pins` have those values.
+
+    >>> x = variable(0)
+    >>> guard = conjunction([comparison("=", x, constant(2)), comparison("<", summed([x, variable(1)]), constant(5))])
+    >>> guard.at((2, 1)), guard.at((2, 3)), guard.pins
+    (True, False, {0: 2})
+    """
+
+    at: Callable[[Values], Any]
+    uses: frozenset[int] = frozenset()
+    rational: bool = True
+    kind: str = ""
+    operands: Sequence[Term] = ()
+    combine: Any = None
+    pins: Mapping[int, Any] = field(default_factory=dict)
+
+    @property
+    def is_constant(self) -> bool:
+        return self.kind == "constant"
+
+    @property
+    def value(self) -> Any:
+        """The value of a term that uses no variable."""
+        return self.at(())
+
+
+def lowered(value: Any) -> Any:
+    """Return a value in the quickest type that holds it."""
+    if not isinstance(value, Exact) or value.rational is None:
+        return value
+    return int(value.rational.p) if value.rational.q == 1 else value.rational
+
+
+def constant(value: Any) -> Term:
+    """Return the term that is the same in every state."""
+    value = lowered(value)
+    return Term(lambda _: value, rational=not isinstance(value, Exact), kind="constant")
+
+
+def settled(work_out: Callable[[], Any]) -> Term:
+    """Return a constant. An error is put off until the value is needed, as a guard may keep it from being so."""
+    try:
+        return constant(work_out())
+    except SymrelError as error:
+        return failing(error)
+
+
+def failing(error: SymrelError) -> Term:
+    """Return the term that raises an error if ever its value is needed."""
+
+    def fail(*_: object) -> NoReturn:
+        raise type(error)(error.cause, error.place)
+
+    return Term(fail, combine=fail)
+
+
+def variable(place: int) -> Term:
+    """Return the term that reads one place of the state."""
+    return Term(operator.itemgetter(place), frozenset({place}), kind="variable")
+
+
+def _composed(
+    at: Callable[[Values], Any], combine: Any, operands: Sequence[Term], kind: str, rational: bool | None = None
+) -> Term:
+    if all(operand.is_constant for operand in operands):
+        return settled(lambda: at(()))
+    if rational is None:
+        rational = all(operand.rational for operand in operands)
+    return Term(at, frozenset().union(*(operand.uses for operand in operands)), rational, kind, operands, combine)
+
+
+def applied(function: Callable[..., Any], *operands: Term, kind: str = "", rational: bool | None = None) -> Term:
+    """Return a function of terms. Unless told, it is rational if they all are."""
+    return _composed(_application(function, operands), function, operands, kind, rational)
+
+
+def _application(function: Callable[..., Any], operands: Sequence[Term]) -> Callable[[Values], Any]:
+    parts = [operand.at for operand in operands]
+    if len(parts) == 1:
+        only = parts[0]
+        return lambda state: function(only(state))
+    if len(parts) != 2:
+        return lambda state: function(*[part(state) for part in parts])
+    first, second = parts
+    if operands[1].is_constant:
+        fixed = operands[1].value
+        return lambda state: function(first(state), fixed)
+    return lambda state: function(first(state), second(state))
+
+
+def summed(terms: Sequence[Term]) -> Term:
+    """Return the sum of any number of terms."""
+    if len(terms) > 2 and all(term.kind == "variable" for term in terms):
+        read = operator.itemgetter(*(min(term.uses) for term in terms))
+        return _composed(lambda state: sum(read(state)), _sum, terms, "+")
+    return applied(operator.add if len(terms) == 2 else _sum, *terms, kind="+")
+
+
+def multiplied(terms: Sequence[Term]) -> Term:
+    """Return the product of any number of terms."""
+    return applied(operator.mul if len(terms) == 2 else _product, *terms, kind="*")
+
+
+def _sum(*values: Any) -> Any:
+    return sum(values)
+
+
+def _product(*values: Any) -> Any:
+    return prod(values)
+
+
+def comparison(relation: str, left: Term, right: Term) -> Term:
+    """Compare two rational terms."""
+    term = applied(COMPARISONS[relation], left, right, kind=relation)
+    for one, other in ((left, right), (right, left)):
+        if relation == "=" and one.kind == "variable" and other.is_constant:
+            term.pins = {min(one.uses): other.value}
+    return term
+
+
+def negation(term: Term) -> Term:
+    """Return the condition that holds where the given one does not."""
+    return applied(operator.not_, term, kind="not")
+
+
+def conjunction(terms: Iterable[Term]) -> Term:
+    """Return the condition that all hold. They are looked at in order, as far as need be."""
+    operands = _undecided(terms, True)
+    if len(operands) < 2:
+        return operands[0] if operands else constant(True)
+    parts = [operand.at for operand in operands]
+
+    def at(state: Values) -> bool:
+        for part in parts:  # noqa: SIM110 (a generator takes twice as long)
+            if not part(state):
+                return False
+        return True
+
+    term = _composed(at, lambda *values: all(values), operands, "and")
+    term.pins = {place: value for operand in operands for place, value in operand.pins.items()}
+    return term
+
+
+def disjunction(terms: Iterable[Term]) -> Term:
+    """Return the condition that one holds. They are looked at in order, as far as need be."""
+    operands = _undecided(terms, False)
+    if len(operands) < 2:
+        return operands[0] if operands else constant(False)
+    parts = [operand.at for operand in operands]
+
+    def at(state: Values) -> bool:
+        for part in parts:  # noqa: SIM110 (a generator takes twice as long)
+            if part(state):
+                return True
+        return False
+
+    return _composed(at, lambda *values: any(values), operands, "or")
+
+
+def _undecided(terms: Iterable[Term], neutral: bool) -> list[Term]:
+    """Leave out the constants that change nothing; one that decides the matter stands for all."""
+    kept = []
+    for term in terms:
+        if not term.is_constant:
+            kept.append(term)
+        elif bool(term.value) != neutral:
+            return [constant(not neutral)]
+    return kept
+
+
+def conditional(test: Term, then: Term, otherwise: Term) -> Term:
+    """Return one of two terms, as a condition holds or not."""
+    if test.is_constant:
+        return then if test.value else otherwise
+    holds, first, second = test.at, then.at, otherwise.at
+    return _composed(
+        lambda state: first(state) if holds(state) else second(state),
+        lambda truth, a, b: a if truth else b,
+        (test, then, otherwise),
+        "if",
+    )
+
+
+def selected(keys: Sequence[Term], members: Mapping[Any, Term], refuse: Callable[[Any], Any]) -> Term:
+    """Return the member that the values of the keys pick. `refuse` raises the error for one that is not there."""
+    parts = [key.at for key in keys]
+    order = {key: position for position, key in enumerate(members, len(keys))}
+
+    def at(state: Values) -> Any:
+        key = tuple([part(state) for part in parts])
+        return members[key].at(state) if key in members else refuse(key)
+
+    def combine(*values: Any) -> Any:
+        key = values[: len(keys)]
+        return values[order[key]] if key in order else refuse(key)
+
+    return _composed(at, combine, [*keys, *members.values()], "")
+
+
+def remembered(function: Callable[[Values], Item], uses: Iterable[int]) -> Callable[[Values], Item]:
+    """Return a function of the state that is worked out once for each value of the places that it uses."""
+    places = sorted(uses)
+    key_of: Callable[[Values], Any] = operator.itemgetter(*places) if places else lambda _: None
+    known: dict[Any, Item] = {}
+
+    def at(state: Values) -> Item:
+        key = key_of(state)
+        found = known.get(key)
+        if found is None:
+            found = known[key] = function(state)
+        return found
+
+    return at
+
+
+class Guarded(Generic[Item]):
+    """Items with guards, filed by a value that the guard pins, so that a state need not try them all."""
+
+    def __init__(self, entries: Iterable[tuple[Term, Item]]) -> None:
+        self._loose: list[Item] = []
+        self._pinned: dict[int, dict[Any, list[Item]]] = {}
+        for guard, item in entries:
+            if guard.pins:
+                place, value = next(iter(guard.pins.items()))
+                self._pinned.setdefault(place, {}).setdefault(value, []).append(item)
+            elif not guard.is_constant or guard.value:
+                self._loose.append(item)
+
+    def candidates(self, state: Values) -> Iterable[Item]:
+        """Return some of the items, among them all whose guards hold in the state."""
+        if not self._pinned:
+            return self._loose
+        return chain(self._loose, *[filed.get(state[place], ()) for place, filed in self._pinned.items()])

@@ -1,0 +1,136 @@
+"""The variables of a model: arrays spelt out, and the states that assignments and conditions name."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, product
+from math import prod
+
+from symrel.errors import InputError
+from symrel.formula.names import Name
+from symrel.formula.scope import Scope
+from symrel.formula.tree import Assignment, Node, States, Status
+from symrel.formula.vocabulary import Index, Signature
+from symrel.limits import current_limits, enforce
+from symrel.models import terms
+from symrel.models.compiler import Compiler
+from symrel.models.terms import Term, Values
+
+
+def members(signature: Signature, scope: Scope) -> list[Name]:
+    """Return the names that a declaration stands for, at the sizes in force."""
+    axes: list[Sequence[int | str]] = []
+    counts = []
+    for part in signature.subscripts:
+        if not isinstance(part, Index):
+            axes.append([part])
+        elif part.low is None or part.high is None:
+            raise InputError(f"the array {Name(signature.stem)} needs its bounds, as in {Name(signature.stem)}[1..n]")
+        else:
+            low, high = scope.whole(part.low), scope.whole(part.high)
+            axes.append(range(low, high + 1))
+            counts.append(max(0, high + 1 - low))
+    enforce("terms", max([prod(counts), *counts]), f"the array {Name(signature.stem)} has too many members")
+    return [Name(signature.stem, subscripts) for subscripts in product(*axes)]
+
+
+@dataclass(frozen=True)
+class Space:
+    """Variables, and the values that each may take."""
+
+    names: tuple[Name, ...]
+    ranges: tuple[range, ...]
+
+    def out_of_range(self, place: int, value: int) -> InputError:
+        """Return the error for a value that a variable cannot take."""
+        allowed = self.ranges[place]
+        return InputError(f"{self.names[place]} would be {value}, outside its range {allowed[0]}..{allowed[-1]}")
+
+    def updater(self, assignments: Sequence[Assignment], compiler: Compiler) -> Callable[[Values], Values]:
+        """Return the function that makes assignments, all at once. One to a member beats one to its whole array."""
+        arrays, singles = self._changes(assignments, compiler)
+        if not all(place.is_constant for place, _ in singles):
+            return lambda state: self.setter(arrays | self._by_place(singles, state))(state)
+        return self.setter(arrays | self._by_place(singles, ()))
+
+    def setter(self, changes: dict[int, Term]) -> Callable[[Values], Values]:
+        """Return the function that gives places of a state the values of whole terms."""
+        steps = [(place, term.at, self.ranges[place]) for place, term in changes.items()]
+
+        def updated(state: Values) -> Values:
+            values = list(state)
+            for place, at, allowed in steps:
+                value = values[place] = at(state)
+                if value not in allowed:
+                    raise self.out_of_range(place, value)
+            return tuple(values)
+
+        return updated
+
+    def assigned_state(self, assignments: Sequence[Assignment], compiler: Compiler) -> Values:
+        """Return the state that assignments give, which must set every variable to a constant."""
+        arrays, singles = self._changes(assignments, compiler)
+        if any(term.uses for term in (*arrays.values(), *(term for pair in singles for term in pair))):
+            raise InputError("an initial value cannot depend on a variable")
+        changes = arrays | self._by_place(singles, ())
+        if missing := [name for place, name in enumerate(self.names) if place not in changes]:
+            raise InputError(f"`initial` gives no value to {missing[0]}")
+        return self.setter(changes)((0,) * len(self.names))
+
+    def _changes(
+        self, assignments: Sequence[Assignment], compiler: Compiler
+    ) -> tuple[dict[int, Term], list[tuple[Term, Term]]]:
+        """Return the values given through whole arrays, by place, and the place and value of each other one."""
+        arrays: dict[int, Term] = {}
+        singles = []
+        for assignment in assignments:
+            target, value = assignment.target, compiler.whole(assignment.value)
+            if target.subscripts or Name(target.stem) in compiler.places:
+                singles.append((compiler.place(target), value))
+                continue
+            places = [place for place, name in enumerate(self.names) if name.stem == target.stem]
+            if any(place in arrays for place in places):
+                raise InputError(f"{Name(target.stem)} is set twice")
+            arrays |= dict.fromkeys(places, value)
+        return arrays, singles
+
+    def _by_place(self, singles: Sequence[tuple[Term, Term]], state: Values) -> dict[int, Term]:
+        changes: dict[int, Term] = {}
+        for target, value in singles:
+            place = target.at(state)
+            changes[place] = self._agreed(place, changes[place], value) if place in changes else value
+        return changes
+
+    def _agreed(self, place: int, first: Term, second: Term) -> Term:
+        """Allow two assignments to one variable where they agree, as in a swap of a member with itself."""
+
+        def agreed(one: int, other: int) -> int:
+            if one != other:
+                raise InputError(f"{self.names[place]} is set twice, to {one} and to {other}")
+            return one
+
+        return terms.applied(agreed, first, second)
+
+    def values_of(self, term: Term) -> list[int]:
+        """Return the values that a whole term takes, in reachable states or others."""
+        axes = [allowed if place in term.uses else allowed[:1] for place, allowed in enumerate(self.ranges)]
+        enforce("states", prod(axis.stop - axis.start for axis in axes), "a bound depends on too many states")
+        return [term.at(state) for state in product(*axes)]
+
+    def named_states(self, where: Node, compiler: Compiler) -> list[Values]:
+        """Return the states that a set names outright, reachable or not: by number, or as the only one to fit."""
+        if isinstance(where, States):
+            numbers = [compiler.scope.whole(member) for member in where.members if isinstance(member, Node)]
+            return [(number,) for number in numbers if len(self.names) == 1 and number in self.ranges[0]]
+        if any(isinstance(part, (States, Status)) for part in where.walk()):
+            return []
+        found = list(islice(self.satisfying(compiler.condition(where), current_limits().states), 2))
+        return found if len(found) == 1 else []
+
+    def satisfying(self, condition: Term, most: int) -> Iterator[Values]:
+        """Yield the states where a condition holds; none if there are more than so many to try."""
+        axes = list(self.ranges)
+        for place, value in condition.pins.items():
+            fits = value == int(value) and int(value) in axes[place]
+            axes[place] = range(int(value), int(value) + fits)
+        if 0 < prod(axis.stop - axis.start for axis in axes) <= most:
+            yield from filter(condition.at, product(*axes))
