@@ -206,7 +206,7 @@ class _Printer:
         return name + _bracketed(self.listed(arguments))
 
     def cases(self, node: Node) -> str:
-        rows = []
+        rows: list[str] = []
         while isinstance(node, tree.Call) and node.function == "if" and not (rows and node is self.marked):
             condition, value, node = node.arguments
             rows.append(rf"{self.text(value)} & \text{{if }} {self.text(condition)}")
@@ -264,7 +264,8 @@ class _Printer:
                     return rf"\left(\begin{{array}}{{{'c' * columns}}} {cells} \end{{array}}\right)"
                 return rf"\begin{{pmatrix}} {cells} \end{{pmatrix}}"
             case tree.States(members):
-                return rf"\{{{', '.join([latex_word(each) if isinstance(each, str) else self.text(each) for each in members])}\}}"
+                names = [latex_word(each) if isinstance(each, str) else self.text(each) for each in members]
+                return rf"\{{{', '.join(names)}\}}"
             case tree.Status(up):
                 return r"\mathrm{up}" if up else r"\mathrm{down}"
             case tree.Property(text, model):

@@ -230,7 +230,8 @@ def integral(parser: Parser) -> Node:
 
 def _take_integrand(parser: Parser, operator: Token) -> tuple[list[Token], list[Token]]:
     """Take the tokens up to the differential, and those of its variable."""
-    stream, body, inner_integrals = parser.stream, [], 0
+    stream, inner_integrals = parser.stream, 0
+    body: list[Token] = []
     while stream and stream.peek().text not in _RELATIONS:
         in_script = bool(body) and body[-1].text in ("_", "^")
         if in_script or not _bring_differential_forward(parser):

@@ -148,7 +148,8 @@ class Parser:
 
     def relation(self) -> Node:
         """Read a chain of comparisons, or one side alone."""
-        sides, operators = [self.side()], []
+        sides = [self.side()]
+        operators: list[Comparison] = []
         while self.stream.peek().text in COMPARISONS:
             sign = self.stream.take()
             seam, self.stream.seam = self.stream.seam, None

@@ -9,7 +9,7 @@ from symrel.formula.names import plain
 from symrel.formula.reader.lexicon import literal, nearest
 from symrel.formula.reader.tokens import Kind, Tokens, spelling, split, unbraced
 from symrel.formula.tree import Node, States, Status, whole
-from symrel.formula.vocabulary import ModelWords
+from symrel.formula.vocabulary import ModelWords, signature_for
 from symrel.limits import enforce
 
 if TYPE_CHECKING:
@@ -21,9 +21,9 @@ def where(parser: Parser, tokens: Tokens, model: ModelWords) -> Node:
     if len(tokens) == 1 and tokens[0].text in ("{", r"\{"):
         parts = split(tokens[0].inner) if tokens[0].inner else []
         return States(tuple(member for part in parts for member in _members(parser, part, model)))
-    if len(tokens) == 1 and (tokens[0].is_keyword("up") or tokens[0].is_keyword("down")):
-        if all(variable.stem.letters != tokens[0].text or variable.subscripts for variable in model.variables):
-            return Status(tokens[0].is_keyword("up"))
+    word = tokens[0].text if len(tokens) == 1 else ""
+    if word.lower() in ("up", "down") and signature_for(plain(word)) not in model.variables:
+        return Status(word.lower() == "up")
     if model.states and not model.variables:
         # With no variables there is nothing for a condition to speak of, and `steady(2)` must not mean "always".
         if spelling(tokens) in model.states or len(tokens) == 1:

@@ -151,7 +151,7 @@ def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes
                     return Symbol(signature.stem, indices, arguments, order)
                 return Transform(_fixed(parser, distribution, indices, bracket[0]), arguments[0], order)
         return None
-    return bare and Symbol(bare.stem, indices)
+    return Symbol(bare.stem, indices) if bare else None
 
 
 def _fixed(parser: Parser, distribution: Name, indices: Subscripts, token: Token) -> Name:

@@ -1,0 +1,1 @@
+"""As much of TeX as it takes to find the equations of a manuscript."""

@@ -1,0 +1,127 @@
+"""A manuscript as TeX would see it: files input, macros expanded, switched-off parts left out."""
+
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+from symrel.errors import located
+from symrel.paper.tex.macros import DEFINING, Macros
+from symrel.paper.tex.source import Piece, Source, joined
+
+_INPUTS = (r"\input", r"\include", r"\subfile")
+_PICTURES = (".pgf", ".tikz", ".pdf_tex", ".pstex_t", ".pdf_t", ".eps_tex", ".bbl")
+_TEX_CONDITIONALS = (
+    r"\if \ifx \ifnum \ifdim \ifodd \ifcase \ifcat \ifmmode \ifhmode \ifvmode \ifdefined \ifcsname \ifpdf"
+)
+
+
+class Expansion:
+    r"""The pieces of a manuscript, in order. `\begin{name}` and `\end{name}` come as one piece each."""
+
+    def __init__(self, path: Path) -> None:
+        self.in_maths = False
+        self._source = Source(path)
+        self._macros = Macros(self._source)
+        self._switches: dict[str, bool | None] = dict.fromkeys(_TEX_CONDITIONALS.split())
+        self._switches |= {r"\iftrue": True, r"\iffalse": False}
+        self._branches: list[bool] = []  # for each open conditional, whether its outcome is known
+        self._previous = ""
+
+    def __iter__(self) -> Iterator[Piece]:
+        while piece := self._source.next():
+            if piece.text[0] == "\\":
+                with located(piece.place):
+                    kept = self._command(piece)
+                self._previous = piece.text
+                yield from kept
+                continue
+            if piece.text == "{":
+                self._macros.begin_group()
+            elif piece.text == "}":
+                self._macros.end_group()
+            yield piece
+
+    def _command(self, piece: Piece) -> list[Piece]:
+        """Carry out a command, and return what is left of it."""
+        text = piece.text
+        if text in self._macros and not piece.built_in:
+            if self.in_maths or self._macros.shapes_the_document(text):
+                self._macros.expand(text, piece)
+        elif text in DEFINING:
+            self._macros.define(piece, self._previous == r"\global", all(self._branches))
+        elif text in (r"\begin", r"\end"):
+            return self._environment(piece)
+        elif text in _INPUTS:
+            self._input()
+        elif text in (r"\usepackage", r"\RequirePackage"):
+            self._use_packages()
+        elif text == r"\endinput":
+            if all(self._branches):
+                self._source.leave_file()
+        elif text in (r"\label", r"\tag", r"\intertext", r"\shortintertext") and self.in_maths:
+            self._source.accept("*")
+            return [piece._replace(text=f"{text}{{{joined(self._source.argument())}}}")]
+        elif text not in (r"\xspace", r"\relax", r"\protect") and not self._conditional(text):
+            return [piece]
+        return []
+
+    def _environment(self, piece: Piece) -> list[Piece]:
+        whole = f"{piece.text}{{{joined(self._source.argument())}}}"
+        if piece.text == r"\begin":
+            self._macros.begin_group()
+        is_own = whole in self._macros and (self.in_maths or self._macros.shapes_the_document(whole))
+        if is_own:
+            self._macros.expand(whole, piece)
+        if piece.text == r"\end":
+            self._macros.end_group()
+        return [] if is_own else [piece._replace(text=whole)]
+
+    def _input(self) -> None:
+        if self._source.accept("{"):
+            name = joined(self._source.until("}"))
+        else:
+            parts = [first] if (first := self._source.next_visible()) else []
+            while (piece := self._source.next()) and piece.text != " " and piece.text[0] not in "\\}":
+                parts.append(piece)
+            self._source.push([piece] if piece else [])
+            name = joined(parts)
+        name = name.strip('"')
+        # These hold no equations, and the last comes with TeX itself.
+        if PurePosixPath(name).suffix not in _PICTURES and name != "glyphtounicode":
+            self._source.input(name)
+
+    def _use_packages(self) -> None:
+        """Read the author's own style files, which lie beside the manuscript."""
+        self._source.optional()
+        names = self._source.argument()
+        local = [f"{name.strip()}.sty" for name in joined(names).split(",") if self._source.has(f"{name.strip()}.sty")]
+        self._source.push([names[0]._replace(text=text) for name in local for text in (r"\input", "{", name, "}")])
+
+    def _conditional(self, text: str) -> bool:
+        r"""Follow `\iffalse` and the switches of `\newif`, and say whether the command was one of theirs."""
+        name = text[1:].removesuffix("true" if text.endswith("true") else "false")
+        if text == r"\newif":
+            self._switches[joined(self._source.argument())] = False
+        elif text in self._switches:
+            outcome = self.in_maths or None if text == r"\ifmmode" else self._switches[text]
+            if outcome is not False or self._skip_branch() == r"\else":
+                self._branches.append(outcome is not None)
+            return outcome is not None
+        elif text in (r"\else", r"\fi") and self._branches:
+            is_known = self._branches[-1]
+            if text == r"\fi" or (is_known and self._skip_branch()):
+                self._branches.pop()
+            return is_known
+        elif text != f"\\{name}" and name and rf"\if{name}" in self._switches:
+            self._switches[rf"\if{name}"] = text.endswith("true") if all(self._branches) else None
+        else:
+            return False
+        return True
+
+    def _skip_branch(self) -> str:
+        r"""Skip to the `\else` or `\fi` of the open conditional, and return which it was."""
+        depth = 0
+        while piece := self._source.next():
+            if not depth and piece.text in (r"\else", r"\fi"):
+                return piece.text
+            depth += (piece.text in self._switches) - (piece.text == r"\fi")
+        return r"\fi"
