@@ -1,0 +1,53 @@
+"""Derived formulas as text, LaTeX and JSON."""
+
+import json
+from collections.abc import Sequence
+
+from symrel.cli.terminal import Terminal
+from symrel.formula.latex import latex
+from symrel.formula.tree import Property, Relation, symbol_for
+from symrel.runner.deriving import Derivation
+
+
+def print_answer(derivation: Derivation, terminal: Terminal) -> None:
+    """Print a formula for people."""
+    answer, formula = derivation.answer, derivation.formula
+    assert answer and formula
+    if not terminal.unicode:
+        terminal.line(f"{derivation.name} {'~' if derivation.approximate else '='} {answer.text}")
+    else:
+        terminal.formula(Relation((formula, answer.display), ("~" if derivation.approximate else "=",)))
+        for position, (name, part) in enumerate(answer.parts):
+            if position == 0:
+                terminal.line(("  where", "dim"))
+            terminal.formula(Relation((symbol_for(name), part), ("=",)), indent=4)
+    if answer.decimal and answer.decimal != answer.text and answer.decimal.rstrip("0").rstrip(".") != answer.text:
+        terminal.line(f"  {'≈' if terminal.unicode else '~'} {answer.decimal}")
+    for remark in answer.remarks:
+        terminal.line((f"  {remark}", "dim"))
+    if terminal.unicode:
+        terminal.line()
+
+
+def print_latex(derivation: Derivation, terminal: Terminal) -> None:
+    """Print a formula as one line of LaTeX, and its remarks as comments."""
+    answer, formula = derivation.answer, derivation.formula
+    assert answer and formula
+    sign = r"\approx" if derivation.approximate else "="
+    terminal.line(answer.latex if isinstance(formula, Property) else f"{latex(formula)} {sign} {answer.latex}")
+    for remark in answer.remarks:
+        terminal.line(f"% {' '.join(remark.split())}")
+
+
+def print_answers_as_json(derivations: Sequence[Derivation]) -> None:
+    """Print the formulas for scripts."""
+    print(json.dumps({"format": 1, "results": [_result(derivation) for derivation in derivations]}, indent=2))
+
+
+def _result(derivation: Derivation) -> dict[str, object]:
+    answer = derivation.answer
+    if answer is None:
+        return {"name": derivation.name, "error": str(derivation.error)}
+    extras = {"value": answer.exact, "decimal": answer.decimal, "remarks": answer.remarks}
+    present = {key: value for key, value in extras.items() if value}
+    return {"name": derivation.name, "text": answer.text, "latex": answer.latex, **present}

@@ -1,0 +1,80 @@
+"""`symrel check`."""
+
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from symrel.cli.options import budget_option, jobs_option, json_option, limit_option, scheduler_option
+from symrel.cli.status import ExitStatus, status_of_error, status_of_verdict, worst
+from symrel.cli.terminal import Progress, Terminal, complain
+from symrel.runner import DEFAULT_BUDGET
+
+if TYPE_CHECKING:
+    from symrel.runner.checking import FileCheck
+    from symrel.runner.pool import Pool
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@json_option
+@click.option("--brief", is_flag=True, help="Give one line to each claim that needs no attention.")
+@click.option("--plain", is_flag=True, help="Print formulas as one line of plain text.")
+@budget_option(DEFAULT_BUDGET, "claim")
+@jobs_option
+@scheduler_option
+@limit_option
+def check(
+    paths: tuple[str, ...], as_json: bool, brief: bool, plain: bool, budget: float, jobs: int, scheduler: str | None
+) -> ExitStatus:
+    """Give a verdict on each claim of some files or folders."""
+    from symrel.runner.pool import open_pool
+
+    with open_pool(jobs, scheduler) as pool:
+        from symrel.cli.verdict_json import print_json
+        from symrel.cli.verdict_text import VerdictPrinter
+        from symrel.runner.checking import open_files
+
+        files, progress = open_files(paths), Progress()
+        if as_json:
+            completed = check_with_progress(files, pool, budget, progress)
+            print_json(files)
+        else:
+            printer = VerdictPrinter(files, Terminal(sys.stdout, plain), progress, brief)
+            completed = check_with_progress(files, pool, budget, progress, printer.catch_up)
+            printer.finish()
+    return worst([status_of_files(files), ExitStatus.OK if completed else ExitStatus.UNDECIDED])
+
+
+def check_with_progress(
+    files: Sequence["FileCheck"],
+    pool: "Pool",
+    budget: float | None,
+    progress: Progress,
+    on_news: Callable[[], None] = lambda: None,
+) -> bool:
+    """Check the files, and say whether that was completed. After Ctrl-C, the claims that are left are undecided."""
+    from symrel.runner.checking import run_checks
+
+    try:
+        for _ in run_checks(files, pool, budget):
+            on_news()
+            if current := next((file for file in files if not file.finished), None):
+                done, total = sum(len(file.outcomes) for file in files), sum(len(file.claims) for file in files)
+                progress.show(f"{done} of {total} claims checked; now in {current.path.name}")
+    except KeyboardInterrupt:
+        progress.clear()
+        complain("interrupted; the verdicts so far are kept")
+        for file in files:
+            file.give_up("the run was interrupted")
+        return False
+    progress.clear()
+    return True
+
+
+def status_of_files(files: Sequence["FileCheck"]) -> ExitStatus:
+    """Return the exit status for checked files."""
+    errors = [status_of_error(file.error) for file in files if file.error]
+    verdicts = [status_of_verdict(outcome.verdict, claim.expect) for file in files for claim, outcome in file.results()]
+    return worst(errors + verdicts)

@@ -1,0 +1,78 @@
+"""`symrel derive`."""
+
+import sys
+
+import click
+
+from symrel.cli.options import budget_option, json_option, limit_option, pairs
+from symrel.cli.status import ExitStatus, status_of_error, worst
+from symrel.cli.terminal import Progress, Terminal, complain
+
+
+# A formula may begin with a minus sign, so what is not an option is passed on.
+@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("file")
+@click.argument("formulas", metavar="[FORMULA]...", nargs=-1)
+@click.option("--at", metavar="NAME=VALUE", multiple=True, callback=pairs, help="Give a name a value, or a law.")
+@click.option("--small", metavar="NAME", multiple=True, help="Give the leading terms as this parameter tends to 0.")
+@click.option("--form", metavar="FORM", help='factored, expanded, partial-fractions, or "ratio:rho=lambda/mu".')
+@click.option("--latex", "as_latex", is_flag=True, help="Print LaTeX.")
+@click.option("--plain", is_flag=True, help="Print one line of plain text for each formula.")
+@json_option
+@budget_option(None, "formula")
+@limit_option
+@click.pass_context
+def derive(
+    context: click.Context,
+    file: str,
+    formulas: tuple[str, ...],
+    at: list[tuple[str, str]],
+    small: tuple[str, ...],
+    form: str | None,
+    as_latex: bool,
+    plain: bool,
+    as_json: bool,
+    budget: float | None,
+) -> ExitStatus:
+    """Derive formulas from a derivation file or a PRISM model.
+
+    A FORMULA is notation, a measure, a PRISM property, or a formula in them. With none, all the notation is derived.
+    """
+    _refuse_unknown_options(context, (file, *formulas))
+    if as_latex + plain + as_json > 1:
+        raise click.UsageError("give only one of --latex, --plain and --json")
+    from symrel.runner.pool import LocalPool
+
+    with LocalPool() as pool:
+        from symrel.cli.answers import print_answer, print_answers_as_json, print_latex
+        from symrel.paper.load import load_document
+        from symrel.runner.deriving import Deriver
+
+        progress, finished = Progress(), []
+        deriver = Deriver(load_document(file), formulas, at, small, pool, budget)
+        terminal = Terminal(sys.stdout, plain)
+        try:
+            for derivation in deriver.derive(form, lambda name: progress.show(f"deriving {name}")):
+                progress.clear()
+                finished.append(derivation)
+                if derivation.error:
+                    complain(derivation.error)
+                elif as_latex:
+                    print_latex(derivation, terminal)
+                elif not as_json:
+                    print_answer(derivation, terminal)
+        finally:
+            progress.clear()
+            if as_json and finished:
+                print_answers_as_json(finished)
+    return worst(status_of_error(derivation.error) for derivation in finished if derivation.error)
+
+
+def _refuse_unknown_options(context: click.Context, arguments: tuple[str, ...]) -> None:
+    known = [name for option in context.command.params for name in option.opts if name.startswith("--")]
+    for argument in arguments:
+        if argument == "-h":
+            click.echo(context.get_help())
+            context.exit()
+        if argument.startswith("--"):
+            raise click.NoSuchOption(argument.partition("=")[0], possibilities=known, ctx=context)

@@ -1,0 +1,73 @@
+"""The `symrel` command. Each subcommand has a module, which imports the machinery only when it runs."""
+
+import io
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from symrel.cli.check import check
+from symrel.cli.derive import derive
+from symrel.cli.examples import examples
+from symrel.cli.new import new
+from symrel.cli.options import limit_option
+from symrel.cli.schema import schema
+from symrel.cli.status import ExitStatus, status_of_error
+from symrel.cli.terminal import complain
+from symrel.errors import SymrelError
+
+
+class _Commands(click.Group):
+    """Turns whatever ends a command into a message and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            status = super().invoke(ctx) or ExitStatus.OK
+            sys.stdout.flush()
+        except SymrelError as error:
+            complain(error)
+            status = status_of_error(error)
+        except KeyboardInterrupt:
+            complain("interrupted")
+            status = ExitStatus.UNDECIDED
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more as it exits.
+            status = ExitStatus.UNDECIDED
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as error:
+            if os.environ.get("SYMREL_DEBUG"):
+                raise
+            complain(f"a fault in symrel ({type(error).__name__}: {error}); SYMREL_DEBUG=1 shows where")
+            status = ExitStatus.UNDECIDED
+        ctx.exit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="symrel", message="symrel %(version)s")
+@limit_option
+def symrel() -> None:
+    """Derive the formulas of reliability theory, and check printed ones.
+
+    \b
+    To begin:
+      symrel new standby
+      symrel check standby.toml
+    """
+
+
+for command in (check, derive, new, examples, schema):
+    symrel.add_command(command)
+
+
+def main() -> None:
+    """Run the command line."""
+    sys.set_int_max_str_digits(0)
+    sys.setrecursionlimit(5_000)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Stop the workers and keep the verdicts, as on Ctrl-C.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    symrel(prog_name="symrel")

@@ -1,0 +1,61 @@
+"""Verdicts as JSON."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from symrel.claims.claim import Claim, Counterexample, Outcome
+from symrel.cli.terminal import complain
+from symrel.errors import InputError, Place
+from symrel.runner.checking import FileCheck
+
+
+def print_json(files: Sequence[FileCheck]) -> None:
+    """Print the verdicts on standard output, and repeat the errors on standard error."""
+    for file in files:
+        if file.error:
+            complain(file.error)
+        for claim in file.claims:
+            if isinstance(claim.statement, InputError) and claim.expect != "unreadable":
+                complain(claim.statement)
+    print(json.dumps({"format": 1, "files": [_file(file) for file in files]}, indent=2))
+
+
+def _file(file: FileCheck) -> dict[str, Any]:
+    if file.error or not file.document:
+        return {"path": str(file.path), "error": str(file.error)}
+    document = file.document
+    extras = {
+        "illegible": [{"id": entry.id, "note": entry.note} for entry in document.illegible],
+        "uncovered": [
+            {"label": entry.label, "text": entry.text, **_place(entry.place)} for entry in document.uncovered
+        ],
+    }
+    return {"path": str(file.path), "claims": [_claim(*result) for result in file.results()], **_present(extras)}
+
+
+def _claim(claim: Claim, outcome: Outcome) -> dict[str, Any]:
+    extras = {
+        **_place(claim.place),
+        "expect": claim.expect,
+        "error": str(claim.statement) if isinstance(claim.statement, InputError) else None,
+        "correct": outcome.correct,
+        "counterexample": outcome.counterexample and _counterexample(outcome.counterexample),
+        "repairs": [{"slip": repair.slip, "printed": repair.printed} for repair in outcome.repairs],
+        "hints": outcome.hints,
+        "follows_from": outcome.follows_from,
+    }
+    always = {"id": claim.id, "verdict": outcome.verdict, "reading": outcome.reading, "method": outcome.method}
+    return {**always, **_present(extras)}
+
+
+def _counterexample(found: Counterexample) -> dict[str, Any]:
+    return {"at": dict(found.at), "left": found.left, "right": found.right, **_present({"entry": found.entry})}
+
+
+def _place(place: Place | None) -> dict[str, Any]:
+    return {"file": place.file, "line": place.line} if place else {}
+
+
+def _present(entries: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value}

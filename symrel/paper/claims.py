@@ -1,0 +1,128 @@
+"""The [[claims]] of a file. One that cannot be read spoils only itself."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from symrel.claims.claim import Claim
+from symrel.errors import InputError, Place, SymrelError, located
+from symrel.files import path_beside
+from symrel.formula.names import Name
+from symrel.formula.read import read_condition, read_declared_name, read_ranges, read_statement
+from symrel.formula.vocabulary import Vocabulary
+from symrel.paper.document import Uncovered
+from symrel.paper.schema import ClaimEntry, DerivationFile
+from symrel.paper.source import Source
+from symrel.paper.values import read_values, with_sizes
+
+if TYPE_CHECKING:
+    from symrel.paper.manuscript import Equation
+
+
+def identifiers(given: Sequence[str | None], table: str, source: Source) -> list[str]:
+    """Return the id of each entry of a table, by default its position, and refuse two that are alike."""
+    places: dict[str, Place] = {}
+    for position, text in enumerate(given):
+        identifier = str(position + 1) if text is None else text
+        place = source.place(table, position, "id")
+        if identifier in places:
+            raise InputError(f"the id {identifier} is used twice: here and on line {places[identifier].line}", place)
+        places[identifier] = place
+    return list(places)
+
+
+class ClaimReader:
+    """Reads the claims, and the manuscript that they may point into."""
+
+    def __init__(self, entries: DerivationFile, spoilt: Mapping[int, InputError], source: Source) -> None:
+        self._claims = entries.claims
+        self._identifiers = identifiers([claim.id for claim in entries.claims], "claims", source)
+        self._spoilt = spoilt
+        self._source = source
+        self._manuscript = entries.manuscript
+        self._equations: tuple[Equation, ...] = ()
+        self.inputs: tuple[Path, ...] = ()
+        if entries.manuscript is not None:
+            from symrel.paper.manuscript import read_manuscript
+
+            with source.at("manuscript"):
+                path = path_beside(source.file, entries.manuscript, (".tex", ".ltx"))
+                self._equations = read_manuscript(path).equations
+            self.inputs = tuple(dict.fromkeys([path, *(Path(equation.place.file) for equation in self._equations)]))
+        self._labelled: defaultdict[str, list[Equation]] = defaultdict(list)
+        for equation in self._equations:
+            if equation.label:
+                self._labelled[equation.label].append(equation)
+
+    def texts(self, vocabulary: Vocabulary) -> Iterator[tuple[str, tuple[Name, ...]]]:
+        """Yield the text of each claim with the names that it binds, for the names that its use declares."""
+        for position, claim in enumerate(self._claims):
+            try:
+                printed, _ = self._printed(position, claim)
+                bound = tuple(span.index for span in read_ranges(claim.each, vocabulary)) if claim.each else ()
+            except SymrelError:
+                continue  # `read` meets the same fault, and reports it.
+            yield printed, bound
+            yield from ((text, bound) for text in [claim.where, *claim.at.values()] if text)
+
+    def read(self, vocabulary: Vocabulary) -> tuple[Claim, ...]:
+        """Read every claim."""
+        return tuple(self._claim(position, claim, vocabulary) for position, claim in enumerate(self._claims))
+
+    def uncovered(self) -> tuple[Uncovered, ...]:
+        """Return the manuscript's numbered equations that no claim names."""
+        named = {claim.label.strip() for claim in self._claims if claim.label}
+        missed = (equation for equation in self._equations if equation.numbered and equation.label not in named)
+        return tuple(Uncovered(equation.label, equation.text, equation.place) for equation in missed)
+
+    def _claim(self, position: int, entry: ClaimEntry, vocabulary: Vocabulary) -> Claim:
+        printed, place = entry.printed or "", self._source.place("claims", position)
+        identifier = self._identifiers[position]
+        try:
+            printed, place = self._printed(position, entry)
+            claim = self._readable(position, entry, printed, place, vocabulary)
+        except InputError as fault:
+            claim = Claim(identifier, printed, fault.with_traceback(None))
+        return replace(claim, expect=entry.expect, note=entry.note, place=place)
+
+    def _readable(self, position: int, entry: ClaimEntry, printed: str, place: Place, vocabulary: Vocabulary) -> Claim:
+        path = ("claims", position)
+        with self._source.at(*path, "each"):
+            each = read_ranges(entry.each, vocabulary) if entry.each else ()
+        bound = tuple(span.index for span in each)
+        with self._source.at(*path, "at"):
+            at = read_values(entry.at.items(), vocabulary, bound)
+        vocabulary = with_sizes(vocabulary, at)
+        with located(place):
+            statement = read_statement(printed, vocabulary, bound)
+        with self._source.at(*path, "where"):
+            where = read_condition(entry.where, vocabulary, bound) if entry.where else None
+        with self._source.at(*path, "small"):
+            small = tuple(read_declared_name(name, vocabulary) for name in entry.small)
+        return Claim(self._identifiers[position], printed, statement, at, where, each, small)
+
+    def _printed(self, position: int, entry: ClaimEntry) -> tuple[str, Place]:
+        if position in self._spoilt:
+            raise self._spoilt[position]
+        if entry.printed is not None and entry.label is None:
+            return entry.printed, self._source.place("claims", position, "printed")
+        with self._source.at("claims", position, "label"):
+            if entry.label is None or entry.printed is not None:
+                raise InputError("a claim needs either printed or label, and not both")
+            equation = self._equation(entry.label.strip())
+        return equation.text, equation.place
+
+    def _equation(self, label: str) -> "Equation":
+        if self._manuscript is None:
+            raise InputError('a label needs a manuscript: put manuscript = "paper.tex" at the top of the file')
+        found = self._labelled.get(label, [])
+        if len(found) > 1:
+            raise InputError(f"the label {label} stands at both {found[0].place} and {found[1].place}")
+        if not found:
+            nearest = get_close_matches(label, self._labelled, n=1)
+            advice = f"; did you mean {nearest[0]}?" if nearest else ""
+            raise InputError(f"no equation of {self._manuscript} has the label {label}{advice}")
+        return found[0]

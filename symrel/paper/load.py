@@ -1,0 +1,124 @@
+"""From a path to a Document."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from symrel.errors import InputError, Place, located
+from symrel.files import read_text
+from symrel.formula.declarations import Definition
+from symrel.formula.read import read_formula
+from symrel.formula.vocabulary import Signature, Vocabulary
+from symrel.measures.theory import Theory
+from symrel.paper.claims import ClaimReader, identifiers
+from symrel.paper.cycles import refuse_cycles
+from symrel.paper.document import Document, Illegible
+from symrel.paper.exhibits import ExhibitReader, exhibit_texts
+from symrel.paper.models import PRISM_SUFFIXES, ModelForm, PrismForm, model_form
+from symrel.paper.namespace import Namespace, bound_by, declare_by_use
+from symrel.paper.schema import DerivationFile
+from symrel.paper.source import Source, parse_toml
+from symrel.paper.validation import validate_entries
+
+
+def load_document(path: str | Path) -> Document:
+    """Read a derivation file, or a PRISM model as a file with that one model."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError("this is a folder; name a .toml file, or put one in it", Place(str(path)))
+    text = read_text(path)
+    return _prism_document(text, path) if path.suffix.lower() in PRISM_SUFFIXES else read_document(text, path)
+
+
+def read_document(text: str, path: Path) -> Document:
+    """Read the text of a derivation file that stands at `path`.
+
+    >>> [claim.id for claim in read_document('claims = [{ id = 3.20, printed = "1 < 2" }]', Path("a.toml")).claims]
+    ['3.20']
+    """
+    source = parse_toml(text, str(path))
+    entries, spoilt = validate_entries(source)
+    claims = ClaimReader(entries, spoilt, source)
+    forms = [model_form(name, entry, source) for name, entry in entries.models.items()]
+    prisms = [form for form in forms if isinstance(form, PrismForm)]
+
+    namespace, keys = _declare(entries, forms, source)
+    for form in prisms:
+        namespace.offer(form.prism.parameters, form.prism.sizes, form.place("prism"))
+    vocabulary = namespace.vocabulary()
+    # Models are read before any name is declared by use, so that a rate cannot depend on the time.
+    models = {form.name: form.describe(vocabulary) for form in forms}
+
+    texts = [(text, ()) for text in [*entries.notation.values(), *exhibit_texts(entries)]]
+    vocabulary, declarations = declare_by_use(vocabulary, namespace.declarations(), [*texts, *claims.texts(vocabulary)])
+    declarations = replace(declarations, notation=_notation(entries, keys, vocabulary, source))
+
+    exhibits = ExhibitReader(source, vocabulary)
+    return Document(
+        path,
+        Theory(vocabulary, declarations, models),
+        entries.title,
+        entries.source,
+        claims.read(vocabulary),
+        _illegible(entries, source),
+        tuple(exhibits.plots(entries.plots)),
+        tuple(exhibits.tables(entries.tables)),
+        (path, *claims.inputs, *(form.path for form in prisms)),
+        claims.uncovered(),
+    )
+
+
+def files_below(folder: Path) -> list[Path]:
+    """Return the derivation files in and below a folder, leaving out hidden ones and those of other tools."""
+    found = folder.rglob("*.[tT][oO][mM][lL]") if folder.is_dir() else ()
+    return sorted(
+        path
+        for path in found
+        if path.name != "pyproject.toml" and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    )
+
+
+def _declare(entries: DerivationFile, forms: list[ModelForm], source: Source) -> tuple[Namespace, list[Signature]]:
+    namespace = Namespace()
+    for key, default in entries.sizes.items():
+        namespace.add_size(key, default, source.place("sizes", key))
+    namespace.add_parameters(
+        (key, domain, source.place("parameters", key)) for key, domain in entries.parameters.items()
+    )
+    for key, entry in entries.distributions.items():
+        namespace.add_distribution(key, entry.mean, source.place("distributions", key))
+    for form in forms:
+        namespace.models[form.name] = form.words(namespace)
+    notation = [(key, text, source.place("notation", key)) for key, text in entries.notation.items()]
+    return namespace, namespace.add_notation(notation)
+
+
+def _notation(
+    entries: DerivationFile, keys: list[Signature], vocabulary: Vocabulary, source: Source
+) -> tuple[Definition, ...]:
+    notation = []
+    for (key, text), signature in zip(entries.notation.items(), keys, strict=True):
+        place = source.place("notation", key)
+        with located(place):
+            notation.append(Definition(signature, read_formula(text, vocabulary, bound_by(signature)), key, place))
+    refuse_cycles(notation, vocabulary)
+    return tuple(notation)
+
+
+def _illegible(entries: DerivationFile, source: Source) -> tuple[Illegible, ...]:
+    names = identifiers([entry.id for entry in entries.illegible], "illegible", source)
+    return tuple(
+        Illegible(name, entry.note, source.place("illegible", position))
+        for position, (name, entry) in enumerate(zip(names, entries.illegible, strict=True))
+    )
+
+
+def _prism_document(text: str, path: Path) -> Document:
+    from symrel.models.prism import read_prism
+
+    place = Place(str(path))
+    prism = read_prism(re.sub(r"\W", "_", path.stem), text, place)
+    namespace = Namespace()
+    namespace.offer(prism.parameters, prism.sizes, place)
+    namespace.models[prism.name] = prism.words
+    return Document(path, Theory(namespace.vocabulary(), namespace.declarations(), {prism.name: prism}), inputs=(path,))

@@ -1,0 +1,144 @@
+"""The names of a file, gathered before any formula is read."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from symrel.algebra.domain import Domain
+from symrel.errors import InputError, Place, located
+from symrel.formula.declarations import Declarations, Distribution, Parameter
+from symrel.formula.keys import read_name, read_signature
+from symrel.formula.names import Name
+from symrel.formula.read import declared_by_use
+from symrel.formula.vocabulary import Index, ModelWords, Signature, Vocabulary, signature_for
+
+# A name that is put to two uses gets the wider of their domains.
+_NARROW_TO_WIDE = [Domain.PROBABILITY, Domain.POSITIVE, Domain.INTEGER, Domain.NONNEGATIVE, Domain.REAL]
+
+
+def shape(signature: Signature) -> Signature:
+    """Return what two declarations share if they declare the same names."""
+    subscripts = tuple(Index() if isinstance(slot, Index) else slot for slot in signature.subscripts)
+    return Signature(signature.stem, subscripts, tuple(Name(signature.stem) for _ in signature.arguments))
+
+
+def bound_by(signature: Signature) -> tuple[Name, ...]:
+    """Return the indices and arguments that a key of the notation brings into its definition."""
+    indices = (slot.name for slot in signature.subscripts if isinstance(slot, Index) and slot.name)
+    return (*indices, *signature.arguments)
+
+
+class Namespace:
+    """Collects declarations, and refuses a name that is declared twice."""
+
+    def __init__(self) -> None:
+        self.models: dict[str, ModelWords] = {}
+        self._places: dict[Signature, Place] = {}
+        self._signatures: list[Signature] = []
+        self._parameters: dict[Signature, Parameter] = {}
+        self._sizes: dict[Name, int | None] = {}
+        self._distributions: dict[Name, Distribution] = {}
+
+    def add_size(self, key: str, default: int, place: Place) -> None:
+        """Declare a size."""
+        with located(place):
+            name = read_name(key)
+        self._add(signature_for(name), key, place)
+        self._sizes[name] = default
+
+    def add_parameters(self, domains: Iterable[tuple[str, Domain, Place]]) -> None:
+        """Declare parameters, whose keys may use the sizes so far."""
+        vocabulary = self.vocabulary()
+        for key, domain, place in domains:
+            with located(place):
+                signature = read_signature(key, vocabulary)
+            if bound_by(signature):
+                cause = f"the parameter {key} can have no argument or open index; write a family as 'lambda[1..n]'"
+                raise InputError(cause, place)
+            self._add(signature, key, place)
+            self._parameters[signature] = Parameter(signature, domain, place)
+
+    def add_distribution(self, key: str, mean_key: str, place: Place) -> None:
+        """Declare a general duration and its mean."""
+        with located(place):
+            name, mean = read_name(key), read_name(mean_key)
+        listed = self._parameters.get(signature_for(mean))
+        if listed and listed.domain is Domain.POSITIVE:
+            del self._parameters[listed.signature]  # Listing the mean as positive says nothing new.
+        else:
+            self._add(signature_for(mean), mean_key, place)
+        if name in self._distributions or signature_for(name) in self._places:
+            raise InputError(f"{key} is declared twice", place)
+        self._distributions[name] = Distribution(name, mean, place)
+
+    def add_notation(self, entries: Sequence[tuple[str, str, Place]]) -> list[Signature]:
+        """Declare the keys of the notation, given with their definitions."""
+        # Whether `E(T)` takes an argument may hang on the other keys, as its definition may be `MTTF`.
+        vocabulary = self.vocabulary()
+        signatures = list(_read_keys(entries, vocabulary))
+        if any(signature.arguments for signature in signatures):
+            vocabulary = replace(vocabulary, signatures=(*vocabulary.signatures, *signatures))
+            signatures = list(_read_keys(entries, vocabulary))
+        for signature, (key, _, place) in zip(signatures, entries, strict=True):
+            self._add(signature, key, place)
+        return signatures
+
+    def offer(self, parameters: Iterable[Parameter], sizes: Mapping[Name, int | None], place: Place) -> None:
+        """Declare those constants of a PRISM model that the file does not."""
+        for name, default in sizes.items():
+            if signature_for(name) not in self._places:
+                self._add(signature_for(name), str(name), place)
+                self._sizes[name] = default
+        for parameter in parameters:
+            if shape(parameter.signature) not in self._places:
+                self._add(parameter.signature, parameter.signature.stem.letters, place)
+                self._parameters[parameter.signature] = parameter
+
+    def refuse_as_variable(self, signature: Signature, key: str, place: Place) -> None:
+        """Refuse a model's variable that would hide a parameter or size."""
+        taken = [*self._parameters, *map(signature_for, self._sizes)]
+        if any(shape(other) == shape(signature) for other in taken):
+            self._add(signature, key, place)
+
+    def vocabulary(self) -> Vocabulary:
+        """Return the names so far, for the reader."""
+        defaults = {name: default for name, default in self._sizes.items() if default is not None}
+        return Vocabulary(tuple(self._signatures), defaults, tuple(self._distributions), dict(self.models))
+
+    def declarations(self) -> Declarations:
+        """Return what the names stand for, the notation aside."""
+        return Declarations(tuple(self._parameters.values()), dict(self._sizes), tuple(self._distributions.values()))
+
+    def _add(self, signature: Signature, key: str, place: Place) -> None:
+        if other := self._places.get(shape(signature)):
+            first, second = sorted([other, place], key=lambda at: at.line or 0)
+            raise InputError(f"{key} is declared twice: here and on line {first.line}", second)
+        self._places[shape(signature)] = place
+        self._signatures.append(signature)
+
+
+def _read_keys(entries: Iterable[tuple[str, str, Place]], vocabulary: Vocabulary) -> Iterator[Signature]:
+    for key, definition, place in entries:
+        with located(place):
+            yield read_signature(key, vocabulary, definition)
+
+
+def declare_by_use(
+    vocabulary: Vocabulary, declarations: Declarations, texts: Iterable[tuple[str, tuple[Name, ...]]]
+) -> tuple[Vocabulary, Declarations]:
+    """Add the times and transform arguments that these texts use, each given with its bound names."""
+    domains: dict[Name, Domain] = {}
+    for text, bound in texts:
+        for name, domain in declared_by_use(text, vocabulary, bound).items() if "(" in text else ():
+            domains[name] = _wider(domain, domains.get(name, domain))
+    if not domains:
+        return vocabulary, declarations
+    parameters = tuple(Parameter(signature_for(name), domain, implied=True) for name, domain in domains.items())
+    return (
+        replace(vocabulary, signatures=(*vocabulary.signatures, *(each.signature for each in parameters))),
+        replace(declarations, parameters=declarations.parameters + parameters),
+    )
+
+
+def _wider(one: Domain, other: Domain) -> Domain:
+    widest = max(one, other, key=_NARROW_TO_WIDE.index)
+    return Domain.NONNEGATIVE if widest is Domain.INTEGER and one is not other else widest

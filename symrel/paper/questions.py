@@ -1,0 +1,35 @@
+"""Formulas that are asked of a file from outside it: on the command line, or from Python."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from symrel.formula.names import Name
+from symrel.formula.read import read_declared_name, read_formula
+from symrel.formula.tree import Node
+from symrel.measures.theory import Theory
+from symrel.paper.document import Values
+from symrel.paper.namespace import declare_by_use
+from symrel.paper.values import read_values, with_sizes
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A theory with the names that the formulas declare by use, and the values that they are asked at."""
+
+    theory: Theory
+    at: Values
+    small: tuple[Name, ...]
+
+    def read(self, text: str) -> Node:
+        """Read one of the formulas."""
+        return read_formula(text, with_sizes(self.theory.vocabulary, self.at))
+
+
+def setting_for(
+    theory: Theory, formulas: Sequence[str], at: Iterable[tuple[str, str]] = (), small: Iterable[str] = ()
+) -> Setting:
+    """Prepare to read formulas. The theory is the same object unless they declare a name."""
+    vocabulary, declarations = declare_by_use(theory.vocabulary, theory.declarations, [(text, ()) for text in formulas])
+    if vocabulary is not theory.vocabulary:
+        theory = replace(theory, vocabulary=vocabulary, declarations=declarations)
+    return Setting(theory, read_values(at, vocabulary), tuple(read_declared_name(name, vocabulary) for name in small))

@@ -1,0 +1,190 @@
+"""The tables and keys of a derivation file. The descriptions here are what an editor shows."""
+
+import datetime
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+from pydantic_core import PydanticCustomError
+
+from symrel.algebra.domain import Domain
+from symrel.claims.claim import Verdict
+
+
+def _as_text(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value) if isinstance(value, int | datetime.date | datetime.time) else value
+
+
+def _as_keyword(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _as_joined(value: object) -> object:
+    return ", ".join(value) if isinstance(value, list) and all(isinstance(item, str) for item in value) else value
+
+
+def _as_table(value: object) -> object:
+    return value if isinstance(value, dict | list) else {_as_text(value): "1"}
+
+
+def _not_a_switch(value: object) -> object:
+    return _as_text(value) if isinstance(value, bool) else value
+
+
+_SCALAR = {"type": ["string", "number", "boolean"]}
+_ONE_OR_MANY = WithJsonSchema({"type": ["string", "number", "array"], "items": _SCALAR})
+
+Text = Annotated[str, BeforeValidator(_as_text), WithJsonSchema(_SCALAR)]
+Texts = Annotated[list[Text], BeforeValidator(_as_list), _ONE_OR_MANY]
+Joined = Annotated[Text, BeforeValidator(_as_joined), _ONE_OR_MANY]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_not_a_switch)]
+Values = dict[str, Text]
+Weights = Annotated[Values, BeforeValidator(_as_table), WithJsonSchema({"type": ["string", "integer", "object"]})]
+Keyword = BeforeValidator(_as_keyword)
+
+
+class Entry(BaseModel):
+    """A table with fixed keys, which may be typed in any case."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: object) -> object:
+        if not isinstance(table, dict):
+            return table
+        entries: dict[str, object] = {}
+        for key, value in table.items():
+            if key.lower() in entries:
+                raise PydanticCustomError("key", "the key {key} is given twice", {"key": key})
+            if key.lower() not in cls.model_fields:
+                nearest = get_close_matches(key.lower(), cls.model_fields, n=1, cutoff=0.5)
+                advice = (
+                    f"did you mean {nearest[0]}?" if nearest else f"the keys here are {', '.join(cls.model_fields)}"
+                )
+                raise PydanticCustomError("key", "unknown key {key}; {advice}", {"key": key, "advice": advice})
+            entries[key.lower()] = value
+        return entries
+
+
+def _optional(description: str) -> Any:
+    return Field(None, description=description)
+
+
+def _table(description: str) -> Any:
+    return Field(default_factory=dict, description=description)
+
+
+def _list(description: str) -> Any:
+    return Field(default_factory=list, description=description)
+
+
+class DistributionEntry(Entry):
+    """A general duration."""
+
+    mean: Text = Field(description="The name of its mean, which this declares.")
+
+
+class RuleEntry(Entry):
+    """A transition from every state where a condition holds."""
+
+    each: Joined | None = _optional("Indices to repeat the rule over: i in 1..n.")
+    when: Text | None = _optional("The condition; always, if left out.")
+    set: Joined = Field(description="Simultaneous assignments: x = x - 1, y = 0.")
+    rate: Text = Field(description="A rate or probability, rest, or after B with c.")
+
+
+class UnitEntry(Entry):
+    """An independent unit, or an array of them."""
+
+    index: Text | None = _optional("The name that the rates use for the place in the array.")
+    fail: Text = Field(description="The failure rate.")
+    repair: Text | None = _optional("The repair rate; without it the unit stays failed.")
+
+
+class ModelEntry(Entry):
+    """A model, as one of: transitions, variables and rules, units, prism."""
+
+    time: Annotated[Literal["continuous", "discrete"], Keyword] | None = _optional("Continuous, if left out.")
+    initial: Weights | None = _optional("The first state, or a table of states and probabilities.")
+    up: Text | None = _optional("The working states: {a, b} or a condition. All, if left out.")
+    transitions: Texts | None = _optional("Each is FROM -> TO: rate.")
+    variables: Values | None = _optional("Whole-number variables and their ranges: x = '0..n'.")
+    rules: list[RuleEntry] | None = _optional("The transitions between values of the variables.")
+    units: dict[str, UnitEntry] | None = _optional("Independent units, each 1 while it works.")
+    prism: Text | None = _optional("A PRISM model, in or below the folder of this file.")
+
+
+class ClaimEntry(Entry):
+    """A printed formula to check."""
+
+    id: Text | None = _optional("The paper's number for it; by default its position.")
+    printed: Text | None = _optional("The relation as printed. Put LaTeX in single quotes.")
+    label: Text | None = _optional("In place of printed: the label of an equation in the manuscript.")
+    at: Values = _table("Values for parameters and sizes, and laws for distributions.")
+    where: Text | None = _optional("A condition that narrows the domain.")
+    each: Joined | None = _optional("Indices or sizes that it is claimed for: n in 1.., j in 0..n.")
+    small: Texts = _list("For an approximation: the parameters that tend to 0.")
+    expect: Annotated[Verdict, Keyword] | None = _optional("The verdict on record.")
+    note: Text = Field("", description="Free text for the report.")
+
+
+class IllegibleEntry(Entry):
+    """A formula of the paper that cannot be made out."""
+
+    id: Text = Field(description="The paper's number for it.")
+    note: Text = Field("", description="What is left of it.")
+
+
+class PlotEntry(Entry):
+    """Curves for the report."""
+
+    id: Text | None = _optional("The paper's number for it; by default its position.")
+    title: Text = Field("", description="The caption.")
+    x: Text = Field(description="The name that varies.")
+    range: list[Text] = Field(min_length=2, max_length=2, description="Its first and last value.")
+    y: Texts = Field(min_length=1, description="The formulas to draw.")
+    at: Values = _table("Values for the other names.")
+    series: list[Values] = _list("Further values, one table for each curve.")
+    log: Annotated[Literal["x", "y", "xy"], Keyword] | None = _optional("The logarithmic axes.")
+
+
+class TableEntry(Entry):
+    """Numbers for the report."""
+
+    id: Text | None = _optional("The paper's number for it; by default its position.")
+    title: Text = Field("", description="The caption.")
+    rows: list[Values] = _list("The values of each row.")
+    over: dict[str, Texts] = _table("In place of rows: a row for every combination of these values.")
+    columns: Texts = Field(min_length=1, description="The formulas to tabulate.")
+    at: Values = _table("Values that all rows share.")
+    digits: Annotated[int, Field(ge=1, le=100)] = Field(6, description="Significant digits.")
+
+
+class DerivationFile(Entry):
+    """A paper for symrel: its models, its notation, and its claims as printed."""
+
+    format: Whole = Field(1, description="The version of this format.", json_schema_extra={"const": 1})
+    title: Text = Field("", description="The title of the paper.")
+    source: Text = Field("", description="Author, title, year.")
+    manuscript: Text | None = _optional("A LaTeX file whose equations the claims name by label.")
+    parameters: dict[str, Annotated[Domain, Keyword]] = _table("Each parameter, or family of them, and its domain.")
+    sizes: dict[str, Whole] = _table("Whole numbers that shape a model, with their defaults.")
+    distributions: dict[str, DistributionEntry] = _table("General durations.")
+    models: dict[str, ModelEntry] = _table("The models, by name.")
+    notation: Values = _table("The paper's symbols, each defined by a formula.")
+    claims: list[ClaimEntry] = _list("What is to be checked.")
+    illegible: list[IllegibleEntry] = _list("Formulas that cannot be made out.")
+    plots: list[PlotEntry] = _list("Curves for the report.")
+    tables: list[TableEntry] = _list("Tables for the report.")
+
+
+def json_schema() -> dict[str, Any]:
+    """Return the JSON Schema of a derivation file, for editors."""
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **DerivationFile.model_json_schema()}

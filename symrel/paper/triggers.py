@@ -1,0 +1,45 @@
+"""What may follow the colon of a transition: a rate, `rest`, or `after B with c`."""
+
+import re
+from collections.abc import Iterable
+
+from symrel.errors import InputError
+from symrel.formula.keys import read_name
+from symrel.formula.names import Name, plain
+from symrel.formula.read import read_formula
+from symrel.formula.vocabulary import Vocabulary
+from symrel.models.descriptions import After, Rate, Rest, Trigger
+
+_AFTER = re.compile(r"(after)\s+(\S+)(?:\s+with\b(.*))?", re.I | re.S)
+_RESTART = re.compile(r"(.*\S)\s+(restart)", re.I | re.S)
+
+
+def read_trigger(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None) -> Trigger:
+    """Read what sets off a transition. Its words may be in any case, and a declared name beats them.
+
+    >>> read_trigger("Rest", Vocabulary())
+    Rest()
+    """
+
+    def is_keyword(word: str) -> bool:
+        return not any(signature.covers(plain(word)) for signature in vocabulary.signatures)
+
+    text = text.strip()
+    if text.lower() == "rest" and is_keyword(text):
+        return Rest()
+    marked = _RESTART.fullmatch(text) if text.lower().endswith("restart") else None
+    restart = bool(marked and is_keyword(marked[2]))
+    if marked and restart:
+        text = marked[1]
+    # The end of a duration restarts it anyway, so there the mark adds nothing.
+    if (after := _AFTER.fullmatch(text)) and is_keyword(after[1]):
+        branch = None if after[3] is None else read_formula(after[3], vocabulary, bound, model)
+        return After(_distribution(after[2], vocabulary), branch)
+    return Rate(read_formula(text, vocabulary, bound, model), restart)
+
+
+def _distribution(text: str, vocabulary: Vocabulary) -> Name:
+    name = read_name(text)
+    if name not in vocabulary.distributions:
+        raise InputError(f'{text} is not a distribution; declare it under [distributions] as {text} = {{ mean = "b" }}')
+    return name

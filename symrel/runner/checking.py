@@ -1,0 +1,124 @@
+"""Checking the claims of many files on a pool, with the results in the order of the files."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from symrel.claims.claim import Claim, Outcome, Verdict
+from symrel.errors import InputError, Place, SymrelError
+from symrel.formula.latex import latex
+from symrel.paper.document import Document
+from symrel.paper.load import files_below, load_document
+from symrel.runner import DEFAULT_BUDGET
+from symrel.runner.pool import POLL_SECONDS, Pool
+from symrel.runner.task import Ending, Task, subject_of
+from symrel.runner.work import check_one, validate_models
+
+# The place in the queue of a file's validation, ahead of its claims.
+_VALIDATION = -1
+
+
+@dataclass(eq=False)
+class FileCheck:
+    """One file in a run: its error, or the outcomes so far by the position of their claims."""
+
+    path: Path
+    document: Document | None = None
+    error: SymrelError | None = None
+    outcomes: dict[int, Outcome] = field(default_factory=dict)
+    validated: bool = False
+
+    @property
+    def claims(self) -> tuple[Claim, ...]:
+        """The claims, of which a bad file has none."""
+        return self.document.claims if self.document and not self.error else ()
+
+    @property
+    def finished(self) -> bool:
+        """Whether nothing more will change."""
+        return self.error is not None or (self.validated and len(self.outcomes) == len(self.claims))
+
+    def results(self) -> list[tuple[Claim, Outcome]]:
+        """Return the claims with their outcomes, as far as the first that has none yet."""
+        count = next((position for position in range(len(self.claims)) if position not in self.outcomes), None)
+        return [(claim, self.outcomes[position]) for position, claim in enumerate(self.claims[:count])]
+
+    def give_up(self, reason: str) -> None:
+        """Leave undecided every claim that has no verdict yet."""
+        self.validated = True
+        for position, claim in enumerate(self.claims):
+            if position not in self.outcomes:
+                self.outcomes[position] = _unsettled(claim, reason)
+
+
+def open_files(paths: Iterable[str | Path]) -> list[FileCheck]:
+    """Read files, and the derivation files in folders, for a run. One that is bad keeps its error."""
+    files = [file for path in map(Path, paths) for file in files_below(path) or [path]]
+    return [_opened(path) for path in dict.fromkeys(files)]
+
+
+def _opened(path: Path) -> FileCheck:
+    try:
+        return FileCheck(path, load_document(path))
+    except SymrelError as error:
+        error.place = error.place or Place(str(path))
+        return FileCheck(path, error=error)
+
+
+def check_files(files: Sequence[FileCheck], pool: Pool, budget: float | None = DEFAULT_BUDGET) -> None:
+    """Fill in the files' outcomes, with a budget for each claim."""
+    for _ in run_checks(files, pool, budget):
+        pass
+
+
+def run_checks(files: Sequence[FileCheck], pool: Pool, budget: float | None = DEFAULT_BUDGET) -> Iterator[None]:
+    """Do as `check_files`, yielding whenever an outcome comes, and a few times a second meanwhile."""
+    subjects = {
+        number: subject_of(file.document.theory, file.claims) for number, file in enumerate(files) if file.document
+    }
+    queue = [(number, _VALIDATION) for number in subjects]
+    running: dict[Future[Ending], tuple[int, int]] = {}
+    while queue or running:
+        while queue and len(running) < pool.width:
+            number, position = heapq.heappop(queue)
+            function, arguments = (validate_models, ()) if position == _VALIDATION else (check_one, (position,))
+            running[pool.submit(Task(subjects[number], function, arguments, budget))] = number, position
+        for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
+            number, position = running.pop(future)
+            file, ending = files[number], future.result()
+            if position != _VALIDATION:
+                file.outcomes[position] = _outcome(file.claims[position], ending)
+                continue
+            _record_validation(file, ending)
+            for position in range(len(file.claims)):
+                heapq.heappush(queue, (number, position))
+        yield
+
+
+def _record_validation(file: FileCheck, ending: Ending) -> None:
+    """Only bad input is an error: a model too slow to build may still have claims that can be decided."""
+    file.validated = True
+    if isinstance(ending.error, InputError):
+        ending.error.place = ending.error.place or Place(str(file.path))
+        file.error = ending.error
+
+
+def _outcome(claim: Claim, ending: Ending) -> Outcome:
+    if ending.error is None:
+        return ending.value
+    published: Outcome | None = ending.value
+    if published and published.verdict is not Verdict.UNDECIDED:
+        return published
+    if isinstance(ending.error, InputError):
+        return Outcome(claim.id, Verdict.UNREADABLE, method=str(ending.error))
+    if published:
+        return replace(published, method="; ".join(filter(None, [published.method, ending.error.cause])))
+    return _unsettled(claim, ending.error.cause)
+
+
+def _unsettled(claim: Claim, reason: str) -> Outcome:
+    if isinstance(claim.statement, InputError):
+        return Outcome(claim.id, Verdict.UNREADABLE, method=str(claim.statement))
+    return Outcome(claim.id, Verdict.UNDECIDED, latex(claim.statement), reason)

@@ -1,0 +1,94 @@
+"""The program of a worker process: tasks come pickled on standard input, and replies go to standard output."""
+
+import ctypes
+import faulthandler
+import importlib
+import os
+import pickle
+import signal
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, BinaryIO
+
+from symrel.errors import SymrelError
+from symrel.limits import using
+from symrel.runner.task import Bench, Ending, Task, stopped
+
+_PR_SET_PDEATHSIG = 1
+_SECONDS_PAST_BUDGET = 10
+_RECURSION_LIMIT = 5_000
+# Loaded while the parent is still reading the file, and outside any budget.
+_USUAL_MODULES = ("symrel.measures.evaluator", "symrel.claims.check", "symrel.claims.derive")
+
+
+def serve() -> None:
+    """Run tasks until the input ends."""
+    replies = _take_over_output()
+    _die_with_parent()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on.
+    sys.set_int_max_str_digits(0)
+    sys.setrecursionlimit(_RECURSION_LIMIT)
+    for module in _USUAL_MODULES:
+        # A module that will not load fails again in the task that needs it, and is reported there.
+        with suppress(ImportError):
+            importlib.import_module(module)
+
+    def reply(*message: Any) -> None:
+        replies.write(pickle.dumps(message))
+        replies.flush()
+
+    bench: Bench | None = None
+    for task in _tasks():
+        if task.subject.packed or bench is None:
+            bench = Bench(task.subject, lambda value, grace=None: reply("published", value, grace))
+        reply("started", None, None)
+        if task.budget is not None:
+            # If the parent has vanished, this timer ends the process even inside a FLINT call.
+            faulthandler.dump_traceback_later(task.budget + _SECONDS_PAST_BUDGET, exit=True)
+        ending = _attempt(task, bench)
+        faulthandler.cancel_dump_traceback_later()
+        try:
+            reply("ended", ending, None)
+        except (pickle.PicklingError, TypeError, AttributeError, RecursionError) as error:
+            reply("ended", _fault(error), None)
+
+
+def _tasks() -> Iterator[Task]:
+    with suppress(EOFError):
+        while True:
+            yield pickle.load(sys.stdin.buffer)
+
+
+def _attempt(task: Task, bench: Bench) -> Ending:
+    try:
+        with using(task.limits):
+            return Ending(task.function(bench, *task.arguments))
+    except SymrelError as error:
+        return Ending(error=error)
+    except MemoryError:
+        return stopped("the memory ran out")
+    except Exception as error:  # A fault of symrel must cost one verdict, and not the run.
+        return _fault(error)
+
+
+def _fault(error: Exception) -> Ending:
+    traceback.print_exception(error)  # It is seen only with SYMREL_DEBUG=1.
+    return stopped(f"a fault in symrel ({type(error).__name__}: {str(error)[:200]}); SYMREL_DEBUG=1 shows where")
+
+
+def _take_over_output() -> BinaryIO:
+    """Keep standard output for replies, and send whatever a library prints to standard error."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    return replies
+
+
+def _die_with_parent() -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,76 @@
+"""A piece of work for a worker process, and how it ended."""
+
+import pickle
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from symrel.claims.claim import Claim
+from symrel.errors import OutOfReachError, SymrelError
+from symrel.limits import Limits, current_limits
+from symrel.measures.theory import Theory
+
+if TYPE_CHECKING:
+    from symrel.measures.evaluator import Evaluator
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The theory and claims of one file, packed once for all the tasks on it."""
+
+    key: str
+    packed: bytes = field(repr=False)
+
+
+def subject_of(theory: Theory, claims: tuple[Claim, ...] = ()) -> Subject:
+    """Pack a file for the workers, which then need not see it."""
+    return Subject(uuid.uuid4().hex, pickle.dumps((theory, claims)))
+
+
+class Bench:
+    """What a worker keeps of the file it is on. `publish(value, grace=None)` reports the best result so far."""
+
+    def __init__(self, subject: Subject, publish: Callable[..., None]) -> None:
+        self.theory: Theory
+        self.claims: tuple[Claim, ...]
+        self.theory, self.claims = pickle.loads(subject.packed)
+        self.publish = publish
+
+    @cached_property
+    def evaluator(self) -> "Evaluator":
+        """The one evaluator of the file, through which tasks share solved models."""
+        from symrel.measures.evaluator import Evaluator
+
+        return Evaluator(self.theory)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Call `function(bench, *arguments)` for at most `budget` seconds. The function must be importable."""
+
+    subject: Subject
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...] = ()
+    budget: float | None = None
+    limits: Limits = field(default_factory=current_limits)
+
+
+@dataclass(frozen=True)
+class Ending:
+    """What a task returned; or the error that stopped it, with the last value that it published."""
+
+    value: Any = None
+    error: SymrelError | None = None
+
+    def result(self) -> Any:
+        """Return the value of a task that finished, and raise the error of one that did not."""
+        if self.error:
+            raise self.error
+        return self.value
+
+
+def stopped(reason: str, published: Any = None) -> Ending:
+    """Return the ending of a task that could not finish."""
+    return Ending(published, OutOfReachError(reason))

@@ -1,0 +1,55 @@
+"""What workers are asked to do. The algebra is imported only there, so that the parent starts quickly."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from symrel.claims.claim import Outcome
+from symrel.formula.names import Name
+from symrel.formula.tree import Node
+from symrel.paper.document import Values
+from symrel.runner.task import Bench
+
+if TYPE_CHECKING:
+    from symrel.measures.evaluator import Evaluator
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A derived formula in its printed forms. `display` is written in the named `parts`."""
+
+    text: str
+    latex: str
+    exact: str | None
+    decimal: str | None
+    display: Node
+    parts: tuple[tuple[Name, Node], ...]
+    remarks: tuple[str, ...]
+
+
+def validate_models(bench: Bench) -> None:
+    """Build each model of the file, and raise the error of a bad one."""
+    from symrel.claims.derive import validate
+
+    validate(bench.evaluator)
+
+
+def check_one(bench: Bench, position: int) -> Outcome:
+    """Check the claim at a position of the file."""
+    from symrel.claims.check import check_claim
+
+    return check_claim(bench.evaluator, bench.claims[position], bench.publish, bench.claims[:position])
+
+
+def derive_one(evaluator: "Evaluator", formula: Node, at: Values, small: tuple[Name, ...], form: str | None) -> Answer:
+    """Derive a formula."""
+    from symrel.claims.derive import derive_formula
+
+    found = derive_formula(evaluator, formula, at, small, form)
+    return Answer(found.text, found.latex, found.exact, found.decimal, found.display, found.parts, found.remarks)
+
+
+def list_notation(evaluator: "Evaluator", at: Values) -> list[tuple[str, Node]]:
+    """Return a name and a formula for everything that the notation defines."""
+    from symrel.claims.derive import notation_formulas
+
+    return notation_formulas(evaluator, at)
