@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from symrel.algebra.domain import Domain
 from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node
 
@@ -61,3 +62,5 @@ class Vocabulary:
     sizes: Mapping[Name, int] = field(default_factory=dict)
     distributions: tuple[Name, ...] = ()
     models: Mapping[str, ModelWords] = field(default_factory=dict)
+    # For notation that hands an argument on to a measure, the domain that this gives each of its arguments.
+    argument_domains: Mapping[Stem, tuple[Domain | None, ...]] = field(default_factory=dict)
