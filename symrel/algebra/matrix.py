@@ -57,6 +57,10 @@ class ExactMatrix:
         """The entries, row by row."""
         return [entry for row in self.rows for entry in row]
 
+    def sparse(self) -> list[dict[int, Exact]]:
+        """Return each row's entries that are not zero, by column."""
+        return [{j: entry for j, entry in enumerate(row) if entry} for row in self.rows]
+
     def describe(self) -> str:
         """Name the matrix by its shape, for a message."""
         return "a {} by {} matrix".format(*self.shape)
