@@ -1,0 +1,1 @@
+"""The methods behind `algebra.inequality`: searches for points, and proofs over a region."""
