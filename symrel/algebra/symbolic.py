@@ -1,0 +1,43 @@
+"""Exact values as SymPy expressions, and back. SymPy is imported on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from symrel.algebra.exact import Exact
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.matrix import ExactMatrix
+
+if TYPE_CHECKING:
+    from sympy import Expr, Symbol
+
+
+def to_sympy(value: Exact | Infinity | ExactMatrix, symbols: Mapping[str, Symbol] | None = None) -> Expr:
+    """Return a value as a SymPy expression, factored where that is shorter.
+
+    A variable becomes the symbol that `symbols` gives for its name, or else one with the assumptions of its domain.
+
+    >>> from symrel.algebra.atom import Variable
+    >>> from symrel.algebra.exact import exact
+    >>> a, b = exact(Variable("a")), exact(Variable("nu[0, 1]"))
+    >>> to_sympy(1 - a**2 / (a + b) ** 2)
+    nu_0_1*(2*a + nu_0_1)/(a + nu_0_1)**2
+    """
+    from symrel.algebra.bridge.writing import Writer
+
+    return Writer(symbols or {}).value(value)
+
+
+def from_sympy(expression: Expr | float, values: Mapping[Symbol, Exact] | None = None) -> Exact:
+    """Return a SymPy expression as an exact value. A float is the decimal that it prints as.
+
+    A symbol becomes what `values` gives for it, or else a variable on the domain that its assumptions imply.
+
+    >>> from sympy import Symbol
+    >>> from_sympy(0.1 * Symbol("x") ** 2)
+    (x^2)/(10)
+    """
+    from symrel.algebra.bridge.reading import Reader
+
+    return Reader(values or {}).value(expression)

@@ -1,0 +1,106 @@
+import pickle
+
+import pytest
+import sympy
+from hypothesis import given, settings, strategies
+
+from symrel.algebra.atom import Variable
+from symrel.algebra.choice import absolute, choose, maximum
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ONE, Exact, exact, ring
+from symrel.algebra.functions import PI, cos, exp, factorial, log, power
+from symrel.algebra.held import product
+from symrel.algebra.infinity import INFINITY
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.radicals import root
+from symrel.algebra.symbolic import from_sympy, to_sympy
+from symrel.errors import InputError
+
+NAMES = ("a", "b_2", "b_10")
+ATOMS = tuple(map(Variable, NAMES))
+A, B, C = map(exact, ATOMS)
+a, b, c = SYMBOLS = sympy.symbols(NAMES, positive=True)
+
+polynomials = strategies.dictionaries(
+    strategies.tuples(*[strategies.sampled_from([0, 0, 1, 2, 3, 11])] * 3),
+    strategies.sampled_from([1, -1, 2, -2, 3, 10**30]),
+    min_size=1,
+    max_size=8,
+)
+
+
+def rebuilt(expression):
+    """Let SymPy build the same expression itself."""
+    return expression.func(*map(rebuilt, expression.args)) if expression.args else expression
+
+
+@settings(derandomize=True, deadline=None, max_examples=80)
+@given(polynomials, polynomials | strategies.sampled_from([{(0, 0, 0): 1}, {(0, 0, 0): 2}, {(0, 0, 0): 6}]))
+def test_a_fraction_has_its_value_and_sympys_own_form(top, bottom):
+    value = Exact.quotient(ATOMS, ring(3).from_dict(top), ring(3).from_dict(bottom))
+    expression = to_sympy(value)
+    assert expression == rebuilt(expression)
+    point = (2, 3, 7)
+    above, below = (sympy.Poly.from_dict(dict(part), *SYMBOLS)(*point) for part in (top, bottom))
+    assert expression.subs(dict(zip(SYMBOLS, point, strict=True))) * below == above or below == 0
+    assert from_sympy(expression) == value
+
+
+def test_a_long_polynomial_is_an_ordinary_expression():
+    expression = to_sympy((A - 2 * B + C + 1) ** 8 + 1)
+    expected = sympy.expand((a - 2 * b + c + 1) ** 8) + 1
+    assert expression == expected == pickle.loads(pickle.dumps(expression))
+    assert expression - expected == 0
+    assert sympy.latex(expression) == sympy.latex(expected)
+
+
+def test_symbols_are_the_users_or_carry_their_domain():
+    own = sympy.Symbol("theta")
+    assert to_sympy(A + B, {"a": own}) == own + b
+    assert to_sympy(A + B, {"a": own, "b_2": own}) == 2 * own
+    assert to_sympy(exact(Variable("n", Domain.INTEGER))) == sympy.Symbol("n", integer=True, nonnegative=True)
+    assert to_sympy(exact(Variable("nu[0, 1]"))).name == "nu_0_1"
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [
+        (exp(-2 * A) / B + 1, sympy.exp(-2 * a) / b + 1),
+        (exp(A), sympy.exp(a)),
+        (1 / (1 + exp(-A)), 1 / (1 + sympy.exp(-a))),
+        (root(A + 1) * PI, sympy.sqrt(a + 1) * sympy.pi),
+        (log(A) + cos(B), sympy.log(a) + sympy.cos(b)),
+        (power(A, B) * factorial(C), a**b * sympy.factorial(c)),
+        (maximum(A, B), sympy.Max(a, b)),
+        (absolute(A - B), abs(a - b)),
+    ],
+)
+def test_functions_go_both_ways(value, expected):
+    assert to_sympy(value) == expected
+    assert from_sympy(expected) == value
+
+
+def test_cases_odd_roots_infinities_and_matrices():
+    cases = to_sympy(choose(A - 2, B, C, ONE))
+    assert [cases.subs(a, k) for k in (1, 2, 3)] == [b, c, 1]
+    assert to_sympy(root(A - 9, 3)).subs(a, 1) == -2
+    assert to_sympy(-INFINITY) == -sympy.oo
+    assert to_sympy(ExactMatrix.of([[A, ONE]])) == sympy.Matrix([[a, 1]])
+
+
+def test_a_product_form_stays_factored():
+    value = product(1 + exact(Variable(f"x_{i}")) for i in range(40))
+    assert to_sympy(1 / value) == 1 / sympy.prod(1 + sympy.Symbol(f"x_{i}", positive=True) for i in range(40))
+
+
+def test_floats_are_the_decimals_they_print_as():
+    assert from_sympy(0.1 * a + sympy.Float("2.5e-30")) == A / 10 + exact(25) / 10**31
+    assert from_sympy(0.3) == exact(3) / 10
+
+
+@pytest.mark.parametrize(
+    "expression", ["a + 1", float("nan"), sympy.I, sympy.oo, sympy.zeta(a), a + sympy.Symbol("a"), sympy.cbrt(-2)]
+)
+def test_what_has_no_exact_value_is_refused(expression):
+    with pytest.raises(InputError):
+        from_sympy(expression)
