@@ -19,6 +19,9 @@ class Verdict(StrEnum):
     REFUTED = "refuted"
     UNREADABLE = "unreadable"
 
+    def __repr__(self) -> str:
+        return repr(self.value)
+
 
 @dataclass(frozen=True, eq=False)
 class Claim:
