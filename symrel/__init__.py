@@ -1,1 +1,47 @@
 """Derive the formulas of reliability theory, and check printed ones."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from symrel.errors import DomainError, InputError, LimitError, OutOfReachError, SymrelError, UndefinedError
+
+if TYPE_CHECKING:
+    from symrel.api.chain import Chain
+    from symrel.api.paper import Paper, load
+    from symrel.api.testing import as_tests
+    from symrel.claims.claim import Outcome, Verdict
+
+__all__ = [
+    "Chain",
+    "DomainError",
+    "InputError",
+    "LimitError",
+    "OutOfReachError",
+    "Outcome",
+    "Paper",
+    "SymrelError",
+    "UndefinedError",
+    "Verdict",
+    "as_tests",
+    "load",
+]
+
+# These are imported when first used, so that the command line starts without SymPy.
+_HOMES = {
+    "Chain": "symrel.api.chain",
+    "Outcome": "symrel.claims.claim",
+    "Paper": "symrel.api.paper",
+    "Verdict": "symrel.claims.claim",
+    "as_tests": "symrel.api.testing",
+    "load": "symrel.api.paper",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'symrel' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -15,7 +15,7 @@ from symrel.paper.cycles import refuse_cycles
 from symrel.paper.document import Document, Illegible
 from symrel.paper.exhibits import ExhibitReader, exhibit_texts
 from symrel.paper.models import PRISM_SUFFIXES, ModelForm, PrismForm, model_form
-from symrel.paper.namespace import Namespace, bound_by, declare_by_use
+from symrel.paper.namespace import Namespace, bound_by, declare_by_use, with_argument_domains
 from symrel.paper.schema import DerivationFile
 from symrel.paper.source import Source, parse_toml
 from symrel.paper.validation import validate_entries
@@ -49,6 +49,7 @@ def read_document(text: str, path: Path) -> Document:
     # Models are read before any name is declared by use, so that a rate cannot depend on the time.
     models = {form.name: form.describe(vocabulary) for form in forms}
 
+    vocabulary = with_argument_domains(vocabulary, zip(keys, entries.notation.values(), strict=True))
     texts = [(text, ()) for text in [*entries.notation.values(), *exhibit_texts(entries)]]
     vocabulary, declarations = declare_by_use(vocabulary, namespace.declarations(), [*texts, *claims.texts(vocabulary)])
     declarations = replace(declarations, notation=_notation(entries, keys, vocabulary, source))

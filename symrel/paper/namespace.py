@@ -122,6 +122,24 @@ def _read_keys(entries: Iterable[tuple[str, str, Place]], vocabulary: Vocabulary
             yield read_signature(key, vocabulary, definition)
 
 
+def with_argument_domains(vocabulary: Vocabulary, notation: Iterable[tuple[Signature, str]]) -> Vocabulary:
+    """Note which arguments of the notation reach a measure, so that `R(u)` declares u as `reliability(u)` does."""
+    functions = [(signature, text) for signature, text in notation if signature.arguments]
+    arguments = {signature_for(name) for signature, _ in functions for name in signature.arguments}
+    probe = replace(vocabulary, signatures=tuple(one for one in vocabulary.signatures if one not in arguments))
+    # Each round follows the arguments through one more definition.
+    for _ in functions:
+        domains = dict(probe.argument_domains)
+        for signature, text in functions:
+            used = declared_by_use(text, probe)
+            if any(name in used for name in signature.arguments):
+                domains[signature.stem] = tuple(map(used.get, signature.arguments))
+        if domains == probe.argument_domains:
+            break
+        probe = replace(probe, argument_domains=domains)
+    return replace(vocabulary, argument_domains=probe.argument_domains)
+
+
 def declare_by_use(
     vocabulary: Vocabulary, declarations: Declarations, texts: Iterable[tuple[str, tuple[Name, ...]]]
 ) -> tuple[Vocabulary, Declarations]:

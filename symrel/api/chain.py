@@ -1,0 +1,152 @@
+"""A Markov chain from SymPy objects, with no file."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Literal, Self
+
+import sympy
+
+from symrel.algebra.domain import Domain
+from symrel.api.expressions import OwnSymbols, Quantity, expression_of
+from symrel.api.system import System
+from symrel.errors import InputError
+from symrel.formula.declarations import Declarations, Parameter
+from symrel.formula.tree import States
+from symrel.formula.vocabulary import ModelWords, Vocabulary, signature_for
+from symrel.measures.theory import Theory
+from symrel.models.descriptions import Listed, Rate, Rest, Transition
+from symrel.paper.models import state_name
+
+Time = Literal["continuous", "discrete"]
+Start = Hashable | Mapping[Any, Quantity]
+
+_MODEL = "chain"
+
+
+class Chain(System):
+    """A chain given by `{(from, to): rate}`, whose answers are in the caller's own symbols.
+
+    `initial` is a state, or a mapping from states to probabilities; `up` has the working states, by default all. In
+    discrete time the weights are probabilities, and "rest" takes what the others leave. `symbols` adds symbols that no
+    rate has, such as a time or a cost.
+
+    >>> failure, repair = sympy.symbols("lambda mu", positive=True)
+    >>> unit = Chain({("working", "failed"): failure, ("failed", "working"): repair}, "working", up=["working"])
+    >>> unit.derive("availability") == repair / (failure + repair)
+    True
+    """
+
+    def __init__(
+        self,
+        rates: Mapping[tuple[Any, Any], Quantity | Literal["rest"]],
+        initial: Start,
+        up: Iterable[Hashable] | None = None,
+        time: Time = "continuous",
+        symbols: Iterable[sympy.Symbol] = (),
+    ) -> None:
+        if time not in ("continuous", "discrete"):
+            raise InputError(f'time must be "continuous" or "discrete", not {time!r}')
+        own, states = OwnSymbols(), _StateNames(rates)
+        transitions = tuple(
+            Transition(states.name(source), states.name(target), Rest() if _is_rest(rate) else Rate(own.tree(rate)))
+            for (source, target), rate in rates.items()
+        )
+        probabilities = set(own.names) if time == "discrete" else set()
+        start = initial if isinstance(initial, Mapping) else {initial: 1}
+        model = Listed(
+            name=_MODEL,
+            discrete=time == "discrete",
+            transitions=transitions,
+            initial=tuple((states.name(state), own.tree(weight)) for state, weight in start.items()),
+            up=None if up is None else States(tuple(map(states.name, [up] if isinstance(up, str) else up))),
+        )
+        for symbol in symbols:
+            own.name_of(symbol)
+        parameters = tuple(
+            Parameter(signature_for(name), _domain(symbol, symbol in probabilities))
+            for symbol, name in own.names.items()
+        )
+        words = ModelWords(states=frozenset(states.names.values()), discrete=model.discrete)
+        vocabulary = Vocabulary(tuple(parameter.signature for parameter in parameters), models={_MODEL: words})
+        super().__init__(Theory(vocabulary, Declarations(parameters), {_MODEL: model}), own)
+
+    @classmethod
+    def from_generator(
+        cls,
+        matrix: sympy.MatrixBase | Sequence[Sequence[Quantity]],
+        initial: Start = 0,
+        up: Iterable[Hashable] | None = None,
+        time: Time = "continuous",
+        symbols: Iterable[sympy.Symbol] = (),
+        states: Sequence[Hashable] | None = None,
+    ) -> Self:
+        """Return the chain of a generator whose rows sum to 0, or in discrete time of a transition matrix.
+
+        The states are 0, 1, ... unless `states` names them.
+
+        >>> a, b = sympy.symbols("a b")
+        >>> Chain.from_generator(sympy.Matrix([[-a, a], [b, -b]]), up=[0]).derive("mttf")
+        1/a
+        """
+        listed = matrix.tolist() if hasattr(matrix, "tolist") else matrix
+        rows = [[expression_of(entry) for entry in row] for row in listed]
+        labels = range(len(rows)) if states is None else states
+        if any(len(row) != len(rows) for row in rows) or not len(set(labels)) == len(labels) == len(rows):
+            raise InputError("the matrix must be square, with one distinct state for each row")
+        _check_row_sums(rows, labels, 1 if time == "discrete" else 0)
+        # The diagonal is kept, if only as 0, so that a state that nothing leads to or from still exists.
+        rates = {
+            (source, target): 0 if source == target and time == "continuous" else entry
+            for source, row in zip(labels, rows, strict=True)
+            for target, entry in zip(labels, row, strict=True)
+            if entry != 0 or source == target
+        }
+        return cls(rates, initial, up, time, symbols)
+
+
+class _StateNames:
+    """The text by which formulas know each of the caller's states."""
+
+    def __init__(self, rates: Iterable[tuple[Hashable, Hashable]]) -> None:
+        if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in rates):
+            raise InputError("the rates are given as {(from, to): rate}")
+        states = dict.fromkeys(state for pair in rates for state in pair)
+        self.names = {state: state_name(_spelt(state)) for state in states}
+        if len(set(self.names.values())) < len(states):
+            raise InputError("two different states are spelt alike")
+
+    def name(self, state: Hashable) -> str:
+        if state not in self.names:
+            raise InputError(f"no transition has the state {state!r}")
+        return self.names[state]
+
+
+def _spelt(state: Hashable) -> str:
+    return f"({','.join(map(_spelt, state))})" if isinstance(state, tuple) else "_".join(str(state).split())
+
+
+def _is_rest(rate: object) -> bool:
+    return isinstance(rate, str) and rate == "rest"
+
+
+def _domain(symbol: sympy.Symbol, is_weight_of_a_step: bool) -> Domain:
+    """Take a symbol's assumptions. With none, it is what it is used as: a rate, or the probability of a step."""
+    if symbol.is_integer and symbol.is_nonnegative:
+        return Domain.INTEGER
+    if symbol.is_positive:
+        return Domain.POSITIVE
+    if symbol.is_nonnegative:
+        return Domain.NONNEGATIVE
+    if symbol.is_real:
+        return Domain.REAL
+    return Domain.PROBABILITY if is_weight_of_a_step else Domain.POSITIVE
+
+
+def _check_row_sums(rows: list[list[sympy.Expr]], states: Sequence[Hashable], total: int) -> None:
+    def sums_right(line: Iterable[sympy.Expr]) -> bool:
+        excess = sympy.Add(*line, -total)
+        return bool(excess == 0 or sympy.cancel(excess) == 0)
+
+    for state, row in zip(states, rows, strict=True):
+        if not sums_right(row):
+            advice = "; its columns do, so transpose it" if all(map(sums_right, zip(*rows, strict=True))) else ""
+            raise InputError(f"the rows of the matrix must sum to {total}, and that of {state} does not{advice}")

@@ -1,0 +1,47 @@
+"""A derivation file, from Python."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import sympy
+
+from symrel.api.expressions import OwnSymbols
+from symrel.api.system import System, valid_budget
+from symrel.claims.claim import Outcome
+from symrel.errors import InputError, Place
+from symrel.paper.document import Document
+from symrel.paper.load import load_document
+from symrel.runner import DEFAULT_BUDGET
+from symrel.runner.checking import FileCheck, check_files
+from symrel.runner.pool import open_pool
+
+
+class Paper(System):
+    """The models, notation and claims of one file. `symrel.load` makes one."""
+
+    def __init__(self, document: Document, symbols: Iterable[sympy.Symbol] = ()) -> None:
+        super().__init__(document.theory, OwnSymbols(symbols), Place(str(document.path)))
+        self._document = document
+        self.path: Path = document.path
+        self.title: str = document.title
+
+    def check(
+        self, budget: float | None = DEFAULT_BUDGET, jobs: int = 1, scheduler: str | None = None
+    ) -> list[Outcome]:
+        """Return the outcome of each claim, allowing each `budget` seconds. A bad model raises its error."""
+        if jobs < 1:
+            raise InputError(f"jobs must be 1 or more, not {jobs}")
+        file = FileCheck(self.path, self._document)
+        with open_pool(jobs, scheduler) as pool:
+            check_files([file], pool, valid_budget(budget))
+        if file.error:
+            raise file.error
+        return [outcome for _, outcome in file.results()]
+
+    def __repr__(self) -> str:
+        return f"symrel.load({str(self.path)!r})"
+
+
+def load(path: str | Path, symbols: Iterable[sympy.Symbol] = ()) -> Paper:
+    """Read a derivation file or a PRISM model. Answers use any of `symbols` that bears a parameter's name."""
+    return Paper(load_document(path), symbols)
