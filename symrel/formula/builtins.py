@@ -20,7 +20,12 @@ FUNCTIONS: dict[str, tuple[int, int | None]] = {
     "with_column": (3, 3),  # with_column(M, j, v), for Cramer's rule
     # The k-th moment of a general duration: duration_moment(B, k).
     "duration_moment": (2, 2),
+    "density": (2, 2),  # density(B, u)
+    "tail_transform": (4, 4),  # tail_transform(B, s, u, k): the k-th derivative by s of E[exp(-s (B - u)); B > u]
 }
+
+# The functions whose first argument is the name of a distribution.
+OF_DISTRIBUTIONS = ("duration_moment", "density", "tail_transform")
 
 # The laws that `at` may give a distribution, read as a `Call`, with their number of arguments.
 LAWS = {

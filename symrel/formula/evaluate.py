@@ -13,13 +13,17 @@ from symrel.algebra.choice import absolute, choose, maximum, minimum
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.region import Fact
 from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import divide, sign_of_constant
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula import operators, tree
+from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.matrices import matrix_function, matrix_literal
 from symrel.formula.names import Name
 from symrel.formula.values import Value, as_scalar, power_of, product_of, quotient_of, sum_of, unwrapped
+from symrel.laws.law import Law
+from symrel.limits import enforce
 
 if TYPE_CHECKING:
     from symrel.formula.scope import Scope
@@ -114,8 +118,8 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
     if function == "if":
         condition, then, otherwise = arguments
         return by_condition(condition, partial(evaluate, then, scope), partial(evaluate, otherwise, scope), scope)
-    if function == "duration_moment":
-        return scope.law(_distribution(arguments[0], scope)).moment(scope.whole(arguments[1]))
+    if function in OF_DISTRIBUTIONS:
+        return _of_law(function, scope.law(_distribution(arguments[0], scope)), arguments[1:], scope)
     values = [unwrapped(evaluate(argument, scope)) for argument in arguments]
     if function in ("min", "max"):
         return _extreme(values, 1 if function == "max" else -1, scope)
@@ -129,6 +133,23 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
     if function in _OF_SCALARS and not (function == "exp" and of_matrix):
         return _OF_SCALARS[function](*map(as_scalar, values))
     return matrix_function(function, values, scope.region)
+
+
+def _of_law(function: str, law: Law, arguments: Sequence[tree.Node], scope: Scope) -> Exact:
+    if function == "density":
+        return law.density(_time_left(arguments[0], scope))
+    if (order := scope.whole(arguments[-1])) < 0:
+        raise InputError(f"the order in {function} cannot be negative")
+    enforce("exponent", order, f"the order in {function} is too large")
+    if function == "duration_moment":
+        return law.moment(order)
+    return law.tail(scope.scalar(arguments[0]), _time_left(arguments[1], scope), order)
+
+
+def _time_left(node: tree.Node, scope: Scope) -> Exact:
+    length = scope.scalar(node)
+    scope.require(Fact(length, NONNEGATIVE), "a duration cannot be negative")
+    return length
 
 
 def _distribution(node: tree.Node, scope: Scope) -> Name:

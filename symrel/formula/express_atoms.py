@@ -9,7 +9,10 @@ from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.radicals import Radical
 from symrel.errors import OutOfReachError
 from symrel.formula import tree
+from symrel.formula.express_laws import law_tree
 from symrel.formula.keys import read_name
+from symrel.laws.general import LawAtom
+from symrel.laws.quadrature import QuadratureTransform
 
 Express = Callable[[Exact], tree.Node]
 
@@ -33,6 +36,8 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
             return tree.Call("root", (express(atom.radicand), tree.whole(atom.degree)))
         case Choice():
             return _by_cases(atom, express)
+        case LawAtom() | QuadratureTransform():
+            return law_tree(atom, express)
         case Function() if atom.deferred:
             return express(atom.unfolded())
     raise OutOfReachError(f"no formula is known for {atom!r}")

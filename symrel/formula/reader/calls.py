@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from symrel.formula.builtins import FUNCTIONS, MEASURES, Argument
+from symrel.formula.builtins import FUNCTIONS, MEASURES, OF_DISTRIBUTIONS, Argument
 from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
 from symrel.formula.reader import calculus, repeated, states
@@ -47,8 +47,8 @@ def call(parser: Parser, written: str, token: Token) -> Node:
     check_count(parser, name, arguments, FUNCTIONS[name], token)
     if name == "if":
         return Call(name, (parser.condition(arguments[0]), *map(parser.formula, arguments[1:])))
-    if name == "duration_moment":
-        return Call(name, (symbol_for(_distribution(parser, arguments[0], token)), parser.formula(arguments[1])))
+    if name in OF_DISTRIBUTIONS:
+        return Call(name, (symbol_for(_distribution(parser, arguments[0], token)), *map(parser.formula, arguments[1:])))
     return Call(name, tuple(map(parser.formula, arguments)))
 
 

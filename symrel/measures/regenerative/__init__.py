@@ -1,0 +1,1 @@
+"""Measures of models in which one general duration runs at a time."""
