@@ -45,7 +45,11 @@ class DomainError(InputError):
 
 
 class UndefinedError(InputError):
-    """A formula has no value here: a division by zero, the root of a negative number, a limit that does not exist."""
+    """A formula has no value here: a division by zero, the root of a negative number."""
+
+
+class DivergenceError(InputError):
+    """A limit, an integral or an infinite sum does not exist."""
 
 
 class OutOfReachError(SymrelError):

@@ -48,7 +48,7 @@ def signs_of(value: Exact) -> Signs:
 
 def _by_ball(value: Exact) -> Signs:
     try:
-        with ctx.workprec(PRECISIONS[1]):
+        with ctx.workprec(PRECISIONS[0]):
             ball = enclose(value)
     except OutOfReachError:
         return ANY_SIGN

@@ -126,11 +126,12 @@ def _remainder(polynomial: Exact) -> Exact:
         done.add(atom)
         relation = atom.relation(family)
         if relation is not None and atom not in polynomial.denominator.atoms:
-            polynomial = _modulo(polynomial, relation, atom)
+            polynomial = modulo(polynomial, relation, atom)
     return polynomial
 
 
-def _modulo(polynomial: Exact, relation: Exact, atom: Atom) -> Exact:
+def modulo(polynomial: Exact, relation: Exact, atom: Atom) -> Exact:
+    """Return the remainder of one polynomial in an atom by another."""
     *lower, leading = relation.coefficients(atom)
     coefficients = polynomial.coefficients(atom)
     if len(coefficients) <= len(lower):

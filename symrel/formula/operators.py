@@ -13,7 +13,7 @@ from symrel.algebra.exact import Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
-from symrel.errors import InputError, OutOfReachError, UndefinedError
+from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.names import Name, plain
 from symrel.formula.values import NotWholeError, Value, as_scalar, product_of, sum_of, unwrapped
@@ -87,6 +87,14 @@ def entrywise(value: Value, change: Callable[[Exact], Exact | Infinity]) -> Valu
     if isinstance(value, ExactMatrix):
         return ExactMatrix(tuple(tuple(as_scalar(change(entry)) for entry in row) for row in value.rows))
     return change(as_scalar(value))
+
+
+def _passing_to_limit(value: Value, change: Callable[[Exact], Exact | Infinity]) -> Value:
+    """Apply a limit or an integral. That it does not exist is no mere gap in a formula, which a claim may pass over."""
+    try:
+        return entrywise(value, change)
+    except UndefinedError as error:
+        raise DivergenceError(error.cause) from error
 
 
 def continued_to(value: Exact, variable: Variable, point: Exact, scope: Scope) -> Exact:
@@ -170,7 +178,7 @@ def _integral(node: tree.Integral, scope: Scope) -> Value:
     if domain is Domain.REAL:
         domain = _domain_around(None, [low, high], scope)
     variable, value = as_function_of(name, domain, lambda inside: inside.evaluate(node.body), scope)
-    return entrywise(value, lambda f: integrate(f, variable, low, high, scope.region))
+    return _passing_to_limit(value, lambda f: integrate(f, variable, low, high, scope.region))
 
 
 def _limit(node: tree.Limit, scope: Scope) -> Value:
@@ -203,7 +211,9 @@ def _limit_of(
         variable, value = as_function_of(name, Domain.INTEGER, body, scope)
     if isinstance(value, Infinity) and not order:
         return value
-    return entrywise(value, lambda f: limit(derivative(f, variable, order), variable, target, side, scope.region))
+    return _passing_to_limit(
+        value, lambda f: limit(derivative(f, variable, order), variable, target, side, scope.region)
+    )
 
 
 def _repeated(node: tree.Repeated, scope: Scope) -> Value:
@@ -232,4 +242,4 @@ def _closed_sum(node: tree.Repeated, low: Exact, high: Exact | Infinity, scope: 
     value = inside.evaluate(node.body)
     if any(index in fact.value.variables for fact in scope.trace.facts):
         raise OutOfReachError("the domain depends on the index of a sum")
-    return entrywise(value, lambda f: summation(f, index, low, high, scope.region))
+    return _passing_to_limit(value, lambda f: summation(f, index, low, high, scope.region))

@@ -26,6 +26,10 @@ from symrel.limits import enforce
 Subscript = int | str | Exact
 
 
+class MissingValueError(InputError):
+    """A size has no default, and `at` gives it no value."""
+
+
 @dataclass
 class Trace:
     """What an evaluation rested on: conditions of the domain, and the sizes, parameters and laws that it read."""
@@ -194,7 +198,7 @@ class Scope:
             return value
         if parameter is None:
             if (default := self.declarations.sizes[name]) is None:
-                raise InputError(f"{name} has no value: give it one with `at`, or with --at {name}=...")
+                raise MissingValueError(f"{name} has no value: give it one with `at`, or with --at {name}=...")
             return exact(default)
         variable = Variable(str(name), parameter.domain)
         self.trace.open[variable] = None

@@ -83,9 +83,9 @@ def power_of(base: Value, exponent: Exact, region: Region) -> Value:
     """Raise a value to a power."""
     base, whole = unwrapped(base), exponent.integer
     if isinstance(base, ExactMatrix):
-        if whole is None:
-            raise NotWholeError("a matrix can only be raised to a definite whole power")
-        return base**whole
+        from symrel.formula.matrices import matrix_power
+
+        return matrix_power(base, exponent)
     if isinstance(base, Infinity):
         if base.sign < 0:
             raise UndefinedError("a power of minus infinity")

@@ -1,0 +1,74 @@
+"""Settling an approximation: which side is the true one, and what tends to 0."""
+
+from symrel.algebra.atom import NULL, Variable
+from symrel.algebra.calculus import substitute
+from symrel.algebra.exact import ZERO, Exact
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.region import Fact
+from symrel.claims.cases import Case
+from symrel.claims.comparison import Demand
+from symrel.claims.instances import Instance
+from symrel.claims.witness import Witness, point_in, scope_at
+from symrel.errors import OutOfReachError, UndefinedError
+from symrel.formula import tree
+from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.express import express
+from symrel.formula.names import Name
+from symrel.formula.plain import plain_text
+from symrel.formula.scope import Scope
+from symrel.laws.general import GeneralLaw
+
+
+def small_variables(names: tuple[Name, ...], scope: Scope) -> list[Variable]:
+    """Return the variables that tend to 0. A name that is given a value must tend to 0 with them."""
+    values = {name: scope.value_of(name) for name in names}
+    small = list(dict.fromkeys(value.atom for value in values.values() if isinstance(value.atom, Variable)))
+    for name, value in values.items():
+        if not small or substitute(value, dict.fromkeys(small, ZERO)):
+            raise UndefinedError(f"{name} cannot tend to 0, as it stands for {plain_text(express(value))}")
+    return small
+
+
+def uses_a_model(node: tree.Node, declarations: Declarations, depth: int = 20) -> bool:
+    """Say whether a formula has a measure in it, or notation that may stand for one."""
+    for part in node.walk():
+        if isinstance(part, (tree.Measure, tree.Property)):
+            return True
+        if isinstance(part, tree.Symbol) and depth:
+            for entry in declarations.shaped_like(part.stem, len(part.subscripts), len(part.arguments)):
+                if isinstance(entry, Definition) and uses_a_model(entry.body, declarations, depth // 2):
+                    return True
+    return False
+
+
+def expansions_agree(
+    instance: Instance, link: tree.Relation, demand: Demand, case: Case, scope: Scope
+) -> str | Witness:
+    """Say how the two sides' expansions agree on a case, or give a witness that they do not."""
+    from symrel.claims.approximation import compare_expansions
+
+    small = small_variables(instance.claim.small, scope)
+    declarations = scope.declarations
+    if isinstance(demand.left, Infinity) or isinstance(demand.right, Infinity):
+        if demand.left == demand.right:
+            return "both sides are infinite"
+        raise OutOfReachError("one side is infinite, and has no expansion")
+    swapped = [uses_a_model(side, declarations) for side in link.sides] == [False, True]
+    true, printed = (demand.right, demand.left) if swapped else (demand.left, demand.right)
+    comparison = compare_expansions(true, printed, small, case.region)
+    if comparison.agrees:
+        return comparison.method
+    if comparison.witness is None or any(isinstance(law, GeneralLaw) for _, law in scope.trace.laws):
+        raise OutOfReachError("the expansions differ in form, but no values were found at which they do")
+    point = point_in(case, comparison.witness, declarations)
+    at_point = scope_at(instance, point)
+    at_point.trace.open = {variable: None for variable in scope.trace.open if variable not in small}
+    at_point.trace.laws |= {(name, at_point.law(name)): None for name, _ in scope.trace.laws}
+
+    def there(value: Exact) -> Exact:
+        return substitute(value, {variable: point(variable) for variable in value.variables - set(small)})
+
+    sides = [there(comparison.leading), there(comparison.printed_leading)]
+    left, right = sides[::-1] if swapped else sides
+    remark = f"{comparison.method}; the right leading term is {plain_text(express(comparison.leading))}"
+    return Witness(instance, link, at_point, Demand(Fact(left - right, NULL), left, right, demand.entry), case, remark)

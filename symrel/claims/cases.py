@@ -1,0 +1,138 @@
+"""Splitting a claim's domain into parts, on each of which one formula holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+
+from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Variable
+from symrel.algebra.calculus import substitute, unfold
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.region import EVERYWHERE, Fact, Region
+from symrel.algebra.signs import is_whole
+from symrel.algebra.zero import is_zero
+from symrel.errors import InputError, UndefinedError
+from symrel.formula import tree
+from symrel.formula.evaluate import SIGNS, links
+from symrel.formula.scope import Scope
+from symrel.formula.values import as_scalar, sum_of
+from symrel.limits import enforce
+
+# A whole-number variable is taken value by value up to a threshold, if that is at most this.
+_LAST_ENUMERATED = 200
+
+
+@dataclass(frozen=True)
+class Case:
+    """A region, on which some parameters are `fixed` as formulas in the variables that are left."""
+
+    region: Region = EVERYWHERE
+    fixed: Mapping[Variable, Exact] = field(default_factory=dict)
+
+    @property
+    def key(self) -> object:
+        """What tells this case from another."""
+        return frozenset(self.region.facts), frozenset(self.fixed.items())
+
+    def scope(self, outer: Scope) -> Scope:
+        """Return a fresh scope that assumes the case."""
+        return outer.assuming(self.region, self.fixed.get)
+
+    def given(self, *facts: Fact) -> list[Case]:
+        """Return cases that cover the part where more facts hold. Equations are solved where they can be."""
+        region = self.region
+        for place, fact in enumerate(facts):
+            possible = NULL if is_zero(fact.value) else region.signs(fact.value)
+            if not possible & fact.signs:
+                return []
+            if possible & fact.signs == NULL and not is_zero(fact.value):
+                return Case(region.given(*facts[place + 1 :]), self.fixed)._where_zero(fact.value)
+            if not possible <= fact.signs:
+                region = region.given(Fact(fact.value, fact.signs))
+        return [Case(region, self.fixed)]
+
+    def by_sign(self, test: Exact) -> list[Case]:
+        """Return cases that cover this one, on each of which a value keeps its sign."""
+        variable = test.atoms[0] if len(test.atoms) == 1 else None
+        if isinstance(variable, Variable) and variable.domain is Domain.INTEGER:
+            threshold = (exact(variable) - test / test.partial(variable)).rational
+            if threshold is not None and 0 <= threshold <= _LAST_ENUMERATED:
+                beyond = int(threshold.floor()) + 1
+                values = [*map(exact, range(beyond)), exact(variable) + beyond]
+                return [case for value in values for case in self._fixing(variable, value)]
+        return [case for signs in (POSITIVE, NEGATIVE, NULL) for case in self.given(Fact(test, signs))]
+
+    def _where_zero(self, value: Exact) -> list[Case]:
+        factors = [factor for factor, _ in unfold(value).numerator.factors()[1] if 0 in self.region.signs(factor)]
+        return [case for factor in factors for case in self._solving(factor)]
+
+    def _solving(self, factor: Exact) -> list[Case]:
+        """Return the cases in which an irreducible polynomial is zero."""
+        hidden = frozenset().union(*(atom.variables for atom in factor.functions))
+        options = []
+        for variable in factor.atoms:
+            if isinstance(variable, Variable) and variable not in hidden:
+                rest, *slopes = factor.coefficients(variable)
+                if len(slopes) == 1 and (variable.domain is not Domain.INTEGER or _may_fix(-rest / slopes[0])):
+                    options.append((0 in self.region.signs(slopes[0]), slopes[0].size, variable, rest, slopes[0]))
+        if not options:
+            return [Case(self.region.given(Fact(factor, NULL)), self.fixed)]
+        may_vanish, _, variable, rest, slope = min(options, key=lambda option: option[:2])
+        region = self.region.given(Fact(slope, NONZERO)) if may_vanish else self.region
+        flat = self.given(Fact(slope, NULL), Fact(rest, NULL)) if may_vanish else []
+        return Case(region, self.fixed)._fixing(variable, -rest / slope) + flat
+
+    def _fixing(self, variable: Variable, value: Exact) -> list[Case]:
+        if variable.domain is Domain.INTEGER and not is_whole(value):
+            return []
+        try:
+            fixed = {variable: value} | {x: substitute(old, {variable: value}) for x, old in self.fixed.items()}
+            facts = [Fact(substitute(fact.value, {variable: value}), fact.signs) for fact in self.region.facts]
+        except UndefinedError:
+            return []
+        return Case(EVERYWHERE, fixed).given(*facts, *in_domain(value, variable.domain))
+
+
+def _may_fix(value: Exact) -> bool:
+    return value.rational is not None or is_whole(value)
+
+
+def in_domain(value: Exact, domain: Domain) -> list[Fact]:
+    """Return the facts that put a value in a domain, but for being whole."""
+    if domain is Domain.PROBABILITY:
+        return [Fact(value, POSITIVE), Fact(1 - value, POSITIVE)]
+    return [] if domain is Domain.REAL else [Fact(value, POSITIVE if domain is Domain.POSITIVE else NONNEGATIVE)]
+
+
+def cases_where(condition: tree.Node | None, scope: Scope) -> list[Case]:
+    """Return cases that cover the part of the domain where a condition holds."""
+    if condition is None:
+        return [Case()]
+    return [case for facts in _alternatives(condition, True, scope) for case in Case().given(*facts)]
+
+
+def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[tuple[Fact, ...]]:
+    """Yield the conjunctions of a disjunctive normal form."""
+    match condition:
+        case tree.Logic("not", (operand,)):
+            yield from _alternatives(operand, not wanted, scope)
+        case tree.Logic(operator, operands) if (operator == "or") == wanted:
+            for operand in operands:
+                yield from _alternatives(operand, wanted, scope)
+        case tree.Logic(_, operands):
+            for number, parts in enumerate(product(*(_alternatives(one, wanted, scope) for one in operands))):
+                enforce("terms", number, "`where` has too many alternatives")
+                yield tuple(fact for part in parts for fact in part)
+        case tree.Relation(_, operators) if len(operators) > 1:
+            yield from _alternatives(tree.Logic("and", tuple(links(condition))), wanted, scope)
+        case tree.Relation((left, right), (operator,)):
+            if operator not in SIGNS:
+                raise InputError("a condition cannot be approximate")
+            gap = sum_of([scope.evaluate(left), -scope.evaluate(right)])
+            value = exact(gap.sign) if isinstance(gap, Infinity) else unfold(as_scalar(gap))
+            yield (Fact(value, SIGNS[operator] if wanted else ANY_SIGN - SIGNS[operator]),)
+        case _:
+            yield (Fact(scope.scalar(condition), NONZERO if wanted else NULL),)

@@ -1,0 +1,95 @@
+"""What one link of a claim demands of the values of its two sides."""
+
+from dataclasses import dataclass
+
+from symrel.algebra.atom import NONNEGATIVE, NONPOSITIVE, NULL
+from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.region import Fact
+from symrel.claims.claim import Claim, Verdict
+from symrel.errors import InputError
+from symrel.formula import tree
+from symrel.formula.evaluate import SIGNS
+from symrel.formula.scope import Scope
+from symrel.formula.values import Value, as_scalar, unwrapped
+
+Scalar = Exact | Infinity
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A fact that must hold for two values to stand in their relation. `entry` is their place in a matrix."""
+
+    fact: Fact
+    left: Scalar
+    right: Scalar
+    entry: tuple[int, int] | None = None
+
+
+def last_digit(side: tree.Node) -> Exact | None:
+    """Return one unit of the last digit, if a side is a bare decimal."""
+    match side:
+        case tree.Negative(operand):
+            return last_digit(operand)
+        case tree.Number(_, unit) if unit is not None:
+            return exact(unit)
+    return None
+
+
+def _entries(side: tree.Node) -> list[tree.Node]:
+    return [entry for row in side.rows for entry in row] if isinstance(side, tree.Matrix) else [side]
+
+
+def is_asymptotic(link: tree.Relation, claim: Claim) -> bool:
+    """Say whether a link compares expansions, not values."""
+    return link.operators[0] == "~" and bool(claim.small)
+
+
+def verdict_if_true(link: tree.Relation, claim: Claim) -> Verdict:
+    """Return the verdict that a link earns by holding."""
+    if is_asymptotic(link, claim):
+        return Verdict.APPROXIMATES
+    rounded = any(last_digit(entry) for side in link.sides for entry in _entries(side))
+    if link.operators[0] == "~" and not rounded:
+        raise InputError("an approximation needs `small`, the parameter that tends to 0, or a decimal on one side")
+    return Verdict.MATCHES if rounded and link.operators[0] in "=~" else Verdict.PROVED
+
+
+def demands(link: tree.Relation, scope: Scope) -> list[Demand]:
+    """Evaluate the sides of a link, and return the facts that together say that it holds."""
+    left, right = (unwrapped(scope.evaluate(side)) for side in link.sides)
+    operator = link.operators[0]
+    shapes = {side.shape for side in (left, right) if isinstance(side, ExactMatrix)}
+    if not shapes:
+        return _compare(_scalar(left), _scalar(right), operator, [last_digit(side) for side in link.sides], None)
+    if len(shapes) > 1 or operator == "!=" or any(not isinstance(s, ExactMatrix) and s != ZERO for s in (left, right)):
+        sizes = " with ".join(s.describe() if isinstance(s, ExactMatrix) else "a single value" for s in (left, right))
+        raise InputError(f"the claim compares {sizes}")
+    ((height, width),) = shapes
+    lefts, rights = (s.entries if isinstance(s, ExactMatrix) else [ZERO] * (height * width) for s in (left, right))
+    printed = [entries for side in link.sides if len(entries := _entries(side)) == height * width]
+    found = []
+    for place, pair in enumerate(zip(lefts, rights, strict=True)):
+        units = [last_digit(entries[place]) for entries in printed]
+        found += _compare(*pair, operator, units, (place // width + 1, place % width + 1))
+    return found
+
+
+def _scalar(value: Value) -> Scalar:
+    return value if isinstance(value, Infinity) else as_scalar(value)
+
+
+def _compare(
+    left: Scalar, right: Scalar, operator: str, units: list[Exact | None], entry: tuple[int, int] | None
+) -> list[Demand]:
+    signs = SIGNS.get(operator, NULL)
+    if isinstance(left, Infinity) or isinstance(right, Infinity):
+        above, below = (side.sign if isinstance(side, Infinity) else 0 for side in (left, right))
+        facts = [Fact(exact(above - below), signs)]
+    elif signs == NULL and any(units):
+        unit = exact(max(unit.rational for unit in units if unit and unit.rational))
+        facts = [Fact(left - right - unit, NONPOSITIVE), Fact(left - right + unit, NONNEGATIVE)]
+    else:
+        facts = [Fact(left - right, signs)]
+    return [Demand(fact, left, right, entry) for fact in facts]

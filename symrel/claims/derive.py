@@ -1,0 +1,181 @@
+"""Deriving the closed form of a formula."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice, product
+
+from symrel.algebra.balls import decimal
+from symrel.algebra.calculus import rewrite
+from symrel.algebra.exact import ZERO, Exact
+from symrel.algebra.held import Held
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.region import Region
+from symrel.algebra.zero import is_zero
+from symrel.claims.asymptotic import small_variables
+from symrel.claims.instances import require_values
+from symrel.claims.remarks import remarks_on
+from symrel.claims.witness import point_from, with_trial_laws
+from symrel.errors import InputError, OutOfReachError, located
+from symrel.formula import tree
+from symrel.formula.declarations import Definition
+from symrel.formula.depth import room_to_recurse
+from symrel.formula.express import express
+from symrel.formula.forms import in_form
+from symrel.formula.latex import latex
+from symrel.formula.names import Name
+from symrel.formula.operators import entrywise
+from symrel.formula.parts import with_named_roots
+from symrel.formula.plain import plain_text
+from symrel.formula.read import read_formula
+from symrel.formula.scope import MissingValueError, Scope
+from symrel.formula.values import Value, unwrapped
+from symrel.formula.vocabulary import Index, Vocabulary
+from symrel.measures.evaluator import Evaluator
+from symrel.models.descriptions import BlockDiagram
+
+# The values that each index of notation is tried at, when all of it is derived.
+_INDICES = range(13)
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A closed form. `exact` and `decimal` are there once no symbol is left. `display` is written in named `parts`."""
+
+    value: Value
+    tree: tree.Node
+    display: tree.Node
+    parts: tuple[tuple[Name, tree.Node], ...] = ()
+    exact: str | None = None
+    decimal: str | None = None
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        """Plain text that reads back."""
+        return plain_text(self.tree)
+
+    @property
+    def latex(self) -> str:
+        """LaTeX that reads back."""
+        return latex(self.tree)
+
+
+def closed_form(value: Value) -> Value:
+    """Work out all that was put off, but keep long products factored."""
+    value = unwrapped(value)
+    if isinstance(value, Infinity):
+        return value
+
+    def worked_out(entry: Exact) -> Exact:
+        entry = rewrite(entry, lambda atom: atom.unfolded() if atom.deferred and not isinstance(atom, Held) else None)
+        return ZERO if is_zero(entry) else entry
+
+    return entrywise(value, worked_out)
+
+
+def derive_value(
+    evaluator: Evaluator, formula: tree.Node, at: Mapping[Name, tree.Node], small: Sequence[Name] = ()
+) -> tuple[Value, Scope]:
+    """Return the value of a formula, which may still hold deferred atoms, and the scope that found it."""
+    scope = evaluator.scope(at)
+    require_values(scope)
+    value = unwrapped(scope.evaluate(formula))
+    if small and not isinstance(value, Infinity):
+        from symrel.claims.approximation import leading_terms
+
+        variables = small_variables(tuple(small), scope)
+        value = entrywise(value, lambda entry: leading_terms(entry, variables, Region(tuple(scope.trace.facts))))
+    return value, scope
+
+
+def derive_formula(
+    evaluator: Evaluator,
+    formula: tree.Node,
+    at: Mapping[Name, tree.Node],
+    small: Sequence[Name] = (),
+    form: str | None = None,
+) -> Derived:
+    """Return the closed form of a formula, or its leading terms as the `small` parameters tend to 0."""
+    with room_to_recurse():
+        value, scope = derive_value(evaluator, formula, at, small)
+        digits, remarks = _decimal(value)
+        try:
+            value = closed_form(value)
+            result = express(value) if form is None else in_form(value, form, scope, evaluator.theory.vocabulary)
+        except OutOfReachError as error:
+            if digits is None:
+                raise
+            number = _number(digits)
+            remarks += (f"no closed form is given, as {error.cause}",)
+            return Derived(value, number, number, decimal=digits, remarks=remarks)
+        display, parts = with_named_roots(result, evaluator.theory.vocabulary)
+        is_constant = isinstance(value, Infinity) or (isinstance(value, Exact) and not value.variables)
+        text = plain_text(result) if is_constant and digits else None
+        return Derived(value, result, display, parts, text, digits, remarks + remarks_on(value, scope))
+
+
+def _decimal(value: Value) -> tuple[str | None, tuple[str, ...]]:
+    """Return the digits of a constant, with a warning if they rest on no bounds."""
+    if isinstance(value, Infinity):
+        return repr(value), ()
+    if isinstance(value, ExactMatrix) or value.variables:
+        return None, ()
+    with suppress(OutOfReachError):
+        return "0" if is_zero(value) else decimal(value), ()
+    from symrel.measures.regenerative.inversion import estimate
+
+    digits = estimate(value)
+    return digits, ("the digits come from numerical Laplace inversion, and are not rigorous",) if digits else ()
+
+
+def _number(digits: str) -> tree.Node:
+    return read_formula(digits, Vocabulary())
+
+
+def validate(evaluator: Evaluator) -> None:
+    """Build each model at its default sizes, and raise the error of a bad one."""
+    for name, description in evaluator.theory.models.items():
+        # What cannot be built until `at` gives a value is left to the claims.
+        with located(description.place), room_to_recurse(), suppress(OutOfReachError, MissingValueError):
+            if isinstance(description, BlockDiagram):
+                evaluator.scope().evaluate(tree.Measure("probability", (tree.Status(True), tree.whole(0)), name))
+            else:
+                evaluator.model(name, evaluator.scope())
+
+
+def notation_formulas(evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> list[tuple[str, tree.Node]]:
+    """Return a name and a formula for all that the notation defines: of a family, its first few members."""
+    formulas = [one for entry in evaluator.theory.declarations.notation for one in _members(entry, evaluator, at)]
+    return [(plain_text(formula), formula) for formula in formulas]
+
+
+def _members(definition: Definition, evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> Iterator[tree.Symbol]:
+    signature, declarations = definition.signature, evaluator.theory.declarations
+    arguments = tuple(map(tree.symbol_for, signature.arguments))
+    if not all(map(declarations.can_be_given, signature.arguments)):
+        return
+
+    def choices(slot: int | str | Index) -> Sequence[tree.Node | str]:
+        if not isinstance(slot, Index):
+            return [slot if isinstance(slot, str) else tree.whole(slot)]
+        if slot.name is not None and declarations.can_be_given(slot.name):
+            return [tree.symbol_for(slot.name)]
+        return [tree.whole(index) for index in _INDICES]
+
+    members = (tree.Symbol(signature.stem, parts, arguments) for parts in product(*map(choices, signature.subscripts)))
+    if all(len(choices(slot)) == 1 for slot in signature.subscripts):
+        yield from members
+    else:
+        yield from islice((one for one in members if _has_value(one, evaluator, at)), len(_INDICES) ** 2)
+
+
+def _has_value(member: tree.Symbol, evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> bool:
+    """Say whether a member of a family means anything, by trying it in numbers."""
+    scope = evaluator.scope(at)
+    try:
+        value = with_trial_laws(scope, 0).assuming(Region(), point_from({}, scope.declarations, 1)).evaluate(member)
+    except (InputError, OutOfReachError):
+        return False
+    return value != 0

@@ -1,0 +1,93 @@
+"""Saying more of a refutation than that it is one. Nothing here can change a verdict."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from symrel.algebra.balls import decimal
+from symrel.algebra.exact import Exact
+from symrel.claims.claim import Claim, Counterexample, Outcome
+from symrel.claims.comparison import Scalar, last_digit
+from symrel.claims.derive import closed_form
+from symrel.claims.witness import Witness
+from symrel.errors import SymrelError
+from symrel.formula import tree
+from symrel.formula.express import express
+from symrel.formula.plain import plain_text
+from symrel.measures.evaluator import Evaluator
+
+# Seconds that the correct formula may take, once the verdict is certain.
+_GRACE = 2.0
+_LONGEST_VALUE = 80
+
+
+class Publish(Protocol):
+    """Takes the best outcome so far. With `grace`, the verdict is final, and what follows gets only so many seconds."""
+
+    def __call__(self, outcome: Outcome, grace: float | None = None) -> None: ...
+
+
+def explain(
+    evaluator: Evaluator, outcome: Outcome, witness: Witness, publish: Publish, earlier: Sequence[Claim]
+) -> Outcome:
+    """Add the counterexample and the correct formula to a refutation."""
+    outcome = replace(outcome, method=outcome.method + _true_value(witness), counterexample=counterexample(witness))
+    return _with_correct(outcome, witness, publish)
+
+
+def counterexample(witness: Witness) -> Counterexample:
+    """Return a witness in plain text, with values that `at` would take."""
+    scope, demand = replace(witness.scope, local={}), witness.demand
+    laws = dict.fromkeys(name for name, _ in scope.trace.laws)
+    variables = sorted(scope.trace.open, key=lambda variable: variable.key)
+    at = {str(name): str(value) for name, value in witness.instance.indices.items()}
+    at |= {variable.name: _text(scope.point(variable)) for variable in variables if scope.point}
+    for name, given in witness.instance.claim.at.items():
+        if name not in laws and str(name) not in at:
+            at[str(name)] = plain_text(given) if isinstance(given, tree.Call) else _text(scope.scalar(given))
+    for name in laws:
+        law = scope.given[name]
+        assert isinstance(law, tree.Call)
+        at[str(name)] = f"{law.function}({', '.join(_text(scope.scalar(part)) for part in law.arguments)})"
+    digits = next((n for n in (15, 60, 250) if _text(demand.left, n) != _text(demand.right, n)), 15)
+    return Counterexample(at, _text(demand.left, digits), _text(demand.right, digits), demand.entry)
+
+
+def _text(value: Scalar | None, digits: int = 15) -> str:
+    """Spell a value exactly if it is rational or that is short, else to so many digits."""
+    assert value is not None
+    if not isinstance(value, Exact) or value.rational is not None or value.variables:
+        return plain_text(express(value))
+    if not any(atom.deferred for atom in value.all_functions()) and value.size < 12:
+        text = plain_text(express(value))
+        if len(text) <= _LONGEST_VALUE:
+            return text
+    try:
+        return decimal(value, digits)
+    except SymrelError:
+        return plain_text(express(value))
+
+
+def _true_value(witness: Witness) -> str:
+    """Give the value that a wrong decimal should have had."""
+    sides = zip(witness.link.sides, (witness.demand.right, witness.demand.left), strict=True)
+    for side, other in sides:
+        if last_digit(side) and isinstance(other, Exact) and not other.variables and other.integer is None:
+            try:
+                return f"; the true value is {decimal(other, 12)}"
+            except SymrelError:
+                return ""
+    return ""
+
+
+def _with_correct(outcome: Outcome, witness: Witness, publish: Publish) -> Outcome:
+    left = witness.link.sides[0]
+    if isinstance(left, tree.Number):
+        return outcome
+    publish(replace(outcome, method=f"{outcome.method}; the correct formula would take too long"), _GRACE)
+    try:
+        scope = witness.case.scope(witness.instance.scope)
+        formula = express(closed_form(scope.evaluate(left)))
+    except SymrelError as error:
+        return replace(outcome, method=f"{outcome.method}; no correct formula is given, as {error.cause}")
+    return replace(outcome, correct=plain_text(formula), correct_tree=formula)

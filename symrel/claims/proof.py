@@ -1,0 +1,241 @@
+"""Settling one link of a claim on its whole domain, case by case."""
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from symrel.algebra.atom import NULL, Function
+from symrel.algebra.calculus import rewrite, unfold
+from symrel.algebra.choice import Choice
+from symrel.algebra.exact import Exact
+from symrel.algebra.inequality import Proof, establish, is_empty, sample_points
+from symrel.algebra.region import Fact, Region
+from symrel.algebra.zero import is_zero
+from symrel.claims.asymptotic import expansions_agree
+from symrel.claims.cases import Case, cases_where
+from symrel.claims.comparison import Demand, demands, is_asymptotic
+from symrel.claims.instances import Instance, require_values
+from symrel.claims.witness import NO_EVIDENCE, Witness, certain_sign, point_in, try_point, with_trial_laws
+from symrel.errors import DivergenceError, DomainError, InputError, OutOfReachError, UndefinedError
+from symrel.formula import tree
+from symrel.formula.scope import Scope
+from symrel.formula.trials import trial_laws
+from symrel.laws.facts import law_facts
+from symrel.laws.general import GeneralLaw
+from symrel.measures.balance import follows_from_balance
+from symrel.measures.evaluator import Evaluator
+
+_TRIAL_LAWS = len(trial_laws(tree.whole(1)))
+_POINTS_IN_SEARCH = 24
+_MOST_CASES = 5000
+
+
+@dataclass(frozen=True)
+class Holds:
+    """The link holds, by these methods, on so many cases."""
+
+    methods: tuple[str, ...]
+    cases: int
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Why the link could be neither proved nor refuted."""
+
+    reason: str
+
+
+def settle(evaluator: Evaluator, instance: Instance, link: tree.Relation) -> Holds | Witness | Doubt:
+    """Decide a link. If it has a value nowhere in the domain, the error that says why is raised."""
+    attempt = _Attempt(evaluator, instance, link)
+    finding = attempt.run()
+    if isinstance(finding, Doubt) and attempt.is_general and link.operators[0] != "=":
+        for trial in range(_TRIAL_LAWS):
+            named = replace(instance, scope=with_trial_laws(instance.scope, trial))
+            try:
+                if isinstance(witness := _Attempt(evaluator, named, link).run(), Witness):
+                    return witness
+            except NO_EVIDENCE:
+                continue
+    return finding
+
+
+class _Attempt:
+    """The cases of one link that are still to be settled, and what came of the others."""
+
+    def __init__(self, evaluator: Evaluator, instance: Instance, link: tree.Relation) -> None:
+        self.evaluator, self.instance, self.link = evaluator, instance, link
+        self.waiting = cases_where(instance.claim.where, instance.scope.afresh())
+        self.methods: dict[str, None] = {}
+        self.doubts: list[str] = []
+        self.examined: set[object] = set()
+        self.settled = 0
+        self.is_general = False
+
+    def run(self) -> Holds | Witness | Doubt:
+        gaps: list[InputError] = []
+        for case in self.waiting:
+            if case.key in self.examined:
+                continue
+            self.examined.add(case.key)
+            try:
+                if witness := self._settle(case):
+                    return replace(witness, case=case)
+            except (DomainError, UndefinedError) as gap:
+                gaps.append(gap)
+            except (OutOfReachError, DivergenceError) as error:
+                if witness := self._search(case, _POINTS_IN_SEARCH):
+                    return replace(witness, case=case)
+                self.doubts.append(error.cause)
+        if self.doubts:
+            return Doubt(self.doubts[0])
+        if not self.settled:
+            raise gaps[0] if gaps else DomainError("no values are left by `where`, `at` and the model together")
+        return Holds(tuple(self.methods), self.settled)
+
+    def _settle(self, case: Case) -> Witness | None:
+        scope = case.scope(self.instance.scope)
+        require_values(scope)
+        try:
+            found = demands(self.link, self.evaluator.deferring(scope) if self.link.operators[0] == "=" else scope)
+        finally:
+            self.is_general |= any(isinstance(law, GeneralLaw) for _, law in scope.trace.laws)
+        inner = self._interior(case, scope)
+        if inner is None or (inner.region.facts and is_empty(inner.region)):
+            return None
+        if is_asymptotic(self.link, self.instance.claim):
+            return self._settle_expansions(found, inner, scope)
+        for demand in found:
+            if witness := self._meet(demand.fact, inner):
+                return witness
+        self.settled += 1
+        return None
+
+    def _interior(self, case: Case, scope: Scope) -> Case | None:
+        """Return the part of a case on which the values just found hold, and queue the rest."""
+        facts = list({(fact, fact.shapes): fact for fact in scope.trace.facts}.values())
+        if choice := _first_choice(*(fact.value for fact in facts)):
+            self._split(case, choice)
+            return None
+        for fact in facts:
+            if fact.shapes:
+                self._queue_zeros(case, fact.value)
+        inner = case.given(*(Fact(fact.value, fact.signs - NULL) if fact.shapes else fact for fact in facts))
+        if len(inner) == 1 and inner[0].fixed == case.fixed:
+            return inner[0]
+        if any(part.fixed == case.fixed for part in inner):
+            raise OutOfReachError("the conditions of the domain could not be solved")
+        self.waiting += inner
+        return None
+
+    def _split(self, case: Case, choice: Choice) -> None:
+        parts = case.by_sign(choice.operands[0])
+        # A part that was met before is not examined again, and may be the very one that led here.
+        if any(part.key == case.key or part.key in self.examined for part in parts) or len(self.waiting) > _MOST_CASES:
+            raise OutOfReachError("a formula given by cases could not be taken apart")
+        self.waiting += parts
+
+    def _queue_zeros(self, case: Case, value: Exact) -> None:
+        for edge in case.given(Fact(value, NULL)):
+            if edge.fixed != case.fixed:
+                self.waiting.append(edge)
+            elif not is_empty(edge.region):
+                self.doubts.append(f"the points where {value} is 0 could not be examined")
+
+    def _meet(self, fact: Fact, case: Case) -> Witness | None:
+        """Prove a fact on a case, or split the case, or find a witness."""
+        value = _resolved(fact.value, case.region)
+        if 0 in fact.signs and (method := _vanishing(value, solving=fact.signs == NULL)):
+            self.methods[method] = None
+            return None
+        if not value.variables and not self.is_general and fact.signs != NULL:
+            return self._meet_in_numbers(Fact(value, fact.signs), case)
+        if witness := self._search(case, 2):
+            return witness
+        closed = _resolved(unfold(value), case.region)
+        if 0 in fact.signs and closed != value and (method := _vanishing(closed, solving=True)):
+            self.methods[method] = None
+            return None
+        if choice := _first_choice(closed):
+            self._split(case, choice)
+            return None
+        if fact.signs == NULL and not any(one.signs == NULL for one in case.region.facts):
+            raise OutOfReachError("the two sides do not reduce to one form")
+        return self._meet_by_bounds(Fact(closed, fact.signs), case)
+
+    def _meet_in_numbers(self, fact: Fact, case: Case) -> Witness | None:
+        sign = certain_sign(fact.value)
+        if sign is None and _vanishing(unfold(fact.value), solving=True):
+            sign = 0
+        if sign in fact.signs:
+            self.methods["exact arithmetic" if fact.value.rational is not None else "rigorous bounds"] = None
+            return None
+        if witness := self._search(case, 2):
+            return witness
+        raise OutOfReachError("rigorous bounds cannot tell the two sides apart")
+
+    def _meet_by_bounds(self, fact: Fact, case: Case) -> Witness | None:
+        if 0 not in fact.signs:
+            # A derived formula may break down where the measure does not, and continuity keeps no inequality strict.
+            for factor, _ in fact.value.denominator.factors()[1]:
+                if fact.value.functions and not factor.functions:
+                    self._queue_zeros(case, factor)
+        found = establish(fact, case.region.given(*law_facts(fact.value)))
+        if isinstance(found, Proof):
+            self.methods[found.method] = None
+            return None
+        if found is not None:
+            point = point_in(case, found.point, self.instance.scope.declarations)
+            if isinstance(witness := try_point(self.instance, self.link, point, thorough=True), Witness):
+                return witness
+        raise OutOfReachError("the inequality could not be proved on the whole domain")
+
+    def _settle_expansions(self, found: list[Demand], case: Case, scope: Scope) -> Witness | None:
+        for demand in found:
+            outcome = expansions_agree(self.instance, self.link, demand, case, scope)
+            if isinstance(outcome, Witness):
+                return outcome
+            self.methods[outcome] = None
+        self.settled += 1
+        return None
+
+    def _search(self, case: Case, points: int) -> Witness | None:
+        """Look for a witness among some points of a case, and some named laws."""
+        if is_asymptotic(self.link, self.instance.claim):
+            return None
+        scope = case.scope(self.instance.scope)
+        samples = islice(sample_points(case.region), points) if case.region.facts else [{}] * points
+        for number, values in enumerate(samples):
+            point = point_in(case, values, scope.declarations, number)
+            for trial in range(_TRIAL_LAWS if self.is_general and number < 4 else 1):
+                found = try_point(self.instance, self.link, point, trial, thorough=number == 0 and points > 2)
+                if isinstance(found, Witness):
+                    return found
+        return None
+
+
+def _vanishing(value: Exact, *, solving: bool) -> str | None:
+    """Name a method that shows a value to be zero. Those that take any `solving` may be left out."""
+    if is_zero(value):
+        return "exact algebra"
+    if not solving or not value.functions:
+        return None
+    from symrel.algebra.identity import vanishes
+
+    return "the balance equations" if follows_from_balance(value) else vanishes(value)
+
+
+def _resolved(value: Exact, region: Region) -> Exact:
+    """Take the branch of each choice that the region settles."""
+
+    def branch(atom: Function) -> Exact | None:
+        if isinstance(atom, Choice):
+            branches = {atom.branch(sign) for sign in region.signs(atom.operands[0])}
+            return branches.pop() if len(branches) == 1 else None
+        return None
+
+    return rewrite(value, branch) if any(isinstance(atom, Choice) for atom in value.all_functions()) else value
+
+
+def _first_choice(*values: Exact) -> Choice | None:
+    """Return an innermost choice, to split on."""
+    return next((atom for value in values for atom in value.all_functions() if isinstance(atom, Choice)), None)

@@ -1,0 +1,37 @@
+"""Where a derived formula does not hold as it stands."""
+
+from symrel.algebra.atom import NONZERO
+from symrel.algebra.exact import Exact, monomial, total
+from symrel.algebra.signs import signs_of
+from symrel.formula.express import express
+from symrel.formula.plain import plain_text
+from symrel.formula.scope import Scope
+from symrel.formula.values import Value
+
+_LONGEST_FACTOR = 12
+
+
+def remarks_on(value: Value, scope: Scope) -> tuple[str, ...]:
+    """Name the differences of rates that a formula divides by, and the rates that it takes to be positive."""
+    remarks = []
+    if isinstance(value, Exact) and value.functions:
+        for factor, _ in value.denominator.factors()[1]:
+            if not factor.functions and factor.size <= _LONGEST_FACTOR and signs_of(factor) >= NONZERO:
+                left = total(c * monomial(powers) for c, powers in factor.terms() if c > 0)
+                remarks.append(
+                    f"this form needs {_text(left)} != {_text(left - factor)}; make them equal with `at` for the other"
+                )
+    rates = dict.fromkeys(fact.value for fact in scope.trace.facts if fact.shapes)
+    factors = dict.fromkeys(
+        _text(rate if signs_of(rate) >= NONZERO else factor)
+        for rate in rates
+        for factor, power in rate.factors()[1]
+        if power > 0 and 0 in signs_of(factor)
+    )
+    if factors:
+        remarks.append(f"this form takes {', '.join(factors)} to be above 0; use `at` for 0")
+    return tuple(remarks)
+
+
+def _text(value: Exact) -> str:
+    return plain_text(express(value))

@@ -1,0 +1,57 @@
+"""Naming the roots in a formula, and defining them beside it, as a paper would."""
+
+from itertools import count
+
+from symrel.formula import tree
+from symrel.formula.compose import length, multiplied
+from symrel.formula.names import Name, plain
+from symrel.formula.vocabulary import Vocabulary
+
+Parts = tuple[tuple[Name, tree.Node], ...]
+
+
+def unused_letter(candidates: str, vocabulary: Vocabulary) -> str:
+    """Return the first of some letters, given with spaces between, that the file has not declared."""
+    taken = {signature.stem.letters for signature in vocabulary.signatures}
+    letters = candidates.split()
+    return next(name for times in count(1) for letter in letters if (name := letter * times) not in taken)
+
+
+def with_named_roots(formula: tree.Node, vocabulary: Vocabulary) -> tuple[tree.Node, Parts]:
+    """Return a formula with names for its longer square roots and for the rates that hold them, and their meanings."""
+    if not any(_is_long_root(node) for node in formula.walk()):
+        return formula, ()
+    roots: dict[tree.Node, Name] = {}
+    rates: dict[tree.Node, Name] = {}
+    root_letter, rate_letter = unused_letter("Delta Omega Theta", vocabulary), unused_letter("r s x z", vocabulary)
+    several = len({node for node in formula.walk() if _is_long_root(node)}) > 1
+
+    def named(node: tree.Node) -> tree.Node:
+        if _is_long_root(node):
+            name = plain(root_letter, len(roots) + 1) if several else plain(root_letter)
+            return tree.symbol_for(roots.setdefault(node, name))
+        if isinstance(node, tree.Call) and node.function == "exp" and (split := _rate_and_time(node.arguments[0])):
+            sign, rate, time = split
+            name = rates.setdefault(rate.map(named), plain(rate_letter, len(rates) + 1))
+            exponent = multiplied([tree.symbol_for(name), *time])
+            return tree.Call("exp", (tree.Negative(exponent) if sign < 0 else exponent,))
+        return node.map(named)
+
+    display = named(formula)
+    return display, tuple((name, node) for node, name in (*rates.items(), *roots.items()))
+
+
+def _is_long_root(node: tree.Node) -> bool:
+    return isinstance(node, tree.Call) and node.function == "sqrt" and length(node) > 6
+
+
+def _rate_and_time(exponent: tree.Node) -> tuple[int, tree.Node, list[tree.Node]] | None:
+    """Split an exponent into its sign, a rate with a long root in it, and the other factors."""
+    sign, node = (-1, exponent.operand) if isinstance(exponent, tree.Negative) else (1, exponent)
+    top, bottom = (node.numerator, node.denominator) if isinstance(node, tree.Quotient) else (node, None)
+    factors = top.factors if isinstance(top, tree.Product) else (top,)
+    rates = [one for one in factors if isinstance(one, tree.Sum) and any(map(_is_long_root, one.walk()))]
+    if len(rates) != 1:
+        return None
+    others = [factor for factor in factors if factor is not rates[0]]
+    return sign, rates[0] if bottom is None else tree.Quotient(rates[0], bottom), others
