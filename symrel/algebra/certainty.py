@@ -1,0 +1,53 @@
+"""Signs that a method of calculus may rely on."""
+
+from functools import lru_cache
+
+from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Signs
+from symrel.algebra.exact import Exact
+from symrel.algebra.region import EVERYWHERE, Fact, Region
+from symrel.algebra.zero import is_zero, sign_of_constant
+
+# One formula may need many signs, so each gets little time.
+_SECONDS = 1.5
+_LONGEST = 400
+
+
+@lru_cache(maxsize=1024)
+def has_signs(value: Exact, signs: Signs, region: Region = EVERYWHERE) -> bool:
+    """Say whether a value is certain to keep to these signs on the region.
+
+    >>> from symrel.algebra.atom import Variable
+    >>> from symrel.algebra.exact import exact
+    >>> a, b, c = (exact(Variable(name)) for name in "abc")
+    >>> has_signs((a + b + c) ** 2 - 4 * a * b, POSITIVE), has_signs(a - b, POSITIVE)
+    (True, False)
+    """
+    from symrel.algebra.inequality import Proof, establish
+
+    if not value.variables:
+        return sign_of_constant(value) in signs
+    possible = region.signs(value)
+    if possible <= signs or not possible & signs or value.size > _LONGEST:
+        return possible <= signs
+    if _by_completed_square(value, signs, region):
+        return True
+    return isinstance(establish(Fact(value, signs), region, seconds=_SECONDS), Proof)
+
+
+def _by_completed_square(value: Exact, signs: Signs, region: Region) -> bool:
+    """Show that a quadratic in some atom has no change of sign, as the discriminants of chains often allow."""
+    if not signs >= POSITIVE or not region.signs(value.denominator) <= NONNEGATIVE:
+        return False
+    for atom in value.atoms:
+        if len(coefficients := value.numerator.coefficients(atom)) == 3:
+            c, b, a = coefficients
+            if region.signs(a) == POSITIVE and region.signs(4 * a * c - b * b) <= signs - NEGATIVE:
+                return True
+    return False
+
+
+def certain_sign(value: Exact, region: Region = EVERYWHERE) -> int | None:
+    """Return the one sign that a value has on the whole region, or None if it is not certain to have just one."""
+    if is_zero(value):
+        return 0
+    return next((min(signs) for signs in (POSITIVE, NEGATIVE) if has_signs(value, signs, region)), None)

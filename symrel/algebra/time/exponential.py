@@ -1,0 +1,52 @@
+"""Exponentials and symbolic powers of a matrix."""
+
+from symrel.algebra.atom import POSITIVE, Variable
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ONE, Exact
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.signs import is_whole, signs_of
+from symrel.algebra.time.response import response
+from symrel.algebra.time.system import Signal, System
+from symrel.errors import OutOfReachError
+
+
+def matrix_exponential(matrix: ExactMatrix) -> ExactMatrix:
+    """Return exp(M t), given the product M t.
+
+    >>> from symrel.algebra.calculus import unfold
+    >>> from symrel.algebra.exact import ZERO, exact
+    >>> t = exact(Variable("t"))
+    >>> matrix_exponential(ExactMatrix.of([[ZERO, t], [-t, ZERO]])).map(unfold).rows
+    ((cos(t), sin(t)), (-sin(t), cos(t)))
+    """
+    matrix.order("exponential")
+    time = _time_in(matrix)
+    return _responses(matrix / time, time, discrete=False)
+
+
+def symbolic_power(matrix: ExactMatrix, steps: Exact) -> ExactMatrix:
+    """Return M^n, where n is a formula for one of 0, 1, 2, ..."""
+    matrix.order("power")
+    if not is_whole(steps) or -1 in signs_of(steps):
+        raise OutOfReachError("a matrix can only be raised to a power that is certain to be one of 0, 1, 2, ...")
+    return _responses(matrix, steps, discrete=True)
+
+
+def _time_in(matrix: ExactMatrix) -> Exact:
+    """Return the factor of all the entries that looks most like a time. Any choice gives the same value."""
+    entries = [entry for entry in matrix.entries if entry]
+    factors = [factor for factor, power in entries[0].factors()[1] if power > 0] if entries else []
+    common = [f for f in factors if f.variables and all((e / f).denominator == e.denominator for e in entries)]
+
+    def likeness(variable: Variable) -> tuple[bool, bool, bool]:
+        return bool(variable.tag), variable.name in ("t", "T"), variable.domain is not Domain.POSITIVE
+
+    return max(common, key=lambda factor: max(map(likeness, factor.variables)), default=ONE)
+
+
+def _responses(matrix: ExactMatrix, time: Exact, discrete: bool) -> ExactMatrix:
+    system = System(dict(enumerate(matrix.sparse())), discrete)
+    weights = [v for row in (system.rows if discrete else system.jumps).values() for v in row.values()]
+    if all(signs_of(weight) == POSITIVE for weight in (*weights, *system.leaks.values())):
+        system = System(system.rows, discrete, markov=True)
+    return ExactMatrix.filled(*matrix.shape, lambda i, j: response(Signal(system, {i: ONE}, {j: ONE}), time))

@@ -1,0 +1,30 @@
+"""What an atom may offer to calculus, if its last operand is a time."""
+
+from typing import Protocol, runtime_checkable
+
+from symrel.algebra.exact import Exact
+from symrel.algebra.infinity import Infinity
+
+
+@runtime_checkable
+class Transformable(Protocol):
+    """A right-continuous function of time."""
+
+    def transform(self, s: Exact) -> Exact:
+        """Return the Laplace transform."""
+
+
+@runtime_checkable
+class Settling(Protocol):
+    """A function that is bounded on every finite stretch of time."""
+
+    def long_run(self) -> Exact | Infinity:
+        """Return the limit as time goes on."""
+
+
+@runtime_checkable
+class Decaying(Protocol):
+    """A function whose integral over all time may be finite."""
+
+    def is_integrable(self) -> bool:
+        """Say whether that integral is certain to converge absolutely."""
