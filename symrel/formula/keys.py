@@ -96,6 +96,11 @@ def _mentions(lexicon: Lexicon, tokens: Tokens, name: Name) -> bool:
     letters = name.stem.letters
     for position, token in enumerate(tokens):
         after = [each.text for each in tokens[position + 1 : position + 4]]
+        subscripted = (
+            lexicon.shapes(tokens[position - 2].text) if position > 1 and tokens[position - 1].text == "_" else None
+        )
+        if subscripted and spelling([token]) in subscripted.labels:
+            continue
         if token.inner and _mentions(lexicon, token.inner, name):
             return True
         if not token.lettered or "." in after[:1] or "".join([token.text, *after[:2]]) in calls.NAMES:

@@ -159,7 +159,7 @@ class _Layout:
                 return self.joined(self.terms(node))
             case tree.Negative(operand):
                 block = self.block(operand, Binding.PRODUCT)
-                return beside(["- " if len(block.lines) > 1 else "-", block])
+                return beside(["- " if len(block.lines) > 1 or node is self.marked else "-", block])
             case tree.Quotient(numerator, denominator) if self.flat:
                 top = self.block(numerator, Binding.POWER if isinstance(numerator, _OPEN_ENDED) else Binding.PRODUCT)
                 return beside([top, "/", self.block(denominator, Binding.POWER)])

@@ -31,9 +31,10 @@ class Equation:
 
 @dataclass(frozen=True)
 class Manuscript:
-    """The equations of a LaTeX file and of those that it inputs, in order."""
+    """The equations of a LaTeX file and of those that it inputs, in order, and all the files that were read."""
 
     equations: tuple[Equation, ...]
+    inputs: tuple[Path, ...]
 
 
 def read_manuscript(path: str | Path) -> Manuscript:
@@ -52,7 +53,7 @@ def read_manuscript(path: str | Path) -> Manuscript:
             numbered = not display["name"].endswith("*") and display["name"] != "displaymath"
             rows = _split_rows(body) if display["rows"] else [body]
             equations += _equations([row for part in rows if (row := _row(part, numbered)).visible or row.labels])
-    return Manuscript(tuple(equations))
+    return Manuscript(tuple(equations), expansion.files)
 
 
 def _body(pieces: Iterator[Piece], begin: Piece, name: str) -> list[Piece]:

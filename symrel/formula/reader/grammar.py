@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal, TypeVar
 
 from symrel.errors import InputError
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import calculus, operands
+from symrel.formula.reader import calculus, operands, words
 from symrel.formula.reader.lexicon import Lexicon
 from symrel.formula.reader.numerals import scientific
 from symrel.formula.reader.scanner import Scanned
@@ -33,6 +34,7 @@ from symrel.limits import enforce
 Read = TypeVar("Read")
 
 COMPARISONS: dict[str, Comparison] = {"=": "=", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">=", r"\approx": "~"}
+_EQUATION_NUMBER = re.compile(r"[\d.]+[a-z]?")
 _TIMES = ("*", r"\cdot")
 _AFTER_AN_OPERAND = frozenset(
     [*COMPARISONS, *_TIMES, *"+-/^_!',;.%:", "**", "..", r"\land", r"\lor", r"\to", r"\in", r"\over", r"\choose"]
@@ -202,19 +204,22 @@ class Parser:
     def term(self, begun: Node | None = None) -> Node:
         """Read factors that are multiplied and divided, from left to right; the first may be read already."""
         first = self.stream.peek()
-        factors, divisions = [begun or self.power()], 0
+        factors, depth = [begun or self.power()], 0
         while True:
             token = self.stream.peek()
+            if depth:
+                enforce("nesting", depth, "too many divisions follow each other")
             if token.text == "/":
-                divisions += 1
-                enforce("nesting", divisions, "too many divisions follow each other")
+                depth += 1
                 factors = [self._divided(_product(factors))]
             elif token.text in _TIMES or self.at_factor():
-                if len(factors) == 1 and not divisions:
+                if len(factors) == 1 and not depth:
                     self._refuse_unseen_brackets(first)
+                    self._refuse_equation_number(first, token)
                 self._multiply(factors)
             elif calculus.at_evaluation_bar(self.stream):
                 self.stream.take()
+                depth += 1
                 factors = [calculus.evaluated(self, _product(factors))]
             else:
                 return _product(factors)
@@ -236,12 +241,21 @@ class Parser:
     def _check_juxtaposition(self, left: Node, right: Node, token: Token) -> None:
         if token.gap >= Gap.WIDE:
             self.stream.seam = token
-            if token.text == "(" and isinstance(right, Number) and not self.stream:
-                raise self.error(r"this may be a factor or the equation's number; write \cdot or \tag", token)
+            if not self.stream:
+                self._refuse_equation_number(token, token)
         if token.kind is Kind.NUMBER and (isinstance(left, Number) or token.text[0] == "."):
             raise self.error("two numbers stand side by side; join them, or put an operator between them", token)
         if token.text in (r"\frac", "{") and _is_whole(left) and _is_numeric_fraction(right):
             raise self.two_readings(Sum((left, right)), Product((left, right)), token)
+
+    def _refuse_equation_number(self, bracket: Token, after_gap: Token) -> None:
+        r"""Refuse `x \quad (7.1)` and `(7.1) \quad x`."""
+        if (
+            after_gap.gap >= Gap.WIDE
+            and bracket.text in ("(", "[")
+            and _EQUATION_NUMBER.fullmatch(spelling(bracket.inner))
+        ):
+            raise self.error(r"this may be a factor or the equation's number; write \cdot or \tag", bracket)
 
     def _divided(self, numerator: Node) -> Node:
         slash = self.stream.take()
@@ -253,7 +267,8 @@ class Parser:
             return Quotient(numerator, denominator)
         after = self.power()
         below = Quotient(numerator, Product((denominator, after)))
-        raise self.two_readings(below, Quotient(Product((numerator, after)), denominator), slash)
+        beside = f"({plain_text(Quotient(numerator, denominator))})*{plain_text(Product((after,)))}"
+        raise self.two_readings(below, beside, slash)
 
     def _refuse_unseen_brackets(self, token: Token, signed: bool = False) -> None:
         """Refuse `2{a + b}`: TeX prints no braces, so the page shows another formula than the source."""
@@ -299,6 +314,8 @@ class Parser:
         if mark == r"\top" or (mark == "T" and not self.lexicon.shapes("T")):
             self.stream.take()
             return None
+        if caret.text == "**" and words.is_run(self):
+            raise self.error(f"{token.text} is not one declared name; put brackets around the exponent", token)
         if caret.text == "**" or (not self.is_latex and token.text != "{"):
             exponent = self.nested(lambda parser: parser.signed(Parser._plain_exponent))
         else:

@@ -26,6 +26,7 @@ class Shapes:
     counts: set[int] = field(default_factory=set)  # of subscripts
     bare: bool = False  # it may stand with nothing attached
     applied: bool = False  # it may take an argument or a fixed bracket
+    _by_marks: dict[frozenset[str], Shapes] = field(default_factory=dict)
 
     @property
     def subscripted(self) -> bool:
@@ -50,6 +51,17 @@ class Shapes:
         for listed in self.fixed.values():
             yield from listed
         yield from self.patterns
+
+    def marked(self, marks: frozenset[str]) -> Shapes:
+        """Return the declarations that have one of these superscripts, or all if none has."""
+        if self.marks <= marks or not self.marks & marks:
+            return self
+        if marks not in self._by_marks:
+            self._by_marks[marks] = chosen = Shapes()
+            for signature in self.signatures():
+                if signature.stem.mark.rstrip("'") in marks:
+                    chosen.add(signature)
+        return self._by_marks[marks]
 
     def matching(self, subscripts: Subscripts) -> list[Signature]:
         """Return the declarations that these subscripts may refer to."""

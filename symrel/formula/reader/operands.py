@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from symrel.formula.reader import calculus, calls, numerals, repeated, words
+from symrel.formula.reader import calculus, calls, derivatives, integrals, numerals, repeated, words
 from symrel.formula.reader.spellings import ACCENTS
 from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
 from symrel.formula.tree import Call, Constant, Matrix, Node, Quotient, whole
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
 
 _ENCLOSING = {r"\lfloor": "floor", r"\lceil": "ceil", r"\lvert": "abs"}
+_WITH_ARGUMENTS = (r"\frac", r"\binom", r"\sqrt")
 _PREFIXES = (r"\sum", r"\prod", r"\int", r"\lim")
 
 
@@ -28,6 +29,10 @@ def operand(parser: Parser) -> Node:
         return _group(parser)
     if token.text == "|":
         return _between_bars(parser)
+    if token.text in _WITH_ARGUMENTS:
+        return _command_with_arguments(parser)
+    if token.text == r"\partial" and (derivative := derivatives.with_slash(parser)):
+        return derivative
     if token.text.startswith("\\") or token.text == "√":
         return parser.nested(_command)
     raise parser.unexpected()
@@ -38,11 +43,8 @@ def script(parser: Parser) -> Node:
     token = parser.stream.peek()
     if token.text == "{":
         return parser.formula([parser.stream.take()])
-    if token.kind is Kind.WORD and len(token.text) > 1 and not words.is_one_word(parser):
-        letter = parser.stream.take_argument()
-        return parser.formula([letter])
-    if token.lettered and parser.is_latex and not words.needs_more(parser):
-        return parser.formula([parser.stream.take()])
+    if words.is_run(parser):
+        return parser.formula([parser.stream.take_argument()])
     if token.lettered:
         return words.word(parser, in_script=True)
     return operand(parser)
@@ -121,29 +123,28 @@ def _between_bars(parser: Parser) -> Node:
     return Call("abs", (parser.formula(inside),))
 
 
+def _command_with_arguments(parser: Parser) -> Node:
+    command = parser.stream.take().text
+    if command == r"\sqrt":
+        degree = parser.formula(parser.stream.take().inner) if parser.stream.peek().text == "[" else None
+        radicand = parser.formula(_argument(parser))
+        return Call("sqrt", (radicand,)) if degree is None else Call("root", (radicand, degree))
+    top, bottom = _argument(parser), _argument(parser)
+    if command == r"\binom":
+        return Call("binomial", (parser.formula(top), parser.formula(bottom)))
+    return derivatives.from_fraction(parser, top, bottom) or Quotient(parser.formula(top), parser.formula(bottom))
+
+
 def _command(parser: Parser) -> Node:
     token = parser.stream.peek()
     match token.text:
-        case r"\frac":
-            parser.stream.take()
-            top, bottom = _argument(parser), _argument(parser)
-            return calculus.derivative(parser, top, bottom) or Quotient(parser.formula(top), parser.formula(bottom))
-        case r"\binom":
-            parser.stream.take()
-            top, bottom = _argument(parser), _argument(parser)
-            return Call("binomial", (parser.formula(top), parser.formula(bottom)))
-        case r"\sqrt":
-            parser.stream.take()
-            degree = parser.formula(parser.stream.take().inner) if parser.stream.peek().text == "[" else None
-            radicand = parser.formula(_argument(parser))
-            return Call("sqrt", (radicand,)) if degree is None else Call("root", (radicand, degree))
         case r"\infty":
             parser.stream.take()
             return Constant("inf")
         case r"\sum" | r"\prod":
             return repeated.big_operator(parser)
         case r"\int":
-            return calculus.integral(parser)
+            return integrals.integral(parser)
         case r"\lim":
             return calculus.limit(parser)
     name = "sqrt" if token.text == "√" else token.text[1:]

@@ -28,6 +28,7 @@ _TOKEN = re.compile(
         |\\operatorname\*|\\eqno\s*\([^()]*\))
     |(?P<environment>\\(?P<edge>begin|end)\s*\{{\s*(?P<title>[A-Za-z]+\*?)\s*\}})
     |(?P<sized>\\(?P<size>left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*(?P<bracket>\\[A-Za-z]+|\\.|.))
+    |(?P<comment>%[ \t]*\n)
     |(?P<newline>\\\\\*?(?:\[{_LENGTH}\s*\])?)
     |(?P<sign>\\not\s*=|\\[A-Za-z]+|\\.|\.\.\.?|\*\*|[<>=!~:]=|<>|->|&&|.)""",
     re.VERBOSE | re.DOTALL,
@@ -108,6 +109,8 @@ class _Scanner:
                 self.environment(found["edge"], found["title"])
             case "sized":
                 self.sized(found["size"], spellings.SIGNS.get(found["bracket"], found["bracket"]))
+            case "comment":
+                self.line_end_percent()
             case "newline":
                 self.sign(r"\\")
 
@@ -151,6 +154,15 @@ class _Scanner:
         else:
             return False
         return True
+
+    def line_end_percent(self) -> None:
+        """Deal with a % that ends a line, which in LaTeX only hides the line break."""
+        before = self.open[-1].tokens
+        if not self.is_latex:
+            self.add(Kind.SIGN, "%")
+            self.widen(Gap.LINE)
+        elif before and before[-1].kind is Kind.NUMBER:
+            raise self.error(r"% may be per cent or begin a comment; write \% or leave it out")
 
     def operator(self, text: str) -> None:
         before = self.open[-1].tokens

@@ -59,7 +59,7 @@ def _is_read_whole(parser: Parser, shapes: Shapes, digits: str, head: Token) -> 
     return any(_in_range(signature, value, {}) for signature in shapes.matching(value))
 
 
-def bracket_is_index(parser: Parser, shapes: Shapes) -> bool:
+def bracket_is_index(parser: Parser, shapes: Shapes, head: Token) -> bool:
     """Say whether the square bracket that comes next holds subscripts, and not a factor."""
     bracket = parser.stream.peek()
     if not shapes.subscripted or not bracket.inner:
@@ -76,9 +76,10 @@ def bracket_is_index(parser: Parser, shapes: Shapes) -> bool:
     if len(bracket.inner) == 1 and bracket.inner[0].kind is not Kind.GROUP:
         return bool(shapes.patterns) or _only_counts(parser.lexicon, bracket.inner)
     counting = _only_counts(parser.lexicon, bracket.inner)
-    if counting and parser.is_latex:
+    if counting and parser.is_latex and head.kind is not Kind.WORD:
         raise parser.two_readings("an index", "a factor in square brackets")
-    return not parser.is_latex and (counting or bool(shapes.patterns))
+    is_plain = not parser.is_latex or (head.kind is Kind.WORD and len(head.text) > 1)
+    return counting or (is_plain and bool(shapes.patterns))
 
 
 def _only_counts(lexicon: Lexicon, tokens: Tokens) -> bool:
@@ -97,7 +98,8 @@ def read(parser: Parser, stem: Stem, shapes: Shapes, tokens: Tokens, head: Token
     labels = [label(part) for part in parts]
     as_labels = tuple(whole(each) if isinstance(each, int) else each for each in labels)
     if tuple(labels) in shapes.fixed and not any(_is_bound(parser.lexicon, each) for each in labels):
-        return as_labels
+        applied = _as_function(parser, shapes, labels) if parser.stream.peek().text == "(" else []
+        return _the_only(parser, stem, shapes, applied, head) if applied else as_labels
     readings = _run_together(parser, shapes, str(labels[0])) if len(parts) == 1 and len(tokens) <= _LONGEST_RUN else []
     failure = None
     try:
@@ -119,6 +121,14 @@ def read(parser: Parser, stem: Stem, shapes: Shapes, tokens: Tokens, head: Token
     if failure and shapes.patterns and not all(str(each).isalnum() for each in labels):
         raise failure
     raise parser.error(parser.lexicon.undeclared(written), head)
+
+
+def _as_function(parser: Parser, shapes: Shapes, labels: list[int | str]) -> list[Subscripts]:
+    """Return the readings of `q_{01}(t)` by `q[i, j](t)`, where `q_01` itself takes no argument."""
+    if len(labels) > 1 or any(each.arguments or each.stem.suffix for each in shapes.fixed[tuple(labels)]):
+        return []
+    readings = _run_together(parser, shapes, str(labels[0]))
+    return [reading for reading in readings if any(each.arguments for each in shapes.matching(reading))]
 
 
 def _is_bound(lexicon: Lexicon, part: int | str) -> bool:

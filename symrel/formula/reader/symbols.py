@@ -32,6 +32,11 @@ class _Written:
     raised: Token | None = None  # a superscript that may be a mark, an order of derivative or an exponent
     primes: int = 0
 
+    @property
+    def superscript(self) -> str:
+        """Return the spelling of what is raised."""
+        return spelling(unbraced([self.raised])) if self.raised else ""
+
 
 def symbol(parser: Parser, in_script: bool = False) -> Node:
     """Read a declared name."""
@@ -51,7 +56,10 @@ def symbol(parser: Parser, in_script: bool = False) -> Node:
     written = _Written(first, stem)
     while _take_script(parser, written, shapes, in_script):
         pass
-    indices = subscripts.read(parser, stem, shapes, written.lowered, first) if written.lowered is not None else ()
+    indices: Subscripts = ()
+    if written.lowered is not None:
+        marks = frozenset([written.stem.mark, written.stem.mark + written.superscript])
+        indices = subscripts.read(parser, stem, shapes.marked(marks), written.lowered, first)
     return _resolved(parser, written, indices, shapes)
 
 
@@ -61,7 +69,7 @@ def _take_script(parser: Parser, written: _Written, shapes: Shapes, in_script: b
     if token.text == "_" and written.lowered is None:
         stream.take()
         written.lowered = subscripts.take(parser, shapes, written.first)
-    elif token.text == "[" and written.lowered is None and subscripts.bracket_is_index(parser, shapes):
+    elif token.text == "[" and written.lowered is None and subscripts.bracket_is_index(parser, shapes, written.first):
         written.lowered = stream.take().inner
     elif token.text == "'":
         stream.take()
@@ -73,19 +81,19 @@ def _take_script(parser: Parser, written: _Written, shapes: Shapes, in_script: b
         mark = spelling(unbraced(stream.take_many(2)[1:]))
         written.stem = replace(written.stem, mark=written.stem.mark + "*" * mark.count("*"))
         written.primes += int(order[1]) if (order := _ORDER.search(mark)) else mark.count("'")
-    elif token.text == "^" and written.raised is None and not in_script and _is_inside_name(parser, written, shapes):
+    elif token.text == "^" and written.raised is None and _is_inside_name(parser, written, shapes, in_script):
         written.raised = stream.take_many(2)[1]
     else:
         return False
     return True
 
 
-def _is_inside_name(parser: Parser, written: _Written, shapes: Shapes) -> bool:
+def _is_inside_name(parser: Parser, written: _Written, shapes: Shapes, in_script: bool) -> bool:
     """Say whether the coming superscript is a declared mark, or has more of the name after it."""
     script, after = parser.stream.peek(1), parser.stream.peek(2)
     if shapes.marks - {"", "*"} and spelling(unbraced([script])) in shapes.marks - {""}:
         return True
-    if script.kind in (Kind.SIGN, Kind.END) or (script.kind is Kind.WORD and len(script.text) > 1):
+    if in_script or script.kind in (Kind.SIGN, Kind.END) or (script.kind is Kind.WORD and len(script.text) > 1):
         return False
     if after.text == "_" and written.lowered is None and shapes.subscripted:
         other = parser.lexicon.shapes(script.text) if script.lettered else None
@@ -98,8 +106,7 @@ def _is_inside_name(parser: Parser, written: _Written, shapes: Shapes) -> bool:
 
 def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Shapes) -> Node:
     found = shapes.matching(indices)
-    mark, raised = written.stem.mark, written.raised
-    superscript = spelling(unbraced([raised])) if raised else ""
+    mark, raised, superscript = written.stem.mark, written.raised, written.superscript
     if raised and any(each.stem.mark.rstrip("'") == mark + superscript for each in found):
         mark, raised = mark + superscript, None
     found = [each for each in found if each.stem.mark.rstrip("'") == mark]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from symrel.formula.reader import calculus, calls, symbols
+from symrel.formula.reader import calculus, calls, derivatives, symbols
 from symrel.formula.reader.lexicon import Lexicon, nearest
 from symrel.formula.reader.spellings import LETTER_COMMANDS
 from symrel.formula.reader.tokens import Gap, Kind, Token, spelling, unbraced
@@ -32,6 +32,8 @@ def word(parser: Parser, in_script: bool = False) -> Node:
         return symbols.symbol(parser, in_script)
     if (built_in := _long_built_in(parser)) is not None:
         return built_in
+    if token.text[0] == "d" and (derivative := derivatives.with_slash(parser)):
+        return derivative
     if token.kind is Kind.WORD and len(token.text) == 1:
         _join_spaced_letters(parser)
         token = stream.peek()
@@ -197,17 +199,15 @@ def _unknown(parser: Parser) -> str:
     return parser.lexicon.undeclared(written, calls.NAMES)
 
 
-def is_one_word(parser: Parser) -> bool:
-    """Say whether the next word is one name, declared or built in."""
-    text, after = parser.stream.peek().text, parser.stream.peek(1)
-    return _ends_a_run(parser.lexicon, text, after) or _is_built_in(text) or after.text == "."
-
-
-def needs_more(parser: Parser) -> bool:
-    r"""Say whether the next name goes on past its first token, as in `e^\lambda_1`, where TeX would stop."""
-    text, after = parser.stream.peek().text, parser.stream.peek(1)
-    shapes = parser.lexicon.shapes(text)
-    return shapes is None or not shapes.bare or (after.text == "_" and shapes.subscripted)
+def is_run(parser: Parser) -> bool:
+    """Say whether the next word is no one name, declared or built in, but begins with a letter that is."""
+    stream, lexicon = parser.stream, parser.lexicon
+    text, after = stream.peek().text, stream.peek(1)
+    if stream.peek().kind is not Kind.WORD or len(text) == 1 or not (lexicon.shapes(text[0]) or text[0] == "e"):
+        return False
+    whole = spelling(stream.identifier())
+    is_known = _is_built_in(text) or whole in calls.NAMES or whole in lexicon.vocabulary.models
+    return not (is_known or _ends_a_run(lexicon, text, after))
 
 
 def is_mark(token: Token) -> bool:

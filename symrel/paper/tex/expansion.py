@@ -26,6 +26,11 @@ class Expansion:
         self._branches: list[bool] = []  # for each open conditional, whether its outcome is known
         self._previous = ""
 
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Return the files that have been opened."""
+        return tuple(dict.fromkeys(self._source.opened))
+
     def __iter__(self) -> Iterator[Piece]:
         while piece := self._source.next():
             if piece.text[0] == "\\":

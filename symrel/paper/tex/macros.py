@@ -9,10 +9,8 @@ _NEW_COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\Declar
 _DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
 _DOCUMENT_COMMANDS = (r"\NewDocumentCommand", r"\RenewDocumentCommand", r"\DeclareDocumentCommand")
 _NEW_ENVIRONMENTS = (r"\newenvironment", r"\renewenvironment")
-DEFINING = frozenset(
-    [*_NEW_COMMANDS, *_DEFS, *_DOCUMENT_COMMANDS, *_NEW_ENVIRONMENTS]
-    + [r"\let", r"\DeclareMathOperator", r"\DeclarePairedDelimiter"]
-)
+_OTHERS = (r"\let", r"\DeclareMathOperator", r"\DeclarePairedDelimiter")
+DEFINING = frozenset([*_NEW_COMMANDS, *_DEFS, *_DOCUMENT_COMMANDS, *_NEW_ENVIRONMENTS, *_OTHERS])
 _STRUCTURAL = frozenset([r"\begin", r"\end", r"\input", r"\include", r"\["])
 _USUAL_LENGTH = 20  # in characters; a longer expansion counts as several, which bounds memory too
 

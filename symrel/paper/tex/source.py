@@ -70,6 +70,7 @@ class Source:
     """What is still to be read of a manuscript."""
 
     def __init__(self, path: Path) -> None:
+        self.opened: list[Path] = []
         self._main = path
         self._files: list[_OpenFile] = []
         self._characters = 0
@@ -80,6 +81,7 @@ class Source:
             raise InputError(f"{path.name} inputs itself, directly or through other files")
         enforce("nesting", len(self._files), "files input each other too deeply")
         text = read_text(path)
+        self.opened.append(path)
         self._characters += len(text) + 1000  # opening a file has its cost, even an empty one
         enforce("file_bytes", self._characters - 1000, "the manuscript is too large with all that it inputs")
         self._files.append(_OpenFile(path.resolve(), pieces_of(text, str(path)), []))
@@ -137,7 +139,8 @@ class Source:
 
     def until(self, closer: str) -> list[Piece]:
         """Take the pieces before the next `closer` outside braces, and the closer too."""
-        taken, depth = [], 0
+        taken: list[Piece] = []
+        depth = 0
         while piece := self.next():
             if piece.text == closer and not depth:
                 return taken

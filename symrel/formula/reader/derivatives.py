@@ -1,0 +1,106 @@
+"""Derivatives in Leibniz's notation."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from symrel.formula.reader import calculus, calls
+from symrel.formula.reader.heads import variable_name
+from symrel.formula.reader.spellings import GREEK
+from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling
+from symrel.formula.tree import Derivative, Node, Quotient, Symbol, Transform
+
+if TYPE_CHECKING:
+    from symrel.formula.reader.grammar import Parser
+
+_LONGEST_NUMERATOR = 12  # in tokens, before the slash of dP_0(t)/dt
+
+
+def is_a_name(parser: Parser, text: str) -> bool:
+    """Say whether a word is a name, so that a d in it is just a letter."""
+    return bool(parser.lexicon.shapes(text)) or text in calls.NAMES or text in GREEK
+
+
+def after_d(parser: Parser, tokens: Tokens) -> tuple[Token, list[Token]] | None:
+    """Split off a leading `d` or partial sign."""
+    if not tokens:
+        return None
+    first, *rest = tokens
+    if first.text == "{" and len(first.inner) == 1:
+        first = first.inner[0]
+    if first.text in ("d", r"\partial"):
+        return first, rest
+    if first.kind in (Kind.WORD, Kind.FONT) and first.text[0] == "d" and not is_a_name(parser, first.text):
+        d, remainder = first.cut(1)
+        return d._replace(kind=first.kind), [remainder, *rest]
+    return None
+
+
+def with_slash(parser: Parser) -> Node | None:
+    """Read `dR(t)/dt` or `d/dt R(t)`, if that comes next and cannot be a quotient."""
+    stream = parser.stream
+    top: list[Token] = []
+    while (token := stream.peek(len(top))).text != "/":
+        is_operator = token.kind is Kind.SIGN and token.text not in ("_", "^", "'", r"\partial")
+        if is_operator or token.kind is Kind.END or len(top) > _LONGEST_NUMERATOR:
+            return None
+        top.append(token)
+    bottom = [stream.peek(len(top) + 1)]
+    above, below = after_d(parser, top), after_d(parser, bottom)
+    if above is None or below is None or (above[0].kind is Kind.WORD and parser.lexicon.shapes("d")):
+        return None
+    stream.take_many(len(top) + 2)
+    bottom += [] if below[1] else [stream.take()]
+    for script in ("_", "^"):
+        bottom += [stream.take(), stream.take_argument()] if stream.peek().text == script else []
+    derivative = from_fraction(parser, top, bottom)
+    if derivative is None:
+        raise parser.error("a derivative is written df/dx or d^2f/dx^2", top[0])
+    return derivative
+
+
+def from_fraction(parser: Parser, top: Tokens, bottom: Tokens) -> Node | None:
+    r"""Read the two halves of `\frac{d}{dt}` or `\frac{d^2 f}{dx^2}`, or return None if it is a plain fraction."""
+    above, below = after_d(parser, top), after_d(parser, bottom)
+    if above is None or below is None:
+        return None
+    (d, body), (_, named) = above, below
+    order_above: Tokens = ()
+    if len(body) > 1 and body[0].text == "^":
+        order_above, body = body[1:2], body[2:]
+    order_below, named = (named[-1:], named[:-2]) if len(named) > 2 and named[-2].text == "^" else ([], named)
+    if spelling(order_above) != spelling(order_below) or not variable_name(named):
+        return None
+    if body and d.kind is Kind.WORD and parser.lexicon.shapes("d"):
+        return _unless_a_derivative(parser, top, bottom, named, d)
+    order = calculus.order_of(parser, order_above, d) if order_above else 1
+    symbol, lexicon = calculus.variable(parser, named, d)
+    with parser.knowing(lexicon):
+        operand = parser.formula(body) if body else parser.nested(lambda parser: _operand(parser, symbol, order))
+    return Derivative(operand, symbol, order)
+
+
+def _unless_a_derivative(parser: Parser, top: Tokens, bottom: Tokens, named: Tokens, d: Token) -> Node:
+    r"""Read `\frac{d a}{d b}`, with d declared, as a fraction, unless the top is plainly a function."""
+    numerator, below = parser.formula(top), parser.formula(named)
+    for node in numerator.walk():
+        if node == below or isinstance(node, Transform) or (isinstance(node, Symbol) and node.arguments):
+            raise parser.two_readings(r"a derivative (write \mathrm{d})", r"a fraction in d (write d \cdot)", d)
+    return Quotient(numerator, parser.formula(bottom))
+
+
+def _operand(parser: Parser, variable: Symbol, order: int) -> Node:
+    """Read the term after `d/dt`. If its first factor is a bracket or a function, the operator may end there."""
+    token = parser.stream.peek()
+    first = parser.signed(type(parser).power)
+    term = parser.term(first)
+    is_closed = (
+        token.kind is Kind.GROUP or isinstance(first, Transform) or (isinstance(first, Symbol) and first.arguments)
+    )
+    if term is not first and is_closed and 0 < _occurrences(variable, first) < _occurrences(variable, term):
+        raise parser.two_readings(Derivative(term, variable, order), "the derivative of the first factor alone", token)
+    return term
+
+
+def _occurrences(variable: Symbol, node: Node) -> int:
+    return sum(part == variable for part in node.walk())

@@ -1,0 +1,148 @@
+"""Finding the equations of a manuscript."""
+
+import pytest
+
+from symrel.errors import InputError, LimitError, Place
+from symrel.formula.plain import plain_text
+from symrel.formula.read import read_statement
+from symrel.paper.manuscript import read_manuscript
+from tests.support.spelling import VOCABULARY
+
+
+@pytest.fixture
+def equations(tmp_path):
+    def read(text, **others):
+        for name, content in {"paper": text, **others}.items():
+            (tmp_path / f"{name}.{'sty' if name == 'style' else 'tex'}").write_text(content, encoding="utf-8")
+        return read_manuscript(tmp_path / "paper.tex").equations
+
+    return read
+
+
+def readings(found):
+    return [(each.label, plain_text(read_statement(each.text, VOCABULARY))) for each in found]
+
+
+def test_every_environment_gives_its_equations_and_lines(equations):
+    found = equations(
+        r"""\begin{document} Prose with $a = b$ and 5\% of it.
+        \begin{equation}\label{eq:one_a}
+          a = b % + c
+        \end{equation}
+        \begin{align}
+          a &= 1, \label{first} \\[2mm]
+          -b &= \begin{cases} 1 & n = 1 \\ 2 & \text{otherwise} \end{cases} \nonumber \\
+          c &= 3 \\
+        \end{align}
+        \begin{gather*} a = 4 \tag{x}\label{tagged} \\ b = 5 \end{gather*}
+        \begin{multline} a = b \\ + c \label{long} \end{multline}
+        \begin{eqnarray} a & = & b \nonumber \\ & & {} - c \label{array} \end{eqnarray}
+        \begin{alignat}{2} a &= 6 \end{alignat} \[ a = 7 \]
+        \end{document} \begin{equation} a = 8 \end{equation}"""
+    )
+    assert readings(found) == [
+        ("eq:one_a", "a = b"),
+        ("first", "a = 1"),
+        (None, "-b = if(n = 1, 1, 2)"),
+        (None, "c = 3"),
+        ("tagged", "a = 4"),
+        (None, "b = 5"),
+        ("long", "a = b + c"),
+        ("array", "a = b - c"),
+        (None, "a = 6"),
+        (None, "a = 7"),
+    ]
+    assert [each.place.line for each in found] == [3, 6, 7, 8, 10, 10, 11, 12, 13, 13]
+    assert [each.numbered for each in found] == [True, True, False, True, True, False, True, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (r"a &= b \notag\\ &= c \label{x}", [("x", "a = b = c")]),
+        (r"a &= b \label{x}\\ &= c \notag", [("x", "a = b = c")]),
+        (r"a &= b \label{x}\\ &\quad - c", [("x", "a = b - c")]),
+        (r"a &= b \label{x}\\ &= c \label{y}", [("x", "a = b"), ("y", "a = c")]),
+        (r"a &\le b \label{x}\\ &= c \label{y}", [("x", "a <= b"), ("y", "b = c")]),
+        (r"& a + b \notag\\ &= c \label{x}", [("x", "a + b = c")]),
+        (r"a &= b + \notag\\ & c = p \label{x}", [("x", "a = b + c = p")]),
+        (r"& a = b \label{x}\\ \intertext{so = } & -c = p \label{y}", [("x", "a = b"), ("y", "-c = p")]),
+    ],
+)
+def test_lines_that_continue_an_equation_are_joined_to_it(equations, rows, expected):
+    assert readings(equations(rf"\begin{{align}}{rows}\end{{align}}")) == expected
+
+
+@pytest.mark.parametrize(
+    ("preamble", "written", "meant"),
+    [
+        (r"\newcommand{\la}{\lambda}", r"\la t", "lambda*t"),
+        (r"\newcommand*\f[2][1]{\frac{#1}{#2}}", r"\f{a} + \f[b]c", "1/a + b/c"),
+        (r"\def\sq#1#2{(#1+#2)^2}", r"\sq ab c", "(a + b)**2*c"),
+        (r"\def\total{a+b}", r"2\total", "2*a + b"),
+        (r"\DeclareMathOperator*{\life}{MTTF}", r"\life", "MTTF"),
+        (r"\DeclarePairedDelimiter\abs{\lvert}{\rvert}", r"\abs*{a}\abs[\big]{b}", "abs(a)*abs(b)"),
+        (r"\NewDocumentCommand{\twice}{m}{2#1}", r"\twice{a}", "2*a"),
+        (r"\newcommand\r{a}\renewcommand\r{b}\providecommand\r{c}", r"\r", "b"),
+        (r"\let\old\mu \renewcommand{\mu}{\old_1}", r"\mu", "mu_1"),
+        (r"\def\r{a}{\def\r{b}}\begin{proof}\def\r{c}\end{proof}", r"\r", "a"),
+        (r"\newif\ifnew\newtrue \ifnew\def\r{a}\else\def\r{b}\fi", r"\r", "a"),
+        (r"\newcommand{\r}{\ensuremath{\lambda}\xspace} The rate \r is", r"\r_1", "lambda_1"),
+        (r"\usepackage{amsmath, style}", r"\own", "rho"),
+    ],
+)
+def test_the_authors_macros_are_expanded(equations, preamble, written, meant):
+    found = equations(rf"{preamble} \begin{{equation}} A = {written} \end{{equation}}", style=r"\def\own{\rho}")
+    assert readings(found) == [(None, f"A = {meant}")]
+
+
+def test_a_macro_whose_meaning_is_not_certain_makes_its_equation_unreadable(equations):
+    found = equations(r"\ifx\a\b \def\mu{a} \else \def\mu{b} \fi \begin{equation} A = \mu \end{equation}")
+    with pytest.raises(InputError, match="not a command"):
+        readings(found)
+
+
+def test_macros_may_stand_for_environments(equations):
+    found = equations(
+        r"""\def\be{\begin{equation}} \def\ee{\end{equation}} \be a = 1 \label{x} \ee
+        \newenvironment{eq}[1]{\begin{equation}\label{#1}}{\end{equation}} \begin{eq}{y} a = 2 \end{eq}"""
+    )
+    assert readings(found) == [("x", "a = 1"), ("y", "a = 2")]
+
+
+def test_what_tex_does_not_set_is_left_out(equations):
+    hidden = r"\begin{equation} a = 0 \end{equation}"
+    text = rf"""% {hidden}
+        \iffalse \ifx\a\b\fi {hidden} \fi \verb|{hidden}| \begin{{verbatim}} {hidden} \end{{verbatim}}
+        \begin{{comment}} {hidden} \end{{comment}} \begin{{equation}} a = 1 \end{{equation}}"""
+    assert readings(equations(text)) == [(None, "a = 1")]
+
+
+def test_an_input_file_is_read_in_place(equations, tmp_path):
+    found = equations(r"\input macros \include{part}", macros=r"\def\r{b}", part="\n\\[ a = \\r \\]")
+    assert readings(found) == [(None, "a = b")]
+    assert found[0].place == Place(str(tmp_path / "part.tex"), 2)
+    assert [path.stem for path in read_manuscript(tmp_path / "paper.tex").inputs] == ["paper", "macros", "part"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (r"\input{../other}", "outside"),
+        (r"\input{absent}", "there is no"),
+        (r"\input{paper}", "inputs itself"),
+        (r"\begin{equation} a = b", r"has no \end{equation}"),
+        (r"\newcommand{\r}{a", "is missing"),
+    ],
+)
+def test_a_fault_is_reported_with_its_line(equations, text, cause):
+    with pytest.raises(InputError) as refusal:
+        equations("\n" + text)
+    assert cause in refusal.value.cause
+    assert refusal.value.place.line == 2
+
+
+@pytest.mark.parametrize("definition", [r"\def\r#1{\r{#1#1}}", r"\def\r{\r\r}"])
+def test_endless_expansion_is_stopped(equations, definition):
+    with pytest.raises(LimitError, match="macro_expansions"):
+        equations(definition + r"\[ \r{a} \]")
