@@ -36,7 +36,8 @@ def univariate(value: Exact) -> tuple[fmpz_poly, fmpz_poly]:
 
 def isolate(values: Iterable[Exact]) -> list[Zero]:
     """Return the real zeros and poles of rational functions of one variable, in order, in disjoint intervals."""
-    factors = {str(factor): factor for value in values for part in univariate(value) for factor, _ in part.factor()[1]}
+    parts = [part for value in values if value.atoms for part in univariate(value)]
+    factors = {str(factor): factor for part in parts for factor, _ in part.factor()[1]}
     precision = 96
     while True:
         zeros = sorted((zero for part in factors.values() for zero in _zeros(part, precision)), key=lambda z: z.low)

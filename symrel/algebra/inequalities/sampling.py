@@ -15,17 +15,16 @@ from symrel.algebra.inequalities.points import Ends, Point, in_domain, satisfies
 from symrel.algebra.inequalities.solver import suggested_point
 from symrel.algebra.region import Fact, Region
 
-# So many attempts in a row may fail before z3 is asked, and before the region counts as used up.
+# So many attempts in a row may fail before z3 is asked.
 _PATIENCE = 8
-_GIVING_UP = 40
 _SIMPLE_POINTS = 4
 _GUESSES = 3
 
 
 def sample_points(
-    region: Region, variables: Iterable[Variable] = (), seed: int = 0, deadline: Deadline = NEVER
+    region: Region, variables: Iterable[Variable] = (), seed: int = 0, deadline: Deadline = NEVER, attempts: int = 40
 ) -> Iterator[Point]:
-    """Yield distinct points of the region, simple ones first, for as long as new ones are found.
+    """Yield distinct points of the region, simple ones first, until so many attempts in a row find no new one.
 
     A point has a value for each of the variables, and for those of the region.
 
@@ -44,7 +43,8 @@ def sample_points(
     last: Point = {}
     failures = 0
     for attempt in count():
-        if failures > (_GIVING_UP if names else 0) or deadline.passed:
+        # With one variable, the first attempt has searched all there is.
+        if failures >= (attempts if len(names) > (0 if seen else 1) else 1) or deadline.passed:
             return
         wished = guess(names, attempt, random)
         order = random.sample(names, len(names)) if failures else names

@@ -1,0 +1,151 @@
+"""Proof by slope: a value that starts at or above zero and then rises stays there."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Function, Signs, Variable
+from symrel.algebra.calculus import derivative, substitute
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial
+from symrel.algebra.functions import Cos, Exp, Log, Power, Sin
+from symrel.algebra.inequalities.coordinates import successor
+from symrel.algebra.inequalities.goal import Goal, Search, Steps
+from symrel.algebra.inequalities.points import ball_at
+from symrel.algebra.inequalities.sampling import sample_points
+from symrel.algebra.infinity import INFINITY, Infinity
+from symrel.algebra.radicals import Radical
+from symrel.algebra.region import Fact, Region
+from symrel.errors import OutOfReachError, SymrelError
+
+_MOST_SCALES = 3
+
+
+def smoothness(value: Exact, variable: Variable) -> list[Fact]:
+    """Return facts under which a value is an analytic function of a variable."""
+    facts = [Fact(value.denominator, NONZERO)] if variable in value.denominator.variables else []
+    for atom in value.functions:
+        if variable not in atom.variables:
+            continue
+        if isinstance(atom, (Log, Power, Radical)):
+            facts.append(Fact(atom.operands[0], POSITIVE))
+        elif not isinstance(atom, (Exp, Sin, Cos)):
+            raise OutOfReachError(f"{atom!r} is not known to be smooth")
+        facts += [fact for operand in atom.operands for fact in smoothness(operand, variable)]
+    return facts
+
+
+def _along(goal: Goal, variable: Variable, search: Search) -> Goal | None:
+    """Return the goal on whole lines of a variable, if its value is smooth all along them."""
+    goal = replace(goal, region=Region(tuple(f for f in goal.region.facts if variable not in f.value.variables)))
+    conditions = (goal.about(fact.value, fact.signs) for fact in smoothness(goal.value, variable))
+    return goal if search.prove_all(conditions) else None
+
+
+def by_slope(goal: Goal, search: Search) -> Steps:
+    """Divide by a positive scale, and prove the sign at one end of a variable's range and that of the derivative."""
+    value = goal.upward
+    if value is None:
+        return None
+    variables = [v for v in goal.variables if v.domain in (Domain.POSITIVE, Domain.PROBABILITY)]
+    # The time, or whichever variable is in most functions, is the likeliest to get rid of them.
+    counts = {v: sum(v in atom.variables for atom in value.functions) for v in variables}
+    for variable in sorted((v for v in variables if counts[v]), key=lambda v: -counts[v]):
+        line = _along(goal, variable, search)
+        for scale in _scales(value, variable, line.region) if line else ():
+            if line and (steps := _from_an_end(replace(line, value=value / scale), variable, search.within(0.6))):
+                return steps
+    return None
+
+
+def _scales(value: Exact, variable: Variable, region: Region) -> Iterator[Exact]:
+    """Yield positive divisors after which the derivative loses a logarithm, or the part that falls fastest."""
+    for atom in value.functions:
+        if isinstance(atom, Log) and variable in atom.variables:
+            leading = value.coefficients(atom)[-1]
+            if (signs := region.signs(leading)) in (POSITIVE, NEGATIVE):
+                yield min(signs) * leading
+    growing = [atom for atom in value.functions if isinstance(atom, (Exp, Power)) and variable in atom.variables]
+    scales = [monomial(dict(zip(growing, powers, strict=True))) for powers in value.collected(growing)]
+    point = next(sample_points(region, value.variables, attempts=3), {})
+    scales.sort(key=lambda scale: float(ball_at(derivative(scale, variable) / scale, point).mid()))
+    yield from dict.fromkeys([*scales[:_MOST_SCALES], ONE])
+
+
+def _from_an_end(goal: Goal, variable: Variable, search: Search) -> Steps:
+    """Prove that the goal's value is above zero, given that it is smooth along the variable."""
+    slope = derivative(goal.value, variable)
+    met = set(search.signs_met(slope, goal.region)) - {0}
+    if len(met) != 1:
+        return None
+    (side,) = met
+    end = ZERO if side > 0 else ONE if variable.domain is Domain.PROBABILITY else INFINITY
+    start = _at_end(goal.value, variable, end, goal.region)
+    if start is None:
+        return None
+    for at_start, of_slope in _ways(goal.strict):
+        if steps := search.prove(goal.about(start, at_start)):
+            return search.prove_all([goal.about(side * slope, of_slope)], "the sign of a derivative", *steps)
+    return None
+
+
+def _ways(strict: bool) -> list[tuple[Signs, Signs]]:
+    return [(POSITIVE, NONNEGATIVE), (NONNEGATIVE, POSITIVE)] if strict else [(NONNEGATIVE, NONNEGATIVE)]
+
+
+def _at_end(value: Exact, variable: Variable, end: Exact | Infinity, region: Region) -> Exact | None:
+    """Return the limit at an end of the variable's range, if it is finite and holds for all values of the others."""
+    try:
+        if isinstance(end, Exact):
+            conditions = smoothness(value, variable)
+            if all(region.signs(substitute(fact.value, {variable: end})) <= fact.signs for fact in conditions):
+                return substitute(value, {variable: end})
+        else:
+            settled = value.replaced({atom: ZERO for atom in value.functions if _dies_out(atom, variable, region)})
+            plain = all(variable not in atom.variables or _dies_out(atom, variable, region) for atom in value.functions)
+            if plain and variable not in settled.variables | value.denominator.variables:
+                return settled
+    except SymrelError:
+        pass  # The value is singular there, which leaves the general limit.
+    if value.variables != {variable}:
+        return None
+    from symrel.algebra.limit import limit
+
+    try:
+        found = limit(value, variable, end, 1 if end == ZERO else -1, Region())
+    except SymrelError:
+        return None
+    return found if isinstance(found, Exact) else None
+
+
+def _dies_out(atom: Function, variable: Variable, region: Region) -> bool:
+    if not isinstance(atom, Exp):
+        return False
+    rate = atom.operands[0] / exact(variable)
+    return variable not in rate.variables and region.signs(rate) == NEGATIVE
+
+
+def by_real_values(goal: Goal, search: Search) -> Steps:
+    """Prove the goal for all real values of a whole variable."""
+    variable = next(variable for variable in goal.variables if variable.domain is Domain.INTEGER)
+    real = successor(variable, Domain.NONNEGATIVE)
+    facts = [f for f in goal.region.facts if not any(variable in atom.variables for atom in f.value.functions)]
+    wider = replace(goal, region=Region(tuple(facts))).substituted({variable: exact(real)})
+    conditions = (Fact(substitute(f.value, {variable: exact(real)}), f.signs) for f in smoothness(goal.value, variable))
+    return search.within(0.5).prove_all([*(wider.about(fact.value, fact.signs) for fact in conditions), wider])
+
+
+def by_induction(goal: Goal, search: Search) -> Steps:
+    """Prove the goal at 0, and that each next value is at least a positive multiple of the one before."""
+    value = goal.upward
+    variable = next(variable for variable in goal.variables if variable.domain is Domain.INTEGER)
+    line = _along(goal, variable, search)
+    if value is None or line is None:
+        return None
+    step = {variable: exact(variable) + 1}
+    for scale in _scales(value, variable, line.region):
+        ratio = substitute(scale, step) / scale
+        cases = [(ratio, POSITIVE), (substitute(value, {variable: ZERO}), POSITIVE if goal.strict else NONNEGATIVE)]
+        cases.append((substitute(value, step) - ratio * value, NONNEGATIVE))
+        if steps := search.within(0.6).prove_all((line.about(*case) for case in cases), "induction"):
+            return steps
+    return None

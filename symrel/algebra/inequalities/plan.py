@@ -1,0 +1,69 @@
+"""Which methods to try on a goal, cheapest first."""
+
+from collections.abc import Iterator
+
+from symrel.algebra.atom import NONZERO
+from symrel.algebra.choice import Choice
+from symrel.algebra.domain import Domain
+from symrel.algebra.inequalities import cases, coordinates, monotone, polynomials, relaxation, subdivision
+from symrel.algebra.inequalities.goal import Goal, Method
+
+
+def plan(goal: Goal) -> Iterator[Method]:
+    """Yield methods for a goal. A step that only simplifies is the last, as the others are tried after it."""
+    functions = goal.functions
+    if len(goal.variables) == 1 and not functions:
+        yield polynomials.by_isolation
+    elif not goal.value.atoms:
+        yield cases.by_emptiness
+    elif not cases.is_irreducible(goal.value):
+        yield cases.by_factors
+    elif any(function.deferred for function in functions):
+        yield cases.by_unfolding
+    elif any(isinstance(function, Choice) for function in functions):
+        yield cases.by_branches
+    elif coordinates.scalable(goal):
+        yield coordinates.by_scaling
+    elif functions:
+        yield from _with_functions(goal)
+    else:
+        yield from _with_polynomials(goal)
+
+
+def _with_polynomials(goal: Goal) -> Iterator[Method]:
+    if coordinates.choose_shift(goal):
+        yield lambda goal, search: coordinates.by_shifting(goal, search.within(0.6))
+    elif any(variable.domain is Domain.INTEGER for variable in goal.variables):
+        yield monotone.by_real_values
+    else:
+        yield polynomials.by_splitting
+    yield polynomials.by_solver
+
+
+def _with_functions(goal: Goal) -> Iterator[Method]:
+    domains = [variable.domain for variable in goal.variables]
+    yield cases.by_relations
+    if goal.signs == NONZERO:
+        yield cases.by_one_side
+    if goal.region.facts:
+        yield cases.by_widening
+    if any(fact.value.functions for fact in goal.region.facts):
+        yield relaxation.by_ranges
+    if coordinates.choose_shift(goal):
+        yield coordinates.by_shifting
+        return
+    if set(domains) == {Domain.PROBABILITY} and len(domains) <= 2:
+        yield subdivision.by_subdivision
+    yield relaxation.by_ranges
+    yield cases.by_coefficients
+    if Domain.REAL in domains:
+        yield coordinates.by_half_lines
+    elif Domain.INTEGER in domains:
+        yield from [subdivision.by_dominance] if len(domains) == 1 else []
+        yield from (monotone.by_induction, monotone.by_real_values)
+    else:
+        yield subdivision.by_dominance if domains == [Domain.POSITIVE] else coordinates.by_exponent
+        yield monotone.by_slope
+        if set(domains) == {Domain.PROBABILITY} and len(domains) > 2:
+            yield subdivision.by_subdivision
+    yield from (subdivision.by_cutting, relaxation.by_approximants)[:: 1 if len(domains) == 1 else -1]
