@@ -26,10 +26,11 @@ from symrel.formula.forms import in_form
 from symrel.formula.latex import latex
 from symrel.formula.names import Name
 from symrel.formula.operators import entrywise
-from symrel.formula.parts import with_named_roots
+from symrel.formula.parts import Parts, with_named_roots
 from symrel.formula.plain import plain_text
 from symrel.formula.read import read_formula
 from symrel.formula.scope import MissingValueError, Scope
+from symrel.formula.tree import Node
 from symrel.formula.values import Value, unwrapped
 from symrel.formula.vocabulary import Index, Vocabulary
 from symrel.measures.evaluator import Evaluator
@@ -44,9 +45,9 @@ class Derived:
     """A closed form. `exact` and `decimal` are there once no symbol is left. `display` is written in named `parts`."""
 
     value: Value
-    tree: tree.Node
-    display: tree.Node
-    parts: tuple[tuple[Name, tree.Node], ...] = ()
+    tree: Node
+    display: Node
+    parts: Parts = ()
     exact: str | None = None
     decimal: str | None = None
     remarks: tuple[str, ...] = ()

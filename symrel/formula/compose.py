@@ -23,7 +23,8 @@ def added(terms: Iterable[tree.Node]) -> tree.Node:
 
 def multiplied(factors: Iterable[tree.Node]) -> tree.Node:
     """Return a product, with its sign in front."""
-    negative, flat = False, []
+    negative = False
+    flat: list[tree.Node] = []
     for factor in factors:
         if isinstance(factor, tree.Negative):
             negative, factor = not negative, factor.operand

@@ -25,8 +25,6 @@ if TYPE_CHECKING:
 
 def with_bound_variable(node: tree.Node, scope: Scope) -> Value:
     """Return the value of an operator."""
-    from symrel.algebra.roots import real_root, root_sum
-
     match node:
         case tree.Repeated():
             return _repeated(node, scope)
@@ -37,9 +35,13 @@ def with_bound_variable(node: tree.Node, scope: Scope) -> Value:
         case tree.Limit():
             return _limit(node, scope)
         case tree.RootSum(body, name, polynomial):
+            from symrel.algebra.roots import root_sum
+
             root, inside = _local_variable(name, Domain.REAL, scope)
             return root_sum(inside.scalar(body), root, inside.scalar(polynomial))
         case tree.Root(polynomial, name, rank):
+            from symrel.algebra.roots import real_root
+
             root, inside = _local_variable(name, Domain.REAL, scope)
             return real_root(inside.scalar(polynomial), root, scope.whole(rank), scope.region)
     raise InputError("a set of states stands where a value is needed")
