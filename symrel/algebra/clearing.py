@@ -21,11 +21,16 @@ class Ring:
         self.atoms = atoms_of(self._values.values())
         self.one: Entry = ring(len(self.atoms)).constant(1) if self.atoms else fmpz(1)
         self._ratios = {key: self._split(value) for key, value in self._values.items()}
+        self._whole = {key: top for key, (top, bottom) in self._ratios.items() if top and bottom == self.one}
 
     def _split(self, value: Exact) -> Ratio:
         if self.atoms or value.rational is None:
             return value.polynomials(self.atoms)
         return value.rational.p, value.rational.q
+
+    def holds(self, value: Exact) -> bool:
+        """Say whether all the atoms of a value are the ring's."""
+        return all(atom in self.atoms for atom in value.atoms)
 
     def ratio(self, value: Exact) -> Ratio:
         """Return the numerator and denominator of a value in the ring's atoms."""
@@ -33,6 +38,9 @@ class Ring:
 
     def cleared(self, row: Mapping[int, Exact]) -> tuple[Equation, Entry]:
         """Return the numerators of some values over their least common denominator, and that denominator."""
+        whole = self._whole
+        if all(id(value) in whole for value in row.values()):
+            return {column: whole[id(value)] for column, value in row.items()}, self.one
         return self.over_one_denominator({column: self.ratio(value) for column, value in row.items() if value})
 
     def over_one_denominator(self, ratios: Mapping[int, Ratio]) -> tuple[Equation, Entry]:
@@ -54,9 +62,3 @@ class Ring:
         while len(layer) > 1:
             layer = [a + b for a, b in zip(layer[::2], layer[1::2], strict=False)] + layer[len(layer) // 2 * 2 :]
         return layer[0]
-
-
-def lowest_terms(top: Entry, bottom: Entry) -> Ratio:
-    """Cancel a ratio."""
-    common = top.gcd(bottom)
-    return (top, bottom) if common == 1 else (top / common, bottom / common)

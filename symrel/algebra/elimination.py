@@ -11,12 +11,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from symrel.algebra.clearing import Ring, lowest_terms
-from symrel.algebra.exact import ZERO, Exact
-from symrel.algebra.fraction_free import Entry, Equation, back_substitute, eliminate
+from symrel.algebra.clearing import Ring
+from symrel.algebra.exact import ONE, ZERO, Exact
+from symrel.algebra.fraction_free import Entry, Equation, eliminate, lowest_terms, transposed
 from symrel.algebra.graph import leading_to, reachable
+from symrel.algebra.linear import solve_by_elimination, solve_by_seeds, weigh_by_elimination
 from symrel.algebra.lumping import Rates, Row, alike_in_future, leaders_of, merged, sum_of_few_kinds
-from symrel.errors import UndefinedError
 
 
 def solve_from(rates: Sequence[Row] | Rates, leaving: Row, start: Row, rewards: Sequence[Row]) -> list[Exact]:
@@ -35,20 +35,36 @@ def solve_from(rates: Sequence[Row] | Rates, leaving: Row, start: Row, rewards: 
     ring = system.ring(start.values())
     equations, scales = system.equations(ring)
     weights, below = ring.cleared(start)
-    if len(weights) == 1:
-        ((kept, factor),) = weights.items()
-    else:
-        kept, factor = max(equations) + 1, ring.one
-        equations[kept] = {**weights, kept: -ring.one}
-    for _ in eliminate(equations, kept):
+    *tops, bottom = _weigh(ring, equations, weights, len(rewards))
+    return [ring.quotient(top, bottom * (scale * below)) for top, scale in zip(tops, scales, strict=True)]
+
+
+def _weigh(ring: Ring, equations: dict[int, Equation], weights: Equation, count: int) -> Sequence[Entry]:
+    """Return the weighted total of each reward, and last their denominator, through the time spent in each state."""
+    balance = transposed(equations)
+    for state, weight in weights.items():
+        balance[state][-1] = weight
+    if (times := solve_by_seeds(balance, ring.one)) is None:
+        return weigh_by_elimination(equations, weights, count, ring.one)
+    terms: list[list[Entry]] = [[] for _ in range(count)]
+    for state, equation in equations.items():
+        for column, entry in equation.items():
+            if column < 0:
+                terms[~column].append(times[state] if entry == ring.one else times[state] * entry)
+    return [*map(ring.total, terms), times[-1]]
+
+
+def mean_of_a_cycle(rates: Rates, reward: Row) -> Exact:
+    """Return the long-run mean of a reward in an irreducible chain without self-loops.
+
+    Once all states but one are eliminated, what is left is the reward and the length of a cycle through it.
+    """
+    system = _System(rates, {}, [reward, dict.fromkeys(rates, ONE)], {})
+    ring = system.ring()
+    equations, (reward_scale, time_scale) = system.equations(ring)
+    for _ in eliminate(equations, home := min(rates)):
         pass
-    last = equations[kept]
-    if kept not in last:
-        raise UndefinedError("the equations have no single solution")
-    return [
-        ring.quotient(-last[~k] * factor, last[kept] * scale * below) if ~k in last else ZERO
-        for k, scale in enumerate(scales)
-    ]
+    return ring.quotient(time_scale * equations[home].get(-1, 0), reward_scale * equations[home][-2])
 
 
 def solve_all(rates: Sequence[Row] | Rates, leaving: Row, reward: Row) -> dict[int, Exact]:
@@ -57,7 +73,7 @@ def solve_all(rates: Sequence[Row] | Rates, leaving: Row, reward: Row) -> dict[i
     system = _System.shrunk(rates, leaving, [reward], states)
     ring = system.ring()
     equations, (scale,) = system.equations(ring)
-    tops = back_substitute(eliminate(equations), {-1: ring.one})
+    tops = solve_by_seeds(equations, ring.one) or solve_by_elimination(equations, ring.one)
     bottom = tops.pop(-1) * scale
     values = {leader: ring.quotient(top, bottom) for leader, top in tops.items()}
     return {state: values[system.leaders[state]] if state in system.leaders else ZERO for state in states}

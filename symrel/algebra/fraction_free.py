@@ -1,8 +1,14 @@
 """Sparse elimination without fractions, on integers or on polynomials."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from heapq import heapify, heappop, heappush
+from itertools import accumulate
+from math import prod
+from operator import mul
 from typing import Any
+
+from flint import fmpz
+from flint.utils.flint_exceptions import DomainError
 
 from symrel.errors import UndefinedError
 
@@ -10,72 +16,154 @@ from symrel.errors import UndefinedError
 Entry = Any
 # The coefficients of a sum that is zero. Columns 0, 1, ... are unknowns; -1, -2, ... are constant terms.
 Equation = dict[int, Entry]
+# An unknown, and the equation that gives it.
+Step = tuple[int, Equation]
+
+SINGULAR = "the equations of the chain have no single solution"
 
 
-def eliminate(equations: dict[int, Equation], kept: int | None = None) -> Iterator[tuple[int, Equation]]:
-    """Remove every unknown but `kept`, cheapest first, and yield each with the equation that gives it."""
+def eliminate(equations: dict[int, Equation], kept: int | None = None) -> Iterator[Step]:
+    """Remove every unknown but `kept` from the equations, in place and cheapest first, and yield the steps.
+
+    >>> equations = {0: {0: fmpz(-3), 1: fmpz(2), -1: fmpz(1)}, 1: {0: fmpz(1), 1: fmpz(-2), -1: fmpz(1)}}
+    >>> [unknown for unknown, _ in eliminate(equations, kept=0)], equations
+    ([1], {0: {0: 1, -1: -1}})
+    """
     users: dict[int, set[int]] = {state: set() for state in equations}
     for state, equation in equations.items():
-        for column in equation:
-            if column >= 0:
-                users[column].add(state)
+        for column in equation.keys() & users.keys():
+            users[column].add(state)
+    sizes = {state: sum(map(size, equation.values())) for state, equation in equations.items()}
 
-    def cost(state: int) -> int:
-        return (len(users[state]) - 1) * (len(equations[state]) - 1)
+    def cost(state: int) -> tuple[int, int, int]:
+        return (len(users[state]) - 1) * (len(equations[state]) - 1), sizes[state], state
 
     costs = {state: cost(state) for state in equations if state != kept}
-    queue = [(price, state) for state, price in costs.items()]
+    queue = list(costs.values())
     heapify(queue)
     while queue:
-        price, state = heappop(queue)
-        if costs.get(state) != price:
+        price = heappop(queue)
+        if costs.get(state := price[-1]) != price:
             continue
         del costs[state]
-        pivot = equations.pop(state)
-        if state not in pivot:
-            raise UndefinedError("the equations have no single solution")
-        changed = users.pop(state) - {state}
+        changed = users.pop(state)
+        pivot = _take_pivot(equations, users, state, changed)
+        columns = [column for column in pivot if column in users]
         for user in changed:
-            old = equations[user]
-            weight = old.pop(state)
-            new = {column: entry * pivot[state] for column, entry in old.items()}
-            for column, entry in pivot.items():
-                if column != state:
-                    new[column] = new.get(column, 0) - weight * entry
-            new = {column: entry for column, entry in new.items() if entry}
-            common = content(new.values())
-            equations[user] = {column: entry / common for column, entry in new.items()}
-            for column in pivot:
-                if column in users:
-                    (users[column].add if column in new else users[column].discard)(user)
-        for column in pivot:
-            if column in users:
-                users[column].discard(state)
-        for other in changed.union(pivot):
-            if other in costs:
-                costs[other] = cost(other)
-                heappush(queue, (costs[other], other))
+            equations[user] = equation = _combined(equations[user], pivot, state)
+            sizes[user] = sum(map(size, equation.values()))
+            for column in columns:
+                (users[column].add if column in equation else users[column].discard)(user)
+        for other in changed.union(columns):
+            if other in costs and costs[other] != (price := cost(other)):
+                costs[other] = price
+                heappush(queue, price)
         yield state, pivot
 
 
-def content(entries: Iterable[Entry]) -> Entry:
-    """Return the greatest common divisor."""
-    common = None
-    for entry in entries:
-        common = entry if common is None else common.gcd(entry)
-        if common == 1:
-            break
-    return common
+def _take_pivot(equations: dict[int, Equation], users: dict[int, set[int]], state: int, changed: set[int]) -> Equation:
+    """Take out the state's own equation. If negative rates have left it without the state, add one with it."""
+    pivot = equations.pop(state)
+    changed.discard(state)
+    for column in pivot:
+        if column in users:
+            users[column].discard(state)
+    if state in pivot:
+        return pivot
+    if not changed:
+        raise UndefinedError(SINGULAR)
+    other = equations[min(changed)]
+    return {column: entry for column in pivot | other if (entry := pivot.get(column, 0) + other.get(column, 0))}
 
 
-def back_substitute(pivots: Iterable[tuple[int, Equation]], known: dict[int, Entry]) -> dict[int, Entry]:
-    """Extend the known values to the eliminated unknowns, scaling them all so that none is a fraction."""
-    for state, pivot in reversed(list(pivots)):
-        top = -sum((entry * known[column] for column, entry in pivot.items() if column != state), pivot[state] * 0)
-        value, remainder = divmod(top, pivot[state])
-        if remainder:
-            common = top.gcd(pivot[state])
-            value, scale = top / common, pivot[state] / common
-            known = {column: entry * scale for column, entry in known.items()}
-        known[state] = value
-    return known
+def _combined(equation: Equation, pivot: Equation, unknown: int) -> Equation:
+    """Return the combination of two equations that is free of an unknown."""
+    scale, weight = lowest_terms(pivot[unknown], -equation[unknown])
+    result = {column: entry * scale for column, entry in equation.items() if column != unknown}
+    for column, entry in pivot.items():
+        if column == unknown:
+            continue
+        if column not in result:
+            result[column] = weight * entry
+        elif value := result[column] + weight * entry:
+            result[column] = value
+        else:
+            del result[column]
+    return primitive(result)
+
+
+def size(entry: Entry) -> int:
+    """Return the number of terms of a polynomial, or of machine words of an integer."""
+    return entry.bit_length() // 64 + 1 if isinstance(entry, fmpz) else len(entry)
+
+
+def lowest_terms(top: Entry, bottom: Entry) -> tuple[Entry, Entry]:
+    """Cancel a ratio."""
+    common = top.gcd(bottom)
+    return (top, bottom) if common == 1 else (top / common, bottom / common)
+
+
+def primitive(entries: Equation) -> Equation:
+    """Divide entries, none of them zero, by their greatest common divisor."""
+    if not entries:
+        return entries
+    common, *others = sorted(entries.values(), key=size)
+    # One gcd with a combination of the others is nearly always the whole answer, and division confirms that.
+    if others and size(common) > 1:
+        common = common.gcd(sum((k * entry for k, entry in enumerate(others[1:4], 2)), others[0]))
+    else:
+        for entry in others:
+            if (common := common.gcd(entry)) == 1:
+                break
+    while common != 1:
+        quotients = {}
+        for column, entry in entries.items():
+            if (quotient := exact_quotient(entry, common)) is None:
+                common = common.gcd(entry)
+                break
+            quotients[column] = quotient
+        else:
+            return quotients
+    return entries
+
+
+def exact_quotient(top: Entry, bottom: Entry) -> Entry | None:
+    """Return top/bottom if that leaves no remainder."""
+    try:
+        return top / bottom
+    except DomainError:
+        return None
+
+
+def substitute(steps: Iterable[Step], given: Mapping[int, Entry], one: Entry) -> dict[int, Entry]:
+    """Extend some values by one unknown at each step, and scale them all so that none is a fraction."""
+    values = dict(given)
+    # The values are not scaled each time that is called for, but when they are next used.
+    scales: list[Entry] = []
+    scaled_up_to = dict.fromkeys(values, 0)
+    for unknown, equation in steps:
+        top = one - one
+        for column, entry in equation.items():
+            if column != unknown:
+                if scaled_up_to[column] < len(scales):
+                    values[column] *= prod(scales[scaled_up_to[column] :])
+                    scaled_up_to[column] = len(scales)
+                top -= entry * values[column]
+        if (value := exact_quotient(top, equation[unknown])) is None:
+            value, scale = lowest_terms(top, equation[unknown])
+            scales.append(scale)
+        values[unknown], scaled_up_to[unknown] = value, len(scales)
+    owed = [*accumulate(reversed(scales), mul, initial=one)][::-1]
+    return {
+        key: value * owed[done] if (done := scaled_up_to[key]) < len(scales) else value for key, value in values.items()
+    }
+
+
+def transposed(equations: Mapping[int, Equation]) -> dict[int, Equation]:
+    """Return the transpose of the coefficients of the unknowns."""
+    columns: dict[int, Equation] = {state: {} for state in equations}
+    for state, equation in equations.items():
+        for column, entry in equation.items():
+            if column >= 0:
+                columns[column][state] = entry
+    return columns

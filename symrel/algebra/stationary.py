@@ -1,24 +1,166 @@
-"""The stationary law of an irreducible chain."""
+"""The stationary law of an irreducible chain, by the cheapest method that its transitions allow."""
 
-from symrel.algebra.elimination import solve_from
-from symrel.algebra.exact import ONE, Exact
-from symrel.algebra.lumping import Rates, Row
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import chain
+
+from symrel.algebra.clearing import Ring
+from symrel.algebra.elimination import mean_of_a_cycle
+from symrel.algebra.exact import ONE, ZERO, Exact, total
+from symrel.algebra.fraction_free import Entry, Equation, exact_quotient, primitive, transposed
+from symrel.algebra.held import product
+from symrel.algebra.linear import solve_by_elimination
+from symrel.algebra.lumping import Blocks, Rates, Row, alike_in_future, alike_in_past, leaders_of, merged
+from symrel.algebra.numeric import solve_numbers
+from symrel.algebra.product_form import balanced_weights
+from symrel.algebra.shooting import null_vector
+
+# Elimination gives one mean for much less than the whole law, which pays only after so many questions.
+_SINGLE_QUESTIONS = 2
+# A longer normalising constant of a product form is kept factored.
+_LONGEST_CONSTANT = 2000
 
 
 class Stationary:
-    """The long-run behaviour of an irreducible chain without self-loops."""
+    """The long-run behaviour of an irreducible chain without self-loops. One solution serves all later questions.
+
+    >>> from symrel.algebra.atom import Variable
+    >>> from symrel.algebra.exact import exact
+    >>> a = exact(Variable("a"))
+    >>> Stationary({0: {1: a}, 1: {2: ONE}, 2: {0: ONE}}).mean({0: ONE})
+    (1)/(2*a + 1)
+    """
 
     def __init__(self, rates: Rates) -> None:
         self._rates = rates
+        self._quotients: dict[tuple[int, ...], Stationary] = {}
+        self._weights: _Weights | None = None
+        self._questions = 0
 
     def mean(self, reward: Row) -> Exact:
-        """Return the long-run mean of a reward, as that of a cycle over the length of a cycle."""
-        home = min(self._rates)
-        rates = {state: {j: rate for j, rate in row.items() if j != home} for state, row in self._rates.items()}
-        leaving = {state: row[home] for state, row in self._rates.items() if home in row} or {home: ONE}
-        earned, time = solve_from(rates, leaving, {home: ONE}, [reward, dict.fromkeys(rates, ONE)])
-        return earned / time
+        """Return the long-run mean of a reward on the chain's states."""
+        if len(self._rates) == 1:
+            return total(reward.values())
+        if weights := self._weights or self._product_form:
+            return weights.mean(reward)
+        if self._symmetry:
+            blocks, quotient = self._symmetry
+            sizes = {block[0]: len(block) for block in blocks}
+            return quotient.mean({i: value / sizes[i] for i, value in merged([reward], leaders_of(blocks)).items()})
+        if len(blocks := alike_in_future(self._rates, [reward])) < len(self._rates):
+            return self._lumped(blocks).mean({i: reward[i] for i, *_ in blocks if i in reward})
+        self._questions += 1
+        if self._by_seeds is None and self._questions <= _SINGLE_QUESTIONS:
+            return mean_of_a_cycle(self._rates, reward)
+        return self._solved().mean(reward)
 
     def law(self) -> dict[int, Exact]:
         """Return the probability of each state."""
-        return {state: self.mean({state: ONE}) for state in self._rates}
+        if len(self._rates) == 1:
+            return dict.fromkeys(self._rates, ONE)
+        if not self._product_form and self._symmetry:
+            blocks, quotient = self._symmetry
+            law = quotient.law()
+            return {state: share for block in blocks for share in [law[block[0]] / len(block)] for state in block}
+        weights = self._product_form or self._solved()
+        return {state: weights.mean({state: ONE}) for state in self._rates}
+
+    @cached_property
+    def _ring(self) -> Ring:
+        return Ring(chain.from_iterable(row.values() for row in self._rates.values()))
+
+    @cached_property
+    def _cleared(self) -> tuple[dict[int, Equation], dict[int, Entry]]:
+        """The rates without fractions, and for each state the factor by which that has sped it up."""
+        rows, speeds = {}, {}
+        for state, row in self._rates.items():
+            rows[state], speeds[state] = self._ring.cleared(row)
+        return rows, speeds
+
+    @cached_property
+    def _product_form(self) -> _Weights | None:
+        rows, speeds = self._cleared
+        weights = balanced_weights(rows, self._ring.one)
+        return _Weights(self._ring, weights, speeds, factored=True) if weights else None
+
+    @cached_property
+    def _symmetry(self) -> tuple[Blocks, Stationary] | None:
+        """The blocks of equally likely states and the chain on them, if they are fewer than the states."""
+        blocks = alike_in_past(self._rates)
+        if len(blocks) == len(self._rates):
+            return None
+        leaders = leaders_of(blocks)
+        sums = [(block, merged((self._rates[state] for state in block), leaders, block[0])) for block in blocks]
+        return blocks, Stationary({b[0]: {j: rate / len(b) for j, rate in row.items()} for b, row in sums})
+
+    def _lumped(self, blocks: Blocks) -> Stationary:
+        leaders = leaders_of(blocks)
+        key = tuple(leaders[state] for state in self._rates)
+        if key not in self._quotients:
+            self._quotients[key] = Stationary({i: merged([self._rates[i]], leaders, i) for i, *_ in blocks})
+        return self._quotients[key]
+
+    def _balance(self) -> dict[int, Equation]:
+        rows, _ = self._cleared
+        return transposed({state: {**row, state: -self._ring.total(row.values())} for state, row in rows.items()})
+
+    def _anchored_balance(self) -> dict[int, Equation]:
+        """Return the balance equations with the first state's weight as their constant term."""
+        home = min(self._rates)
+        rows = self._balance().items()
+        return {i: {-1 if j == home else j: entry for j, entry in row.items()} for i, row in rows if i != home}
+
+    @cached_property
+    def _by_seeds(self) -> dict[int, Entry] | None:
+        if self._ring.atoms:
+            return null_vector(self._balance(), self._ring.one)
+        return solve_numbers(self._anchored_balance())
+
+    def _solved(self) -> _Weights:
+        if self._weights is None:
+            found = self._by_seeds or primitive(solve_by_elimination(self._anchored_balance(), self._ring.one))
+            if -1 in found:
+                found[min(self._rates)] = found.pop(-1)
+            self._weights = _Weights(self._ring, found, self._cleared[1], factored=False)
+        return self._weights
+
+
+class _Weights:
+    """Whole multiples of the stationary probabilities."""
+
+    def __init__(self, ring: Ring, weights: dict[int, Entry], speeds: dict[int, Entry], *, factored: bool) -> None:
+        self._ring = ring
+        self._weights = {i: weight if speeds[i] == ring.one else weight * speeds[i] for i, weight in weights.items()}
+        self._sum = ring.total(self._weights.values())
+        self._factors = None
+        if factored and len(ring.atoms) > 3 and len(self._sum) > _LONGEST_CONSTANT:
+            self._factors = self._sum.factor()
+
+    def mean(self, reward: Row) -> Exact:
+        ring = self._ring
+        kinds: dict[int, list[int]] = {}
+        for state, value in reward.items():
+            kinds.setdefault(id(value), []).append(state)
+        parts = [(reward[states[0]], ring.total(self._weights[i] for i in states)) for states in kinds.values()]
+        if all(ring.holds(value) for value, _ in parts):
+            tops, bottom = ring.cleared({k: value for k, (value, _) in enumerate(parts)})
+            return self._share(ring.total(top * parts[k][1] for k, top in tops.items()), bottom)
+        return total(value * ring.quotient(weight, ring.one) for value, weight in parts) * self._share(
+            ring.one, ring.one
+        )
+
+    def _share(self, top: Entry, bottom: Entry) -> Exact:
+        """Return top/bottom over the sum of the weights."""
+        ring = self._ring
+        if not top:
+            return ZERO
+        if self._factors is None or len(self._factors[1]) < 3:
+            return ring.quotient(top, self._sum if bottom == ring.one else bottom * self._sum)
+        constant, factors = self._factors
+        left = []
+        for factor, power in factors:
+            while power and (quotient := exact_quotient(top, factor)) is not None:
+                top, power = quotient, power - 1
+            left += [ring.quotient(factor, ring.one)] * power
+        return ring.quotient(top, bottom * constant) / product(left)
