@@ -9,6 +9,8 @@ from symrel.formula.tree import Node
 from symrel.models.descriptions import BlockDiagram, Description, Listed, Rules
 from symrel.models.listed import listed_model
 from symrel.models.model import Model
+from symrel.models.prism import Prism
+from symrel.models.prism.explore import prism_model
 from symrel.models.rules import rules_model
 from symrel.models.select import states_where
 from symrel.models.units import units_model
@@ -25,6 +27,8 @@ def build_model(description: Description, scope: Scope, also_from: Sequence[Node
             model = listed_model(description, scope)
         elif isinstance(description, Rules):
             model = rules_model(description, scope, also_from)
+        elif isinstance(description, Prism):
+            model = prism_model(description, scope, also_from)
         else:
             assert isinstance(description, BlockDiagram)
             model = units_model(description, scope, also_from)

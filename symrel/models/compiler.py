@@ -28,11 +28,13 @@ class Compiler:
     Arithmetic and logic become closures. Anything else goes to the scope, once for each value of the variables in it.
     """
 
-    def __init__(self, variables: Sequence[Name], scope: Scope) -> None:
+    def __init__(self, variables: Sequence[Name], scope: Scope, derived: Mapping[Name, Term] | None = None) -> None:
+        """`derived` are further names whose values depend on the state."""
         self.scope = scope
         self.places = {name: place for place, name in enumerate(variables)}
+        self._readers = {**(derived or {}), **{name: terms.variable(place) for name, place in self.places.items()}}
         self._arrays: dict[tuple[Stem, int], list[Name]] = {}
-        for name in variables:
+        for name in self._readers:
             self._arrays.setdefault((name.stem, len(name.subscripts)), []).append(name)
         # By identity, as hashing a tree walks it. The node is kept so that its identity stays its own.
         self._varies: dict[int, tuple[Node, bool]] = {}
@@ -41,7 +43,8 @@ class Compiler:
         """Return the compiler with values for some indices, which hide variables of the same name."""
         bound = copy(self)
         bound.scope = self.scope.binding(indices)
-        if any(name in self.places for name in indices):
+        if any(name in self._readers for name in indices):
+            bound._readers = {name: term for name, term in self._readers.items() if name not in indices}
             bound.places = {name: place for name, place in self.places.items() if name not in indices}
         return bound
 
@@ -71,7 +74,7 @@ class Compiler:
             case _ if not isinstance(node, tree.Relation) and self.varies(node):
                 if (value := self.number(node)).rational:
                     return terms.comparison("!=", value, terms.constant(0))
-        return self._through_scope(node, _holds, rational=True)
+        return self._through_scope(node, holds_throughout, rational=True)
 
     def whole(self, node: Node) -> Term:
         """Compile a formula whose values must be whole numbers."""
@@ -139,14 +142,14 @@ class Compiler:
         subscripts = self.subscripts(symbol)
         if all(part.is_constant for part in subscripts):
             name = Name(symbol.stem, tuple(part.value for part in subscripts))
-            if name in self.places:
-                return terms.variable(self.places[name])
+            if name in self._readers:
+                return self._readers[name]
             try:
                 return terms.constant(self.scope.scalar(symbol))
             except SymrelError as error:
                 raise InputError(f"{name} is not a variable of the model") from error
-        names = [name for name in self.namesakes(symbol) if name in self.places]
-        members = {name.subscripts: terms.variable(self.places[name]) for name in names}
+        names = [name for name in self.namesakes(symbol) if name in self._readers]
+        members = {name.subscripts: self._readers[name] for name in names}
         return terms.selected(subscripts, members, lambda key: self._place_of(symbol.stem, key))
 
     def _unrolled(self, node: tree.Repeated) -> list[Term] | None:
@@ -169,7 +172,7 @@ class Compiler:
         def value(*numbers: int) -> Any:
             return terms.lowered(evaluate(self.scope.binding(dict(zip(names, numbers, strict=True))), node))
 
-        return terms.applied(value, *(terms.variable(self.places[name]) for name in names), rational=rational)
+        return terms.applied(value, *(self._readers[name] for name in names), rational=rational)
 
     def _variables_in(self, node: Node, indices: frozenset[Stem]) -> Iterator[Name]:
         if not self.varies(node):
@@ -179,14 +182,15 @@ class Compiler:
                 subscripts = self.subscripts(node)
                 if all(part.is_constant for part in subscripts):
                     names = [Name(node.stem, tuple(part.value for part in subscripts))]
-            yield from (name for name in names if name in self.places)
+            yield from (name for name in names if name in self._readers)
         if isinstance(node, tree.Repeated):
             indices |= {node.index.stem}
         for child in node.children():
             yield from self._variables_in(child, indices)
 
 
-def _holds(scope: Scope, node: Node) -> bool:
+def holds_throughout(scope: Scope, node: Node) -> bool:
+    """Say whether a condition holds, which must be so for all values of the parameters or for none."""
     try:
         return scope.holds(node)
     except OutOfReachError as error:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from symrel.algebra.exact import Exact
 from symrel.formula.names import Name
 from symrel.laws.law import Law
+from symrel.models.terms import Term
 
 State = str | tuple[int, ...]
 # A sparse vector over the numbers of the states, with no zero in it.
@@ -43,6 +44,8 @@ class Model:
     variables: tuple[Name, ...] = ()
     durations: Mapping[int, Duration] = field(default_factory=dict)
     ranges: tuple[range, ...] = ()
+    # Further names that conditions may use, such as the labels of a PRISM model.
+    derived: Mapping[Name, Term] = field(default_factory=dict)
 
     @property
     def down(self) -> frozenset[int]:

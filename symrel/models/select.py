@@ -11,6 +11,7 @@ from symrel.formula.scope import Scope
 from symrel.formula.tree import Logic, Node, States, Status
 from symrel.models.compiler import Compiler, weigher
 from symrel.models.model import Model, Row
+from symrel.models.terms import Term
 
 Item = TypeVar("Item")
 
@@ -26,15 +27,24 @@ def states_where(model: Model, where: Node, scope: Scope) -> frozenset[int]:
         if where.operator == "not":
             return frozenset(range(len(model.states))) - parts[0]
         return frozenset.intersection(*parts) if where.operator == "and" else frozenset.union(*parts)
-    holds = Compiler(model.variables, scope).condition(where).at
-    return frozenset(number for number, truth in over_states(model, holds) if truth)
+    return states_meeting(model, Compiler(model.variables, scope, model.derived).condition(where))
+
+
+def states_meeting(model: Model, condition: Term) -> frozenset[int]:
+    """Return the states where a compiled condition holds."""
+    return frozenset(number for number, truth in over_states(model, condition.at) if truth)
 
 
 def reward_of(model: Model, formula: Node, scope: Scope) -> Row:
     """Return the value of a formula in each state where it is not zero. A set of states gives 1 in each."""
     if _names_sets(formula):
         return dict.fromkeys(states_where(model, formula, scope), ONE)
-    value = weigher(Compiler(model.variables, scope).number(formula), _plain_zero)
+    return values_in_states(model, Compiler(model.variables, scope, model.derived).number(formula))
+
+
+def values_in_states(model: Model, term: Term) -> Row:
+    """Return the value of a compiled formula in each state where it is not zero."""
+    value = weigher(term, _plain_zero)
     return {number: reward for number, reward in over_states(model, value) if reward is not ZERO}
 
 

@@ -55,6 +55,10 @@ class Term:
         """The value of a term that uses no variable."""
         return self.at(())
 
+    def parts(self, kind: str) -> list[Term]:
+        """Return the terms that an operation joins into this one, however they are bracketed."""
+        return [part for operand in self.operands for part in operand.parts(kind)] if self.kind == kind else [self]
+
 
 def lowered(value: Any) -> Any:
     """Return a value in the quickest type that holds it."""

@@ -1,16 +1,16 @@
 """The variables of a model: arrays spelt out, and the states that assignments and conditions name."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import product
 from math import prod
 
-from symrel.errors import InputError
+from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Assignment, Node, States, Status
 from symrel.formula.vocabulary import Index, Signature
-from symrel.limits import current_limits, enforce
+from symrel.limits import enforce
 from symrel.models import terms
 from symrel.models.compiler import Compiler
 from symrel.models.terms import Term, Values
@@ -123,14 +123,25 @@ class Space:
             return [(number,) for number in numbers if len(self.names) == 1 and number in self.ranges[0]]
         if any(isinstance(part, (States, Status)) for part in where.walk()):
             return []
-        found = list(islice(self.satisfying(compiler.condition(where), current_limits().states), 2))
+        try:
+            found = self.satisfying(compiler.condition(where))
+        except (LimitError, UndefinedError):
+            return []  # It may still name one of the reachable states.
         return found if len(found) == 1 else []
 
-    def satisfying(self, condition: Term, most: int) -> Iterator[Values]:
-        """Yield the states where a condition holds; none if there are more than so many to try."""
-        axes = list(self.ranges)
-        for place, value in condition.pins.items():
-            fits = value == int(value) and int(value) in axes[place]
-            axes[place] = range(int(value), int(value) + fits)
-        if 0 < prod(axis.stop - axis.start for axis in axes) <= most:
-            yield from filter(condition.at, product(*axes))
+    def satisfying(self, condition: Term) -> list[Values]:
+        """Return the states where a condition holds, testing each part of it as soon as its variables have values."""
+        if not self.names:
+            return [()] if condition.at(()) else []
+        tests: list[list[Term]] = [[] for _ in self.names]
+        for part in condition.parts("and"):
+            tests[max(part.uses, default=0)].append(part)
+        found: list[Values] = [()]
+        for place, axis in enumerate(self.ranges):
+            if place in condition.pins:
+                value = int(condition.pins[place])
+                axis = range(value, value + (value in axis))
+            enforce("states", len(found) * (axis.stop - axis.start) / 2, "there are too many states to try")
+            holds = terms.conjunction(tests[place]).at
+            found = list(filter(holds, ((*start, value) for start in found for value in axis)))
+        return found

@@ -1,0 +1,6 @@
+"""Markov chains in the PRISM language."""
+
+from symrel.models.prism.program import Prism
+from symrel.models.prism.read import read_prism
+
+__all__ = ["Prism", "read_prism"]

@@ -1,0 +1,187 @@
+"""From the text of a PRISM model to its description."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from symrel.algebra.domain import Domain
+from symrel.errors import InputError, Place, located
+from symrel.formula.declarations import Parameter
+from symrel.formula.depth import room_to_recurse
+from symrel.formula.keys import read_name
+from symrel.formula.names import Name, plain
+from symrel.formula.vocabulary import ModelWords, signature_for
+from symrel.limits import enforce
+from symrel.models.prism.declarations import ProgramParser
+from symrel.models.prism.expressions import Expression
+from symrel.models.prism.program import Command, Module, Prism, Program, Reward, Update, Variable
+from symrel.models.prism.resolver import Resolver, demand
+
+Renaming = Mapping[str, str]
+
+
+def read_prism(name: str, text: str, place: Place) -> Prism:
+    """Read a CTMC or a DTMC. Its undefined doubles are parameters, and its other undefined constants sizes.
+
+    >>> text = "ctmc const int N; const double r; module m x : [0..N]; [] x<N -> r : (x'=x+1); endmodule"
+    >>> model = read_prism("births", text, Place("births.sm"))
+    >>> [str(size) for size in model.sizes], [one.signature.stem.letters for one in model.parameters]
+    (['N'], ['r'])
+    """
+    with located(place), room_to_recurse():
+        program = _resolved(ProgramParser(text, place.file).program())
+    variables = [variable.name for variable in program.variables]
+    names = _names([*variables, *program.constants, *program.formulas])
+    offered = _offered(program, names)
+    undefined = [constant for constant in program.constants.values() if constant.value is None]
+    return Prism(
+        name=name,
+        discrete=bool(program.discrete),
+        place=place,
+        program=program,
+        names=names,
+        offered=offered,
+        # A symbol is taken to be positive, but PRISM sets no bound on a value that is given.
+        parameters=tuple(
+            Parameter(signature_for(names[constant.name]), Domain.POSITIVE, constant.place, implied=True)
+            for constant in undefined
+            if constant.type == "double"
+        ),
+        sizes={names[constant.name]: None for constant in undefined if constant.type != "double"},
+        words=ModelWords(
+            tuple(map(signature_for, [*(names[variable] for variable in variables), *offered])),
+            discrete=bool(program.discrete),
+        ),
+    )
+
+
+def name_for(identifier: str) -> Name:
+    """Return the name that a formula has for an identifier: `mu_1` is mu with the subscript 1."""
+    try:
+        return read_name(identifier)
+    except InputError:
+        return plain(identifier)
+
+
+def _names(identifiers: Iterable[str]) -> dict[str, Name]:
+    owners: dict[Name, str] = {}
+    for identifier in identifiers:
+        name = name_for(identifier)
+        # Two identifiers can be spellings of one name, as epsilon and varepsilon are.
+        owners[plain(f"{identifier}#") if name in owners else name] = identifier
+    return {identifier: name for name, identifier in owners.items()}
+
+
+def _offered(program: Program, names: Mapping[str, Name]) -> dict[Name, Expression]:
+    """Return the labels, formulas and defined constants whose names are free. `up` and `down` never are."""
+    offered = {names[name]: formula for name, formula in program.formulas.items()}
+    for name, constant in program.constants.items():
+        if constant.value is not None:
+            offered[names[name]] = Expression("constant", (), name)
+    for name, label in program.labels.items():
+        if (
+            name.isascii()
+            and name.isidentifier()
+            and (name in program.formulas or name_for(name) not in names.values())
+        ):
+            offered[names.get(name) or name_for(name)] = label
+    return {name: value for name, value in offered.items() if name not in (plain("up"), plain("down"))}
+
+
+def _resolved(written: Program) -> Program:
+    """Expand formulas, copy renamed modules, and check every name and type."""
+    sources = {name: _source(module, written) for name, module in written.modules.items()}
+    copied = sum(len(base.commands) + len(base.variables) for base, renaming in sources.values() if renaming)
+    enforce("macro_expansions", copied, "renaming makes too many commands")
+    booleans = _variable_types(written, sources)
+    resolver = Resolver(written, booleans)
+    for name in written.constants:
+        resolver.constant(name)
+    formulas = {name: resolver.formula(name) for name in written.formulas}
+    shared = {variable.name for variable in written.globals}
+    program = Program(
+        written.discrete,
+        resolver.constants,
+        formulas,
+        {name: demand(resolver.resolve(label), True, f'the label "{name}"') for name, label in written.labels.items()},
+        [_variable(variable, resolver, {}) for variable in written.globals],
+        {name: _module(name, *source, resolver, shared, booleans) for name, source in sources.items()},
+        [(name, tuple(_reward(item, resolver) for item in items)) for name, items in written.rewards],
+        written.init and demand(resolver.resolve(written.init), True, "the init block"),
+    )
+    _check_across(program)
+    return program
+
+
+def _source(module: Module, written: Program) -> tuple[Module, Renaming]:
+    """Return the module whose text this one has, and the renaming to apply to it."""
+    if module.base is None:
+        return module, {}
+    base = written.modules.get(module.base)
+    if base is None or base.base is not None:
+        cause = "there is no module" if base is None else "only an original can be renamed, and not the copy"
+        raise InputError(f"{cause} {module.base}", module.place)
+    for variable in base.variables:
+        if variable.name not in module.renaming:
+            raise InputError(f"module {module.name} must rename the variable {variable.name}", module.place)
+    return base, module.renaming
+
+
+def _variable_types(written: Program, sources: Mapping[str, tuple[Module, Renaming]]) -> dict[str, bool]:
+    declared = [(variable.name, variable, variable.place) for variable in written.globals]
+    for name, (base, renaming) in sources.items():
+        place = written.modules[name].place if renaming else None
+        declared += [(renaming.get(one.name, one.name), one, place or one.place) for one in base.variables]
+    booleans: dict[str, bool] = {}
+    for name, variable, place in declared:
+        if name in booleans or name in written.constants or name in written.formulas:
+            raise InputError(f"{name} is declared twice", place)
+        booleans[name] = variable.boolean
+    return booleans
+
+
+def _variable(variable: Variable, resolver: Resolver, renaming: Renaming) -> Variable:
+    name = renaming.get(variable.name, variable.name)
+    bounds = tuple(resolver.fixed(bound, False, f"a bound of {name}", renaming) for bound in variable.bounds)
+    initial = variable.initial and resolver.fixed(variable.initial, variable.boolean, f"the start of {name}", renaming)
+    return replace(variable, name=name, bounds=bounds, initial=initial)
+
+
+def _module(
+    name: str, base: Module, renaming: Renaming, resolver: Resolver, shared: set[str], booleans: Mapping[str, bool]
+) -> Module:
+    variables = tuple(_variable(variable, resolver, renaming) for variable in base.variables)
+    writable = shared | {variable.name for variable in variables}
+
+    def update(written: Update) -> Update:
+        changes = {}
+        for old, value in written.changes.items():
+            target = renaming.get(old, old)
+            if target not in writable or target in changes:
+                cause = "twice" if target in changes else "as it is neither its own variable nor a global one"
+                raise InputError(f"module {name} cannot set {target} {cause}", value.place)
+            changes[target] = demand(resolver.resolve(value, renaming), booleans[target], f"the new value of {target}")
+        return Update(demand(resolver.resolve(written.weight, renaming), False, "a rate or probability"), changes)
+
+    def command(written: Command) -> Command:
+        guard = demand(resolver.resolve(written.guard, renaming), True, "a guard")
+        action = renaming.get(written.action, written.action)
+        return Command(action, guard, tuple(map(update, written.updates)), written.place)
+
+    return Module(name, base.place, variables, tuple(map(command, base.commands)))
+
+
+def _reward(item: Reward, resolver: Resolver) -> Reward:
+    guard = demand(resolver.resolve(item.guard), True, "the guard of a reward")
+    return Reward(item.action, guard, demand(resolver.resolve(item.value), False, "a reward"))
+
+
+def _check_across(program: Program) -> None:
+    """Check what takes more than one declaration to see."""
+    for variable in program.variables:
+        if program.init and variable.initial:
+            raise InputError(f"{variable.name} cannot have its own start beside an init block", variable.place)
+    actions = {None, ""} | {command.action for module in program.modules.values() for command in module.commands}
+    for _, items in program.rewards:
+        for item in items:
+            if item.action not in actions:
+                raise InputError(f"no command has the action {item.action}", item.guard.place)
