@@ -1,0 +1,1 @@
+"""Worked derivations: the steps from a model to a result."""
