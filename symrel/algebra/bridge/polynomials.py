@@ -1,10 +1,12 @@
 """Polynomials and their products as SymPy expressions, built in SymPy's own order without asking it to sort.
 
 SymPy sorts the arguments of a sum or a product by `Basic.compare`, and equality depends on that order. Here only the
-few distinct powers are compared so; the terms are then sorted by tuples of whole numbers.
+symbols are compared so; the terms are then sorted by tuples of whole numbers.
 """
 
-from collections.abc import Iterable, Sequence
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cmp_to_key
 from operator import itemgetter
 from typing import Any
@@ -13,53 +15,71 @@ from flint import fmpq, fmpz, fmpz_mpoly
 from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, S
 
 _in_order = cmp_to_key(Basic.compare)
-# The order of the kinds of first factor: 1/2, -1, other integers, other fractions, and last a symbol or a power.
-_KINDS = {(1, 2): 0, (-1, 1): 1}
-_INTEGER, _FRACTION, _NO_NUMBER = 2, 3, 4
+_ONE = S.One
+# The order of the kinds of first factor of a term. A symbol or a power comes after any number.
+_KINDS = {type(S.One): 0, type(S.Half): 1, type(S.NegativeOne): 2, Integer: 3, Rational: 4}
+_NO_NUMBER = 5
+_new = Basic.__new__
 
 
 def expanded(polynomial: fmpz_mpoly, symbols: Sequence[Expr], scale: fmpq | None = None) -> Expr:
     """Return a multiple of a polynomial in distinct symbols, as a sum of terms."""
-    columns = list(zip(*polynomial.monoms(), strict=True))
-    used = [(symbol, list(map(int, column))) for symbol, column in zip(symbols, columns, strict=True) if any(column)]
-    powers = [(power_of(symbol, k), i, k) for i, (symbol, column) in enumerate(used) for k in set(column) if k]
-    powers.sort(key=lambda entry: _in_order(entry[0]))
-    ranks: list[dict[int, int]] = [{} for _ in used]
-    for rank, (_, i, k) in enumerate(powers, 1):
-        ranks[i][k] = rank
-    factor_at = [S.One, *map(itemgetter(0), powers)].__getitem__
-    monomials = zip(*(map(rank.get, column) for rank, (_, column) in zip(ranks, used, strict=True)), strict=True)
     coefficients: list[Any] = polynomial.coeffs()
     if scale is not None and scale != 1:
-        coefficients = [scale * coefficient for coefficient in coefficients]
-    if not used:
+        coefficients = [(scale.p if scale.q == 1 else scale) * coefficient for coefficient in coefficients]
+    if polynomial.is_constant():
         return number(coefficients[0])
-    single, products = [], []
-    for coefficient, monomial in zip(coefficients, monomials, strict=True):
-        order = sorted(filter(None, monomial))
-        if coefficient == 1 and order:
-            factors, key = tuple(map(factor_at, order)), (len(order), _NO_NUMBER, 1, 1, order)
-        else:
-            first = number(coefficient)
-            kind = _KINDS.get((first.p, first.q), _INTEGER if first.q == 1 else _FRACTION)
-            factors, key = (first, *map(factor_at, order)), (len(order) + 1, kind, first.p, first.q, order)
-        if len(factors) == 1:
-            single.append(factors[0])
-        else:
-            term = _new(Mul, *factors)
-            term.is_commutative = True
-            products.append((key, term))
-    products.sort(key=itemgetter(0))
-    return Add._from_args([*sorted(single, key=_in_order), *map(itemgetter(1), products)], True)
+    with _collection_paused():
+        powers, monomials = _ranked(polynomial, symbols)
+        power_at = powers.__getitem__
+        single, products = [], []
+        for first, monomial in zip(map(number, coefficients), monomials, strict=True):
+            ranks = sorted(filter(None, monomial))
+            if first is _ONE and ranks:
+                factors, kind = tuple(map(power_at, ranks)), _NO_NUMBER
+            else:
+                factors, kind = (first, *map(power_at, ranks)), _KINDS[type(first)]
+            if len(factors) == 1:
+                single.append(factors[0])
+            else:
+                term = _new(Mul, *factors)
+                term.is_commutative = True
+                products.append((len(factors), kind, first.p, first.q, ranks, term))
+        products.sort()
+        total = Add._from_args([*sorted(single, key=_in_order), *map(itemgetter(-1), products)], True)
+        del products, monomials
+    return total
 
 
-_new = Basic.__new__
+def _ranked(polynomial: fmpz_mpoly, symbols: Sequence[Expr]) -> tuple[list[Expr], Iterator[tuple[int | None, ...]]]:
+    """Return the powers that occur, in SymPy's order from place 1, and each monomial as the places of its powers."""
+    degrees, columns = polynomial.degrees(), zip(*polynomial.monoms(), strict=True)
+    used = [(x, list(map(int, column))) for x, degree, column in zip(symbols, degrees, columns, strict=True) if degree]
+    used.sort(key=lambda entry: _in_order(entry[0]))
+    found = sorted((k > 1, i, k) for i, (_, column) in enumerate(used) for k in set(column) if k)
+    places: list[dict[int, int]] = [{} for _ in used]
+    for place, (_, i, k) in enumerate(found, 1):
+        places[i][k] = place
+    monomials = zip(*(map(place.get, column) for place, (_, column) in zip(places, used, strict=True)), strict=True)
+    return [_ONE, *(power_of(used[i][0], k) for _, i, k in found)], monomials
+
+
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Keep the garbage collector from walking, again and again, over terms that form no cycle."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def number(value: fmpz | fmpq) -> Expr:
     """Return a rational number."""
     if isinstance(value, fmpq):
-        return Rational.from_coprime_ints(int(value.p), int(value.q))
+        return number(value.p) if value.q == 1 else Rational.from_coprime_ints(int(value.p), int(value.q))
     whole = int(value)
     if -1 <= whole <= 1:
         return Integer(whole)

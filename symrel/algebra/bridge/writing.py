@@ -156,7 +156,8 @@ def _is_negative(value: Exact, factor: fmpz_mpoly) -> bool:
 
 
 def _are_plain(images: Sequence[Expr]) -> bool:
-    return all(image.is_Symbol and image.is_commutative for image in images) and len(set(images)) == len(images)
+    """Say whether these are distinct ordinary symbols. A dummy has another place in SymPy's order."""
+    return all(type(image) is Symbol and image.is_commutative for image in images) and len(set(images)) == len(images)
 
 
 def _polynomial(polynomial: fmpz_mpoly, images: Sequence[Expr]) -> Expr:
