@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from symrel.errors import DomainError, InputError, LimitError, OutOfReachError, SymrelError, UndefinedError
+from symrel.limits import Limits, using
 
 if TYPE_CHECKING:
     from symrel.api.chain import Chain
@@ -16,6 +17,7 @@ __all__ = [
     "DomainError",
     "InputError",
     "LimitError",
+    "Limits",
     "OutOfReachError",
     "Outcome",
     "Paper",
@@ -24,6 +26,7 @@ __all__ = [
     "Verdict",
     "as_tests",
     "load",
+    "using",
 ]
 
 # These are imported when first used, so that the command line starts without SymPy.

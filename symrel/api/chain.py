@@ -59,10 +59,12 @@ class Chain(System):
             initial=tuple((states.name(state), own.tree(weight)) for state, weight in start.items()),
             up=None if up is None else States(tuple(map(states.name, [up] if isinstance(up, str) else up))),
         )
-        for symbol in symbols:
+        free = [symbol for symbol in symbols if symbol not in own.names]
+        for symbol in free:
             own.name_of(symbol)
+        usual = dict.fromkeys(probabilities, Domain.PROBABILITY) | dict.fromkeys(free, Domain.NONNEGATIVE)
         parameters = tuple(
-            Parameter(signature_for(name), _domain(symbol, symbol in probabilities))
+            Parameter(signature_for(name), _domain(symbol, usual.get(symbol, Domain.POSITIVE)))
             for symbol, name in own.names.items()
         )
         words = ModelWords(states=frozenset(states.names.values()), discrete=model.discrete)
@@ -128,17 +130,15 @@ def _is_rest(rate: object) -> bool:
     return isinstance(rate, str) and rate == "rest"
 
 
-def _domain(symbol: sympy.Symbol, is_weight_of_a_step: bool) -> Domain:
-    """Take a symbol's assumptions. With none, it is what it is used as: a rate, or the probability of a step."""
+def _domain(symbol: sympy.Symbol, usual: Domain) -> Domain:
+    """Take a symbol's assumptions, or if it has none, the domain that is usual for its part in the chain."""
     if symbol.is_integer and symbol.is_nonnegative:
         return Domain.INTEGER
     if symbol.is_positive:
         return Domain.POSITIVE
     if symbol.is_nonnegative:
         return Domain.NONNEGATIVE
-    if symbol.is_real:
-        return Domain.REAL
-    return Domain.PROBABILITY if is_weight_of_a_step else Domain.POSITIVE
+    return Domain.REAL if symbol.is_real else usual
 
 
 def _check_row_sums(rows: list[list[sympy.Expr]], states: Sequence[Hashable], total: int) -> None:

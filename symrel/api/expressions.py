@@ -1,6 +1,7 @@
 """From the user's numbers and SymPy expressions to formula trees."""
 
 import numbers
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +16,8 @@ from symrel.formula.tree import Call, Constant, Node, Power, Product, Quotient, 
 
 Quantity: TypeAlias = sympy.Expr | int | float | Fraction | Decimal
 
+# As in nu_0_1, which is how answers spell nu[0, 1].
+_TWO_INDICES = re.compile(r"_(\d+(?:_\d+)+)$")
 _CONSTANTS = {sympy.E: Constant("e"), sympy.pi: Constant("pi"), sympy.oo: Constant("inf")}
 _FUNCTIONS = {
     **{getattr(sympy, name): name for name in ["exp", "factorial", "binomial", "sinh", "cosh", "sin", "cos", "floor"]},
@@ -56,7 +59,7 @@ class OwnSymbols:
             if not isinstance(symbol, sympy.Symbol):
                 raise InputError(f"a SymPy Symbol is needed, not {symbol!r}")
             try:
-                name = read_name(symbol.name)
+                name = read_name(_TWO_INDICES.sub(lambda tail: f"[{tail[1].replace('_', ',')}]", symbol.name))
             except InputError:
                 name = plain("unnamed", len(self.names))  # It still works, but no formula can spell it.
             if str(name) in self.by_text:

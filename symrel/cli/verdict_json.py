@@ -4,9 +4,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from symrel.claims.claim import Claim, Counterexample, Outcome
+from symrel.claims.claim import Claim, Counterexample, Outcome, Verdict
 from symrel.cli.terminal import complain
-from symrel.errors import InputError, Place
+from symrel.errors import Place
 from symrel.runner.checking import FileCheck
 
 
@@ -15,9 +15,9 @@ def print_json(files: Sequence[FileCheck]) -> None:
     for file in files:
         if file.error:
             complain(file.error)
-        for claim in file.claims:
-            if isinstance(claim.statement, InputError) and claim.expect != "unreadable":
-                complain(claim.statement)
+        for claim, outcome in file.results():
+            if outcome.verdict is Verdict.UNREADABLE and claim.expect is not Verdict.UNREADABLE:
+                complain(outcome.method)
     print(json.dumps({"format": 1, "files": [_file(file) for file in files]}, indent=2))
 
 
@@ -38,7 +38,7 @@ def _claim(claim: Claim, outcome: Outcome) -> dict[str, Any]:
     extras = {
         **_place(claim.place),
         "expect": claim.expect,
-        "error": str(claim.statement) if isinstance(claim.statement, InputError) else None,
+        "error": outcome.method if outcome.verdict is Verdict.UNREADABLE else None,
         "correct": outcome.correct,
         "counterexample": outcome.counterexample and _counterexample(outcome.counterexample),
         "repairs": [{"slip": repair.slip, "printed": repair.printed} for repair in outcome.repairs],

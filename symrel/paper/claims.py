@@ -49,9 +49,8 @@ class ClaimReader:
             from symrel.paper.manuscript import read_manuscript
 
             with source.at("manuscript"):
-                path = path_beside(source.file, entries.manuscript, (".tex", ".ltx"))
-                self._equations = read_manuscript(path).equations
-            self.inputs = tuple(dict.fromkeys([path, *(Path(equation.place.file) for equation in self._equations)]))
+                manuscript = read_manuscript(path_beside(source.file, entries.manuscript, (".tex", ".ltx")))
+            self._equations, self.inputs = manuscript.equations, manuscript.inputs
         self._labelled: defaultdict[str, list[Equation]] = defaultdict(list)
         for equation in self._equations:
             if equation.label:

@@ -14,16 +14,19 @@ from symrel.paper.layout import KeyPath, Layout
 
 _USE_SINGLE_QUOTES = "put LaTeX in single quotes ('...'), or in '''...''' if it has a prime or several lines"
 
-# What a line that TOML refuses may look like, and what to say of it. The first that fits is taken.
+_QUOTED = re.compile(r"""'''.*?'''|"(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
+# What a line that TOML refuses may look like once each quoted text is Q, and what to say. The first that fits is taken.
 _SLIPS = [
+    (r"[“”„‘’«»]", "curly quotes are not quotes to TOML; type ' or \""),
+    (r"=\s*[-+]?\d+,\d+\s*([,}]|$)", "a decimal comma; write a point, as in 0.5"),
+    (r"Q[^\s,=\]}].*'|Q [^,=\]}]*=.*'", "a prime ends a text in single quotes; put the text in '''...'''"),
+    (r"[\"']", "a quote is not closed"),
+    (r"Q\s*[Q{]|}\s*{", "a list needs a comma between its items"),
+    (r"(^|{)[^={]*[^\sA-Za-z0-9_.={-][^={]*=", "put this key in single quotes"),
     (
-        r"(^|[=\[{,])\s*[“”„‘’«]|^[^\"']*[\"'][^\"']*[“”‘’»][\s,\]}]*$",
-        "curly quotes are not quotes to TOML; type ' or \"",
+        r"=(?!\s*([\[{]|(Q|[-+]?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?)\s*([,}]|$)))",
+        "put this value in quotes, unless it is a plain number such as 0.5",
     ),
-    (r"=\s*[-+]?\d+,\d+\s*([,}#]|$)", "a decimal comma; write a point, as in 0.5"),
-    (r"=\s*'(?!'')[^']*'(?!\s*([,}#]|$))", "a prime ends a text in single quotes; put the text in '''...'''"),
-    (r"(^|[{,])\s*[^\s\"'=\[{,#]*[^\sA-Za-z0-9_.\"'=\[{,#<>!-][^=\"']*=", "put this key in single quotes"),
-    (r"=\s*[^\s\"'\[{]", "put this value in quotes, unless it is a plain number such as 0.5"),
 ]
 # After \n only TeX's own words count, as a line break before a name is sound.
 _SWALLOWED = re.compile(
@@ -112,10 +115,13 @@ def _place_of(pattern: str, text: str, file: str) -> Place:
 
 
 def _explained(message: str, text: str, file: str) -> InputError:
-    position = re.search(r"\(at line (\d+), column (\d+)\)$", message)
     lines = text.rstrip("\n").split("\n")
-    number = min(int(position[1]), len(lines)) if position else len(lines)
     complaint = re.sub(r" \(at [^()]*\)$", "", message)
+    position = re.search(r"\(at line (\d+), column \d+\)$", message)
+    number = min(int(position[1]), len(lines)) if position else len(lines)
+    if complaint.startswith('Expected "\'"'):
+        # For a single quote that is never closed, `tomllib` blames the end of the file.
+        number = text.count("\n", 0, text.rfind("'")) + 1
     return InputError(f"not valid TOML: {_cause(complaint, lines[number - 1][:2000])}", Place(file, number))
 
 
@@ -124,13 +130,12 @@ def _cause(complaint: str, line: str) -> str:
         return f"a backslash in double quotes starts an escape; {_USE_SINGLE_QUOTES}"
     if complaint.startswith(("Cannot", "Duplicate")):
         return f"{line.split('=')[0].strip() if complaint.startswith('Cannot') else 'a key'} is declared twice"
-    for pattern, advice in _SLIPS[: 2 if complaint.startswith("Unclosed") else None]:
-        if re.search(pattern, line):
+    outline = _QUOTED.sub(lambda quoted: "" if quoted[0].startswith("#") else "Q", line.replace("Q", "q"))
+    for pattern, advice in _SLIPS:
+        if re.search(pattern, outline):
             return advice
     if complaint.startswith("Unclosed array"):
         return "a list needs a comma between its items, and ] at its end"
-    if complaint.startswith(
-        ("Illegal character '\\n'", "Expected \"'", "Found invalid character '\\n'", "Unterminated")
-    ):
-        return "a quote is not closed"
+    if complaint.startswith("Invalid initial character for a key") and outline.rstrip().endswith(("{", ",")):
+        return "a table in { } must stand on one line, with no comma at its end"
     return complaint[0].lower() + complaint[1:]

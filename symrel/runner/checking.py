@@ -114,7 +114,7 @@ def _outcome(claim: Claim, ending: Ending) -> Outcome:
     if isinstance(ending.error, InputError):
         return Outcome(claim.id, Verdict.UNREADABLE, method=str(ending.error))
     if published:
-        return replace(published, method="; ".join(filter(None, [published.method, ending.error.cause])))
+        return replace(published, method="; ".join(filter(None, [ending.error.cause, published.method])))
     return _unsettled(claim, ending.error.cause)
 
 

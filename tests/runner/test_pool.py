@@ -1,0 +1,71 @@
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from symrel.errors import InputError, OutOfReachError
+from symrel.limits import Limits, using
+from symrel.runner.pool import LocalPool
+from symrel.runner.task import Task, subject_of
+from tests.support import work
+from tests.support.documents import UNIT, claims, read, saved
+
+SUBJECT = subject_of(read(UNIT).theory)
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with LocalPool() as pool:
+        yield pool
+
+
+def test_a_worker_keeps_its_evaluator_and_is_given_the_limits(pool):
+    first = pool.run_within(None, SUBJECT, work.identify)
+    with using(Limits(states=17)):
+        assert pool.run_within(1e300, SUBJECT, work.identify) == (*first[:2], 17)
+
+
+def test_a_budget_ends_a_flint_call_and_its_process_and_keeps_what_was_published(pool):
+    process, _, _ = pool.run_within(None, SUBJECT, work.identify)
+    ending = pool.run(Task(SUBJECT, work.factor_for_ever, ("so far",), budget=1))
+    assert (ending.value, ending.error.cause) == ("so far", "the budget of 1 s is spent")
+    assert not psutil.pid_exists(process)
+
+
+def test_grace_ends_a_task_that_has_no_budget(pool):
+    assert pool.run(Task(SUBJECT, work.factor_for_ever, ("final", 0.01))).value == "final"
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "words"),
+    [
+        (work.crash, (), "died with status 7"),
+        (work.fail, (MemoryError,), "memory ran out"),
+        (work.fail, (KeyError,), "KeyError"),
+        (work.unpicklable, (), "a fault in symrel"),
+    ],
+)
+def test_trouble_in_a_worker_is_out_of_reach(pool, function, arguments, words):
+    with pytest.raises(OutOfReachError, match=words):
+        pool.run(Task(SUBJECT, function, arguments)).result()
+
+
+def test_an_error_keeps_its_kind_and_place(pool):
+    with pytest.raises(InputError, match="file:3: bad"):
+        pool.run(Task(SUBJECT, work.fail, (InputError,))).result()
+
+
+def test_closing_stops_busy_workers(tmp_path):
+    with LocalPool(2) as pool:
+        futures = [pool.submit(Task(SUBJECT, work.wait_for, (tmp_path,))) for _ in range(2)]
+        work.eventually(lambda: len(list(tmp_path.glob("*.started"))) == 2)
+    assert all(future.result().error for future in futures)
+    assert not any(psutil.pid_exists(int(path.stem)) for path in tmp_path.glob("*.started"))
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    saved(tmp_path, UNIT + claims("mttf = 1/lambda"))
+    saved(tmp_path, "import symrel\nprint([c.verdict for c in symrel.load('paper.toml').check()])", "script.py")
+    run = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert run.stdout == "['proved']\n"

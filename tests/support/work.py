@@ -1,0 +1,51 @@
+"""Work for the tests of the runner, here so that a worker process can import it."""
+
+import os
+import time
+from pathlib import Path
+
+import flint
+
+from symrel.errors import InputError, Place
+from symrel.limits import current_limits
+
+
+def identify(evaluator):
+    print("noise that must not reach the replies")
+    return os.getpid(), id(evaluator), current_limits().states
+
+
+def factor_for_ever(bench, published=None, grace=None):
+    bench.publish(published, grace)
+    return flint.fmpz((2**521 - 1) * (2**607 - 1)).factor()
+
+
+def crash(bench):
+    os._exit(7)
+
+
+def fail(bench, kind):
+    raise InputError("bad", Place("file", 3)) if kind is InputError else kind("oops")
+
+
+def unpicklable(bench):
+    return lambda: None
+
+
+def wait_for(bench, folder):
+    """Say which processes run this, then wait to be let go."""
+    draft = Path(folder, f"{os.getpid()}.draft")
+    draft.write_text(str(os.getppid()))
+    draft.rename(draft.with_suffix(".started"))
+    while not Path(folder, "go").exists():
+        time.sleep(0.02)
+    return os.getppid()
+
+
+def eventually(condition, seconds=120):
+    """Return the first true value of a condition."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
