@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 
 from symrel.formula import tree
-from symrel.formula.blocks import Block, beside, enclosed, fraction, grid, raised, stacked
+from symrel.formula.blocks import Block, beside, columns, enclosed, fraction, grid, raised, stacked
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.digits import mantissa_and_exponent, written_form
 from symrel.formula.plain import Binding, binding_of, call_form, plain_text
@@ -68,6 +68,9 @@ class _Layout:
         used = 0
         for sign, part, at_least in self.parts(node, "", Binding.OR):
             block = beside([sign, self.block(part, at_least)])
+            is_short_start = 0 < used <= width // 4 and all(len(each.lines) == 1 for each in waiting)
+            if is_short_start and block.width > width:
+                sign, waiting, used = beside(waiting).lines[0] + sign, [], 0
             if waiting and used + block.width > width:
                 yield beside(waiting).lines
                 waiting, used = [], 0
@@ -110,9 +113,10 @@ class _Layout:
         """Set a term that is wider than the page. A fraction keeps its bar, and its two halves wrap."""
         if not isinstance(node, tree.Quotient) or node is self.marked:
             return tuple(_wrapped(sign + self.line(node, at_least), width))
-        room, margin = width - len(sign), " " * len(sign)
+        room, margin = width - columns(sign), " " * columns(sign)
         top, bottom = (_wrapped(self.line(half), room) for half in (node.numerator, node.denominator))
-        return (*(margin + line for line in top), sign + "─" * room, *(margin + line for line in bottom))
+        bar = sign + "─" * max(map(columns, [*top, *bottom]))
+        return (*(margin + line for line in top), bar, *(margin + line for line in bottom))
 
     def line(self, node: Node, at_least: Binding = Binding.OR) -> str:
         return self.inline.block(node, at_least).lines[0]
@@ -183,7 +187,8 @@ class _Layout:
             parts = [_with_greek(part) if isinstance(part, str) else self.line(part) for part in node.subscripts]
             listed = ",".join(parts)
             is_word = listed.isalpha() and len(listed) > 1
-            small = None if is_word else _script(listed, SUBSCRIPTS)
+            run_together = "".join(parts) if all(len(part) == 1 for part in parts) else listed
+            small = None if is_word else _script(run_together, SUBSCRIPTS)
             text += small or (f"_{listed}" if listed.isalnum() else f"[{listed}]")
         mark = stem.mark + "'" * node.primes
         text += (mark if set(mark) <= set("*'") else f"^{_with_greek(mark)}").replace("'", "′")

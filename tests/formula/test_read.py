@@ -12,6 +12,7 @@ from symrel.formula.names import Stem, plain
 from symrel.formula.plain import plain_text
 from symrel.formula.tree import Number, Symbol, symbol_for, whole
 from symrel.formula.vocabulary import ModelWords
+from symrel.limits import Limits, using
 from tests.support.spelling import VOCABULARY, vocabulary_of
 
 
@@ -393,8 +394,13 @@ def test_input_past_a_limit_is_refused(written):
         read.read_formula(written, VOCABULARY)
 
 
+def test_the_terms_of_a_sum_are_limited():
+    with using(Limits(terms=5)), pytest.raises(LimitError, match="too many terms"):
+        read.read_formula("a+b+c+a+b+c+a", VOCABULARY)
+
+
 def test_input_within_the_limits_is_read():
     assert read.read_formula("(" * 99 + "a" + ")" * 99, VOCABULARY) == symbol_for(plain("a"))
     assert isinstance(read.read_formula(r"\frac{1}{1+" * 99 + "a" + "}" * 99, VOCABULARY), tree.Quotient)
-    assert len(read.read_formula("+".join(["a"] * 100_000), VOCABULARY).terms) == 100_000
+    assert len(read.read_formula("+".join(["a"] * 20_000), VOCABULARY).terms) == 20_000
     assert len(read.read_formula("ab" * 5000, VOCABULARY).factors) == 10_000

@@ -6,7 +6,7 @@ import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from symrel.formula.names import Name, plain
 from symrel.formula.tree import Node, Number
@@ -96,6 +96,7 @@ class _Declared:
     shapes: dict[Key, Shapes]
     transforms: dict[Signature, Name]
     longest: int
+    initials: frozenset[str]
 
 
 @lru_cache(maxsize=16)
@@ -107,7 +108,8 @@ def _declared(vocabulary: Vocabulary) -> _Declared:
     shapes: dict[Key, Shapes] = defaultdict(Shapes)
     for signature in dict.fromkeys([*vocabulary.signatures, *map(signature_for, vocabulary.sizes), *transforms]):
         shapes[signature.stem.letters, signature.stem.accent].add(signature)
-    return _Declared(dict(shapes), transforms, max((len(letters) for letters, _ in shapes), default=0))
+    words = [letters for letters, _ in shapes if len(letters) > 1]
+    return _Declared(dict(shapes), transforms, max(map(len, words), default=1), frozenset(word[0] for word in words))
 
 
 class Lexicon:
@@ -136,10 +138,19 @@ class Lexicon:
             wider.running |= added
         return wider
 
-    @property
+    @cached_property
     def longest(self) -> int:
         """Return the length of the longest run of letters that is a name."""
         return max([self._declared.longest, *(len(signature.stem.letters) for signature in self._local)])
+
+    @cached_property
+    def _initials(self) -> frozenset[str]:
+        local = (signature.stem.letters for signature in self._local)
+        return self._declared.initials | {letters[0] for letters in local if len(letters) > 1}
+
+    def begins_a_longer_name(self, letter: str) -> bool:
+        """Say whether some name of several letters begins with this one."""
+        return letter in self._initials
 
     def shapes(self, letters: str, accent: str = "") -> Shapes | None:
         """Return the ways in which these letters are declared, if they are."""
@@ -165,6 +176,7 @@ class Lexicon:
 
     def undeclared(self, written: str, built_in: Iterable[str] = ()) -> str:
         """Return the cause for a name that does not exist, with the nearest that does or the line to add."""
+        written = written if len(written) <= 60 else f"{written[:60]}..."
         known = [shown(each) for each in (*self._local, *self.vocabulary.signatures)]
         near = nearest(written, [*known, *map(str, self.vocabulary.sizes)]) or nearest(written, built_in, 0.8)
         key = (

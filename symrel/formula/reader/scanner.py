@@ -68,6 +68,7 @@ class _Bracket:
     tokens: list[Token] = field(default_factory=list)
     keeps_rows: bool = False
     boxed: bool = False
+    signs: int = 0
     unseen_opener: int | None = None  # where `\left.` stood
 
 
@@ -166,6 +167,9 @@ class _Scanner:
 
     def operator(self, text: str) -> None:
         before = self.open[-1].tokens
+        if text in ("+", "-"):
+            self.open[-1].signs += 1
+            enforce("terms", self.open[-1].signs, "a sum has too many terms")
         if self.gap is Gap.LINE and text in _REPEATED_AT_A_BREAK and before and before[-1].text == text:
             self.gap = Gap.SPACE
         elif text == r"\ldots":

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 def where(parser: Parser, tokens: Tokens, model: ModelWords) -> Node:
     """Read a set of states."""
+    if [token.text for token in unbraced(tokens)] == [r"\{"]:
+        tokens = unbraced(tokens)
     if len(tokens) == 1 and tokens[0].text in ("{", r"\{"):
         parts = split(tokens[0].inner) if tokens[0].inner else []
         return States(tuple(member for part in parts for member in _members(parser, part, model)))

@@ -80,7 +80,10 @@ class Stream:
 
     def peek(self, ahead: int = 0) -> Token:
         """Return a coming token without taking it."""
-        return self._stack[-1 - ahead] if ahead < len(self._stack) else self._end
+        try:
+            return self._stack[-1 - ahead]
+        except IndexError:
+            return self._end
 
     def take(self) -> Token:
         """Take the next token."""

@@ -111,6 +111,8 @@ def _join_spaced_letters(parser: Parser) -> None:
     """Undo OCR's `M T T F`, where the letters are not all names by themselves."""
     stream, lexicon = parser.stream, parser.lexicon
     letters = [stream.peek()]
+    if not (lexicon.begins_a_longer_name(letters[0].text) or letters[0].text in "el"):
+        return
     while len(letters) < max(lexicon.longest, 3):
         token = stream.peek(len(letters))
         if token.kind is not Kind.WORD or len(token.text) > 1 or token.gap is not Gap.SPACE:
