@@ -3,17 +3,21 @@
 from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 from symrel.algebra.exact import ONE, ZERO, Exact
 from symrel.algebra.zero import is_zero
 from symrel.errors import InputError, SymrelError
+from symrel.formula.names import Name
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Logic, Node, States, Status
 from symrel.models.compiler import Compiler, weigher
-from symrel.models.model import Model, Row
+from symrel.models.model import Model, Row, State
 from symrel.models.terms import Term
 
 Item = TypeVar("Item")
+
+_numbers: WeakKeyDictionary[Model, dict[State, int]] = WeakKeyDictionary()
 
 
 def states_where(model: Model, where: Node, scope: Scope) -> frozenset[int]:
@@ -75,22 +79,23 @@ def _names_sets(node: Node) -> bool:
 
 
 def _named(model: Model, where: States, scope: Scope) -> frozenset[int]:
-    numbers = {state: number for number, state in enumerate(model.states)}
-    members = [member if isinstance(member, str) else str(scope.whole(member)) for member in where.members]
-    if not model.variables:
-        for name in members:
-            if name not in numbers:
-                raise unknown_state(name, model.name, [str(state) for state in model.states])
-        return frozenset(numbers[name] for name in members)
-    values = [(_value_named(model, name),) for name in members]
-    return frozenset(numbers[state] for state in values if state in numbers)
+    numbers = _numbers.get(model) or _numbers.setdefault(model, {state: i for i, state in enumerate(model.states)})
+    if model.variables:
+        allowed = model.ranges[0] if model.ranges else None
+        values = [(value_named(model.name, model.variables, allowed, member, scope),) for member in where.members]
+        return frozenset(numbers[state] for state in values if state in numbers)
+    names = [member if isinstance(member, str) else str(scope.whole(member)) for member in where.members]
+    for name in names:
+        if name not in numbers:
+            raise unknown_state(name, model.name, [str(state) for state in model.states])
+    return frozenset(numbers[name] for name in names)
 
 
-def _value_named(model: Model, name: str) -> int:
-    """Return the value of the model's one variable. It may be out of reach, but not out of range."""
-    first = model.variables[0]
-    if len(model.variables) > 1 or not name.removeprefix("-").isdecimal():
-        raise InputError(f"model {model.name} has no state {name}; name its states by a condition such as {first} = 1")
-    if model.ranges and int(name) not in (allowed := model.ranges[0]):
-        raise InputError(f"model {model.name} has no state {name}: {first} lies in {allowed[0]}..{allowed[-1]}")
-    return int(name)
+def value_named(model: str, variables: Sequence[Name], allowed: range | None, member: Node | str, scope: Scope) -> int:
+    """Return the value that `{member}` gives a model's one variable. It may be out of reach, but not out of range."""
+    value = member if isinstance(member, str) else scope.whole(member)
+    if len(variables) != 1 or isinstance(value, str):
+        raise InputError(f"model {model} has no state {value}; name its states by a condition on its variables")
+    if allowed is not None and value not in allowed:
+        raise InputError(f"model {model} has no state {value}: {variables[0]} lies in {allowed[0]}..{allowed[-1]}")
+    return value

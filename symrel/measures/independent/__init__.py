@@ -1,0 +1,1 @@
+"""Measures of independent units, found from the units one by one."""

@@ -1,0 +1,191 @@
+"""Reduced ordered decision diagrams with any values at their leaves."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, reduce
+from typing import Any
+
+from symrel.errors import SymrelError
+from symrel.limits import current_limits
+from symrel.models.terms import Term, lowered
+
+# The level of a leaf, below that of every test.
+LEAF = 2**31
+
+
+class DiagramTooLargeError(Exception):
+    """The diagram would be no smaller than the largest chain that is allowed."""
+
+
+class Diagram:
+    """Functions of some yes-or-no inputs, each a node. Equal functions are the same node.
+
+    `inputs` gives the level of a variable by its place, or of a larger condition by its term. A leaf may hold an
+    error, as that counts only if the formula around it needs the value.
+
+    >>> from symrel.models import terms
+    >>> total = terms.summed([terms.variable(place) for place in range(30)])
+    >>> diagram = Diagram({place: place for place in range(30)})
+    >>> len(diagram.below(diagram.of(terms.comparison(">=", total, terms.constant(2)))))
+    60
+    """
+
+    def __init__(self, inputs: Mapping[int | Term, int]) -> None:
+        self.nodes: list[tuple[int, Any, Any]] = []
+        self._inputs = inputs
+        self._numbers: dict[tuple[int, Any, Any], int] = {}
+        self._built: dict[Term, int] = {}
+        self._steps_left = 3 * current_limits().states
+
+    def level(self, node: int) -> int:
+        """Return the input that a node tests, or `LEAF`."""
+        return self.nodes[node][0]
+
+    def value(self, leaf: int) -> Any:
+        """Return the value at a leaf."""
+        return self.nodes[leaf][1]
+
+    def branches(self, node: int, level: int) -> tuple[int, int]:
+        """Return the function with an input false, and with it true. The node tests no earlier input."""
+        own, low, high = self.nodes[node]
+        return (low, high) if own == level else (node, node)
+
+    def leaf(self, value: Any) -> int:
+        """Return the node of a constant."""
+        return self._node(LEAF, lowered(value), None)
+
+    def of(self, term: Term) -> int:
+        """Return the node of a term, or raise the error that it gives at some value of the inputs."""
+        root = self._of(term)
+        for node in self.below(root):
+            if isinstance(error := self.value(node), SymrelError):
+                raise error
+        return root
+
+    def below(self, root: int) -> list[int]:
+        """Return the nodes of a function, each after those that it leads to."""
+        seen, waiting = {root}, [root]
+        while waiting:
+            level, *children = self.nodes[waiting.pop()]
+            new = set(children) - seen if level != LEAF else set()
+            seen |= new
+            waiting += new
+        return sorted(seen)
+
+    def fixed(self, root: int, values: Mapping[int, bool]) -> int:
+        """Return the function with some inputs fixed."""
+        images: dict[int, int] = {}
+        for node in self.below(root):
+            level, low, high = self.nodes[node]
+            if level in values:
+                images[node] = images[high if values[level] else low]
+            else:
+                images[node] = node if level == LEAF else self._test(level, images[low], images[high])
+        return images[root]
+
+    def directions(self, root: int) -> Iterator[tuple[int, int]]:
+        """Yield an input with 1 if turning true can make a condition true, and with -1 if it can make it false."""
+
+        @cache
+        def implies(first: int, second: int) -> bool:
+            level = min(self.level(first), self.level(second))
+            if first == second or level == LEAF:
+                return first == second or bool(self.value(first) <= self.value(second))
+            return all(map(implies, self.branches(first, level), self.branches(second, level)))
+
+        for level, low, high in (self.nodes[node] for node in self.below(root) if self.level(node) != LEAF):
+            yield from ((level, sign) for sign, pair in ((1, (high, low)), (-1, (low, high))) if not implies(*pair))
+
+    def _node(self, *entry: Any) -> int:
+        number = self._numbers.setdefault(entry, len(self.nodes))
+        if number == len(self.nodes):
+            self.nodes.append(entry)
+        return number
+
+    def _test(self, level: int, low: int, high: int) -> int:
+        return low if low == high else self._node(level, low, high)
+
+    def _spend(self, steps: int) -> None:
+        self._steps_left -= steps
+        if self._steps_left < 0:
+            raise DiagramTooLargeError
+
+    def _of(self, term: Term) -> int:
+        if term not in self._built:
+            self._built[term] = self._build(term)
+        return self._built[term]
+
+    def _build(self, term: Term) -> int:
+        level = self._inputs.get(min(term.uses) if term.kind == "variable" else term)
+        if level is not None:
+            return self._test(level, self.leaf(0), self.leaf(1))
+        if not term.operands:
+            return self.leaf(_outcome(term.at, ()))
+        operands = [self._of(operand) for operand in term.operands]
+        if term.kind == "+":
+            return self._sum(sorted(operands, key=self.level))
+        if term.kind == "if":
+            return self._apply(lambda test, a, b: test if isinstance(test, SymrelError) else a if test else b, operands)
+        if term.kind in ("and", "or"):
+            decides = term.kind == "or"
+
+            def joined(first: Any, second: Any) -> Any:
+                return first if isinstance(first, SymrelError) or bool(first) == decides else second
+
+            return reduce(lambda rest, node: self._apply(joined, (node, rest)), reversed(operands))
+        if term.kind in ("*", "min", "max"):
+            return reduce(lambda rest, node: self._strictly(term.combine, (node, rest)), reversed(operands))
+        return self._strictly(term.combine, operands)
+
+    def _strictly(self, function: Callable[..., Any], operands: Sequence[int]) -> int:
+        return self._apply(lambda *values: _outcome(function, *values), operands)
+
+    def _apply(self, function: Callable[..., Any], operands: Sequence[int]) -> int:
+        @cache
+        def applied(*nodes: int) -> int:
+            self._spend(1 + len(nodes) // 4)
+            level = min(map(self.level, nodes))
+            if level == LEAF:
+                return self.leaf(function(*map(self.value, nodes)))
+            lows, highs = zip(*(self.branches(node, level) for node in nodes), strict=True)
+            return self._test(level, applied(*lows), applied(*highs))
+
+        return applied(*operands)
+
+    def _sum(self, operands: Sequence[int]) -> int:
+        """Add all at once, by level: for n inputs that takes n^2 steps, where adding them in turn takes n^3."""
+
+        @cache
+        def rest(so_far: int, begun: tuple[int, ...], position: int) -> int:
+            self._spend(1)
+            level = min(map(self.level, (*begun, *operands[position : position + 1])), default=LEAF)
+            while position < len(operands) and self.level(operands[position]) == level:
+                begun, position = (*begun, operands[position]), position + 1
+            if level == LEAF:
+                return plus(so_far, begun)
+            sides = zip(*(self.branches(node, level) for node in begun), strict=True)
+            low, high = (
+                rest(
+                    plus(so_far, tuple(node for node in side if self.level(node) == LEAF)),
+                    tuple(node for node in side if self.level(node) != LEAF),
+                    position,
+                )
+                for side in sides
+            )
+            return self._test(level, low, high)
+
+        @cache
+        def plus(leaf: int, leaves: tuple[int, ...]) -> int:
+            return self.leaf(_outcome(lambda *values: sum(values), *map(self.value, (leaf, *leaves))))
+
+        return rest(self.leaf(0), (), 0)
+
+
+def _outcome(function: Callable[..., Any], *values: Any) -> Any:
+    """Return the value of a function, or the error in its arguments or its call."""
+    for value in values:
+        if isinstance(value, SymrelError):
+            return value
+    try:
+        return function(*values)
+    except SymrelError as error:
+        return error
