@@ -262,7 +262,9 @@ class _Printer:
                 cells = r" \\ ".join([" & ".join([self.text(entry) for entry in row]) for row in rows])
                 if (columns := max(map(len, rows), default=0)) > _MOST_MATRIX_COLUMNS:
                     return rf"\left(\begin{{array}}{{{'c' * columns}}} {cells} \end{{array}}\right)"
-                return rf"\begin{{pmatrix}} {cells} \end{{pmatrix}}"
+                # A column of two in round brackets would look like a binomial coefficient.
+                shape = "bmatrix" if (len(rows), columns) == (2, 1) else "pmatrix"
+                return rf"\begin{{{shape}}} {cells} \end{{{shape}}}"
             case tree.States(members):
                 names = [latex_word(each) if isinstance(each, str) else self.text(each) for each in members]
                 return rf"\{{{', '.join(names)}\}}"

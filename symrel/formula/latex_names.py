@@ -14,7 +14,7 @@ _ESCAPES = {character: f"\\{character}" for character in "_%&#${}"} | {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
-_LABEL_COMMANDS = frozenset(["dagger", "circ", "top", "cdot", "to", "min", "max", "pm", "sim", *ACCENTS])
+_LABEL_COMMANDS = frozenset(["dagger", "circ", "top", "cdot", "to", "pm", "sim", *ACCENTS])
 _LABEL_PIECE = re.compile(r"\\[A-Za-z]+ ?|[^\W\d_]+|[_^](?:[A-Za-z]+|[0-9]+)|.", re.DOTALL)
 _WIDE_ACCENTS = {"bar": "overline", "hat": "widehat", "tilde": "widetilde"}
 

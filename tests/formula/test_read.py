@@ -93,6 +93,13 @@ sum(nu[i, j], i in 0..n, j in 0..i) ==> sum(sum(nu[i, j], j in 0..i), i in 0..n)
 \int_0^\infty e^{-su}R(u)du ==> integral(exp(-s*u)*R(u), u, 0, inf)
 \int^t_0 1 + \tau\,{\rm d}\tau + a ==> integral(1 + tau, tau, 0, t) + a
 \int_0^\infty e^{-su}\,dB(u) + \int_0^\infty u^2 dG_1(u) ==> lst(B, s) + duration_moment(G_1, 2)
+{\frac {d}{dt}}R(t) + {d^2 \over dt^2}R(t) + {dR(t) \over dt} ==> diff(R(t), t) + diff(R(t), t, 2) + diff(R(t), t)
+\int\limits_0^\infty {R(t)dt} + \int_0^t {R(u)} du ==> integral(R(t), t, 0, inf) + integral(R(u), u, 0, t)
+\underset{t\to\infty}{\mathop{\lim}}\,A(t) + \mathop{\lim}\limits_{s\to0} s ==> limit(A(t), t, inf) + limit(s, s, 0)
+\left(\begin{array}{l} n \\ m-1 \end{array}\right) + ({n \atop 2}) ==> binomial(n, m - 1) + binomial(n, 2)
+\begin{pmatrix} 1 \\ 0 \end{pmatrix} + \begin{pmatrix} a \\ n \end{pmatrix} ==> [[1], [0]] + [[a], [n]]
+{\lambda^2}_1 + {{\lambda }_{1}}^{2} + B^{*^{\prime}}(0) + t_{\max} ==> lambda_1**2 + lambda_1**2 + lst(B, 0, 1) + t_max
+∑ⱼ₌₁ⁿ j ==> sum(j, j in 1..n)
 \int_0^t udu + \int_0^t u^2 d u ==> integral(u, u, 0, t) + integral(u**2, u, 0, t)
 \int_0^t\int_0^u v\,\mathrm{d}v\,\mathrm{du} ==> integral(integral(v, v, 0, u), u, 0, t)
 \int_0^1 \frac{dx}{1+x} + \int_0^t dx ==> integral(1/(1 + x), x, 0, 1) + integral(1, x, 0, t)

@@ -18,7 +18,7 @@ PAIR = ModelWords(states=frozenset(["0", "1", "2", "working", "S_1", "under_repa
 VOCABULARY = vocabulary_of(
     r"a b c p s t x lambda mu rho epsilon MTTF P0 Lq Q lambda[1..n] nu[0..n,0..n] mu_1 mu_2 lambda_DU lambda_D r_m "
     r"mu_repair_time h_13 q_01 \bar{p} \hat{\lambda} lambda' \sigma^2 A A(t) A(\infty) R(t) P[j] P[j](t) P^*[j](s) "
-    r"q^*[i,j](h) D_2'(1) N_2(1) N_2(h) E(T)! alpha[3,k] alpha[n,k] f(x,t) v_01 v[i,j](t)",
+    r"q^*[i,j](h) D_2'(1) N_2(1) N_2(h) E(T)! alpha[3,k] alpha[n,k] f(x,t) t_max v_01 v[i,j](t)",
     sizes={"n": 3, "m": 2},
     distributions=["B", "G_1"],
     models={"pool": POOL, "pair_2": PAIR},

@@ -36,6 +36,13 @@ def after_d(parser: Parser, tokens: Tokens) -> tuple[Token, list[Token]] | None:
     return None
 
 
+def is_operator(parser: Parser, top: Tokens, bottom: Tokens) -> bool:
+    """Say whether a fraction is like `d/dt`, whose operand is still to come."""
+    above = after_d(parser, top)
+    is_bare = above is not None and [token.text for token in above[1][::2]] in ([], ["^"]) and len(above[1]) <= 2
+    return is_bare and after_d(parser, bottom) is not None
+
+
 def with_slash(parser: Parser) -> Node | None:
     """Read `dR(t)/dt` or `d/dt R(t)`, if that comes next and cannot be a quotient."""
     stream = parser.stream

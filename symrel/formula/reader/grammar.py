@@ -275,7 +275,7 @@ class Parser:
         if token.text != "{" or not self.is_latex:
             return
         texts = [each.text for each in unbraced(token.inner)]
-        if r"\over" in texts or r"\choose" in texts:
+        if r"\choose" in texts:
             return
         signs = [
             k

@@ -25,7 +25,7 @@ def integral(parser: Parser) -> Node:
     lower, upper = take_limits(parser)
     if not lower or not upper:
         raise parser.error(r"an integral needs both its limits, as in \int_0^t", operator)
-    parts = _take_fraction(parser) or _take_integrand(parser, parser.stream)
+    parts = _take_braced(parser) or _take_fraction(parser, parser.stream) or _take_integrand(parser, parser.stream)
     if parts is None:
         raise parser.error("the integral has no differential, such as dt", operator)
     body, named = parts
@@ -76,16 +76,30 @@ def _has_argument(parser: Parser, name: Token) -> bool:
     return shapes.applied if shapes else name.text.isupper()
 
 
-def _take_fraction(parser: Parser) -> Parts | None:
+def _take_braced(parser: Parser) -> Parts | None:
+    r"""Take `{f \, dx}`, as equation editors write it, if that comes next."""
+    group = parser.stream.peek()
+    if group.text != "{" or parser.lexicon.shapes("d"):
+        return None
+    inside = Stream(unbraced([group]))
+    parts = _take_fraction(parser, inside) or _take_integrand(parser, inside)
+    if parts is None or not parts[0]:
+        return None
+    parser.stream.take()
+    parser.stream.push(*inside.take_many(len(inside)))
+    return parts
+
+
+def _take_fraction(parser: Parser, stream: Stream) -> Parts | None:
     r"""Take `\frac{f \, dx}{g}`, if that comes next."""
-    command, top, bottom = (parser.stream.peek(ahead) for ahead in range(3))
+    command, top, bottom = (stream.peek(ahead) for ahead in range(3))
     if command.text != r"\frac" or top.text != "{" or parser.lexicon.shapes("d"):
         return None
     numerator = Stream(unbraced([top]))
     parts = None if derivatives.after_d(parser, unbraced([bottom])) else _take_integrand(parser, numerator)
     if parts is None or numerator:
         return None
-    parser.stream.take_many(3)
+    stream.take_many(3)
     return [command, top._replace(inner=tuple(parts[0] or [_one(top)])), bottom], parts[1]
 
 

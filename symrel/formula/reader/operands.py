@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from symrel.formula.reader import calculus, calls, derivatives, integrals, numerals, repeated, words
 from symrel.formula.reader.spellings import ACCENTS
-from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
+from symrel.formula.reader.subscripts import only_counts
+from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
 from symrel.formula.tree import Call, Constant, Matrix, Node, Quotient, whole
 from symrel.limits import enforce
 
@@ -69,12 +70,14 @@ def _number(parser: Parser) -> Node:
 def _group(parser: Parser) -> Node:
     group = parser.stream.take()
     inner = group.inner
-    if group.text == "{" and _belongs_with_what_follows(unbraced(inner)):
+    if group.text == "{" and _belongs_with_what_follows(parser, unbraced(inner)):
         parser.stream.push(*unbraced(inner))
         return parser.nested(operand)
-    if group.text in (r"\matrix", r"\vmatrix"):
+    if halves := _stacked_binomial(parser, group):
+        return Call("binomial", tuple(map(parser.formula, halves)))
+    if group.text in (r"\matrix", r"\pmatrix", r"\vmatrix"):
         matrix = _matrix(parser, group, _rows(group))
-        return matrix if group.text == r"\matrix" else Call("det", (matrix,))
+        return Call("det", (matrix,)) if group.text == r"\vmatrix" else matrix
     if group.text == r"\cases":
         return _cases(parser, group)
     if group.text == r"\left.":
@@ -90,6 +93,16 @@ def _group(parser: Parser) -> Node:
     return parser.read(unbraced(inner), type(parser).contents)
 
 
+def _stacked_binomial(parser: Parser, group: Token) -> list[list[Token]]:
+    """Return the halves of a binomial coefficient set as a column, as OCR does: a size or index above a count."""
+    if group.text == "(":
+        halves = split(unbraced(group.inner), r"\atop")
+        return halves if len(halves) == 2 else []
+    halves = [cell for row in _rows(group) for cell in row] if group.text == r"\pmatrix" else []
+    is_column = len(halves) == 2 == len(_rows(group)) and all(only_counts(parser.lexicon, half) for half in halves)
+    return halves if is_column and any(map(str.isalpha, spelling([token for half in halves for token in half]))) else []
+
+
 def _is_row_vector(inner: Tokens) -> bool:
     """Tell `(1, 0)` and `(1,0,0)` from `(0,5)`, which may have a decimal comma."""
     commas = [k for k, token in enumerate(inner[:-1]) if token.text == ","]
@@ -97,18 +110,21 @@ def _is_row_vector(inner: Tokens) -> bool:
     return bool(commas) and (not all(in_a_number) or (len(commas) > 1 and len(inner) == 2 * len(commas) + 1))
 
 
-def _belongs_with_what_follows(inner: Tokens) -> bool:
+def _belongs_with_what_follows(parser: Parser, inner: Tokens) -> bool:
     r"""Say whether braces hold just a name, as `{\lambda}_1` does, or just an operator, as `{\sum_{i=1}^n}` does."""
     if not inner:
         return False
     head, rest = inner[0], inner[1:]
+    if head.text == r"\frac":
+        return len(rest) == 2 and derivatives.is_operator(parser, unbraced(rest[:1]), unbraced(rest[1:]))
+    takes_any_script = head.text in _PREFIXES or (parser.stream.peek().text == "_" and len(rest) == 2)
     if head.kind is Kind.SIGN and head.text[1:] in ACCENTS:
         rest = rest[1:]
     elif not (head.lettered or head.text in _PREFIXES or (head.text[1:] in calls.COMMANDS and not rest)):
         return False
     rest = [token for token in rest if token.text != "'"]
     return len(rest) % 2 == 0 and all(
-        sign.text == "_" or (sign.text == "^" and (head.text in _PREFIXES or words.is_mark(mark)))
+        sign.text == "_" or (sign.text == "^" and (takes_any_script or words.is_mark(mark)))
         for sign, mark in zip(rest[::2], rest[1::2], strict=True)
     )
 
@@ -145,6 +161,11 @@ def _command(parser: Parser) -> Node:
             return repeated.big_operator(parser)
         case r"\int":
             return integrals.integral(parser)
+        case r"\underset" if len(unbraced([parser.stream.peek(2)])) == 1:
+            _, below, operator = parser.stream.take_many(3)
+            if spelling([operator]).strip("\\ ") == "lim":
+                parser.stream.push(operator, token._replace(text="_"), below)
+                return calculus.limit(parser)
         case r"\lim":
             return calculus.limit(parser)
     name = "sqrt" if token.text == "√" else token.text[1:]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from symrel.errors import InputError
 from symrel.formula.reader import spellings
-from symrel.formula.reader.tokens import Gap, Kind, Token, error_at
+from symrel.formula.reader.tokens import Gap, Kind, Token, error_at, split
 from symrel.limits import enforce
 
 _GREEK = "".join(spellings.LETTER_NAMES)
@@ -206,7 +206,8 @@ class _Scanner:
             outer.extend(inner[1:])
             self.gap = Gap.NONE if inner else bracket.opener.gap
         else:
-            outer.append(bracket.opener._replace(inner=tuple(inner)))
+            is_braces = bracket.opener.text == "{"
+            outer.append(bracket.opener._replace(inner=_over_as_fraction(inner) if is_braces else tuple(inner)))
 
     def sized(self, size: str, bracket: str) -> None:
         self.widen(Gap.SPACE)
@@ -250,8 +251,19 @@ class _Scanner:
         around = self.open[-1]
         if title == "array" and not around.tokens and around.opener.text in ("(", "[", r"\lvert", r"\{"):
             table = r"\cases" if around.opener.text == r"\{" else r"\matrix"
+        if table == r"\matrix" and title != "bmatrix" and around.opener.text == "(" and not around.tokens:
+            table = r"\pmatrix"
         if table:
             self.begin(table, closer)
+
+
+def _over_as_fraction(tokens: list[Token]) -> tuple[Token, ...]:
+    r"""Rewrite `a \over b` as `\frac{a}{b}`."""
+    halves = split(tokens, r"\over")
+    if len(halves) != 2 or not all(halves):
+        return tuple(tokens)
+    braced = (Token(Kind.GROUP, "{", half[0].start, inner=tuple(half)) for half in halves)
+    return (Token(Kind.SIGN, r"\frac", tokens[0].start), *braced)
 
 
 def _only_spacing(braces: _Bracket, before: list[Token]) -> bool:

@@ -103,13 +103,18 @@ LAYOUT_ENVIRONMENTS = re.compile(
     r"(equation|(fl)?align(ed)?(at)?|split|gather(ed)?|multlined?|eqnarray|(display|d)?math|subequations|array)\*?"
 )
 TABLE_ENVIRONMENTS = _spellings(
-    {r"\matrix": "matrix pmatrix bmatrix Bmatrix smallmatrix", r"\vmatrix": "vmatrix", r"\cases": "cases dcases"}
+    {
+        r"\matrix": "matrix bmatrix Bmatrix smallmatrix",
+        r"\pmatrix": "pmatrix",
+        r"\vmatrix": "vmatrix",
+        r"\cases": "cases dcases",
+    }
 )
 
 SUPERSCRIPTS = dict(
     zip("0123456789+-()abcdefghijklmnoprstuvwxyzT", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵀ", strict=True)
 )
-SUBSCRIPTS = dict(zip("0123456789+-()aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
+SUBSCRIPTS = dict(zip("0123456789+-=()aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
 
 _SCRIPT = re.compile(f"([{''.join(SUPERSCRIPTS.values())}]+)|([{''.join(SUBSCRIPTS.values())}]+)")
 _ACCENT_NAMES = {mark: name for name, mark in COMBINING.items()} | {"\u0305": "bar"}

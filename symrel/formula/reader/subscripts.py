@@ -74,20 +74,20 @@ def bracket_is_index(parser: Parser, shapes: Shapes, head: Token) -> bool:
     if 1 not in shapes.counts:
         return False
     if len(bracket.inner) == 1 and bracket.inner[0].kind is not Kind.GROUP:
-        return bool(shapes.patterns) or _only_counts(parser.lexicon, bracket.inner)
-    counting = _only_counts(parser.lexicon, bracket.inner)
+        return bool(shapes.patterns) or only_counts(parser.lexicon, bracket.inner)
+    counting = only_counts(parser.lexicon, bracket.inner)
     if counting and parser.is_latex and head.kind is not Kind.WORD:
         raise parser.two_readings("an index", "a factor in square brackets")
     is_plain = not parser.is_latex or (head.kind is Kind.WORD and len(head.text) > 1)
     return counting or (is_plain and bool(shapes.patterns))
 
 
-def _only_counts(lexicon: Lexicon, tokens: Tokens) -> bool:
+def only_counts(lexicon: Lexicon, tokens: Tokens) -> bool:
     """Say whether the tokens name nothing but sizes, indices and state variables."""
     return all(
         lexicon.counts(token.text) or all(map(lexicon.counts, token.text))
         if token.lettered
-        else "." not in token.text and _only_counts(lexicon, token.inner)
+        else "." not in token.text and only_counts(lexicon, token.inner)
         for token in tokens
     )
 
@@ -156,7 +156,7 @@ def _is_reading(lexicon: Lexicon, shapes: Shapes, reading: Subscripts, parts: li
     """Say whether subscripts fit a declaration. Among names declared one by one, only a counter can choose."""
     found = shapes.matching(reading)
     formulas = [part for part, each in zip(parts, reading, strict=True) if literal(each) is None]
-    return any(map(_is_pattern, found)) or (bool(found) and all(_only_counts(lexicon, part) for part in formulas))
+    return any(map(_is_pattern, found)) or (bool(found) and all(only_counts(lexicon, part) for part in formulas))
 
 
 def _is_pattern(signature: Signature) -> bool:

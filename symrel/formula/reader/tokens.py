@@ -75,8 +75,8 @@ class Stream:
         # The last place where layout alone stood between two operands.
         self.seam: Token | None = None
 
-    def __bool__(self) -> bool:
-        return bool(self._stack)
+    def __len__(self) -> int:
+        return len(self._stack)
 
     def peek(self, ahead: int = 0) -> Token:
         """Return a coming token without taking it."""
@@ -132,6 +132,7 @@ class Stream:
 
 
 _LONGEST_IDENTIFIER = 16  # in tokens; it keeps the look-ahead short in a_1b_1c_1...
+_WORDS = {r"\infty": "inf", r"\max": "max", r"\min": "min"}
 _CLOSERS = {"(": ")", "[": "]", r"\{": r"\}", r"\lvert": r"\rvert"}
 
 
@@ -164,8 +165,8 @@ def _spelt(token: Token) -> str:
         return inside if inside.isalnum() or len(token.inner) < 2 else f"{{{inside}}}"
     if token.kind is Kind.GROUP:
         return token.text + spelling(token.inner) + _CLOSERS.get(token.text, "")
-    if token.text == r"\infty":
-        return "inf"
+    if token.text in _WORDS:
+        return _WORDS[token.text]
     return token.text + " " if token.kind is Kind.SIGN and token.text[1:].isalpha() else token.text
 
 

@@ -214,4 +214,4 @@ def is_run(parser: Parser) -> bool:
 
 def is_mark(token: Token) -> bool:
     """Say whether a superscript is a star or primes, which belong to a name."""
-    return len(token.inner) < 8 and bool(re.fullmatch(r"\*?'+|\*(\(\d{1,3}\))?", spelling(unbraced([token]))))
+    return len(token.inner) < 8 and bool(re.fullmatch(r"(\*\^?)?'+|\*(\(\d{1,3}\))?", spelling(unbraced([token]))))
