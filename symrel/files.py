@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -17,8 +18,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_STRAY = re.compile("[\udc80-\udcff]")
 _SPACES = [0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000]
-_INVISIBLE = [0xAD, *range(0x200B, 0x2010), 0x2060, 0xFEFF]
+_INVISIBLE = [0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]
 _LIGATURES = {0xFB00: "ff", 0xFB01: "fi", 0xFB02: "fl", 0xFB03: "ffi", 0xFB04: "ffl"}
 _PASTED = {**dict.fromkeys(_SPACES, " "), **dict.fromkeys(_INVISIBLE, ""), **_LIGATURES}
 
@@ -43,26 +45,35 @@ def decode(data: bytes) -> str:
     >>> decode("Poincaré\r\n".encode("utf-16")), decode("Poincaré\r\n".encode("cp1252"))
     ('Poincaré\n', 'Poincaré\n')
     """
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            # DOS editors close a file with Ctrl-Z.
-            return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n").translate(_PASTED)
-    raise InputError("this is not a text file in UTF-8, UTF-16 or Windows-1252")
+    try:
+        encoding = _wide_or_marked_encoding(data)
+        text = data.decode(encoding) if encoding else _unmarked(data)
+    except UnicodeDecodeError:
+        text = None
+    if text is None or "\0" in text:
+        raise InputError("this is not a text file in UTF-8, UTF-16 or Windows-1252")
+    # DOS editors close a file with Ctrl-Z.
+    return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n").translate(_PASTED)
 
 
-def _encodings(data: bytes) -> list[str]:
+def _wide_or_marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
-            return [encoding]
+            return encoding
     # UTF-16 without a mark shows in the zero byte beside each ASCII letter.
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if max(even, odd) > len(data) / 4:
-        return ["utf-16-le" if odd > even else "utf-16-be"]
-    return ["utf-8", "cp1252"]
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _unmarked(data: bytes) -> str:
+    """Decode Windows-1252, or else UTF-8 in which a line pasted from such a file may have left stray bytes."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays > len(text) - len(text.encode("ascii", "ignore")) - strays:
+        return data.decode("cp1252")
+    return _STRAY.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"), text)
 
 
 def path_beside(base_file: str | Path, relative: str, suffixes: Sequence[str]) -> Path:

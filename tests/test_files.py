@@ -16,6 +16,11 @@ def test_every_usual_way_of_saving_gives_the_same_text(tmp_path, encoding, endin
     assert read_text(tmp_path / "é a.toml") == TEXT
 
 
+def test_a_stray_byte_does_not_garble_the_rest_of_a_file(tmp_path):
+    (tmp_path / "a").write_bytes("λ₁ # ".encode() + "é".encode("cp1252"))
+    assert read_text(tmp_path / "a") == "λ₁ # é"
+
+
 def test_characters_pasted_from_a_pdf_become_plain(tmp_path):
     (tmp_path / "a").write_bytes("in\ufb02ow\u00a0=\u2009re\u00adpair\u200b".encode())
     assert read_text(tmp_path / "a") == "inflow = repair"

@@ -13,7 +13,8 @@ def print_answer(derivation: Derivation, terminal: Terminal) -> None:
     """Print a formula for people."""
     answer, formula = derivation.answer, derivation.formula
     assert answer and formula
-    if not terminal.unicode:
+    # A long number stays on one line, so that it can be copied.
+    if not terminal.unicode or (answer.exact and len(answer.text) > terminal.width and "(" not in answer.text):
         terminal.line(f"{derivation.name} {'~' if derivation.approximate else '='} {answer.text}")
     else:
         terminal.formula(Relation((formula, answer.display), ("~" if derivation.approximate else "=",)))

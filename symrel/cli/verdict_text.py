@@ -143,7 +143,7 @@ class VerdictPrinter:
 def _in_words(found: Counterexample) -> str:
     point = ", ".join(f"{name} = {value}" for name, value in found.at.items())
     where = [f"at {point}" if point else "", f"in entry {found.entry}" if found.entry else ""]
-    return " ".join(filter(None, [*where, f"the left side is {found.left} and the right side {found.right}"]))
+    return ", ".join(filter(None, [*where, f"the left side is {found.left} and the right side {found.right}"]))
 
 
 def _counted(count: int, noun: str) -> str:

@@ -88,6 +88,7 @@ def _declare(entries: DerivationFile, forms: list[ModelForm], source: Source) ->
     )
     for key, entry in entries.distributions.items():
         namespace.add_distribution(key, entry.mean, source.place("distributions", key))
+    # The notation comes after the variables, as `N = "mean(N)"` is sound.
     for form in forms:
         namespace.models[form.name] = form.words(namespace)
     notation = [(key, text, source.place("notation", key)) for key, text in entries.notation.items()]

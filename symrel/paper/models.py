@@ -83,15 +83,16 @@ class ModelForm(ABC):
 
     def _variables(self, table: str, namespace: Namespace) -> dict[str, Signature]:
         signatures: dict[str, Signature] = {}
+        vocabulary, shapes = namespace.vocabulary(), set()
         for key in getattr(self.entry, table):
             with self.at(table, key):
-                signature = read_signature(key, namespace.vocabulary())
+                signatures[key] = signature = read_signature(key, vocabulary)
                 if bound_by(signature):
                     raise InputError(f"{key} can have no argument or open index; write an array as 'x[1..n]'")
-                if shape(signature) in map(shape, signatures.values()):
+                if shape(signature) in shapes:
                     raise InputError(f"{key} is declared twice")
-            namespace.refuse_as_variable(signature, key, self.place(table, key))
-            signatures[key] = signature
+            shapes.add(shape(signature))
+            namespace.refuse_if_declared(signature, key, self.place(table, key))
         return signatures
 
 

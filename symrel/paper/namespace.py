@@ -93,11 +93,11 @@ class Namespace:
                 self._add(parameter.signature, parameter.signature.stem.letters, place)
                 self._parameters[parameter.signature] = parameter
 
-    def refuse_as_variable(self, signature: Signature, key: str, place: Place) -> None:
-        """Refuse a model's variable that would hide a parameter or size."""
-        taken = [*self._parameters, *map(signature_for, self._sizes)]
-        if any(shape(other) == shape(signature) for other in taken):
-            self._add(signature, key, place)
+    def refuse_if_declared(self, signature: Signature, key: str, place: Place) -> None:
+        """Refuse a name that would hide one of those so far."""
+        if other := self._places.get(shape(signature)):
+            first, second = sorted([other, place], key=lambda at: at.line or 0)
+            raise InputError(f"{key} is declared twice: here and on line {first.line}", second)
 
     def vocabulary(self) -> Vocabulary:
         """Return the names so far, for the reader."""
@@ -109,9 +109,7 @@ class Namespace:
         return Declarations(tuple(self._parameters.values()), dict(self._sizes), tuple(self._distributions.values()))
 
     def _add(self, signature: Signature, key: str, place: Place) -> None:
-        if other := self._places.get(shape(signature)):
-            first, second = sorted([other, place], key=lambda at: at.line or 0)
-            raise InputError(f"{key} is declared twice: here and on line {first.line}", second)
+        self.refuse_if_declared(signature, key, place)
         self._places[shape(signature)] = place
         self._signatures.append(signature)
 

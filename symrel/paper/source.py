@@ -17,6 +17,7 @@ _USE_SINGLE_QUOTES = "put LaTeX in single quotes ('...'), or in '''...''' if it 
 _QUOTED = re.compile(r"""'''.*?'''|"(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
 # What a line that TOML refuses may look like once each quoted text is Q, and what to say. The first that fits is taken.
 _SLIPS = [
+    (r"^\s*```", "take away the fence of Markdown"),
     (r"[“”„‘’«»]", "curly quotes are not quotes to TOML; type ' or \""),
     (r"=\s*[-+]?\d+,\d+\s*([,}]|$)", "a decimal comma; write a point, as in 0.5"),
     (r"Q[^\s,=\]}].*'|Q [^,=\]}]*=.*'", "a prime ends a text in single quotes; put the text in '''...'''"),

@@ -3,7 +3,6 @@
 Each Dask worker gets a local pool for the length of the run, so budgets hold there as they do here.
 """
 
-import logging
 import uuid
 from concurrent.futures import Future
 from contextlib import suppress
@@ -48,7 +47,6 @@ class ClusterPool(Pool):
         self._plugin = f"symrel-{uuid.uuid4().hex}"
         self._subjects: dict[str, distributed.Future[Any]] = {}
         self._running: set[distributed.Future[Any]] = set()
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its faults are reported here, in a line.
         try:
             self._client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:

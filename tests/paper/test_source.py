@@ -82,6 +82,7 @@ def test_floats_keep_every_digit():
         ('λ = "positive"', "key in single quotes"),
         ("lambda = positive", "value in quotes"),
         ("at = { mu = 1/3 }", "value in quotes"),
+        ("```toml", "Markdown"),
         ("id = 3.1.2", "value in quotes"),
         ('title = "b"', "title is declared twice"),
         ('source = "a = b', "not closed"),
