@@ -1,0 +1,1 @@
+"""symrel beside SymPy and Storm. Run `python -m benchmarks --help` from the checkout."""
