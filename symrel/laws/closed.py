@@ -10,7 +10,7 @@ from symrel.algebra.exact import ONE, ZERO, Exact, total
 from symrel.algebra.functions import exp, power
 from symrel.algebra.signs import signs_of
 from symrel.algebra.zero import is_zero
-from symrel.errors import UndefinedError
+from symrel.errors import OutOfReachError, UndefinedError
 from symrel.laws.law import Law, Phase
 from symrel.limits import enforce
 
@@ -27,6 +27,16 @@ class Gamma(Law):
             raise UndefinedError("the transform does not converge at this argument")
         rising = prod((self.shape + k for k in range(order)), start=ONE)
         return power(self.rate / (self.rate + s), self.shape) * rising / (-self.rate - s) ** order
+
+    def complex_transform(self, s: Exact, order: int = 0) -> Exact:
+        if self.shape.integer is not None:
+            return self.transform(s, order)
+        # Roots of real values take absolute values and signs out, unless what is under them has neither to give.
+        shifted = self.rate + s
+        if any(coefficient < 0 for part in shifted.polynomials() for coefficient in part.coeffs()):
+            raise OutOfReachError("a gamma law whose rate is a difference cannot be taken at a complex argument")
+        scale = power(self.rate * shifted.denominator, self.shape) * self.transform(ZERO, order) * self.rate**order
+        return scale / (power(shifted.numerator, self.shape) * shifted**order)
 
     def moment(self, k: int) -> Exact:
         return (-1) ** k * self.transform(ZERO, k)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import factorial
 
 from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs
-from symrel.algebra.exact import ONE, ZERO, Exact, exact
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.signs import signs_of
 from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError
@@ -38,14 +39,14 @@ class GeneralLaw(Law):
 
 
 class LawAtom(Function):
-    """A quantity of a general law. The mean is its last operand, as it varies with that in a way that is unknown."""
+    """A quantity of a general law. The mean is its first operand, as it varies with that in a way that is unknown."""
 
     def __init__(self, law: GeneralLaw, order: int, *arguments: Exact) -> None:
-        super().__init__(*arguments, law.mean, label=(law.name, order))
+        super().__init__(law.mean, *arguments, label=(law.name, order))
         self.law, self.order, self.arguments = law, order, arguments
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
-        *arguments, mean = operands
+        mean, *arguments = operands
         if signs_of(mean) <= NONPOSITIVE:
             raise OutOfReachError(f"the mean of {self.law.name} must be positive")
         return self.of(GeneralLaw(self.law.name, mean), arguments)
@@ -55,9 +56,9 @@ class LawAtom(Function):
         return law.moment(self.order)
 
     def derivative(self, slopes: Sequence[Exact]) -> Exact:
-        if slopes[-1]:
+        if slopes[0]:
             raise OutOfReachError(f"how the law of {self.law.name} varies with its mean is not known")
-        return self.slope(slopes[:-1])
+        return self.slope(slopes[1:])
 
     def slope(self, slopes: Sequence[Exact]) -> Exact:
         """Return the derivative, given those of the arguments."""
@@ -104,6 +105,14 @@ class GeneralDensity(LawAtom):
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return NONNEGATIVE
 
+    def transform(self, s: Exact) -> Exact:
+        """Return the Laplace transform in the argument."""
+        return self.law.transform(s)
+
+    def is_integrable(self) -> bool:
+        """Say that the integral over the argument converges absolutely."""
+        return True
+
 
 class GeneralTail(LawAtom):
     """`Law.tail` at the arguments s and u."""
@@ -118,3 +127,15 @@ class GeneralTail(LawAtom):
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return NONPOSITIVE if self.order % 2 else NONNEGATIVE
+
+    def transform(self, s: Exact) -> Exact:
+        """Return the Laplace transform in u, which is a derivative by r of (B*(r) - B*(s))/(s - r)."""
+        r, law, order = self.arguments[0], self.law, self.order
+        if is_zero(s - r):
+            return -law.transform(s, order + 1) / (order + 1)
+        taylor = total(law.transform(r, k) * (s - r) ** k / factorial(k) for k in range(order + 1))
+        return factorial(order) * (taylor - law.transform(s)) / (s - r) ** (order + 1)
+
+    def is_integrable(self) -> bool:
+        """Say whether the integral over u is certain to converge absolutely."""
+        return signs_of(self.arguments[0]) <= NONNEGATIVE

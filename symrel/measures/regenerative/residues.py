@@ -7,11 +7,15 @@ from collections.abc import Callable
 from functools import lru_cache
 from math import factorial
 
-from symrel.algebra.atom import Variable
+from symrel.algebra.atom import POSITIVE, Variable
+from symrel.algebra.certainty import has_signs
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact, total
 from symrel.algebra.region import Region
-from symrel.algebra.zero import is_zero
+from symrel.algebra.roots import root_sum
+from symrel.algebra.time.partial_fractions import signless_root
+from symrel.algebra.univariate import factors_in, is_rational_in, modulo, monic, power_series
+from symrel.algebra.zero import is_zero, reduced
 from symrel.errors import OutOfReachError
 from symrel.laws.law import Law
 
@@ -19,14 +23,16 @@ from symrel.laws.law import Law
 Z = Variable("z", tag="resolvent")
 _RATE = Variable("r", Domain.REAL, tag="decay")
 
+# The transform of a law at a rate, differentiated so many times.
+Transform = Callable[[Exact, int], Exact]
+
 
 @lru_cache(maxsize=4096)
 def mean_over_law(transformed: Exact, law: Law, region: Region) -> Exact:
     """Return E[h(B)], given the Laplace transform of h in `Z`.
 
-    >>> from symrel.algebra.exact import ONE
     >>> from symrel.laws.closed import Uniform
-    >>> mean_over_law(2 / exact(Z) ** 3, Uniform(0 * ONE, ONE), Region())
+    >>> mean_over_law(2 / exact(Z) ** 3, Uniform(exact(0), exact(1)), Region())
     1/3
     """
     return _by_poles(transformed, law.transform, law.complex_transform, region)
@@ -43,25 +49,34 @@ def mean_beyond(transformed: Exact, law: Law, u: Exact, region: Region) -> Exact
     return _by_poles(transformed, tail, tail, region)
 
 
-Transform = Callable[[Exact, int], Exact]
-
-
 def _by_poles(transformed: Exact, at_real: Transform, at_complex: Transform, region: Region) -> Exact:
     in_rate = transformed.replaced({Z: -exact(_RATE)})
     terms = []
-    for factor, multiplicity in in_rate.denominator.factors()[1]:
-        if _RATE not in factor.atoms:
-            continue
-        constant, slope, *higher = factor.coefficients(_RATE)
-        rate, transform = (exact(_RATE), at_complex) if higher else (-constant / slope, at_real)
-        weights = _principal_part(in_rate, rate, multiplicity)
-        residue = total(weight * transform(rate, k) / factorial(k) for k, weight in enumerate(weights) if weight)
-        if higher:
-            from symrel.algebra.roots import root_sum
+    for factor, multiplicity in factors_in(in_rate.denominator, _RATE):
+        polynomial = monic(factor.coefficients(_RATE))
+        pole = -polynomial[0] if len(polynomial) == 2 else exact(_RATE)
+        for order, weight in enumerate(_principal_part(in_rate, pole, multiplicity)):
+            if len(polynomial) == 2:
+                terms.append(weight and weight * at_real(pole, order) / factorial(order))
+            else:
+                # Written in the powers of the root, all the entries share a few sums, and cancel where they should.
+                sums = _power_sums(factor, order, at_real, at_complex, region)
+                weights = modulo(weight / factorial(order), polynomial, _RATE)
+                terms += [first * second for first, second in zip(weights, sums, strict=False)]
+    return reduced(-total(terms))
 
-            residue = root_sum(residue, _RATE, factor, region)
-        terms.append(residue)
-    return -total(terms)
+
+@lru_cache(maxsize=256)
+def _power_sums(factor: Exact, order: int, at_real: Transform, at_complex: Transform, region: Region) -> list[Exact]:
+    """Return the sum of r^j times the transform at r over the roots r of a factor, for each j below its degree."""
+    polynomial, body = monic(factor.coefficients(_RATE)), at_complex(exact(_RATE), order)
+    if len(polynomial) == 3 and not is_rational_in(body, _RATE):
+        centre = -polynomial[1] / 2
+        square = centre**2 - polynomial[0]
+        if region.signs(square) == POSITIVE or has_signs(square, POSITIVE):
+            rates = [centre + sign * signless_root(square) for sign in (-1, 1)]
+            return [total(rate**j * at_real(rate, order) for rate in rates) for j in range(2)]
+    return [root_sum(exact(_RATE) ** j * body, _RATE, factor) for j in range(len(polynomial) - 1)]
 
 
 def _principal_part(value: Exact, pole: Exact, multiplicity: int) -> list[Exact]:
@@ -69,12 +84,8 @@ def _principal_part(value: Exact, pole: Exact, multiplicity: int) -> list[Exact]
     top = _taylor(value.numerator, pole, multiplicity)
     bottom = _taylor(value.denominator, pole, 2 * multiplicity)[multiplicity:]
     if is_zero(bottom[0]):
-        raise OutOfReachError("two rates are equal but written differently: write them alike")
-    quotient: list[Exact] = []
-    for coefficient in top:
-        known = total(earlier * bottom[k] for k, earlier in enumerate(reversed(quotient), 1) if earlier)
-        quotient.append((coefficient - known) / bottom[0])
-    return quotient[::-1]
+        raise OutOfReachError("two rates are equal, though they are not written alike")
+    return power_series(top, bottom, multiplicity)[::-1]
 
 
 def _taylor(polynomial: Exact, centre: Exact, count: int) -> list[Exact]:
