@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import factorial
+from typing import Any
 
 from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
@@ -63,6 +64,12 @@ class LawAtom(Function):
     def slope(self, slopes: Sequence[Exact]) -> Exact:
         """Return the derivative, given those of the arguments."""
         return ZERO
+
+    def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
+        """Return the atom as a SymPy expression."""
+        from symrel.laws.symbolic import general_quantity
+
+        return general_quantity(self, write)
 
     def unfolded(self) -> Exact:
         raise OutOfReachError(f"the value depends on the law of {self.law.name}, which is not given")

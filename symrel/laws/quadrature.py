@@ -9,6 +9,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from flint import acb, arb, ctx
 
@@ -130,6 +131,12 @@ class QuadratureTransform(Function):
         # The transform is monotone, and a wide argument would spoil the quadrature.
         at_lower, at_upper = (self._bounded(acb(end), first, second).real for end in (s.lower(), s.upper()))
         return at_lower.union(at_upper)
+
+    def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
+        """Return the atom as a SymPy expression."""
+        from symrel.laws.symbolic import transform_integral
+
+        return transform_integral(self, write)
 
     def complex_ball(self, enclose: Callable[[Exact], acb]) -> acb:
         """Return a ball around the value at a complex argument."""

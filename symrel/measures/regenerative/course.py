@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
+from typing import Any
 
 from symrel.algebra.atom import NEGATIVE, POSITIVE, Function, Variable
 from symrel.algebra.calculus import substitute
@@ -70,6 +71,15 @@ class Course(Function):
         if isinstance(value, Infinity):
             raise UndefinedError("the Laplace transform does not converge at this argument")
         return value
+
+    def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
+        """Return the atom as a SymPy expression: an inverse transform that is left as it is."""
+        from sympy import Dummy, InverseLaplaceTransform, Subs
+
+        image, s, time, t = write(self.image), write(exact(S)), write(self.time), Dummy("t", positive=True)
+        if time.is_Symbol and time not in image.free_symbols:
+            return InverseLaplaceTransform(image, s, time, None)
+        return Subs(InverseLaplaceTransform(image, s, t, None), t, time)
 
     def long_run(self) -> Exact | Infinity:
         """Return the limit as time goes on."""
