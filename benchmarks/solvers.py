@@ -48,8 +48,8 @@ def by_sympy(case: Case, stopwatch: Stopwatch) -> Run:
         system = DomainMatrix.from_Matrix(matrix.row_join(column))
         tops, bottom = system[:, :-1].solve_den(system[:, -1], method="charpoly")
         wanted = model.up if long_run else model.initial
-        top = sum(entry for state, (entry,) in zip(states, tops.to_list(), strict=True) if state in wanted)
-        top, bottom = top.cancel(bottom)
+        entries = [entry for state, (entry,) in zip(states, tops.to_list(), strict=True) if state in wanted]
+        top, bottom = sum(entries, bottom.ring.zero).cancel(bottom)
     values = [(symbol, sympy.Rational(point(symbol.name))) for symbol in top.ring.symbols]
     above, below = (_fraction(_value(part.as_expr(), dict(values))) for part in (top, bottom))
     return Run(value=above / below, size=len(top) + len(bottom))
@@ -119,7 +119,7 @@ def model_of(case: Case) -> Model:
 
 
 def _generator(model: Model) -> sympy.SparseMatrix:
-    entries = {}
+    entries: dict[tuple[int, int], sympy.Expr] = {}
     for i, row in enumerate(model.rates):
         rates = {(i, j): sympy.expand(to_sympy(rate)) for j, rate in row.items() if j != i}
         entries |= {**rates, (i, i): -sympy.Add(*rates.values())}

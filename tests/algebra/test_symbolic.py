@@ -1,5 +1,6 @@
 import pickle
 
+import mpmath
 import pytest
 import sympy
 from hypothesis import given, settings, strategies
@@ -13,8 +14,14 @@ from symrel.algebra.held import product
 from symrel.algebra.infinity import INFINITY
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import root
+from symrel.algebra.region import EVERYWHERE
+from symrel.algebra.roots import real_root, root_sum
 from symrel.algebra.symbolic import from_sympy, to_sympy
+from symrel.algebra.time.inverse import inverse
+from symrel.algebra.time.system import S
 from symrel.errors import InputError
+from symrel.laws.general import GeneralLaw
+from symrel.laws.quadrature import Weibull
 
 NAMES = ("a", "b_2", "b_10")
 ATOMS = tuple(map(Variable, NAMES))
@@ -104,3 +111,41 @@ def test_floats_are_the_decimals_they_print_as():
 def test_what_has_no_exact_value_is_refused(expression):
     with pytest.raises(InputError):
         from_sympy(expression)
+
+
+def test_a_sum_over_poles_solves_its_differential_equation():
+    t = exact(Variable("t"))
+    expression = to_sympy(inverse(1 / (S**3 + A * S + 1), t))
+    assert expression.has(sympy.RootSum)
+    # The function is the corner of the exponential of the companion matrix.
+    expected = mpmath.expm(mpmath.matrix([[0, 1, 0], [0, 0, 1], [-1, -2, 0]]))[0, 2]
+    at = {a: 2, sympy.Symbol("t", positive=True): 1}
+    assert complex(expression.subs(at).evalf()) == pytest.approx(float(expected))
+
+
+def test_a_bound_symbol_keeps_clear_of_a_parameter_of_its_name():
+    x, r = Variable("x", Domain.REAL), exact(Variable("r"))
+    expression = to_sympy(root_sum(exp(-(exact(x) ** 2)), x, exact(x) ** 3 - r * exact(x) - 1))
+    (parameter,) = expression.free_symbols
+    expected = sum(mpmath.exp(-(zero**2)) for zero in mpmath.polyroots([1, 0, -3, -1]))
+    assert complex(expression.subs(parameter, 3).evalf()) == pytest.approx(float(expected))
+
+
+def test_a_named_root_is_found_once_it_has_numbers():
+    x = Variable("x", Domain.REAL)
+    expression = to_sympy(real_root(exact(x) ** 3 - A * exact(x) - 1, x, 2, EVERYWHERE))
+    assert float(expression.subs(a, 3)) == pytest.approx(float(sorted(mpmath.polyroots([1, 0, -3, -1]))[1]))
+
+
+def test_a_general_law_can_be_replaced_by_a_given_one():
+    law, x = GeneralLaw("B", C), sympy.Symbol("x")
+    value = law.transform(A) + law.transform(A, 1) + law.transform(A + 1, 2) + law.moment(3) + law.tail(A, B, 1)
+    expression = to_sympy(value).replace(sympy.Function("B^*"), sympy.Lambda(x, 1 / (1 + x)))
+    expression = expression.replace(sympy.Function("f_B"), sympy.Lambda(x, sympy.exp(-x)))
+    expected = 1 / (1 + a) - (1 + sympy.exp(-b)) / (1 + a) ** 2 + 2 / (2 + a) ** 3 + 6
+    assert sympy.simplify(expression.doit() - expected) == 0
+
+
+def test_a_transform_without_closed_form_is_its_integral():
+    expected = mpmath.quad(lambda x: 2 * x * mpmath.exp(-x * x - x), [0, mpmath.inf])
+    assert float(to_sympy(Weibull(exact(2), ONE).transform(ONE)).evalf(8)) == pytest.approx(float(expected))

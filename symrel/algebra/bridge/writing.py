@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import count
 from typing import Protocol, runtime_checkable
 
 import sympy
 from flint import fmpq, fmpz_mpoly
 from sympy import Add, Expr, Mul, Symbol
 
+from symrel.algebra import roots
 from symrel.algebra.atom import Atom, Function, Variable
 from symrel.algebra.bridge.polynomials import expanded, number, power_of, product_of
+from symrel.algebra.bridge.roots import RealRoot, sum_over_roots, univariate
 from symrel.algebra.choice import Choice
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact
@@ -19,6 +22,8 @@ from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import Radical
 from symrel.algebra.signs import signs_of
+from symrel.algebra.time.inverse import RootSum
+from symrel.algebra.time.partial_fractions import POLE
 from symrel.algebra.zero import reduced
 from symrel.errors import OutOfReachError
 
@@ -59,6 +64,7 @@ class Writer:
     def __init__(self, symbols: Mapping[str, Symbol]) -> None:
         self._symbols = symbols
         self._atoms: dict[Atom, Expr] = {}
+        self._names = {symbol.name for symbol in symbols.values()}
 
     def value(self, value: Exact | Infinity | ExactMatrix) -> Expr:
         """Return the expression for any value."""
@@ -66,6 +72,7 @@ class Writer:
             return value.sign * sympy.oo
         if isinstance(value, ExactMatrix):
             return sympy.ImmutableMatrix([[self.value(entry) for entry in row] for row in value.rows])
+        self._names.update(variable.name for variable in value.variables if not variable.tag)
         value = reduced(_without_deferred(value))
         waves = [atom for atom in value.functions if isinstance(atom, _WAVES)]
         if not waves or len(below := value.denominator.collected(waves)) > 1:
@@ -104,14 +111,20 @@ class Writer:
         return self._atoms[atom]
 
     def _variable(self, variable: Variable) -> Symbol:
-        if variable.name in self._symbols and not variable.tag:
+        if variable.tag:
+            return self._bound(variable)
+        if variable.name in self._symbols:
             return self._symbols[variable.name]
         name = re.sub(r"(?:\[|_\{)([\w, -]+)[\]}]", lambda found: "_" + found[1].replace(", ", "_"), variable.name)
-        if variable.tag:
-            return sympy.Dummy(name, **_ASSUMPTIONS[variable.domain])
         symbol = Symbol(name, **_ASSUMPTIONS[variable.domain])
         taken = symbol in self._atoms.values() or symbol in self._symbols.values()
         return Symbol(variable.name, **_ASSUMPTIONS[variable.domain]) if taken else symbol
+
+    def _bound(self, variable: Variable) -> Symbol:
+        """Return a symbol whose name no other has. One that is real for symrel may run over complex roots."""
+        names = (f"{variable.name}_{k}" if k else variable.name for k in count())
+        self._names.add(name := next(name for name in names if name not in self._names))
+        return Symbol(name, **({} if variable.domain is Domain.REAL else _ASSUMPTIONS[variable.domain]))
 
     def _function(self, atom: Atom) -> Expr:
         match atom:
@@ -126,9 +139,23 @@ class Writer:
                 return root(self.value(atom.radicand), atom.degree)
             case Choice():
                 return self._by_cases(atom)
+            case roots.RealRoot():
+                return RealRoot(atom.rank, *map(self.value, reversed(atom.coefficients)))
+            case RootSum():
+                return self._over_roots(*atom.summand(), POLE)
+            case roots.SumOverRoots():
+                return self._over_roots(atom.operands[0], atom.polynomial, atom.bound)
             case Writable():
                 return atom.as_sympy(self.value)
         raise OutOfReachError(f"no SymPy expression is known for {atom!r}")
+
+    def _over_roots(self, body: Exact, polynomial: Exact, bound: Variable) -> Expr:
+        polynomial, x = polynomial.numerator, self._atom(bound)
+        if _are_plain(images := [self._atom(atom) for atom in polynomial.atoms]):
+            modulus = univariate(polynomial.polynomials()[0], images, polynomial.atoms.index(bound))
+        else:
+            modulus = sympy.PurePoly([self.value(part) for part in reversed(polynomial.coefficients(bound))], x)
+        return sum_over_roots(self.value(body), x, modulus)
 
     def _by_cases(self, choice: Choice) -> Expr:
         test, below, at, above = choice.operands
