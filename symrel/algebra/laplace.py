@@ -5,15 +5,18 @@ from collections.abc import Callable
 from symrel.algebra.atom import POSITIVE, Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import factorial, power
-from symrel.algebra.radicals import Radical
+from symrel.algebra.functions import exp
+from symrel.algebra.infinity import INFINITY, Infinity
+from symrel.algebra.integral import integrate
+from symrel.algebra.limit import continued
+from symrel.algebra.region import EVERYWHERE
 from symrel.algebra.signs import signs_of
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.response import Response
 from symrel.algebra.time.system import FREQUENCY, S, resting_pole
 from symrel.algebra.time.terms import STEP, Term, first_steps_apart, terms_of, transform_of_terms
 from symrel.algebra.zero import divide
-from symrel.errors import UndefinedError
+from symrel.errors import OutOfReachError, UndefinedError
 
 _TIME = Variable("t", tag="laplace")
 
@@ -25,9 +28,17 @@ def laplace(value: Exact, t: Variable, s: Exact) -> Exact:
     >>> laplace(exact(t) ** 2, t, exact(Variable("s")))
     (2)/(s^3)
     """
-    terms = terms_of(substitute(value, {t: exact(_TIME)}), _TIME, discrete=False)
-    known, rest = _apart(terms, lambda term: solved_at(term, _TIME, s - term.growth) or _by_gamma(term, s))
-    return known + _at(transform_of_terms(rest, _TIME, discrete=False), s)
+    value = substitute(value, {t: exact(_TIME)})
+    try:
+        terms = terms_of(value, _TIME, discrete=False)
+        known, rest = _apart(terms, lambda term: _solved_at(term, _TIME, s - term.growth))
+        transform = transform_of_terms(rest, _TIME, discrete=False)
+    except OutOfReachError:
+        integral = integrate(value * exp(-s * exact(_TIME)), _TIME, ZERO, INFINITY, EVERYWHERE)
+        if isinstance(integral, Infinity):
+            raise UndefinedError("a Laplace transform does not converge") from None
+        return integral
+    return known + continued(transform, FREQUENCY, s, EVERYWHERE)
 
 
 def generating(value: Exact, n: Variable, z: Exact) -> Exact:
@@ -41,8 +52,9 @@ def generating(value: Exact, n: Variable, z: Exact) -> Exact:
         return substitute(value, {n: ZERO})
     first, later = first_steps_apart(value, n)
     terms = terms_of(later, STEP, discrete=True)
-    known, rest = _apart(terms, lambda term: solved_at(term, STEP, 1 / z) if term.growth == 1 else None)
-    tail = (known + _at(transform_of_terms(rest, STEP, discrete=True), divide(ONE, z))) / z
+    known, rest = _apart(terms, lambda term: _solved_at(term, STEP, 1 / z) if term.growth == 1 else None)
+    transform = transform_of_terms(rest, STEP, discrete=True)
+    tail = (known + continued(transform, FREQUENCY, divide(ONE, z), EVERYWHERE)) / z
     return total(term * z**k for k, term in enumerate(first)) + z ** len(first) * tail
 
 
@@ -51,7 +63,7 @@ def inverse_laplace(value: Exact, s: Variable, t: Exact) -> Exact:
     return inverse(substitute(value, {s: S}), t)
 
 
-def solved_at(term: Term, t: Variable, s: Exact) -> Exact | None:
+def _solved_at(term: Term, t: Variable, s: Exact) -> Exact | None:
     """Return the transform of a term's one factor, if that is a chain's and one solution at s itself is safe."""
     atom = term.factors[0] if len(term.factors) == 1 and not term.degree else None
     if not isinstance(atom, Response) or atom.time != exact(t) or atom.discrete != (t == STEP):
@@ -62,28 +74,7 @@ def solved_at(term: Term, t: Variable, s: Exact) -> Exact | None:
     return atom.signal.transform(s) / gap**atom.integrals
 
 
-def _by_gamma(term: Term, s: Exact) -> Exact | None:
-    """Return the transform of a power of t that is not whole, times an exponential."""
-    if not term.factors or not all(isinstance(f, Radical) and f.radicand == exact(_TIME) for f in term.factors):
-        return None
-    exponent = total(ONE / factor.degree for factor in term.factors if isinstance(factor, Radical)) + term.degree
-    return divide(factorial(exponent), power(s - term.growth, exponent + 1))
-
-
 def _apart(terms: list[Term], method: Callable[[Term], Exact | None]) -> tuple[Exact, list[Term]]:
     results = [(term, method(term)) for term in terms]
     known = total(term.coefficient * result for term, result in results if result is not None)
     return known, [term for term, result in results if result is None]
-
-
-def _at(transform: Exact, s: Exact) -> Exact:
-    from symrel.algebra.limit import limit
-    from symrel.algebra.region import EVERYWHERE
-
-    try:
-        return substitute(transform, {FREQUENCY: s})
-    except UndefinedError:
-        value = limit(transform, FREQUENCY, s, 1, EVERYWHERE)
-    if not isinstance(value, Exact):
-        raise UndefinedError("a transform is taken at one of its poles")
-    return value

@@ -4,11 +4,16 @@ from collections.abc import Callable
 
 from symrel.algebra.atom import Atom, Function, Variable
 from symrel.algebra.choice import Choice
-from symrel.algebra.exact import Exact, monomial, total
+from symrel.algebra.complex_balls import Binding
+from symrel.algebra.exact import ZERO, Exact, monomial, total
 from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.radicals import Radical
+from symrel.algebra.roots import RealRoot, SumOverRoots
+from symrel.algebra.time.inverse import RootSum
 from symrel.errors import OutOfReachError
 from symrel.formula import tree
+from symrel.formula.compose import multiplied, raised
+from symrel.formula.express_binding import binding_tree
 from symrel.formula.express_laws import law_tree
 from symrel.formula.keys import read_name
 from symrel.laws.general import LawAtom
@@ -36,6 +41,8 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
             return tree.Call("root", (express(atom.radicand), tree.whole(atom.degree)))
         case Choice():
             return _by_cases(atom, express)
+        case RootSum() | RealRoot() | Binding():
+            return binding_tree(atom, express)
         case LawAtom() | QuadratureTransform():
             return law_tree(atom, express)
         case Function() if atom.deferred:
@@ -45,7 +52,15 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
 
 def summed_over_roots(value: Exact, express: Express) -> tuple[Exact, list[tree.Node]]:
     """Split off the terms that are written as sums over the roots of a polynomial. Return the rest, and those."""
-    return value, []
+    sums = [atom for atom in value.functions if isinstance(atom, (RootSum, SumOverRoots))]
+    parts = value.collected(sums)
+    if not sums or any(atom in value.denominator.atoms for atom in sums):
+        return value, []
+    rest = parts.pop((0,) * len(sums), ZERO)
+    return rest, [
+        multiplied([express(part), *(raised(atom_tree(a, express), k) for a, k in zip(sums, powers, strict=True) if k)])
+        for powers, part in parts.items()
+    ]
 
 
 def _by_cases(choice: Choice, express: Express) -> tree.Node:

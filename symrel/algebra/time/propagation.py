@@ -54,7 +54,9 @@ def signal_ball(signal: Signal, integrals: int, time: Exact, enclose: Enclose) -
     if time.variables or any(entry.variables for entry in signal.symbolic_entries):
         return _Walk(small, integrals, span, enclose).earned(small.reward, enclose)
     # One walk serves every reward.
-    return _shared_walk(Signal(signal.system, signal.start, {}), integrals, time, ctx.prec).earned(small.reward, enclose)
+    return _shared_walk(Signal(signal.system, signal.start, {}), integrals, time, ctx.prec).earned(
+        small.reward, enclose
+    )
 
 
 def _by_squaring(signal: Signal, integrals: int, time: arb, enclose: Enclose) -> arb:
@@ -96,7 +98,9 @@ class _Walk:
         self._place = place = {state: k for k, state in enumerate(system.rows)}
         self._discrete, self._integrals = system.discrete, integrals
         diagonal = {i: enclose(row[i]) if i in row else zero for i, row in system.rows.items()}
-        self._rate = rate = arb(1) if system.discrete else max(d.abs_upper() for d in diagonal.values()) or 1 / time.mid()
+        self._rate = rate = (
+            arb(1) if system.discrete else max(d.abs_upper() for d in diagonal.values()) or 1 / time.mid()
+        )
         sources, weights, self._firsts = [], [], []
         growth = dict.fromkeys(place, zero)
         for state in place:

@@ -1,0 +1,105 @@
+"""Antiderivatives of functions that are not exponential polynomials, on an interval where they are continuous."""
+
+from collections.abc import Iterator
+from math import prod
+
+from symrel.algebra.atom import NONZERO, POSITIVE, Variable
+from symrel.algebra.calculus import derivative
+from symrel.algebra.certainty import certain_sign, has_signs
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, log
+from symrel.algebra.radicals import Radical
+from symrel.algebra.region import Region
+from symrel.algebra.time.inverse import TimeFunction
+from symrel.algebra.time.partial_fractions import laurent_coefficients
+from symrel.algebra.time.relations import with_fewer_responses
+from symrel.algebra.time.system import FREQUENCY, S
+from symrel.algebra.univariate import divided, factors_in, is_rational_in
+from symrel.algebra.zero import reduced
+
+
+def antiderivative(value: Exact, x: Variable, inside: Region) -> Exact | None:
+    """Return an antiderivative, if one is found that is continuous on the region.
+
+    >>> from symrel.algebra.region import EVERYWHERE
+    >>> x = Variable("x")
+    >>> antiderivative(1 / (exact(x) + exact(x) ** 2), x, EVERYWHERE)
+    -log(x + 1) + log(x)
+    """
+    result = _of_term(value, x, inside)
+    if result is None:
+        parts = [_of_term(term, x, inside) for term in monomials(value, x, with_variable=False)]
+        found = [part for part in parts if part is not None]
+        result = total(found) if len(found) == len(parts) else None
+    return result if result is not None and _is_continuous(result, x, inside) else None
+
+
+def monomials(value: Exact, x: Variable, with_variable: bool = True) -> list[Exact]:
+    """Split the numerator by its powers of the functions of x, and of x itself if so told."""
+    atoms = [atom for atom in value.atoms if x in atom.variables and (with_variable or atom != x)]
+    return [
+        prod((exact(atom) ** k for atom, k in zip(atoms, powers, strict=True)), start=coefficient)
+        for powers, coefficient in value.collected(atoms).items()
+    ]
+
+
+def _of_term(value: Exact, x: Variable, inside: Region) -> Exact | None:
+    if is_rational_in(value, x) and (result := _of_rational(value, x, inside)) is not None:
+        return result
+    for guess in _guesses(value, x, inside):
+        slope = derivative(guess, x)
+        if slope and x not in (multiple := reduced(with_fewer_responses(value / slope))).variables:
+            return multiple * guess
+    if value.numerator.size > 2 and len(terms := monomials(value, x)) > 1:
+        parts = [_of_term(term, x, inside) for term in terms]
+        return None if None in parts else total(part for part in parts if part is not None)
+    return None
+
+
+def _guesses(value: Exact, x: Variable, inside: Region) -> Iterator[Exact]:
+    """Yield what the antiderivative would be, up to a constant factor, after each plain substitution."""
+    yield value * exact(x)
+    below = [factor for factor, _ in value.denominator.factors()[1] if x in factor.variables]
+    for atom in value.functions:
+        if x in atom.variables and isinstance(atom, Exp):
+            yield value / derivative(atom.operands[0], x)
+        elif x in atom.variables and isinstance(atom, (Radical, Power)):
+            below.append(atom.operands[0])
+    for inner in below:
+        if slope := derivative(inner, x):
+            yield value * inner / slope
+    whole = prod(below, start=ONE)
+    for inner in dict.fromkeys([*below, whole]):
+        if sign := certain_sign(inner, inside):
+            yield log(sign * inner)
+
+
+def _of_rational(value: Exact, x: Variable, inside: Region) -> Exact | None:
+    quotient, _ = divided(value.numerator.coefficients(x), value.denominator.coefficients(x))
+    terms = [coefficient * exact(x) ** (k + 1) / (k + 1) for k, coefficient in enumerate(quotient)]
+    fraction = value.replaced({x: S})
+    for factor, multiplicity in factors_in(fraction.denominator, FREQUENCY):
+        if len(coefficients := factor.coefficients(FREQUENCY)) > 2:
+            return None
+        pole = -coefficients[0] / coefficients[1]
+        residue, *higher = laurent_coefficients(fraction, multiplicity, factor, pole)
+        gap = exact(x) - pole
+        if not (sign := certain_sign(gap, inside)):
+            return None
+        terms += [residue * log(sign * gap) if residue else ZERO, *(-c / (k * gap**k) for k, c in enumerate(higher, 1))]
+    return total(terms)
+
+
+def _is_continuous(value: Exact, x: Variable, inside: Region) -> bool:
+    below = (factor for factor, _ in value.denominator.factors()[1] if x in factor.variables)
+    if not all(has_signs(factor, NONZERO, inside) for factor in below):
+        return False
+    for atom in (atom for atom in value.functions if x in atom.variables):
+        if isinstance(atom, (Log, Radical, Power)):
+            if not has_signs(atom.operands[0], POSITIVE, inside):
+                return False
+        elif not isinstance(atom, (Exp, Sin, Cos, TimeFunction)):
+            return False
+        if not all(_is_continuous(operand, x, inside) for operand in atom.operands):
+            return False
+    return True

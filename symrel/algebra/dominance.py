@@ -1,0 +1,220 @@
+"""The limit of a value as h tends to 0 from above, by its dominant terms."""
+
+from dataclasses import dataclass
+from math import prod
+
+from symrel.algebra.atom import NONZERO, POSITIVE, Atom, Function
+from symrel.algebra.calculus import rewrite
+from symrel.algebra.certainty import certain_sign, has_signs
+from symrel.algebra.choice import Choice
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.expansion import is_hidden_zero
+from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, exp, log
+from symrel.algebra.held import Held
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.region import Region
+from symrel.algebra.series import LOG_H, SMALL, H, expand, in_logarithm, leading_term, without_branch_point
+from symrel.algebra.signs import signs_of
+from symrel.algebra.zero import is_zero, reduced
+from symrel.errors import OutOfReachError, UndefinedError
+
+
+@dataclass(frozen=True)
+class _Part:
+    """exp(`scale`) times a `regular` value, which has a series, times something bounded if it has `waves`."""
+
+    scale: Exact
+    regular: Exact
+    waves: Exact = ONE
+
+
+@dataclass(frozen=True)
+class _Size:
+    """A value that behaves as `coefficient` exp(`scale`) (-log h)^`logarithms`."""
+
+    scale: Exact
+    logarithms: int
+    coefficient: Exact
+
+
+def limit_at_zero(value: Exact, region: Region) -> Exact | Infinity:
+    """Return the limit from above.
+
+    >>> from symrel.algebra.region import EVERYWHERE
+    >>> limit_at_zero((exp(1 / H) + 1 / H**9) / (2 * exp(1 / H) + log(H)), EVERYWHERE)
+    1/2
+    """
+    return without_branch_point(lambda in_root, _: _limit(_settled(in_root, region), region), value)
+
+
+def check_nonzero(divisor: Exact, result: Exact | Infinity, shared: Exact, region: Region) -> None:
+    """Refuse a limit that is wrong where a divisor vanishes, unless the result or `shared` is undefined there."""
+    shown = shared * (result.denominator if isinstance(result, Exact) else ONE)
+    for factor, power in divisor.factors()[1]:
+        if power > 0 and (shown / factor).denominator != shown.denominator:
+            if not has_signs(factor, NONZERO, region):
+                raise OutOfReachError(f"the limit may be another where {factor} is 0")
+
+
+def _settled(value: Exact, region: Region) -> Exact:
+    """Open brackets, take the cases that hold in the end, and draw dominant exponentials out of logarithms."""
+
+    def rule(atom: Function) -> Exact | None:
+        if not atom.operands or SMALL not in atom.operands[0].variables:
+            return None
+        if isinstance(atom, Held):
+            return atom.unfolded()
+        if isinstance(atom, Choice):
+            test = _settled(atom.operands[0], region)
+            return atom.branch(0 if is_zero(test) else _sign(_size(test, region).coefficient, region))
+        if isinstance(atom, Log) and any(isinstance(inner, (Exp, Power)) for inner in atom.operands[0].atoms):
+            scale = _size(atom.operands[0], region).scale
+            growth = scale - scale.partial(LOG_H.atoms[0]) * LOG_H
+            return growth + exact(Log(_unscaled(atom.operands[0], growth, region))) if growth else None
+        return None
+
+    return rewrite(value, rule)
+
+
+def _unscaled(value: Exact, scale: Exact, region: Region) -> Exact:
+    """Divide by exp(scale), leaving only exponentials that vanish."""
+    sides = [_parts(side, region) for side in (value.numerator, value.denominator)]
+    below = _size(value.denominator, region).scale
+    below -= below.partial(LOG_H.atoms[0]) * LOG_H
+    top, bottom = (
+        total(part.regular * part.waves * (exact(Exp(gap)) if (gap := part.scale - own) else ONE) for part in parts)
+        for parts, own in zip(sides, (scale + below, below), strict=True)
+    )
+    return top / bottom
+
+
+def _limit(value: Exact, region: Region) -> Exact | Infinity:
+    if SMALL not in value.variables:
+        return value
+    bottom = _dominant(_parts(value.denominator, region), region)
+    parts = _parts(value.numerator, region)
+    limits = [_limit_of_part(part, bottom, region) for part in parts]
+    finite = [one for one in limits if one is not None]
+    if len(finite) == len(limits):
+        result: Exact | Infinity = reduced(total(finite))
+    else:
+        top = _dominant([part for part, one in zip(parts, limits, strict=True) if one is None], region)
+        result = Infinity(_sign(top.coefficient / bottom.coefficient, region))
+    shared = (factor for factor, _ in value.denominator.factors()[1] if SMALL not in factor.variables)
+    check_nonzero(bottom.coefficient, result, prod(shared, start=ONE), region)
+    return result
+
+
+def _limit_of_part(part: _Part, bottom: _Size, region: Region) -> Exact | None:
+    """Return the limit of a part over the denominator, or None if it is unbounded."""
+    gap = part.scale - bottom.scale
+    powers = gap.partial(LOG_H.atoms[0])
+    if powers.integer is not None and is_zero(gap - powers * LOG_H):
+        terms = expand(part.regular, -powers.integer, region).terms
+        if all(map(is_hidden_zero, terms.values())):
+            return ZERO
+    elif not is_zero(steep := gap - powers * LOG_H) and _trend(steep, region) < 0:
+        expand(part.regular, 0, region)  # It must be bounded by a power.
+        return ZERO
+    size = _size_of_part(part, region)
+    trend = _compare(size, bottom, region)
+    if trend < 0:
+        return ZERO
+    if part.waves != 1:
+        raise OutOfReachError("a formula may oscillate, and have no limit")
+    return None if trend else size.coefficient / bottom.coefficient
+
+
+def _size(value: Exact, region: Region) -> _Size:
+    top, bottom = (_dominant(_parts(side, region), region) for side in (value.numerator, value.denominator))
+    return _Size(top.scale - bottom.scale, top.logarithms - bottom.logarithms, top.coefficient / bottom.coefficient)
+
+
+def _size_of_part(part: _Part, region: Region) -> _Size:
+    order, coefficient = leading_term(part.regular, region)
+    return _Size(part.scale + order * LOG_H, *in_logarithm(coefficient))
+
+
+def _dominant(parts: list[_Part], region: Region) -> _Size:
+    """Return the size of the part that outgrows all the others."""
+    if not parts:
+        raise UndefinedError("division by zero")
+    sizes = [_size_of_part(part, region) for part in parts]
+    for part, size in zip(parts, sizes, strict=True):
+        if part.waves == 1 and all(other is size or _outgrows(size, other, region) for other in sizes):
+            return size
+    raise OutOfReachError("the limit depends on which term is the largest, and that is not certain")
+
+
+def _outgrows(first: _Size, second: _Size, region: Region) -> bool:
+    try:
+        return _compare(first, second, region) > 0
+    except OutOfReachError:
+        return False
+
+
+def _compare(first: _Size, second: _Size, region: Region) -> int:
+    gap = first.scale - second.scale
+    return first.logarithms - second.logarithms if is_zero(gap) else _trend(gap, region)
+
+
+def _trend(scale: Exact, region: Region) -> int:
+    """Return the sign of the infinity that a scale tends to."""
+    coefficient = in_logarithm(leading_term(scale, region)[1])[1]
+    if any(isinstance(atom, Log) for atom in coefficient.atoms):
+        # The logarithms of bases are compared through the bases.
+        return certain_sign(exp(2 * coefficient) - 1, region) or _sign(coefficient, region)
+    return _sign(coefficient, region)
+
+
+def _sign(value: Exact, region: Region) -> int:
+    sign = certain_sign(value, region)
+    if not sign:
+        raise OutOfReachError(f"the limit depends on the sign of {value}, which is not certain")
+    return sign
+
+
+def _parts(polynomial: Exact, region: Region) -> list[_Part]:
+    atoms = [a for a in polynomial.functions if SMALL in a.variables and isinstance(a, (Exp, Power, Sin, Cos))]
+    apart: dict[Atom, _Part] = {atom: _atom_apart(atom, region) for atom in atoms}
+    groups: dict[tuple[Exact, Exact], list[Exact]] = {}
+    for powers, coefficient in polynomial.collected(atoms).items():
+        factors = [(apart[atom], k) for atom, k in zip(atoms, powers, strict=True) if k]
+        scale = reduced(total(k * part.scale for part, k in factors))
+        waves = prod((part.waves**k for part, k in factors), start=ONE)
+        groups.setdefault((scale, waves), []).append(prod((part.regular**k for part, k in factors), start=coefficient))
+    parts = [_Part(scale, total(terms), waves) for (scale, waves), terms in groups.items()]
+    return [part for part in parts if not is_zero(part.regular)]
+
+
+def _atom_apart(atom: Function, region: Region) -> _Part:
+    argument = atom.operands[-1]
+    if isinstance(atom, (Sin, Cos)):
+        return _Part(ZERO, ONE, exact(atom)) if _unbounded_part(argument, region) else _Part(ZERO, exact(atom))
+    if isinstance(atom, Exp):
+        return _exponential_apart(argument, region)
+    base = atom.operands[0]
+    if SMALL not in argument.variables and leading_term(base, region)[0] == 0:
+        return _Part(ZERO, exact(atom))
+    if signs_of(base) == POSITIVE:
+        return _exponential_apart(argument * log(base), region)
+    if certain_sign(in_logarithm(leading_term(base, region)[1])[1], region) == 1:
+        return _exponential_apart(argument * exact(Log(base)), region)
+    if SMALL in base.variables or not _unbounded_part(argument, region):
+        raise OutOfReachError("a power of a value that may not be positive")
+    # Where the power is defined, it is |base|^argument with some sign.
+    size = _exponential_apart(argument * exact(Log(base**2)) / 2, region)
+    return _Part(size.scale, size.regular, exact(atom))
+
+
+def _exponential_apart(exponent: Exact, region: Region) -> _Part:
+    scale = _unbounded_part(exponent, region)
+    return _Part(scale, exact(Exp(exponent - scale)) if exponent != scale else ONE)
+
+
+def _unbounded_part(value: Exact, region: Region) -> Exact:
+    terms = expand(value, 0, region).terms
+    logarithmic = terms.pop(0, ZERO).partial(LOG_H.atoms[0])
+    if SMALL in logarithmic.variables:
+        raise OutOfReachError("an exponent is not linear in a logarithm")
+    return total(coefficient * H**k for k, coefficient in terms.items()) + logarithmic * LOG_H

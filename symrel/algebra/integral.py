@@ -1,0 +1,178 @@
+"""Definite integrals: in closed form where one is certain, else as an atom that quadrature bounds."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from flint import acb, arb, ctx
+
+from symrel.algebra.antiderivative import antiderivative, monomials
+from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs, Variable
+from symrel.algebra.calculus import derivative, substitute
+from symrel.algebra.certainty import certain_sign, has_signs
+from symrel.algebra.choice import Choice, maximum, minimum
+from symrel.algebra.complex_balls import Binding, bound_variable, complex_function
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.functions import Exp, factorial, power
+from symrel.algebra.infinity import INFINITY, Infinity
+from symrel.algebra.limit import limit
+from symrel.algebra.region import EVERYWHERE, Fact, Region
+from symrel.algebra.signs import times
+from symrel.algebra.time.system import FREQUENCY
+from symrel.algebra.time.terms import opened, terms_of, transform_of
+from symrel.algebra.time.totals import total_before, total_forever
+from symrel.algebra.univariate import linear_parts
+from symrel.algebra.zero import is_zero, reduced
+from symrel.errors import OutOfReachError, UndefinedError
+
+End = Exact | Infinity
+
+# Quadrature to more bits than this takes too long. A wider ball than was asked for is still a true one.
+_HIGHEST_PRECISION = 256
+_MOST_EVALUATIONS = 30_000
+_ELAPSED = Variable("u", tag="elapsed")
+
+
+class Integral(Binding):
+    """Operands `body, low, high`: an integral with no known closed form."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        value = integrate(operands[0], self.bound, operands[1], operands[2], EVERYWHERE)
+        if isinstance(value, Infinity):
+            raise UndefinedError("an integral does not converge")
+        return value
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        body, low, high = self.operands
+        ends = ((high, slopes[2]), (low, -slopes[1]))
+        moved = total(slope * substitute(body, {self.bound: end}) for end, slope in ends if slope)
+        return self.rebuilt([slopes[0], low, high]) + moved
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        function = complex_function(self.operands[0], self.bound, enclose)
+        low, high = map(enclose, self.operands[1:])
+        if not (low.is_finite() and high.is_finite()):
+            return arb.nan()
+        with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)):
+            result = acb.integral(lambda x, _analytic: function(x), low, high, eval_limit=_MOST_EVALUATIONS)
+        return result.real if result.is_finite() and result.imag.contains(0) else arb.nan()
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        body, low, high = self.operands
+        signs = signs_of(body)
+        return ANY_SIGN if {1, -1} <= signs else times(signs, signs_of(high - low))
+
+    def transform(self, s: Exact) -> Exact:
+        """Return the Laplace transform in the upper end."""
+        body, low, _ = self.operands
+        if low:
+            raise OutOfReachError("only an integral from 0 has a known transform")
+        transform = transform_of(substitute(body, {self.bound: exact(_ELAPSED)}), _ELAPSED, discrete=False)
+        return substitute(transform, {FREQUENCY: s}) / s
+
+
+def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) -> End:
+    """Return a definite integral. An improper one is given only if it is certain what becomes of it.
+
+    >>> from symrel.algebra.functions import exp
+    >>> x, a = Variable("x"), exact(Variable("a"))
+    >>> integrate(exact(x) * exp(-a * exact(x)), x, ZERO, INFINITY, EVERYWHERE)
+    (1)/(a^2)
+    """
+    if low == high or is_zero(value):
+        return ZERO
+    if isinstance(low, Infinity):
+        if isinstance(high, Infinity):
+            return _added(integrate(value, x, low, ZERO, region), integrate(value, x, ZERO, high, region))
+        return -integrate(value, x, high, low, region)
+    if high == -INFINITY:
+        mirror = Variable(x.name, Domain.REAL, tag=f"{x.tag} mirrored")
+        return -integrate(substitute(value, {x: -exact(mirror)}), mirror, -low, INFINITY, region)
+    value = opened(value, x)
+    for method in (_by_cases, _by_terms, _by_gamma, _by_antiderivative):
+        with suppress(OutOfReachError):
+            if (result := method(value, x, low, high, region)) is not None:
+                return result
+    if isinstance(high, Infinity):
+        raise OutOfReachError("an integral to infinity has no known closed form, or is not certain to converge")
+    return _unevaluated(value, x, low, high)
+
+
+def _added(first: End, second: End) -> End:
+    if isinstance(first, Exact):
+        return first + second if isinstance(second, Exact) else second
+    if second == -first:
+        raise UndefinedError("an integral diverges in both directions")
+    return first
+
+
+def _unevaluated(value: Exact, x: Variable, low: Exact, high: Exact) -> Exact:
+    """Return the atom, with constant factors outside so that multiples of one integral are seen as such."""
+    constant, factors = value.factors()
+    outside = exact(constant)
+    for factor, multiplicity in factors:
+        outside *= ONE if x in factor.variables else factor**multiplicity
+    bound = bound_variable("u", value)
+    return outside * exact(Integral(bound, substitute(value / outside, {x: exact(bound)}), low, high))
+
+
+def _by_cases(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
+    """Split the interval where a case changes."""
+    atom = next((a for a in value.functions if isinstance(a, Choice) and x in a.operands[0].variables), None)
+    line = linear_parts(atom.operands[0], x) if atom else None
+    if atom is None or line is None or not (rising := certain_sign(line[0], region)):
+        return None
+    cut = maximum(-line[1] / line[0], low, region)
+    if isinstance(high, Exact):
+        if not has_signs(high - low, NONNEGATIVE, region):
+            return None
+        cut = minimum(cut, high, region)
+    before, after = (value.replaced({atom: atom.branch(sign)}) for sign in (-rising, rising))
+    return _added(integrate(before, x, low, cut, region), integrate(after, x, cut, high, region))
+
+
+def _by_terms(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End:
+    terms = terms_of(value, x, discrete=False)
+    before = total_before(terms, x, low, discrete=False) if low else ZERO
+    if isinstance(high, Exact):
+        return total_before(terms, x, high, discrete=False) - before
+    try:
+        return _added(total_forever(terms, x, False, region), -before)
+    except OutOfReachError:
+        end = Variable(x.name, tag=f"{x.tag} end")
+        return limit(total_before(terms, x, exact(end), discrete=False) - before, end, high, 0, region)
+
+
+def _by_gamma(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
+    """Integrate terms c x^a exp(-b x^k) over all positive x."""
+    if low or isinstance(high, Exact):
+        return None
+    results = []
+    for term in monomials(substitute(value, {x: exact(_ELAPSED)}), _ELAPSED):
+        exponentials = [atom for atom in term.functions if isinstance(atom, Exp) and _ELAPSED in atom.variables]
+        exponent = total(atom.operands[0] * exact(atom) * term.partial(atom) / term for atom in exponentials)
+        rest = term.replaced(dict.fromkeys(exponentials, ONE))
+        if not exponent:
+            return None
+        a, k = (reduced(exact(_ELAPSED) * derivative(part, _ELAPSED) / part) for part in (rest, exponent))
+        if _ELAPSED in a.variables | k.variables:
+            return None
+        c, b = (substitute(part, {_ELAPSED: ONE}) for part in (rest, -exponent))
+        if not all(has_signs(part, POSITIVE, region) for part in (a + 1, b, k)):
+            return None
+        results.append(c * factorial((a + 1) / k) / ((a + 1) * power(b, (a + 1) / k)))
+    return total(results)
+
+
+def _by_antiderivative(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
+    if isinstance(high, Exact) and not has_signs(high - low, NONNEGATIVE, region):
+        backward = _by_antiderivative(value, x, high, low, region) if has_signs(low - high, POSITIVE, region) else None
+        return None if backward is None else -backward
+    inner = Variable(x.name, Domain.POSITIVE if has_signs(low, NONNEGATIVE, region) else Domain.REAL, f"{x.tag} inner")
+    inside = region.given(Fact(exact(inner) - low, POSITIVE))
+    if isinstance(high, Exact):
+        inside = inside.given(Fact(high - exact(inner), POSITIVE))
+    primitive = antiderivative(substitute(value, {x: exact(inner)}), inner, inside)
+    if primitive is None:
+        return None
+    return _added(limit(primitive, inner, high, -1, region), -limit(primitive, inner, low, 1, region))

@@ -1,0 +1,183 @@
+"""Limits. One that is not certain for all values of the parameters is out of reach."""
+
+from contextlib import suppress
+from math import prod
+
+from symrel.algebra.atom import NEGATIVE, POSITIVE, Atom, Function, Variable
+from symrel.algebra.calculus import rewrite, substitute
+from symrel.algebra.certainty import has_signs
+from symrel.algebra.choice import Choice
+from symrel.algebra.domain import Domain
+from symrel.algebra.dominance import check_nonzero, limit_at_zero
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.expansion import is_hidden_zero
+from symrel.algebra.functions import Exp, Power
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.region import Region
+from symrel.algebra.roots import real_root, real_root_count
+from symrel.algebra.series import H
+from symrel.algebra.time.hooks import Settling
+from symrel.algebra.time.inverse import RootSum, TimeFunction
+from symrel.algebra.time.partial_fractions import POLE
+from symrel.algebra.time.settling import asymptote, final_value, is_tame
+from symrel.algebra.time.terms import STEP, first_steps_apart, opened, terms_of, transform_of_terms
+from symrel.algebra.univariate import is_rational_in, linear_parts
+from symrel.algebra.zero import is_zero
+from symrel.errors import OutOfReachError, UndefinedError
+
+
+def limit(value: Exact, x: Variable, target: Exact | Infinity, side: int, region: Region) -> Exact | Infinity:
+    """Return the limit from above (`side` 1), from below (-1), or from every side that lies in the domain (0).
+
+    >>> from symrel.algebra.functions import power
+    >>> from symrel.algebra.region import EVERYWHERE
+    >>> n, a = Variable("n"), exact(Variable("a"))
+    >>> limit(power(1 - a / exact(n), exact(n)), n, Infinity(), 0, EVERYWHERE)
+    exp(-a)
+    """
+    if x not in value.variables:
+        return value
+    if isinstance(target, Infinity):
+        if target.sign < 0:
+            flipped = Variable(x.name, tag=f"{x.tag} flipped")
+            value, x = substitute(value, {x: -exact(flipped)}), flipped
+        return _at_infinity(value, x, region)
+    if is_rational_in(value, x) and not is_hidden_zero(below := value.denominator.replaced({x: target})):
+        result = value.numerator.replaced({x: target}) / below
+        check_nonzero(below, result, _free_factors(value, x), region)
+        return result
+    first, *others = _one_sided(value, x, target, [side] if side else _sides(x, target), region)
+    for other in others:
+        _check_agreement(first, other, region)
+    return first
+
+
+def continued(value: Exact, x: Variable, point: Exact, region: Region, side: int = 1) -> Exact:
+    """Return the value at a point, or its finite limit from one side if the formula breaks down there."""
+    with suppress(UndefinedError):
+        return substitute(value, {x: point})
+    result = limit(value, x, point, side, region)
+    if isinstance(result, Infinity):
+        raise UndefinedError("a formula is taken at one of its poles")
+    return result
+
+
+def _sides(x: Variable, target: Exact) -> list[int]:
+    if not target and x.domain is not Domain.REAL:
+        return [1]
+    return [-1] if target == 1 and x.domain is Domain.PROBABILITY else [1, -1]
+
+
+def _one_sided(value: Exact, x: Variable, target: Exact, sides: list[int], region: Region) -> list[Exact | Infinity]:
+    """Return the limits from those sides on which the value is defined."""
+    limits, failures = [], []
+    for side in sides:
+        try:
+            limits.append(limit_at_zero(substitute(value, {x: target + side * H}), region))
+        except UndefinedError as error:
+            failures.append(error)
+    if not limits:
+        raise failures[0]
+    return limits
+
+
+def _check_agreement(first: Exact | Infinity, second: Exact | Infinity, region: Region) -> None:
+    if isinstance(first, Exact) and isinstance(second, Exact):
+        if is_hidden_zero(first - second):
+            return
+        if not has_signs(first - second, POSITIVE | NEGATIVE, region):
+            raise OutOfReachError("the limits from above and from below may differ")
+    if first != second:
+        raise UndefinedError("the limits from above and from below differ")
+
+
+def _free_factors(value: Exact, x: Variable) -> Exact:
+    return prod((factor for factor, _ in value.denominator.factors()[1] if x not in factor.variables), start=ONE)
+
+
+def _at_infinity(value: Exact, x: Variable, region: Region) -> Exact | Infinity:
+    value = opened(value, x)
+    if x.domain is Domain.INTEGER and any(isinstance(atom, Choice) for atom in value.atoms):
+        value, x = first_steps_apart(value, x)[1], STEP
+    moving = [atom for atom in value.functions if x in atom.variables]
+    if any(isinstance(atom, (TimeFunction, Settling)) for atom in moving):
+        for method in (_by_asymptotes, _by_poles, _by_inner_limits):
+            with suppress(OutOfReachError):
+                return method(value, x, region)
+    closed = rewrite(value, lambda atom: _solved(atom) if x in atom.variables else None)
+    return limit_at_zero(substitute(closed, {x: 1 / H}), region)
+
+
+def _solved(atom: Function) -> Exact | None:
+    """Return a function of time as a sum of exponentials, if its poles can be named."""
+    if not isinstance(atom, RootSum):
+        return atom.unfolded() if atom.deferred else None
+    summand, polynomial = atom.summand()
+    degree = len(polynomial.coefficients(POLE)) - 1
+    if polynomial.variables != {POLE} or real_root_count(polynomial, POLE) != degree:
+        raise OutOfReachError("the limit depends on roots that have no closed form")
+    return total(substitute(summand, {POLE: real_root(polynomial, POLE, k + 1, Region())}) for k in range(degree))
+
+
+def _runs_forward(time: Exact, x: Variable, region: Region) -> bool:
+    line = linear_parts(time, x)
+    return line is not None and has_signs(line[0], POSITIVE, region)
+
+
+def _by_asymptotes(value: Exact, x: Variable, region: Region) -> Exact | Infinity:
+    """Drop all that decays exponentially. If a quotient of polynomials is left, it has the same limit."""
+    images: dict[Atom, Exact] = {}
+    for atom in (atom for atom in value.functions if x in atom.variables):
+        if isinstance(atom, TimeFunction) and _runs_forward(atom.time, x, region):
+            images[atom] = asymptote(atom, region)
+        elif _decays(atom, x, region):
+            images[atom] = ZERO
+        else:
+            raise OutOfReachError(f"{atom!r} is not certain to settle")
+    return _limit_with(value, images, x, region)
+
+
+def _decays(atom: Function, x: Variable, region: Region) -> bool:
+    if isinstance(atom, Power):
+        base, exponent = atom.operands
+        return (
+            x not in base.variables and _runs_forward(exponent, x, region) and has_signs(base**2 - 1, NEGATIVE, region)
+        )
+    return isinstance(atom, Exp) and _runs_forward(-atom.operands[0], x, region)
+
+
+def _by_inner_limits(value: Exact, x: Variable, region: Region) -> Exact | Infinity:
+    """Put in the limit of each function, where they are all finite and the variable stands nowhere else."""
+    if x in value.atoms:
+        raise OutOfReachError("the limit depends on how fast a function settles")
+    images: dict[Atom, Exact] = {}
+    for atom in (atom for atom in value.functions if x in atom.variables):
+        if isinstance(atom, Settling):
+            is_plain = _runs_forward(atom.operands[-1], x, region) and all(
+                x not in v.variables for v in atom.operands[:-1]
+            )
+            inner = atom.long_run() if is_plain else None
+        else:
+            inner = None if value.atom == atom else _at_infinity(exact(atom), x, region)
+        if isinstance(inner, Infinity) and value.atom == atom:
+            return inner
+        if not isinstance(inner, Exact):
+            raise OutOfReachError(f"{atom!r} is not certain to settle")
+        images[atom] = inner
+    return _limit_with(value, images, x, region)
+
+
+def _limit_with(value: Exact, images: dict[Atom, Exact], x: Variable, region: Region) -> Exact | Infinity:
+    top, bottom = value.numerator.replaced(images), value.denominator.replaced(images)
+    if is_zero(bottom):
+        raise OutOfReachError("the denominator tends to 0")
+    result = limit_at_zero(substitute(top / bottom, {x: 1 / H}), region)
+    check_nonzero(bottom.numerator.coefficients(x)[-1], result, _free_factors(value, x), region)
+    return result
+
+
+def _by_poles(value: Exact, x: Variable, region: Region) -> Exact | Infinity:
+    discrete = any(isinstance(atom, TimeFunction) and atom.discrete for atom in value.atoms)
+    terms = terms_of(value, x, discrete)
+    tame = all(is_tame(term, x, discrete, region) for term in terms)
+    return final_value(transform_of_terms(terms, x, discrete), discrete, region, tame)

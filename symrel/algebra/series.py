@@ -1,0 +1,249 @@
+"""The series of a value as a variable tends to 0 from above."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+from math import factorial, gcd
+from operator import mul
+from typing import TypeVar
+
+from symrel.algebra.atom import Atom, Function, Variable
+from symrel.algebra.calculus import derivative, substitute
+from symrel.algebra.certainty import certain_sign
+from symrel.algebra.choice import Choice, choose
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.expansion import Expansion, TooShallowError, is_hidden_zero, sum_of
+from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, binomial, exp, log, power
+from symrel.algebra.held import Held
+from symrel.algebra.radicals import Radical, root
+from symrel.algebra.region import Region
+from symrel.algebra.time.inverse import Inverse, RootSum, TimeFunction
+from symrel.algebra.time.response import Response
+from symrel.errors import OutOfReachError, UndefinedError
+
+# The variable of every expansion. Its logarithm counts as a constant, and so may stand in coefficients.
+SMALL = Variable("h", Domain.PROBABILITY, tag="small")
+H = exact(SMALL)
+LOG_H = log(H)
+
+# So many terms beyond those asked for may cancel, and roots may be of such a degree.
+_MOST_CANCELLED = 32
+_FINEST_ROOT = 120
+
+Result = TypeVar("Result")
+
+
+class _BranchPointError(OutOfReachError):
+    """The series is one in a root of the variable."""
+
+    def __init__(self, degree: int) -> None:
+        super().__init__("a series has fractional powers")
+        self.degree = degree
+
+
+def series(value: Exact, x: Variable, order: int, region: Region) -> dict[Fraction, Exact]:
+    """Return the coefficient of each power of x up to `order`, where it is not zero.
+
+    >>> from symrel.algebra.region import EVERYWHERE
+    >>> x = Variable("x")
+    >>> {str(k): c for k, c in series(root(1 - exp(-exact(x))), x, 2, EVERYWHERE).items()}
+    {'1/2': 1, '3/2': -1/4}
+    """
+
+    def terms(in_root: Exact, degree: int) -> dict[Fraction, Exact]:
+        found = expand(in_root, order * degree, region).terms
+        return {Fraction(k, degree): c for k, c in found.items() if not is_hidden_zero(c)}
+
+    result = without_branch_point(terms, substitute(value, {x: H}))
+    if any(SMALL in coefficient.variables for coefficient in result.values()):
+        raise OutOfReachError(f"the series in {x!r} has logarithms")
+    return result
+
+
+def without_branch_point(method: Callable[[Exact, int], Result], value: Exact) -> Result:
+    """Apply a method to a value in h, with h^d for h if that is needed to get whole powers. It is told d."""
+    degree = 1
+    while degree <= _FINEST_ROOT:
+        try:
+            return method(value if degree == 1 else substitute(value, {SMALL: H**degree}), degree)
+        except _BranchPointError as error:
+            degree *= error.degree
+    raise OutOfReachError("a series has too fine fractional powers")
+
+
+def expand(value: Exact, order: int, region: Region) -> Expansion:
+    """Return the expansion in h up to and including an order."""
+    depth = max(order + 1, 1)
+    while depth <= max(order, 0) + _MOST_CANCELLED:
+        try:
+            expansion = _Expander(depth, region).of(value)
+        except TooShallowError:
+            depth *= 2
+            continue
+        if expansion.precision > order:
+            return expansion.truncated(order + 1)
+        depth += order + 1 - int(expansion.precision)
+    raise OutOfReachError("too many terms of a series cancel")
+
+
+def leading_term(value: Exact, region: Region) -> tuple[int, Exact]:
+    """Return the order and the coefficient of the first term in h."""
+    depth = 1
+    while True:
+        try:
+            return _Expander(depth, region).of(value).leading()
+        except TooShallowError:
+            if (depth := 2 * depth) > _MOST_CANCELLED:
+                raise
+
+
+def in_logarithm(coefficient: Exact) -> tuple[int, Exact]:
+    """Return k and c such that a coefficient behaves as c (-log h)^k."""
+    if any(SMALL in atom.variables and exact(atom) != LOG_H for atom in coefficient.atoms):
+        raise OutOfReachError("a series has iterated logarithms")
+    top, bottom = (part.coefficients(LOG_H.atoms[0]) for part in (coefficient.numerator, coefficient.denominator))
+    degree = len(top) - len(bottom)
+    return degree, top[-1] / bottom[-1] * (-1 if degree % 2 else 1)
+
+
+def eventual_sign(value: Exact, region: Region) -> int:
+    """Return the sign that a value has for all small enough h."""
+    sign = 0 if is_hidden_zero(value) else certain_sign(in_logarithm(leading_term(value, region)[1])[1], region)
+    if sign is None:
+        raise OutOfReachError("the result depends on a sign that is not certain")
+    return sign
+
+
+class _Expander:
+    """Expands each function in a value to `depth` terms."""
+
+    def __init__(self, depth: int, region: Region) -> None:
+        self._depth, self._region = depth, region
+        self._powers: dict[tuple[Atom, int], Expansion] = {}
+
+    def of(self, value: Exact) -> Expansion:
+        if SMALL not in value.variables:
+            return Expansion({0: value})
+        top = self._polynomial(value.numerator)
+        return top * self._polynomial(value.denominator).reciprocal(self._depth)
+
+    def _polynomial(self, value: Exact) -> Expansion:
+        atoms = [atom for atom in value.functions if SMALL in atom.variables]
+        terms = []
+        for powers, coefficient in value.collected(atoms).items():
+            plain = Expansion({k: c for (k,), c in coefficient.collected([SMALL]).items()})
+            terms.append(reduce(mul, (self._power(a, k) for a, k in zip(atoms, powers, strict=True) if k), plain))
+        return sum_of(terms)
+
+    def _power(self, atom: Function, k: int) -> Expansion:
+        if (atom, k) not in self._powers:
+            power = self._atom(atom) if k == 1 else self._power(atom, k // 2) * self._power(atom, k - k // 2)
+            self._powers[atom, k] = power.truncated(power.lowest + self._depth)
+        return self._powers[atom, k]
+
+    def _atom(self, atom: Function) -> Expansion:
+        match atom:
+            case Held():
+                return self.of(atom.operands[0])
+            case Exp():
+                return self._exponential(atom.operands[0])
+            case Log():
+                return self._logarithm(atom.operands[0])
+            case Radical():
+                return self._root(atom)
+            case Power():
+                return self._real_power(*atom.operands)
+            case Choice():
+                return self._choice(atom)
+            case Response() if any(SMALL in operand.variables for operand in atom.operands[:-1]):
+                return self.of(atom.unfolded())
+            case RootSum():
+                return self._taylor(Inverse(*atom.operands, discrete=atom.discrete))
+        return self._taylor(atom)
+
+    def _exponential(self, exponent: Exact) -> Expansion:
+        inner = self.of(exponent)
+        if inner.lowest < 0 and inner.leading()[0] < 0:
+            if eventual_sign(exponent, self._region) > 0:
+                raise OutOfReachError("an exponential grows faster than any power")
+            return Expansion({}, self._depth)
+        constant, rest = _regular(inner)
+        first = exp(constant)
+        if any(SMALL in atom.variables for atom in first.functions):
+            raise OutOfReachError("a series has powers that are not numbers")
+        return self.of(first) * rest.put_into([ONE / factorial(k) for k in range(self._depth)])
+
+    def _logarithm(self, value: Exact) -> Expansion:
+        order, first, rest = self.of(value).split()
+        taylor = [log(_constant(first)) + order * LOG_H, *(exact((-1) ** k) / (k + 1) for k in range(self._depth - 1))]
+        return rest.put_into(taylor)
+
+    def _root(self, atom: Radical) -> Expansion:
+        order, first, rest = self.of(atom.radicand).split()
+        if order % atom.degree:
+            raise _BranchPointError(atom.degree // gcd(order, atom.degree))
+        return self._binomial(rest, ONE / atom.degree).scaled(root(_constant(first), atom.degree), order // atom.degree)
+
+    def _real_power(self, base: Exact, exponent: Exact) -> Expansion:
+        if SMALL in exponent.variables:
+            if eventual_sign(base, self._region) != 1:
+                raise OutOfReachError("a power of a value that is not positive has no series in its exponent")
+            return self._exponential(exponent * exact(Log(base)))
+        order, first, rest = self.of(base).split()
+        if order:
+            raise OutOfReachError("a series has powers that are not numbers")
+        return self._binomial(rest, exponent).scaled(power(_constant(first), exponent))
+
+    def _binomial(self, small: Expansion, exponent: Exact) -> Expansion:
+        return small.put_into([binomial(exponent, exact(k)) for k in range(self._depth)])
+
+    def _choice(self, atom: Choice) -> Expansion:
+        test, *branches = atom.operands
+        if SMALL in test.variables:
+            return self.of(atom.branch(eventual_sign(test, self._region)))
+        parts = [self.of(branch) for branch in branches]
+        orders = {k for part in parts for k in part.terms}
+        terms = {k: choose(test, *(part.terms.get(k, ZERO) for part in parts)) for k in orders}  # type: ignore[arg-type]
+        return Expansion(terms, min(part.precision for part in parts))
+
+    def _taylor(self, atom: Function) -> Expansion:
+        """Expand any smooth function by its derivatives, with each operand cut down to a polynomial."""
+        operands, count = [], self._depth
+        for operand in atom.operands:
+            constant, rest = _regular(self.of(operand))
+            count = int(min(count, rest.precision))
+            operands.append(
+                _constant(constant) + total(_constant(c) * H**k for k, c in rest.terms.items() if k < count)
+            )
+        # Only a derivative shows that an unknown function is continuous.
+        checked = count if isinstance(atom, (Sin, Cos, TimeFunction)) else max(count, 2)
+        if checked > count:
+            operands = [
+                new + H**count if SMALL in old.variables else new
+                for new, old in zip(operands, atom.operands, strict=True)
+            ]
+        value, terms = atom.rebuilt(operands), {}
+        try:
+            for k in range(checked):
+                value = derivative(value, SMALL) / k if k else value
+                terms[k] = substitute(value, {SMALL: ZERO})
+        except UndefinedError as error:
+            raise OutOfReachError(f"{atom!r} is not smooth at the point") from error
+        return Expansion(terms, count)
+
+
+def _regular(expansion: Expansion) -> tuple[Exact, Expansion]:
+    """Return the constant term of a series without a pole, and the rest."""
+    if any(k < 0 and not is_hidden_zero(c) for k, c in expansion.terms.items()):
+        raise OutOfReachError("a function has no series where its argument is unbounded")
+    if expansion.precision <= 0:
+        raise TooShallowError("the constant term of a series could not be found")
+    rest = {k: c for k, c in expansion.terms.items() if k > 0}
+    return expansion.terms.get(0, ZERO), Expansion(rest, expansion.precision)
+
+
+def _constant(coefficient: Exact) -> Exact:
+    if SMALL in coefficient.variables:
+        raise OutOfReachError("a series has a function of a logarithm")
+    return coefficient
