@@ -14,7 +14,7 @@ from symrel.models.model import Duration, Model
 
 @dataclass(frozen=True)
 class Sketch:
-    """`moves` are (from, to, rate, restart); `running` gives a state's distribution and its branches. It starts in 0."""
+    """`moves` are (from, to, rate, restart); `running` gives distributions and branches. It starts in 0."""
 
     size: int
     moves: tuple

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq
@@ -18,33 +18,44 @@ from symrel.algebra.time.inverse import Inverse
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.measures.regenerative.course import Course, S
 
-# Both sample the right half-plane only, where the transform of every law exists. Talbot's contour leaves it.
-_METHODS = {"dehoog": 24, "cohen": 60}
-_MOST_DIGITS = 12
+# Both methods sample the right half-plane only, where the transform of every law exists; Talbot's contour leaves it.
+# The second pair is for functions with corners. A fixed `alpha` keeps Cohen's sum from diverging on those.
+_PAIRS: list[list[dict[str, Any]]] = [
+    [{"method": "dehoog", "degree": smooth}, {"method": "cohen", "degree": terms, "alpha": 36}]
+    for smooth, terms in ((20, 40), (40, 600))
+]
+_FEWEST_DIGITS, _ENOUGH_DIGITS, _MOST_DIGITS = 3, 8, 12
 _DECIMAL_PLACES = 45
 _BITS = 256
 
 
 def estimate(value: Exact) -> str | None:
-    """Return those digits of a constant on which two methods of inversion agree, or None if there are not two."""
+    """Return those digits of a constant on which two methods of inversion agree, or None if there are too few."""
     if value.variables or not any(isinstance(atom, Course) for atom in value.all_functions()):
         return None
-    try:
-        first, second = (_by_method(value, method) for method in _METHODS)
-        for digits in range(_MOST_DIGITS, 1, -1):
-            # A margin of one more digit, as the methods may err in the same direction.
-            if abs(enclose(first - second)) < abs(enclose(first)) / 10 ** (digits + 1):
-                return decimal(first, digits)
-    except (OutOfReachError, UndefinedError, ZeroDivisionError):
-        return None
-    return None
+    best, digits = value, 0
+    for pair in _PAIRS:
+        # Where a method breaks down, what was agreed before it stands.
+        with suppress(OutOfReachError, UndefinedError, ZeroDivisionError):
+            first, second = (_by_method(value, settings) for settings in pair)
+            if (agreed := _digits_in_common(first, second)) > digits:
+                best, digits = first, agreed
+        if digits >= _ENOUGH_DIGITS:
+            break
+    return decimal(best, digits) if digits >= _FEWEST_DIGITS else None
 
 
-def _by_method(value: Exact, method: str) -> Exact:
-    return rewrite(value, lambda atom: _inverted(atom, method) if isinstance(atom, Course) else None)
+def _digits_in_common(first: Exact, second: Exact) -> int:
+    """Count with a margin of one digit, as two methods may err in the same direction."""
+    gap, size = abs(enclose(first - second)), abs(enclose(first))
+    return sum(gap * 10 ** (digits + 2) < size for digits in range(_MOST_DIGITS))
 
 
-def _inverted(atom: Course, method: str) -> Exact:
+def _by_method(value: Exact, settings: Mapping[str, Any]) -> Exact:
+    return rewrite(value, lambda atom: _inverted(atom, settings) if isinstance(atom, Course) else None)
+
+
+def _inverted(atom: Course, settings: Mapping[str, Any]) -> Exact:
     import mpmath
 
     numbers = mpmath.mp.clone()
@@ -53,7 +64,6 @@ def _inverted(atom: Course, method: str) -> Exact:
     def as_float(ball: arb) -> Any:
         return numbers.mpf(tuple(map(int, ball.mid().man_exp())))
 
-    @cache
     def sampled(s: Any) -> Any:
         ball = image(acb(_as_fraction(s.real), _as_fraction(s.imag)))
         if not ball.is_finite() or not (ball.is_zero() or ball.rel_accuracy_bits() > _BITS // 4):
@@ -64,7 +74,7 @@ def _inverted(atom: Course, method: str) -> Exact:
         image, time = complex_function(rewrite(atom.image, _continued), S, enclose), enclose(atom.time)
         if not time > 0:
             raise OutOfReachError("a transform can be inverted at positive times only")
-        result = numbers.invertlaplace(sampled, as_float(time), method=method, degree=_METHODS[method])
+        result = numbers.invertlaplace(sampled, as_float(time), **settings)
     return exact(_as_fraction(result.real))
 
 
