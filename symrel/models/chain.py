@@ -1,5 +1,6 @@
 """Putting a model together, state by state, from the moves out of each."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -30,7 +31,7 @@ class Move:
 
 
 class Chain:
-    """A model in the making. A state gets its number when it is first met, and its row in that order."""
+    """A model in the making. A state gets its number when it is first met."""
 
     def __init__(self, description: Description, scope: Scope, variables: Sequence[Name] = ()) -> None:
         self.description = description
@@ -39,7 +40,8 @@ class Chain:
         self.states: list[Any] = []
         self._law = cache(scope.law)
         self._numbers: dict[State, int] = {}
-        self._rows: list[Row] = []
+        self._rows: dict[int, Row] = {}
+        self._waiting: deque[int] = deque()
         self._durations: dict[int, Duration] = {}
         self._initial: dict[int, Exact] = {}
         self._cost = max(1.0, len(variables) / _USUAL_WIDTH)
@@ -51,6 +53,7 @@ class Chain:
         if number is None:
             number = self._numbers[state] = len(self.states)
             self.states.append(state)
+            self._waiting.append(number)
             if number + 1 > self._room:
                 wide = f" for its {len(self.variables):,} variables" if self._cost > 1 else ""
                 with located(self.description.place):
@@ -60,7 +63,7 @@ class Chain:
 
     def add(self, row: dict[int, Exact], target: State, weight: Exact) -> None:
         """Add a weight that is not zero to a row."""
-        number = self.number(target)
+        number = self._numbers.get(target) or self.number(target)
         row[number] = self.weights.sum((row[number], weight)) if number in row else weight
 
     def start(self, initial: Iterable[tuple[State, Exact]]) -> None:
@@ -74,12 +77,15 @@ class Chain:
     def explore(self, row_of: Callable[[Any], Row]) -> None:
         """Give every state its row, those that the rows lead to included."""
         count, room = 0, current_limits().transitions
-        for state in self.states:
+        while self._waiting:
+            # Going by breadth names the nearest faulty state; going by depth finds far sooner that there are too many.
+            number = self._waiting.popleft() if 10 * len(self.states) < self._room else self._waiting.pop()
+            state = self.states[number]
             try:
                 row = row_of(state)
             except SymrelError as error:
                 raise self.blaming(error, state) from None
-            self._rows.append(row)
+            self._rows[number] = row
             count += len(row)
             if count > room:
                 with located(self.description.place):
@@ -161,7 +167,7 @@ class Chain:
             description.name,
             description.discrete,
             self.states,
-            self._rows,
+            [self._rows[number] for number in range(len(self.states))],
             self._initial,
             frozenset(range(len(self.states))),
             self.variables,

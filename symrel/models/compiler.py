@@ -12,10 +12,10 @@ from typing import Any
 from flint import fmpq
 
 from symrel.algebra.exact import Exact, exact
-from symrel.errors import InputError, OutOfReachError, SymrelError, UndefinedError
+from symrel.errors import InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.names import Name, Stem
-from symrel.formula.scope import Scope
+from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node, Symbol
 from symrel.limits import enforce
 from symrel.models import terms
@@ -78,7 +78,7 @@ class Compiler:
 
     def whole(self, node: Node) -> Term:
         """Compile a formula whose values must be whole numbers."""
-        return terms.applied(whole_number, self.number(node), rational=True)
+        return as_whole(self.number(node))
 
     def subscripts(self, symbol: Symbol) -> list[Term]:
         """Compile the subscripts of a symbol."""
@@ -146,7 +146,9 @@ class Compiler:
                 return self._readers[name]
             try:
                 return terms.constant(self.scope.scalar(symbol))
-            except SymrelError as error:
+            except MissingValueError:
+                raise
+            except InputError as error:
                 raise InputError(f"{name} is not a variable of the model") from error
         names = [name for name in self.namesakes(symbol) if name in self._readers]
         members = {name.subscripts: self._readers[name] for name in names}
@@ -205,6 +207,11 @@ def divided(top: Any, bottom: Any) -> Any:
     if not bottom:
         raise UndefinedError("division by zero")
     return top / (fmpq(bottom) if isinstance(bottom, int) else bottom)
+
+
+def as_whole(term: Term) -> Term:
+    """Return the term with a check that its values are whole numbers, unless they are certain to be."""
+    return term if term.is_whole else terms.applied(whole_number, term, rational=True)
 
 
 def whole_number(value: Any) -> int:

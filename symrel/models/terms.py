@@ -55,6 +55,13 @@ class Term:
         """The value of a term that uses no variable."""
         return self.at(())
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether its form shows that every value is an int."""
+        if self.kind in ("+", "*", "-", "min", "max"):
+            return all(operand.is_whole for operand in self.operands)
+        return self.kind == "variable" or (self.is_constant and type(self.value) is int)
+
     def parts(self, kind: str) -> list[Term]:
         """Return the terms that an operation joins into this one, however they are bracketed."""
         return [part for operand in self.operands for part in operand.parts(kind)] if self.kind == kind else [self]
@@ -120,6 +127,9 @@ def _application(function: Callable[..., Any], operands: Sequence[Term]) -> Call
     first, second = parts
     if operands[1].is_constant:
         fixed = operands[1].value
+        if operands[0].kind == "variable":
+            place = min(operands[0].uses)
+            return lambda state: function(state[place], fixed)
         return lambda state: function(first(state), fixed)
     return lambda state: function(first(state), second(state))
 

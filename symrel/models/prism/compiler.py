@@ -15,7 +15,7 @@ from symrel.formula.names import plain
 from symrel.formula.scope import Scope
 from symrel.limits import enforce
 from symrel.models import terms
-from symrel.models.compiler import OF_RATIONALS, divided, holds_throughout, whole_number
+from symrel.models.compiler import OF_RATIONALS, as_whole, divided, holds_throughout, whole_number
 from symrel.models.prism.expressions import Expression
 from symrel.models.prism.program import Constant, Prism
 from symrel.models.terms import COMPARISONS, Term
@@ -43,7 +43,7 @@ class PrismCompiler:
 
     def whole(self, expression: Expression) -> Term:
         """Compile an expression whose values must be whole numbers."""
-        return terms.applied(whole_number, self.term(expression), rational=True)
+        return as_whole(self.term(expression))
 
     def compiled(self, expression: Expression) -> Term:
         """Compile an expression that has not been met before."""
@@ -64,7 +64,7 @@ class PrismCompiler:
             case "*":
                 return terms.applied(_product, *operands) if _all_constant(operands) else terms.multiplied(operands)
             case "-":
-                return terms.applied(operator.neg, *operands)
+                return terms.applied(operator.neg, *operands, kind="-")
             case "/":
                 return terms.applied(_inverse, *operands)
             case "!":

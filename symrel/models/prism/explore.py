@@ -53,7 +53,7 @@ class _SeveralStarts(Mapping[int, Exact]):
 
 
 def prism_model(description: Prism, scope: Scope, also_from: Sequence[Node] = ()) -> PrismModel:
-    """Build the chain. Its working states are those of the label "up", else those outside the label "down"."""
+    """Build the states that can be reached from the initial ones, or from those that `also_from` names."""
     with room_to_recurse():
         return _explored(PrismCompiler(description, scope), also_from)
 
@@ -83,12 +83,10 @@ def _explored(compiler: PrismCompiler, also_from: Sequence[Node]) -> PrismModel:
     initial = {starts[0]: ONE} if len(starts) == 1 else _SeveralStarts(len(starts))
     parts: dict[str, Any] = vars(chain.model(space.ranges)) | {"initial": initial, "derived": derived}
     model = PrismModel(**parts, starts=starts, compiler=compiler, semantics=semantics)
-    for name, label in description.program.labels.items():
-        if name == "up" or (name == "down" and "up" not in description.program.labels):
-            with located(label.place):
-                states = states_meeting(model, compiler.term(label))
-            return replace(model, up=states if name == "up" else model.up - states)
-    return model
+    if description.working is None:
+        return model
+    with located(description.working.place or description.up_place):
+        return replace(model, up=states_meeting(model, compiler.term(description.working)))
 
 
 def _range(variable: Variable, compiler: PrismCompiler) -> range:

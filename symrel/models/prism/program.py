@@ -95,7 +95,7 @@ class Prism(Description):
     """A PRISM model with formulas expanded and modules renamed.
 
     `names` gives the name that symrel's formulas have for each identifier. They may also use what is `offered`:
-    labels, formulas and defined constants.
+    labels, formulas and defined constants. `working` holds in the states that are up, unless `up` says otherwise.
     """
 
     program: Program
@@ -104,3 +104,4 @@ class Prism(Description):
     parameters: tuple[Parameter, ...]
     sizes: Mapping[Name, int | None]
     words: ModelWords
+    working: Expression | None

@@ -53,6 +53,16 @@ def read_property(text: str, program: Program) -> Expression:
         return _PropertyResolver(program).resolve(expression)
 
 
+def read_state_condition(text: str, program: Program) -> Expression:
+    """Read and resolve a condition on a model's own variables, constants, formulas and labels."""
+    with room_to_recurse():
+        parser = ExpressionParser(text)
+        expression = parser.expression()
+        if parser.token.kind != "end":
+            raise parser.wanted("the end of the condition")
+        return demand(_ConditionResolver(program).resolve(expression), True, "a set of states")
+
+
 class _PropertyParser(ExpressionParser):
     def __init__(self, text: str, program: Program) -> None:
         super().__init__(text)
@@ -174,7 +184,7 @@ class _PropertyParser(ExpressionParser):
         return Expression("filter", operands, _FILTER_SIGNS.get(kind, kind))
 
 
-class _PropertyResolver(Resolver):
+class _ConditionResolver(Resolver):
     """Resolves against a program that is resolved already."""
 
     def __init__(self, program: Program) -> None:
@@ -185,14 +195,19 @@ class _PropertyResolver(Resolver):
         return self.program.formulas[name]
 
     def label(self, label: Expression) -> Expression:
-        if label.value in ("init", "deadlock"):
-            return Expression("label", (), label.value, boolean=True, varies=True)
         if label.value not in self.program.labels:
-            known = [*self.program.labels, "init", "deadlock"]
+            known = list(self.program.labels)
             nearest = get_close_matches(label.value[:100], known, 1)
-            hint = f'did you mean "{nearest[0]}"?' if nearest else f"it has {', '.join(known)}"
+            hint = f'did you mean "{nearest[0]}"?' if nearest else f"it has {', '.join(known) or 'none'}"
             raise InputError(f'the model has no label "{label.value}"; {hint}')
         return self.program.labels[label.value]
+
+
+class _PropertyResolver(_ConditionResolver):
+    def label(self, label: Expression) -> Expression:
+        if label.value in ("init", "deadlock"):
+            return Expression("label", (), label.value, boolean=True, varies=True)
+        return super().label(label)
 
     def unknown(self, name: Expression) -> Expression:
         return composed(name, (), boolean=False)

@@ -14,6 +14,7 @@ from symrel.limits import enforce
 from symrel.models.prism.declarations import ProgramParser
 from symrel.models.prism.expressions import Expression
 from symrel.models.prism.program import Command, Module, Prism, Program, Reward, Update, Variable
+from symrel.models.prism.queries import read_state_condition
 from symrel.models.prism.resolver import Resolver, demand
 
 Renaming = Mapping[str, str]
@@ -38,6 +39,7 @@ def read_prism(name: str, text: str, place: Place) -> Prism:
         discrete=bool(program.discrete),
         place=place,
         program=program,
+        working=_working(program.labels),
         names=names,
         offered=offered,
         # A symbol is taken to be positive, but PRISM sets no bound on a value that is given.
@@ -52,6 +54,24 @@ def read_prism(name: str, text: str, place: Place) -> Prism:
             discrete=bool(program.discrete),
         ),
     )
+
+
+def _working(labels: Mapping[str, Expression]) -> Expression | None:
+    """Return the label "up", else the opposite of the label "down"."""
+    if "up" in labels or "down" not in labels:
+        return labels.get("up")
+    return Expression("!", (labels["down"],), place=labels["down"].place)
+
+
+def with_up(description: Prism, text: str) -> Prism | None:
+    """Return the model with the working states that a PRISM condition gives; None if the text is not meant as one."""
+    try:
+        working = read_state_condition(text, description.program)
+    except InputError:
+        if any(sign in text for sign in '"&|'):
+            raise
+        return None
+    return replace(description, working=working)
 
 
 def name_for(identifier: str) -> Name:
