@@ -18,8 +18,10 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
-from tests.support.command import run_symrel
+from symrel.cli.main import symrel
+from tests.support.command import SHELL_SETTINGS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,8 +38,9 @@ def run_console(body):
         else:
             program = re.match(r"(symrel|python3? run\.py) ", command)
             assert program, f"only symrel can be run in a console block: {command}"
-            run = run_symrel(*shlex.split(command[program.end() :], comments=True), merged=True)
-            output, status = run.stdout, run.returncode
+            arguments = shlex.split(command[program.end() :], comments=True)
+            run = CliRunner().invoke(symrel, arguments, env=dict.fromkeys(SHELL_SETTINGS), catch_exceptions=False)
+            output, status = run.output, run.exit_code
         assert doctest.OutputChecker().check_output(expected, output, FLAGS), f"$ {command}\n{output}"
 
 

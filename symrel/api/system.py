@@ -1,5 +1,6 @@
 """What a paper and a chain have in common: formulas can be derived from them."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import product
@@ -11,8 +12,9 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.exact import exact
 from symrel.algebra.symbolic import to_sympy
 from symrel.api.expressions import OwnSymbols, Quantity
-from symrel.claims.derive import derive_formula
-from symrel.errors import InputError, Place, located
+from symrel.claims.derive import closed_form, derive_formula, derive_value
+from symrel.errors import InputError, OutOfReachError, Place, located
+from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
 from symrel.formula.scope import Scope
@@ -91,7 +93,17 @@ def valid_budget(budget: float | None) -> float | None:
 def _derived(
     evaluator: Evaluator, formula: Node, at: Values, small: tuple[Name, ...], symbols: Mapping[str, sympy.Symbol]
 ) -> sympy.Expr:
-    return to_sympy(derive_formula(evaluator, formula, at, small).value, symbols)
+    # Printing a large formula takes longer than deriving it, so no text is made unless there is no closed form.
+    with room_to_recurse():
+        value, _ = derive_value(evaluator, formula, at, small)
+        try:
+            return to_sympy(closed_form(value), symbols)
+        except OutOfReachError:
+            derived = derive_formula(evaluator, formula, at, small)
+            if derived.decimal is None:
+                raise
+    warnings.warn("; ".join(derived.remarks) or "only digits can be given in SymPy", stacklevel=3)
+    return sympy.Float(derived.decimal)
 
 
 def _key(key: Key, own: OwnSymbols) -> str:

@@ -17,6 +17,7 @@ from symrel.cli.schema import schema
 from symrel.cli.status import ExitStatus, status_of_error
 from symrel.cli.terminal import complain
 from symrel.errors import SymrelError
+from symrel.runner.faults import fault
 
 
 class _Commands(click.Group):
@@ -38,9 +39,7 @@ class _Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:
-            if os.environ.get("SYMREL_DEBUG"):
-                raise
-            complain(f"a fault in symrel ({type(error).__name__}: {error}); SYMREL_DEBUG=1 shows where")
+            complain(fault(error))
             status = ExitStatus.UNDECIDED
         ctx.exit(status)
 
@@ -65,7 +64,6 @@ for command in (check, derive, new, examples, schema):
 def main() -> None:
     """Run the command line."""
     sys.set_int_max_str_digits(0)
-    sys.setrecursionlimit(5_000)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Stop the workers and keep the verdicts, as on Ctrl-C.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

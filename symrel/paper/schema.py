@@ -29,6 +29,11 @@ def _as_joined(value: object) -> object:
     return ", ".join(value) if isinstance(value, list) and all(isinstance(item, str) for item in value) else value
 
 
+def _as_set(value: object) -> object:
+    members = _as_joined(list(map(_as_text, value))) if isinstance(value, list) else None
+    return f"{{{members}}}" if isinstance(members, str) else value
+
+
 def _as_table(value: object) -> object:
     return value if isinstance(value, dict | list) else {_as_text(value): "1"}
 
@@ -43,6 +48,7 @@ _ONE_OR_MANY = WithJsonSchema({"type": ["string", "number", "array"], "items": _
 Text = Annotated[str, BeforeValidator(_as_text), WithJsonSchema(_SCALAR)]
 Texts = Annotated[list[Text], BeforeValidator(_as_list), _ONE_OR_MANY]
 Joined = Annotated[Text, BeforeValidator(_as_joined), _ONE_OR_MANY]
+Where = Annotated[Text, BeforeValidator(_as_set), _ONE_OR_MANY]
 Whole = Annotated[int, Field(ge=0), BeforeValidator(_not_a_switch)]
 Values = dict[str, Text]
 Weights = Annotated[Values, BeforeValidator(_as_table), WithJsonSchema({"type": ["string", "integer", "object"]})]
@@ -113,7 +119,7 @@ class ModelEntry(Entry):
 
     time: Annotated[Literal["continuous", "discrete"], Keyword] | None = _optional("Continuous, if left out.")
     initial: Weights | None = _optional("The first state, or a table of states and probabilities.")
-    up: Text | None = _optional("The working states: {a, b} or a condition. All, if left out.")
+    up: Where | None = _optional("The working states: {a, b} or a condition. All, if left out.")
     transitions: Texts | None = _optional("Each is FROM -> TO: rate.")
     variables: Values | None = _optional("Whole-number variables and their ranges: x = '0..n'.")
     rules: list[RuleEntry] | None = _optional("The transitions between values of the variables.")
@@ -169,6 +175,8 @@ class TableEntry(Entry):
 
 class DerivationFile(Entry):
     """A paper for symrel: its models, its notation, and its claims as printed."""
+
+    model_config = ConfigDict(defer_build=False)
 
     format: Whole = Field(1, description="The version of this format.", json_schema_extra={"const": 1})
     title: Text = Field("", description="The title of the paper.")

@@ -12,6 +12,7 @@ from symrel.formula.latex import latex
 from symrel.paper.document import Document
 from symrel.paper.load import files_below, load_document
 from symrel.runner import DEFAULT_BUDGET
+from symrel.runner.faults import fault
 from symrel.runner.pool import POLL_SECONDS, Pool
 from symrel.runner.task import Ending, Task, subject_of
 from symrel.runner.work import check_one, validate_models
@@ -62,7 +63,8 @@ def open_files(paths: Iterable[str | Path]) -> list[FileCheck]:
 def _opened(path: Path) -> FileCheck:
     try:
         return FileCheck(path, load_document(path))
-    except SymrelError as error:
+    except Exception as trouble:  # Not even a fault of symrel in one file may stop the others.
+        error = trouble if isinstance(trouble, SymrelError) else fault(trouble)
         error.place = error.place or Place(str(path))
         return FileCheck(path, error=error)
 

@@ -7,18 +7,18 @@ import os
 import pickle
 import signal
 import sys
-import traceback
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, BinaryIO
 
 from symrel.errors import SymrelError
+from symrel.formula.depth import room_to_recurse
 from symrel.limits import using
-from symrel.runner.task import Bench, Ending, Task, stopped
+from symrel.runner.faults import fault
+from symrel.runner.task import Bench, Ending, Task
 
 _PR_SET_PDEATHSIG = 1
 _SECONDS_PAST_BUDGET = 10
-_RECURSION_LIMIT = 5_000
 # Loaded while the parent is still reading the file, and outside any budget.
 _USUAL_MODULES = ("symrel.measures.evaluator", "symrel.claims.check", "symrel.claims.derive")
 
@@ -29,7 +29,6 @@ def serve() -> None:
     _die_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on.
     sys.set_int_max_str_digits(0)
-    sys.setrecursionlimit(_RECURSION_LIMIT)
     for module in _USUAL_MODULES:
         # A module that will not load fails again in the task that needs it, and is reported there.
         with suppress(ImportError):
@@ -52,7 +51,7 @@ def serve() -> None:
         try:
             reply("ended", ending, None)
         except (pickle.PicklingError, TypeError, AttributeError, RecursionError) as error:
-            reply("ended", _fault(error), None)
+            reply("ended", Ending(error=fault(error)), None)
 
 
 def _tasks() -> Iterator[Task]:
@@ -63,19 +62,12 @@ def _tasks() -> Iterator[Task]:
 
 def _attempt(task: Task, bench: Bench) -> Ending:
     try:
-        with using(task.limits):
+        with using(task.limits), room_to_recurse():
             return Ending(task.function(bench, *task.arguments))
     except SymrelError as error:
         return Ending(error=error)
-    except MemoryError:
-        return stopped("the memory ran out")
     except Exception as error:  # A fault of symrel must cost one verdict, and not the run.
-        return _fault(error)
-
-
-def _fault(error: Exception) -> Ending:
-    traceback.print_exception(error)  # It is seen only with SYMREL_DEBUG=1.
-    return stopped(f"a fault in symrel ({type(error).__name__}: {str(error)[:200]}); SYMREL_DEBUG=1 shows where")
+        return Ending(error=fault(error))
 
 
 def _take_over_output() -> BinaryIO:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from symrel.claims.claim import Claim
 from symrel.errors import OutOfReachError, SymrelError
+from symrel.formula.depth import room_to_recurse
 from symrel.limits import Limits, current_limits
 from symrel.measures.theory import Theory
 
@@ -26,7 +27,8 @@ class Subject:
 
 def subject_of(theory: Theory, claims: tuple[Claim, ...] = ()) -> Subject:
     """Pack a file for the workers, which then need not see it."""
-    return Subject(uuid.uuid4().hex, pickle.dumps((theory, claims)))
+    with room_to_recurse():
+        return Subject(uuid.uuid4().hex, pickle.dumps((theory, claims)))
 
 
 class Bench:

@@ -18,6 +18,8 @@ from threading import Thread
 from typing import Any
 
 from symrel.errors import OutOfReachError
+from symrel.formula.depth import room_to_recurse
+from symrel.runner.faults import debugging
 from symrel.runner.task import Ending, Subject, Task, stopped
 
 _LONGEST_BUDGET = 1e6
@@ -40,11 +42,12 @@ class Worker:
         return self._process.poll() is None
 
     def run(self, task: Task) -> Ending:
-        """Run a task. If its budget or grace runs out, stop the process."""
+        """Run a task. If its budget or grace runs out, stop the process. A later grace replaces an earlier one."""
         if task.budget is not None and task.budget > _LONGEST_BUDGET:
             task = replace(task, budget=None)  # Timers overflow on absurd spans.
         self._send(task)
-        published, deadline = None, math.inf
+        published = None
+        deadline = end_of_budget = math.inf
         while True:
             try:
                 wait = None if deadline == math.inf else max(0.0, deadline - time.monotonic())
@@ -54,11 +57,11 @@ class Worker:
                 spent = "the time to explain it" if task.budget is None else f"the budget of {task.budget:g} s"
                 return stopped(f"{spent} is spent", published)
             if kind == "started" and task.budget is not None:
-                deadline = time.monotonic() + task.budget
+                deadline = end_of_budget = time.monotonic() + task.budget
             elif kind == "published":
                 published = value
                 if grace is not None:
-                    deadline = min(deadline, time.monotonic() + grace)
+                    deadline = min(end_of_budget, time.monotonic() + grace)
             elif kind == "ended":
                 return Ending(published, value.error) if value.error else value
             elif kind == "died":
@@ -77,7 +80,8 @@ class Worker:
 
     def _send(self, task: Task) -> None:
         key = task.subject.key
-        message = pickle.dumps(replace(task, subject=Subject(key, b"")) if key == self.subject_key else task)
+        with room_to_recurse():
+            message = pickle.dumps(replace(task, subject=Subject(key, b"")) if key == self.subject_key else task)
         self.subject_key = key
         assert self._process.stdin
         with suppress(OSError, ValueError):  # The listener tells of a dead process.
@@ -103,11 +107,11 @@ class Worker:
 
 def _start() -> subprocess.Popen[bytes]:
     # With a fixed hash seed, sets iterate alike in every worker, so the results do not depend on which one ran.
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONHASHSEED": "0"}
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "PYTHONHASHSEED": "0"}
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "symrel.runner.serve"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        stderr=None if os.environ.get("SYMREL_DEBUG") else subprocess.DEVNULL,
+        stderr=None if debugging() else subprocess.DEVNULL,
         env=environment,
     )

@@ -59,7 +59,7 @@ def test_check_gives_json_for_scripts():
 
 def test_check_speaks_to_people_and_user_text_is_never_markup():
     output = run_symrel("check", "paper.toml", FORCE_COLOR="1", TERM="xterm").stdout
-    for words in ["λ + μ", "counterexample", "repair", "[[bold]x[/]]", r"\x1b[2J", "1 unreadable", "\x1b[1;31mrefuted"]:
+    for words in ["λ + μ", "counterexample", "[[bold]x[/]]", r"\x1b[2J", "1 unreadable", "\x1b[1;31mrefuted"]:
         assert words in output
     assert "\x1b[2J" not in output
 

@@ -113,6 +113,10 @@ models.m.transitions = ["a -> b: After B with 1 - c", "b -> a: after B", "a -> a
     assert (plain_text(named.formula), named.restart) == ("rest", False)
 
 
+def test_the_working_states_may_be_a_list():
+    assert read(UNIT.replace('"{working}"', '["working"]')).theory.models["unit"].up.members == ("working",)
+
+
 def test_a_state_has_one_spelling():
     text = 'models.m = { initial = "S_{0}", up = "{S₀}", transitions = ["S₀ -> S_1: 1", "S₁ -> S_0: 1"] }'
     assert read(text).theory.vocabulary.models["m"].states == {"S_0", "S_1"}

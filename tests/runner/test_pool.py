@@ -33,6 +33,10 @@ def test_a_budget_ends_a_flint_call_and_its_process_and_keeps_what_was_published
     assert not psutil.pid_exists(process)
 
 
+def test_a_later_grace_replaces_an_earlier_one(pool):
+    assert pool.run(Task(SUBJECT, work.outlast_a_grace)).result() == "finished"
+
+
 def test_grace_ends_a_task_that_has_no_budget(pool):
     assert pool.run(Task(SUBJECT, work.factor_for_ever, ("final", 0.01))).value == "final"
 

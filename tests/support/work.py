@@ -20,6 +20,13 @@ def factor_for_ever(bench, published=None, grace=None):
     return flint.fmpz((2**521 - 1) * (2**607 - 1)).factor()
 
 
+def outlast_a_grace(bench):
+    bench.publish("first stage", 1)
+    bench.publish("second stage", 600)
+    time.sleep(1.2)
+    return "finished"
+
+
 def crash(bench):
     os._exit(7)
 

@@ -1,0 +1,42 @@
+import io
+from dataclasses import replace
+from pathlib import Path
+
+from symrel.claims.claim import Counterexample, Outcome, Repair, Verdict
+from symrel.cli.terminal import Progress, Terminal
+from symrel.cli.verdict_text import VerdictPrinter
+from symrel.runner.checking import FileCheck
+from tests.support.documents import UNIT, claims, read
+
+DOCUMENT = read(UNIT + claims("printed = 'mttf = 2 + mu'\nexpect = 'proved'", "mttf = 2 + lambda"))
+
+
+def printer_for(file):
+    stream = io.StringIO()
+    return VerdictPrinter([file], Terminal(stream), Progress(), brief=True), stream
+
+
+def test_a_refutation_is_explained_with_its_repair_marked():
+    mended = DOCUMENT.claims[1].statement
+    repair = Repair("the wrong rate", "", mended, mended.sides[1].terms[1])
+    found = Counterexample({"mu": "1"}, "5", "3")
+    outcome = Outcome("1", Verdict.REFUTED, counterexample=found, repairs=(repair,), hints=("try again",))
+    printer, stream = printer_for(FileCheck(Path("paper.toml"), DOCUMENT, outcomes={0: outcome}))
+    printer.finish()
+    lines = stream.getvalue().splitlines()
+    assert "[1] refuted, but proved was expected  paper.toml:16" in lines
+    assert "    counterexample: at mu = 1, the left side is 5 and the right side 3" in lines
+    formula, mark, hint = lines[lines.index("    repair: the wrong rate") + 1 :][:3]
+    assert (len(mark.strip()), len(mark), hint) == (1, formula.index("λ") + 1, "    hint: try again")
+    assert lines[-1] == "1 claim: 1 refuted; 1 not as expected"
+
+
+def test_a_verdict_waits_for_those_before_it():
+    second = Outcome("2", Verdict.PROVED)
+    file = FileCheck(Path("paper.toml"), DOCUMENT, outcomes={1: second}, validated=True)
+    printer, stream = printer_for(file)
+    printer.catch_up()
+    assert stream.getvalue() == ""
+    file.outcomes[0] = replace(second, id="1")
+    printer.catch_up()
+    assert [line[:3] for line in stream.getvalue().splitlines() if "proved" in line] == ["[1]", "[2]"]
