@@ -29,9 +29,9 @@ _SLIPS = [
         "put this value in quotes, unless it is a plain number such as 0.5",
     ),
 ]
-# After \n only TeX's own words count, as a line break before a name is sound.
+# After \n only TeX's own words count, as a line break before a name is sound. TOML 1.1 swallows \e too.
 _SWALLOWED = re.compile(
-    r"\\\\|(\\[bf][a-zA-Z]*|\\[tr][a-z]+"
+    r"\\\\|(\\[bef][a-zA-Z]*|\\[tr][a-z]+"
     r"|\\n(?:u|e|eq|eg|ot|otin|otag|abla|onumber|olimits|ewline|icefrac|leq|geq|egthinspace)(?![a-zA-Z]))"
 )
 
