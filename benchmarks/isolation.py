@@ -1,5 +1,6 @@
 """Timing one solver in a process of its own, under a cap on its processor time."""
 
+import gc
 import multiprocessing
 import os
 import resource
@@ -42,6 +43,7 @@ class Stopwatch:
     @contextmanager
     def running(self) -> Iterator[None]:
         """Count a block's processor time. At the cap the kernel ends the process, even inside a library call."""
+        gc.collect()  # This also copies the pages of the fork, which would else be charged to the job.
         signal.setitimer(signal.ITIMER_PROF, self.cap)
         start = time.process_time()
         yield

@@ -50,7 +50,11 @@ def eliminate(equations: dict[int, Equation], kept: int | None = None) -> Iterat
         pivot = _take_pivot(equations, users, state, changed)
         columns = [column for column in pivot if column in users]
         for user in changed:
-            equations[user] = equation = _combined(equations[user], pivot, state)
+            equation = _combined(equations[user], pivot, state)
+            # Cutting off a leaf brings in no common factor, and one that is there by chance is cheap in few variables.
+            if columns != [user] or len(equation) < 3 or not _has_few_variables(pivot[state]):
+                equation = primitive(equation)
+            equations[user] = equation
             sizes[user] = sum(map(size, equation.values()))
             for column in columns:
                 (users[column].add if column in equation else users[column].discard)(user)
@@ -89,7 +93,11 @@ def _combined(equation: Equation, pivot: Equation, unknown: int) -> Equation:
             result[column] = value
         else:
             del result[column]
-    return primitive(result)
+    return result
+
+
+def _has_few_variables(entry: Entry) -> bool:
+    return isinstance(entry, fmpz) or entry.context().nvars() <= 3
 
 
 def size(entry: Entry) -> int:

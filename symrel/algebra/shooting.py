@@ -4,19 +4,23 @@ Every unknown is written in the seeds. That leaves a small dense core, whose min
 pass gives the rest. No step divides by a long polynomial, which is where elimination spends its time.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 
 from symrel.algebra.fraction_free import Entry, Equation, primitive, substitute
 from symrel.algebra.minors import CALL, cofactors, expansion_work
+from symrel.algebra.packing import PackedMatrix
 from symrel.algebra.tearing import Prices, Tearing, tear
 
 # The core has a minor for each subset of the seeds.
 _MOST_SEEDS = 14
+_MOST_PACKED_SEEDS = 60
 _MOST_ATTEMPTS = 40
 _FAILED_ATTEMPTS = 6
-# Pivots that are sums put factors into the core that are not in the answer. This is how far its degree may grow.
+# Pivots that are sums put factors into the core that are not in the answer. This is how far its degree may grow,
+# and twice as far in few variables.
 _SWELL = 1.5
 
 # A combination of the seeds, and its denominator.
@@ -32,7 +36,7 @@ def null_vector(equations: Mapping[int, Equation], one: Entry) -> dict[int, Entr
     plan = _best_plan(equations, one)
     if plan is None:
         return None
-    seeds = cofactors(plan.core, plan.tearing.seeds, one)
+    seeds = plan.solve_core()
     seeds.update(primitive({seed: value for seed, value in seeds.items() if value}))
     return substitute(plan.tearing.steps, seeds, one)
 
@@ -40,27 +44,37 @@ def null_vector(equations: Mapping[int, Equation], one: Entry) -> dict[int, Entr
 @dataclass(frozen=True)
 class _Plan:
     tearing: Tearing
-    core: list[Equation]
+    solve_core: Callable[[], dict[int, Entry]]
     work: float
 
 
 def _best_plan(equations: Mapping[int, Equation], one: Entry) -> _Plan | None:
     """Try tearings, which differ a hundredfold in cost, until the search has cost a good part of the best."""
-    degree = sum(max((int(e.total_degree()) for e in equation.values()), default=0) for equation in equations.values())
-    entries = sum(map(len, equations.values()))
-    dimension = _dimension(equations, one)
+    degree = sum(max((int(entry.total_degree()) for entry in row.values()), default=0) for row in equations.values())
+    entries, dimension = sum(map(len, equations.values())), _dimension(equations, one)
+    most_degree = degree * (_SWELL if dimension > 3 else 2 * _SWELL)
+    most_seeds = _MOST_SEEDS if dimension > 2 else _MOST_PACKED_SEEDS
     best, spent = None, 0
     for attempt, tearing in enumerate(_tearings(equations)):
         spent += 6 * CALL * entries
-        if len(tearing.seeds) <= (min(len(best.tearing.seeds) + 2, _MOST_SEEDS) if best else _MOST_SEEDS):
-            core = _core(tearing, one, _SWELL * degree)
-            for rows in () if core is None else _orders(core):
-                spent += 10 * sum(len(entry) for row in rows for entry in row.values())
-                work = expansion_work(rows, tearing.seeds, dimension, best.work if best else float("inf"))
-                if best is None or work < best.work:
-                    best = _Plan(tearing, rows, work)
+        if len(tearing.seeds) <= most_seeds and (core := _core(tearing, one, most_degree)) is not None:
+            spent += 30 * sum(map(_terms, core)) + 10 * CALL * entries
+            most_seeds = min(most_seeds, len(tearing.seeds) + 2)
+            best = _better_plan(best, tearing, core, dimension, one)
         if 2 * spent > best.work if best else attempt >= _FAILED_ATTEMPTS:
             break
+    return best
+
+
+def _better_plan(
+    best: _Plan | None, tearing: Tearing, core: list[Equation], dimension: int, one: Entry
+) -> _Plan | None:
+    seeds, bar = tearing.seeds, best.work if best else float("inf")
+    if dimension <= 2 and len(core) > 4 and all(core) and (packed := PackedMatrix(core, seeds, one)).work < bar:
+        best, bar = _Plan(tearing, packed.null_vector, packed.work), packed.work
+    for rows in _orders(core) if len(seeds) <= _MOST_SEEDS else ():
+        if (work := expansion_work(rows, seeds, dimension, bar)) < bar:
+            best, bar = _Plan(tearing, partial(cofactors, rows, seeds, one), work), work
     return best
 
 
