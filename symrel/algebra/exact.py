@@ -9,7 +9,7 @@ from functools import cache
 from operator import attrgetter
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symrel.algebra.atom import Atom, Function, Variable, digest
 from symrel.errors import UndefinedError
@@ -21,6 +21,23 @@ Atoms = tuple[Atom, ...]
 def ring(size: int) -> fmpz_mpoly_ctx:
     """Return the integer polynomials in so many generators. Generator i stands for atom i of a sorted tuple."""
     return fmpz_mpoly_ctx.get(tuple(f"x{i}" for i in range(size)), "lex")
+
+
+def factorization(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
+    """Return the content of a polynomial, and its irreducible factors with their powers.
+
+    >>> x = ring(1).gen(0)
+    >>> len(factorization((2**64 * x + 1) * (2**65 * x + 1))[1])
+    2
+    """
+    try:
+        return polynomial.factor()
+    except OverflowError:
+        # python-flint 0.9 cannot sort integer factors whose coefficients are past a machine word; rational ones it can.
+        context = polynomial.context()
+        rational: Any = fmpq_mpoly_ctx.get(context.names(), context.ordering()).from_dict(polynomial.to_dict())
+        content, parts = rational.factor()
+        return content.p, [(context.from_dict({p: c.p for p, c in part.terms()}), power) for part, power in parts]
 
 
 class Exact:
@@ -159,7 +176,7 @@ class Exact:
         """Return a constant and irreducible polynomials with their powers, negative for the denominator."""
         if self.rational is not None:
             return self.rational, []
-        (above, tops), (below, bottoms) = (part.factor() for part in self.polynomials())
+        (above, tops), (below, bottoms) = map(factorization, self.polynomials())
         powers = [(part, int(power)) for part, power in tops] + [(part, -int(power)) for part, power in bottoms]
         return fmpq(above, below), [(Exact.quotient(self.atoms, part), power) for part, power in powers]
 
