@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Self
 
 from symrel.algebra.atom import Signs
 from symrel.algebra.exact import Exact, exact
@@ -27,9 +28,9 @@ class Region:
 
     facts: tuple[Fact, ...] = ()
 
-    def given(self, *facts: Fact) -> Region:
+    def given(self, *facts: Fact) -> Self:
         """Return the part of the region where further facts hold."""
-        return Region(tuple(dict.fromkeys((*self.facts, *facts))))
+        return type(self)(tuple(dict.fromkeys((*self.facts, *facts))))
 
     def signs(self, value: Exact) -> Signs:
         """Return a set that holds every sign the value takes here, by a quick look.

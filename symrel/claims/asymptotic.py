@@ -55,7 +55,7 @@ def expansions_agree(
         raise OutOfReachError("one side is infinite, and has no expansion")
     swapped = [uses_a_model(side, declarations) for side in link.sides] == [False, True]
     true, printed = (demand.right, demand.left) if swapped else (demand.left, demand.right)
-    comparison = compare_expansions(true, printed, small, case.region)
+    comparison = compare_expansions(true, printed, small, case.region, brief=bool(instance.indices))
     if comparison.agrees:
         return comparison.method
     if comparison.witness is None or any(isinstance(law, GeneralLaw) for _, law in scope.trace.laws):

@@ -23,7 +23,7 @@ def check_claim(
     outcome = Outcome(claim.id, Verdict.UNDECIDED)
 
     def so_far(evidence: str) -> None:
-        publish(replace(outcome, method=f"the budget ran out; {evidence}"))
+        publish(replace(outcome, method=evidence))
 
     try:
         with located(claim.place), room_to_recurse():

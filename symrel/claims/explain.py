@@ -1,6 +1,7 @@
 """Saying more of a refutation than that it is one. Nothing here can change a verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Protocol
 
@@ -9,6 +10,8 @@ from symrel.algebra.exact import Exact
 from symrel.claims.claim import Claim, Counterexample, Outcome
 from symrel.claims.comparison import Scalar, last_digit
 from symrel.claims.derive import closed_form
+from symrel.claims.diagnosis.diagnose import Diagnosis
+from symrel.claims.instances import is_endless
 from symrel.claims.witness import Witness
 from symrel.errors import SymrelError
 from symrel.formula import tree
@@ -18,6 +21,9 @@ from symrel.measures.evaluator import Evaluator
 
 # Seconds that the correct formula may take, once the verdict is certain.
 _GRACE = 2.0
+# A diagnosis keeps to its own, shorter, time. This bounds a step of it that cannot be interrupted.
+_GRACE_TO_DIAGNOSE = 10.0
+_NO_FORMULA = "; the correct formula would take too long"
 _LONGEST_VALUE = 80
 
 
@@ -30,9 +36,28 @@ class Publish(Protocol):
 def explain(
     evaluator: Evaluator, outcome: Outcome, witness: Witness, publish: Publish, earlier: Sequence[Claim]
 ) -> Outcome:
-    """Add the counterexample and the correct formula to a refutation."""
+    """Add to a refutation its counterexample, the correct formula, and what the mistake was."""
     outcome = replace(outcome, method=outcome.method + _true_value(witness), counterexample=counterexample(witness))
-    return _with_correct(outcome, witness, publish)
+    diagnosis = Diagnosis(evaluator, witness, earlier)
+    # A repaired equation can often be proved with no closed form. Other repairs need it, and may take longer than it.
+    if witness.link.operators[0] == "=" and not is_endless(witness.instance.claim):
+        outcome = _with_findings(outcome, diagnosis.of_the_slip, publish, _NO_FORMULA)
+        outcome = _with_correct(outcome, witness, publish)
+    else:
+        outcome = _with_findings(_with_correct(outcome, witness, publish), diagnosis.of_the_slip, publish)
+    return outcome if outcome.repairs else _with_findings(outcome, diagnosis.with_hints, publish)
+
+
+def _with_findings(
+    outcome: Outcome, find: Callable[[Outcome], Iterator[Outcome]], publish: Publish, remark: str = ""
+) -> Outcome:
+    """Add findings one by one. Each is published, with a remark on what is still missing, in case the next is slow."""
+    publish(replace(outcome, method=outcome.method + remark), _GRACE_TO_DIAGNOSE)
+    with suppress(SymrelError):
+        for found in find(outcome):
+            outcome = found
+            publish(replace(outcome, method=outcome.method + remark))
+    return outcome
 
 
 def counterexample(witness: Witness) -> Counterexample:
@@ -84,7 +109,7 @@ def _with_correct(outcome: Outcome, witness: Witness, publish: Publish) -> Outco
     left = witness.link.sides[0]
     if isinstance(left, tree.Number):
         return outcome
-    publish(replace(outcome, method=f"{outcome.method}; the correct formula would take too long"), _GRACE)
+    publish(replace(outcome, method=outcome.method + _NO_FORMULA), _GRACE)
     try:
         scope = witness.case.scope(witness.instance.scope)
         formula = express(closed_form(scope.evaluate(left)))

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
 
+from symrel.algebra.exact import Exact
 from symrel.claims.claim import Claim
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope
@@ -28,19 +28,19 @@ def is_endless(claim: Claim) -> bool:
     return any(one.high is None for one in claim.each)
 
 
-def instances(evaluator: Evaluator, claim: Claim) -> Iterator[Instance]:
-    """Yield every instance, the smallest first. Several endless ranges grow together."""
+def instances(evaluator: Evaluator, claim: Claim, reach: int = 0) -> Iterator[Instance]:
+    """Yield the instances in order. Of endless ranges, those where the furthest is `reach` past its start."""
+    for indices, inside, furthest in _choices(claim.each, evaluator.scope(claim.at), reach):
+        if furthest == reach:
+            yield Instance(claim, indices, inside)
+
+
+def instance_at(evaluator: Evaluator, claim: Claim, indices: Mapping[Name, int]) -> Instance:
+    """Return the instance with these indices."""
     scope = evaluator.scope(claim.at)
-    for reach in count() if is_endless(claim) else [0]:
-        for indices, inside, furthest in _choices(claim.each, scope, reach):
-            if furthest == reach:
-                yield Instance(claim, indices, inside)
-        if is_endless(claim) and reach == 0 and next(_choices(_up_to_endless(claim.each), scope, 0), None) is None:
-            return
-
-
-def _up_to_endless(ranges: Sequence[Range]) -> Sequence[Range]:
-    return ranges[: next(i for i, one in enumerate(ranges) if one.high is None)]
+    for index, value in indices.items():
+        scope = with_index(scope, index, value)
+    return Instance(claim, indices, scope)
 
 
 def _choices(ranges: Sequence[Range], scope: Scope, reach: int) -> Iterator[tuple[dict[Name, int], Scope, int]]:
@@ -55,7 +55,7 @@ def _choices(ranges: Sequence[Range], scope: Scope, reach: int) -> Iterator[tupl
             yield {first.index: value, **indices}, inside, max(furthest, value - low if first.high is None else 0)
 
 
-def with_index(scope: Scope, index: Name, value: int) -> Scope:
+def with_index(scope: Scope, index: Name, value: int | Exact) -> Scope:
     """Give an index its value, for `at` to use too, but leave alone any notation of the same name."""
     declarations = scope.declarations
     is_notation = any(entry.signature.covers(index) for entry in declarations.shaped_like(index.stem, 0))

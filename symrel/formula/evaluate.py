@@ -14,6 +14,8 @@ from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
+from symrel.algebra.sequences.integers import Lattice
+from symrel.algebra.sequences.terms import by_factorials
 from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import divide, sign_of_constant
 from symrel.errors import InputError, OutOfReachError
@@ -125,6 +127,8 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
         return _extreme(values, 1 if function == "max" else -1, scope)
     if function == "exp" and isinstance(values[0], Infinity):
         return INFINITY if values[0].sign > 0 else ZERO
+    if function in ("binomial", "factorial") and isinstance(scope.region, Lattice):
+        return by_factorials(scope.region, *map(as_scalar, values))
     of_matrix = isinstance(values[0], ExactMatrix)
     if function == "abs":
         return (

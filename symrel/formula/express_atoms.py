@@ -9,6 +9,7 @@ from symrel.algebra.exact import ZERO, Exact, monomial, total
 from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.radicals import Radical
 from symrel.algebra.roots import RealRoot, SumOverRoots
+from symrel.algebra.sequences.terms import Written
 from symrel.algebra.time.inverse import RootSum
 from symrel.errors import OutOfReachError
 from symrel.formula import tree
@@ -16,6 +17,7 @@ from symrel.formula.compose import multiplied, raised
 from symrel.formula.express_binding import binding_tree
 from symrel.formula.express_laws import law_tree
 from symrel.formula.keys import read_name
+from symrel.formula.members import Member
 from symrel.laws.general import LawAtom
 from symrel.laws.quadrature import QuadratureTransform
 
@@ -45,6 +47,11 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
             return binding_tree(atom, express)
         case LawAtom() | QuadratureTransform():
             return law_tree(atom, express)
+        case Member():
+            return tree.Symbol(atom.stem, tuple(map(express, atom.operands)))
+        case Written():
+            term, low, high = map(express, atom.operands)
+            return tree.Repeated(atom.operation, term, read_name(atom.index.name), low, high)
         case Function() if atom.deferred:
             return express(atom.unfolded())
     raise OutOfReachError(f"no formula is known for {atom!r}")
@@ -52,7 +59,7 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
 
 def summed_over_roots(value: Exact, express: Express) -> tuple[Exact, list[tree.Node]]:
     """Split off the terms that are written as sums over the roots of a polynomial. Return the rest, and those."""
-    sums = [atom for atom in value.functions if isinstance(atom, (RootSum, SumOverRoots))]
+    sums = [atom for atom in value.functions if isinstance(atom, (RootSum, SumOverRoots)) or _is_one_step(atom)]
     parts = value.collected(sums)
     if not sums or any(atom in value.denominator.atoms for atom in sums):
         return value, []
@@ -63,6 +70,18 @@ def summed_over_roots(value: Exact, express: Express) -> tuple[Exact, list[tree.
     ]
 
 
+def _is_one_step(atom: Function) -> bool:
+    """Say whether an atom is 1 at one step and else 0: the mode of a pole at 0, in discrete time."""
+    return isinstance(atom, Choice) and atom.operands[1:] == (0, 1, 0)
+
+
+def as_sides(test: Exact, express: Express) -> tuple[tree.Node, tree.Node]:
+    """Return two formulas that compare as a value does with 0, without minus signs if it is a polynomial."""
+    top = test.numerator if test.denominator.rational is not None else test
+    left = total(c * monomial(powers) for c, powers in top.terms() if c > 0) if top.denominator == 1 else top
+    return express(left), express(left - top)
+
+
 def _by_cases(choice: Choice, express: Express) -> tree.Node:
     test, below, at, above = choice.operands
     if (below, above) == (-test, test) and not at:
@@ -70,9 +89,7 @@ def _by_cases(choice: Choice, express: Express) -> tree.Node:
     for function, first, second in (("max", above, below), ("min", below, above)):
         if at in (below, above) and first - second == test:
             return tree.Call(function, (express(first), express(second)))
-    top = test.numerator if test.denominator.rational is not None else test
-    left = total(c * monomial(powers) for c, powers in top.terms() if c > 0) if top.denominator == 1 else top
-    sides = (express(left), express(left - top))
+    sides = as_sides(test, express)
 
     def when(operator: tree.Comparison, then: Exact, otherwise: tree.Node) -> tree.Node:
         return tree.Call("if", (tree.Relation(sides, (operator,)), express(then), otherwise))

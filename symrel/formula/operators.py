@@ -13,6 +13,8 @@ from symrel.algebra.exact import Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
+from symrel.algebra.sequences.integers import Lattice
+from symrel.algebra.sequences.sums import Sums
 from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.names import Name, plain
@@ -220,6 +222,8 @@ def _limit_of(
 
 def _repeated(node: tree.Repeated, scope: Scope) -> Value:
     low, high = scope.scalar(node.low), _end(node.high, scope)
+    if scope.sums and isinstance(high, Exact) and (low.variables or high.variables) and node.operation != "vector":
+        return _at_any_size(node, low, high, scope.sums, scope)
     if isinstance(high, Infinity) or low.variables or high.variables:
         return _closed_sum(node, low, high, scope)
     if low.integer is None or high.integer is None:
@@ -233,6 +237,17 @@ def _repeated(node: tree.Repeated, scope: Scope) -> Value:
 
         return matrix_literal([values])
     return sum_of(values) if node.operation == "sum" else product_of(values, scope.region)
+
+
+def _at_any_size(node: tree.Repeated, low: Exact, high: Exact, sums: Sums, scope: Scope) -> Exact:
+    neutral = tree.whole(0 if node.operation == "sum" else 1)
+    body = node.body if node.condition is None else tree.Call("if", (node.condition, node.body, neutral))
+
+    def term(index: Exact, region: Lattice) -> Exact:
+        return scope.narrowed(region).binding({node.index: index}).scalar(body)
+
+    assert isinstance(scope.region, Lattice)
+    return (sums.total if node.operation == "sum" else sums.product)(term, low, high, scope.region)
 
 
 def _closed_sum(node: tree.Repeated, low: Exact, high: Exact | Infinity, scope: Scope) -> Value:

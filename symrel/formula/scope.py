@@ -9,11 +9,13 @@ from symrel.algebra.atom import NONNEGATIVE, NULL, POSITIVE, Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.region import EVERYWHERE, Fact, Region
+from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import is_zero
 from symrel.errors import DomainError, InputError, OutOfReachError, located
 from symrel.formula.declarations import Declarations, Definition, Parameter
 from symrel.formula.evaluate import by_condition, evaluate
+from symrel.formula.members import Member
 from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Call, Measure, Node, Property, Symbol
 from symrel.formula.values import NotWholeError, Value, as_scalar
@@ -49,12 +51,13 @@ def _no_model(measure: Measure | Property, scope: Scope) -> Value:
 class Scope:
     """The values of names.
 
-    `given` values reach into notation and models, as `at` does; `local` ones, such as the index of a sum, do not.
-    `point` may give a value to a parameter that is left open. `region` is what may be assumed of the rest.
+        `given` values reach into notation and models, as `at` does; `local` ones, such as the index of a sum, do not.
+        `point` may give a value to a parameter that is left open. `region` is what may be assumed of the rest.
 
-    >>> from symrel.formula.names import plain
-    >>> Scope(Declarations(sizes={plain("n"): 3})).giving({plain("n"): 5}).value_of(plain("n"))
-    5
+        >>> from symrel.formula.members import Member
+    from symrel.formula.names import plain
+        >>> Scope(Declarations(sizes={plain("n"): 3})).giving({plain("n"): 5}).value_of(plain("n"))
+        5
     """
 
     declarations: Declarations
@@ -69,6 +72,8 @@ class Scope:
     within: tuple[object, ...] = ()
     # How many times the enclosing sums and products come here.
     repeats: int = 1
+    # Present where sizes are left as symbols. The region is then a `Lattice`.
+    sums: Sums | None = None
     known: dict[object, Value] = field(default_factory=dict, repr=False)
 
     def binding(self, values: Mapping[Name, Exact | int]) -> Scope:
@@ -94,6 +99,10 @@ class Scope:
     def assuming(self, region: Region, point: Callable[[Variable], Exact | None] | None = None) -> Scope:
         """Return a fresh scope in another region, with other values for the open parameters."""
         return replace(self.afresh(), region=region, point=point)
+
+    def narrowed(self, region: Region) -> Scope:
+        """Return the scope in a part of its region."""
+        return replace(self, region=region, known={})
 
     def evaluate(self, node: Node) -> Value:
         """Return the value of a formula."""
@@ -155,9 +164,21 @@ class Scope:
                 continue
             break
         if len(definite) < len(subscripts):
+            if self.sums and not arguments and (member := self._member(stem, subscripts)):
+                return member
             loose = next(part for part in subscripts if isinstance(part, Exact))
             raise (NotWholeError if loose.variables else InputError)(f"{stem.letters} has the subscript {loose}")
         raise InputError(f"{Name(stem, definite)} is not declared")
+
+    def _member(self, stem: Stem, subscripts: Sequence[Subscript]) -> Exact | None:
+        """Return a member of a family, if nothing is said of any member on its own."""
+        family, *others = self.declarations.shaped_like(stem, len(subscripts)) or [None]
+        if others or not isinstance(family, Parameter) or family.domain is Domain.INTEGER:
+            return None
+        if any((name.stem, len(name.subscripts)) == (stem, len(subscripts)) for name in self.given):
+            return None
+        formulas = [exact(part) for part in subscripts if not isinstance(part, str)]
+        return exact(Member(stem, family.domain, formulas)) if len(formulas) == len(subscripts) else None
 
     def law(self, name: Name) -> Law:
         """Return the law of a duration: the one that `at` names, else a general one."""

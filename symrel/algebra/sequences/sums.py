@@ -1,0 +1,283 @@
+"""Sums and products between linear forms: closed where they close, else written in as few running ones as will do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from math import prod
+from typing import TypeVar
+
+from symrel.algebra.atom import Variable
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial, total
+from symrel.algebra.functions import Exp, Factorial, Power, exp, factorial, power
+from symrel.algebra.sequences.gosper import is_rational_in, telescope
+from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
+from symrel.algebra.sequences.terms import (
+    Operation,
+    Running,
+    RunningSum,
+    Written,
+    canonical,
+    is_nonzero,
+    is_regular,
+    need,
+    running_product,
+    shifted,
+    value_at,
+)
+from symrel.errors import OutOfReachError
+
+Result = TypeVar("Result")
+# A term, given its index and the region that says where the index lies.
+Term = Callable[[Exact, Lattice], Exact]
+
+_SPELT_OUT = 200
+_MOST_SPLITS = 10
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """An index, its ends, and the region around it."""
+
+    index: Variable
+    low: Exact
+    high: Exact
+    outside: Lattice
+
+    @property
+    def inside(self) -> Lattice:
+        return self.outside.at_least(exact(self.index) - self.low, self.high - exact(self.index))
+
+
+@dataclass(frozen=True)
+class _Known:
+    """A running sum or product that has been met, with the ends it had, and any ends at which its value is known."""
+
+    term: Exact
+    index: Variable
+    low: Exact
+    high: Exact
+    anchors: tuple[tuple[Exact, Exact], ...] = ()
+
+    def alignments(self, stretch: Stretch, nudges: Sequence[int]) -> Iterator[Exact]:
+        """Yield the ways that its index may go with another: forwards or backwards, from either end."""
+        k = exact(stretch.index)
+        ways = [k + self.low - stretch.low, k + self.high - stretch.high, self.high + stretch.low - k]
+        for way in dict.fromkeys([*ways, self.low + stretch.high - k, k]):
+            yield from (way + nudge for nudge in nudges)
+
+
+def _ends(way: Exact, stretch: Stretch) -> tuple[Exact, Exact]:
+    """Return the lowest and the highest value of a linear form along a stretch."""
+    first, last = (way.replaced({stretch.index: end}) for end in (stretch.low, stretch.high))
+    return (first, last) if way.partial(stretch.index) == 1 else (last, first)
+
+
+def stretches(
+    low: Exact, high: Exact, region: Lattice, letters: Sequence[str], work: Callable[[Stretch], Result], splits: int = 0
+) -> list[Result]:
+    """Do some work on a range, cut wherever the work asks for a split along it. Empty parts are left out."""
+    need(is_linear(low) and is_linear(high), "the ends of a sum or product are not linear in the sizes")
+    if max(region.signs(high - low), default=-1) < 0 or not region.holds(high - low + 1):
+        return []
+    need(region.holds(low), "an index may be negative")
+    depth = len({x for fact in region.facts for x in fact.value.variables if x.tag.startswith("index")})
+    need(depth < len(letters) and splits < _MOST_SPLITS, "a sum falls into too many parts")
+    stretch = Stretch(Variable(letters[depth], Domain.INTEGER, tag=f"index {depth}"), low, high, region)
+    try:
+        return [work(stretch)]
+    except Split as split:
+        slope = split.form.partial(stretch.index)
+        if not slope:
+            raise
+        need(slope in (1, -1), "a condition cuts a sum at a fraction")
+        last = exact(stretch.index) - slope * split.form - (slope == 1)
+    need(region.holds(last - low + 1) and region.holds(high - last), "a sum could not be cut")
+    parts = ((low, last), (last + 1, high))
+    return [result for ends in parts for result in stretches(*ends, region, letters, work, splits + 1)]
+
+
+class Sums:
+    """The sums and products of one proof. If they are for `show`, those that do not close are left as written.
+
+    >>> n = exact(Variable("n", Domain.INTEGER))
+    >>> Sums().total(lambda k, region: k, ONE, n, Lattice())
+    (n^2 + n)/(2)
+    """
+
+    def __init__(self, letters: Sequence[str] = "kjilmr", *, show: bool = False) -> None:
+        self.letters, self.show = letters, show
+        self.sums: list[_Known] = []
+        self._products: list[_Known] = []
+
+    def total(self, term: Term, low: Exact, high: Exact, region: Lattice) -> Exact:
+        """Return the sum of a term from `low` to `high`, which is 0 if there is none."""
+        return total(stretches(low, high, region, self.letters, lambda one: self._combined("sum", term, one)))
+
+    def product(self, term: Term, low: Exact, high: Exact, region: Lattice) -> Exact:
+        """Return the product of a term from `low` to `high`, which is 1 if there is none."""
+        parts = stretches(low, high, region, self.letters, lambda one: self._combined("product", term, one))
+        return prod(parts, start=ONE)
+
+    def _combined(self, operation: Operation, term: Term, stretch: Stretch) -> Exact:
+        length = (stretch.high - stretch.low + 1).integer
+        if length is not None and length <= _SPELT_OUT:
+            region = stretch.outside
+            values = [canonical(region.settled(term(stretch.low + step, region))) for step in range(length)]
+            return total(values) if operation == "sum" else prod(values, start=ONE)
+        body = canonical(stretch.inside.settled(term(exact(stretch.index), stretch.inside)))
+        fixed = _without(body, stretch.index)
+        if not _quietly_regular(fixed, stretch.outside) or not body:
+            # A factor that is taken out must have a value, which is only certain if there is a term.
+            if not body and operation == "sum":
+                return ZERO
+            if not stretch.outside.holds(stretch.high - stretch.low):
+                return ZERO if operation == "sum" else ONE
+        value = canonical(self._sum(body, stretch) if operation == "sum" else self._product(body, stretch))
+        if self.show and any(isinstance(atom, Running) for atom in value.all_functions()):
+            outside = fixed if operation == "sum" else ONE
+            return outside * exact(Written(operation, stretch.index, body / outside, stretch.low, stretch.high))
+        return value
+
+    def _sum(self, body: Exact, stretch: Stretch) -> Exact:
+        moving = [atom for atom in body.numerator.functions if stretch.index in atom.variables]
+        parts = []
+        for powers, coefficient in body.numerator.collected(moving).items():
+            piece = coefficient * monomial(dict(zip(moving, powers, strict=True))) / body.denominator
+            fixed = _without(piece, stretch.index)
+            need(is_regular(piece / fixed, stretch.inside, as_printed=True), "a term of a sum may have no value")
+            parts.append(fixed * self._sum_of_one_kind(piece / fixed, stretch))
+        return total(parts)
+
+    def _sum_of_one_kind(self, term: Exact, stretch: Stretch) -> Exact:
+        if (value := self._by_telescoping(term, stretch)) is not None:
+            return value
+        if binomial := _binomial_kernel(term, stretch):
+            self.sums.append(binomial)
+            if (value := self._by_telescoping(term, stretch)) is not None:
+                return value
+        for known in self.sums:
+            for way in known.alignments(stretch, (0, 1, -1, 2, -2)):
+                multiple = canonical(term / shifted(known.term, known.index, way))
+                if stretch.index not in multiple.variables and _quietly_regular(multiple, stretch.outside):
+                    return multiple * _running_sum(known, way, stretch)
+        known, way = _new(term, stretch)
+        self.sums.append(known)
+        return _running_sum(known, way, stretch)
+
+    def _by_telescoping(self, term: Exact, stretch: Stretch) -> Exact | None:
+        index, region = stretch.index, stretch.outside
+        alike = [
+            (known, way, other)
+            for known in self.sums
+            for way in known.alignments(stretch, (0,))
+            if is_rational_in(canonical((other := shifted(known.term, known.index, way)) / term), index)
+        ]
+        found = telescope(term, [other for _, _, other in alike], index)
+        if found is None:
+            return None
+        antidifference, constants = found
+        used = [(constant, *one) for constant, one in zip(constants, alike, strict=True) if constant]
+        if not all(is_regular(c, region) and is_regular(other, stretch.inside) for c, _, _, other in used):
+            return None
+        # If it is regular at one end, the regular terms make it so all the way to the other.
+        first, last = (value_at(antidifference, index, end, region) for end in (stretch.low, stretch.high + 1))
+        if first is None or last is None:
+            return None
+        return last - first + total(c * _running_sum(known, way, stretch) for c, known, way, _ in used)
+
+    def _product(self, body: Exact, stretch: Stretch) -> Exact:
+        fixed = _without(body, stretch.index)
+        need(is_regular(body / fixed, stretch.inside, as_printed=True), "a factor of a product may have no value")
+        if counters_in(fixed):
+            need(is_nonzero(fixed, stretch.outside), "a factor of a product may be zero")
+        constant, factors = (body / fixed).factors() if body else (1, [])
+        moving = (self._product_of_factor(factor, stretch) ** multiple for factor, multiple in factors)
+        return prod(moving, start=power(fixed * constant, stretch.high - stretch.low + 1))
+
+    def _product_of_factor(self, factor: Exact, stretch: Stretch) -> Exact:
+        index, atom, length = stretch.index, factor.atom, stretch.high - stretch.low + 1
+        if isinstance(atom, (Exp, Power)) and (isinstance(atom, Exp) or index not in atom.operands[0].variables):
+            exponent = self._sum(atom.operands[-1], stretch)
+            return exp(exponent) if isinstance(atom, Exp) else power(atom.operands[0], exponent)
+        if is_linear(factor) and factor.partial(index) in (1, -1):
+            sign = stretch.inside.sign(factor)
+            least, most = _ends(sign * factor, stretch)
+            need(sign != 0 and stretch.outside.holds(least - 1), "a factor of a product may be zero")
+            return power(exact(sign), length) * factorial(most) / factorial(least - 1)
+        for known in self._products:
+            for way in known.alignments(stretch, (0, 1, -1, 2, -2)):
+                multiple = factor / shifted(known.term, known.index, way)
+                if multiple.rational is not None:
+                    return power(multiple, length) * _running_product(known, way, stretch)
+        known, way = _new(factor, stretch)
+        mirrored = shifted(known.term, known.index, -exact(known.index))
+        try:
+            is_sound = is_nonzero(known.term, stretch.outside) and is_nonzero(mirrored, stretch.outside)
+        except Split:
+            is_sound = False
+        need(is_sound, "a factor of a product may be zero")
+        self._products.append(known)
+        return _running_product(known, way, stretch)
+
+
+def _without(value: Exact, index: Variable) -> Exact:
+    """Return the product of the factors of a value that are free of an index."""
+    constant, factors = value.factors()
+    return prod((factor**k for factor, k in factors if index not in factor.variables), start=exact(constant))
+
+
+def _quietly_regular(value: Exact, region: Lattice) -> bool:
+    try:
+        return is_regular(value, region)
+    except (Split, OutOfReachError):
+        return False
+
+
+def _dummy_for(term: Exact) -> Variable:
+    """Return an index that no running sum or product inside a term has."""
+    inner = [int(atom.index.name) for atom in term.all_functions() if isinstance(atom, Running)]
+    return Variable(str(max(inner, default=0) + 1), Domain.INTEGER, tag="running")
+
+
+def _new(term: Exact, stretch: Stretch) -> tuple[_Known, Exact]:
+    """Return a term as a known one, counted from where it depends on fewest other variables, and how it is counted."""
+    dummy, k = _dummy_for(term), exact(stretch.index)
+    m = exact(dummy)
+    ways = [(k, m), (stretch.high - k, stretch.high - m), (k - stretch.low, stretch.low + m)]
+    options = [(shifted(term, stretch.index, back), way) for way, back in ways]
+    body, way = min(options, key=lambda option: len(counters_in(option[0])))
+    return _Known(body, dummy, *_ends(way, stretch)), way
+
+
+def _running_sum(known: _Known, way: Exact, stretch: Stretch) -> Exact:
+    least, most = _ends(way, stretch)
+    return exact(RunningSum(known.term, known.index, most)) - exact(RunningSum(known.term, known.index, least - 1))
+
+
+def _running_product(known: _Known, way: Exact, stretch: Stretch) -> Exact:
+    least, most = _ends(way, stretch)
+    return running_product(known.term, known.index, most) / running_product(known.term, known.index, least - 1)
+
+
+def _binomial_kernel(term: Exact, stretch: Stretch) -> _Known | None:
+    """Return z^k / ((k + a)! (b - k)!), with its whole sum by the binomial theorem, if a term is of that kind."""
+    index, k = stretch.index, exact(stretch.index)
+    cores = [atom.operands[0] for atom in term.denominator.functions if isinstance(atom, Factorial)]
+    rising, falling = ([core for core in cores if core.partial(index) == slope] for slope in (1, -1))
+    if len(rising) != 1 or len(falling) != 1 or -1 in stretch.outside.signs(rising[0] + falling[0]):
+        return None
+    geometric = ONE
+    for factor, multiple in term.factors()[1]:
+        geometric *= factor**multiple if isinstance(factor.atom, (Exp, Power)) else ONE
+    ratio = canonical(shifted(geometric, index, k + 1) / geometric)
+    if counters_in(ratio):
+        return None
+    first, last, size = k - rising[0], k + falling[0], rising[0] + falling[0]
+    whole = canonical(
+        shifted(geometric, index, first) * stretch.outside.settled(power(1 + ratio, size)) / factorial(size)
+    )
+    dummy = _dummy_for(term)
+    kernel = shifted(geometric / (factorial(rising[0]) * factorial(falling[0])), index, exact(dummy))
+    return _Known(kernel, dummy, stretch.low, stretch.high, ((first - 1, ZERO), (last, whole)))

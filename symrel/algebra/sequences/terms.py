@@ -1,0 +1,206 @@
+"""Terms of sequences in a canonical form, and the points at which they have a value.
+
+A term is taken as a meromorphic function of its whole-number variables, with the gamma function for factorials. An
+identity of such functions holds at a whole point if each of them is regular there. That is checked wherever a term is
+used outside the range that its author gave it, so that no boundary case is passed over.
+"""
+
+from collections.abc import Callable, Sequence
+from math import prod
+from typing import Literal
+
+from symrel.algebra.atom import NONNEGATIVE, NONZERO, NULL, POSITIVE, Atom, Function, Signs, Variable
+from symrel.algebra.calculus import substitute
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial
+from symrel.algebra.functions import Exp, Factorial, Power, binomial, factorial
+from symrel.algebra.radicals import signed_factors
+from symrel.algebra.region import Fact
+from symrel.algebra.sequences.integers import Lattice, Split, coefficients_in_counters, counters_in, is_linear
+from symrel.algebra.signs import is_whole
+from symrel.algebra.zero import is_zero
+from symrel.errors import OutOfReachError, UndefinedError
+from symrel.limits import enforce
+
+Operation = Literal["sum", "product"]
+
+_OFFSET = Variable("offset", Domain.INTEGER, tag="offset")
+_DEEPEST_POLE = 6
+
+
+class Running(Function):
+    """Operands `term, end`: the sum or product of the term in `index` as far as the end, from no particular start."""
+
+    def __init__(self, term: Exact, index: Variable, end: Exact) -> None:
+        super().__init__(term, end, label=(index.key,))
+        self.term, self.index, self.end = term, index, end
+        self.variables = (term.variables - {index}) | end.variables
+
+
+class RunningSum(Running):
+    """It grows by the term at each point where that is regular."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return exact(RunningSum(canonical(operands[0]), self.index, operands[1]))
+
+
+class RunningProduct(Running):
+    """It is 1 at the end 0. Its term is nowhere zero, so it is defined at every whole end."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return running_product(operands[0], self.index, operands[1])
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return POSITIVE if signs_of(self.term) == POSITIVE and signs_of(self.end) <= NONNEGATIVE else NONZERO
+
+
+class Written(Function):
+    """Operands `term, low, high`: a sum or product that is to be shown as it stands."""
+
+    def __init__(self, operation: Operation, index: Variable, term: Exact, low: Exact, high: Exact) -> None:
+        super().__init__(term, low, high, label=(operation, index.key))
+        self.operation, self.index = operation, index
+        self.variables = (term.variables - {index}) | low.variables | high.variables
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return exact(Written(self.operation, self.index, *operands))
+
+
+def running_product(term: Exact, index: Variable, end: Exact) -> Exact:
+    """Return the running product, with the constant part of its end multiplied out."""
+    shift = next((int(coefficient) for coefficient, powers in end.terms() if not powers), 0)
+    enforce("terms", abs(shift), "a product has too many factors")
+    core = end - shift
+    factors = (substitute(term, {index: core + step}) for step in range(min(shift, 0) + 1, max(shift, 0) + 1))
+    start = exact(RunningProduct(term, index, core)) if core else ONE
+    return start * prod(factors, start=ONE) ** (1 if shift > 0 else -1)
+
+
+def canonical(value: Exact) -> Exact:
+    """Split each power and exponential into those of one irreducible base and one term of the exponent."""
+    images = {atom: _split(atom) for atom in value.functions if isinstance(atom, (Exp, Power))}
+    value = value.replaced({atom: image for atom, image in images.items() if image != exact(atom)})
+    for atom in value.functions:
+        if isinstance(atom, Power) and atom.operands[0] == -1 and is_whole(atom.operands[1]):
+            top, bottom = (part.coefficients(atom) for part in (value.numerator, value.denominator))
+            even, odd = (sum(bottom[parity::2], start=ZERO) for parity in (0, 1))
+            below = even + odd * exact(atom) if even else odd
+            top = top if even else [ZERO, *top]
+            value = (sum(top[::2], start=ZERO) + sum(top[1::2], start=ZERO) * exact(atom)) / below
+    return value
+
+
+def _split(atom: Exp | Power) -> Exact:
+    exponent = atom.operands[-1]
+    scale = exponent.denominator
+    pieces = [(int(coefficient), monomial(powers) / scale) for coefficient, powers in exponent.terms()]
+    if any(abs(coefficient) > 1000 for coefficient, _ in pieces):
+        return exact(atom)
+    if isinstance(atom, Exp):
+        return prod((exact(Exp(-piece)) ** -coefficient for coefficient, piece in pieces), start=ONE)
+    if not is_whole(exponent):
+        return exact(atom)
+    sign, factors = signed_factors(atom.operands[0])
+    factors += [(-ONE, 1)] * (sign < 0)
+    return prod((exact(Power(base, piece)) ** (c * k) for base, k in factors for c, piece in pieces), start=ONE)
+
+
+def shifted(value: Exact, variable: Variable, image: Exact) -> Exact:
+    """Return a term with a linear form in place of a variable."""
+    return canonical(substitute(value, {variable: image}))
+
+
+def value_at(term: Exact, variable: Variable, point: Exact, region: Lattice) -> Exact | None:
+    """Return a term at a point, or None if it may not be regular there."""
+    near = shifted(term, variable, point + exact(_OFFSET))
+    try:
+        if not is_regular(near, region.given(Fact(exact(_OFFSET), NULL))):
+            return None
+    except Split as split:
+        raise Split(substitute(split.form, {_OFFSET: ZERO})) from None
+    return shifted(near, _OFFSET, ZERO)
+
+
+def is_regular(value: Exact, region: Lattice, *, as_printed: bool = False) -> bool:
+    """Say whether a term has no pole in a region, for almost all values of its real parameters.
+
+    What is `as_printed` is taken to be defined, as a claim is not made where a printed denominator vanishes.
+    """
+    lines: list[tuple[Exact, int]] = []
+    gammas: list[tuple[Exact, int]] = []
+    for factor, power in value.factors()[1]:
+        atom = factor.atom
+        if is_linear(factor):
+            lines.append((factor, power))
+        elif isinstance(atom, Factorial) and is_linear(atom.operands[0]):
+            gammas.append((atom.operands[0], power))
+        elif not all(_is_tame(inner, region) for inner in factor.functions) or (
+            power < 0 and not as_printed and not is_nonzero(factor, region)
+        ):
+            return False
+    suspects = [form for form, power in lines if power < 0]
+    for core, power in gammas:
+        if power > 0 and -1 in region.signs(core + _DEEPEST_POLE):
+            return False
+        suspects += [core + depth for depth in range(1, _DEEPEST_POLE + 1) if power > 0]
+    return not any(_order(form, lines, gammas) < 0 and region.is_null(form) for form in suspects)
+
+
+def _order(form: Exact, lines: list[tuple[Exact, int]], gammas: list[tuple[Exact, int]]) -> int:
+    """Return the order of the zero where a form is 0, negative for a pole."""
+    order = sum(power for line, power in lines if line in (form, -form))
+    for core, power in gammas:
+        there = next((level for level in ((core - form).integer, (core + form).integer) if level is not None), 0)
+        order -= power * (there < 0)
+    return order
+
+
+def _is_tame(atom: Atom, region: Lattice) -> bool:
+    if isinstance(atom, Factorial) and counters_in(atom.operands[0]):
+        return region.signs(atom.operands[0]) <= NONNEGATIVE
+    if isinstance(atom, Power):
+        return not counters_in(atom.operands[0]) or is_nonzero(atom.operands[0], region)
+    return not isinstance(atom, Exp) or is_nonzero(atom.operands[0].denominator, region)
+
+
+def is_nonzero(value: Exact, region: Lattice) -> bool:
+    """Say whether a value is not zero at any whole point of a region, for almost all values of its real parameters."""
+    return bool(value) and all(_is_nonzero_factor(factor, region) for factor, _ in value.factors()[1])
+
+
+def _is_nonzero_factor(factor: Exact, region: Lattice) -> bool:
+    atom = factor.atom
+    if isinstance(atom, (Power, Factorial)):
+        return _is_tame(atom, region)
+    if 0 not in region.signs(factor):
+        return True
+    if is_linear(factor):
+        return not region.is_null(factor)
+    if not all(isinstance(one, Exp) and one.variables and not counters_in(exact(one)) for one in factor.functions):
+        return False
+    if len(factor.functions) > 1:
+        return not counters_in(factor) and not is_zero(factor)
+    all_zero = region.given(*(Fact(part, NULL) for part in coefficients_in_counters(factor)))
+    return all_zero.is_empty()
+
+
+def by_factorials(region: Lattice, top: Exact, bottom: Exact | None = None) -> Exact:
+    """Return a factorial, or a binomial coefficient as a quotient of them, splitting off the part where that is 0."""
+    top = region.settled(top)
+    if bottom is None:
+        if is_linear(top) and not region.holds(top):
+            raise UndefinedError("the factorial of a negative number")
+        return factorial(top)
+    bottom = region.settled(bottom)
+    if bottom.integer is not None:
+        return binomial(top, bottom)
+    if not region.holds(bottom):
+        return ZERO
+    need(region.holds(top), "a binomial coefficient of a negative number")
+    return factorial(top) / (factorial(bottom) * factorial(top - bottom)) if region.holds(top - bottom) else ZERO
+
+
+def need(condition: bool, what: str) -> None:
+    """Give up on a proof unless a condition holds."""
+    if not condition:
+        raise OutOfReachError(what)

@@ -1,0 +1,116 @@
+"""Deciding a claim that is made for every size: by a proof, or by the smallest size at which it fails."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from time import process_time
+
+from symrel.algebra.calculus import substitute
+from symrel.algebra.inequality import sample_points
+from symrel.claims.claim import Claim, Verdict
+from symrel.claims.finite import Decision, decide_instances, probe, refuted, verdict_of
+from symrel.claims.induction import Proved, Stuck, prove_for_all
+from symrel.claims.instances import Instance, instance_at, instances
+from symrel.claims.witness import Witness
+from symrel.errors import DomainError, LimitError, OutOfReachError, UndefinedError
+from symrel.measures.evaluator import Evaluator
+
+# How far past their start the sizes are tried before a proof is, and at most.
+_FIRST = 4
+_FURTHEST = 64
+# Seconds for trying points at growing sizes, before the rest of the budget goes to proving one size after another.
+_LOOKING_AHEAD = 8.0
+_LARGEST_GUESS = 2000
+
+
+def decide_for_all_n(evaluator: Evaluator, claim: Claim, so_far: Callable[[str], None]) -> Decision:
+    """Decide a claim with an endless range."""
+    verdict = verdict_of(claim)
+    witness = _look_ahead(evaluator, claim, range(_FIRST))
+    if witness is None:
+        attempt = prove_for_all(evaluator, claim)
+        if isinstance(attempt, Proved):
+            boundary = _decide(evaluator, list(attempt.remaining))
+            if boundary is not None and boundary.verdict in (Verdict.REFUTED, Verdict.UNDECIDED):
+                return boundary
+            # The proof speaks of values that exist. That some do is seen on the first sizes.
+            if any(_decide(evaluator, level) for level in _levels(evaluator, claim, range(_FURTHEST))):
+                return Decision(verdict, attempt.method, proof=attempt.steps)
+            attempt = Stuck("it has no value at any size that was tried")
+        witness = _look_ahead(evaluator, claim, range(_FIRST, _FURTHEST)) or _within(evaluator, claim, attempt)
+        if witness is None:
+            return _size_by_size(evaluator, claim, f"no proof for every size, as {attempt.reason}", so_far)
+    return _smallest(evaluator, witness)
+
+
+def _levels(evaluator: Evaluator, claim: Claim, reaches: range) -> Iterator[list[Instance]]:
+    return (list(instances(evaluator, claim, reach)) for reach in reaches)
+
+
+def _decide(evaluator: Evaluator, level: list[Instance]) -> Decision | None:
+    """Decide some instances, or return None if the claim is made at none of them."""
+    try:
+        return decide_instances(evaluator, level, lambda evidence: None) if level else None
+    except (DomainError, UndefinedError):
+        return None
+
+
+def _look_ahead(evaluator: Evaluator, claim: Claim, reaches: range) -> Witness | None:
+    start = process_time()
+    for level in _levels(evaluator, claim, reaches):
+        began = process_time()
+        for instance in level:
+            try:
+                if isinstance(found := probe(instance, 2), Witness):
+                    return found
+            except LimitError:
+                return None
+        # The next size may cost several times as much as this one.
+        if process_time() - start + 4 * (process_time() - began) > _LOOKING_AHEAD:
+            break
+    return None
+
+
+def _within(evaluator: Evaluator, claim: Claim, stuck: Stuck) -> Witness | None:
+    """Try the first sizes of the part on which the proof failed, which may lie far out."""
+    if stuck.part is None:
+        return None
+    variables = {x for form in stuck.part.indices.values() for x in form.variables}
+    for point in islice(sample_points(stuck.part.region, variables), 3):
+        indices = {name: substitute(form, point).integer or 0 for name, form in stuck.part.indices.items()}
+        if _FURTHEST <= max(indices.values()) <= _LARGEST_GUESS:
+            try:
+                if isinstance(found := probe(instance_at(evaluator, claim, indices), 1), Witness):
+                    return found
+            except LimitError:
+                return None
+    return None
+
+
+def _smallest(evaluator: Evaluator, witness: Witness) -> Decision:
+    """Look for a smaller size at which an inequality fails, though not at the points that were tried."""
+    claim, start = witness.instance.claim, process_time()
+    if set(witness.link.operators) != {"="}:
+        for instance in (one for level in _levels(evaluator, claim, range(_FURTHEST)) for one in level):
+            if instance.indices == witness.instance.indices or process_time() - start > _LOOKING_AHEAD / 4:
+                break
+            if (decision := _decide(evaluator, [instance])) and decision.witness:
+                return decision
+    return refuted(witness)
+
+
+def _size_by_size(evaluator: Evaluator, claim: Claim, reason: str, so_far: Callable[[str], None]) -> Decision:
+    evidence = reason
+    for level in _levels(evaluator, claim, range(_FURTHEST)):
+        so_far(evidence)
+        try:
+            decision = _decide(evaluator, level)
+        except (LimitError, OutOfReachError):
+            break
+        if decision is not None and decision.witness:
+            return decision
+        if decision is not None and decision.verdict is Verdict.UNDECIDED:
+            break
+        if decision is not None:
+            sizes = [f"{one.index} = {level[-1].indices[one.index]}" for one in claim.each if one.high is None]
+            evidence = f"{reason}; it holds up to {', '.join(sizes)}"
+    return Decision(Verdict.UNDECIDED, evidence)

@@ -1,0 +1,137 @@
+"""Deciding a claim at finitely many instances: every link of its chain, at each."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+from symrel.algebra.atom import Variable
+from symrel.algebra.exact import Exact
+from symrel.claims.claim import Claim, Verdict
+from symrel.claims.comparison import is_asymptotic, verdict_if_true
+from symrel.claims.instances import Instance
+from symrel.claims.proof import Doubt, Holds, settle
+from symrel.claims.witness import NO_EVIDENCE, Point, Witness, probes, try_point
+from symrel.errors import DomainError, InputError, UndefinedError
+from symrel.formula import tree
+from symrel.formula.evaluate import links
+from symrel.measures.evaluator import Evaluator
+
+# How many points a claim is tried at before anything is derived, and how many each of many instances is.
+_PROBES = 3
+_PROBES_OF_MANY = 1
+_ATTEMPTS_PER_PROBE = 6
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A verdict and how it was reached, with the witness of a refutation or the steps of a proof for all n."""
+
+    verdict: Verdict
+    method: str
+    witness: Witness | None = None
+    proof: tuple[tuple[str, tree.Node | None], ...] = ()
+
+
+def verdict_of(claim: Claim) -> Verdict:
+    """Return the verdict that a claim earns by holding, which is that of its weakest link."""
+    assert isinstance(claim.statement, tree.Relation)
+    return max((verdict_if_true(link, claim) for link in links(claim.statement)), key=list(Verdict).index)
+
+
+def decide_instances(evaluator: Evaluator, chosen: list[Instance], so_far: Callable[[str], None]) -> Decision:
+    """Decide a claim at some of its instances: first by trying points, as that is cheap, and then by proof."""
+    claim = chosen[0].claim
+    assert isinstance(claim.statement, tree.Relation)
+    chain = links(claim.statement)
+    verdict = verdict_of(claim)
+    agreed = 0
+    for instance in chosen:
+        found = probe(instance, _PROBES if len(chosen) <= 20 else _PROBES_OF_MANY)
+        if isinstance(found, Witness):
+            return refuted(found)
+        agreed += found
+        so_far(_evidence(agreed))
+    held: list[Holds] = []
+    doubts: list[str] = []
+    gaps: list[tuple[Instance, InputError]] = []
+    for instance in chosen:
+        errors = []
+        for link in chain:
+            try:
+                finding = settle(evaluator, instance, link)
+            except (DomainError, UndefinedError) as error:
+                errors.append(error)
+                continue
+            if isinstance(finding, Witness):
+                return refuted(finding)
+            if isinstance(finding, Doubt):
+                doubts.append(f"at {instance}, {finding.reason}" if instance.indices else finding.reason)
+            else:
+                held.append(finding)
+        gaps += [(instance, error) for error in errors[:1]]
+        if instance.indices and not doubts:
+            so_far(f"it holds up to {instance}; {_evidence(agreed)}")
+    if len(gaps) == len(chosen):
+        raise gaps[0][1]
+    if doubts:
+        return Decision(Verdict.UNDECIDED, f"{doubts[0]}; {_evidence(agreed)}")
+    return Decision(verdict, _method(held, len(chosen), [instance for instance, _ in gaps]))
+
+
+def probe(instance: Instance, wanted: int) -> Witness | int:
+    """Try an instance at some points. Return a witness, or at how many points it agreed."""
+    claim = instance.claim
+    assert isinstance(claim.statement, tree.Relation)
+    chain = [link for link in links(claim.statement) if not is_asymptotic(link, claim)]
+    agreed = 0
+    try:
+        for number, point in enumerate(islice(probes(instance), wanted * _ATTEMPTS_PER_PROBE if chain else 0)):
+            asked = _Asked(point)
+            results = []
+            for link in chain:
+                results.append(result := try_point(instance, link, asked, number))
+                if isinstance(result, Witness):
+                    return result
+            agreed += all(results)
+            if agreed == wanted or not asked.was_asked:
+                break
+    except NO_EVIDENCE:
+        pass
+    return agreed
+
+
+class _Asked:
+    """A point that notes whether it was needed, for a claim in numbers alone is tried once."""
+
+    def __init__(self, point: Point) -> None:
+        self._point = point
+        self.was_asked = False
+
+    def __call__(self, variable: Variable) -> Exact:
+        self.was_asked = True
+        return self._point(variable)
+
+
+def refuted(witness: Witness) -> Decision:
+    """Return the decision that a witness makes."""
+    is_exact = witness.demand.fact.value.rational is not None
+    method = witness.remark or f"a counterexample, in {'exact arithmetic' if is_exact else 'rigorous bounds'}"
+    return Decision(Verdict.REFUTED, method, witness)
+
+
+def _evidence(agreed: int) -> str:
+    return f"it agreed at {agreed} exact point{'s' * (agreed != 1)}" if agreed else "no point could be tried"
+
+
+def _method(held: Iterable[Holds], count: int, passed_over: list[Instance]) -> str:
+    held = list(held)
+    methods = list(dict.fromkeys(method for finding in held for method in finding.methods))
+    text = "; ".join(methods[:3] if count > 1 else methods)
+    if any(finding.cases > 1 for finding in held):
+        text += ", case by case"
+    if count > 1:
+        text += f", for each of {count - len(passed_over)} values"
+    if passed_over:
+        more = f" and {len(passed_over) - 1} more" if len(passed_over) > 1 else ""
+        text += f" (undefined or outside the domain: {passed_over[0]}{more})"
+    return text

@@ -1,0 +1,107 @@
+"""Each measure, for a model whose size is a symbol."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from symrel.algebra.exact import ONE, ZERO, Exact
+from symrel.algebra.functions import exp
+from symrel.algebra.infinity import INFINITY
+from symrel.algebra.sequences.terms import need
+from symrel.errors import OutOfReachError
+from symrel.formula import tree
+from symrel.formula.builtins import MEASURES
+from symrel.formula.scope import Scope
+from symrel.formula.values import Value, as_scalar
+from symrel.measures.any_size import transient
+from symrel.measures.any_size.ladder import Ladder, as_condition, ladder_of, lattice_of
+from symrel.measures.any_size.long_run import flow_reward, long_run_mean, state_reward
+from symrel.measures.any_size.passage import Passage
+from symrel.measures.any_size.units import Units, counting_rules
+from symrel.measures.catalogue import time_from
+from symrel.measures.evaluator import Evaluator
+from symrel.models.descriptions import BlockDiagram, Listed, Rules
+
+_UP, _DOWN = tree.Status(True), tree.Status(False)
+_INDEPENDENT = "the units are independent, so their probabilities multiply"
+
+
+@dataclass
+class AnySize:
+    """Gives measures their values, and keeps the reason for each."""
+
+    evaluator: Evaluator
+    reasons: dict[tree.Measure, str] = field(default_factory=dict)
+
+    def measure(self, node: tree.Measure | tree.Property, scope: Scope, start: tree.Node | None = None) -> Value:
+        """Return the value of a measure."""
+        if isinstance(node, tree.Property) or node.name in ("laplace", "generating"):
+            raise OutOfReachError("that measure is not known for a model of any size")
+        model = self.evaluator.description(node.model)
+        if node.name == "starting":
+            where, inner = node.arguments
+            need(isinstance(inner, tree.Measure) and inner.name != "starting", "`starting` must hold a measure itself")
+            return replace(scope, measure=partial(self.measure, start=where), known={}).evaluate(inner)
+        if isinstance(model, Listed) and start is None:
+            return self.evaluator.measure(node, scope)
+        kinds = next(kinds for kinds in MEASURES[node.name] if len(kinds) == len(node.arguments))
+        pairs = list(zip(kinds, node.arguments, strict=True))
+        sets = [as_condition(one) if kind == "where" else one for kind, one in pairs if kind in ("where", "reward")]
+        times = [lattice_of(scope)[0].settled(time_from(one, model.discrete, scope)) for k, one in pairs if k == "time"]
+        if isinstance(model, BlockDiagram) and start is None:
+            if (value := _of_units(node.name, model, sets, times, scope)) is not None:
+                self.reasons[node] = _INDEPENDENT
+                return value
+            model, sets = counting_rules(model, sets, scope)
+        if not isinstance(model, Rules):
+            raise OutOfReachError("only rules over one variable, and independent units, are solved for any size")
+        order = scope.whole(node.arguments[0]) if node.name == "moment" else 0
+        found, self.reasons[node] = _of_ladder(node.name, ladder_of(model, scope, start), sets, times, order)
+        return found
+
+
+def _of_units(name: str, model: BlockDiagram, sets: list[tree.Node], times: list[Exact], scope: Scope) -> Exact | None:
+    units = Units(model, scope, times[0] if times else None)
+    if name in ("availability", "steady", "mean", "probability"):
+        return units.mean(sets[0] if sets else _UP)
+    if name in ("mttf", "reliability", "mut", "mdt", "frequency") and (rate := units.series_rate()) is not None:
+        if name == "reliability":
+            return exp(-rate * times[0])
+        if name == "mttf":
+            return 1 / rate
+        available = units.mean(_UP)
+        if name == "frequency":
+            return available * rate
+        return (available if name == "mut" else 1 - available) / (available * rate)
+    if name == "reliability" and units.fails_for_good():
+        return units.mean(_UP)
+    return None
+
+
+def _of_ladder(name: str, ladder: Ladder, sets: list[tree.Node], times: list[Exact], order: int) -> tuple[Value, str]:
+    if times and name in ("availability", "probability", "reliability", "surviving"):
+        surviving = name in ("reliability", "surviving")
+        return transient.expected_at(ladder, sets[0] if sets else _UP, times[0], surviving=surviving), transient.REASON
+    need(not times, f"{name} is not known for a model of any size")
+    match name:
+        case "availability" | "steady" | "mean":
+            return long_run_mean(ladder, state_reward(sets[0] if sets else _UP))
+        case "flow" | "frequency":
+            return long_run_mean(ladder, flow_reward(*(sets or (_UP, _DOWN))))
+        case "mut" | "mdt":
+            share, reason = long_run_mean(ladder, state_reward(_UP if name == "mut" else _DOWN))
+            return share / long_run_mean(ladder, flow_reward(_UP, _DOWN))[0], reason
+        case "reach" | "time_to" | "mttf" | "variance" | "moment" if name != "moment" or order in (1, 2):
+            return _first_passage(name, ladder, sets[0] if sets else _DOWN, order)
+    raise OutOfReachError(f"{name} is not known for a model of any size")
+
+
+def _first_passage(name: str, ladder: Ladder, target: tree.Node, order: int) -> tuple[Value, str]:
+    if ladder.worth(target, ladder.start, ladder.region):
+        return ONE if name == "reach" else ZERO, "the chain starts there"
+    if all(ladder.never(move, ladder.start, ladder.start) for move in ("up", "down", "jump")):
+        return ZERO if name == "reach" else INFINITY, "the chain stays where it starts"
+    passage = Passage.towards(ladder, target)
+    chance, time, reason = passage.solve()
+    if name == "variance" or order == 2:
+        return passage.variance() + (as_scalar(time) ** 2 if order else ZERO), f"{reason}, as do their variances"
+    return chance if name == "reach" else time, reason
