@@ -226,6 +226,12 @@ class PrismForm(ModelForm):
 
     def describe(self, vocabulary: Vocabulary) -> Description:
         """Add the working states."""
+        from symrel.models.prism import with_up
+
+        # PRISM's own syntax comes first, as a formula would take its `&` for layout.
+        with self.at("up"):
+            if self.entry.up and (prism := with_up(self.prism, self.entry.up)):
+                return replace(prism, up_place=self.place("up"))
         return replace(self.prism, up=self._common(vocabulary)["up"], up_place=self.place("up"))
 
 

@@ -75,19 +75,23 @@ def with_up(description: Prism, text: str) -> Prism | None:
 
 
 def name_for(identifier: str) -> Name:
-    """Return the name that a formula has for an identifier: `mu_1` is mu with the subscript 1."""
-    try:
-        return read_name(identifier)
-    except InputError:
-        return plain(identifier)
+    """Return the name that a formula has for an identifier. An underscore that starts no subscript is dropped.
+
+    >>> name_for("mu_1") == plain("mu", 1), name_for("_rate_") == plain("rate")
+    (True, True)
+    """
+    tidy = "_".join(filter(None, identifier.split("_")))
+    return read_name(tidy if tidy[:1].isalpha() else f"x{tidy}")
 
 
 def _names(identifiers: Iterable[str]) -> dict[str, Name]:
     owners: dict[Name, str] = {}
-    for identifier in identifiers:
+    for identifier in sorted(identifiers, key=len):
         name = name_for(identifier)
         # Two identifiers can be spellings of one name, as epsilon and varepsilon are.
-        owners[plain(f"{identifier}#") if name in owners else name] = identifier
+        while name in owners:
+            name = replace(name, stem=replace(name.stem, mark=name.stem.mark + "'"))
+        owners[name] = identifier
     return {identifier: name for name, identifier in owners.items()}
 
 
