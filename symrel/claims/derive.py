@@ -15,6 +15,7 @@ from symrel.algebra.region import Region
 from symrel.algebra.zero import is_zero
 from symrel.claims.asymptotic import small_variables
 from symrel.claims.instances import require_values
+from symrel.claims.parts import general_sizes, general_value
 from symrel.claims.remarks import remarks_on
 from symrel.claims.witness import point_from, with_trial_laws
 from symrel.errors import InputError, OutOfReachError, located
@@ -80,9 +81,12 @@ def derive_value(
     evaluator: Evaluator, formula: tree.Node, at: Mapping[Name, tree.Node], small: Sequence[Name] = ()
 ) -> tuple[Value, Scope]:
     """Return the value of a formula, which may still hold deferred atoms, and the scope that found it."""
-    scope = evaluator.scope(at)
-    require_values(scope)
-    value = unwrapped(scope.evaluate(formula))
+    if general_sizes(evaluator, at):
+        value, scope = general_value(evaluator, formula, at)
+    else:
+        scope = evaluator.scope(at)
+        require_values(scope)
+        value = unwrapped(scope.evaluate(formula))
     if small and not isinstance(value, Infinity):
         from symrel.claims.approximation import leading_terms
 

@@ -3,6 +3,7 @@
 from symrel.algebra.atom import NONZERO
 from symrel.algebra.exact import Exact, monomial, total
 from symrel.algebra.signs import signs_of
+from symrel.claims.parts import bounds_of
 from symrel.formula.express import express
 from symrel.formula.plain import plain_text
 from symrel.formula.scope import Scope
@@ -13,7 +14,7 @@ _LONGEST_FACTOR = 12
 
 def remarks_on(value: Value, scope: Scope) -> tuple[str, ...]:
     """Name the differences of rates that a formula divides by, and the rates that it takes to be positive."""
-    remarks = []
+    remarks = [f"this form holds for {', '.join(bounds)}"] if (bounds := bounds_of(scope.region)) else []
     if isinstance(value, Exact) and value.functions:
         for factor, _ in value.denominator.factors()[1]:
             if not factor.functions and factor.size <= _LONGEST_FACTOR and signs_of(factor) >= NONZERO:

@@ -5,7 +5,7 @@ from math import prod
 
 from flint import fmpq
 
-from symrel.algebra.atom import NONPOSITIVE, Atom
+from symrel.algebra.atom import NONPOSITIVE, NONZERO, Atom, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import Cos, Exp, Power, Sin
 from symrel.algebra.infinity import Infinity
@@ -26,7 +26,6 @@ def express(value: Value) -> tree.Node:
     """Return a formula for a value: in lowest terms, factored or collected where that is shorter.
 
     >>> from symrel.formula.plain import plain_text
-    >>> from symrel.algebra.atom import Variable
     >>> a, b = exact(Variable("a")), exact(Variable("b"))
     >>> plain_text(express(1 - a**2 / (a + b) ** 2))
     'b*(2*a + b)/(a + b)**2'
@@ -61,8 +60,25 @@ def _by_mode(value: Exact) -> list[tree.Node]:
     for (exponent, others), coefficients in modes.items():
         if coefficient := reduced(total(coefficients)):
             exponential = [tree.Call("exp", (express(exponent),))] if exponent else []
-            terms.append(multiplied([fraction(coefficient), *exponential, fraction(others)]))
+            rest = [*exponential, *_by_exponent(others)]
+            if coefficient.numerator in (1, -1) and coefficient.denominator.variables:
+                terms.append(
+                    divided(multiplied([fraction(coefficient.numerator), *rest]), fraction(coefficient.denominator))
+                )
+            else:
+                terms.append(multiplied([fraction(coefficient), *rest]))
     return terms
+
+
+def _by_exponent(value: Exact) -> list[tree.Node]:
+    """Return the factors of a product, with powers that share an exponent under one bracket."""
+    bases: dict[Exact, Exact] = {}
+    for factor, multiple in value.factors()[1]:
+        if isinstance(factor.atom, Power):
+            base, exponent = factor.atom.operands
+            bases[exponent] = bases.get(exponent, ONE) * base**multiple
+            value /= factor**multiple
+    return [*(tree.Power(express(base), express(exponent)) for exponent, base in bases.items()), fraction(value)]
 
 
 def fraction(value: Exact, *, factored: bool | None = None) -> tree.Node:
@@ -86,6 +102,13 @@ def _polynomial(value: Exact, factored: bool | None = None, *, collect: bool = T
         if _reads_better_negated(factor):
             factor, constant = -factor, constant * (-1) ** power
         parts.append((factor, power))
+    mixed = [
+        i for i, (factor, power) in enumerate(parts) if power % 2 and signs_of(factor) >= NONZERO and factor.size > 2
+    ]
+    if constant < 0 and mixed:
+        # b - a, not -(a - b).
+        factor, power = parts[mixed[0]]
+        parts[mixed[0]], constant = (-factor, power), -constant
     single = [(factor, power) for factor, power in parts if factor.size == 2]
     leading = _expanded(exact(constant) * prod((factor**power for factor, power in single), start=ONE))
     sums = [raised(_irreducible(f, collect and factored is None), k) for f, k in parts if f.size > 2]
@@ -132,7 +155,12 @@ def _expanded(polynomial: Exact) -> tree.Node:
     terms = []
     for coefficient, powers in polynomial.terms():
         exponent = total(k * atom.operands[0] for atom, k in powers.items() if isinstance(atom, Exp))
-        factors = [power_of(atom, k) for atom, k in powers.items() if not isinstance(atom, Exp)]
+        factors: list[tree.Node] = []
+        for atom in [atom for atom in powers if isinstance(atom, Power)]:
+            base, raised_to = atom.operands
+            extra = powers.pop(base.atom, 0) if isinstance(base.atom, Variable) else 0
+            factors.append(tree.Power(express(base), express(powers.pop(atom) * raised_to + extra)))
+        factors[:0] = [power_of(atom, k) for atom, k in powers.items() if not isinstance(atom, Exp)]
         exponential = [tree.Call("exp", (express(exponent),))] if exponent else []
         terms.append(multiplied([_number(fmpq(coefficient)), *factors, *exponential]))
     # 1 - p, not -p + 1.

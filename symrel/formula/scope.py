@@ -205,6 +205,8 @@ class Scope:
     def _input(self, name: Name) -> Exact:
         """Return the value of a size or a parameter."""
         for duration in self.declarations.distributions:
+            if duration.name == name:
+                raise InputError(f"{name} is a distribution, which has no value")
             if duration.mean == name and duration.name in self.given and duration.name not in self.within:
                 return self.law(duration.name).moment(1)
         parameter = self.declarations.parameter(name)

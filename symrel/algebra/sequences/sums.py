@@ -63,9 +63,23 @@ class _Known:
     def alignments(self, stretch: Stretch, nudges: Sequence[int]) -> Iterator[Exact]:
         """Yield the ways that its index may go with another: forwards or backwards, from either end."""
         k = exact(stretch.index)
-        ways = [k + self.low - stretch.low, k + self.high - stretch.high, self.high + stretch.low - k]
-        for way in dict.fromkeys([*ways, self.low + stretch.high - k, k]):
-            yield from (way + nudge for nudge in nudges)
+        shifts = [self.low - stretch.low, self.high - stretch.high]
+        mirrors = [self.high + stretch.low, self.low + stretch.high]
+        ways = [(1, shifts[0]), (1, shifts[1]), (-1, mirrors[0]), (-1, mirrors[1]), (1, ZERO)]
+        # What was met inside another sum may speak of indices that mean nothing here.
+        in_scope = _indices(stretch.outside)
+        for slope, offset in dict.fromkeys(ways):
+            if {x for x in offset.variables | self.term.variables if _is_index(x)} <= in_scope:
+                yield from (slope * k + offset + nudge for nudge in nudges)
+
+
+def _is_index(variable: Variable) -> bool:
+    return variable.tag.startswith("index")
+
+
+def _indices(region: Lattice) -> set[Variable]:
+    """Return the indices of the sums that enclose a region."""
+    return {variable for fact in region.facts for variable in fact.value.variables if _is_index(variable)}
 
 
 def _ends(way: Exact, stretch: Stretch) -> tuple[Exact, Exact]:
@@ -82,7 +96,7 @@ def stretches(
     if max(region.signs(high - low), default=-1) < 0 or not region.holds(high - low + 1):
         return []
     need(region.holds(low), "an index may be negative")
-    depth = len({x for fact in region.facts for x in fact.value.variables if x.tag.startswith("index")})
+    depth = len(_indices(region))
     need(depth < len(letters) and splits < _MOST_SPLITS, "a sum falls into too many parts")
     stretch = Stretch(Variable(letters[depth], Domain.INTEGER, tag=f"index {depth}"), low, high, region)
     try:
@@ -136,7 +150,7 @@ class Sums:
                 return ZERO if operation == "sum" else ONE
         value = canonical(self._sum(body, stretch) if operation == "sum" else self._product(body, stretch))
         if self.show and any(isinstance(atom, Running) for atom in value.all_functions()):
-            outside = fixed if operation == "sum" else ONE
+            outside = fixed if operation == "sum" and not fixed.functions else ONE
             return outside * exact(Written(operation, stretch.index, body / outside, stretch.low, stretch.high))
         return value
 
@@ -272,9 +286,9 @@ def _binomial_kernel(term: Exact, stretch: Stretch) -> _Known | None:
     for factor, multiple in term.factors()[1]:
         geometric *= factor**multiple if isinstance(factor.atom, (Exp, Power)) else ONE
     ratio = canonical(shifted(geometric, index, k + 1) / geometric)
-    if counters_in(ratio):
-        return None
     first, last, size = k - rising[0], k + falling[0], rising[0] + falling[0]
+    if counters_in(ratio) or (ratio == -1 and any(map(_is_index, size.variables))):
+        return None
     whole = canonical(
         shifted(geometric, index, first) * stretch.outside.settled(power(1 + ratio, size)) / factorial(size)
     )

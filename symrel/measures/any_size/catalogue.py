@@ -22,14 +22,17 @@ from symrel.measures.evaluator import Evaluator
 from symrel.models.descriptions import BlockDiagram, Listed, Rules
 
 _UP, _DOWN = tree.Status(True), tree.Status(False)
+# Whether each measure in time counts only paths that have not failed.
+_IN_TIME = {"availability": False, "probability": False, "reliability": True, "surviving": True}
 _INDEPENDENT = "the units are independent, so their probabilities multiply"
 
 
 @dataclass
 class AnySize:
-    """Gives measures their values, and keeps the reason for each."""
+    """Gives measures their values, and keeps the reason for each. `backwards` picks the other form of R(t)."""
 
     evaluator: Evaluator
+    backwards: bool = False
     reasons: dict[tree.Measure, str] = field(default_factory=dict)
 
     def measure(self, node: tree.Measure | tree.Property, scope: Scope, start: tree.Node | None = None) -> Value:
@@ -54,8 +57,16 @@ class AnySize:
             model, sets = counting_rules(model, sets, scope)
         if not isinstance(model, Rules):
             raise OutOfReachError("only rules over one variable, and independent units, are solved for any size")
+        ladder = ladder_of(model, scope, start)
+        if times:
+            need(node.name in _IN_TIME, f"{node.name} in time is not known for a model of any size")
+            self.reasons[node] = transient.REASON
+            formula = sets[0] if sets else _UP
+            return transient.expected_at(
+                ladder, formula, times[0], surviving=_IN_TIME[node.name], backwards=self.backwards
+            )
         order = scope.whole(node.arguments[0]) if node.name == "moment" else 0
-        found, self.reasons[node] = _of_ladder(node.name, ladder_of(model, scope, start), sets, times, order)
+        found, self.reasons[node] = _of_ladder(node.name, ladder, sets, order)
         return found
 
 
@@ -77,11 +88,7 @@ def _of_units(name: str, model: BlockDiagram, sets: list[tree.Node], times: list
     return None
 
 
-def _of_ladder(name: str, ladder: Ladder, sets: list[tree.Node], times: list[Exact], order: int) -> tuple[Value, str]:
-    if times and name in ("availability", "probability", "reliability", "surviving"):
-        surviving = name in ("reliability", "surviving")
-        return transient.expected_at(ladder, sets[0] if sets else _UP, times[0], surviving=surviving), transient.REASON
-    need(not times, f"{name} is not known for a model of any size")
+def _of_ladder(name: str, ladder: Ladder, sets: list[tree.Node], order: int) -> tuple[Value, str]:
     match name:
         case "availability" | "steady" | "mean":
             return long_run_mean(ladder, state_reward(sets[0] if sets else _UP))

@@ -11,8 +11,11 @@ from symrel.measures.any_size.long_run import first_without
 REASON = "the forward equations of a one-way chain with linear rates are solved one state after another"
 
 
-def expected_at(ladder: Ladder, formula: tree.Node, time: Exact, *, surviving: bool) -> Exact:
-    """Return the mean of a formula at a time. If `surviving`, a path counts only until it first fails."""
+def expected_at(ladder: Ladder, formula: tree.Node, time: Exact, *, surviving: bool, backwards: bool) -> Exact:
+    """Return the mean of a formula at a time. If `surviving`, a path counts only until it first fails.
+
+    The time to pass all stages does not depend on their order, and taking them `backwards` gives the other sum in use.
+    """
     if ladder.never("up", ladder.start, ladder.start):
         ladder = ladder.mirrored()
     region, start = ladder.region, ladder.start
@@ -29,6 +32,9 @@ def expected_at(ladder: Ladder, formula: tree.Node, time: Exact, *, surviving: b
     fall = -rate.partial(STATE)
     is_linear = STATE not in (rate + fall * exact(STATE)).variables and STATE not in fall.variables
     need(not others and is_linear and not (fall and ladder.discrete), "the rate is not linear in the state")
+
+    if backwards and formula == tree.Status(True) and failed is not None:
+        rate, fall = shifted(rate, STATE, start + end - 1 - exact(STATE)), -fall
 
     def term(state: Exact, inside: Lattice) -> Exact:
         gain = ladder.worth(formula, state, inside) - at_end

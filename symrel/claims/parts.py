@@ -1,0 +1,173 @@
+"""The range of a claim for every size, in parts whose sizes and indices are symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from symrel.algebra.atom import NONNEGATIVE, NULL, Variable
+from symrel.algebra.calculus import substitute
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.region import Fact, Region
+from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
+from symrel.algebra.sequences.sums import Sums
+from symrel.algebra.sequences.terms import need
+from symrel.claims.cases import cases_where
+from symrel.claims.claim import Claim
+from symrel.claims.instances import require_values, with_index
+from symrel.formula import tree
+from symrel.formula.express import express
+from symrel.formula.express_atoms import as_sides
+from symrel.formula.keys import read_name
+from symrel.formula.names import Name
+from symrel.formula.plain import plain_text
+from symrel.formula.scope import Scope
+from symrel.formula.values import Value
+from symrel.formula.vocabulary import Index
+from symrel.measures.any_size.catalogue import AnySize
+from symrel.measures.evaluator import Evaluator
+
+# An index whose range has at most so many values, whatever the sizes, is taken value by value.
+_FEW_VALUES = 8
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some of a claim's indices: each is a linear form in variables that range over a region.
+
+    `fixed` has the parameters that `where` or a boundary gives a value.
+    """
+
+    indices: Mapping[Name, Exact]
+    region: Lattice
+    fixed: Mapping[Variable, Exact]
+
+    def scope(self, solver: AnySize, at: Mapping[Name, tree.Node], *, show: bool = False) -> Scope:
+        """Return the scope of the part. Sums that do not close are either for `show` or for proof."""
+        scope = solver.evaluator.scope(at)
+        for name, value in self.indices.items():
+            scope = with_index(scope, name, value)
+        taken = {one.stem.letters for one in (*solver.evaluator.theory.vocabulary.signatures, *self.indices)}
+        letters = [letter for letter in "kjilmruvwabcdfgh" if letter not in taken]
+        return replace(
+            scope.assuming(self.region, self.fixed.get), measure=solver.measure, sums=Sums(letters, show=show)
+        )
+
+    def where(self, *forms: Exact) -> list[Part]:
+        """Return the part where some linear forms are not negative, with any forced equation solved."""
+        region = self.region.at_least(*forms)
+        if region.is_empty():
+            return []
+        variables = sorted({x for fact in region.facts for x in counters_in(fact.value)}, key=lambda x: x.key)
+        for form in (*(fact.value for fact in region.facts if is_linear(fact.value)), *map(exact, variables)):
+            variable = next((x for x in variables if form.partial(x) in (1, -1)), None)
+            if variable is not None and region.signs(form) == NULL:
+                return replace(self, region=region)._with(variable, exact(variable) - form / form.partial(variable))
+        return [replace(self, region=region)]
+
+    def _with(self, variable: Variable, value: Exact) -> list[Part]:
+        change = {variable: value}
+        facts = [Fact(substitute(fact.value, change), fact.signs) for fact in self.region.facts]
+        if any(not fact.value.variables and not Lattice().signs(fact.value) & fact.signs for fact in facts):
+            return []
+        return Part(
+            {name: substitute(form, change) for name, form in self.indices.items()},
+            Lattice(tuple(fact for fact in facts if fact.value.variables)),
+            change | {x: substitute(form, change) for x, form in self.fixed.items()},
+        ).where(value)
+
+    def split(self, form: Exact) -> list[Part]:
+        """Return the parts where a linear form is not negative, and where it is."""
+        return self.where(form) + self.where(-form - 1)
+
+    def __str__(self) -> str:
+        named = [f"{name} = {plain_text(express(v))}" for name, v in self.indices.items() if str(v) != str(name)]
+        return ", ".join([*named, *bounds_of(self.region)]) or f"any {', '.join(map(str, self.indices))}"
+
+
+def bounds_of(region: Region) -> list[str]:
+    """Spell the linear bounds of a region, leaving out those that follow from the others."""
+    forms = [fact.value for fact in region.facts if is_linear(fact.value) and fact.signs == NONNEGATIVE]
+    for form in list(forms):
+        if -1 not in Lattice().at_least(*(other for other in forms if other != form)).signs(form):
+            forms.remove(form)
+    return [" >= ".join(map(plain_text, as_sides(form, express))) for form in forms]
+
+
+def parts_of(evaluator: Evaluator, claim: Claim) -> list[Part]:
+    """Return parts that cover a claim's `each` and `where`."""
+    parts = [Part({}, Lattice(), {})]
+    for one in claim.each:
+        parts = [wider for part in parts for wider in _extended(part, one, evaluator, claim)]
+    return [narrower for part in parts for narrower in _narrowed(part, evaluator, claim)]
+
+
+def _extended(part: Part, one: tree.Range, evaluator: Evaluator, claim: Claim) -> Iterator[Part]:
+    scope = part.scope(AnySize(evaluator), claim.at)
+    try:
+        low, *highs = (part.region.settled(scope.scalar(end)) for end in (one.low, one.high) if end)
+        need(all(map(is_linear, (low, *highs))) and part.region.holds(low), "a range of `each` is not linear")
+    except Split as split:
+        yield from (found for half in part.split(split.form) for found in _extended(half, one, evaluator, claim))
+        return
+    length = (highs[0] - low + 1).integer if highs else None
+    if length is not None and length <= _FEW_VALUES:
+        yield from (replace(part, indices={**part.indices, one.index: low + step}) for step in range(length))
+    else:
+        index = exact(Variable(str(one.index), Domain.INTEGER))
+        wider = replace(part, indices={**part.indices, one.index: index})
+        yield from wider.where(index - low, *(high - index for high in highs))
+
+
+def _narrowed(part: Part, evaluator: Evaluator, claim: Claim) -> Iterator[Part]:
+    scope = part.scope(AnySize(evaluator), claim.at)
+    try:
+        cases = cases_where(claim.where, scope)
+    except Split as split:
+        yield from (found for half in part.split(split.form) for found in _narrowed(half, evaluator, claim))
+        return
+    for case in cases:
+        need(not any(_is_in_family(x, scope) for x in case.fixed), "`where` sets one member of a family")
+        facts = [Fact(substitute(fact.value, case.fixed), fact.signs) for fact in part.region.facts]
+        indices = {name: substitute(form, case.fixed) for name, form in part.indices.items()}
+        need(all(map(is_linear, indices.values())), "`where` ties a size to a parameter")
+        fixed = {**case.fixed} | {x: substitute(form, case.fixed) for x, form in part.fixed.items()}
+        yield from Part(indices, Lattice((*facts, *case.region.facts)), fixed).where()
+
+
+def _is_in_family(variable: Variable, scope: Scope) -> bool:
+    parameter = scope.declarations.parameter(read_name(variable.name))
+    return parameter is not None and any(isinstance(slot, Index) for slot in parameter.signature.subscripts)
+
+
+def general_value(evaluator: Evaluator, formula: tree.Node, at: Mapping[Name, tree.Node]) -> tuple[Value, Scope]:
+    """Return a formula's value with the sizes that `at` sets to themselves left as symbols, and its scope.
+
+    Where cases differ, the one is taken that large sizes in the proportion of the defaults fall in.
+    """
+    sizes = {name: Variable(str(name), Domain.INTEGER) for name in general_sizes(evaluator, at)}
+    defaults = evaluator.theory.declarations.sizes
+    large = {size: exact(1000 * (defaults[name] or 1)) for name, size in sizes.items()}
+    others = {name: node for name, node in at.items() if name not in sizes}
+    part = Part({name: exact(size) for name, size in sizes.items()}, Lattice(), {})
+    while True:
+        try:
+            scope = part.scope(AnySize(evaluator), others, show=True)
+            require_values(scope)
+            value = scope.evaluate(formula)
+            return part.region.settled(value) if isinstance(value, Exact) else value, scope
+        except Split as split:
+            there = substitute(split.form, large | dict.fromkeys(split.form.variables - large.keys(), exact(10**6)))
+            part = replace(
+                part, region=part.region.at_least(split.form if (there.integer or 0) >= 0 else -split.form - 1)
+            )
+
+
+def general_sizes(evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> list[Name]:
+    """Return the sizes that `at` leaves general, by giving each itself as its value."""
+    return [
+        name
+        for name, node in at.items()
+        if name in evaluator.theory.declarations.sizes and node == tree.symbol_for(name)
+    ]

@@ -1,0 +1,101 @@
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+import pytest
+import sympy
+
+from symrel.claims.check import check_claim
+from symrel.claims.derive import derive_formula
+from symrel.claims.finite import probe
+from symrel.claims.induction import Proved, prove_for_all
+from symrel.claims.instances import instances
+from symrel.claims.witness import Witness
+from symrel.errors import InputError
+from symrel.formula import tree
+from symrel.formula.plain import plain_text
+from symrel.measures.evaluator import Evaluator
+from symrel.paper.load import load_document, read_document
+from symrel.paper.questions import setting_for
+
+FILE = Path(__file__).parent / "files" / "any_size.toml"
+DOCUMENT = load_document(FILE)
+EVALUATOR = Evaluator(DOCUMENT.theory)
+MODELS = FILE.read_text().partition("[[claims]]")[0]
+
+
+def outcome_of(printed, each="n in 1..", more=""):
+    document = read_document(f"{MODELS}[[claims]]\nprinted = '{printed}'\neach = '{each}'\n{more}", FILE)
+    return check_claim(Evaluator(document.theory), document.claims[0])
+
+
+@pytest.mark.parametrize("claim", DOCUMENT.claims, ids=lambda claim: claim.id)
+def test_textbook_results_are_proved_for_every_size(claim):
+    outcome = check_claim(EVALUATOR, claim)
+    assert outcome.verdict == "proved", outcome.method
+    assert outcome.proof
+
+
+@pytest.mark.parametrize(
+    ("printed", "size"),
+    [
+        ("cold.mttf = min(n, 19)/lambda", 20),
+        ("cold.mttf = min(n, 150)/lambda", 151),
+        ("cold.mttf = n/lambda + product(n - j, j in 1..6)", 7),
+        ("cold.mttf < 12/lambda", 12),
+        ("sum(1/n, j in 1..n) = 1", 0),
+    ],
+)
+def test_a_false_claim_is_refuted_at_its_smallest_size(printed, size):
+    outcome = outcome_of(printed, "n in 0.." if size == 0 else "n in 1..")
+    assert (outcome.verdict, outcome.counterexample.at["n"]) == ("refuted", str(size))
+
+
+def test_agreement_without_a_proof_is_undecided_and_says_how_far_it_went():
+    outcome = outcome_of("sum(binomial(n, j)^2, j in 0..n) = binomial(2*n, n)")
+    assert outcome.verdict == "undecided"
+    assert "holds up to n = 64" in outcome.method
+
+
+def slipped(statement, random):
+    """Add or take 1 somewhere: in a limit, an index, an exponent or a factor."""
+    places = [node for node in statement.sides[-1].walk() if isinstance(node, (tree.Number, tree.Symbol))]
+    target, step = random.choice(places), tree.whole(random.choice((1, -1)))
+
+    def changed(node):
+        return tree.Sum((node, step)) if node is target else node.map(changed)
+
+    return changed(statement)
+
+
+@pytest.mark.parametrize("claim", DOCUMENT.claims, ids=lambda claim: claim.id)
+def test_what_the_general_proof_accepts_holds_size_by_size(claim, slips=2):
+    random = Random(claim.id)
+    for _ in range(slips):
+        changed = replace(claim, statement=slipped(claim.statement, random))
+        attempt = prove_for_all(EVALUATOR, changed)
+        if isinstance(attempt, Proved):
+            direct = [instance.indices for instance in attempt.remaining]
+            for instance in (one for reach in range(5) for one in instances(EVALUATOR, changed, reach)):
+                try:
+                    failed = instance.indices not in direct and isinstance(probe(instance, 2), Witness)
+                except InputError:
+                    continue
+                assert not failed, f"{plain_text(changed.statement)} at {instance}"
+
+
+@pytest.mark.parametrize(
+    ("formula", "by_hand"),
+    [
+        ("queue.mttf", lambda a, b, n: sum((n - j) * b**j / a ** (j + 1) for j in range(n))),
+        ("trunks.steady(x = 0)", lambda a, b, n: 1 / sum((a / b) ** j / sympy.factorial(j) for j in range(n + 1))),
+    ],
+)
+def test_a_measure_is_derived_for_a_general_size(formula, by_hand):
+    def derived(text, **at):
+        setting = setting_for(DOCUMENT.theory, [text], list(at.items()))
+        return derive_formula(Evaluator(setting.theory), setting.read(text), setting.at)
+
+    general = derived(formula, n="n").text
+    value = derived(general, **{"n": "7", "lambda": "2", "mu": "5"}).exact
+    assert sympy.Rational(value) == by_hand(sympy.Integer(2), sympy.Integer(5), 7)
