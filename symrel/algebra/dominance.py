@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import prod
 
-from symrel.algebra.atom import NONZERO, POSITIVE, Atom, Function
+from symrel.algebra.atom import NONZERO, POSITIVE, Atom, Function, Variable
 from symrel.algebra.calculus import rewrite
 from symrel.algebra.certainty import certain_sign, has_signs
 from symrel.algebra.choice import Choice
@@ -44,16 +44,48 @@ def limit_at_zero(value: Exact, region: Region) -> Exact | Infinity:
     >>> limit_at_zero((exp(1 / H) + 1 / H**9) / (2 * exp(1 / H) + log(H)), EVERYWHERE)
     1/2
     """
-    return without_branch_point(lambda in_root, _: _limit(_settled(in_root, region), region), value)
+    try:
+        return without_branch_point(lambda in_root, _: _limit(_settled(in_root, region), region), value)
+    except OutOfReachError:
+        if (result := _by_inner_limits(value, region)) is None:
+            raise
+        return result
+
+
+def _by_inner_limits(value: Exact, region: Region) -> Exact | None:
+    """Return the limit where exponentials with no series, such as exp(-h^a), and their factors all converge."""
+    atoms = [atom for atom in value.functions if isinstance(atom, Exp) and SMALL in atom.variables]
+    exponents = [limit_at_zero(atom.operands[0], region) for atom in atoms]
+    if not atoms or Infinity() in exponents:
+        return None
+    inner = [exp(exponent) if isinstance(exponent, Exact) else ZERO for exponent in exponents]
+    sides = []
+    for side in (value.numerator, value.denominator):
+        terms = []
+        for powers, part in side.collected(atoms).items():
+            if isinstance(factor := limit_at_zero(part, region), Infinity):
+                return None
+            terms.append(prod(map(pow, inner, powers), start=factor))
+        sides.append(total(terms))
+    if is_zero(sides[1]):
+        return None
+    result = sides[0] / sides[1]
+    check_nonzero(sides[1], result, free_factors(value, SMALL), region)
+    return result
+
+
+def free_factors(value: Exact, x: Variable) -> Exact:
+    """Return the product of the factors of the denominator that do not hold a variable."""
+    return prod((factor for factor, _ in value.denominator.factors()[1] if x not in factor.variables), start=ONE)
 
 
 def check_nonzero(divisor: Exact, result: Exact | Infinity, shared: Exact, region: Region) -> None:
     """Refuse a limit that is wrong where a divisor vanishes, unless the result or `shared` is undefined there."""
     shown = shared * (result.denominator if isinstance(result, Exact) else ONE)
     for factor, power in divisor.factors()[1]:
-        if power > 0 and (shown / factor).denominator != shown.denominator:
-            if not has_signs(factor, NONZERO, region):
-                raise OutOfReachError(f"the limit may be another where {factor} is 0")
+        is_hidden = power > 0 and (shown / factor).denominator != shown.denominator
+        if is_hidden and not has_signs(factor, NONZERO, region):
+            raise OutOfReachError(f"the limit may be another where {factor} is 0")
 
 
 def _settled(value: Exact, region: Region) -> Exact:
@@ -100,8 +132,7 @@ def _limit(value: Exact, region: Region) -> Exact | Infinity:
     else:
         top = _dominant([part for part, one in zip(parts, limits, strict=True) if one is None], region)
         result = Infinity(_sign(top.coefficient / bottom.coefficient, region))
-    shared = (factor for factor, _ in value.denominator.factors()[1] if SMALL not in factor.variables)
-    check_nonzero(bottom.coefficient, result, prod(shared, start=ONE), region)
+    check_nonzero(bottom.coefficient, result, free_factors(value, SMALL), region)
     return result
 
 
@@ -203,7 +234,7 @@ def _atom_apart(atom: Function, region: Region) -> _Part:
     if SMALL in base.variables or not _unbounded_part(argument, region):
         raise OutOfReachError("a power of a value that may not be positive")
     # Where the power is defined, it is |base|^argument with some sign.
-    size = _exponential_apart(argument * exact(Log(base**2)) / 2, region)
+    size = _exponential_apart(ZERO if base == -1 else argument * exact(Log(base**2)) / 2, region)
     return _Part(size.scale, size.regular, exact(atom))
 
 

@@ -51,7 +51,7 @@ class Integral(Binding):
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         function = complex_function(self.operands[0], self.bound, enclose)
         low, high = map(enclose, self.operands[1:])
-        if not (low.is_finite() and high.is_finite()):
+        if not (low.is_finite() and high.is_finite()) or ctx.prec > 2 * _HIGHEST_PRECISION:
             return arb.nan()
         with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)):
             result = acb.integral(lambda x, _analytic: function(x), low, high, eval_limit=_MOST_EVALUATIONS)

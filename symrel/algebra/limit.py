@@ -1,19 +1,19 @@
 """Limits. One that is not certain for all values of the parameters is out of reach."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from math import prod
 
 from symrel.algebra.atom import NEGATIVE, POSITIVE, Atom, Function, Variable
 from symrel.algebra.calculus import rewrite, substitute
 from symrel.algebra.certainty import has_signs
-from symrel.algebra.choice import Choice
+from symrel.algebra.choice import Choice, choose
 from symrel.algebra.domain import Domain
-from symrel.algebra.dominance import check_nonzero, limit_at_zero
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.dominance import check_nonzero, free_factors, limit_at_zero
+from symrel.algebra.exact import ZERO, Exact, exact, total
 from symrel.algebra.expansion import is_hidden_zero
 from symrel.algebra.functions import Exp, Power
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import Region
+from symrel.algebra.region import Fact, Region
 from symrel.algebra.roots import real_root, real_root_count
 from symrel.algebra.series import H
 from symrel.algebra.time.hooks import Settling
@@ -35,6 +35,43 @@ def limit(value: Exact, x: Variable, target: Exact | Infinity, side: int, region
     >>> limit(power(1 - a / exact(n), exact(n)), n, Infinity(), 0, EVERYWHERE)
     exp(-a)
     """
+    try:
+        return _limit(value, x, target, side, region)
+    except OutOfReachError:
+        # A time or rate that may be 0 is often all that stands in the way.
+        for variable in sorted(value.variables - {x}, key=lambda variable: variable.key):
+            fixed_target = isinstance(target, Infinity) or variable not in target.variables
+            if fixed_target and variable.domain is Domain.NONNEGATIVE and 0 in region.signs(exact(variable)):
+                return _apart_from_zero(lambda f, part: limit(f, x, target, side, part), value, variable, region)
+        raise
+
+
+def _apart_from_zero(
+    method: Callable[[Exact, Region], Exact | Infinity], value: Exact, variable: Variable, region: Region
+) -> Exact | Infinity:
+    """Apply a method where a variable is positive, and where it is 0."""
+    positive = Variable(variable.name, tag=f"{variable.tag} positive")
+
+    def given(image: Exact) -> Exact | Infinity:
+        facts = (Fact(substitute(fact.value, {variable: image}), fact.signs) for fact in region.facts)
+        return method(substitute(value, {variable: image}), Region(tuple(facts)))
+
+    try:
+        inside, edge = given(exact(positive)), given(ZERO)
+    except UndefinedError as error:
+        raise OutOfReachError(f"the limit may have no value where {variable!r} is 0") from error
+    if isinstance(inside, Infinity) or isinstance(edge, Infinity):
+        if inside != edge:
+            raise OutOfReachError(f"whether the limit is finite depends on whether {variable!r} is 0")
+        return inside
+    inside = substitute(inside, {positive: exact(variable)})
+    with suppress(UndefinedError):
+        if is_zero(substitute(inside, {variable: ZERO}) - edge):
+            return inside
+    return choose(exact(variable), edge, edge, inside)
+
+
+def _limit(value: Exact, x: Variable, target: Exact | Infinity, side: int, region: Region) -> Exact | Infinity:
     if x not in value.variables:
         return value
     if isinstance(target, Infinity):
@@ -44,7 +81,7 @@ def limit(value: Exact, x: Variable, target: Exact | Infinity, side: int, region
         return _at_infinity(value, x, region)
     if is_rational_in(value, x) and not is_hidden_zero(below := value.denominator.replaced({x: target})):
         result = value.numerator.replaced({x: target}) / below
-        check_nonzero(below, result, _free_factors(value, x), region)
+        check_nonzero(below, result, free_factors(value, x), region)
         return result
     first, *others = _one_sided(value, x, target, [side] if side else _sides(x, target), region)
     for other in others:
@@ -89,10 +126,6 @@ def _check_agreement(first: Exact | Infinity, second: Exact | Infinity, region: 
             raise OutOfReachError("the limits from above and from below may differ")
     if first != second:
         raise UndefinedError("the limits from above and from below differ")
-
-
-def _free_factors(value: Exact, x: Variable) -> Exact:
-    return prod((factor for factor, _ in value.denominator.factors()[1] if x not in factor.variables), start=ONE)
 
 
 def _at_infinity(value: Exact, x: Variable, region: Region) -> Exact | Infinity:
@@ -172,7 +205,7 @@ def _limit_with(value: Exact, images: dict[Atom, Exact], x: Variable, region: Re
     if is_zero(bottom):
         raise OutOfReachError("the denominator tends to 0")
     result = limit_at_zero(substitute(top / bottom, {x: 1 / H}), region)
-    check_nonzero(bottom.numerator.coefficients(x)[-1], result, _free_factors(value, x), region)
+    check_nonzero(bottom.numerator.coefficients(x)[-1], result, free_factors(value, x), region)
     return result
 
 

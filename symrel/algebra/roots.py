@@ -6,7 +6,7 @@ from math import prod
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
-from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONPOSITIVE, Function, Signs, Variable
+from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs, Variable
 from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.certainty import has_signs
 from symrel.algebra.choice import maximum, minimum
@@ -16,6 +16,7 @@ from symrel.algebra.exact import ONE, Exact, exact, total
 from symrel.algebra.functions import Exp, Power, exp
 from symrel.algebra.radicals import root
 from symrel.algebra.region import EVERYWHERE, Region
+from symrel.algebra.signs import signs_of
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.system import S
 from symrel.algebra.univariate import Polynomial, evaluated, factors_in, linear_parts, modulo, monic
@@ -147,6 +148,10 @@ def _named_roots(polynomial: Polynomial, region: Region, all_real: bool) -> list
     if numbers is None and not all_real:
         return None
     count = len(polynomial) - 1 if numbers is None or all_real else len(_real_roots(numbers))
+    if signs_of(polynomial[-2]) == POSITIVE:
+        # Poles are written as the negatives of decay rates, so that the two are seen to be related.
+        mirrored = [c * (-1) ** (len(polynomial) - 1 - k) for k, c in enumerate(polynomial)]
+        return [-exact(RealRoot(mirrored, count - rank)) for rank in range(count)]
     return [exact(RealRoot(polynomial, rank + 1)) for rank in range(count)]
 
 

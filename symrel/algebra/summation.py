@@ -9,7 +9,7 @@ from symrel.algebra.calculus import rewrite, substitute
 from symrel.algebra.certainty import has_signs
 from symrel.algebra.choice import Choice, choose
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import binomial, exp, power
+from symrel.algebra.functions import Power, binomial, exp, power
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.limit import limit
 from symrel.algebra.region import Fact, Region
@@ -121,14 +121,18 @@ def _whole_series(weight: Exact, term: Exact, k: Variable, high: Exact | Infinit
         raise OutOfReachError("a partial sum of a series has no closed form")
     if isinstance(high, Infinity) and slope and not has_signs(slope**2 - 1, NEGATIVE, region):
         raise OutOfReachError("a series is not certain to converge")
-    sums, order = [], 0
+    first, sums, order = substitute(term, {k: ZERO}), [], 0
+    # A power q^size in the first term joins that of the series, as in (q + p)^size.
+    shared = next((a for a in first.numerator.functions if isinstance(a, Power) and a.operands[1] == size), None)
+    base = shared.operands[0] if shared and slope != 1 and is_whole(size) else ONE
+    first /= power(base, size)
     while weight:
         if not slope:
             moment = x**order * exp(x) / whole_factorial(order)
         elif slope == 1:
             moment = choose(size - order, ZERO, exact((-1) ** order), ZERO, region)
         else:
-            moment = binomial(size, exact(order)) * (-slope) ** order * power(1 - slope, size - order)
+            moment = binomial(size, exact(order)) * (-slope * base) ** order * power(base * (1 - slope), size - order)
         sums.append(weight.replaced({k: ZERO}) * moment)
         weight, order = weight.replaced({k: exact(k) + 1}) - weight, order + 1
-    return substitute(term, {k: ZERO}) * total(sums)
+    return first * total(sums)

@@ -2,19 +2,31 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
+from math import comb
 
 from flint import arb, arb_mat
 
 from symrel.algebra.atom import Function
-from symrel.algebra.exact import ZERO, Exact, exact, total
+from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact, total
 from symrel.algebra.time.partial_fractions import POLE, kernel, laurent_coefficients, partial_fractions
 from symrel.algebra.time.propagation import evolved
 from symrel.algebra.time.system import FREQUENCY, S
-from symrel.algebra.univariate import evaluated, factors_in, is_rational_in, modulo, power_series, trimmed
+from symrel.algebra.univariate import (
+    divided,
+    evaluated,
+    factors_in,
+    is_rational_in,
+    modulo,
+    multiplied,
+    power_series,
+    trimmed,
+)
 from symrel.errors import OutOfReachError, UndefinedError
 
 # Up to this many steps, a value in discrete time is worked out at once.
 _FEW_STEPS = 32
+# Past these sizes, a value after many steps is left to balls.
+_MOST_BITS, _MOST_TERMS = 100_000, 1_000_000
 
 
 class TimeFunction(Function):
@@ -68,7 +80,20 @@ class Inverse(TimeFunction):
         return inverse(change, self.time, self.discrete) + slopes[-1] * in_time
 
     def unfolded(self) -> Exact:
-        return _closed_form(self)
+        steps = self.time.integer if self.discrete else None
+        return _closed_form(self) if steps is None else self._after(steps)
+
+    def _after(self, steps: int) -> Exact:
+        """Return the value after a whole number of steps, by squaring: s^steps is reduced modulo the denominator."""
+        degree = len(self.operands) // 2
+        bits = max(int(c).bit_length() for v in self.operands[:-1] for part in v.polynomials() for c in part.coeffs())
+        symbols = len(atoms_of(self.operands))
+        if steps * bits > _MOST_BITS or comb(steps * degree + symbols, symbols) > _MOST_TERMS:
+            raise OutOfReachError(f"the exact value after {steps} steps is too long")
+        modulus, result = [*self.operands[degree:-1], ONE], [ONE]
+        for digit in f"{steps:b}":
+            result = divided([ZERO] * int(digit) + multiplied(result, result), modulus)[1]
+        return (divided(multiplied(result, self.operands[:degree]), modulus)[1] + [ZERO] * degree)[degree - 1]
 
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         # In the companion matrix, state k is the function with transform s^k/D.
@@ -94,7 +119,7 @@ class RootSum(Inverse):
     def summand(self) -> tuple[Exact, Exact]:
         """Return what is summed, and the polynomial over whose roots, both in `POLE`."""
         factors = factors_in(self.fraction.denominator, FREQUENCY)
-        polynomial, pole = exact(1), exact(POLE)
+        polynomial, pole = ONE, exact(POLE)
         for factor, _ in factors:
             polynomial *= factor
         coefficients = laurent_coefficients(self.fraction, factors[0][1], polynomial, pole)
@@ -147,7 +172,7 @@ def inverse(transform: Exact, time: Exact, discrete: bool = False) -> Exact:
         return ZERO
     steps = time.integer if discrete or not time else None
     if steps is not None and steps <= _FEW_STEPS:
-        return power_series(operands[:degree][::-1], [exact(1), *operands[degree:][::-1]], steps + 1)[-1]
+        return power_series(operands[:degree][::-1], [ONE, *operands[degree:][::-1]], steps + 1)[-1]
     atom = Inverse(*operands, time, discrete=discrete)
     return atom.unfolded() if degree == 1 and steps is None else exact(atom)
 

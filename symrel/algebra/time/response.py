@@ -7,6 +7,7 @@ from functools import lru_cache
 from flint import arb, ctx
 
 from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs
+from symrel.algebra.balls import PRECISIONS
 from symrel.algebra.balls import enclose as enclose_constant
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.graph import reachable
@@ -18,6 +19,7 @@ from symrel.errors import OutOfReachError, UndefinedError
 
 # A plain number is given no closed form with more poles than this.
 _MOST_POLES = 24
+_NEAR = 2.0**-40
 # Steps times transitions that are taken exactly: at once, and when asked. Symbols make each one dearer.
 _AT_ONCE, _WHEN_ASKED, _SYMBOLIC_COST = 2_000, 100_000, 20
 
@@ -113,8 +115,29 @@ class Response(TimeFunction):
 
 
 @lru_cache(maxsize=1024)
-def _constant_ball(atom: Response, _precision: int) -> arb:
-    return signal_ball(atom.signal, atom.integrals, atom.time, enclose_constant)
+def _constant_ball(atom: Response, precision: int) -> arb:
+    """Return a ball. A probability near 1 is found from its complement, whose digits would else cancel."""
+    signal, integrals, time = atom.signal, atom.integrals, atom.time
+    if not signal.system.markov:
+        return signal_ball(signal, integrals, time, enclose_constant)
+    signal = replace(signal, system=signal.system.closed)
+    if precision <= PRECISIONS[0]:
+        return signal_ball(signal, integrals, time, enclose_constant)
+    whole = total(signal.start.values()) * _of_one(atom.discrete, integrals, time)
+    with ctx.workprec(PRECISIONS[0]):
+        is_near = abs(_constant_ball(atom, PRECISIONS[0]) / enclose_constant(whole) - 1) < _NEAR
+        if is_near:
+            rest = combined([(ONE, dict.fromkeys(signal.system.rows, ONE)), (-ONE, signal.reward)])
+            complement = signal_ball(replace(signal, reward=rest), integrals, time, enclose_constant)
+    # It will do if it has more digits than the precision before this one could give.
+    if is_near and (ball := enclose_constant(whole) - complement).rel_accuracy_bits() > precision // 4 - 16:
+        return ball
+    return signal_ball(signal, integrals, time, enclose_constant)
+
+
+def _of_one(discrete: bool, integrals: int, time: Exact) -> Exact:
+    """Return a repeated integral or sum of 1."""
+    return kernel(resting_pole(discrete), integrals, time, discrete)
 
 
 def response(signal: Signal, time: Exact, integrals: int = 0) -> Exact:
@@ -134,8 +157,7 @@ def response(signal: Signal, time: Exact, integrals: int = 0) -> Exact:
     reached = reachable(system.rows, signal.start)
     signal = replace(signal, reward={state: value for state, value in signal.reward.items() if state in reached})
     if reached.isdisjoint(system.change_in(signal.reward)):
-        constant = kernel(resting_pole(system.discrete), integrals, time, system.discrete) if integrals else ONE
-        return signal.initial * constant
+        return signal.initial * _of_one(system.discrete, integrals, time)
     atom = Response(signal, time, integrals)
     if system.discrete and time.integer is not None and atom.stepping_cost() <= _AT_ONCE:
         return atom.stepped()

@@ -69,9 +69,9 @@ def is_chain(atom: object) -> bool:
 
 def asymptote(atom: TimeFunction, region: Region) -> Exact:
     """Return the polynomial in time from which a function differs by terms that decay exponentially."""
-    if isinstance(atom, Response) and is_chain(atom) and not atom.integrals:
-        if (value := long_run(atom.signal)) is not None:
-            return value
+    value = long_run(atom.signal) if isinstance(atom, Response) and is_chain(atom) and not atom.integrals else None
+    if value is not None:
+        return value
     coefficients = _at_rest(atom.fraction, atom.discrete, region, tame=is_chain(atom))
     return total(
         c * kernel(resting_pole(atom.discrete), k, atom.time, atom.discrete) for k, c in enumerate(coefficients)

@@ -109,6 +109,15 @@ class System:
             return self
         return replace(self, rows={i: {j: v for j, v in self.rows[i].items() if j in kept} for i in sorted(kept)})
 
+    @cached_property
+    def closed(self) -> System:
+        """The system with one more state, which gathers all that leaks."""
+        if not self.leaks:
+            return self
+        sink = max(self.rows) + 1
+        rows = {i: {**row, sink: self.leaks[i]} if i in self.leaks else row for i, row in self.rows.items()}
+        return replace(self, rows={**rows, sink: {sink: ONE} if self.discrete else {}})
+
     def with_entries(self, images: Mapping[Exact, Exact]) -> System:
         """Return the system with other values for its symbolic entries."""
         if all(images[entry] == entry for entry in self.symbolic_entries):
