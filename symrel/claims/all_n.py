@@ -1,17 +1,21 @@
 """Deciding a claim that is made for every size: by a proof, or by the smallest size at which it fails."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from itertools import islice
+from functools import partial
 from time import process_time
 
+from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import substitute
-from symrel.algebra.inequality import sample_points
+from symrel.algebra.exact import exact
+from symrel.algebra.sequences.integers import Lattice
 from symrel.claims.claim import Claim, Verdict
 from symrel.claims.finite import Decision, decide_instances, probe, refuted, verdict_of
 from symrel.claims.induction import Proved, Stuck, prove_for_all
 from symrel.claims.instances import Instance, instance_at, instances
 from symrel.claims.witness import Witness
 from symrel.errors import DomainError, LimitError, OutOfReachError, UndefinedError
+from symrel.formula.names import Name
 from symrel.measures.evaluator import Evaluator
 
 # How far past their start the sizes are tried before a proof is, and at most.
@@ -71,19 +75,36 @@ def _look_ahead(evaluator: Evaluator, claim: Claim, reaches: range) -> Witness |
 
 
 def _within(evaluator: Evaluator, claim: Claim, stuck: Stuck) -> Witness | None:
-    """Try the first sizes of the part on which the proof failed, which may lie far out."""
+    """Try the first size of the part on which the proof failed, which may lie far out."""
     if stuck.part is None:
         return None
     variables = {x for form in stuck.part.indices.values() for x in form.variables}
-    for point in islice(sample_points(stuck.part.region, variables), 3):
-        indices = {name: substitute(form, point).integer or 0 for name, form in stuck.part.indices.items()}
-        if _FURTHEST <= max(indices.values()) <= _LARGEST_GUESS:
-            try:
-                if isinstance(found := probe(instance_at(evaluator, claim, indices), 1), Witness):
-                    return found
-            except LimitError:
-                return None
-    return None
+    region = stuck.part.region
+    point = {}
+    for variable in sorted(variables, key=lambda one: one.key):
+        least = bisect_left(range(_LARGEST_GUESS), True, key=partial(_may_be_at_most, variable, region))
+        point[variable] = exact(least)
+        region = region.at_least(least - exact(variable))
+    indices = {name: substitute(form, point).integer or 0 for name, form in stuck.part.indices.items()}
+    if region.is_empty():
+        return None
+    try:
+        found = probe(instance_at(evaluator, claim, indices), 2)
+    except LimitError:
+        return None
+    return found if isinstance(found, Witness) and _is_instance(evaluator, claim, indices) else None
+
+
+def _may_be_at_most(variable: Variable, region: Lattice, bound: int) -> bool:
+    return not region.at_least(bound - exact(variable)).is_empty()
+
+
+def _is_instance(evaluator: Evaluator, claim: Claim, indices: dict[Name, int]) -> bool:
+    scope = instance_at(evaluator, claim, indices).scope
+    return all(
+        scope.whole(one.low) <= indices[one.index] and (one.high is None or indices[one.index] <= scope.whole(one.high))
+        for one in claim.each
+    )
 
 
 def _smallest(evaluator: Evaluator, witness: Witness) -> Decision:

@@ -5,6 +5,7 @@ from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import Fact
+from symrel.claims.approximation import compare_expansions
 from symrel.claims.cases import Case
 from symrel.claims.comparison import Demand
 from symrel.claims.instances import Instance
@@ -45,8 +46,6 @@ def expansions_agree(
     instance: Instance, link: tree.Relation, demand: Demand, case: Case, scope: Scope
 ) -> str | Witness:
     """Say how the two sides' expansions agree on a case, or give a witness that they do not."""
-    from symrel.claims.approximation import compare_expansions
-
     small = small_variables(instance.claim.small, scope)
     declarations = scope.declarations
     if isinstance(demand.left, Infinity) or isinstance(demand.right, Infinity):

@@ -13,6 +13,7 @@ from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Region
 from symrel.algebra.zero import is_zero
+from symrel.claims.approximation import leading_terms
 from symrel.claims.asymptotic import small_variables
 from symrel.claims.instances import require_values
 from symrel.claims.parts import general_sizes, general_value
@@ -35,6 +36,7 @@ from symrel.formula.tree import Node
 from symrel.formula.values import Value, unwrapped
 from symrel.formula.vocabulary import Index, Vocabulary
 from symrel.measures.evaluator import Evaluator
+from symrel.measures.regenerative.inversion import estimate
 from symrel.models.descriptions import BlockDiagram
 
 # The values that each index of notation is tried at, when all of it is derived.
@@ -88,8 +90,6 @@ def derive_value(
         require_values(scope)
         value = unwrapped(scope.evaluate(formula))
     if small and not isinstance(value, Infinity):
-        from symrel.claims.approximation import leading_terms
-
         variables = small_variables(tuple(small), scope)
         value = entrywise(value, lambda entry: leading_terms(entry, variables, Region(tuple(scope.trace.facts))))
     return value, scope
@@ -129,8 +129,6 @@ def _decimal(value: Value) -> tuple[str | None, tuple[str, ...]]:
         return None, ()
     with suppress(OutOfReachError):
         return "0" if is_zero(value) else decimal(value), ()
-    from symrel.measures.regenerative.inversion import estimate
-
     digits = estimate(value)
     return digits, ("the digits come from numerical Laplace inversion, and are not rigorous",) if digits else ()
 

@@ -48,7 +48,8 @@ class Part:
         scope = solver.evaluator.scope(at)
         for name, value in self.indices.items():
             scope = with_index(scope, name, value)
-        taken = {one.stem.letters for one in (*solver.evaluator.theory.vocabulary.signatures, *self.indices)}
+        stems = [one.stem for one in solver.evaluator.theory.vocabulary.signatures] + [one.stem for one in self.indices]
+        taken = {stem.letters for stem in stems}
         letters = [letter for letter in "kjilmruvwabcdfgh" if letter not in taken]
         return replace(
             scope.assuming(self.region, self.fixed.get), measure=solver.measure, sums=Sums(letters, show=show)

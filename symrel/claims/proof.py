@@ -7,6 +7,7 @@ from symrel.algebra.atom import NULL, Function
 from symrel.algebra.calculus import rewrite, unfold
 from symrel.algebra.choice import Choice
 from symrel.algebra.exact import Exact
+from symrel.algebra.identity import vanishes
 from symrel.algebra.inequality import Proof, establish, is_empty, sample_points
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.zero import is_zero
@@ -219,8 +220,6 @@ def _vanishing(value: Exact, *, solving: bool) -> str | None:
         return "exact algebra"
     if not solving or not value.functions:
         return None
-    from symrel.algebra.identity import vanishes
-
     return "the balance equations" if follows_from_balance(value) else vanishes(value)
 
 

@@ -21,7 +21,7 @@ from symrel.algebra.zero import divide, sign_of_constant
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula import operators, tree
 from symrel.formula.builtins import OF_DISTRIBUTIONS
-from symrel.formula.matrices import matrix_function, matrix_literal
+from symrel.formula.matrices import matrix_function, matrix_literal, matrix_power
 from symrel.formula.names import Name
 from symrel.formula.values import Value, as_scalar, power_of, product_of, quotient_of, sum_of, unwrapped
 from symrel.laws.law import Law
@@ -54,7 +54,7 @@ def evaluate(node: tree.Node, scope: Scope) -> Value:
         case tree.Power(tree.Constant("e"), exponent):
             return _call("exp", [exponent], scope)
         case tree.Power(base, exponent):
-            return power_of(evaluate(base, scope), scope.scalar(exponent), scope.region)
+            return _power(unwrapped(evaluate(base, scope)), scope.scalar(exponent), scope)
         case tree.Call(function, arguments):
             return _call(function, arguments, scope)
         case tree.Transform(distribution, argument, order):
@@ -66,6 +66,10 @@ def evaluate(node: tree.Node, scope: Scope) -> Value:
         case tree.Measure() | tree.Property():
             return scope.measure(node, scope)
     return operators.with_bound_variable(node, scope)
+
+
+def _power(base: Value, exponent: Exact, scope: Scope) -> Value:
+    return matrix_power(base, exponent) if isinstance(base, ExactMatrix) else power_of(base, exponent, scope.region)
 
 
 def _constant(name: str) -> Value:

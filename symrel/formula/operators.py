@@ -11,12 +11,17 @@ from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
+from symrel.algebra.integral import integrate
+from symrel.algebra.limit import limit
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
+from symrel.algebra.roots import real_root, root_sum
 from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.sums import Sums
+from symrel.algebra.summation import summation
 from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
+from symrel.formula.matrices import matrix_literal
 from symrel.formula.names import Name, plain
 from symrel.formula.values import NotWholeError, Value, as_scalar, product_of, sum_of, unwrapped
 from symrel.limits import enforce
@@ -37,13 +42,9 @@ def with_bound_variable(node: tree.Node, scope: Scope) -> Value:
         case tree.Limit():
             return _limit(node, scope)
         case tree.RootSum(body, name, polynomial):
-            from symrel.algebra.roots import root_sum
-
             root, inside = _local_variable(name, Domain.REAL, scope)
             return root_sum(inside.scalar(body), root, inside.scalar(polynomial))
         case tree.Root(polynomial, name, rank):
-            from symrel.algebra.roots import real_root
-
             root, inside = _local_variable(name, Domain.REAL, scope)
             return real_root(inside.scalar(polynomial), root, scope.whole(rank), scope.region)
     raise InputError("a set of states stands where a value is needed")
@@ -103,8 +104,6 @@ def _passing_to_limit(value: Value, change: Callable[[Exact], Exact | Infinity])
 
 def continued_to(value: Exact, variable: Variable, point: Exact, scope: Scope) -> Exact:
     """Return a function's value at a point, or its limit there if the formula breaks down."""
-    from symrel.algebra.limit import limit
-
     try:
         return substitute(value, {variable: point})
     except UndefinedError:
@@ -175,8 +174,6 @@ def _variable_name(symbol: tree.Symbol, scope: Scope) -> Name:
 
 
 def _integral(node: tree.Integral, scope: Scope) -> Value:
-    from symrel.algebra.integral import integrate
-
     name, low, high = _variable_name(node.variable, scope), _end(node.low, scope), _end(node.high, scope)
     domain = _domain_around(name, [low, high], scope)
     if domain is Domain.REAL:
@@ -205,8 +202,6 @@ def _limit_of(
     scope: Scope,
     order: int = 0,
 ) -> Value:
-    from symrel.algebra.limit import limit
-
     try:
         variable, value = as_function_of(name, domain, body, scope)
     except NotWholeError:
@@ -233,8 +228,6 @@ def _repeated(node: tree.Repeated, scope: Scope) -> Value:
     scopes = (scope.binding({node.index: index}) for index in range(low.integer, high.integer + 1))
     values = [one.evaluate(node.body) for one in scopes if node.condition is None or one.holds(node.condition)]
     if node.operation == "vector":
-        from symrel.formula.matrices import matrix_literal
-
         return matrix_literal([values])
     return sum_of(values) if node.operation == "sum" else product_of(values, scope.region)
 
@@ -251,8 +244,6 @@ def _at_any_size(node: tree.Repeated, low: Exact, high: Exact, sums: Sums, scope
 
 
 def _closed_sum(node: tree.Repeated, low: Exact, high: Exact | Infinity, scope: Scope) -> Value:
-    from symrel.algebra.summation import summation
-
     if node.operation != "sum" or node.condition is not None or not scope.region.signs(low) <= NONNEGATIVE:
         raise NotWholeError(f"no closed form is known for a {node.operation} from {low} to {high}")
     index, inside = _local_variable(node.index, Domain.INTEGER, scope)

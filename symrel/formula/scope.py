@@ -172,8 +172,8 @@ class Scope:
 
     def _member(self, stem: Stem, subscripts: Sequence[Subscript]) -> Exact | None:
         """Return a member of a family, if nothing is said of any member on its own."""
-        family, *others = self.declarations.shaped_like(stem, len(subscripts)) or [None]
-        if others or not isinstance(family, Parameter) or family.domain is Domain.INTEGER:
+        alike = self.declarations.shaped_like(stem, len(subscripts))
+        if len(alike) != 1 or not isinstance(family := alike[0], Parameter) or family.domain is Domain.INTEGER:
             return None
         if any((name.stem, len(name.subscripts)) == (stem, len(subscripts)) for name in self.given):
             return None

@@ -79,13 +79,9 @@ def quotient_of(top: Value, bottom: Value, region: Region) -> Value:
     return product_of([top, divide(ONE, as_scalar(bottom))], region)
 
 
-def power_of(base: Value, exponent: Exact, region: Region) -> Value:
+def power_of(base: Exact | Infinity, exponent: Exact, region: Region) -> Value:
     """Raise a value to a power."""
-    base, whole = unwrapped(base), exponent.integer
-    if isinstance(base, ExactMatrix):
-        from symrel.formula.matrices import matrix_power
-
-        return matrix_power(base, exponent)
+    whole = exponent.integer
     if isinstance(base, Infinity):
         if base.sign < 0:
             raise UndefinedError("a power of minus infinity")

@@ -7,6 +7,7 @@ from symrel.algebra.atom import NONNEGATIVE
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact
 from symrel.algebra.infinity import Infinity
+from symrel.algebra.laplace import generating, laplace
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
 from symrel.algebra.signs import is_whole
@@ -18,7 +19,8 @@ from symrel.formula.operators import as_function_of, entrywise
 from symrel.formula.scope import Scope
 from symrel.formula.values import NotWholeError, Value, as_scalar
 from symrel.limits import enforce
-from symrel.measures import long_run, passage
+from symrel.measures import long_run, passage, regenerative, spectrum, transient
+from symrel.measures.generator import generator
 from symrel.models.model import Model
 from symrel.models.select import reward_of, states_where
 
@@ -35,8 +37,6 @@ class Solver:
     def solve(self, method: Callable[..., Result], *arguments: Any) -> Result:
         """Apply a method for Markov chains to the model, or its namesake if the model has general durations."""
         if self.model.durations:
-            from symrel.measures import regenerative
-
             method = getattr(regenerative, method.__name__)
         key = (method, *(frozenset(one.items()) if isinstance(one, dict) else one for one in arguments))
         if key not in self._results:
@@ -58,8 +58,6 @@ def of_chain(node: tree.Measure, solver: Solver, scope: Scope) -> Value:
     if "time" in kinds or "frequency" in kinds:
         return _in_time(node.name, arguments, solver)
     if node.name in ("decay", "survival_decay"):
-        from symrel.measures import spectrum
-
         _need_markov(solver.model, node.name)
         return getattr(spectrum, node.name)(solver.model, arguments[0], scope.region)
     return _timeless(node.name, arguments, solver)
@@ -124,8 +122,6 @@ def _timeless(name: str, arguments: list[Any], solver: Solver) -> Exact | Infini
 
 
 def _in_time(name: str, arguments: list[Any], solver: Solver) -> Exact:
-    from symrel.measures import transient
-
     model, solve = solver.model, solver.solve
     *sets, time = arguments
     reward = indicator(sets[0] if sets else model.up)
@@ -142,8 +138,6 @@ def _in_time(name: str, arguments: list[Any], solver: Solver) -> Exact:
             return solve(transient.failures, time)
     if not model.durations:
         raise InputError(f"{name} needs a model with a general duration")
-    from symrel.measures import regenerative
-
     return solve(getattr(regenerative, name), sets[0], time)
 
 
@@ -163,8 +157,6 @@ def _matrix(node: tree.Measure, solver: Solver, scope: Scope) -> ExactMatrix:
     time = time_from(arguments.pop(), model.discrete, scope) if node.name == "probability_vector" else None
     orders = [_in_order(model, where, scope) for where in arguments] or [list(range(len(model.states)))]
     if node.name == "generator":
-        from symrel.measures.generator import generator
-
         _need_markov(model, node.name)
         enforce("transitions", len(orders[0]) * len(orders[-1]), "the generator has too many entries")
         return generator(model, orders[0], orders[-1])
@@ -186,8 +178,6 @@ def _in_order(model: Model, where: tree.Node, scope: Scope) -> list[int]:
 
 def transformed(node: tree.Measure, scope: Scope) -> Value:
     """Return the Laplace transform or the generating function of a formula."""
-    from symrel.algebra.laplace import generating, laplace
-
     body, symbol, argument = node.arguments
     assert isinstance(symbol, tree.Symbol)
     domain, transform = (Domain.POSITIVE, laplace) if node.name == "laplace" else (Domain.INTEGER, generating)

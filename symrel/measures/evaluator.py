@@ -14,7 +14,9 @@ from symrel.formula.scope import Scope, Trace
 from symrel.formula.values import Value
 from symrel.measures.balance import Deferring
 from symrel.measures.catalogue import Solver, of_chain, transformed
+from symrel.measures.properties import property_value
 from symrel.measures.theory import Theory
+from symrel.measures.units import unit_measure
 from symrel.models.build import build_model
 from symrel.models.descriptions import BlockDiagram, Description
 from symrel.models.model import Model
@@ -100,15 +102,11 @@ class Evaluator:
             return replace(scope, measure=partial(self.measure, starts=starts), known={}).evaluate(node.arguments[1])
         start = next((start for start in starts if start.model == description.name), None)
         if isinstance(node, tree.Measure) and isinstance(description, BlockDiagram) and start is None:
-            from symrel.measures.units import unit_measure
-
             with located(description.place):
                 if (value := unit_measure(description, node, scope)) is not None:
                     return value
         solver = self._build(description, scope).solver if start is None else self._restart(description, start, scope)
         if isinstance(node, tree.Property):
-            from symrel.measures.properties import property_value
-
             return property_value(description, solver.model, node.text, scope)
         return of_chain(node, Deferring(solver) if defer else solver, scope)
 

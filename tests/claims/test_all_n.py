@@ -6,6 +6,7 @@ import pytest
 import sympy
 
 from symrel.claims.check import check_claim
+from symrel.claims.decide import decide
 from symrel.claims.derive import derive_formula
 from symrel.claims.finite import probe
 from symrel.claims.induction import Proved, prove_for_all
@@ -24,9 +25,9 @@ EVALUATOR = Evaluator(DOCUMENT.theory)
 MODELS = FILE.read_text().partition("[[claims]]")[0]
 
 
-def outcome_of(printed, each="n in 1..", more=""):
-    document = read_document(f"{MODELS}[[claims]]\nprinted = '{printed}'\neach = '{each}'\n{more}", FILE)
-    return check_claim(Evaluator(document.theory), document.claims[0])
+def decision_on(printed, each="n in 1.."):
+    document = read_document(f"{MODELS}[[claims]]\nprinted = '{printed}'\neach = '{each}'", FILE)
+    return decide(Evaluator(document.theory), document.claims[0])
 
 
 @pytest.mark.parametrize("claim", DOCUMENT.claims, ids=lambda claim: claim.id)
@@ -47,14 +48,14 @@ def test_textbook_results_are_proved_for_every_size(claim):
     ],
 )
 def test_a_false_claim_is_refuted_at_its_smallest_size(printed, size):
-    outcome = outcome_of(printed, "n in 0.." if size == 0 else "n in 1..")
-    assert (outcome.verdict, outcome.counterexample.at["n"]) == ("refuted", str(size))
+    decision = decision_on(printed, "n in 0.." if size == 0 else "n in 1..")
+    assert (decision.verdict, str(decision.witness.instance)) == ("refuted", f"n = {size}")
 
 
 def test_agreement_without_a_proof_is_undecided_and_says_how_far_it_went():
-    outcome = outcome_of("sum(binomial(n, j)^2, j in 0..n) = binomial(2*n, n)")
-    assert outcome.verdict == "undecided"
-    assert "holds up to n = 64" in outcome.method
+    decision = decision_on("sum(binomial(n, j)^2, j in 0..n) = binomial(2*n, n)")
+    assert decision.verdict == "undecided"
+    assert "holds up to n = 64" in decision.method
 
 
 def slipped(statement, random):

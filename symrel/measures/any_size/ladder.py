@@ -178,7 +178,8 @@ def _moves(
     state, region = exact(stretch.index), stretch.inside
     scope = scope.narrowed(region).binding({name: state})
     rates: dict[Move, Exact] = {"up": ZERO, "down": ZERO, "jump": ZERO}
-    row, landings, has_rest = [], set(), False
+    row: list[Exact] = []
+    landings, has_rest = set(), False
     enabled = [r for r in model.rules if r.when is None or region.settled(scope.scalar(as_condition(r.when)))]
     for rule in sorted(enabled, key=lambda rule: isinstance(rule.trigger, Rest)):
         if isinstance(rule.trigger, Rate):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 from symrel.algebra.exact import ONE, ZERO, Exact
 from symrel.algebra.infinity import INFINITY, Infinity
@@ -27,7 +28,7 @@ class Passage:
     def towards(ladder: Ladder, target: tree.Node) -> Passage:
         """Turn a ladder so that it climbs to the target."""
         for side in (ladder, ladder.mirrored()):
-            goal = side.first(lambda k, region, side=side: side.worth(target, k, region), side.start, side.high)
+            goal = side.first(partial(side.worth, target), side.start, side.high)
             if goal is not None and side.always("up", side.start, goal - 1):
                 return Passage(side, target, goal)
         raise OutOfReachError("the chain does not step to the target one state at a time")

@@ -166,7 +166,13 @@ class Units:
         level = usual - slope * exact(stretch.index)
         need(stretch.index not in slope.variables | level.variables, "the reward is not linear in the number working")
         mean = level + (slope and slope * sums.total(working, low, high, region))
-        failed: Term = lambda index, inside: 1 - working(index, inside)  # noqa: E731
+
+        def failed(index: Exact, inside: Lattice) -> Exact:
+            return 1 - working(index, inside)
+
+        def odds_against(chance: Term) -> Term:
+            return lambda index, inside: 1 / chance(index, inside) - 1
+
         sides: list[tuple[Exact, Callable[[int], Exact], Term]] = [
             (stretch.low, exact, failed),
             (size - stretch.high, lambda steps: size - steps, working),
@@ -177,7 +183,7 @@ class Units:
                 count = count_at(steps)
                 chance = sums.product(rest, low, high, region)
                 if steps:
-                    chance *= sums.total(lambda k, r, rest=rest: 1 / rest(k, r) - 1, low, high, region)
+                    chance *= sums.total(odds_against(rest), low, high, region)
                 mean += (reward(count, region) - level - slope * count) * chance
         return mean
 
