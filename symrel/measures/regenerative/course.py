@@ -7,7 +7,6 @@ from enum import StrEnum
 from typing import Any
 
 from symrel.algebra.atom import NEGATIVE, POSITIVE, Function, Variable
-from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import EVERYWHERE
@@ -62,15 +61,9 @@ class Course(Function):
 
     def transform(self, s: Exact) -> Exact:
         """Return the Laplace transform at s."""
-        from symrel.algebra.limit import limit
+        from symrel.algebra.limit import continued
 
-        try:
-            return substitute(self.image, {S: s})
-        except UndefinedError:
-            value = limit(self.image, S, s, 1, EVERYWHERE)
-        if isinstance(value, Infinity):
-            raise UndefinedError("the Laplace transform does not converge at this argument")
-        return value
+        return continued(self.image, S, s, EVERYWHERE)
 
     def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
         """Return the atom as a SymPy expression: an inverse transform that is left as it is."""
@@ -93,14 +86,14 @@ class Course(Function):
         raise OutOfReachError("whether this measure has a limit in time may depend on the law of a duration")
 
     def is_integrable(self) -> bool:
-        """Say whether the integral over all time is certain to converge absolutely."""
+        """Say whether its integral, times any power of the time, is certain to converge absolutely."""
         return self.order == 0 and self.ending is Ending.FADES
 
     def unfolded(self) -> Exact:
-        raise OutOfReachError(f"{self!r} has no closed form: ask for its Laplace transform, or name a phase-type law")
+        raise OutOfReachError(f"there is no closed form for {self!r}")
 
     def __repr__(self) -> str:
-        return f"a measure at time {self.time} under a general duration"
+        return "a measure in time under a law that is not of phase type, only for its Laplace transform"
 
 
 def course(operands: Sequence[Exact], order: int, ending: Ending) -> Exact:

@@ -1,9 +1,9 @@
 """Time averages of a model with general durations."""
 
 from symrel.algebra.exact import ONE, Exact, total
-from symrel.algebra.zero import reduced
 from symrel.measures import long_run
 from symrel.measures.regenerative.equivalent import equivalent_chain
+from symrel.measures.regenerative.rounding import solved
 from symrel.models.model import Model, Row
 
 
@@ -47,4 +47,9 @@ def crossings(model: Model, source: frozenset[int], target: frozenset[int]) -> t
 
 def _average(model: Model, reward: Row, impulse: Row) -> Exact:
     chain = equivalent_chain(model)
-    return reduced(long_run.long_run_mean(chain.markov, chain.reward(reward, impulse)))
+    return markov_mean(chain.markov, chain.reward(reward, impulse))
+
+
+def markov_mean(chain: Model, reward: Row) -> Exact:
+    """Return the long-run mean of a reward in a Markov chain that stands in for a model."""
+    return solved(long_run.long_run_mean, "long run", chain, reward)

@@ -14,19 +14,24 @@ from symrel.measures import passage
 from symrel.measures.regenerative.embedded import EmbeddedChain
 from symrel.measures.regenerative.equivalent import equivalent_chain
 from symrel.measures.regenerative.period import dot, period
+from symrel.measures.regenerative.rounding import solved
 from symrel.models.model import Model, Row
 
 
 def reach(model: Model, target: frozenset[int], avoid: frozenset[int] = frozenset()) -> Exact:
     """Return the probability of entering the target, without having been in `avoid` before."""
     chain = equivalent_chain(model, target | avoid)
-    return reduced(passage.reach(chain.markov, chain.lifted(target), chain.lifted(avoid)))
+    target, avoid = chain.lifted(target), chain.lifted(avoid)
+    name = ("reach", sorted(target), sorted(avoid))
+    return solved(lambda markov, _: passage.reach(markov, target, avoid), name, chain.markov, {})
 
 
 def reward_until(model: Model, target: frozenset[int], reward: Row) -> Exact | Infinity:
     """Return the mean reward gathered before the target is entered, which is infinite if it may be missed."""
     chain = equivalent_chain(model, target)
-    return _tidied(passage.reward_until(chain.markov, chain.lifted(target), chain.reward(reward, {})))
+    target, reward = chain.lifted(target), chain.reward(reward, {})
+    name = ("until", sorted(target))
+    return solved(lambda markov, row: passage.reward_until(markov, target, row), name, chain.markov, reward)
 
 
 def time_to(model: Model, target: frozenset[int]) -> Exact | Infinity:
@@ -40,8 +45,10 @@ def passage_moment(model: Model, target: frozenset[int], k: int) -> Exact | Infi
         raise InputError("the order of a moment cannot be negative")
     enforce("exponent", k, "the order of a moment is too large")
     chain = equivalent_chain(model, target)
-    if k < 2 or not isinstance(chain, EmbeddedChain):
-        return _tidied(passage.passage_moment(chain.markov, chain.lifted(target), k))
+    if k == 0 or not isinstance(chain, EmbeddedChain):
+        return passage.passage_moment(chain.markov, chain.lifted(target), k)
+    if k == 1:
+        return reward_until(model, target, dict.fromkeys(range(len(model.states)), ONE))
     if any(not target.issuperset(states) for states in closed_classes(chain.markov.rates, model.initial)):
         return INFINITY
     return reduced(_higher_moment(chain, k))
@@ -62,10 +69,6 @@ def jump(model: Model, state: int, target: frozenset[int]) -> Exact:
 
 def _others(model: Model, state: int) -> frozenset[int]:
     return frozenset(range(len(model.states))) - {state}
-
-
-def _tidied(value: Exact | Infinity) -> Exact | Infinity:
-    return value if isinstance(value, Infinity) else reduced(value)
 
 
 def _higher_moment(chain: EmbeddedChain, k: int) -> Exact:

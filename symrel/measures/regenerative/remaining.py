@@ -5,11 +5,10 @@ from collections.abc import Callable
 from symrel.algebra.atom import NEGATIVE
 from symrel.algebra.exact import Exact, exact, total
 from symrel.algebra.signs import signs_of
-from symrel.algebra.zero import reduced
 from symrel.errors import UndefinedError
 from symrel.laws.law import Law
-from symrel.measures import long_run
 from symrel.measures.regenerative.embedded import embedded_chain
+from symrel.measures.regenerative.long_run import markov_mean
 from symrel.measures.regenerative.residues import Z, mean_beyond, mean_over_law
 from symrel.models.model import Model
 
@@ -40,4 +39,4 @@ def _averaged(model: Model, states: frozenset[int], per_period: Callable[[Exact,
             resolvent = chain.subordinated.resolvent(start)
             law = model.durations[start].law
             amounts[start] = total(per_period(entry, law) for state, entry in resolvent.items() if state in states)
-    return reduced(long_run.long_run_mean(chain.markov, chain.per_time(amounts)))
+    return markov_mean(chain.markov, chain.per_time(amounts))

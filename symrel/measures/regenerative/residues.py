@@ -14,7 +14,7 @@ from symrel.algebra.exact import Exact, exact, total
 from symrel.algebra.region import Region
 from symrel.algebra.roots import root_sum
 from symrel.algebra.time.partial_fractions import signless_root
-from symrel.algebra.univariate import factors_in, is_rational_in, modulo, monic, power_series
+from symrel.algebra.univariate import evaluated, factors_in, is_rational_in, modulo, monic
 from symrel.algebra.zero import is_zero, reduced
 from symrel.errors import OutOfReachError
 from symrel.laws.law import Law
@@ -53,23 +53,20 @@ def _by_poles(transformed: Exact, at_real: Transform, at_complex: Transform, reg
     in_rate = transformed.replaced({Z: -exact(_RATE)})
     terms = []
     for factor, multiplicity in factors_in(in_rate.denominator, _RATE):
-        polynomial = monic(factor.coefficients(_RATE))
-        pole = -polynomial[0] if len(polynomial) == 2 else exact(_RATE)
-        for order, weight in enumerate(_principal_part(in_rate, pole, multiplicity)):
-            if len(polynomial) == 2:
-                terms.append(weight and weight * at_real(pole, order) / factorial(order))
-            else:
-                # Written in the powers of the root, all the entries share a few sums, and cancel where they should.
-                sums = _power_sums(factor, order, at_real, at_complex, region)
-                weights = modulo(weight / factorial(order), polynomial, _RATE)
-                terms += [first * second for first, second in zip(weights, sums, strict=False)]
+        for order, weight in enumerate(_principal_part(in_rate, factor, multiplicity)):
+            # Written in the powers of the root, all the entries share a few sums, and cancel where they should.
+            sums = _power_sums(factor, order, at_real, at_complex, region) if weight else []
+            terms += [c * part / factorial(order) for c, part in zip(weight.coefficients(_RATE), sums, strict=False)]
     return reduced(-total(terms))
 
 
 @lru_cache(maxsize=256)
 def _power_sums(factor: Exact, order: int, at_real: Transform, at_complex: Transform, region: Region) -> list[Exact]:
     """Return the sum of r^j times the transform at r over the roots r of a factor, for each j below its degree."""
-    polynomial, body = monic(factor.coefficients(_RATE)), at_complex(exact(_RATE), order)
+    polynomial = monic(factor.coefficients(_RATE))
+    if len(polynomial) == 2:
+        return [at_real(-polynomial[0], order)]
+    body = at_complex(exact(_RATE), order)
     if len(polynomial) == 3 and not is_rational_in(body, _RATE):
         centre = -polynomial[1] / 2
         square = centre**2 - polynomial[0]
@@ -79,18 +76,29 @@ def _power_sums(factor: Exact, order: int, at_real: Transform, at_complex: Trans
     return [root_sum(exact(_RATE) ** j * body, _RATE, factor) for j in range(len(polynomial) - 1)]
 
 
-def _principal_part(value: Exact, pole: Exact, multiplicity: int) -> list[Exact]:
-    """Return the coefficients of the powers -1, -2, ... of the distance from a pole."""
-    top = _taylor(value.numerator, pole, multiplicity)
-    bottom = _taylor(value.denominator, pole, 2 * multiplicity)[multiplicity:]
+def _principal_part(value: Exact, factor: Exact, multiplicity: int) -> list[Exact]:
+    """Return the coefficients of the powers -1, -2, ... of the distance from a root, as polynomials in that root."""
+    polynomial = monic(factor.coefficients(_RATE))
+
+    def at_root(part: Exact) -> Exact:
+        if len(polynomial) == 2:
+            return part.replaced({_RATE: -polynomial[0]})
+        return evaluated(modulo(part, polynomial, _RATE), exact(_RATE))
+
+    top = [at_root(part) for part in _taylor(value.numerator, multiplicity)]
+    bottom = [at_root(part) for part in _taylor(value.denominator, 2 * multiplicity)[multiplicity:]]
     if is_zero(bottom[0]):
         raise OutOfReachError("two rates are equal, though they are not written alike")
-    return power_series(top, bottom, multiplicity)[::-1]
+    reciprocal = at_root(1 / bottom[0])
+    quotient: list[Exact] = []
+    for coefficient in top:
+        known = total(earlier * bottom[k] for k, earlier in enumerate(reversed(quotient), 1) if earlier)
+        quotient.append(at_root((coefficient - known) * reciprocal))
+    return quotient[::-1]
 
 
-def _taylor(polynomial: Exact, centre: Exact, count: int) -> list[Exact]:
-    coefficients = []
-    for k in range(count):
-        coefficients.append(polynomial.replaced({_RATE: centre}))
-        polynomial = polynomial.partial(_RATE) / (k + 1)
+def _taylor(polynomial: Exact, count: int) -> list[Exact]:
+    coefficients = [polynomial]
+    while len(coefficients) < count:
+        coefficients.append(coefficients[-1].partial(_RATE) / len(coefficients))
     return coefficients

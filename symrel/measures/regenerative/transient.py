@@ -11,10 +11,10 @@ from symrel.algebra.graph import closed_classes
 from symrel.algebra.zero import reduced
 from symrel.laws.closed import Deterministic
 from symrel.laws.general import GeneralLaw
-from symrel.measures import long_run, transient
+from symrel.measures import transient
 from symrel.measures.regenerative.course import Ending, S, course
 from symrel.measures.regenerative.embedded import EmbeddedChain, embedded_chain
-from symrel.measures.regenerative.long_run import crossings
+from symrel.measures.regenerative.long_run import crossings, markov_mean
 from symrel.measures.regenerative.period import dot
 from symrel.measures.regenerative.phases import phase_chain
 from symrel.models.model import Model, Row
@@ -72,7 +72,7 @@ def _failures(model: Model, t: Exact, order: int) -> Exact:
 
 def _course(model: Model, reward: Row, t: Exact, order: int, stop: frozenset[int] = frozenset()) -> Exact:
     chain = embedded_chain(model, stop)
-    average = reduced(long_run.long_run_mean(chain.markov, chain.reward(reward, {})))
+    average = markov_mean(chain.markov, chain.reward(reward, {}))
     transformed = laplace_transform(model, reward, {}, exact(S), stop)
     return course([transformed, dot(model.initial, reward), average, t], order, _ending(chain, reward))
 
