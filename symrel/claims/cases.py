@@ -9,7 +9,7 @@ from itertools import product
 from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Variable
 from symrel.algebra.calculus import substitute, unfold
 from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
+from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import is_whole
@@ -37,6 +37,12 @@ class Case:
         """What tells this case from another."""
         return frozenset(self.region.facts), frozenset(self.fixed.items())
 
+    @property
+    def in_plain_terms(self) -> Case:
+        """The case, unless a variable in it stands for something else than its name says; then the whole domain."""
+        names = {variable.name for variable in self.fixed}
+        return Case() if any(x.name in names for value in self.fixed.values() for x in value.variables) else self
+
     def scope(self, outer: Scope) -> Scope:
         """Return a fresh scope that assumes the case."""
         return outer.assuming(self.region, self.fixed.get)
@@ -63,6 +69,9 @@ class Case:
                 beyond = int(threshold.floor()) + 1
                 values = [*map(exact, range(beyond)), exact(variable) + beyond]
                 return [case for value in values for case in self._fixing(variable, value)]
+        if isinstance(variable, Variable) and variable.domain is Domain.REAL and test == exact(variable):
+            size = exact(Variable(variable.name, Domain.POSITIVE, variable.tag))
+            return [case for value in (size, -size, ZERO) for case in self._fixing(variable, value)]
         return [case for signs in (POSITIVE, NEGATIVE, NULL) for case in self.given(Fact(test, signs))]
 
     def _where_zero(self, value: Exact) -> list[Case]:

@@ -80,12 +80,12 @@ class _Attempt:
             self.examined.add(case.key)
             try:
                 if witness := self._settle(case):
-                    return replace(witness, case=case)
+                    return replace(witness, case=case.in_plain_terms)
             except (DomainError, UndefinedError) as gap:
                 gaps.append(gap)
             except (OutOfReachError, DivergenceError) as error:
                 if witness := self._search(case, _POINTS_IN_SEARCH):
-                    return replace(witness, case=case)
+                    return replace(witness, case=case.in_plain_terms)
                 self.doubts.append(error.cause)
         if self.doubts:
             return Doubt(self.doubts[0])
@@ -165,8 +165,6 @@ class _Attempt:
 
     def _meet_in_numbers(self, fact: Fact, case: Case) -> Witness | None:
         sign = certain_sign(fact.value)
-        if sign is None and _vanishing(unfold(fact.value), solving=True):
-            sign = 0
         if sign in fact.signs:
             self.methods["exact arithmetic" if fact.value.rational is not None else "rigorous bounds"] = None
             return None

@@ -1,6 +1,7 @@
 """Trying a claim at exact points. Only what fails here, evaluated afresh from its formula, is ever refuted."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from random import Random
@@ -9,7 +10,7 @@ from flint import ctx
 
 from symrel.algebra.atom import Variable
 from symrel.algebra.balls import PRECISIONS, enclose
-from symrel.algebra.calculus import substitute
+from symrel.algebra.calculus import substitute, unfold
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
 from symrel.algebra.inequality import sample_points
@@ -149,6 +150,9 @@ def certain_sign(value: Exact, thorough: bool = True) -> int | None:
         return None
     if ball.is_finite() and is_zero(value):
         return 0
+    with suppress(OutOfReachError):
+        if ball.is_finite() and is_zero(unfold(value)):
+            return 0
     return sign_of_constant(value) or None
 
 
