@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from typing import Any
 
 from symrel.algebra.choice import choose
 from symrel.algebra.exact import ONE, ZERO, Exact
@@ -38,67 +39,63 @@ def unit_measure(description: BlockDiagram, measure: tree.Measure, scope: Scope)
     if measure.name not in (*_LONG_RUN, *_IN_TIME, *_OF_LIFETIME, "reach", "time_to"):
         return None
     with room_to_recurse():
-        system = _System(description, scope)
+        # A scope keeps what it knows for just as long as its values and its trace stay the same.
+        known: dict[object, Any] = scope.known
+        if description not in known:
+            known[description] = _System(description, scope)
+        system: _System = known[description]
         kinds = next(kinds for kinds in MEASURES[measure.name] if len(kinds) == len(measure.arguments))
         given = zip(measure.arguments, kinds, strict=True)
-        formulas = [system.compiled(node, kind) for node, kind in given if kind in ("where", "reward")]
+        formulas = [system.compiled(node, kind, scope) for node, kind in given if kind in ("where", "reward")]
         try:
-            value = system.measure(measure, formulas, "time" in kinds)
-        except DiagramTooLargeError:
+            value = system.measure(measure, formulas, "time" in kinds, scope)
+        except (DiagramTooLargeError, RecursionError):
             value = None
         try:
-            return system.by_counting(measure, formulas) if value is None else value
-        except DiagramTooLargeError:
+            return system.by_counting(measure, formulas, scope) if value is None else value
+        except (DiagramTooLargeError, RecursionError):
             return None
 
 
 class _System:
-    """A block diagram with the values of a scope."""
+    """A block diagram with values for its sizes and parameters."""
 
     def __init__(self, description: BlockDiagram, scope: Scope) -> None:
-        self._description, self._scope, self._discrete = description, scope, description.discrete
+        self._description, self._discrete = description, description.discrete
         # The model's own formulas see no local name and no measure.
-        self._inside = Scope(
-            scope.declarations,
-            scope.given,
-            point=scope.point,
-            region=scope.region,
-            trace=scope.trace,
-            depth=scope.depth,
-        )
+        bare = Scope(scope.declarations, scope.given, point=scope.point, region=scope.region, depth=scope.depth)
+        self._inside = replace(bare, trace=scope.trace)
         rates = unit_rates(description, self._inside)
         self._names, self._units = tuple(rates), list(rates.values())
-        self._compiler = Compiler(self._names, scope)
         self._up = terms.constant(True)
         if description.up is not None:
-            self._up = self._condition(description.up, Compiler(self._names, self._inside))
+            self._up = self.compiled(description.up, "where", self._inside)
 
-    def compiled(self, node: tree.Node, kind: str) -> Term:
-        """Compile an argument of a measure."""
-        if kind == "where" or isinstance(node, (tree.Status, tree.States)):
-            return self._condition(node, self._compiler)
-        return self._compiler.number(node)
-
-    def _condition(self, node: tree.Node, compiler: Compiler) -> Term:
+    def compiled(self, node: tree.Node, kind: str, scope: Scope) -> Term:
+        """Compile a set of states or a reward."""
         if isinstance(node, tree.Status):
             return self._up if node.up else terms.negation(self._up)
-        if not isinstance(node, tree.States):
-            return compiler.condition(node)
-        values = [
-            value_named(self._description.name, self._names, range(2), one, compiler.scope) for one in node.members
-        ]
-        return terms.disjunction(terms.comparison("=", terms.variable(0), terms.constant(value)) for value in values)
+        if isinstance(node, tree.States):
+            values = [value_named(self._description.name, self._names, range(2), one, scope) for one in node.members]
+            return terms.disjunction(terms.comparison("=", terms.variable(0), terms.constant(one)) for one in values)
+        compiler = Compiler(self._names, scope)
+        return compiler.condition(node) if kind == "where" else compiler.number(node)
 
+    @cached_property
     def _structure(self) -> Structure:
         with located(self._description.up_place):
             return structure_of(self._up)
 
-    def measure(self, measure: tree.Measure, formulas: Sequence[Term], in_time: bool) -> Value | None:
+    @cached_property
+    def _settled(self) -> Moment:
+        return Course(self._units, self._discrete).long_run()
+
+    def measure(self, measure: tree.Measure, formulas: Sequence[Term], in_time: bool, scope: Scope) -> Value | None:
         """Return a measure that the units give one by one, else None."""
         name = measure.name
-        time = time_from(measure.arguments[-1], self._discrete, self._scope) if in_time else None
+        time = time_from(measure.arguments[-1], self._discrete, scope) if in_time else None
         if name in _OF_LIFETIME:
-            return self._of_lifetime(measure, formulas, time)
+            return self._of_lifetime(measure, formulas, time, scope)
         if time is not None:
             return self._in_time(name, formulas, time)
         # Units that change with every step keep in step for ever, so their averages do not multiply.
@@ -108,15 +105,15 @@ class _System:
     def _expectation(self, formulas: Sequence[Term]) -> Callable[[Moment], Exact]:
         if formulas:
             return partial(Moment.mean, term=formulas[0])
-        return partial(Moment.probability, structure=self._structure())
+        return partial(Moment.probability, structure=self._structure)
 
     def _long_run(self, name: str, formulas: Sequence[Term]) -> Exact:
-        moment = Course(self._units, self._discrete).long_run()
+        moment = self._settled
         if name in ("steady", "availability", "mean"):
             return self._expectation(formulas)(moment)
         if name == "flow":
             return moment.flow(*formulas)
-        system = moment.behaviour(self._structure())
+        system = moment.behaviour(self._structure)
         if name == "frequency":
             return system.stops
         if is_zero(system.stops):
@@ -129,7 +126,7 @@ class _System:
             return self._expectation(formulas)(course.at(time))
         if name == "uptime":
             return course.accumulated(self._expectation(()), time + int(self._discrete))
-        structure = self._structure()
+        structure = self._structure
 
         def failing(moment: Moment) -> Exact:
             return moment.behaviour(structure).stops
@@ -138,16 +135,18 @@ class _System:
             return course.accumulated(failing, time)
         if not self._discrete:
             return failing(course.at(time))
-        return time and choose(time, ZERO, ZERO, failing(course.at(time - 1)), self._scope.region)
+        return time and choose(time, ZERO, ZERO, failing(course.at(time - 1)), self._inside.region)
 
-    def _of_lifetime(self, measure: tree.Measure, formulas: Sequence[Term], time: Exact | None) -> Value | None:
+    def _of_lifetime(
+        self, measure: tree.Measure, formulas: Sequence[Term], time: Exact | None, scope: Scope
+    ) -> Value | None:
         units = self._until_failure()
         if units is None:
             return None
         course = Course(units, self._discrete)
         if time is not None:
             return self._expectation([terms.conjunction([*formulas, self._up])] if formulas else ())(course.at(time))
-        order = {"mttf": 1, "variance": 2}.get(measure.name) or self._scope.whole(measure.arguments[0])
+        order = {"mttf": 1, "variance": 2}.get(measure.name) or scope.whole(measure.arguments[0])
         if not 0 <= order <= current_limits().nesting:
             return None  # The chain's method says what is wrong with it.
         moments = course.lifetime_moments(self._expectation(()), order) if order else [ONE]
@@ -157,7 +156,7 @@ class _System:
 
     def _until_failure(self) -> list[UnitRates] | None:
         """Return units that move as these do until the system fails, and never bring it back up; if there are such."""
-        structure = self._structure()
+        structure = self._structure
         parts = structure.parts if isinstance(structure, Series) else (structure,)
         # The repair of a unit in series comes only after the system has failed.
         vital = {part.place for part in parts if isinstance(part, Works)}
@@ -166,7 +165,7 @@ class _System:
             return None
         return units
 
-    def by_counting(self, measure: tree.Measure, formulas: Sequence[Term]) -> Value | None:
+    def by_counting(self, measure: tree.Measure, formulas: Sequence[Term], scope: Scope) -> Value | None:
         """Return a measure from the chain that counts interchangeable units; None if no two are."""
         like: dict[UnitRates, list[int]] = {}
         used = self._up.uses.union(*(formula.uses for formula in formulas))
@@ -185,4 +184,4 @@ class _System:
                 units[self._names[place]] = terms.comparison(">", terms.variable(number), terms.constant(rank))
         model = replace(counting_model(self._description, self._inside, names, sizes), derived=units)
         up = terms.applied(lambda *values: self._up.at(values), *units.values())
-        return of_chain(measure, Solver(replace(model, up=states_meeting(model, up))), self._scope)
+        return of_chain(measure, Solver(replace(model, up=states_meeting(model, up))), scope)

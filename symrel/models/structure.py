@@ -74,7 +74,22 @@ def structure_of(term: Term) -> Structure:
         if term.kind == "and":
             return in_series([structure_of(terms.conjunction(group)) for group in groups])
         return opposite(in_series([opposite(structure_of(terms.disjunction(group))) for group in groups]))
-    return _tabulated(term)
+    return _all_or_none(term) or _tabulated(term)
+
+
+def _all_or_none(term: Term) -> Structure | None:
+    """Spot a series or parallel system that is written as a count of units, which needs no diagram at any size."""
+    if term.kind not in COMPARISONS or not term.operands[1].is_constant:
+        return None
+    counted = term.operands[0].parts("+")
+    if len(counted) != len(term.uses) or any(part.kind != "variable" for part in counted):
+        return None
+    truths = [term.combine(count, term.operands[1].value) for count in range(len(counted) + 1)]
+    units = [structure_of(part) for part in counted]
+    for count, parts in ((-1, units), (0, [opposite(unit) for unit in units])):
+        if truths.count(truths[count]) == 1:
+            return in_series(parts) if truths[count] else opposite(in_series(parts))
+    return None
 
 
 def independent_groups(parts: Sequence[Term]) -> list[list[Term]]:

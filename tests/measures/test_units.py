@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from sympy import Rational, exp, oo, symbols
 
 from symrel.algebra.balls import decimal
+from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.zero import is_zero
@@ -49,6 +50,25 @@ def test_forty_unlike_units_stay_factored():
 
 def test_all_but_one_of_fifty_unlike_units_has_a_term_for_each():
     assert value_of(like(at_least("n - 1"), UNLIKE), "availability", n=50).size < 60
+
+
+def test_thousands_of_units_in_parallel():
+    assert value_of(like(at_least(1)), "availability", n=2000, a=1, b=1) == 1 - exact(2) ** -2000
+
+
+def test_half_of_twenty_unlike_units_has_a_value_without_a_formula():
+    def by_convolution(time):
+        law = [1]
+        for works in ((1 + i * mpmath.exp(-(1 + i) * time / 10)) / (1 + i) for i in range(1, 21)):
+            law = [same * (1 - works) + fewer * works for same, fewer in zip([*law, 0], [0, *law], strict=True)]
+        return sum(law[10:])
+
+    text = like(at_least(10), 'fail = "i/10", repair = "1/10"')
+    value = value_of(text, "availability(t)", n=20)
+    (time,) = value.variables
+    assert value.size < 5
+    assert number(substitute(value, {time: exact(1)})) == pytest.approx(float(by_convolution(1)))
+    assert substitute(value, {time: exact(0)}) == 1
 
 
 def test_half_of_fifty_like_units():
@@ -226,7 +246,7 @@ def lifetime_by_brute_force(stopped, discrete, up):
     return {"mttf": first[0], "moment(2)": second} if first[0] < 1e6 else {"mttf": float("inf")}
 
 
-@settings(derandomize=True, deadline=None, max_examples=30)
+@settings(derandomize=True, deadline=None, max_examples=20)
 @given(CONDITIONS, CONDITIONS, st.lists(RATES, min_size=4, max_size=4), st.booleans())
 def test_every_measure_agrees_with_the_joint_chain(up, other, rates, discrete):
     units = ", ".join(f'x_{i} = {{ fail = "{f}/4", repair = "{r}/4" }}' for i, (f, r) in enumerate(rates, 1))

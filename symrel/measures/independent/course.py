@@ -13,7 +13,8 @@ from symrel.algebra.functions import exp, power
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.zero import is_zero
 from symrel.limits import current_limits
-from symrel.measures.independent.expectation import Behaviour, Moment, is_held, sum_of_fractions
+from symrel.measures.independent.expectation import Moment, sum_of_fractions
+from symrel.measures.independent.walk import Behaviour, Expectation, is_held
 from symrel.models.diagram import DiagramTooLargeError
 from symrel.models.units import UnitRates
 
@@ -86,7 +87,7 @@ class Course:
         """
         memories, paces = self._memories()
         value = quantity(self._moment(memories.__getitem__))
-        if is_held(value):
+        if is_held(value) or any(isinstance(atom, Expectation) for atom in value.atoms):
             moving = [memories[unit.fail + unit.repair] for unit in self._units if unit.fail]
             degrees = prod(moving, start=ONE)
             if prod(int(degree) + 1 for degree in degrees.polynomials()[0].degrees()) > current_limits().terms // 10:

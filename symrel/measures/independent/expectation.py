@@ -3,40 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cache
 from math import comb
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact, total
-from symrel.algebra.held import Held, hold, product
-from symrel.errors import OutOfReachError
-from symrel.limits import current_limits
+from symrel.algebra.exact import ZERO, Exact, atoms_of, exact, total
+from symrel.algebra.held import hold, product
+from symrel.measures.independent.walk import Behaviour, flow_of, is_held, mean_of
 from symrel.models import terms
-from symrel.models.diagram import LEAF, Diagram
 from symrel.models.structure import Not, Series, Structure, Works, independent_groups, structure_of, tabulated_together
 from symrel.models.terms import Term
 
 # A sum of fractions whose common denominator might have more terms than this keeps its denominators apart.
 _LONGEST_DENOMINATOR = 200_000
-
-
-@dataclass(frozen=True)
-class Behaviour:
-    """The probability that something holds, and the frequencies at which it stops and starts to.
-
-    In discrete time the last two are the probabilities that it does so with the next step.
-    """
-
-    holds: Exact
-    stops: Exact = ZERO
-    starts: Exact = ZERO
-
-
-def is_held(value: Exact) -> bool:
-    """Say whether the value has brackets that were too long to multiply out."""
-    return any(isinstance(atom, Held) for atom in value.atoms)
 
 
 def sum_of_fractions(values: Iterable[Exact]) -> Exact:
@@ -78,8 +55,7 @@ class Moment:
                 return 1 - self.probability(part)
             case Series(parts):
                 return product(map(self.probability, parts))
-        inputs = [Behaviour(self.probability(part)) for part in structure.parts]
-        return _Walk(structure.diagram, inputs).mean(structure.root)
+        return mean_of(structure.diagram, structure.root, [self.probability(part) for part in structure.parts])
 
     def behaviour(self, structure: Structure) -> Behaviour:
         """Return the behaviour of a module."""
@@ -91,19 +67,22 @@ class Moment:
                 return Behaviour(1 - inner.holds, inner.starts, inner.stops)
             case Series(parts):
                 return self._series([self.behaviour(part) for part in parts])
-        walk = _Walk(structure.diagram, [self.behaviour(part) for part in structure.parts], self._discrete)
-        root = structure.root
-        return Behaviour(walk.mean(root), walk.flow(root, 1, root, 0), walk.flow(root, 0, root, 1))
+        diagram, root, inputs = structure.diagram, structure.root, [self.behaviour(part) for part in structure.parts]
+        stops = flow_of(diagram, (root, 1), (root, 0), inputs, self._discrete)
+        # Where every part stops as often as it starts, as in the long run, so does the whole.
+        balanced = all(part.stops == part.starts for part in inputs)
+        starts = stops if balanced else flow_of(diagram, (root, 0), (root, 1), inputs, self._discrete)
+        return Behaviour(mean_of(diagram, root, [part.holds for part in inputs]), stops, starts)
 
     def flow(self, source: Term, target: Term) -> Exact:
         """Return the frequency of jumps from one set of states into another."""
         diagram, (first, second), parts = tabulated_together([source, target], modules=False)
-        walk = _Walk(diagram, [self.behaviour(part) for part in parts], self._discrete)
+        jumps = flow_of(diagram, (first, 1), (second, 1), [self.behaviour(part) for part in parts], self._discrete)
         # A unit that neither set speaks of also makes jumps, from a state in both to another.
         hidden = [unit for place, unit in enumerate(self._units) if place not in source.uses | target.uses]
         both = self.mean(terms.conjunction([source, target])) if hidden and not self._discrete else ZERO
         idle = both and both * sum_of_fractions(unit.stops + unit.starts for unit in hidden)
-        return walk.flow(first, 1, second, 1) + idle
+        return jumps + idle
 
     def _series(self, parts: Sequence[Behaviour]) -> Behaviour:
         holds = product(part.holds for part in parts)
@@ -120,77 +99,3 @@ class Moment:
         if is_held(holds):
             ratios = [[ratio.numerator / hold(ratio.denominator) for ratio in pair] for pair in ratios]
         return Behaviour(holds, *(holds * sum_of_fractions(column) for column in zip(*ratios, strict=True)))
-
-
-class _Walk:
-    """Sums over the paths of a diagram.
-
-    Each distinct value of the inputs is stood in for by a symbol until the end, so the work is on small polynomials.
-    """
-
-    def __init__(self, diagram: Diagram, inputs: Sequence[Behaviour], discrete: bool = False) -> None:
-        self._diagram, self._inputs, self._discrete = diagram, inputs, discrete
-        self._symbols: dict[Exact, Exact] = {}
-        sides = ([part.holds for part in inputs], [1 - part.holds for part in inputs])
-        self._is_long = any(is_held(product(side)) for side in sides)
-        self._holds, self._fails = ([self._symbol(value) for value in side] for side in sides)
-
-    def _symbol(self, value: Exact) -> Exact:
-        if value.rational is not None:
-            return value
-        if value not in self._symbols:
-            self._symbols[value] = exact(Variable(f"x{len(self._symbols)}", Domain.REAL, tag="stand-in"))
-        return self._symbols[value]
-
-    def _restored(self, value: Exact) -> Exact:
-        used = set(value.atoms)
-        pairs = [(symbol.atoms[0], real) for real, symbol in self._symbols.items() if symbol.atoms[0] in used]
-        return value.replaced({atom: hold(real) if self._is_long else real for atom, real in pairs})
-
-    def _mixed(self, level: int, low: Exact, high: Exact) -> Exact:
-        return low if low == high else _bounded(self._fails[level] * low + self._holds[level] * high)
-
-    def mean(self, root: int) -> Exact:
-        """Return the expectation of a function."""
-        means: dict[int, Exact] = {}
-        for node in self._diagram.below(root):
-            level, low, high = self._diagram.nodes[node]
-            means[node] = exact(low) if level == LEAF else self._mixed(level, means[low], means[high])
-        return self._restored(means[root])
-
-    def flow(self, source: int, before: int, target: int, after: int) -> Exact:
-        """Return the frequency of jumps before which one condition has some value, and after which another has."""
-        diagram, symbol = self._diagram, self._symbol
-        misses = diagram.leaf(1 - before), diagram.leaf(1 - after)
-
-        @cache
-        def together(first: int, second: int) -> Exact:
-            """The probability of both values: at one moment, or in discrete time a step apart."""
-            level = min(diagram.level(first), diagram.level(second))
-            if first == misses[0] or second == misses[1] or level == LEAF:
-                return ZERO if first == misses[0] or second == misses[1] else ONE
-            (a, b), (c, d) = diagram.branches(first, level), diagram.branches(second, level)
-            if not self._discrete:
-                return self._mixed(level, together(a, c), together(b, d))
-            part = self._inputs[level]
-            chances = (1 - part.holds - part.starts, part.starts, part.stops, part.holds - part.stops)
-            pairs = ((a, c), (a, d), (b, c), (b, d))
-            return _bounded(total(symbol(p) * together(*pair) for p, pair in zip(chances, pairs, strict=True) if p))
-
-        @cache
-        def jumping(first: int, second: int, level: int) -> Exact:
-            """The frequency due to the inputs from this level on, of which one changes at a time."""
-            if first == misses[0] or second == misses[1] or level == len(self._inputs):
-                return ZERO
-            (a, b), (c, d) = diagram.branches(first, level), diagram.branches(second, level)
-            part = self._inputs[level]
-            later = self._mixed(level, jumping(a, c, level + 1), jumping(b, d, level + 1))
-            return later + symbol(part.stops) * together(b, c) + symbol(part.starts) * together(a, d)
-
-        return self._restored(together(source, target) if self._discrete else jumping(source, target, 0))
-
-
-def _bounded(value: Exact) -> Exact:
-    if value.size > current_limits().terms:
-        raise OutOfReachError("the formula for these unlike units has too many terms")
-    return value
