@@ -7,6 +7,7 @@ import pytest
 from symrel.claims.check import check_claim
 from symrel.claims.derive import derive_formula
 from symrel.errors import InputError
+from symrel.formula.names import plain
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
 from symrel.paper.questions import setting_for
@@ -82,3 +83,10 @@ def test_text_reads_back(formula):
 def test_bad_arguments(formula):
     with pytest.raises(InputError):
         derived(formula)
+
+
+def test_a_distribution_has_no_value():
+    theory = read_document(FILE, Path("pair.toml")).theory
+    scope = Evaluator(theory).scope(setting_for(theory, [], [("B", "exponential(1)")]).at)
+    with pytest.raises(InputError, match="is a distribution"):
+        scope.value_of(plain("B"))
