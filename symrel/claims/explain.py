@@ -45,7 +45,7 @@ def explain(
         outcome = _with_correct(outcome, witness, publish)
     else:
         outcome = _with_findings(_with_correct(outcome, witness, publish), diagnosis.of_the_slip, publish)
-    return outcome if outcome.repairs else _with_findings(outcome, diagnosis.with_hints, publish)
+    return _with_findings(outcome, diagnosis.with_hints, publish)
 
 
 def _with_findings(

@@ -13,6 +13,7 @@ from symrel.algebra.inequalities.goal import Goal, Search, Steps
 from symrel.algebra.inequalities.points import ball_at
 from symrel.algebra.inequalities.sampling import sample_points
 from symrel.algebra.infinity import INFINITY, Infinity
+from symrel.algebra.limit import limit
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact, Region
 from symrel.errors import OutOfReachError, SymrelError
@@ -108,8 +109,6 @@ def _at_end(value: Exact, variable: Variable, end: Exact | Infinity, region: Reg
         pass  # The value is singular there, which leaves the general limit.
     if value.variables != {variable}:
         return None
-    from symrel.algebra.limit import limit
-
     try:
         found = limit(value, variable, end, 1 if end == ZERO else -1, Region())
     except SymrelError:

@@ -17,6 +17,7 @@ from symrel.algebra.inequalities.polynomials import failure_facts, sign_at_zero
 from symrel.algebra.inequalities.sampling import guess, sample_points
 from symrel.algebra.inequalities.solver import suggested_point
 from symrel.algebra.region import EVERYWHERE
+from symrel.algebra.roots import real_root
 from symrel.errors import UndefinedError
 
 _STARTS = 40
@@ -48,8 +49,6 @@ def algebraic_points(goal: Goal, deadline: Deadline) -> Iterator[Point]:
 def _exactly(zero: Zero, variable: Variable) -> Exact:
     if zero.low == zero.high or zero.polynomial is None:
         return exact(zero.low)
-    from symrel.algebra.roots import real_root
-
     unknown = Variable(variable.name, Domain.REAL, "root")
     polynomial = total(c * exact(unknown) ** k for k, c in enumerate(zero.polynomial.coeffs()))
     return real_root(polynomial, unknown, zero.rank, EVERYWHERE)

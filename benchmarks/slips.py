@@ -1,0 +1,184 @@
+"""Measure the diagnosis: put one seeded random slip into each claim that holds, and see what comes back.
+
+    python -m benchmarks.slips derivations/
+
+The slips are made by code that the search for repairs does not share. Whether a slip changes the meaning is judged
+in mpmath, at random points, apart from the procedure that decides claims; only the values of names come from symrel.
+"""
+
+import argparse
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+from random import Random
+from statistics import median
+from time import process_time
+
+import mpmath
+
+from benchmarks.slip_kinds import slipped
+from symrel.algebra.balls import decimal
+from symrel.claims.check import check_claim
+from symrel.claims.claim import Claim, Verdict
+from symrel.claims.diagnosis.screen import first_instances
+from symrel.claims.diagnosis.trivial import unordered
+from symrel.claims.witness import certain_sign, probes, scope_at
+from symrel.errors import OutOfReachError, SymrelError
+from symrel.formula import tree
+from symrel.formula.evaluate import SIGNS, links
+from symrel.formula.latex import latex
+from symrel.formula.plain import plain_text
+from symrel.formula.read import read_statement
+from symrel.formula.scope import Scope
+from symrel.measures.evaluator import Evaluator
+from symrel.paper.load import load_document
+
+_DIGITS = 50
+_DRAWS = 10
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What came of one slip. `rank` is the place of the original among the repairs, from 1."""
+
+    claim: str
+    kind: str
+    statement: tree.Relation
+    verdict: Verdict
+    is_false: bool
+    repairs: tuple[str, ...]
+    rank: int | None
+    seconds: float
+
+
+def value_in_mpmath(node: tree.Node, scope: Scope) -> mpmath.mpf:
+    """Return the value of a formula, with its arithmetic done in mpmath."""
+    parts = (value_in_mpmath(child, scope) for child in node.children())
+    match node:
+        case tree.Negative():
+            return -next(parts)
+        case tree.Sum():
+            return mpmath.fsum(parts)
+        case tree.Product():
+            return mpmath.fprod(parts)
+        case tree.Quotient():
+            return next(parts) / next(parts)
+        case tree.Power():
+            return next(parts) ** next(parts)
+        case tree.Call("exp" | "ln" | "sqrt" as function):
+            return getattr(mpmath, function)(next(parts))
+    value = scope.scalar(node)
+    return mpmath.mpf(decimal(value, _DIGITS + 10))
+
+
+def is_false(evaluator: Evaluator, claim: Claim) -> bool:
+    """Say whether a claim clearly fails at one of some random points of its domain."""
+    assert isinstance(claim.statement, tree.Relation)
+    for instance in islice(first_instances(evaluator, claim), 12):
+        for trial, point in enumerate(islice(probes(instance), 5, 8)):
+            try:
+                scope = scope_at(instance, point, trial)
+                fails = any(_fails(link, scope) for link in links(claim.statement))
+                if fails and all(certain_sign(fact.value) in fact.signs for fact in scope.trace.facts):
+                    return True
+            except (SymrelError, ArithmeticError):
+                continue
+    return False
+
+
+def _fails(link: tree.Relation, scope: Scope) -> bool:
+    with mpmath.workdps(_DIGITS):
+        left, right = (value_in_mpmath(side, scope) for side in link.sides)
+        gap = left - right
+        if mpmath.im(gap) or abs(gap) <= 1e-30 * (1 + abs(left) + abs(right)):
+            return False
+        return int(mpmath.sign(mpmath.re(gap))) not in SIGNS[link.operators[0]]
+
+
+class _Budget:
+    """Stops a check that is still undecided after some seconds, when it next reports."""
+
+    def __init__(self, seconds: float) -> None:
+        self.end = process_time() + seconds
+
+    def __call__(self, outcome: object, grace: float | None = None) -> None:
+        if getattr(outcome, "verdict", None) is Verdict.UNDECIDED and process_time() > self.end:
+            raise OutOfReachError("the budget is spent")
+
+
+def trials(path: Path, seed: int, budget: float) -> Iterator[Trial]:
+    """Yield a trial for each proved claim of a file. A slip that leaves it true or unreadable is drawn again."""
+    document = load_document(path)
+    evaluator = Evaluator(document.theory)
+    for claim in document.claims:
+        original = claim.statement
+        if claim.expect not in (None, Verdict.PROVED) or not isinstance(original, tree.Relation):
+            continue
+        if check_claim(evaluator, claim, _Budget(budget)).verdict is not Verdict.PROVED:
+            continue
+        random = Random(f"{seed} {path.name} {claim.id}")
+        for kind, statement in islice(slipped(original, random), _DRAWS):
+            try:
+                statement = read_statement(latex(statement), document.theory.vocabulary, [r.index for r in claim.each])
+            except SymrelError:
+                continue
+            wrong = replace(claim, statement=statement)
+            start = process_time()
+            outcome = check_claim(evaluator, wrong, _Budget(budget))
+            seconds = process_time() - start
+            if outcome.verdict in (Verdict.UNREADABLE, Verdict.MATCHES):
+                continue
+            false = outcome.verdict is Verdict.REFUTED or is_false(evaluator, wrong)
+            forms = [unordered(repair.statement) for repair in outcome.repairs]
+            rank = forms.index(unordered(original)) + 1 if unordered(original) in forms else None
+            slips = tuple(repair.slip for repair in outcome.repairs)
+            yield Trial(f"{path.name} {claim.id}", kind, statement, outcome.verdict, false, slips, rank, seconds)
+            if false:
+                break
+
+
+def report(done: list[Trial]) -> Iterator[str]:
+    """Yield the lines of a table by kind of slip."""
+    false = [trial for trial in done if trial.is_false]
+    yield f"{'kind':<16}{'slips':>6}{'refuted':>9}{'repaired':>10}{'original':>10}{'first':>7}"
+    for kind in (*sorted(Counter(trial.kind for trial in false)), "all"):
+        some = [trial for trial in false if kind in (trial.kind, "all")]
+        refuted = sum(trial.verdict is Verdict.REFUTED for trial in some)
+        repaired, ranks = sum(bool(trial.repairs) for trial in some), [trial.rank for trial in some if trial.rank]
+        yield f"{kind:<16}{len(some):>6}{refuted:>9}{repaired:>10}{len(ranks):>10}{ranks.count(1):>7}"
+    if false:
+        seconds = [trial.seconds for trial in false]
+        yield f"got back the original: {sum(bool(trial.rank) for trial in false) / len(false):.1%}"
+        yield f"seconds to refute and diagnose: median {median(seconds):.2f}, longest {max(seconds):.2f}"
+    yield f"slips that left the claim true: {len(done) - len(false)}"
+    yield f"false, yet proved: {sum(trial.verdict is Verdict.PROVED for trial in false)}"
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Print the measurement, and return 1 if a false claim was proved."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.slips", description=__doc__.splitlines()[0])
+    parser.add_argument("paths", nargs="+", type=Path, help="derivation files, or folders of them")
+    parser.add_argument("--seed", type=int, nargs="+", default=[0], help="one round of slips is made for each seed")
+    parser.add_argument("--budget", type=float, default=10, help="seconds to decide a claim")
+    parser.add_argument("--misses", action="store_true", help="list the slips whose original did not come back")
+    options = parser.parse_args(arguments)
+    files = [file for path in options.paths for file in (sorted(path.rglob("*.toml")) if path.is_dir() else [path])]
+    done = []
+    try:
+        for trial in (trial for file in files for seed in options.seed for trial in trials(file, seed, options.budget)):
+            done.append(trial)
+            if trial.is_false and (trial.verdict is Verdict.PROVED or (options.misses and not trial.rank)):
+                print(f"{trial.claim} ({trial.kind}): {plain_text(trial.statement)}", flush=True)
+                print(f"    {trial.verdict} in {trial.seconds:.1f} s; {'; '.join(trial.repairs) or 'no repair'}")
+    except SymrelError as error:
+        print(error, file=sys.stderr)
+        return 2
+    print("\n".join(report(done)))
+    return int(any(trial.is_false and trial.verdict is Verdict.PROVED for trial in done))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

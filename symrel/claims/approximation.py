@@ -1,0 +1,223 @@
+"""Approximations for small parameters: whether two sides agree in their leading terms, and what those are."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+from math import ceil
+
+from symrel.algebra.atom import NONZERO, NULL, Variable
+from symrel.algebra.calculus import substitute
+from symrel.algebra.exact import ZERO, Exact, exact, total
+from symrel.algebra.inequalities.points import Point
+from symrel.algebra.inequality import Proof, Witness, establish, is_empty
+from symrel.algebra.region import Fact, Region
+from symrel.algebra.series import series
+from symrel.algebra.zero import is_zero
+from symrel.errors import OutOfReachError, SymrelError
+from symrel.formula.express import express
+from symrel.formula.plain import plain_text
+from symrel.laws.general import LawAtom
+
+# Every small parameter is multiplied by this, so that they tend to 0 in fixed ratio.
+_SCALE = Variable("epsilon", tag="small")
+_ORDERS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128)
+_HIGHEST_WITH_FUNCTIONS = 16
+# How far past the terms that decide the error is looked for.
+_FURTHER_ORDERS = 4
+_LONGEST_QUOTE = 120
+
+Terms = dict[Fraction, Exact]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How a printed approximation compares with the true value.
+
+    `leading` and `printed_leading` are the terms of each side that have to agree. `difference` is the first in
+    which they do not, and `witness` a point where that is not zero. If none is known, `agrees` is None.
+    """
+
+    agrees: bool | None
+    method: str
+    leading: Exact
+    printed_leading: Exact
+    difference: Exact = ZERO
+    witness: Point | None = None
+
+
+class _Expansion:
+    """The terms of a value by their degree in the small parameters."""
+
+    def __init__(self, value: Exact, small: Sequence[Variable], region: Region) -> None:
+        self.scaled = _scaled(value, small)
+        self.region = region
+        self._terms: Terms = {}
+        self._reached: int | None = None
+
+    @property
+    def varies(self) -> bool:
+        return _SCALE in self.scaled.variables
+
+    def through(self, degree: Fraction | int) -> Terms:
+        """Return the terms up to a degree."""
+        if self._reached is None or self._reached < degree:
+            terms = series(self.scaled, _SCALE, ceil(degree), self.region)
+            self._terms = {power: term for power, term in terms.items() if not _vanishes(term, self.region)}
+            self._reached = ceil(degree)
+        return {power: term for power, term in self._terms.items() if power <= degree}
+
+    def first_varying(self, highest: Fraction | None = None) -> Fraction | None:
+        """Return the degree of the first term that depends on the small parameters, if there is one so early."""
+        for order in _ORDERS if self.varies else ():
+            if self.scaled.functions and order > _HIGHEST_WITH_FUNCTIONS:
+                break
+            reach = order if highest is None else min(order, highest)
+            if degrees := [degree for degree in self.through(reach) if degree]:
+                return min(degrees)
+            if reach == highest:
+                break
+        return None
+
+
+def _scaled(value: Exact, small: Sequence[Variable]) -> Exact:
+    return substitute(value, {variable: exact(_SCALE) * exact(variable) for variable in small})
+
+
+def _vanishes(term: Exact, region: Region) -> bool:
+    if is_zero(term):
+        return True
+    thin = any(fact.signs == NULL for fact in region.facts)
+    return thin and isinstance(establish(Fact(term, NULL), region, 2), Proof)
+
+
+def _directions(region: Region, small: Sequence[Variable]) -> Region:
+    """Return the region as seen from 0: what its facts ask of the other parameters, and of the small ones' ratios."""
+    facts = []
+    for fact in region.facts:
+        if fact.value.variables.isdisjoint(small):
+            facts.append(fact)
+        elif not fact.value.functions:
+            scaled = _scaled(fact.value, small)
+            top, bottom = (part.coefficients(_SCALE) for part in (scaled.numerator, scaled.denominator))
+            above, below = ([term for term in terms if term] for terms in (top, bottom))
+            if above:
+                seen = Fact(above[0] / below[0], fact.signs | (NULL if len(above) > 1 else frozenset()))
+                # A lower bound on a small parameter says where the approximation is used, not how the limit is taken.
+                facts += [] if is_empty(Region((seen,))) else [seen]
+    return Region().given(*facts)
+
+
+def leading_terms(value: Exact, small: Sequence[Variable], region: Region) -> Exact:
+    """Return the expansion of a value up to and including the first term that depends on the small parameters.
+
+    >>> x, y = Variable("x"), Variable("y")
+    >>> leading_terms(exact(y) / (exact(x) + exact(y)), [x], Region())
+    (-x + y)/(y)
+    """
+    expansion = _Expansion(value, small, _directions(region, small))
+    degree = expansion.first_varying()
+    if degree is None and expansion.varies:
+        raise OutOfReachError(f"no term of the expansion in {_names(small)} was found that depends on it")
+    return total(expansion.through(degree or 0).values())
+
+
+def compare_expansions(
+    true: Exact, printed: Exact, small: Sequence[Variable], region: Region, *, brief: bool = False
+) -> Comparison:
+    """Compare two sides up to and including the first term that depends on the small parameters.
+
+    Where the printed side has no such term, their limits are compared. A `brief` method gives the order of the error,
+    but not its term.
+
+    >>> x, y = Variable("x"), Variable("y")
+    >>> compare_expansions(exact(x) / (exact(x) + exact(y)), exact(x) / exact(y), [x], Region()).method
+    'the expansions in x agree through order 1; the error is of order 2, with leading term -x**2/y**2'
+    """
+    directions = _directions(region, small)
+    left, right = _Expansion(true, small, directions), _Expansion(printed, small, directions)
+    own = right.first_varying()
+    degree = (left.first_varying(own) or own) if own is not None else Fraction(0)
+    leading = total(left.through(left.first_varying(degree) or degree).values())
+    printed_leading = total(right.through(degree).values())
+    inside = region.given(*directions.facts)
+    for power, difference in _differences(left, right, degree):
+        answer = establish(Fact(difference, NULL), _defined(inside, leading, printed_leading), 5)
+        if not isinstance(answer, Proof):
+            method = f"the expansions in {_names(small)} differ at order {power}: {_contrast(left, right, power)}"
+            point = answer.point if isinstance(answer, Witness) else None
+            return Comparison(
+                None if point is None else False, method, _quoted(left, leading), printed_leading, difference, point
+            )
+    if own is None and right.varies and not is_zero(true - printed):
+        raise OutOfReachError(
+            f"no term of the printed side's expansion in {_names(small)} was found that depends on it"
+        )
+    if degree and not _is_not_zero(right.through(degree).get(degree, ZERO), inside):
+        raise OutOfReachError(f"the term of order {degree} in {_names(small)} may be zero")
+    agreement = f"expansions in {_names(small)} agree through order {degree}" if degree else "limits agree"
+    remarks = ["the two sides are equal"] if is_zero(true - printed) else _remarks(left, right, degree, brief)
+    return Comparison(True, "; ".join([f"the {agreement}", *remarks]), leading, printed_leading)
+
+
+def _quoted(true: _Expansion, compared: Exact) -> Exact:
+    """Return the true side's leading terms, which may go beyond those that were compared."""
+    try:
+        degree = true.first_varying()
+    except SymrelError:
+        return compared
+    return compared if degree is None else total(true.through(degree).values())
+
+
+def _defined(region: Region, *values: Exact) -> Region:
+    return region.given(*(Fact(value.denominator, NONZERO) for value in values if not value.denominator.functions))
+
+
+def _is_not_zero(term: Exact, region: Region) -> bool:
+    """The transforms and moments of a general law are bound by no equation, so their form tells."""
+    if all(isinstance(atom, LawAtom) for atom in term.functions):
+        return bool(term)
+    return region.signs(term) <= NONZERO or isinstance(establish(Fact(term, NULL), region, 2), Witness)
+
+
+def _differences(left: _Expansion, right: _Expansion, degree: Fraction) -> Iterator[tuple[Fraction, Exact]]:
+    first, second = left.through(degree), right.through(degree)
+    for power in sorted({*first, *second}):
+        if not _vanishes(difference := first.get(power, ZERO) - second.get(power, ZERO), left.region):
+            yield power, difference
+
+
+def _remarks(left: _Expansion, right: _Expansion, degree: Fraction, brief: bool) -> list[str]:
+    """Say what the order of the error is, and which later printed terms are off."""
+    remarks: list[str] = []
+    reach = degree
+    try:
+        while not remarks and reach < max(degree, 0) + _FURTHER_ORDERS:
+            reach += 1
+            for power, error in islice(_differences(left, right, reach), 1):
+                remarks.append(
+                    f"the error is of order {power}" + ("" if brief else f", with leading term {_text(error)}")
+                )
+        # A printed polynomial is followed to its last term.
+        if not any(_SCALE in atom.variables for atom in right.scaled.functions):
+            top, bottom = (part.coefficients(_SCALE) for part in (right.scaled.numerator, right.scaled.denominator))
+            reach = max(reach, Fraction(len(top) - len(bottom))) if not any(bottom[:-1]) else reach
+        off = [power for power, _ in _differences(left, right, reach) if power in right.through(reach)]
+        remarks += [f"the later term of order {power} is off: {_contrast(left, right, power)}" for power in off]
+    except SymrelError:
+        return remarks
+    return remarks or [f"the error is of higher order than {reach}"]
+
+
+def _contrast(left: _Expansion, right: _Expansion, power: Fraction) -> str:
+    true, printed = (_text(side.through(power).get(power, ZERO)) for side in (left, right))
+    return f"it should be {true}, and is printed as {printed}"
+
+
+def _text(value: Exact) -> str:
+    text = plain_text(express(value)) if value.size < _LONGEST_QUOTE else ""
+    return text if 0 < len(text) <= _LONGEST_QUOTE else "a long expression"
+
+
+def _names(small: Sequence[Variable]) -> str:
+    return " and ".join(variable.name for variable in small)

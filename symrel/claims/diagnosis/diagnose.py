@@ -1,0 +1,48 @@
+"""The steps of a diagnosis, each within its own time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from flint import ctx
+
+from symrel.algebra.inequalities.deadline import NEVER
+from symrel.claims.claim import Claim, Outcome
+from symrel.claims.diagnosis.hints import hints
+from symrel.claims.diagnosis.inheritance import follows_from
+from symrel.claims.diagnosis.repairs import repairs
+from symrel.claims.diagnosis.screen import Screen, precision_for
+from symrel.claims.diagnosis.sites import size
+from symrel.claims.witness import Witness
+from symrel.measures.evaluator import Evaluator
+
+# Seconds of processor time.
+_FOR_REPAIRS = 3.0
+_FOR_EARLIER_LINES = 1.0
+_FOR_HINTS = 1.5
+_SMALL_ADDITION = 3
+
+
+class Diagnosis:
+    """The diagnosis of one refuted claim. Each step yields the outcome again whenever it has more to say."""
+
+    def __init__(self, evaluator: Evaluator, witness: Witness, earlier: Sequence[Claim]) -> None:
+        self._evaluator, self._earlier = evaluator, earlier
+        self._screen = Screen(evaluator, witness)
+
+    def of_the_slip(self, outcome: Outcome) -> Iterator[Outcome]:
+        """Add the repairs, and the earlier line that the error comes from."""
+        with ctx.workprec(precision_for(self._screen.claim)):
+            for repair in repairs(self._evaluator, self._screen, NEVER.within(_FOR_REPAIRS)):
+                yield (outcome := replace(outcome, repairs=(*outcome.repairs, repair)))
+            if self._earlier:
+                deadline = NEVER.within(_FOR_EARLIER_LINES)
+                source = follows_from(self._evaluator, self._screen, self._earlier, outcome.repairs, deadline)
+                yield replace(outcome, follows_from=source)
+
+    def with_hints(self, outcome: Outcome) -> Iterator[Outcome]:
+        """Add hints, unless a repair says it all. One that adds much does not, as any two formulas differ by a term."""
+        if outcome.repairs and size(outcome.repairs[0].statement) <= size(self._screen.statement) + _SMALL_ADDITION:
+            return
+        with ctx.workprec(precision_for(self._screen.claim)):
+            for hint in hints(self._evaluator, self._screen, NEVER.within(_FOR_HINTS)):
+                yield (outcome := replace(outcome, hints=(*outcome.hints, hint)))

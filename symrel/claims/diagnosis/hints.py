@@ -1,0 +1,195 @@
+"""What a wrong formula is right about, where no edit mends it; or why it could not have been right."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, islice
+
+from flint import ctx
+
+from symrel.algebra.balls import enclose
+from symrel.algebra.inequalities.deadline import Deadline
+from symrel.claims.asymptotic import uses_a_model
+from symrel.claims.claim import Claim
+from symrel.claims.comparison import last_digit
+from symrel.claims.diagnosis.plausibility import implausibilities
+from symrel.claims.diagnosis.repairs import verified
+from symrel.claims.diagnosis.screen import Screen, precision_for
+from symrel.claims.diagnosis.sites import quoted, with_all
+from symrel.claims.diagnosis.stock import fixed_names
+from symrel.errors import SymrelError
+from symrel.formula import tree
+from symrel.formula.compose import negated
+from symrel.formula.keys import read_name
+from symrel.formula.names import Name
+from symrel.formula.vocabulary import Index
+from symrel.measures.evaluator import Evaluator
+from symrel.models.descriptions import BlockDiagram
+from symrel.models.model import Model
+
+_MOST_HINTS = 3
+_MOST_STATES = 16
+_MOST_PARAMETERS = 6
+_ONE = tree.whole(1)
+_WORDS = {
+    "availability": "availability",
+    "mttf": "mean time to failure",
+    "mut": "mean up time",
+    "mdt": "mean down time",
+    "frequency": "failure frequency",
+    "reliability": "reliability",
+    "uptime": "expected up time",
+    "failures": "expected number of failures",
+}
+_LASTING = ("availability", "mttf", "mut", "mdt", "frequency")
+_IN_TIME = ("reliability", "availability", "frequency", "uptime", "failures")
+
+
+def hints(evaluator: Evaluator, screen: Screen, deadline: Deadline) -> Iterator[str]:
+    """Yield a few hints, the cheapest first. What one says to be right has been decided as a claim is."""
+    link, declarations = screen.witness.link, evaluator.theory.declarations
+    if link.operators[0] not in "=~" or not screen.probes or not screen.probes[0].is_plain(link):
+        return
+    measured = [uses_a_model(side, declarations) for side in link.sides]
+    true, printed = link.sides[::-1] if measured == [False, True] else link.sides
+    finder = _Finder(evaluator, screen, deadline, true, printed)
+    yield from islice(finder.all(has_model=any(measured)), _MOST_HINTS)
+
+
+class _Finder:
+    """The search for hints on the equation `true = printed`."""
+
+    def __init__(
+        self, evaluator: Evaluator, screen: Screen, deadline: Deadline, true: tree.Node, printed: tree.Node
+    ) -> None:
+        self.evaluator, self.screen, self.deadline = evaluator, screen, deadline
+        self.true, self.printed = true, printed
+        self.claim = replace(screen.claim, statement=screen.witness.link)
+        self.declarations = evaluator.theory.declarations
+        self.probe = screen.probes[-1]
+        self.times = [
+            part for node in true.walk() if isinstance(node, (tree.Symbol, tree.Measure)) for part in node.arguments
+        ]
+        self.times = [part for part in self.times if self.probe.value(part).is_finite()][:1]
+
+    def all(self, has_model: bool) -> Iterator[str]:
+        # A short decimal or a whole number is the value of many things by chance.
+        unit, number = last_digit(self.printed), self.probe.value(self.printed)
+        telling = not number.contains_integer() if unit is None else abs(number) > 100 * enclose(unit)
+        for candidates in (self._neighbours(), self._others(), self._starts()) if has_model and telling else ():
+            found = next((words for node, words in candidates if self._is(node)), None)
+            if found:
+                yield found
+                return
+        if has_model:
+            yield from implausibilities(self.evaluator, self.screen, self.true, self.printed)
+        if unit is None:
+            yield from islice((words for claim, words in self._narrowed() if self._holds(claim)), 1)
+            yield from islice(self._approximations(), int(has_model))
+
+    def _is(self, node: tree.Node) -> bool:
+        link = replace(self.screen.witness.link, sides=(node, self.printed))
+        if node == self.printed or self.deadline.passed or not all(p.allows(link) for p in self.screen.probes):
+            return False
+        return self._holds(replace(self.claim, statement=link))
+
+    def _holds(self, claim: Claim) -> bool:
+        return not self.deadline.passed and verified(self.evaluator, claim, self.deadline) is True
+
+    def _neighbours(self) -> Iterator[tuple[tree.Node, str]]:
+        """Yield the quantity's complement and reciprocal, and its values one step away."""
+        name = quoted(self.true)
+        yield tree.Sum((_ONE, negated(self.true))), f"it is the complement of {name}"
+        yield tree.Quotient(_ONE, self.true), f"it is the reciprocal of {name}"
+        counters = [*self.times, *(tree.symbol_for(one.index) for one in self.claim.each)]
+        for step in (_ONE, negated(_ONE)):
+            shifted = [with_all(self.true, counter, tree.Sum((counter, step))) for counter in counters]
+            for node in (tree.Sum((self.true, step)), *shifted):
+                yield node, f"it is off by one step: it is {quoted(node)}"
+
+    def _others(self) -> Iterator[tuple[tree.Node, str]]:
+        """Yield the measures of each model, and the file's other notation."""
+        models = self.evaluator.theory.models
+        for model in models:
+            for measure in _IN_TIME if self.times else _LASTING:
+                node = tree.Measure(measure, tuple(self.times), model if len(models) > 1 else None)
+                words = f"the {_WORDS[measure]}" + (f" of model {model}" if len(models) > 1 else "")
+                yield node, f"it is {words}"
+                if measure in ("availability", "reliability"):
+                    yield tree.Sum((_ONE, negated(node))), f"it is one minus {words}"
+            if self.times:
+                yield tree.Measure("availability", (), model), f"it is the long-run availability of model {model}"
+        signatures = [entry.signature for entry in self.declarations.notation]
+        nodes = [tree.symbol_for(name) for name in fixed_names(signatures)]
+        for signature in signatures:
+            arguments = tuple(self.times[: len(signature.arguments)])
+            if len(arguments) == len(signature.arguments):
+                nodes += [tree.Symbol(signature.stem, (), arguments)] if not signature.subscripts else []
+                if [
+                    slot.name in self.declarations.sizes for slot in signature.subscripts if isinstance(slot, Index)
+                ] == [False]:
+                    nodes += [tree.Symbol(signature.stem, (tree.whole(k),), arguments) for k in range(_MOST_STATES)]
+        yield from ((node, f"it is {quoted(node)}") for node in dict.fromkeys(nodes))
+
+    def _starts(self) -> Iterator[tuple[tree.Node, str]]:
+        """Yield the quantity from each other initial state."""
+        models = self.evaluator.theory.models
+        for name, description in models.items():
+            with suppress(SymrelError):
+                if not isinstance(description, BlockDiagram):
+                    model = self.evaluator.model(name, self.probe.scope)
+                    for number in range(min(len(model.states), _MOST_STATES)):
+                        node = tree.Measure("starting", (_state(model, number), self.true), name)
+                        yield node, f"it is right for another initial state: {model.describe(number)}"
+
+    @property
+    def _parameters(self) -> list[Name]:
+        names = sorted(variable.name for variable in self.screen.witness.scope.trace.open)
+        return [name for name in map(read_name, names) if tree.symbol_for(name) not in self.times][:_MOST_PARAMETERS]
+
+    def _narrowed(self) -> Iterator[tuple[Claim, str]]:
+        """Yield the claim for two equal parameters, for a neighbouring size, and for exponential durations."""
+
+        def at(name: Name, value: tree.Node) -> Claim:
+            return replace(self.claim, at={**self.claim.at, name: value})
+
+        for first, second in combinations(self._parameters, 2):
+            one, other = map(self.declarations.parameter, (first, second))
+            if one and other and one.domain == other.domain and not (one.implied or other.implied):
+                yield at(second, tree.symbol_for(first)), f"it is right when {first} = {second}"
+        for law in self.declarations.distributions:
+            if law.name not in self.claim.at:
+                exponential = tree.Call("exponential", (tree.Quotient(_ONE, tree.symbol_for(law.mean)),))
+                yield at(law.name, exponential), f"it is right when {law.name} is exponential"
+        read = {name: value.integer for name, value in self.screen.witness.scope.trace.values}
+        for name in self.declarations.sizes:
+            if (number := read.get(name)) is not None and all(one.index != name for one in self.claim.each):
+                printed = with_all(self.printed, tree.symbol_for(name), tree.whole(number))
+                link = replace(self.screen.witness.link, sides=(self.true, printed))
+                for other in (number - 1, number + 1):
+                    words = f"it is off by one: it is the value for {name} = {other}, not {number}"
+                    yield replace(at(name, tree.whole(other)), statement=link), words
+
+    def _approximations(self) -> Iterator[str]:
+        link = tree.Relation((self.true, self.printed), ("~",))
+        names = [*self._parameters, *(name for name in map(_name, self.times) if name)]
+        for name in () if self.claim.small or uses_a_model(self.printed, self.declarations) else names:
+            claim = replace(self.claim, statement=link, small=(name,))
+            with ctx.workprec(precision_for(claim)):
+                probe = self.screen.probe_at(replace(self.probe.instance, claim=claim), 1, claim.small)
+                likely = probe is not None and probe.allows(link)
+            if likely and self._holds(claim):
+                yield f"it is right only to leading order, for small {name}"
+
+
+def _name(node: tree.Node) -> Name | None:
+    return Name(node.stem) if isinstance(node, tree.Symbol) and not node.subscripts else None
+
+
+def _state(model: Model, number: int) -> tree.Node:
+    state = model.states[number]
+    if isinstance(state, str):
+        return tree.States((state,))
+    pairs = zip(model.variables, state, strict=True)
+    equations = tuple(tree.Relation((tree.symbol_for(name), tree.whole(value)), ("=",)) for name, value in pairs)
+    return tree.Logic("and", equations) if len(equations) > 1 else equations[0]

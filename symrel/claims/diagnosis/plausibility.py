@@ -1,0 +1,111 @@
+"""Signs that a formula cannot be right, whatever the model: its dimension, and its range."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from flint import arb
+
+from symrel.algebra.atom import Variable
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact, exact
+from symrel.claims.diagnosis.screen import Probe, Screen, scaled
+from symrel.claims.witness import certain_sign, probes, scope_at
+from symrel.errors import SymrelError
+from symrel.formula import tree
+from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.keys import read_name
+from symrel.measures.evaluator import Evaluator
+from symrel.models.descriptions import BlockDiagram
+
+_PROBABILITIES = ("steady", "availability", "reach", "jump", "probability", "surviving", "reliability")
+_DIMENSIONS = {0: "a pure number", 1: "a rate", -1: "a time", -2: "a time squared", 2: "a rate squared"}
+_POINTS = 12
+
+
+def implausibilities(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
+    """Yield the reasons why a printed formula cannot be that of a quantity."""
+    with suppress(SymrelError):
+        yield from _dimension(evaluator, screen, true, printed)
+    if _is_probability(true, evaluator.theory.declarations):
+        with suppress(SymrelError):
+            yield from islice(_range(evaluator, screen, true, printed), 1)
+
+
+def _dimension(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
+    """Change the unit of time, and see whether both sides scale alike."""
+    probe = screen.probes[-1]
+    start = probe.scope.point
+    if start is None or screen.claim.small:
+        return
+    factors = {variable.name: exact(2) ** power for variable, power in _powers_of_rate(evaluator, probe).items()}
+    faster = Probe(probe.instance, scope_at(probe.instance, scaled(start, factors), 1))
+    slower = Probe(probe.instance, scope_at(probe.instance, start, 1))
+    ratios = [faster.value(side) / slower.value(side) for side in (true, printed)]
+    should, does = (next((k for k in _DIMENSIONS if (ratio - arb(2) ** k).contains(0)), None) for ratio in ratios)
+    if should is not None and should != does and all(ratio.is_finite() for ratio in ratios) and factors:
+        found = "its terms differ in dimension" if does is None else f"it is {_DIMENSIONS[does]}"
+        yield f"it has the wrong dimension: it should be {_DIMENSIONS[should]}, but {found}"
+
+
+def _powers_of_rate(evaluator: Evaluator, probe: Probe) -> dict[Variable, int]:
+    """Return 1 for each parameter that is a rate and -1 for each time; nothing unless that fits all the rates."""
+    declarations, scope = evaluator.theory.declarations, probe.instance.scope.afresh()
+    rates: list[Exact] = []
+    for name, description in evaluator.theory.models.items():
+        if isinstance(description, BlockDiagram):
+            for unit in description.units:
+                inside = scope.binding({unit.index: 1} if unit.index else {})
+                rates += [inside.scalar(node) for node in (unit.fail, unit.repair) if node]
+        elif not description.discrete:
+            rates += {rate for row in evaluator.model(name, scope).rates for rate in row.values()}
+    above, below = (
+        frozenset().union(*(part.variables for part in parts))
+        for parts in ([r.numerator for r in rates], [r.denominator for r in rates])
+    )
+    families = {(read_name(v.name).stem, len(read_name(v.name).subscripts)) for v in above}
+    powers = {}
+    for variable in (
+        v for v in {*probe.scope.trace.open, *above, *below} if v.domain in (Domain.POSITIVE, Domain.NONNEGATIVE)
+    ):
+        known = read_name(variable.name)
+        parameter = declarations.parameter(known)
+        if variable in below or any(law.mean == known for law in declarations.distributions):
+            powers[variable] = -1
+        elif variable in above or (known.subscripts and (known.stem, len(known.subscripts)) in families):
+            powers[variable] = 1
+        else:
+            # What else a measure depends on is its time, or the argument of its transform.
+            powers[variable] = 1 if parameter and parameter.implied and variable.domain is Domain.POSITIVE else -1
+    doubled = {variable: exact(variable) * exact(2) ** power for variable, power in powers.items()}
+    return powers if rates and all(rate.replaced(doubled) == 2 * rate for rate in rates) else {}
+
+
+def _is_probability(node: tree.Node, declarations: Declarations, depth: int = 10) -> bool:
+    match node:
+        case tree.Measure("starting", (_, inner)) | tree.Sum((tree.Number(1), tree.Negative(inner))):
+            return _is_probability(inner, declarations, depth)
+        case tree.Measure(name):
+            return name in _PROBABILITIES
+        case tree.Symbol(stem, subscripts, arguments, 0) if depth:
+            entries = declarations.shaped_like(stem, len(subscripts), len(arguments))
+            return bool(entries) and all(
+                isinstance(entry, Definition) and _is_probability(entry.body, declarations, depth - 1)
+                for entry in entries
+            )
+    return False
+
+
+def _range(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
+    """Look for a point of the domain where a printed probability is not one."""
+    instance = screen.witness.instance
+    for point in islice(probes(instance), _POINTS):
+        with suppress(SymrelError):
+            probe = Probe(instance, scope_at(instance, point))
+            value = probe.value(printed)
+            if (value < 0 or value > 1) and probe.value(true).is_finite():
+                trace = probe.scope.trace
+                if all(certain_sign(fact.value) in fact.signs for fact in trace.facts):
+                    values = [f"{v.name} = {point(v)}" for v in sorted(trace.open, key=lambda v: v.key)]
+                    where = ", ".join([*filter(None, [str(instance)]), *values])
+                    yield f"it leaves [0, 1]: it is {value.str(4, radius=False)}" + (f" at {where}" if where else "")

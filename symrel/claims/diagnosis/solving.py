@@ -1,0 +1,307 @@
+"""Solving for what is missing: the value that a part would need, written in the author's symbols.
+
+A product of powers is found as an integer relation between logarithms, by lattice reduction.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from math import prod
+
+from flint import arb, fmpz_mat
+
+from symrel.claims.diagnosis.edits import takes_a_factor, takes_a_term, with_factor, with_term
+from symrel.claims.diagnosis.screen import Probe
+from symrel.claims.diagnosis.sites import Edit, Site, quoted, size
+from symrel.claims.diagnosis.stock import Stock
+from symrel.formula import tree
+from symrel.formula.compose import added, divided, multiplied, negated, raised
+
+_PRIMES = (2, 3, 5, 7, 11, 13)
+_ONE = tree.whole(1)
+_BITS = 64
+_MOST_ATOMS = 27
+_LARGEST_POWER = 12
+_LARGEST_COEFFICIENT = 100_000
+# A missing part may have so many nodes, or as many as the side has already.
+_LARGEST_PIECE = 11
+
+Values = Sequence[arb]
+
+
+class _Lattice:
+    """Finds small whole multiples of some rows of numbers that add up to another row. A heavy row is used sparingly."""
+
+    def __init__(self, rows: Sequence[Values], weights: Sequence[int]) -> None:
+        self._rows, self._weights = rows, weights
+        self._count = len(rows)
+        basis = [[*(weights[i] * (i == j) for j in range(len(rows))), 0, *_fixed(row)] for i, row in enumerate(rows)]
+        self._reduced = fmpz_mat(basis).lll().tolist() if rows else []
+
+    def multiples(self, target: Values) -> list[int] | None:
+        if not all(ball.is_finite() and ball.rad() * 2**_BITS < 1 for ball in target):
+            return None
+        # A heavy mark on the target keeps it last, so that it is only rounded to the nearest point of the lattice.
+        last = [*[0] * self._count, 2 ** (2 * _BITS), *_fixed(target)]
+        row = fmpz_mat([*self._reduced, last]).lll().tolist()[-1]
+        sense = -1 if row[self._count] > 0 else 1
+        multiples = [int(entry * sense) // weight for entry, weight in zip(row, self._weights, strict=False)]
+        if any(abs(k) > _LARGEST_POWER for k in multiples):
+            return None
+        for place, ball in enumerate(target):
+            gap = ball - sum((k * row[place] for k, row in zip(multiples, self._rows, strict=True) if k), arb(0))
+            if not abs(gap) * 2**_BITS < 16:
+                return None
+        return multiples
+
+
+def _fixed(row: Values) -> list[int]:
+    return [int((ball * 2**_BITS).mid().floor().unique_fmpz() or 0) for ball in row]
+
+
+@dataclass(eq=False)
+class Solver:
+    """Solves for a part of one side of an equation, from the probes at which it has a value."""
+
+    link: tree.Relation
+    probes: Sequence[Probe]
+    stock: Stock
+    _needs: dict[Site, list[arb] | None] = field(default_factory=dict)
+
+    def values(self, node: tree.Node) -> list[arb]:
+        return [probe.value(node) for probe in self.probes]
+
+    def needed(self, site: Site) -> list[arb] | None:
+        """Return the value at each probe that the site would need for the equation to hold, if it is known."""
+        if site not in self._needs:
+            self._needs[site] = self._worked_back(site)
+        return self._needs[site]
+
+    def allows(self, edit: Edit) -> bool:
+        """Say whether an edit may give its site the value it needs. That spares working out all that is above it."""
+        needed = None if _is_under_a_power(edit.site) else self.needed(edit.site)
+        return needed is None or abs(self.probes[0].value(edit.new)).overlaps(abs(needed[0]))
+
+    def _worked_back(self, site: Site) -> list[arb] | None:
+        if site.parent is None or not self.probes:
+            return None
+        if site.parent.parent is None:
+            other = self.link.sides[site.node is self.link.sides[0]]
+            return [probe.value(other) + probe.tolerance(self.link) * arb(0, 1) for probe in self.probes]
+        outer = self.needed(site.parent)
+        balls = [] if outer is None else [_undone(site, *pair) for pair in zip(outer, self.probes, strict=True)]
+        return balls if balls and all(ball.is_finite() for ball in balls) else None
+
+    def edits(self, site: Site, room: int) -> Iterator[Edit]:
+        """Yield the number, factor or term that gives a site the value it needs, in at most `room` nodes."""
+        if (needed := self.needed(site)) is None:
+            return
+        node, present = site.node, self.values(site.node)
+        ratios = [want / have for want, have in zip(needed, present, strict=True)]
+        gaps = [want - have for want, have in zip(needed, present, strict=True)]
+        if isinstance(node, tree.Number) and not site.is_side and (number := _whole(needed)) and number > 0:
+            yield Edit(site, tree.whole(number), "a wrong number: {old} should be {new}", 1.2)
+        # To build on a bare number would be to replace it.
+        if site.is_side and isinstance(node, tree.Number):
+            return
+        room = max(room, _LARGEST_PIECE)
+        if takes_a_factor(site) and all(ratio > 0 for ratio in ratios) | all(ratio < 0 for ratio in ratios):
+            for factor, dividing in self._factors(node, ratios):
+                if size(factor) <= room and not isinstance(factor, tree.Negative):
+                    is_fraction = dividing or (isinstance(factor, tree.Quotient) and factor.numerator != _ONE)
+                    yield with_factor(site, factor, 1.2 + size(factor) / 20 + is_fraction / 3, dividing=dividing)
+        if takes_a_term(site) and (term := self._monomial(gaps)) is not None and size(term) <= room:
+            is_open = isinstance(node, tree.Sum) or site.is_side
+            # A term like one that is there only corrects its coefficient.
+            is_like = _without_coefficient(term) in map(_without_coefficient, _terms(node))
+            yield with_term(site, term, (1.2 + size(term) / 40 if is_open else 1.3 + size(term) / 10) + is_like / 2)
+        if isinstance(node, (tree.Sum, tree.Quotient)) or (isinstance(node, tree.Symbol) and not site.is_side):
+            yield from self._exponent(site, [abs(a).log() / abs(b).log() for a, b in zip(needed, present, strict=True)])
+
+    def _exponent(self, site: Site, values: Values) -> Iterator[Edit]:
+        multiples = None if site.role else self._sums.multiples(values)
+        if multiples and 1 <= sum(map(bool, multiples)) <= 3:
+            power = tree.Power(site.node, _combination(multiples, self._summands))
+            yield Edit(site, power, "an exponent is missing: {old} should be {new}", 1.2 + size(power.exponent) / 10)
+
+    def edits_with(self, quantity: tree.Node, site: Site) -> Iterator[Edit]:
+        """Yield the factor or term that gives a site the value it needs, and is a multiple of a measured quantity."""
+        needed = self.needed(site)
+        if needed is None or site.role or (site.is_side and isinstance(site.node, tree.Number)):
+            return
+        triples = list(zip(needed, self.values(site.node), self.values(quantity), strict=True))
+        if takes_a_factor(site) and _whole([want / have / value for want, have, value in triples]) == 1:
+            yield with_factor(site, quantity, 1.25)
+        if takes_a_term(site) and (site.is_side or isinstance(site.node, tree.Sum)):
+            multiples = [(want - have) / value for want, have, value in triples]
+            multiple = self._monomial(multiples) or self._linear(multiples)
+            # Any formula for a quantity could be mended by some multiple of that quantity.
+            is_subject = quantity in self.link.sides
+            if multiple is not None and size(multiple) <= (3 if is_subject else _LARGEST_PIECE):
+                yield with_term(site, multiplied([multiple, quantity]), 1.25 + size(multiple) / 20 + is_subject / 2)
+
+    def _factors(self, node: tree.Node, ratios: Values) -> Iterator[tuple[tree.Node, bool]]:
+        """Yield a factor, or a divisor. A fraction that cancels what is printed would replace it, and is no slip."""
+        found = self._monomial(ratios)
+        if isinstance(found, tree.Quotient) and found.numerator == _ONE:
+            yield found.denominator, True
+        elif (
+            found is not None and (not isinstance(found, tree.Quotient) or isinstance(found.denominator, tree.Number))
+        ) or (isinstance(found, tree.Quotient) and set(found.denominator.walk()).isdisjoint(_factors_of(node))):
+            yield found, False
+        for dividing in (False, True):
+            if (linear := self._linear([1 / ratio if dividing else ratio for ratio in ratios])) is not None:
+                yield linear, dividing
+
+    @cached_property
+    def _atoms(self) -> list[tree.Node]:
+        """The symbols and brackets that a missing part may be a product of."""
+        stock = self.stock
+        symbols = [node for node in stock.symbols if not stock.is_measured(node)]
+        parts = [node for node in stock.parts if not (isinstance(node, tree.Call) and node.function == "exp")]
+        printed = {node for side in self.link.sides for node in side.walk() if isinstance(node, tree.Symbol)}
+        bases = [node for node in symbols if node in printed and node not in stock.wholes]
+        powers = [tree.Power(base, whole) for whole in stock.wholes for base in bases][:6]
+        factorials = [tree.Call("factorial", (whole,)) for whole in stock.wholes]
+        distinct: dict[str, tree.Node] = {}
+        for node in (
+            *symbols[: _MOST_ATOMS * 2 // 3],
+            *parts[: _MOST_ATOMS // 3],
+            *powers,
+            *factorials,
+            *symbols,
+            *parts,
+        ):
+            balls = self.values(node)
+            if all(ball > 0 or ball < 0 for ball in balls):
+                distinct.setdefault(" ".join(abs(ball).str(20, radius=False) for ball in balls), node)
+        return list(distinct.values())[:_MOST_ATOMS]
+
+    @cached_property
+    def _exponents(self) -> list[tree.Node]:
+        """The products whose multiples a missing exponent may be a sum of: those printed, and a rate by a time."""
+        found: list[tree.Node] = []
+        times: list[tree.Node] = []
+        for node in (node for side in self.link.sides for node in side.walk()):
+            if isinstance(node, tree.Call) and node.function == "exp":
+                found += map(_without_coefficient, _terms(node.arguments[0]))
+            elif isinstance(node, tree.Symbol):
+                times += [part for part in node.arguments if isinstance(part, tree.Symbol)]
+        rates = [node for node in self.stock.symbols if node not in times and not self.stock.is_measured(node)]
+        found += [multiplied([rate, time]) for time in times[:1] for rate in rates[:6]]
+        return [node for node in dict.fromkeys(found) if all(ball.is_finite() for ball in self.values(node))][:8]
+
+    def _weight(self, node: tree.Node) -> int:
+        return 9 if self.stock.is_foreign(node) else 2
+
+    @cached_property
+    def _logarithms(self) -> _Lattice:
+        rows = [[abs(ball).log() for ball in self.values(node)] for node in (*map(tree.whole, _PRIMES), *self._atoms)]
+        weights = [*[1] * len(_PRIMES), *map(self._weight, self._atoms), *map(self._weight, self._exponents)]
+        return _Lattice(rows + [self.values(node) for node in self._exponents], weights)
+
+    def _monomial(self, target: Values) -> tree.Node | None:
+        """Return a number times powers of the atoms, and perhaps an exponential, that has these values."""
+        if number := _whole(target):
+            return tree.whole(number)
+        powers = self._logarithms.multiples([abs(ball).log() for ball in target])
+        if powers is None:
+            return None
+        numbers = (Fraction(prime) ** k for prime, k in zip(_PRIMES, powers, strict=False))
+        coefficient = prod(numbers, start=Fraction(1))
+        if max(coefficient.numerator, coefficient.denominator) > _LARGEST_COEFFICIENT:
+            return None
+        pairs = sorted(
+            zip(self._atoms, powers[len(_PRIMES) :], strict=False), key=lambda pair: (size(pair[0]), quoted(pair[0]))
+        )
+        top = [tree.whole(coefficient.numerator), *(raised(node, k) for node, k in pairs if k > 0)]
+        bottom = [tree.whole(coefficient.denominator), *(raised(node, -k) for node, k in pairs if k < 0)]
+        found = divided(multiplied(top), multiplied(bottom))
+        if any(multiples := powers[len(_PRIMES) + len(self._atoms) :]):
+            found = multiplied([found, tree.Call("exp", (_combination(multiples, self._exponents),))])
+        return found if self.values(found)[0] * target[0] > 0 else negated(found)
+
+    @cached_property
+    def _summands(self) -> list[tree.Node]:
+        return [_ONE, *(node for node in self._atoms if isinstance(node, (tree.Symbol, tree.Transform)))]
+
+    @cached_property
+    def _sums(self) -> _Lattice:
+        return _Lattice([self.values(node) for node in self._summands], list(map(self._weight, self._summands)))
+
+    def _linear(self, target: Values) -> tree.Node | None:
+        """Return a short sum of multiples of symbols that has these values."""
+        multiples = self._sums.multiples(target)
+        return _combination(multiples, self._summands) if multiples and 2 <= sum(map(bool, multiples)) <= 3 else None
+
+
+def _is_under_a_power(site: Site) -> bool:
+    """There more than one value may do, as the base may have either sign."""
+    return any(isinstance(step.above, tree.Power) and step.position == 0 for step in site.ancestors())
+
+
+def _combination(multiples: Sequence[int], nodes: Sequence[tree.Node]) -> tree.Node:
+    return added(multiplied([tree.whole(k), node]) for k, node in zip(multiples, nodes, strict=True) if k)
+
+
+def _factors_of(node: tree.Node) -> list[tree.Node]:
+    """Return the factors above the line, without their exponents."""
+    match node:
+        case tree.Product(factors):
+            return [part for factor in factors for part in _factors_of(factor)]
+        case tree.Quotient(inner) | tree.Power(inner) | tree.Negative(inner):
+            return _factors_of(inner)
+    return [] if isinstance(node, tree.Number) else [node]
+
+
+def _terms(node: tree.Node) -> Sequence[tree.Node]:
+    return node.terms if isinstance(node, tree.Sum) else [node]
+
+
+def _without_coefficient(term: tree.Node) -> tree.Node:
+    match term:
+        case tree.Negative(operand):
+            return _without_coefficient(operand)
+        case tree.Number():
+            return _ONE
+        case tree.Product(factors):
+            return multiplied(factor for factor in factors if not isinstance(factor, tree.Number))
+    return term
+
+
+def _whole(values: Values) -> int | None:
+    numbers = {ball.unique_fmpz() if ball.rad() * 1000 < 1 else None for ball in values}
+    number = numbers.pop() if len(numbers) == 1 else None
+    return None if number is None else int(number)
+
+
+def _undone(site: Site, outer: arb, probe: Probe) -> arb:
+    """Return the value that a site needs, from that which its parent needs."""
+    above = site.above
+    assert above is not None
+    if not isinstance(above, (tree.Negative, tree.Sum, tree.Product, tree.Quotient, tree.Power, tree.Call)):
+        return arb.nan()
+    others = [probe.value(part) for place, part in enumerate(above.children()) if place != site.position]
+    match above:
+        case tree.Negative():
+            return -outer
+        case tree.Sum():
+            return outer - sum(others, arb(0))
+        case tree.Product():
+            return outer / prod(others, start=arb(1))
+        case tree.Quotient():
+            return others[0] / outer if site.position else outer * others[0]
+        case tree.Power() if site.position:
+            return abs(outer).log() / abs(others[0]).log()
+        case tree.Power():
+            magnitude = abs(outer) ** (1 / others[0])
+            is_even = (others[0] / 2).unique_fmpz() is not None
+            return -magnitude if (probe.value(site.node) if is_even else outer) < 0 else magnitude
+        case tree.Call("exp"):
+            return outer.log()
+        case tree.Call("ln"):
+            return outer.exp()
+        case tree.Call("sqrt"):
+            return outer * outer
+    return arb.nan()

@@ -1,0 +1,118 @@
+"""The symbols and parts that an author had at hand when writing a claim."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from symrel.algebra.domain import Domain
+from symrel.claims.asymptotic import uses_a_model
+from symrel.claims.diagnosis.sites import Site, size
+from symrel.claims.witness import Witness
+from symrel.formula import tree
+from symrel.formula.declarations import Declarations
+from symrel.formula.keys import read_name
+from symrel.formula.names import Name, Stem
+from symrel.formula.vocabulary import Index, Signature
+
+HIGHEST_INDEX = 20
+_MOST_SYMBOLS = 40
+_LARGEST_PART = 14
+
+
+@dataclass(frozen=True)
+class Stock:
+    """`symbols` are the claim's own and the parameters, `wholes` its indices and sizes, `parts` its small brackets."""
+
+    declarations: Declarations
+    symbols: tuple[tree.Node, ...]
+    wholes: tuple[tree.Node, ...]
+    parts: tuple[tree.Node, ...]
+    stems: frozenset[Stem]
+
+    def is_foreign(self, node: tree.Node) -> bool:
+        """Say whether a formula has a name that is nowhere in the claim."""
+        return any(isinstance(part, tree.Symbol) and part.stem not in self.stems for part in node.walk())
+
+    def is_measured(self, node: tree.Node) -> bool:
+        """Say whether a formula rests on a model."""
+        return uses_a_model(node, self.declarations)
+
+
+def stock_of(statement: tree.Relation, witness: Witness) -> Stock:
+    """Gather what a claim might have been meant to contain."""
+    declarations = witness.scope.declarations
+    sites = [site for site in Site(statement).walk() if not mentions(site.node, site.bound)]
+    # A size that neither varies nor is printed is only another name for a number.
+    wholes = [one.index for one in witness.instance.claim.each]
+    wholes += [name for name in declarations.sizes if mentions(statement, [name])]
+    wholes += [read_name(v.name) for v in witness.scope.trace.open if v.domain is Domain.INTEGER]
+    names = sorted((read_name(variable.name) for variable in witness.scope.trace.open), key=str)
+    names += [name for name in witness.instance.claim.at if declarations.parameter(name)]
+    names += [one.mean for one in declarations.distributions]
+    names += fixed_names(entry.signature for entry in declarations.parameters)
+    names += fixed_names(
+        entry.signature for entry in declarations.notation if not uses_a_model(entry.body, declarations)
+    )
+    symbols = [site.node for site in sites if isinstance(site.node, (tree.Symbol, tree.Transform))]
+    symbols += map(tree.symbol_for, (*wholes, *names))
+    parts = [site.node for site in sites if _is_part(site)]
+    return Stock(
+        declarations,
+        tuple(dict.fromkeys(symbols))[:_MOST_SYMBOLS],
+        tuple(dict.fromkeys(map(tree.symbol_for, wholes))),
+        tuple(sorted(dict.fromkeys(parts), key=size)),
+        frozenset(node.stem for node in statement.walk() if isinstance(node, tree.Symbol)),
+    )
+
+
+def related_quantities(stock: Stock) -> Iterator[tree.Node]:
+    """Yield the measured quantities that a claim may have lost: its own, their neighbours, and other notation."""
+    own = [node for node in stock.symbols if isinstance(node, tree.Symbol) and stock.is_measured(node)]
+    yield from own
+    steps = [tree.whole(1), tree.whole(-1)]
+    for node in own:
+        yield replace(node, primes=0)
+        for place, part in enumerate(node.subscripts):
+            others = [*stock.wholes, *(tree.Sum((whole, step)) for whole in stock.wholes for step in steps)]
+            if isinstance(part, tree.Number) and not sets_a_size(node, stock):
+                others += map(tree.whole, range(HIGHEST_INDEX))
+            for other in others if isinstance(part, tree.Node) else ():
+                yield replace(
+                    node, subscripts=(*node.subscripts[:place], other, *node.subscripts[place + 1 :]), primes=0
+                )
+    letters = {node.stem.letters for node in own}
+    measured = [entry.signature for entry in stock.declarations.notation if stock.is_measured(entry.body)]
+    for signature in sorted(measured, key=lambda signature: signature.stem.letters not in letters)[:_MOST_SYMBOLS]:
+        for name in fixed_names([replace(signature, arguments=())]):
+            for arguments in dict.fromkeys([(), *(node.arguments for node in own)]):
+                if len(arguments) == len(signature.arguments):
+                    yield replace(tree.symbol_for(name), arguments=arguments)
+
+
+def sets_a_size(symbol: tree.Node | None, stock: Stock) -> bool:
+    """An index that is named after a size builds a model, which must not be far larger than the claim's."""
+    if not isinstance(symbol, tree.Symbol):
+        return False
+    entries = stock.declarations.shaped_like(symbol.stem, len(symbol.subscripts), len(symbol.arguments))
+    slots = (slot for entry in entries for slot in entry.signature.subscripts)
+    return any(isinstance(slot, Index) and slot.name in stock.declarations.sizes for slot in slots)
+
+
+def _is_part(site: Site) -> bool:
+    node = site.node
+    is_bracket = isinstance(node, (tree.Sum, tree.Call, tree.Repeated))
+    is_power = isinstance(node, tree.Power) and not isinstance(node.exponent, tree.Number)
+    return (is_bracket or is_power) and not site.is_side and size(node) <= _LARGEST_PART
+
+
+def fixed_names(signatures: Iterable[Signature]) -> Iterator[Name]:
+    """Yield the names among some signatures that have neither an open index nor an argument."""
+    for signature in signatures:
+        subscripts = tuple(part for part in signature.subscripts if not isinstance(part, Index))
+        if not signature.arguments and len(subscripts) == len(signature.subscripts):
+            yield Name(signature.stem, subscripts)
+
+
+def mentions(node: tree.Node, names: Iterable[Name]) -> bool:
+    """Say whether a formula has one of some names in it."""
+    symbols = set(map(tree.symbol_for, names))
+    return bool(symbols) and any(isinstance(part, tree.Symbol) and part in symbols for part in node.walk())

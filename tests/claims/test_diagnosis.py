@@ -1,0 +1,176 @@
+"""Slips that were put into textbook formulas by hand, and what is said of them."""
+
+from math import factorial
+from pathlib import Path
+
+import pytest
+
+from symrel.claims.check import check_claim
+from symrel.claims.claim import Verdict
+from symrel.claims.diagnosis.trivial import unordered
+from symrel.formula.read import read_statement
+from symrel.measures.evaluator import Evaluator
+from symrel.paper.load import read_document
+
+STANDBY = r"""
+[parameters]
+lambda = "positive"
+mu = "positive"
+c = "probability"
+[sizes]
+n = 3
+[models.cold]
+initial = "2"
+up = "{1, 2}"
+transitions = ["2 -> 1: lambda", "1 -> 0: lambda", "1 -> 2: mu", "0 -> 1: mu"]
+[models.hot]
+initial = "2"
+up = "{1, 2}"
+transitions = ["2 -> 1: 2*lambda", "1 -> 0: lambda", "1 -> 2: mu", "0 -> 1: 2*mu"]
+[models.unit]
+initial = "1"
+up = "{1}"
+transitions = ["1 -> 0: lambda", "0 -> 1: mu"]
+[models.queue]
+variables = { x = "0..n" }
+initial = "x = 0"
+rules = [{ when = "x < n", set = "x = x + 1", rate = "lambda" }, { when = "x > 0", set = "x = x - 1", rate = "mu" }]
+[models.steps]
+time = "discrete"
+initial = "1"
+up = "{1}"
+transitions = ["1 -> 0: c", "1 -> 1: rest"]
+[notation]
+A = "cold.availability"
+U = "1 - A"
+T = "cold.mttf"
+'P[j]' = "cold.steady({j})"
+'Q[j]' = "queue.steady(x = j)"
+'G(t)' = "unit.availability(t)"
+'R(k)' = "steps.reliability(k)"
+rho = "lambda/mu"
+"""
+NUMBERS = "at = { lambda = 1, mu = 2 }"  # There A = 6/7 = 0.857142...
+
+
+def checked(*claims, extra=""):
+    """Return the outcome of the last of some claims, and the document."""
+    entries = "".join(f"[[claims]]\nprinted = '''{claim}'''\n{extra}\n" for claim in claims)
+    document = read_document(STANDBY + entries, Path("standby.toml"))
+    *earlier, last = document.claims
+    return check_claim(Evaluator(document.theory), last, earlier=earlier), document
+
+
+SLIPS = [
+    ("T = (2 lambda - mu)/lambda^2", "T = (2 lambda + mu)/lambda^2", "sign", ""),
+    ("lambda P_2 = mu P_0", "lambda P_2 = mu P_1", "index", ""),
+    ("T = (2 lambda + mu)/mu^2", "T = (2 lambda + mu)/lambda^2", "symbol", ""),
+    ("T = (2 mu + lambda)/lambda^2", "T = (2 lambda + mu)/lambda^2", "swapped", ""),
+    ("T = (2 mu + lambda)/mu^2", "T = (2 lambda + mu)/lambda^2", "swapped throughout", ""),
+    ("T = (2 lambda + mu)/lambda^3", "T = (2 lambda + mu)/lambda^2", "exponent", ""),
+    ("T = (3 lambda + mu)/lambda^2", "T = (2 lambda + mu)/lambda^2", "coefficient", ""),
+    ("T = lambda^2/(2 lambda + mu)", "T = (2 lambda + mu)/lambda^2", "upside down", ""),
+    ("T = 2 lambda + mu/lambda^2", "T = (2 lambda + mu)/lambda^2", "bracket", ""),
+    ("T = (2 lambda + mu + c)/lambda^2", "T = (2 lambda + mu)/lambda^2", "term c is one too many", ""),
+    ("T = (2 lambda + c mu)/lambda^2", "T = (2 lambda + mu)/lambda^2", "factor c is one too many", ""),
+    ("P_2 = mu^2/(lambda^2 + mu^2)", "P_2 = mu^2/(lambda^2 + lambda mu + mu^2)", "term lambda*mu is missing", ""),
+    ("P_1 = 1/(1 + rho + rho^2)", "P_1 = rho/(1 + rho + rho^2)", "rho", ""),
+    ("A = mu/(lambda^2 + mu (lambda + mu))", "A = mu (lambda + mu)/(lambda^2 + mu (lambda + mu))", "factor", ""),
+    ("P_0 + P_1 = 1", "P_0 + P_1 + P_2 = 1", "term P_2 is missing", ""),
+    ("G(t) = (mu + lambda)/(lambda + mu)", "G(t) = (mu + lambda exp(-lambda t - mu t))/(lambda + mu)", "missing", ""),
+    ("Q_0 = 1/sum(rho^i, i in 1..n)", "Q_0 = 1/sum(rho^i, i in 0..n)", "limit", 'each = "n in 1..4"'),
+    ("Q_0 = (1 - rho)/(1 - rho^n)", "Q_0 = (1 - rho)/(1 - rho^(n + 1))", "exponent", 'each = "n in 1.."'),
+    ("Q_j = rho Q_0", "Q_j = rho^j Q_0", "exponent is missing", 'each = "j in 0..3"'),
+    ("A = 0.8871", "A = 0.8571", "one wrong digit", NUMBERS),
+    ("A = 0.8751", "A = 0.8571", "two digits are swapped", NUMBERS),
+    ("A = 8.571", "A = 0.8571", "power of ten", NUMBERS),
+    ("P_0 = 0.2857", "P_1 = 0.2857", "index", NUMBERS),
+    ("A > 1", "A < 1", "> should be <", ""),
+    ("A ≈ 1 - lambda^2/mu", "A ≈ 1 - lambda^2/mu^2", "exponent", 'small = "lambda"'),
+    ("det([[lambda, 1], [2, mu]]) = lambda mu - 3", "det([[lambda, 1], [2, mu]]) = lambda mu - 2", "3 should be 2", ""),
+    ("[[1, mu], [0, 1]]^2 = [[1, 2 c], [0, 1]]", "[[1, mu], [0, 1]]^2 = [[1, 2 mu], [0, 1]]", "symbol", ""),
+    ("diff(T, mu) = 1/lambda", "diff(T, mu) = 1/lambda^2", "exponent", ""),
+    (
+        "integral(exp(mu u), u, 0, 1) = (1 - exp(-mu))/mu",
+        "integral(exp(-mu u), u, 0, 1) = (1 - exp(-mu))/mu",
+        "sign",
+        "",
+    ),
+]
+
+
+@pytest.mark.parametrize(("printed", "meant", "words", "extra"), SLIPS)
+def test_a_slip_is_repaired(printed, meant, words, extra):
+    outcome, document = checked(printed, extra=extra)
+    bound = [one.index for one in document.claims[0].each]
+    original = unordered(read_statement(meant, document.theory.vocabulary, bound))
+    assert outcome.verdict is Verdict.REFUTED
+    assert any(unordered(repair.statement) == original and words in repair.slip for repair in outcome.repairs)
+    for repair in outcome.repairs:
+        assert any(node is repair.changed for node in repair.statement.walk())
+        assert checked(repair.printed, extra=extra)[0].verdict in ("proved", "matches", "approximates")
+
+
+def test_a_long_formula_is_repaired():
+    # The expansion of (1 + lambda + mu)^9 has 55 terms; that in lambda^2 mu^3, 9!/(2! 3! 4!) = 1260, is left out.
+    terms = [
+        f"{factorial(9) // (factorial(i) * factorial(j) * factorial(9 - i - j))} lambda^{i} mu^{j}"
+        for i in range(10)
+        for j in range(10 - i)
+        if (i, j) != (2, 3)
+    ]
+    outcome, _ = checked(f"(1 + lambda + mu)^9 = {' + '.join(terms)}")
+    assert [repair.slip for repair in outcome.repairs][:1] == ["the term 1260*lambda**2*mu**3 is missing"]
+
+
+@pytest.mark.parametrize("printed", ["T = 1", "T = lambda", "A = 2 A", "T = 7 + T"])
+def test_no_repair_empties_a_claim_or_replaces_a_side(printed):
+    assert checked(printed)[0].repairs == ()
+
+
+def test_a_repair_must_hold_for_every_instance():
+    # Only at n = 1 is this a sign away from the truth.
+    assert checked("Q_0 = mu/(mu - lambda)", extra='each = "n in 1..3"')[0].repairs == ()
+
+
+@pytest.mark.parametrize(
+    ("printed", "hint"),
+    [
+        ("A = 1 - (lambda/(lambda + mu))^2", "it is the availability of model hot"),
+        ("T = (1 + 1/rho)^2/(lambda + mu)", "it is the mean up time of model cold"),
+        ("G(t) = (1 - exp(-(lambda + mu) t))/(1 + rho)", "it is right for another initial state: 0"),
+        ("Q_0 = (1 - rho)/((1 - rho^2.5) (1 + rho^2.5))", "it is off by one: it is the value for n = 4, not 3"),
+        ("A = exp(-rho^2)", "it is right only to leading order, for small lambda"),
+        ("T = 3/sqrt(lambda mu)", "it is right when lambda = mu"),
+        ("T = lambda^3/(lambda + 7 mu)^2", "it has the wrong dimension: it should be a time, but it is a rate"),
+        ("A = 5 + rho^7", "it leaves [0, 1]"),
+    ],
+)
+def test_hints(printed, hint):
+    outcome, _ = checked(printed)
+    assert any(given.startswith(hint) for given in outcome.hints), (outcome.hints, outcome.repairs)
+
+
+WRONG_A = "A = mu (lambda + mu)/(2 lambda^2 + lambda mu + mu^2)"
+
+
+@pytest.mark.parametrize(
+    ("claims", "source"),
+    [
+        (["T = 1/lambda", WRONG_A, "U = 2 lambda^2/(2 lambda^2 + lambda mu + mu^2)"], "2"),
+        (["lambda P_2 = 2 mu P_1", "P_1 = rho P_2/2"], "1"),
+        (["P_2 = mu^2/(lambda^2 - lambda mu + mu^2)", "P_0 = lambda^2/(lambda^2 - lambda mu + mu^2)"], "1"),
+        ([WRONG_A, "U = 3 lambda^2/(lambda^2 + lambda mu + mu^2)"], None),
+        (["lambda P_2 = mu P_1", "P_1 = rho P_2/2"], None),
+    ],
+)
+def test_an_inherited_error_is_told_from_a_fresh_one(claims, source):
+    outcome, _ = checked(*claims)
+    assert (outcome.verdict, outcome.follows_from) == (Verdict.REFUTED, source)
+
+
+def test_a_number_inherits_from_the_formula_it_was_computed_by():
+    # The wrong formula gives 6/8 at these rates.
+    text = f"{STANDBY}[[claims]]\nprinted = '{WRONG_A}'\n[[claims]]\nprinted = 'A = 0.7500'\n{NUMBERS}"
+    document = read_document(text, Path("standby.toml"))
+    assert check_claim(Evaluator(document.theory), document.claims[1], earlier=document.claims[:1]).follows_from == "1"
