@@ -24,7 +24,7 @@ def reachable(rows: Graph, starts: Iterable[int], stops: Collection[int] = ()) -
 
 
 def leading_to(rows: Graph, goals: Iterable[int], through: Iterable[int]) -> set[int]:
-    """Return the states of `through` that are goals, or have a path to one that stays among them."""
+    """Return the states of `through` from which a path through them ends at a goal, inside or outside."""
     predecessors: dict[int, list[int]] = {state: [] for state in through}
     ends = set(goals)
     last = []

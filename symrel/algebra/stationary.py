@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
@@ -18,6 +19,8 @@ from symrel.algebra.shooting import null_vector
 
 # Elimination gives one mean for much less than the whole law, which pays only after so many questions.
 _SINGLE_QUESTIONS = 2
+# After those, a reward has a smaller chain of its own only if that has at most this part of the states.
+_WORTHWHILE_LUMPING = 0.5
 # A longer normalising constant of a product form is kept factored.
 _LONGEST_CONSTANT = 2000
 
@@ -44,14 +47,15 @@ class Stationary:
             return total(reward.values())
         if weights := self._weights or self._product_form:
             return weights.mean(reward)
-        if self._symmetry:
-            blocks, quotient = self._symmetry
-            sizes = {block[0]: len(block) for block in blocks}
-            return quotient.mean({i: value / sizes[i] for i, value in merged([reward], leaders_of(blocks)).items()})
-        if len(blocks := alike_in_future(self._rates, [reward])) < len(self._rates):
-            return self._lumped(blocks).mean({i: reward[i] for i, *_ in blocks if i in reward})
+        if symmetry := self._symmetry:
+            sums = merged([reward], symmetry.leaders)
+            return symmetry.quotient.mean({leader: value / symmetry.sizes[leader] for leader, value in sums.items()})
         self._questions += 1
-        if self._by_seeds is None and self._questions <= _SINGLE_QUESTIONS:
+        is_early = self._questions <= _SINGLE_QUESTIONS
+        blocks = alike_in_future(self._rates, [reward])
+        if len(blocks) < len(self._rates) * (1 if is_early else _WORTHWHILE_LUMPING):
+            return self._lumped(blocks).mean({i: reward[i] for i, *_ in blocks if i in reward})
+        if is_early and self._by_seeds is None:
             return mean_of_a_cycle(self._rates, reward)
         return self._solved().mean(reward)
 
@@ -59,10 +63,9 @@ class Stationary:
         """Return the probability of each state."""
         if len(self._rates) == 1:
             return dict.fromkeys(self._rates, ONE)
-        if not self._product_form and self._symmetry:
-            blocks, quotient = self._symmetry
-            law = quotient.law()
-            return {state: share for block in blocks for share in [law[block[0]] / len(block)] for state in block}
+        if not self._product_form and (symmetry := self._symmetry):
+            shares = {leader: share / symmetry.sizes[leader] for leader, share in symmetry.quotient.law().items()}
+            return {state: shares[symmetry.leaders[state]] for state in self._rates}
         weights = self._product_form or self._solved()
         return {state: weights.mean({state: ONE}) for state in self._rates}
 
@@ -85,14 +88,15 @@ class Stationary:
         return _Weights(self._ring, weights, speeds, factored=True) if weights else None
 
     @cached_property
-    def _symmetry(self) -> tuple[Blocks, Stationary] | None:
-        """The blocks of equally likely states and the chain on them, if they are fewer than the states."""
+    def _symmetry(self) -> _Symmetry | None:
         blocks = alike_in_past(self._rates)
         if len(blocks) == len(self._rates):
             return None
-        leaders = leaders_of(blocks)
-        sums = [(block, merged((self._rates[state] for state in block), leaders, block[0])) for block in blocks]
-        return blocks, Stationary({b[0]: {j: rate / len(b) for j, rate in row.items()} for b, row in sums})
+        leaders, rates = leaders_of(blocks), {}
+        for block in blocks:
+            row = merged((self._rates[state] for state in block), leaders, block[0])
+            rates[block[0]] = {other: rate / len(block) for other, rate in row.items()}
+        return _Symmetry(leaders, {block[0]: len(block) for block in blocks}, Stationary(rates))
 
     def _lumped(self, blocks: Blocks) -> Stationary:
         leaders = leaders_of(blocks)
@@ -124,6 +128,15 @@ class Stationary:
                 found[min(self._rates)] = found.pop(-1)
             self._weights = _Weights(self._ring, found, self._cleared[1], factored=False)
         return self._weights
+
+
+@dataclass(frozen=True)
+class _Symmetry:
+    """Blocks of equally likely states, each known by its leader, and the chain on those."""
+
+    leaders: dict[int, int]
+    sizes: dict[int, int]
+    quotient: Stationary
 
 
 class _Weights:

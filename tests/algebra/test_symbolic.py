@@ -12,6 +12,7 @@ from symrel.algebra.exact import ONE, Exact, exact, ring
 from symrel.algebra.functions import PI, cos, exp, factorial, log, power
 from symrel.algebra.held import product
 from symrel.algebra.infinity import INFINITY
+from symrel.algebra.integral import integrate
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import root
 from symrel.algebra.region import EVERYWHERE
@@ -149,3 +150,10 @@ def test_a_general_law_can_be_replaced_by_a_given_one():
 def test_a_transform_without_closed_form_is_its_integral():
     expected = mpmath.quad(lambda x: 2 * x * mpmath.exp(-x * x - x), [0, mpmath.inf])
     assert float(to_sympy(Weibull(exact(2), ONE).transform(ONE)).evalf(8)) == pytest.approx(float(expected))
+
+
+def test_an_integral_without_closed_form_stays_one():
+    x = Variable("x", Domain.REAL)
+    expression = to_sympy(integrate(exp(-(exact(x) ** 3)) / (1 + exact(x)), x, ONE, 1 + A, EVERYWHERE))
+    expected = mpmath.quad(lambda x: mpmath.exp(-(x**3)) / (1 + x), [1, 2])
+    assert float(expression.subs(a, 1).evalf(10)) == pytest.approx(float(expected))

@@ -19,6 +19,7 @@ from symrel.algebra.exact import Exact
 from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.held import Held
 from symrel.algebra.infinity import Infinity
+from symrel.algebra.integral import Integral
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import Radical
 from symrel.algebra.signs import signs_of
@@ -145,6 +146,9 @@ class Writer:
                 return self._over_roots(*atom.summand(), POLE)
             case roots.SumOverRoots():
                 return self._over_roots(atom.operands[0], atom.polynomial, atom.bound)
+            case Integral():
+                body, low, high = map(self.value, atom.operands)
+                return sympy.Integral(body, (self._atom(atom.bound), low, high))
             case Writable():
                 return atom.as_sympy(self.value)
         raise OutOfReachError(f"no SymPy expression is known for {atom!r}")
