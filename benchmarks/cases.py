@@ -1,6 +1,7 @@
 """The questions that the benchmark asks."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -27,18 +28,18 @@ LARGEST = {
     ("standby", "mttf"): 200,
     ("tiers", "availability"): 8,
     ("environment", "availability"): 5,
-    ("multiplex", "availability"): 14,
+    ("multiplex", "availability"): 13,
 }
 
 
 @dataclass(frozen=True)
 class Case:
-    """A formula asked of a model file. `expected` is a published value."""
+    """A formula asked of a model file. `expected` is its value, if that is known from elsewhere."""
 
     path: Path
     formula: str
     at: Mapping[str, str] = field(default_factory=dict)
-    expected: Fraction | None = None
+    expected: Fraction | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         values = ", ".join(f"{name} = {value}" for name, value in self.at.items())
@@ -72,5 +73,6 @@ def like_units(count: int) -> str:
 
 
 def point(name: str) -> Fraction:
-    """Return the value of a parameter at the point where answers are compared. PRISM may add `_` to a name."""
-    return Fraction(1 + crc32(name.rstrip("_").encode()) % 96, 101)
+    """Return the value of a parameter at the point where answers are compared. Solvers differ in their spelling."""
+    spelling = "_".join(re.findall(r"[^\W_]+", name))
+    return Fraction(1 + crc32(spelling.encode()) % 96, 101)

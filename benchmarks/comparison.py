@@ -1,19 +1,20 @@
 """One case solved by symrel and by its peers, and the table of many."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 
 from benchmarks.cases import Case
 from benchmarks.isolation import Run, Stopwatch, run_alone
-from benchmarks.solvers import by_symrel
+from benchmarks.solvers import by_dense_numbers, by_symrel
 
 Solver = Callable[[Case, Stopwatch], Run]
 # The settings of each peer, of which the fastest counts.
 Peers = Mapping[str, Sequence[Solver]]
 
 OWN_CAP = 120
+_CHECKING_CAP = 5
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ def compare(cases: Iterable[Case], peers: Peers, cap: float, tolerance: Fraction
     """Solve cases of growing size. A setting that has run out of time is not given the larger ones."""
     spent: dict[Solver, Run] = {}
     for case in cases:
+        if case.expected is None:
+            case = replace(case, expected=run_alone(partial(by_dense_numbers, case), _CHECKING_CAP).value)
         best = {}
         for name, settings in peers.items():
             runs = {solver: spent.get(solver) or run_alone(partial(solver, case), cap) for solver in settings}
@@ -63,7 +66,7 @@ def compare(cases: Iterable[Case], peers: Peers, cap: float, tolerance: Fraction
 def table_head(peers: Iterable[str], size: str) -> list[str]:
     """Return the first two lines of a Markdown table."""
     others = [title for name in peers for title in (f"{name} s", "MB")]
-    titles = ["case", "symrel s", "MB", size, *others, *(["ratio", "agree"] if others else [])]
+    titles = ["case", "symrel s", "MB", size, *others, *(["ratio"] if others else []), "agree"]
     return [table_line(titles), table_line(["---"] + ["--:"] * (len(titles) - 1))]
 
 
@@ -74,7 +77,7 @@ def table_row(comparison: Comparison) -> str:
         cells += [cell for run in comparison.peers.values() for cell in _cells(run)]
         bound = "> " if comparison.best_peer and comparison.best_peer.timed_out else ""
         cells.append(f"{bound}{figure(comparison.ratio)}" if comparison.ratio else "")
-        cells.append({True: "yes", False: "NO", None: ""}[comparison.agrees])
+    cells.append({True: "yes", False: "NO", None: ""}[comparison.agrees])
     return table_line(cells)
 
 

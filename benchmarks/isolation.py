@@ -46,9 +46,11 @@ class Stopwatch:
         gc.collect()  # This also copies the pages of the fork, which would else be charged to the job.
         signal.setitimer(signal.ITIMER_PROF, self.cap)
         start = time.process_time()
-        yield
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
         self.seconds = time.process_time() - start
-        signal.setitimer(signal.ITIMER_PROF, 0)
         self.megabytes = peak_megabytes(resource.RUSAGE_SELF)
 
 

@@ -10,12 +10,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import sympy
-from flint import fmpq
+from flint import arb_mat, ctx, fmpq, fmpq_mat
 from sympy.polys.matrices import DomainMatrix
 
 import symrel
 from benchmarks.cases import Case, point
 from benchmarks.isolation import Run, Stopwatch, peak_megabytes
+from symrel.algebra.exact import exact
 from symrel.algebra.symbolic import to_sympy
 from symrel.measures.evaluator import Evaluator
 from symrel.models.model import Model
@@ -94,6 +95,37 @@ def by_storm(case: Case, stopwatch: Stopwatch, *, elimination: bool) -> Run:
     variables = answers[0].gather_variables()
     at = {variable: stormpy.RationalFunctionCoefficient(str(point(variable.name))) for variable in variables}
     return Run(value=Fraction(str(answers[0].evaluate(at))))
+
+
+def by_dense_numbers(case: Case, stopwatch: Stopwatch) -> Run:
+    """Find the value at the test point by plain matrix arithmetic, to check answers that no peer reaches."""
+    with stopwatch.running():
+        model = model_of(case)
+        states = list(range(len(model.states))) if case.formula == "availability" else sorted(model.up)
+        generator, size = _generator_at_point(model, states), len(states)
+        ones, (start,) = fmpq_mat(size, 1, [1] * size), map(states.index, model.initial)
+        if case.formula == "mttf":
+            return Run(value=_fraction(-generator.solve(ones)[start, 0]))
+        if case.formula == "availability":
+            # The stationary law is the one solution of p (Q + J) = 1, where J is all ones.
+            law = (generator + ones * ones.transpose()).transpose().solve(ones)
+            return Run(value=_fraction(sum((law[state, 0] for state in model.up), fmpq())))
+        with ctx.workdps(4 * _DIGITS):
+            surviving = arb_mat(generator * fmpq(*point("t").as_integer_ratio())).exp() * arb_mat(ones)
+            return Run(value=Fraction(surviving[start, 0].str(_DIGITS, radius=False)))
+
+
+def _generator_at_point(model: Model, states: list[int]) -> fmpq_mat:
+    places = {state: place for place, state in enumerate(states)}
+    generator = fmpq_mat(len(states), len(states))
+    for state, place in places.items():
+        for other, rate in model.rates[state].items():
+            number = rate.replaced({atom: exact(point(repr(atom))) for atom in rate.atoms}).rational
+            assert number is not None
+            generator[place, place] -= number
+            if other in places:
+                generator[place, places[other]] += number
+    return generator
 
 
 def by_command(arguments: list[str], expected: str, stopwatch: Stopwatch) -> Run:
