@@ -20,6 +20,10 @@ from symrel.formula.scope import Scope
 from symrel.laws.general import GeneralLaw
 
 
+class UnwitnessedError(OutOfReachError):
+    """The expansions differ in form, as the cause says, but no values or law are known at which they do."""
+
+
 def small_variables(names: tuple[Name, ...], scope: Scope) -> list[Variable]:
     """Return the variables that tend to 0. A name that is given a value must tend to 0 with them."""
     values = {name: scope.value_of(name) for name in names}
@@ -57,8 +61,9 @@ def expansions_agree(
     comparison = compare_expansions(true, printed, small, case.region, brief=bool(instance.indices))
     if comparison.agrees:
         return comparison.method
+    remark = f"{comparison.method}; the right leading term is {plain_text(express(comparison.leading))}"
     if comparison.witness is None or any(isinstance(law, GeneralLaw) for _, law in scope.trace.laws):
-        raise OutOfReachError("the expansions differ in form, but no values were found at which they do")
+        raise UnwitnessedError(remark)
     point = point_in(case, comparison.witness, declarations)
     at_point = scope_at(instance, point)
     at_point.trace.open = {variable: None for variable in scope.trace.open if variable not in small}
@@ -69,5 +74,4 @@ def expansions_agree(
 
     sides = [there(comparison.leading), there(comparison.printed_leading)]
     left, right = sides[::-1] if swapped else sides
-    remark = f"{comparison.method}; the right leading term is {plain_text(express(comparison.leading))}"
     return Witness(instance, link, at_point, Demand(Fact(left - right, NULL), left, right, demand.entry), case, remark)

@@ -11,7 +11,7 @@ from symrel.algebra.identity import vanishes
 from symrel.algebra.inequality import Proof, establish, is_empty, sample_points
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.zero import is_zero
-from symrel.claims.asymptotic import expansions_agree
+from symrel.claims.asymptotic import UnwitnessedError, expansions_agree
 from symrel.claims.cases import Case, cases_where
 from symrel.claims.comparison import Demand, demands, is_asymptotic
 from symrel.claims.instances import Instance, require_values
@@ -54,7 +54,8 @@ def settle(evaluator: Evaluator, instance: Instance, link: tree.Relation) -> Hol
             named = replace(instance, scope=with_trial_laws(instance.scope, trial))
             try:
                 if isinstance(witness := _Attempt(evaluator, named, link).run(), Witness):
-                    return witness
+                    # What is said of the refutation is about the claim as made, for every law.
+                    return replace(witness, instance=instance, remark=attempt.remark or witness.remark)
             except NO_EVIDENCE:
                 continue
     return finding
@@ -69,6 +70,7 @@ class _Attempt:
         self.methods: dict[str, None] = {}
         self.doubts: list[str] = []
         self.examined: set[object] = set()
+        self.remark = ""
         self.settled = 0
         self.is_general = False
 
@@ -83,6 +85,9 @@ class _Attempt:
                     return replace(witness, case=case.in_plain_terms)
             except (DomainError, UndefinedError) as gap:
                 gaps.append(gap)
+            except UnwitnessedError as error:
+                self.remark = self.remark or error.cause
+                self.doubts.append("the expansions differ in form, but no values were found at which they do")
             except (OutOfReachError, DivergenceError) as error:
                 if witness := self._search(case, _POINTS_IN_SEARCH):
                     return replace(witness, case=case.in_plain_terms)

@@ -6,7 +6,12 @@ from collections.abc import Sequence
 from symrel.cli.terminal import Terminal
 from symrel.formula.latex import latex
 from symrel.formula.tree import Property, Relation, symbol_for
+from symrel.formula.vocabulary import Vocabulary
+from symrel.report.typesetting.breaking import ARTICLE_LINE, Typesetter, aligned
+from symrel.report.typesetting.widths import width_of
 from symrel.runner.deriving import Derivation
+
+_CERTAINLY_LONG = 5000
 
 
 def print_answer(derivation: Derivation, terminal: Terminal) -> None:
@@ -16,6 +21,8 @@ def print_answer(derivation: Derivation, terminal: Terminal) -> None:
     # A long number stays on one line, so that it can be copied.
     if not terminal.unicode or (answer.exact and len(answer.text) > terminal.width and "(" not in answer.text):
         terminal.line(f"{derivation.name} {'~' if derivation.approximate else '='} {answer.text}")
+    elif answer.decimal and len(answer.text) > 3 * terminal.width:
+        terminal.line(f"{derivation.name} has a long closed form, which --plain prints")
     else:
         terminal.formula(Relation((formula, answer.display), ("~" if derivation.approximate else "=",)))
         for position, (name, part) in enumerate(answer.parts):
@@ -30,12 +37,18 @@ def print_answer(derivation: Derivation, terminal: Terminal) -> None:
         terminal.line()
 
 
-def print_latex(derivation: Derivation, terminal: Terminal) -> None:
-    """Print a formula as one line of LaTeX, and its remarks as comments."""
+def print_latex(derivation: Derivation, terminal: Terminal, vocabulary: Vocabulary) -> None:
+    """Print a formula as LaTeX, in several lines if it is too long for one, and its remarks as comments."""
     answer, formula = derivation.answer, derivation.formula
     assert answer and formula
+    is_bare = isinstance(formula, Property)
     sign = r"\approx" if derivation.approximate else "="
-    terminal.line(answer.latex if isinstance(formula, Property) else f"{latex(formula)} {sign} {answer.latex}")
+    text = answer.latex if is_bare else f"{latex(formula)} {sign} {answer.latex}"
+    if len(text) > _CERTAINLY_LONG or width_of(text) > ARTICLE_LINE:
+        relation = Relation((formula, answer.display), ("~" if derivation.approximate else "=",))
+        setter = Typesetter(vocabulary, ARTICLE_LINE)
+        text = aligned(setter.lines(answer.display if is_bare else relation, parts=answer.parts))
+    terminal.line(text)
     for remark in answer.remarks:
         terminal.line(f"% {' '.join(remark.split())}")
 

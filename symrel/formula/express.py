@@ -5,11 +5,12 @@ from math import prod
 
 from flint import fmpq
 
-from symrel.algebra.atom import NONPOSITIVE, NONZERO, Atom, Variable
+from symrel.algebra.atom import NONPOSITIVE, NONZERO, POSITIVE, Atom, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import Cos, Exp, Power, Sin
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.radicals import Radical
 from symrel.algebra.signs import signs_of
 from symrel.algebra.zero import reduced
 from symrel.formula import tree
@@ -98,7 +99,7 @@ def _polynomial(value: Exact, factored: bool | None = None, *, collect: bool = T
         return _expanded(value)
     constant, factors = value.factors()
     parts = []
-    for factor, power in sorted(factors, key=lambda item: (item[0].size, [atom.key for atom in item[0].atoms])):
+    for factor, power in sorted(factors, key=lambda item: (item[0].size, _reading_order(item[0]))):
         if _reads_better_negated(factor):
             factor, constant = -factor, constant * (-1) ** power
         parts.append((factor, power))
@@ -116,6 +117,11 @@ def _polynomial(value: Exact, factored: bool | None = None, *, collect: bool = T
     if factored or (len(parts) == 1 == parts[0][1] and constant == 1):
         return candidate
     return min(candidate, _expanded(value), key=length)
+
+
+def _reading_order(value: Exact) -> tuple[bool, list[str]]:
+    """Sort parameters by name, and functions after them by the parameters that they hold."""
+    return bool(value.functions), sorted(variable.key for variable in value.variables)
 
 
 def _irreducible(value: Exact, collect: bool) -> tree.Node:
@@ -152,19 +158,31 @@ def _expanded(polynomial: Exact) -> tree.Node:
     def power_of(atom: Atom, power: int) -> tree.Node:
         return raised(atom_tree(atom, express), power)
 
+    order = {atom: _reading_order(exact(atom)) for atom in polynomial.atoms}
+    has_functions = bool(polynomial.functions)
     terms = []
     for coefficient, powers in polynomial.terms():
-        exponent = total(k * atom.operands[0] for atom, k in powers.items() if isinstance(atom, Exp))
-        factors: list[tree.Node] = []
-        for atom in [atom for atom in powers if isinstance(atom, Power)]:
-            base, raised_to = atom.operands
-            extra = powers.pop(base.atom, 0) if isinstance(base.atom, Variable) else 0
-            factors.append(tree.Power(express(base), express(powers.pop(atom) * raised_to + extra)))
-        factors[:0] = [power_of(atom, k) for atom, k in powers.items() if not isinstance(atom, Exp)]
-        exponential = [tree.Call("exp", (express(exponent),))] if exponent else []
-        terms.append(multiplied([_number(fmpq(coefficient)), *factors, *exponential]))
+        merged = _merge(powers) if has_functions else []
+        apart = [power_of(atom, powers[atom]) for atom in sorted(powers, key=order.__getitem__)]
+        terms.append(multiplied([_number(fmpq(coefficient)), *apart, *merged]))
     # 1 - p, not -p + 1.
     return added(terms[::-1] if isinstance(terms[0], tree.Negative) else terms)
+
+
+def _merge(powers: dict[Atom, int]) -> list[tree.Node]:
+    """Take out of a term what is better written as one: roots, powers of one base, and exponentials."""
+    merged: list[tree.Node] = []
+    roots = [atom for atom, k in powers.items() if isinstance(atom, Radical) and (atom.degree, k) == (2, 1)]
+    if roots := [atom for atom in roots if atom.radicand.size == 2 and signs_of(atom.radicand) == POSITIVE]:
+        merged.append(tree.Call("sqrt", (express(prod((a.radicand ** powers.pop(a) for a in roots), start=ONE)),)))
+    for atom in [atom for atom in powers if isinstance(atom, Power)]:
+        base, exponent = atom.operands
+        extra = powers.pop(base.atom, 0) if isinstance(base.atom, Variable) else 0
+        merged.append(tree.Power(express(base), express(powers.pop(atom) * exponent + extra)))
+    exponentials = [atom for atom in powers if isinstance(atom, Exp)]
+    if exponent := total(powers.pop(atom) * atom.operands[0] for atom in exponentials):
+        merged.append(tree.Call("exp", (express(exponent),)))
+    return merged
 
 
 def _number(value: fmpq) -> tree.Node:

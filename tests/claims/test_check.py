@@ -197,3 +197,20 @@ def test_a_general_law_is_refuted_by_a_named_one_with_that_mean():
     mean = sympy.Rational(example.at["b"])
     assert example.at["B"] == f"erlang(2, {2 / mean})"
     assert sympy.Rational(example.left) == mean**2 * 3 / 2
+
+
+def test_an_approximation_refuted_by_a_named_law_is_corrected_for_every_law():
+    outcome = outcome_of(r"lst(B, lambda) - 1 + lambda*b \approx lambda^2*b^2", "small = 'lambda'")
+    assert outcome.verdict == "refuted"
+    assert "the right leading term is lambda**2*duration_moment(B, 2)/2" in outcome.method
+    assert "B^*(lambda)" in outcome.correct or "lst(B, lambda)" in outcome.correct
+
+
+def test_mut_is_the_measure_though_mu_and_t_are_declared():
+    text = """
+    parameters = { lambda = "positive", mu = "positive", t = "positive" }
+    models.unit = { initial = "1", up = "{1}", transitions = ["1 -> 0: lambda", "0 -> 1: mu"] }
+    claims = [{ printed = "mut = 1/lambda" }]
+    """
+    document = read_document(text, Path("paper.toml"))
+    assert check_claim(Evaluator(document.theory), document.claims[0]).verdict == "proved"

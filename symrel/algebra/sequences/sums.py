@@ -150,8 +150,7 @@ class Sums:
                 return ZERO if operation == "sum" else ONE
         value = canonical(self._sum(body, stretch) if operation == "sum" else self._product(body, stretch))
         if self.show and any(isinstance(atom, Running) for atom in value.all_functions()):
-            outside = fixed if operation == "sum" and not fixed.functions else ONE
-            return outside * exact(Written(operation, stretch.index, body / outside, stretch.low, stretch.high))
+            return _written(operation, body, stretch)
         return value
 
     def _sum(self, body: Exact, stretch: Stretch) -> Exact:
@@ -234,6 +233,17 @@ class Sums:
         need(is_sound, "a factor of a product may be zero")
         self._products.append(known)
         return _running_product(known, way, stretch)
+
+
+def _written(operation: Operation, body: Exact, stretch: Stretch) -> Exact:
+    """Return a sum or product for show, counted from the end that makes its term simplest."""
+    index, low, high = stretch.index, stretch.low, stretch.high
+    options = [(body, low, high)]
+    options += [(shifted(body, index, high + first - exact(index)), first, high - low + first) for first in (ZERO, ONE)]
+    body, low, high = min(options, key=lambda option: (len(counters_in(option[0])), option[0].size))
+    fixed = _without(body, index)
+    outside = fixed if operation == "sum" and not fixed.functions else ONE
+    return outside * exact(Written(operation, index, body / outside, low, high))
 
 
 def _without(value: Exact, index: Variable) -> Exact:

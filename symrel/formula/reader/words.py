@@ -43,7 +43,10 @@ def word(parser: Parser, in_script: bool = False) -> Node:
     if _ends_a_run(parser.lexicon, token.text, stream.peek(1)):
         return symbols.symbol(parser, in_script)
     runs = _splits(parser.lexicon, token.text, stream.peek(1)) if token.kind is not Kind.NAME else []
-    if _is_built_in(token.text) and (not runs or (token.text in calls.NAMES and stream.peek(1).kind is Kind.GROUP)):
+    is_call = token.text in calls.NAMES and stream.peek(1).kind is Kind.GROUP
+    # `mut` is the measure, though mu and t are declared.
+    is_measure = token.text in calls.MEASURES and bool(parser.lexicon.vocabulary.models)
+    if _is_built_in(token.text) and (not runs or is_call or is_measure):
         return _built_in(parser, token.text)
     if runs:
         return _first_of_run(parser, runs, in_script)
