@@ -1,6 +1,7 @@
 """Antiderivatives of functions that are not exponential polynomials, on an interval where they are continuous."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from math import prod
 
 from symrel.algebra.atom import NONZERO, POSITIVE, Variable
@@ -15,7 +16,8 @@ from symrel.algebra.time.partial_fractions import laurent_coefficients
 from symrel.algebra.time.relations import with_fewer_responses
 from symrel.algebra.time.system import FREQUENCY, S
 from symrel.algebra.univariate import divided, factors_in, is_rational_in
-from symrel.algebra.zero import reduced
+from symrel.algebra.zero import divide, reduced
+from symrel.errors import UndefinedError
 
 
 def antiderivative(value: Exact, x: Variable, inside: Region) -> Exact | None:
@@ -48,8 +50,10 @@ def _of_term(value: Exact, x: Variable, inside: Region) -> Exact | None:
         return result
     for guess in _guesses(value, x, inside):
         slope = derivative(guess, x)
-        if slope and x not in (multiple := reduced(with_fewer_responses(value / slope))).variables:
-            return multiple * guess
+        # A guess that is constant in disguise divides by zero.
+        with suppress(UndefinedError):
+            if x not in (multiple := reduced(with_fewer_responses(divide(value, slope)))).variables:
+                return multiple * guess
     if value.numerator.size > 2 and len(terms := monomials(value, x)) > 1:
         parts = [_of_term(term, x, inside) for term in terms]
         return None if None in parts else total(part for part in parts if part is not None)

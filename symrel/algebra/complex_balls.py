@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from flint import acb, arb
+from flint import acb, arb, fmpz
 
 from symrel.algebra.atom import Atom, Function, Variable
 from symrel.algebra.domain import Domain
@@ -60,8 +60,8 @@ def complex_function(value: Exact, x: Variable, enclose: Callable[[Exact], arb])
     return at
 
 
-def _term(coefficient: object, powers: tuple[int, ...], balls: list[acb]) -> acb:
-    result = acb(coefficient)  # type: ignore[arg-type]
+def _term(coefficient: fmpz, powers: tuple[int, ...], balls: list[acb]) -> acb:
+    result = acb(coefficient)
     for ball, power in zip(balls, powers, strict=True):
         if power:
             result *= ball ** int(power)

@@ -144,7 +144,7 @@ def _limit_of_part(part: _Part, bottom: _Size, region: Region) -> Exact | None:
         terms = expand(part.regular, -powers.integer, region).terms
         if all(map(is_hidden_zero, terms.values())):
             return ZERO
-    elif not is_zero(steep := gap - powers * LOG_H) and _trend(steep, region) < 0:
+    elif SMALL not in powers.variables and not is_zero(steep := gap - powers * LOG_H) and _trend(steep, region) < 0:
         expand(part.regular, 0, region)  # It must be bounded by a power.
         return ZERO
     size = _size_of_part(part, region)

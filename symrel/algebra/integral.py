@@ -18,6 +18,7 @@ from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.limit import limit
 from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import times
+from symrel.algebra.time.hooks import Transformable
 from symrel.algebra.time.system import FREQUENCY
 from symrel.algebra.time.terms import opened, terms_of, transform_of
 from symrel.algebra.time.totals import total_before, total_forever
@@ -133,6 +134,10 @@ def _by_cases(value: Exact, x: Variable, low: Exact, high: End, region: Region) 
 
 def _by_terms(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End:
     terms = terms_of(value, x, discrete=False)
+    ends = [end for end in (low, high) if isinstance(end, Exact)]
+    is_one_sided = any(isinstance(factor, Transformable) for term in terms for factor in term.factors)
+    if is_one_sided and not all(has_signs(end, NONNEGATIVE, region) for end in ends):
+        raise OutOfReachError("a transform tells nothing of negative times")
     before = total_before(terms, x, low, discrete=False) if low else ZERO
     if isinstance(high, Exact):
         return total_before(terms, x, high, discrete=False) - before

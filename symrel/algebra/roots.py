@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import reduce
+from itertools import combinations
 from math import prod
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
@@ -53,6 +54,11 @@ class RealRoot(Function):
                 return frozenset({-excluded}) | (signs_of(self.operands[0]) & {0})
         return ANY_SIGN
 
+    def has_simple_roots(self, change: Callable[[Exact], Exact]) -> bool:
+        """Say whether no two roots, real or not, coincide once the coefficients are changed."""
+        polynomial = evaluated([*map(change, self.operands), ONE], exact(_UNKNOWN))
+        return all(times == 1 for _, times in factors_in(polynomial, _UNKNOWN))
+
     def relation(self, others: Sequence[Function]) -> Exact:
         """Return the Cauchy module: the polynomial with the roots that sort before this one divided out."""
         polynomial = self.coefficients
@@ -76,14 +82,17 @@ def _rational(polynomial: Polynomial) -> fmpq_poly | None:
 
 def _real_roots(polynomial: fmpq_poly) -> list[arb]:
     """Return the real roots in ascending order, with repeats."""
-    roots = [zero.real for zero, times in polynomial.complex_roots() if zero.imag.is_zero() for _ in range(times)]
-    return sorted(roots, key=arb.mid)
+    return sorted((zero.real for zero in _all_roots(polynomial) if zero.imag.is_zero()), key=arb.mid)
+
+
+def _all_roots(polynomial: fmpq_poly) -> list[acb]:
+    return [zero for zero, times in polynomial.numer().complex_roots() for _ in range(times)]
 
 
 def _isolated(polynomial: Polynomial, enclose: Callable[[Exact], arb]) -> list[acb] | None:
     """Return disjoint balls with one root each, if the roots can be told apart."""
     if (numbers := _rational(polynomial)) is not None:
-        return [zero for zero, times in numbers.complex_roots() for _ in range(times)]
+        return _all_roots(numbers)
     balls = acb_poly([enclose(coefficient) for coefficient in polynomial])
     if all(ball.is_finite() for ball in balls.coeffs()):
         for tolerance in (balls.root_bound() * arb(2) ** -(ctx.prec * 3 // 4), None):
@@ -129,7 +138,7 @@ def ranked_root(factors: Sequence[tuple[Polynomial, int]], k: int, region: Regio
     if all(some is not None for some, _ in known):
         if len(factors) == 1:
             return roots[(k - 1) // factors[0][1]]
-        if (chosen := _of_rank(roots, k, region)) is not None:
+        if (chosen := _of_rank(roots, k, [some or [] for some, _ in known], region)) is not None:
             return chosen
     whole = prod((evaluated(factor, exact(_UNKNOWN)) ** times for factor, times in factors), start=ONE)
     return exact(RealRoot(whole.coefficients(_UNKNOWN), k))
@@ -155,10 +164,12 @@ def _named_roots(polynomial: Polynomial, region: Region, all_real: bool) -> list
     return [exact(RealRoot(polynomial, rank + 1)) for rank in range(count)]
 
 
-def _of_rank(values: list[Exact], k: int, region: Region) -> Exact | None:
-    """Return the k-th smallest value: by a certain order, or else by minima and maxima."""
+def _of_rank(values: list[Exact], k: int, ascending: list[list[Exact]], region: Region) -> Exact | None:
+    """Return the k-th smallest value, some being known to be `ascending`: by a certain order, or by min and max."""
+    known = {pair: NONPOSITIVE for run in ascending for pair in combinations(run, 2)}
+    known |= {(high, low): NONNEGATIVE for low, high in known}
     for value in dict.fromkeys(values):
-        signs = [region.signs(value - other) for other in values]
+        signs = [known.get((value, other)) or region.signs(value - other) for other in values]
         if sum(s <= NONNEGATIVE for s in signs) >= k and sum(s <= NONPOSITIVE for s in signs) > len(values) - k:
             return value
 

@@ -7,9 +7,9 @@ from math import factorial, gcd
 from operator import mul
 from typing import TypeVar
 
-from symrel.algebra.atom import Atom, Function, Variable
+from symrel.algebra.atom import NONNEGATIVE, NONZERO, Atom, Function, Variable
 from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.certainty import certain_sign
+from symrel.algebra.certainty import certain_sign, has_signs
 from symrel.algebra.choice import Choice, choose
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
@@ -18,6 +18,8 @@ from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, binomial, exp, l
 from symrel.algebra.held import Held
 from symrel.algebra.radicals import Radical, root
 from symrel.algebra.region import Region
+from symrel.algebra.roots import RealRoot
+from symrel.algebra.signs import is_whole
 from symrel.algebra.time.inverse import Inverse, RootSum, TimeFunction
 from symrel.algebra.time.response import Response
 from symrel.errors import OutOfReachError, UndefinedError
@@ -128,6 +130,22 @@ class _Expander:
         top = self._polynomial(value.numerator)
         return top * self._polynomial(value.denominator).reciprocal(self._depth)
 
+    def _operand(self, value: Exact) -> Expansion:
+        """Expand the operand of a function. A divisor that might vanish would leave no trace outside."""
+        for factor, _ in value.denominator.factors()[1]:
+            if SMALL in factor.variables:
+                self._nonzero(in_logarithm(self.of(factor).leading()[1])[1])
+        return self.of(value)
+
+    def _split(self, value: Exact) -> tuple[int, Exact, Expansion]:
+        order, first, rest = self._operand(value).split()
+        return order, self._nonzero(_constant(first)), rest
+
+    def _nonzero(self, value: Exact) -> Exact:
+        if not has_signs(value, NONZERO, self._region):
+            raise OutOfReachError(f"a series has another form where {value} is 0")
+        return value
+
     def _polynomial(self, value: Exact) -> Expansion:
         atoms = [atom for atom in value.functions if SMALL in atom.variables]
         terms = []
@@ -158,12 +176,14 @@ class _Expander:
                 return self._choice(atom)
             case Response() if any(SMALL in operand.variables for operand in atom.operands[:-1]):
                 return self.of(atom.unfolded())
+            case RealRoot() if not atom.has_simple_roots(lambda operand: _regular(self.of(operand))[0]):
+                raise OutOfReachError("a root has no series where two roots meet")
             case RootSum():
                 return self._taylor(Inverse(*atom.operands, discrete=atom.discrete))
         return self._taylor(atom)
 
     def _exponential(self, exponent: Exact) -> Expansion:
-        inner = self.of(exponent)
+        inner = self._operand(exponent)
         if inner.lowest < 0 and inner.leading()[0] < 0:
             if eventual_sign(exponent, self._region) > 0:
                 raise OutOfReachError("an exponential grows faster than any power")
@@ -175,22 +195,24 @@ class _Expander:
         return self.of(first) * rest.put_into([ONE / factorial(k) for k in range(self._depth)])
 
     def _logarithm(self, value: Exact) -> Expansion:
-        order, first, rest = self.of(value).split()
-        taylor = [log(_constant(first)) + order * LOG_H, *(exact((-1) ** k) / (k + 1) for k in range(self._depth - 1))]
+        order, first, rest = self._split(value)
+        taylor = [log(first) + order * LOG_H, *(exact((-1) ** k) / (k + 1) for k in range(self._depth - 1))]
         return rest.put_into(taylor)
 
     def _root(self, atom: Radical) -> Expansion:
-        order, first, rest = self.of(atom.radicand).split()
+        order, first, rest = self._split(atom.radicand)
         if order % atom.degree:
             raise _BranchPointError(atom.degree // gcd(order, atom.degree))
-        return self._binomial(rest, ONE / atom.degree).scaled(root(_constant(first), atom.degree), order // atom.degree)
+        return self._binomial(rest, ONE / atom.degree).scaled(root(first, atom.degree), order // atom.degree)
 
     def _real_power(self, base: Exact, exponent: Exact) -> Expansion:
         if SMALL in exponent.variables:
             if eventual_sign(base, self._region) != 1:
                 raise OutOfReachError("a power of a value that is not positive has no series in its exponent")
             return self._exponential(exponent * exact(Log(base)))
-        order, first, rest = self.of(base).split()
+        # A whole power is a polynomial, so it is smooth also where the base vanishes.
+        is_polynomial = is_whole(exponent) and has_signs(exponent, NONNEGATIVE, self._region)
+        order, first, rest = self._operand(base).split() if is_polynomial else self._split(base)
         if order:
             raise OutOfReachError("a series has powers that are not numbers")
         return self._binomial(rest, exponent).scaled(power(_constant(first), exponent))
@@ -211,7 +233,7 @@ class _Expander:
         """Expand any smooth function by its derivatives, with each operand cut down to a polynomial."""
         operands, count = [], self._depth
         for operand in atom.operands:
-            constant, rest = _regular(self.of(operand))
+            constant, rest = _regular(self._operand(operand))
             count = int(min(count, rest.precision))
             operands.append(
                 _constant(constant) + total(_constant(c) * H**k for k, c in rest.terms.items() if k < count)

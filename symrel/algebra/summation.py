@@ -71,15 +71,16 @@ def _within_ends(value: Exact, k: Variable, low: Exact, high: Exact | Infinity, 
         inside = inside.given(Fact(high - exact(k), NONNEGATIVE))
 
     def rule(atom: Function) -> Exact | None:
-        line = linear_parts(atom.operands[0], k) if isinstance(atom, Choice) else None
-        if not isinstance(atom, Choice) or not line or not line[0]:
+        if not isinstance(atom, Choice) or k not in atom.variables:
             return None
-        signs = inside.signs(atom.operands[0])
-        if len(signs - {0}) != 1:
+        test = atom.operands[0]
+        x = k if k in test.variables else min(test.variables, key=lambda variable: variable.key, default=k)
+        line, signs = linear_parts(test, x), inside.signs(test)
+        if not line or line[0].rational is None or not line[0] or len(signs - {0}) != 1:
             return None
         branch = atom.branch(max(signs - {0}))
         with suppress(UndefinedError):
-            if 0 not in signs or is_zero(substitute(branch - atom.branch(0), {k: -line[1] / line[0]})):
+            if 0 not in signs or is_zero(substitute(branch - atom.branch(0), {x: -line[1] / line[0]})):
                 return branch
         return None
 
@@ -103,7 +104,7 @@ def _of_factorials(value: Exact, k: Variable, low: Exact, high: Exact | Infinity
         term = prod((exact(atom) ** (a - b) for atom, a, b in zip(atoms, powers, lowest, strict=True)), start=ONE)
         skipped = total(substitute(weight * term, {k: exact(j)}) for j in range(low.integer))
         sums.append((_whole_series(weight, term, k, high, region) - skipped) / scale)
-    if isinstance(high, Infinity) or has_signs(high - low + 1, NONNEGATIVE, region):
+    if isinstance(high, Infinity) or has_signs(high - low, NONNEGATIVE, region):
         return total(sums)
     return choose(high - low + 1, ZERO, ZERO, total(sums), region)
 

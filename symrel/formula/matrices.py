@@ -65,7 +65,8 @@ def _diagonal(*parts: Value) -> ExactMatrix:
     """Set entries or blocks along the diagonal; a lone vector gives its entries."""
     blocks = [as_matrix(part) for part in _vector(parts[0], "diag of one argument")] if len(parts) == 1 else []
     blocks = blocks or [as_matrix(part) for part in parts]
-    entries, top, left = {}, 0, 0
+    entries: dict[tuple[int, int], Exact] = {}
+    top = left = 0
     for block in blocks:
         entries |= {(top + i, left + j): entry for i, row in enumerate(block.rows) for j, entry in enumerate(row)}
         top, left = top + block.shape[0], left + block.shape[1]

@@ -27,4 +27,4 @@ class Decaying(Protocol):
     """A function whose integral over all time may be finite."""
 
     def is_integrable(self) -> bool:
-        """Say whether that integral is certain to converge absolutely."""
+        """Say whether that integral is certain to converge absolutely, times any power of the time too."""

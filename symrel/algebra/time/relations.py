@@ -20,20 +20,31 @@ from symrel.algebra.time.system import System, changed, combined, dot, resting_p
 # Starts are split into single states, and shifts in time carried out, only up to these sizes.
 _MOST_SPLIT_STATES = 2000
 _LONGEST_SHIFT = 50
-# The coordinate of the polynomial part.
-_KNOWN = -1
+# Elimination with longer pivots than this would amount to solving the system.
+_LONGEST_PIVOT = 12
+
+# A vector over the merged states, and the value that it stands for.
+_Reading = tuple[dict[int, Exact], Exact]
 
 
 def with_fewer_responses(value: Exact) -> Exact:
-    """Write the responses in a value in terms of as few of them as can be told without solving."""
+    """Write the responses in a value in terms of as few of them as can be told without solving.
+
+    >>> from symrel.algebra.time.response import response
+    >>> from symrel.algebra.time.system import Signal
+    >>> chain, t = System({0: {0: -ONE, 1: ONE}, 1: {}}), exact(Variable("t"))
+    >>> with_fewer_responses(total(response(Signal(chain, {0: ONE}, {state: ONE}), t) for state in (0, 1)))
+    1
+    """
     families: dict[Exact | None, list[Response]] = {}
     for atom in value.functions:
         if isinstance(atom, Response):
             families.setdefault(_family(atom), []).append(atom)
-    images: dict[Atom, Exact] = {}
     for atoms in families.values():
-        images |= _dependent(atoms, _coordinates(atoms))
-    return value.replaced(images)
+        constants, readings = _readings(atoms)
+        rest = _without_sum(value, atoms, constants, readings)
+        value = value.replaced(_dependent(atoms, constants, readings)) if rest is None else rest
+    return value
 
 
 def _family(atom: Response) -> Exact | None:
@@ -51,31 +62,37 @@ class _Copy:
     offset: int
 
 
-def _coordinates(atoms: Sequence[Response]) -> list[dict[int, Exact]]:
-    """Return each response as a vector, such that a relation between the vectors holds for the responses."""
+def _readings(atoms: Sequence[Response]) -> tuple[list[_Reading], list[_Reading]]:
+    """Return a reading of the total probability of each closed system, and one of each response."""
     discrete = atoms[0].discrete
-    earliest = min((atom.time for atom in atoms), key=constant_term) if discrete else ONE
-    if discrete and any(constant_term(atom.time - earliest) > _LONGEST_SHIFT for atom in atoms):
-        return [{k: ONE} for k in range(len(atoms))]
-    # In continuous time, exp(M t) is exp((M t) 1): responses at different times are compared at one.
-    one_time = discrete or len({atom.time for atom in atoms}) == 1
-    time = earliest if discrete else atoms[0].time if one_time else ONE
+    time = min((atom.time for atom in atoms), key=constant_term)
+    shifts = [((atom.time - time).integer or 0) if discrete else 0 for atom in atoms]
+    if max(shifts) > _LONGEST_SHIFT:
+        return [], [({k: ONE}, exact(atom)) for k, atom in enumerate(atoms)]
+    # In continuous time, exp(M t) is exp((M t) 1), so responses at different times are compared at time 1.
+    one_time = discrete or all(atom.time == time for atom in atoms)
+    time = time if one_time else ONE
     copies, shares = _copies(atoms, one_time)
     union, start = _side_by_side(copies, discrete)
-    block = _equally_likely(union, start)
-    depth = 1 + max(atom.integrals for atom in atoms)
-    vectors = []
-    for atom, share in zip(atoms, shares, strict=True):
+    block, depth = _equally_likely(union, start), max(atom.integrals for atom in atoms)
+
+    def merged(reward: Row) -> dict[int, Exact]:
+        return combined((value, {block[state]: ONE}) for state, value in reward.items())
+
+    constants, readings = [], []
+    for copy in copies:
+        ones = {copy.offset + state: ONE for state in copy.system.rows if copy.offset + state in block}
+        if union.leaks.keys().isdisjoint(ones):
+            constants.append((merged(ones), dot(start, ones) * kernel(resting_pole(discrete), depth, time, discrete)))
+    for atom, share, shift in zip(atoms, shares, shifts, strict=True):
         own = atom.signal.reward.items()
         reward = combined(
             (weight * copy.scale**atom.integrals, {copy.offset + i: v for i, v in own if copy.offset + i in block})
             for weight, copy in share
         )
-        shift = (atom.time - earliest).integer or 0 if discrete else 0
-        known, reward = _deepened(union, start, reward, atom.integrals, depth, shift, time)
-        vector = combined((value, {block[state]: ONE}) for state, value in reward.items())
-        vectors.append(vector | ({_KNOWN: known} if known else {}))
-    return vectors
+        known, deep = _deepened(union, start, _shifted(union, {atom.integrals: reward}, shift), depth, time)
+        readings.append((merged(deep), exact(atom) - known))
+    return constants, readings
 
 
 def _copies(atoms: Sequence[Response], one_time: bool) -> tuple[list[_Copy], list[list[tuple[Exact, _Copy]]]]:
@@ -98,7 +115,8 @@ def _copies(atoms: Sequence[Response], one_time: bool) -> tuple[list[_Copy], lis
 
 
 def _side_by_side(copies: Sequence[_Copy], discrete: bool) -> tuple[System, Row]:
-    rows, start = {}, {}
+    rows: dict[int, Row] = {}
+    start: dict[int, Exact] = {}
     for copy in copies:
         for state in reachable(copy.system.rows, copy.start):
             row = copy.system.rows[state]
@@ -117,38 +135,61 @@ def _equally_likely(system: System, start: Row) -> dict[int, int]:
     return {state: block[0] for block in blocks for state in block if state < sink}
 
 
-def _deepened(
-    system: System, start: Row, reward: Row, integrals: int, depth: int, shift: int, time: Exact
-) -> tuple[Exact, Row]:
-    """Write a response at time + shift as a polynomial plus the `depth`-fold integral of another reward."""
-    levels: dict[int, Row] = {integrals: reward}
-    for _ in range(shift):
+def _shifted(system: System, levels: dict[int, Row], steps: int) -> dict[int, Row]:
+    """Take steps into the rewards of a discrete response, given for each number of times that it is summed."""
+    for _ in range(steps):
         # One step on, a sum has gained its summand.
-        stepped = {k: combined([(ONE, levels.get(k, {})), (ONE, levels.get(k + 1, {}))]) for k in range(1, depth)}
-        levels = {0: combined([(ONE, system.applied(levels.get(0, {}))), (ONE, levels.get(1, {}))]), **stepped}
-    known, carried = [], {}
+        own = {k: system.applied(reward) if k == 0 else reward for k, reward in levels.items()}
+        levels = {k: combined([(ONE, own.get(k, {})), (ONE, levels.get(k + 1, {}))]) for k in range(max(levels) + 1)}
+    return levels
+
+
+def _deepened(system: System, start: Row, levels: dict[int, Row], depth: int, time: Exact) -> tuple[Exact, Row]:
+    """Write a sum of integrals of responses as a polynomial plus one `depth`-fold integral."""
+    known, carried = ZERO, levels[min(levels)]
     for level in range(min(levels), depth):
-        carried = combined([(ONE, carried), (ONE, levels.get(level, {}))])
-        known.append(dot(start, carried) * kernel(resting_pole(system.discrete), level, time, system.discrete))
-        carried = system.change_in(carried)
-    return total(known), carried
+        known += dot(start, carried) * kernel(resting_pole(system.discrete), level, time, system.discrete)
+        carried = combined([(ONE, system.change_in(carried)), (ONE, levels.get(level + 1, {}))])
+    return known, carried
 
 
-def _dependent(atoms: Sequence[Response], vectors: Sequence[dict[int, Exact]]) -> dict[Atom, Exact]:
-    """Find, by Gaussian elimination, the responses that are combinations of earlier ones."""
-    basis: list[tuple[int, dict[int, Exact], Exact]] = []
-    images: dict[Atom, Exact] = {}
-    for atom, vector in sorted(zip(atoms, vectors, strict=True), key=lambda pair: len(pair[1])):
-        # The vector, without its known part, stands for `meaning`.
-        meaning = exact(atom) - vector.pop(_KNOWN, ZERO)
-        for pivot, other, other_meaning in basis:
+class _Basis:
+    """Readings in echelon form."""
+
+    def __init__(self, readings: Sequence[_Reading]) -> None:
+        self._rows: list[tuple[int, dict[int, Exact], Exact]] = []
+        for reading in readings:
+            self.add(reading)
+
+    def add(self, reading: _Reading) -> Exact | None:
+        """Take in a reading. If it depends on the earlier ones, return the value that is therefore zero."""
+        vector, meaning = reading
+        for pivot, other, other_meaning in self._rows:
             if pivot in vector:
                 multiple = vector[pivot] / other[pivot]
                 vector, meaning = combined([(ONE, vector), (-multiple, other)]), meaning - multiple * other_meaning
-        # A pivot may vanish on a thin set, where the identity holds by continuity, but on no open one.
-        pivots = [k for k, entry in vector.items() if not entry.functions or 0 not in signs_of(entry)]
+        # A pivot may vanish on a thin set, where an identity holds by continuity, but on no open one.
+        pivots = [k for k, v in vector.items() if v.size <= _LONGEST_PIVOT and not (v.functions and 0 in signs_of(v))]
         if pivots:
-            basis.append((min(pivots, key=lambda k: vector[k].size + len(vector[k].atoms)), vector, meaning))
-        elif not vector:
-            images[atom] = exact(atom) - meaning
-    return images
+            self._rows.append((min(pivots, key=lambda k: vector[k].size + len(vector[k].atoms)), vector, meaning))
+        return None if vector else meaning
+
+
+def _without_sum(
+    value: Exact, atoms: Sequence[Response], constants: list[_Reading], readings: list[_Reading]
+) -> Exact | None:
+    """Return what is left of a value that is linear in the responses, if they all cancel."""
+    weights = [value.partial(atom) for atom in atoms]
+    if any(atom in weight.atoms for weight in weights for atom in atoms):
+        return None
+    pairs = list(zip(weights, readings, strict=True))
+    vector = combined((weight, vector) for weight, (vector, _) in pairs)
+    zero = _Basis(constants).add((vector, total(weight * meaning for weight, (_, meaning) in pairs)))
+    return None if zero is None else value - zero
+
+
+def _dependent(atoms: Sequence[Response], constants: list[_Reading], readings: list[_Reading]) -> dict[Atom, Exact]:
+    """Find the responses that are combinations of simpler ones."""
+    basis = _Basis(constants)
+    pairs = sorted(zip(atoms, readings, strict=True), key=lambda pair: sum(v.size for v in pair[1][0].values()))
+    return {atom: exact(atom) - zero for atom, reading in pairs if (zero := basis.add(reading)) is not None}

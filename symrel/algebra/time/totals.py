@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import perm, prod
 
-from symrel.algebra.atom import NEGATIVE, POSITIVE, Variable
+from symrel.algebra.atom import NEGATIVE, NONPOSITIVE, POSITIVE, Variable
 from symrel.algebra.calculus import substitute, unfold
 from symrel.algebra.certainty import has_signs
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
@@ -79,7 +79,7 @@ def _alone(term: Term, t: Variable, discrete: bool, region: Region) -> Exact | N
         if not discrete and has_signs(term.growth, NEGATIVE, region):
             return atom.signal.transform(-term.growth)
     if isinstance(atom, Transformable) and not discrete:
-        integrable = steady and not term.degree and isinstance(atom, Decaying) and atom.is_integrable()
+        integrable = isinstance(atom, Decaying) and atom.is_integrable() and has_signs(term.growth, NONPOSITIVE, region)
         damped = isinstance(atom, Settling) and has_signs(-term.growth, POSITIVE, region)
         if integrable or (damped and isinstance(atom, Settling) and isinstance(atom.long_run(), Exact)):
             return continued(transform_of_terms([replace(term, coefficient=ONE)], t, discrete), FREQUENCY, ZERO, region)

@@ -1,7 +1,7 @@
 """The vectors start . P^k, with P = I + M/q, added up with the Poisson weights of mean q t.
 
-For a chain no term is negative, so the tiniest probability keeps its relative accuracy. An integral is the same sum over
-the running totals of the vectors, divided by q. In discrete time P is M, and only step t has weight.
+For a chain no term is negative, so the tiniest probability keeps its relative accuracy. An integral is the same sum
+over the running totals of the vectors, divided by q. In discrete time P is M, and only step t has weight.
 """
 
 from collections.abc import Callable, Sequence
