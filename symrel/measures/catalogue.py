@@ -54,7 +54,7 @@ def of_chain(node: tree.Measure, solver: Solver, scope: Scope) -> Value:
     kinds = next(kinds for kinds in MEASURES[node.name] if len(kinds) == len(node.arguments))
     if node.name == "generator" or node.name.endswith("_vector"):
         return _matrix(node, solver, scope)
-    arguments = [_argument(kind, part, solver.model, scope) for kind, part in zip(kinds, node.arguments, strict=True)]
+    arguments = [argument_of(kind, part, solver.model, scope) for kind, part in zip(kinds, node.arguments, strict=True)]
     if "time" in kinds or "frequency" in kinds:
         return _in_time(node.name, arguments, solver)
     if node.name in ("decay", "survival_decay"):
@@ -63,7 +63,8 @@ def of_chain(node: tree.Measure, solver: Solver, scope: Scope) -> Value:
     return _timeless(node.name, arguments, solver)
 
 
-def _argument(kind: Argument, node: tree.Node, model: Model, scope: Scope) -> Any:
+def argument_of(kind: Argument, node: tree.Node, model: Model, scope: Scope) -> Any:
+    """Return an argument of a measure: a set of states, a reward, a whole number or a value."""
     match kind:
         case "where":
             return states_where(model, node, scope)

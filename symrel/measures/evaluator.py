@@ -27,7 +27,7 @@ _MODELS_KEPT = 24
 
 
 @dataclass(frozen=True)
-class _Start:
+class Start:
     """The state that `starting` names for one model, with the scope to read it in."""
 
     model: str
@@ -91,14 +91,14 @@ class Evaluator:
         return replace(scope, measure=partial(self.measure, defer=True), known={})
 
     def measure(
-        self, node: tree.Measure | tree.Property, scope: Scope, starts: tuple[_Start, ...] = (), defer: bool = False
+        self, node: tree.Measure | tree.Property, scope: Scope, starts: tuple[Start, ...] = (), defer: bool = False
     ) -> Value:
         """Return the value of a measure or a PRISM property."""
         if isinstance(node, tree.Measure) and node.name in ("laplace", "generating"):
             return transformed(node, scope)
         description = self.description(node.model)
         if isinstance(node, tree.Measure) and node.name == "starting":
-            starts = (_Start(description.name, node.arguments[0], scope), *starts)
+            starts = (Start(description.name, node.arguments[0], scope), *starts)
             return replace(scope, measure=partial(self.measure, starts=starts), known={}).evaluate(node.arguments[1])
         start = next((start for start in starts if start.model == description.name), None)
         if isinstance(node, tree.Measure) and isinstance(description, BlockDiagram) and start is None:
@@ -125,7 +125,7 @@ class Evaluator:
         scope.trace.facts += built.trace.facts
         return built
 
-    def _restart(self, description: Description, start: _Start, scope: Scope) -> Solver:
+    def _restart(self, description: Description, start: Start, scope: Scope) -> Solver:
         built = self._build(description, scope)
         model = built.solver.model
         try:

@@ -1,0 +1,71 @@
+"""Long-run measures, as sums over the long-run probabilities."""
+
+from symrel.algebra.exact import ONE, Exact, total
+from symrel.formula.compose import added, divided
+from symrel.formula.tree import Node
+from symrel.measures.catalogue import indicator
+from symrel.measures.regenerative.long_run import crossings
+from symrel.models.model import Model, Row
+from symrel.report.steps.balance import show_balance
+from symrel.report.steps.renewal import LongRun, show_renewal
+from symrel.report.steps.supplementary import Supplementary
+from symrel.report.steps.working import Goal, Working, conclude
+
+
+def show_long_run(work: Working) -> LongRun:
+    """Derive the long-run probabilities, by each method that suits the model."""
+    if not work.model.durations:
+        return LongRun(show_balance(work), {}, {})
+    found = show_renewal(work)
+    Supplementary(work, found).show()
+    return found
+
+
+def jumps_between(model: Model, source: frozenset[int], target: frozenset[int]) -> tuple[Row, Row]:
+    """Return each source's rate of jumps into the target, and its chance of one when its duration ends."""
+    if not model.discrete:
+        return crossings(model, source, target)
+    sums = {i: total(p for j, p in (model.rates[i] or {i: ONE}).items() if j in target) for i in source}
+    return {state: chance for state, chance in sums.items() if chance}, {}
+
+
+def derive_mean(work: Working, goal: Goal, reward: Row) -> None:
+    """Derive the long-run mean of a reward on the states."""
+    found = show_long_run(work)
+    words = "Weighting each state by its value:"
+    if all(value == 1 for value in reward.values()):
+        words = f"Adding over {work.labels.names(reward)}:" if len(reward) > 1 else "So:"
+    conclude(work.board, words, goal, work.weighted(reward, found.probabilities))
+
+
+def derive_flow(work: Working, goal: Goal, source: frozenset[int], target: frozenset[int]) -> None:
+    """Derive the long-run rate of jumps from one set of states into another."""
+    words = f"Adding the flows from {work.labels.names(source)} into {work.labels.names(target)}:"
+    conclude(work.board, words, goal, _flow(work, show_long_run(work), source, target))
+
+
+def derive_period(work: Working, goal: Goal, up: bool) -> None:
+    """Derive the mean length of an up period, or of a down period."""
+    model, found = work.model, show_long_run(work)
+    share = work.weighted(indicator(model.up if up else model.down), found.probabilities)
+    side = "up" if up else "down"
+    words = f"Each failure ends an up period and begins a down one. So the mean {side} time is the share of time {side}"
+    formula = divided(share, _flow(work, found, model.up, model.down))
+    conclude(work.board, f"{words}, over the flow from the up states into the down ones:", goal, formula)
+
+
+def derive_remaining(work: Working, goal: Goal, states: frozenset[int], s: Exact | None) -> None:
+    """Derive the transform at s of the density of the time left of a duration; with no s, that density."""
+    found = show_renewal(work)
+    densities = Supplementary(work, found)
+    densities.show()
+    if s is None:
+        conclude(work.board, f"Inverting the transform of {work.labels.names(states)}:", goal)
+    else:
+        terms = (densities.transform(state, s) for state in sorted(states) if state in found.endings)
+        conclude(work.board, f"For {work.labels.names(states)}:", goal, added(terms))
+
+
+def _flow(work: Working, found: LongRun, source: frozenset[int], target: frozenset[int]) -> Node:
+    rates, branches = jumps_between(work.model, source, target)
+    return added([work.weighted(rates, found.probabilities), work.weighted(branches, found.endings)])

@@ -1,0 +1,84 @@
+"""The long run of a Markov chain: balance equations, their solution relative to one state, and normalisation."""
+
+from collections.abc import Mapping, Sequence
+
+from symrel.algebra.exact import ONE, Exact, total
+from symrel.algebra.graph import closed_classes
+from symrel.formula import tree
+from symrel.formula.compose import added, divided
+from symrel.formula.tree import Node
+from symrel.measures.long_run import long_run_law
+from symrel.report.steps.board import equation
+from symrel.report.steps.first_step import jumps_until, show_reach
+from symrel.report.steps.symbols import inline
+from symrel.report.steps.working import TOO_LONG, Goal, Working
+
+
+def balance_equation(work: Working, state: int, symbols: Mapping[int, Node]) -> tree.Relation:
+    """Return the equation of one state, in the symbols of those that lead to it."""
+    rates, discrete = work.model.rates, work.model.discrete
+    inflow = {i: rates[i][state] for i in symbols if state in rates[i] and (discrete or i != state)}
+    outflow = ONE if discrete and rates[state] else work.outflow(state)
+    return equation(work.weighted({state: outflow}, symbols), work.weighted(inflow, symbols))
+
+
+def balance_words(work: Working) -> str:
+    """Return what the balance equations say."""
+    if work.model.discrete:
+        return "The long-run probabilities are the same after one more step (the balance equations)"
+    return "In the long run, the flow out of each state equals the flow into it (the balance equations)"
+
+
+def show_classes(work: Working, classes: Sequence[Sequence[int]], chances: Sequence[Exact]) -> list[Node]:
+    """Show where a model ends up, and return the formula for the probability of each closed class."""
+    recurrent = frozenset(state for states in classes for state in states)
+    if len(classes) == 1:
+        if passing := set(work.within_reach()) - recurrent:
+            work.board.show(f"Sooner or later the model leaves {work.labels.names(passing)} for good.")
+        return [tree.whole(1)]
+    symbols: list[Node] = [work.letters.symbol("class", tree.whole(k + 1)) for k in range(len(classes))]
+    parts = (
+        f"{work.labels.names(states)}, with probability {inline(one)}"
+        for states, one in zip(classes, symbols, strict=True)
+    )
+    work.board.show(f"The model ends in one of {len(classes)} closed classes: {'; '.join(parts)}.")
+    jumps = jumps_until(work, recurrent)
+    for states, symbol, chance in zip(classes, symbols, chances, strict=True):
+        show_reach(work, Goal(symbol, chance), frozenset(states), jumps)
+    return symbols
+
+
+def show_balance(work: Working) -> dict[int, tree.Symbol]:
+    """Derive the long-run probabilities, and return the symbols of those that are not 0."""
+    model, board = work.model, work.board
+    law, classes = long_run_law(model), closed_classes(model.rates, model.initial)
+    shares = show_classes(work, classes, [total(law[state] for state in states) for states in classes])
+    symbols = work.probabilities("steady", sorted(law))
+    for state, symbol in symbols.items():
+        board.let(symbol, law[state])
+    for states, share in zip(classes, shares, strict=True):
+        own = {state: symbols[state] for state in states}
+        if len(own) == 1:
+            words = f"Once in {work.labels.names(own)} the model stays there, so its long-run probability is:"
+            board.show(words, [equation(*own.values(), share)])
+        else:
+            board.show(f"{balance_words(work)}:", [balance_equation(work, state, own) for state in own])
+            _show_solution(work, own, share)
+    return symbols
+
+
+def _show_solution(work: Working, symbols: Mapping[int, Node], share: Node) -> None:
+    board = work.board
+    home = next((state for state in symbols if state in work.model.initial), min(symbols))
+    base = symbols[home]
+    ratios = {state: board.scalar(symbol) / board.scalar(base) for state, symbol in symbols.items() if state != home}
+    written = [formula for ratio in ratios.values() if (formula := board.if_short(ratio)) is not None]
+    whole = equation(added(symbols.values()), share)
+    if len(written) < len(ratios):
+        board.show(f"With their sum, these fix the probabilities. The solution {TOO_LONG}.", [whole])
+        return
+    formulas = (equation(symbols[state], board.combination([(ratio, base)])) for state, ratio in ratios.items())
+    board.show(f"Solving them relative to {inline(base)}:", formulas)
+    reciprocal = divided(share, tree.Sum((tree.whole(1), *written)))
+    result = equation(base, reciprocal if len(written) < 6 else None, board.if_short(board.value(base)))
+    board.show(f"Normalising fixes {inline(base)}:", [whole, result])

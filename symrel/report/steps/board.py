@@ -1,0 +1,130 @@
+"""Where steps are written. Each formula is evaluated as it is displayed, and one that does not hold is refused."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+from symrel.algebra.calculus import unfold
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.identity import vanishes
+from symrel.algebra.zero import is_zero
+from symrel.errors import OutOfReachError
+from symrel.formula import tree
+from symrel.formula.compose import added, length, multiplied
+from symrel.formula.express import express
+from symrel.formula.keys import read_name
+from symrel.formula.names import Name, plain
+from symrel.formula.plain import plain_text
+from symrel.formula.scope import Scope
+from symrel.formula.tree import Node
+from symrel.formula.values import Value, as_scalar, unwrapped
+from symrel.report.steps.step import Step
+
+# A value with more terms than the first figure, or more marks than the second, is not written out.
+_MOST_TERMS, _MOST_MARKS = 400, 450
+_MAY_HAVE_A_MEANING = (tree.Symbol, tree.Measure, tree.Integral, tree.Limit, tree.Repeated)
+
+
+class UnconfirmedStepError(OutOfReachError):
+    """A step did not pass its check, so the derivation is not shown."""
+
+
+def equation(*sides: Node | None) -> tree.Relation:
+    """Return a chain of equalities, without the sides that are missing or say the same again."""
+    kept = list(dict.fromkeys(side for side in sides if side is not None))
+    return tree.Relation(tuple(kept), ("=",) * (len(kept) - 1))
+
+
+def are_equal(first: Value, second: Value) -> bool:
+    """Say whether two values are certain to be equal."""
+    if first == second:
+        return True
+    if not isinstance(first, Exact) or not isinstance(second, Exact):
+        return False
+    return is_zero(gap := first - second) or is_zero(gap := unfold(gap)) or vanishes(gap) is not None
+
+
+class Board:
+    """The steps so far, and the exact meaning of each symbol that they have introduced.
+
+    >>> from symrel.formula.declarations import Declarations
+    >>> board = Board(Scope(Declarations()))
+    >>> x = board.let(tree.symbol_for(plain("x")), exact(2))
+    >>> board.show("So", [equation(multiplied([x, x]), tree.whole(5))])
+    Traceback (most recent call last):
+    symrel.report.steps.board.UnconfirmedStepError: a step of the derivation did not pass its check: x*x = 5
+    """
+
+    def __init__(self, scope: Scope) -> None:
+        self.steps: list[Step] = []
+        self._scope = scope.afresh()
+        self._meanings: dict[Node, Value] = {}
+        self._variables: dict[Name, Exact] = {}
+
+    def let(self, symbol: Node, value: Value) -> Node:
+        """Give a symbol its meaning, and return it."""
+        self._meanings[symbol] = value
+        return symbol
+
+    def write(self, value: Value) -> Node:
+        """Return the formula of a value, whose variables are then known by their names."""
+        if isinstance(value, Exact):
+            self._variables |= {read_name(variable.name): exact(variable) for variable in value.variables}
+        return express(value)
+
+    def if_short(self, value: Value) -> Node | None:
+        """Return the formula of a value, unless it is too long to read."""
+        if isinstance(value, Exact) and sum(part.size for part in _with_operands(value)) > _MOST_TERMS:
+            return None
+        return formula if length(formula := self.write(value)) <= _MOST_MARKS else None
+
+    def combination(self, terms: Iterable[tuple[Exact, Node]]) -> Node:
+        """Return the sum of some formulas, each with a coefficient before it."""
+        return added(multiplied([self.write(weight), formula]) for weight, formula in terms if weight)
+
+    def value(self, formula: Node, reading: Mapping[Node, Value] | None = None) -> Value:
+        """Return the value of a formula. A `reading` gives some symbols another meaning than their own."""
+        meanings = {**self._meanings, **reading} if reading else self._meanings
+        if isinstance(formula, _MAY_HAVE_A_MEANING) and formula in meanings:
+            return meanings[formula]
+        local = dict(self._variables)
+
+        def bound(node: Node) -> Node:
+            if not isinstance(node, _MAY_HAVE_A_MEANING) or node not in meanings:
+                return node.map(bound)
+            name = plain("the unknown", len(local))
+            local[name] = as_scalar(meanings[node])
+            return tree.symbol_for(name)
+
+        formula = bound(formula)
+        return unwrapped(replace(self._scope, local=local).evaluate(formula))
+
+    def scalar(self, formula: Node, reading: Mapping[Node, Value] | None = None) -> Exact:
+        """Return the value of a formula that is finite, and no matrix."""
+        return as_scalar(self.value(formula, reading))
+
+    def show(
+        self, words: str, formulas: Iterable[tree.Relation] = (), reading: Mapping[Node, Value] | None = None
+    ) -> None:
+        """Add a step, once each of its equalities is found to hold."""
+        shown = tuple(formula for formula in formulas if formula.operators)
+        for formula in shown:
+            values = [self.value(side, reading) for side in formula.sides]
+            if not all(are_equal(*pair) for pair in pairwise(values)):
+                raise _unconfirmed(formula)
+        self.steps.append(Step(words, shown))
+
+    def confirm(self, formula: Node, value: Value) -> None:
+        """Check the value of a formula, and show nothing."""
+        if not are_equal(self.value(formula), value):
+            raise _unconfirmed(formula)
+
+
+def _with_operands(value: Exact) -> list[Exact]:
+    return [value, *(part for atom in value.functions for part in atom.operands if part.rational is None)]
+
+
+def _unconfirmed(formula: Node) -> UnconfirmedStepError:
+    text = plain_text(formula)
+    excerpt = text if len(text) < 200 else f"{text[:200]} ..."
+    return UnconfirmedStepError(f"a step of the derivation did not pass its check: {excerpt}")

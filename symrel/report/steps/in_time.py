@@ -1,0 +1,91 @@
+"""Measures at a time: the transform of each, and then its inverse."""
+
+from dataclasses import replace
+
+from symrel.algebra.exact import ONE, ZERO, Exact, exact
+from symrel.algebra.laplace import generating, laplace
+from symrel.algebra.univariate import is_rational_in
+from symrel.claims.derive import closed_form
+from symrel.formula import tree
+from symrel.formula.compose import multiplied
+from symrel.formula.tree import Node
+from symrel.formula.values import as_scalar
+from symrel.measures.catalogue import indicator
+from symrel.measures.regenerative.embedded import embedded_chain
+from symrel.models.model import Row
+from symrel.report.steps.averages import jumps_between
+from symrel.report.steps.first_step import solve_first_steps
+from symrel.report.steps.inversion import Inversion
+from symrel.report.steps.periods import show_named_laws
+from symrel.report.steps.symbols import Letters, inline
+from symrel.report.steps.transforms import derive_transform, variables_of
+from symrel.report.steps.uses import Use, at_time
+from symrel.report.steps.working import Goal, Working, conclude, show_values
+
+
+def function_of_time(use: Use, title: Node, letters: Letters, time: Node) -> tree.Symbol:
+    """Return the paper's symbol for a measure as a function of time, else a free one."""
+    assert isinstance(use.node, tree.Measure)
+    for one in use.scope.declarations.notation:
+        arguments = tuple(map(tree.symbol_for, one.signature.arguments))
+        if one.body is use.node and isinstance(title, tree.Symbol) and arguments == use.node.arguments[-1:]:
+            return replace(title, arguments=(time,))
+    return letters.symbol(use.node.name if use.node.name in ("availability", "reliability") else "function", of=time)
+
+
+def derive_in_time(work: Working, use: Use, title: Node, states: frozenset[int]) -> None:
+    """Derive a measure that counts the time in some states, or the failures from them, as a function of time."""
+    assert isinstance(use.node, tree.Measure)
+    model, board, name = work.model, work.board, use.node.name
+    time, argument = variables_of(work)
+    t, s = exact(time), exact(argument)
+    function, value = function_of_time(use, title, work.letters, board.write(t)), as_scalar(at_time(use, t))
+    transform = work.letters.transform(function, board.write(s))
+    goal = Goal(transform, closed_form((generating if model.discrete else laplace)(value, time, s)))
+    counts_failures, surviving = name in ("frequency", "failures"), name in ("reliability", "surviving")
+    reward, impulse = jumps_between(model, model.up, model.down) if counts_failures else (indicator(states), {})
+    factor, why = ONE, ", each with its rate of failure" * counts_failures
+    if counts_failures and model.discrete:
+        factor, why = s, ", each with its chance of failing in the next step"
+    if name in ("uptime", "failures"):
+        factor, why = factor / (1 - s if model.discrete else s), f"{why}, accumulated over time"
+    if model.durations:
+        _by_renewal_equations(work, goal, reward, impulse, surviving, factor)
+    else:
+        derive_transform(work, goal, reward, surviving, factor, why)
+    if use.transformed:
+        return
+    if is_rational_in(as_scalar(goal.value), argument):
+        Inversion(board, work.letters, time, argument, model.discrete).show(transform, Goal(function, value))
+    else:
+        board.show(f"{inline(function)} is the inverse of this transform, which is not rational.")
+
+
+def _by_renewal_equations(work: Working, goal: Goal, reward: Row, impulse: Row, surviving: bool, factor: Exact) -> None:
+    """Derive a transform by the regenerative-point method."""
+    board, model, letters = work.board, work.model, work.letters
+    stop = model.down if surviving else frozenset()
+    s = exact(variables_of(work)[1])
+    chain, at = embedded_chain(model, stop, s), board.write(s)
+    show_named_laws(work)
+    kernel = {
+        i: {j: board.let(work.symbol("kernel", i, j, of=at), value) for j, value in sorted(row.items())}
+        for i, row in {**dict.fromkeys(chain.absorbing - stop, {}), **chain.probabilities}.items()
+    }
+    words = (
+        f"The model regenerates in {work.labels.names(kernel)}{', until it fails' * surviving}. The time from a "
+        "regeneration in state i to the next, counted where that is in state j, has the Laplace-Stieltjes transform "
+        f"{inline(letters.symbol('kernel', 'i', 'j', of=at))}:"
+    )
+    show_values(board, words, (one for row in kernel.values() for one in row.values()), "The kernel of the periods")
+    amounts = {i: reward.get(i, ZERO) / s for i in kernel}
+    amounts |= {i: following.earned(reward, impulse) for i, following in chain.periods.items()}
+    earned = {i: board.let(work.symbol("earning", i, of=at), amounts[i]) for i in sorted(kernel) if amounts[i]}
+    words = "What the measure counts before the next regeneration has the Laplace transform:"
+    show_values(board, words, earned.values(), "What the measure counts in one period")
+    unknowns = {i: letters.transform(work.symbol("function", i), at) for i in sorted(kernel)}
+    words = "The transform of what it counts from a regeneration in each state on obeys the renewal equations:"
+    if unknowns:
+        solve_first_steps(work, words, unknowns, kernel, {i: earned.get(i, tree.whole(0)) for i in unknowns})
+    start = multiplied([board.write(factor), work.weighted(model.initial, unknowns)])
+    conclude(board, "From the start:" if factor == 1 else "From the start, and accumulated over time:", goal, start)

@@ -1,0 +1,87 @@
+"""The long run of a model with general durations, from its embedded chain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symrel.algebra.exact import Exact
+from symrel.algebra.graph import closed_classes, reachable
+from symrel.algebra.stationary import Stationary
+from symrel.formula import tree
+from symrel.formula.compose import added, divided, multiplied
+from symrel.formula.tree import Node
+from symrel.measures import passage
+from symrel.measures.regenerative.embedded import embedded_chain
+from symrel.report.steps.balance import show_classes
+from symrel.report.steps.board import equation
+from symrel.report.steps.periods import Periods, Table, show_periods
+from symrel.report.steps.symbols import inline
+from symrel.report.steps.working import Working, show_values
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """The symbols of the long-run probabilities, and of the rates at which a duration ends in each state.
+
+    `starts` is the long-run rate of regenerations in each state.
+    """
+
+    probabilities: dict[int, tree.Symbol]
+    endings: dict[int, Node]
+    starts: dict[int, Exact]
+
+
+def show_renewal(work: Working) -> LongRun:
+    """Derive the long-run probabilities by the regenerative-point method."""
+    board, markov = work.board, embedded_chain(work.model).markov
+    embedded = closed_classes(markov.rates, markov.initial)
+    classes = [sorted(reachable(work.successors, states)) for states in embedded]
+    shares = show_classes(work, classes, [passage.reach(markov, frozenset(states)) for states in embedded])
+    found = LongRun(work.probabilities("steady", sorted(state for states in classes for state in states)), {}, {})
+    periods = show_periods(work) if any(len(one) > 1 or one[0] in work.model.durations for one in classes) else None
+    for states, share in zip(embedded, shares, strict=True):
+        if periods and states[0] in periods.chances:
+            _show_cycle(work, periods, states, share, found)
+        else:
+            symbol = board.let(found.probabilities[states[0]], board.value(share))
+            words = f"Once in {work.labels.names(states)} the model stays there, so its long-run probability is:"
+            board.show(words, [equation(symbol, share)])
+    return found
+
+
+def _show_visits(work: Working, periods: Periods, states: Sequence[int]) -> dict[int, Node]:
+    board, chances = work.board, periods.chances
+    home = next((state for state in states if state in work.model.initial), states[0])
+    law = Stationary({i: {j: p for j, p in periods.chain.probabilities[i].items() if j != i} for i in states}).law()
+    visits = {i: board.let(work.symbol("visits", i), law[i] / law[home]) for i in states}
+    inflow = {j: added(multiplied([chances[i][j], visits[i]]) for i in states if j in chances[i]) for j in states}
+    board.show(
+        f"Let {inline(work.letters.symbol('visits', 'i'))} be the mean number of regenerations in state i during a "
+        f"cycle, from one in {work.labels.names([home])} to the next. Then:",
+        [equation(visits[home], tree.whole(1)), *(equation(visits[j], inflow[j]) for j in states if j != home)],
+    )
+    if len(states) > 1:
+        show_values(board, "Their solution is:", (visits[j] for j in states if j != home))
+    return visits
+
+
+def _show_cycle(work: Working, periods: Periods, states: Sequence[int], share: Node, found: LongRun) -> None:
+    board, visits = work.board, _show_visits(work, periods, states)
+    parts = added(multiplied([visits[i], periods.sojourns[i]]) for i in states)
+    cycle = board.let(work.letters.symbol("cycle"), board.scalar(parts))
+    board.show("The mean length of a cycle is:", [equation(cycle, parts, board.if_short(board.value(cycle)))])
+    found.starts.update({i: board.scalar(divided(multiplied([share, visits[i]]), cycle)) for i in states})
+
+    def per_time(table: Table, state: int, symbol: Node) -> tree.Relation:
+        amount = added(multiplied([visits[i], table[i][state]]) for i in states if state in table[i])
+        formula = divided(multiplied([share, amount]), cycle)
+        board.let(symbol, board.value(formula))
+        return equation(symbol, formula, board.if_short(board.value(symbol)))
+
+    visited = sorted({k for i in states for k in periods.times[i]})
+    words = "The long-run probability of a state is the share of a cycle that is spent there:"
+    board.show(words, [per_time(periods.times, k, found.probabilities[k]) for k in visited])
+    endings = {k: work.symbol("in time", k, of=tree.whole(0)) for k in visited if k in work.model.durations}
+    found.endings.update(endings)
+    if endings:
+        words = "Likewise, the long-run rate at which the duration ends in each state is:"
+        board.show(words, [per_time(periods.completions, k, symbol) for k, symbol in endings.items()])

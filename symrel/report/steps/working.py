@@ -1,0 +1,103 @@
+"""What the derivation of one measure of a chain has at hand."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from symrel.algebra.exact import Exact, total
+from symrel.algebra.graph import reachable
+from symrel.formula import tree
+from symrel.formula.scope import Scope
+from symrel.formula.tree import Node
+from symrel.formula.values import Value
+from symrel.models.model import Model, Row
+from symrel.report.steps.board import Board, equation
+from symrel.report.steps.symbols import Labels, Letters, own_symbols
+
+TOO_LONG = "is too long to show"
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A quantity to derive: what it is called, and the value that the kernel has found for it."""
+
+    title: Node
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    """A model, a board and the symbols to use. `notation` is the file's scope, if its symbols speak of this model."""
+
+    model: Model
+    board: Board
+    letters: Letters
+    notation: Scope | None
+
+    @cached_property
+    def labels(self) -> Labels:
+        """The subscripts of the states."""
+        return Labels(self.model)
+
+    @cached_property
+    def successors(self) -> list[set[int]]:
+        """The states that each one leads to, by a rate or by the end of a duration."""
+        ends = self.model.durations
+        return [{*row, *(ends[i].branches if i in ends else ())} for i, row in enumerate(self.model.rates)]
+
+    def within_reach(self, stop: Collection[int] = ()) -> list[int]:
+        """Return the states that may be visited before any of `stop`."""
+        return sorted(reachable(self.successors, self.model.initial, stop).difference(stop))
+
+    def outflow(self, state: int) -> Exact:
+        """Return the total rate from a state to the others."""
+        return total(rate for other, rate in self.model.rates[state].items() if other != state)
+
+    def symbol(self, part: str, *states: int, of: Node | None = None, mark: str = "") -> tree.Symbol:
+        """Return the symbol for a quantity that belongs to a state, or to a pair of them."""
+        return self.letters.symbol(part, *(one for state in states for one in self.labels[state]), of=of, mark=mark)
+
+    def probabilities(self, measure: str, states: Iterable[int], of: Node | None = None) -> dict[int, tree.Symbol]:
+        """Return a symbol for `steady`, `probability` or `surviving` in each state: the paper's, if it names all."""
+        own = own_symbols(measure, self.model, self.notation) if self.notation else {}
+        states = list(states)
+        if all(state in own for state in states):
+            return {state: replace(own[state], arguments=() if of is None else (of,)) for state in states}
+        part = {"steady": "long run", "probability": "in time", "surviving": "surviving"}[measure]
+        return {state: self.symbol(part, state, of=of) for state in states}
+
+    def weighted(self, weights: Row, symbols: Mapping[int, Node]) -> Node:
+        """Return a weighted sum of the symbols of some states. A state that has none counts for nothing."""
+        return self.board.combination((weights[i], symbols[i]) for i in sorted(weights) if i in symbols)
+
+    def title_of(self, measure: str) -> Node:
+        """Return the paper's symbol for a measure that takes no argument, else the measure itself."""
+        for one in self.notation.declarations.notation if self.notation else ():
+            is_bare = not one.signature.arguments and all(isinstance(p, int | str) for p in one.signature.subscripts)
+            if is_bare and one.body in (tree.Measure(measure), tree.Measure(measure, (), self.model.name)):
+                parts = (tree.whole(p) if isinstance(p, int) else str(p) for p in one.signature.subscripts)
+                return tree.Symbol(one.signature.stem, tuple(parts))
+        return tree.Measure(measure)
+
+
+def show_values(board: Board, words: str, symbols: Iterable[Node], what: str = "The solution") -> None:
+    """Show what some symbols stand for, or say that it is too long."""
+    formulas = []
+    for symbol in symbols:
+        if (value := board.if_short(board.value(symbol))) is None:
+            board.show(f"{what} {TOO_LONG}.")
+            return
+        formulas.append(equation(symbol, value))
+    board.show(words, formulas)
+
+
+def conclude(board: Board, words: str, goal: Goal, *formulas: Node | None) -> None:
+    """End a derivation: its last formulas must equal what the kernel has found."""
+    for formula in formulas:
+        if formula is not None:
+            board.confirm(formula, goal.value)
+    board.let(goal.title, goal.value)
+    result = board.if_short(goal.value)
+    if result is None:
+        words = f"{words.rstrip(':')} (written out, it {TOO_LONG}):"
+    board.show(words, [equation(goal.title, *formulas, result)])
