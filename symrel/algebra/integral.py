@@ -54,6 +54,8 @@ class Integral(Binding):
         low, high = map(enclose, self.operands[1:])
         if not (low.is_finite() and high.is_finite()) or ctx.prec > 2 * _HIGHEST_PRECISION:
             return arb.nan()
+        # An error cannot pass through FLINT, so any that the body raises must come first.
+        function(acb(low + high) / 2)
         with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)):
             result = acb.integral(lambda x, _analytic: function(x), low, high, eval_limit=_MOST_EVALUATIONS)
         return result.real if result.is_finite() and result.imag.contains(0) else arb.nan()

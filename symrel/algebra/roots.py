@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import combinations
 from math import prod
+from typing import Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
@@ -86,7 +87,8 @@ def _real_roots(polynomial: fmpq_poly) -> list[arb]:
 
 
 def _all_roots(polynomial: fmpq_poly) -> list[acb]:
-    return [zero for zero, times in polynomial.numer().complex_roots() for _ in range(times)]
+    found: list[Any] = polynomial.complex_roots()  # FLINT's stubs leave out the multiplicities.
+    return [zero for zero, times in found for _ in range(times)]
 
 
 def _isolated(polynomial: Polynomial, enclose: Callable[[Exact], arb]) -> list[acb] | None:

@@ -19,6 +19,10 @@ def reliable(x):
     return 3 * exp(-2 * x) - 2 * exp(-3 * x)
 
 
+def cubic_over_line(x):
+    return mpmath.expm(-x * mpmath.matrix([[1, 1, 0], [0, 1, 1], [2, 0, 1]]))[0, 0] / (1 + x)
+
+
 @pytest.mark.parametrize(
     ("body", "ends", "function", "points"),
     [
@@ -33,6 +37,7 @@ def reliable(x):
         ("1/((x + 1)*(x + 2))", "0, inf", lambda x: 1 / ((x + 1) * (x + 2)), [0, inf]),
         ("x*exp(-(x/a)^b)", "0, inf", lambda x: x * exp(-((x / 2) ** 3)), [0, 2, 4, 10]),
         ("x^(b - 1)*exp(-a*x^b)", "0, t", lambda x: x**2 * exp(-2 * x**3), [0, 1]),
+        ("entry(exp(-x*[[1, 1, 0], [0, 1, 1], [2, 0, 1]]), 1, 1)/(1 + x)", "0, 1", cubic_over_line, [0, 1]),
         ("min(x, a)^2", "1, 1 + b", lambda x: min(x, 2) ** 2, [1, 2, 4]),
         ("exp(-x^2)/(a + sqrt(1 + x))", "0, t", lambda x: exp(-(x**2)) / (2 + mpmath.sqrt(1 + x)), [0, 1]),
     ],
@@ -73,6 +78,11 @@ def test_closed_forms(text, truth):
 def test_an_integral_that_may_diverge_is_given_no_value(body):
     with pytest.raises(OutOfReachError):
         value_of(f"integral({body}, x, 0, inf)")
+
+
+def test_an_integrand_that_cannot_be_bounded_is_out_of_reach():
+    with pytest.raises(OutOfReachError):
+        number(value_of("integral(x!, x, 1, 2)"))
 
 
 def test_a_pole_inside_the_interval_is_not_stepped_over():

@@ -43,6 +43,7 @@ def test_a_closed_sum_agrees_with_its_terms_also_where_it_is_empty(body, ends):
         ("sum(coin.reliability(k), k in 0..inf)", "1/p"),
         ("sum(k*delay.frequency(k), k in 1..inf)", "2 + 1/p"),
         ("sum(coin.availability(k), k in 0..inf)", "inf"),
+        ("sum(unit.reliability(k*c), k in 0..inf)", "1/(1 - exp(-a*c))"),
     ],
 )
 def test_infinite_sums(text, truth):

@@ -205,6 +205,12 @@ def test_textbook_forms(measure, textbook):
     assert agree(measure, textbook)
 
 
+def test_irrational_rates():
+    value = expected_at(chain([[0, 1, 0], [1, 0, 2], [0, 1, 0]], unit=value_of("sqrt(2) + e")), {0: ONE}, exact(T))
+    truth = mpmath.expm(generator_of([[0, 1, 0], [1, 0, 2], [0, 1, 0]]) * (mpmath.sqrt(2) + mpmath.e))[0, 0]
+    assert close(number(value, t=1), truth) and close(number(printed(value), t=1), truth)
+
+
 def test_complex_poles_are_written_with_real_waves():
     text = plain_text(express(closed_form(value_of("ring.availability(t)"))))
     assert "cos(" in text and "rootsum" not in text

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from math import comb
 
-from flint import arb, arb_mat
+from flint import acb, acb_mat, arb, arb_mat
 
 from symrel.algebra.atom import Function
 from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact, total
@@ -96,12 +96,24 @@ class Inverse(TimeFunction):
         return (divided(multiplied(result, self.operands[:degree]), modulus)[1] + [ZERO] * degree)[degree - 1]
 
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
-        # In the companion matrix, state k is the function with transform s^k/D.
+        top, companion = self._companion()
+        moved = evolved(arb_mat([list(map(enclose, row)) for row in companion]), enclose(self.time), self.discrete)
+        return sum((enclose(c) * moved[k, len(top) - 1] for k, c in enumerate(top)), arb(0))
+
+    def complex_ball(self, enclose: Callable[[Exact], acb]) -> acb:
+        """Return a ball around the value at complex operands."""
+        top, companion = self._companion()
+        scaled = acb_mat([list(map(enclose, row)) for row in companion]) * enclose(self.time)
+        if self.discrete or not all(entry.is_finite() for entry in scaled.entries()):
+            return acb(arb.nan())
+        moved = scaled.exp()
+        return sum((enclose(c) * moved[k, len(top) - 1] for k, c in enumerate(top)), acb(0))
+
+    def _companion(self) -> tuple[Sequence[Exact], list[list[Exact]]]:
+        """Return N, and the companion matrix of D. Its state k is the function with transform s^k/D."""
         degree = len(self.operands) // 2
-        balls = [enclose(operand) for operand in self.operands[:-1]]
-        rows = [[arb(j == i + 1) for j in range(degree)] for i in range(degree - 1)]
-        moved = evolved(arb_mat([*rows, [-ball for ball in balls[degree:]]]), enclose(self.time), self.discrete)
-        return sum((balls[k] * moved[k, degree - 1] for k in range(degree)), arb(0))
+        rows = [[ONE if j == i + 1 else ZERO for j in range(degree)] for i in range(degree - 1)]
+        return self.operands[:degree], [*rows, [-coefficient for coefficient in self.operands[degree:-1]]]
 
     def __repr__(self) -> str:
         return f"inverse({self.fraction}, {self.time})"
@@ -126,6 +138,8 @@ class RootSum(Inverse):
         polynomial = polynomial.replaced({FREQUENCY: pole})
         if len(coefficients) == 1:
             coefficients = [self._shortest(coefficients[0], polynomial)]
+        elif polynomial.atoms == (POLE,):
+            coefficients = [evaluated(modulo(c, polynomial.coefficients(POLE), POLE), pole) for c in coefficients]
         return total(c * kernel(pole, k, self.time, self.discrete) for k, c in enumerate(coefficients)), polynomial
 
     def _shortest(self, residue: Exact, polynomial: Exact) -> Exact:

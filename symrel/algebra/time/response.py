@@ -64,7 +64,7 @@ class Response(TimeFunction):
         if self.discrete and self.time.integer is not None and self.stepping_cost() <= _WHEN_ASKED:
             return self.stepped()
         if not self.variables and self.signal.order() > _MOST_POLES:
-            raise OutOfReachError("the value has too many poles for a closed form")
+            raise OutOfReachError(f"the transform of the value has more than {_MOST_POLES} poles")
         return inverse(self.fraction, self.time, self.discrete)
 
     def stepping_cost(self) -> int:

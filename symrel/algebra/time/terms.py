@@ -58,6 +58,9 @@ def line_of(value: Exact, t: Variable) -> tuple[Exact, Exact]:
 def terms_of(value: Exact, t: Variable, discrete: bool) -> list[Term]:
     """Write a value as a sum of terms, no two of which differ in their coefficient alone."""
     value = opened(value, t)
+    if discrete:
+        # A function of continuous time is sampled through its exponentials.
+        value = rewrite(value, lambda atom: atom.unfolded() if _is_sampled(atom, t) else None)
     atoms = [atom for atom in value.atoms if t in atom.variables]
     (lowest, scale), *others = value.denominator.collected(atoms).items()
     if others or any(k and not isinstance(atom, (Exp, Power)) for atom, k in zip(atoms, lowest, strict=True)):
@@ -74,6 +77,10 @@ def terms_of(value: Exact, t: Variable, discrete: bool) -> list[Term]:
         factors = (a for a in atoms if isinstance(a, Function) and a not in growing for _ in range(powers[a]))
         groups.setdefault((powers.get(t, 0), growth, tuple(factors)), []).append(coefficient)
     return [Term(coefficient, *shape) for shape, parts in groups.items() if (coefficient := total(parts) / scale)]
+
+
+def _is_sampled(atom: Function, n: Variable) -> bool:
+    return isinstance(atom, TimeFunction) and atom.deferred and not atom.discrete and n in atom.variables
 
 
 def _growth(atom: Exp | Power, t: Variable, discrete: bool) -> tuple[Exact, Exact]:
@@ -146,8 +153,6 @@ def _of_factor(atom: Function, t: Variable, discrete: bool) -> Exact:
         return _sampled(atom.fraction, slope, offset, discrete)
     if isinstance(atom, Transformable) and not discrete and not offset and signs_of(slope) == POSITIVE:
         return atom.transform(S / slope) / slope
-    if isinstance(atom, TimeFunction) and not atom.discrete:
-        raise OutOfReachError("a function of continuous time is taken at discrete times")
     raise OutOfReachError(f"no transform is known for {atom!r}")
 
 

@@ -1,7 +1,7 @@
 """Integrals and sums of terms, from 0 to an end or over all time."""
 
 from dataclasses import replace
-from math import perm, prod
+from math import factorial, perm, prod
 
 from symrel.algebra.atom import NEGATIVE, NONPOSITIVE, POSITIVE, Variable
 from symrel.algebra.calculus import substitute, unfold
@@ -69,7 +69,9 @@ def total_forever(terms: list[Term], t: Variable, discrete: bool, region: Region
 
 
 def _alone(term: Term, t: Variable, discrete: bool, region: Region) -> Exact | None:
-    """Return the total of a term with one factor, where it converges and needs no poles."""
+    """Return the total of a term with at most one factor, where it converges and needs no poles."""
+    if not term.factors and not discrete and has_signs(term.growth, NEGATIVE, region):
+        return factorial(term.degree) / (-term.growth) ** (term.degree + 1)
     if len(term.factors) != 1 or term.factors[0].operands[-1] != exact(t):
         return None
     atom, steady = term.factors[0], term.growth == resting_pole(discrete)
