@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Variable
 from symrel.algebra.balls import decimal
-from symrel.algebra.calculus import derivative
+from symrel.algebra.calculus import derivative, unfold
 from symrel.algebra.choice import absolute, maximum, minimum
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import exact
@@ -19,6 +19,8 @@ from symrel.algebra.functions import exp, log, power, sin
 from symrel.algebra.inequality import Proof, Witness, crossings, establish, is_empty, known_signs, sample_points
 from symrel.algebra.radicals import root
 from symrel.algebra.region import Fact, Region
+from symrel.algebra.time.inverse import inverse
+from symrel.algebra.time.system import S
 from symrel.laws.facts import law_facts
 from symrel.laws.general import GeneralLaw
 
@@ -90,6 +92,11 @@ TRUE = {
     "cases": (maximum(x, y) - minimum(x, y) - absolute(x - y), NULL, where()),
     "unlike exponents": (exp(-x) + exp(-x * y) + y * exp(-(y**2)) - number("0.3") * (x - y), POSITIVE, box),
     "probabilities": (1 - p * q - (1 - p) * (1 - q), POSITIVE, where()),
+    "a cubic's modes": (
+        1 - unfold(inverse((S**2 + 12 * S + 38) / (S**3 + 12 * S**2 + 38 * S + 6), t)),
+        NONNEGATIVE,
+        where(),
+    ),
     "never zero": (exp(-x) - 1 + x, NONZERO, where()),
 }
 

@@ -151,6 +151,25 @@ def test_hints(printed, hint):
     assert any(given.startswith(hint) for given in outcome.hints), (outcome.hints, outcome.repairs)
 
 
+def test_a_ranking_that_flips_gives_its_crossing():
+    # 6/7 = mu (lambda + mu)/(lambda^2 + lambda mu + mu^2) at lambda = mu/2.
+    outcome, _ = checked("A > 6/7", extra="at = { mu = 3 }")
+    assert outcome.hints == ("the two sides cross at lambda = 1.5",)
+    assert not any("minus" in repair.slip for repair in outcome.repairs)
+
+
+def test_a_bound_gets_the_least_change_of_a_digit():
+    outcome, _ = checked("lambda (1 - lambda) < 0.2491")
+    assert [repair.slip for repair in outcome.repairs] == ["one wrong digit: 0.2491 should be 0.2591"]
+
+
+def test_a_line_that_is_right_at_its_own_size_is_no_source():
+    lines = "[[claims]]\nprinted = 'Q_0 = 1/(1 + rho + rho^2 + rho^3)'\n"
+    document = read_document(f"{STANDBY}{lines}{lines}at = {{ n = 2 }}", Path("standby.toml"))
+    outcome = check_claim(Evaluator(document.theory), document.claims[1], earlier=document.claims[:1])
+    assert (outcome.verdict, outcome.follows_from) == (Verdict.REFUTED, None)
+
+
 WRONG_A = "A = mu (lambda + mu)/(2 lambda^2 + lambda mu + mu^2)"
 
 

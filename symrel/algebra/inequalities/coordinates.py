@@ -164,7 +164,14 @@ def scalable(goal: Goal) -> Variable | None:
     rows = {tuple(a - b for a, b in zip(*pair, strict=True)) for pair in pairs} | {(0,) * len(columns)}
     matrix = fmpz_mat([list(row) for row in rows])
     weights, count = (matrix.transpose() * matrix).nullspace()
-    return next((v for i, v in reversed(list(enumerate(movable))) if any(weights[i, k] for k in range(count))), None)
+    exponents = [function.operands[0] for function in functions if isinstance(function, Exp) and function.variables]
+
+    def is_time(variable: Variable) -> bool:
+        return all(variable not in (exponent / exact(variable)).variables for exponent in exponents)
+
+    # The time is kept if it can be, since the slope in it is what gets rid of exponentials.
+    found = [variable for i, variable in enumerate(movable) if any(weights[i, k] for k in range(count))]
+    return min(reversed(found), key=is_time, default=None)
 
 
 def by_scaling(goal: Goal, search: Search) -> Steps:

@@ -16,6 +16,7 @@ from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.limit import limit
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact, Region
+from symrel.algebra.time.inverse import Inverse
 from symrel.errors import OutOfReachError, SymrelError
 
 _MOST_SCALES = 3
@@ -29,7 +30,7 @@ def smoothness(value: Exact, variable: Variable) -> list[Fact]:
             continue
         if isinstance(atom, (Log, Power, Radical)):
             facts.append(Fact(atom.operands[0], POSITIVE))
-        elif not isinstance(atom, (Exp, Sin, Cos)):
+        elif not isinstance(atom, (Exp, Sin, Cos, Inverse)) or (isinstance(atom, Inverse) and atom.discrete):
             raise OutOfReachError(f"{atom!r} is not known to be smooth")
         facts += [fact for operand in atom.operands for fact in smoothness(operand, variable)]
     return facts
@@ -48,14 +49,19 @@ def by_slope(goal: Goal, search: Search) -> Steps:
     if value is None:
         return None
     variables = [v for v in goal.variables if v.domain in (Domain.POSITIVE, Domain.PROBABILITY)]
-    # The time, or whichever variable is in most functions, is the likeliest to get rid of them.
-    counts = {v: sum(v in atom.variables for atom in value.functions) for v in variables}
-    for variable in sorted((v for v in variables if counts[v]), key=lambda v: -counts[v]):
+    functions = {v: found for v in variables if (found := [atom for atom in value.functions if v in atom.variables])}
+    # In a variable that exponents are linear in, such as the time, each step brings the end nearer. Others may not end.
+    linear = [v for v, found in functions.items() if all(_grows_evenly(atom, v) for atom in found)]
+    for variable in sorted(linear or functions, key=lambda v: -len(functions[v])):
         line = _along(goal, variable, search)
         for scale in _scales(value, variable, line.region) if line else ():
             if line and (steps := _from_an_end(replace(line, value=value / scale), variable, search.within(0.6))):
                 return steps
     return None
+
+
+def _grows_evenly(atom: Function, variable: Variable) -> bool:
+    return isinstance(atom, Exp | Power) and variable not in (derivative(exact(atom), variable) / exact(atom)).variables
 
 
 def _scales(value: Exact, variable: Variable, region: Region) -> Iterator[Exact]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from symrel.algebra.atom import NONZERO
 from symrel.algebra.choice import Choice
 from symrel.algebra.domain import Domain
-from symrel.algebra.inequalities import cases, coordinates, monotone, polynomials, relaxation, subdivision
+from symrel.algebra.inequalities import cases, coordinates, monotone, polynomials, relaxation, subdivision, tails
 from symrel.algebra.inequalities.goal import Goal, Method
 
 
@@ -59,10 +59,10 @@ def _with_functions(goal: Goal) -> Iterator[Method]:
     if Domain.REAL in domains:
         yield coordinates.by_half_lines
     elif Domain.INTEGER in domains:
-        yield from [subdivision.by_dominance] if len(domains) == 1 else []
+        yield from [tails.by_dominance] if len(domains) == 1 else []
         yield from (monotone.by_induction, monotone.by_real_values)
     else:
-        yield subdivision.by_dominance if domains == [Domain.POSITIVE] else coordinates.by_exponent
+        yield tails.by_dominance if domains == [Domain.POSITIVE] else coordinates.by_exponent
         yield monotone.by_slope
         if set(domains) == {Domain.PROBABILITY} and len(domains) > 2:
             yield subdivision.by_subdivision

@@ -1,33 +1,29 @@
-"""Proof by balls, on pieces of a bounded box and on the tail of a half-line."""
+"""Proof by balls, on pieces of a bounded box."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flint import arb, ctx, fmpq
 
-from symrel.algebra.atom import NONNEGATIVE, POSITIVE, Atom, Variable
+from symrel.algebra.atom import Variable
 from symrel.algebra.balls import enclose
 from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact, exact, monomial, total
-from symrel.algebra.functions import Cos, Exp, Power, Sin
+from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.inequalities.coordinates import faces, moved, successor
 from symrel.algebra.inequalities.goal import Goal, Search, Steps
 from symrel.algebra.inequalities.line import Line
 from symrel.algebra.inequalities.monotone import smoothness
 from symrel.algebra.inequalities.points import ends_of, sign_at
-from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact
-from symrel.algebra.signs import signs_of
-from symrel.algebra.zero import is_zero, sign_of_constant
-from symrel.errors import OutOfReachError, SymrelError
+from symrel.algebra.zero import is_zero
+from symrel.errors import SymrelError
 
 Box = tuple[tuple[fmpq, fmpq], ...]
 
 _PRECISION = 192
 _NARROWEST = fmpq(1, 2**70)
 _HIGHEST_CONTACT = 10
-_FARTHEST_DOUBLING = 64
 _MOST_CUTS = 5
 
 
@@ -117,57 +113,6 @@ def _leaves_a_face(contacts: Sequence[_Contact], box: Box, balls: dict[Variable,
 def _holds(fact: Fact, balls: dict[Variable, arb]) -> bool:
     ball = enclose(fact.value, balls)
     return bool((ball > 0 and 1 in fact.signs) or (ball < 0 and -1 in fact.signs))
-
-
-def by_dominance(goal: Goal, search: Search) -> Steps:
-    """Find a point beyond which the leading term outweighs the others, and prove the goal up to there."""
-    value, (variable,) = goal.upward, goal.variables
-    if value is None or (start := _tail_start(value, variable)) is None:
-        return None
-    return search.prove_all([goal.given(Fact(start - exact(variable), NONNEGATIVE))], "a dominant term")
-
-
-def _tail_start(value: Exact, variable: Variable) -> Exact | None:
-    """Return a number from which on a sum of terms c x^k exp(r x) is positive, where c may hold sines and cosines."""
-    waves = [atom for atom in value.functions if isinstance(atom, (Sin, Cos)) and atom.variables]
-    if any(smoothness(exact(wave), variable) for wave in waves):
-        return None
-    growing = [atom for atom in value.atoms if atom.variables and atom not in waves]
-    growths = [_growth(atom, variable) for atom in growing]
-    terms = []
-    for powers, coefficient in value.collected(growing).items():
-        rate, power = (total(k * growth[i] for k, growth in zip(powers, growths, strict=True)) for i in (0, 1))
-        terms.append((rate, power, coefficient, monomial(dict(zip(growing, powers, strict=True)))))
-    top_rate, top_power, _, top = terms[0]
-    for rate, power, _, term in terms:
-        if (sign_of_constant(rate - top_rate) or sign_of_constant(power - top_power)) == 1:
-            top_rate, top_power, top = rate, power, term
-    for start in (exact(2**k) for k in range(_FARTHEST_DOUBLING)):
-        bound = arb(0)
-        for rate, power, coefficient, term in terms:
-            # The ratio to the leading term must not rise again: its logarithm has slope (rate x + power)/x.
-            slopes = sign_of_constant(rate - top_rate), sign_of_constant((rate - top_rate) * start + power - top_power)
-            if not set(slopes) <= {-1, 0}:
-                break
-            with ctx.workprec(_PRECISION):
-                ratio = enclose(term / top, {variable: enclose(start)})
-                size = enclose(coefficient, {variable: arb(0, float("inf"))})
-                bound += size * (ratio if slopes == (0, 0) else ratio.union(arb(0)))
-        else:
-            if bound > 0:
-                return start
-    return None
-
-
-def _growth(atom: Atom, variable: Variable) -> tuple[Exact, Exact]:
-    """Return the constants r and k of an atom that is a positive multiple of x^k exp(r x)."""
-    positive = atom == variable or (isinstance(atom, (Exp, Power, Radical)) and signs_of(exact(atom)) == POSITIVE)
-    if positive and all(signs_of(fact.value) <= fact.signs for fact in smoothness(exact(atom), variable)):
-        slope = exact(variable) * derivative(exact(atom), variable) / exact(atom)
-        rate = derivative(slope, variable)
-        if not rate.variables and not (power := slope - rate * exact(variable)).variables:
-            return rate, power
-    raise OutOfReachError(f"the growth of {atom!r} is not known")
 
 
 def touching_point(goal: Goal, search: Search) -> Exact | None:

@@ -7,6 +7,7 @@ from flint import ctx
 
 from symrel.algebra.inequalities.deadline import NEVER
 from symrel.claims.claim import Claim, Outcome
+from symrel.claims.diagnosis.break_even import break_even_points
 from symrel.claims.diagnosis.hints import hints
 from symrel.claims.diagnosis.inheritance import follows_from
 from symrel.claims.diagnosis.repairs import repairs
@@ -41,6 +42,8 @@ class Diagnosis:
 
     def with_hints(self, outcome: Outcome) -> Iterator[Outcome]:
         """Add hints, unless a repair says it all. One that adds much does not, as any two formulas differ by a term."""
+        for hint in break_even_points(self._screen.witness):
+            yield (outcome := replace(outcome, hints=(*outcome.hints, hint)))
         if outcome.repairs and size(outcome.repairs[0].statement) <= size(self._screen.statement) + _SMALL_ADDITION:
             return
         with ctx.workprec(precision_for(self._screen.claim)):

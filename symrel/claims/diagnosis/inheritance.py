@@ -76,7 +76,7 @@ def _accounts(
     """Say whether an earlier line explains the failure at every probe, each lying in that line's domain."""
     for probe in probes:
         wrong = [indices for indices in choices if _applies(claim, indices, probe) and _is_wrong(line, indices, probe)]
-        mended = any(not _is_wrong(with_all(line, *slip), indices, probe) for slip in shared for indices in wrong)
+        mended = any(_is_right(with_all(line, *slip), indices, probe) for slip in shared for indices in wrong)
         if not wrong or not (mended or any(_inherits(line, wrong, leaf, forms, probe) for leaf in unknowns)):
             return False
     return True
@@ -85,8 +85,10 @@ def _accounts(
 def _applies(claim: Claim, indices: Indices, probe: Probe) -> bool:
     """Say whether a claim speaks of the model and the values at a probe."""
     scope, sizes = probe.scope.binding(dict(indices)), probe.scope.declarations.sizes
-    if any(name in sizes and probe.scope.value_of(name) != value for name, value in indices):
-        return False
+    for name, default in sizes.items():
+        meant = dict(indices).get(name, default)
+        if name not in claim.at and meant is not None and probe.scope.value_of(name) != meant:
+            return False
     for name, node in claim.at.items():
         if scope.given.get(name) != node and not (
             scope.declarations.can_be_given(name) and scope.value_of(name) == scope.scalar(node)
@@ -102,7 +104,11 @@ def _gap(line: tree.Node, indices: Indices, probe: Probe) -> arb:
 
 def _is_wrong(line: tree.Node, indices: Indices, probe: Probe) -> bool:
     assert isinstance(line, tree.Relation)
-    return not abs(gap := _gap(line, indices, probe)).is_finite() or bool(abs(gap) > probe.tolerance(line))
+    return bool(abs(_gap(line, indices, probe)) > probe.tolerance(line))
+
+
+def _is_right(line: tree.Node, indices: Indices, probe: Probe) -> bool:
+    return _gap(line, indices, probe).is_finite() and not _is_wrong(line, indices, probe)
 
 
 def _inherits(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import chain, islice, takewhile
 from typing import TypeVar
 
@@ -23,6 +24,7 @@ from symrel.claims.instances import is_endless
 from symrel.claims.witness import Witness
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula import tree
+from symrel.formula.compose import negated
 from symrel.measures.evaluator import Evaluator
 
 Item = TypeVar("Item")
@@ -114,7 +116,10 @@ class _Search:
         elif not self.is_equation:
             yield relation_edits(self.root)
             # Many an edit makes an inequality true by chance, so only the smallest are tried.
-            yield (edit for edit in self._listed(quick) if edit.cost < 1.1)
+            digits = [edit for site in quick for edit in digit_edits(site) if edit.cost < 1]
+            yield islice(self.screened(sorted(digits, key=_change)), 1)
+            edits = (edit for site in quick for edit in local_edits(site, self.stock))
+            yield (edit for edit in edits if edit.cost < 1.1 and not _is_a_sign_of_a_side(edit))
             yield swaps(quick, range(1, _NEAR))
         else:
             yield from self._for_an_equation(quick, slow)
@@ -184,6 +189,19 @@ class _Search:
             + 0.15 * foreign
             - 0.1 * (edit.site.role == "limit")
         )
+
+
+def _change(edit: Edit) -> Fraction:
+    """Return the share by which an edit changes a number."""
+    assert isinstance(edit.site.node, tree.Number) and isinstance(edit.new, tree.Number)
+    return abs(edit.new.value - edit.site.node.value) / edit.new.value
+
+
+def _is_a_sign_of_a_side(edit: Edit) -> bool:
+    """Say whether an edit only negates a side, which makes most inequalities between positive values true."""
+    return unordered(edit.new) == unordered(negated(edit.site.node)) and (
+        edit.site.is_side or (isinstance(edit.site.above, tree.Quotient) and edit.site.path[1:] == (0,))
+    )
 
 
 def _is_slow(site: Site) -> bool:

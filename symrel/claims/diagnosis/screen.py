@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from math import prod
 from random import Random
@@ -27,7 +27,7 @@ from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.evaluate import SIGNS, links
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
+from symrel.formula.scope import Scope, Trace
 from symrel.measures.evaluator import Evaluator
 
 _SMALL = exact(1) / 2**100
@@ -178,7 +178,8 @@ class Screen:
     def _probes(self, evaluator: Evaluator) -> Iterator[Probe]:
         instance = self.witness.instance
         if not any(is_asymptotic(link, self.claim) for link in self._links):
-            yield Probe(instance, self.witness.scope)
+            # The witness's own trace must go on saying what the claim rests on, whatever its variants read.
+            yield Probe(instance, replace(self.witness.scope, trace=Trace()))
             if not self.witness.scope.trace.open and not self.claim.each and not self.witness.scope.trace.laws:
                 return
         later = [instance]

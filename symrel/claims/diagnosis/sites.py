@@ -8,6 +8,7 @@ from itertools import count
 
 from symrel.claims.claim import Repair
 from symrel.formula import tree
+from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.latex import latex
 from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
@@ -50,10 +51,11 @@ class Site:
             site = site.parent
 
     def children(self) -> Iterator[Site]:
-        """Yield the sites directly below, but for the insides of measures and the variables that operators bind."""
+        """Yield the sites directly below, but for the insides of measures, bound variables and distributions."""
         node = self.node
         for position, child in enumerate(() if isinstance(node, tree.Measure) else node.children()):
-            if child is not getattr(node, "variable", None):
+            is_a_law = isinstance(node, tree.Call) and node.function in OF_DISTRIBUTIONS and position == 0
+            if child is not getattr(node, "variable", None) and not is_a_law:
                 binds = (node.index,) if isinstance(node, tree.Repeated) and position == 0 else ()
                 yield Site(child, self, position, _role(node, position) or self.role, (*self.bound, *binds))
 

@@ -144,11 +144,10 @@ class Solver:
     def _factors(self, node: tree.Node, ratios: Values) -> Iterator[tuple[tree.Node, bool]]:
         """Yield a factor, or a divisor. A fraction that cancels what is printed would replace it, and is no slip."""
         found = self._monomial(ratios)
+        divisors = set(found.denominator.walk()) if isinstance(found, tree.Quotient) else set()
         if isinstance(found, tree.Quotient) and found.numerator == _ONE:
             yield found.denominator, True
-        elif (
-            found is not None and (not isinstance(found, tree.Quotient) or isinstance(found.denominator, tree.Number))
-        ) or (isinstance(found, tree.Quotient) and set(found.denominator.walk()).isdisjoint(_factors_of(node))):
+        elif found is not None and divisors.isdisjoint(_factors_of(node)):
             yield found, False
         for dividing in (False, True):
             if (linear := self._linear([1 / ratio if dividing else ratio for ratio in ratios])) is not None:

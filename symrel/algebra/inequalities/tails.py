@@ -1,0 +1,109 @@
+"""Proof on the tail of a half-line, where one term outweighs the others."""
+
+from flint import acb_poly, arb, ctx, fmpq
+
+from symrel.algebra.atom import NONNEGATIVE, POSITIVE, Atom, Variable
+from symrel.algebra.balls import enclose
+from symrel.algebra.calculus import derivative
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ZERO, Exact, exact, monomial, total
+from symrel.algebra.functions import Cos, Exp, Power, Sin, exp
+from symrel.algebra.inequalities.goal import Goal, Search, Steps
+from symrel.algebra.inequalities.isolation import univariate
+from symrel.algebra.inequalities.monotone import smoothness
+from symrel.algebra.inequalities.points import bounds_of
+from symrel.algebra.radicals import Radical
+from symrel.algebra.region import EVERYWHERE, Fact
+from symrel.algebra.roots import real_root
+from symrel.algebra.signs import signs_of
+from symrel.algebra.time.inverse import Inverse
+from symrel.algebra.time.system import FREQUENCY
+from symrel.algebra.zero import sign_of_constant
+from symrel.errors import OutOfReachError
+
+_PRECISION = 192
+_FARTHEST_DOUBLING = 64
+
+
+def by_dominance(goal: Goal, search: Search) -> Steps:
+    """Find a point beyond which the leading term outweighs the others, and prove the goal up to there."""
+    value, (variable,) = goal.upward, goal.variables
+    if value is None or (start := _tail_start(_with_envelopes(value, variable), variable)) is None:
+        return None
+    return search.prove_all([goal.given(Fact(start - exact(variable), NONNEGATIVE))], "a dominant term")
+
+
+def _tail_start(value: Exact, variable: Variable) -> Exact | None:
+    """Return a number from which on a sum of terms c x^k exp(r x) is positive, where c may swing.
+
+    It may hold sines, cosines, and other variables, which lie in [-1, 1].
+    """
+    waves = [atom for atom in value.functions if isinstance(atom, (Sin, Cos)) and atom.variables]
+    if any(smoothness(exact(wave), variable) for wave in waves):
+        return None
+    box = {unknown: arb(0, float("inf")) if unknown == variable else arb(0, 1) for unknown in value.variables}
+    growing = [atom for atom in value.atoms if variable in atom.variables and atom not in waves]
+    growths = [_growth(atom, variable) for atom in growing]
+    terms = []
+    for powers, coefficient in value.collected(growing).items():
+        rate, power = (total(k * growth[i] for k, growth in zip(powers, growths, strict=True)) for i in (0, 1))
+        terms.append((rate, power, coefficient, monomial(dict(zip(growing, powers, strict=True)))))
+    top_rate, top_power, _, top = terms[0]
+    for rate, power, _, term in terms:
+        if (sign_of_constant(rate - top_rate) or sign_of_constant(power - top_power)) == 1:
+            top_rate, top_power, top = rate, power, term
+    for start in (exact(2**k) for k in range(_FARTHEST_DOUBLING)):
+        bound = arb(0)
+        for rate, power, coefficient, term in terms:
+            # The ratio to the leading term must not rise again: its logarithm has slope (rate x + power)/x.
+            slopes = sign_of_constant(rate - top_rate), sign_of_constant((rate - top_rate) * start + power - top_power)
+            if not set(slopes) <= {-1, 0}:
+                break
+            with ctx.workprec(_PRECISION):
+                ratio = enclose(term / top, {variable: enclose(start)})
+                size = enclose(coefficient, box)
+                bound += size * (ratio if slopes == (0, 0) else ratio.union(arb(0)))
+        else:
+            if bound > 0:
+                return start
+    return None
+
+
+def _growth(atom: Atom, variable: Variable) -> tuple[Exact, Exact]:
+    """Return the constants r and k of an atom that is a positive multiple of x^k exp(r x)."""
+    positive = atom == variable or (isinstance(atom, (Exp, Power, Radical)) and signs_of(exact(atom)) == POSITIVE)
+    if positive and all(signs_of(fact.value) <= fact.signs for fact in smoothness(exact(atom), variable)):
+        slope = exact(variable) * derivative(exact(atom), variable) / exact(atom)
+        rate = derivative(slope, variable)
+        if not rate.variables and not (power := slope - rate * exact(variable)).variables:
+            return rate, power
+    raise OutOfReachError(f"the growth of {atom!r} is not known")
+
+
+def _with_envelopes(value: Exact, variable: Variable) -> Exact:
+    sums = [atom for atom in value.functions if isinstance(atom, Inverse) and atom.variables]
+    return value.replaced({atom: _envelope(atom, variable) for atom in sums})
+
+
+def _envelope(atom: Inverse, variable: Variable) -> Exact:
+    """Write a sum over simple poles as its slowest mode, if real, and an unknown share of a bound on the rest."""
+    if atom.discrete or atom.fraction.atoms != (FREQUENCY,) or signs_of(atom.time / exact(variable)) != POSITIVE:
+        raise OutOfReachError(f"the growth of {atom!r} is not known")
+    top, bottom = univariate(atom.fraction)
+    with ctx.workprec(_PRECISION):
+        poles = sorted(bottom.complex_roots(), key=lambda pole: bounds_of(pole[0].real))
+        if any(times > 1 for _, times in poles):
+            raise OutOfReachError(f"{atom!r} has repeated poles")
+        mode = ZERO
+        if poles[-1][0].imag.is_zero():
+            rank = sum(pole.imag.is_zero() for pole, _ in poles)
+            slowest = real_root(atom.fraction.denominator, FREQUENCY, rank, EVERYWHERE)
+            residue = atom.fraction.numerator / atom.fraction.denominator.partial(FREQUENCY)
+            mode = residue.replaced({FREQUENCY: slowest}) * exp(slowest * atom.time)
+            poles.pop()
+        rate = max((bounds_of(pole.real)[1] for pole, _ in poles), default=fmpq(0))
+        residues = (abs(acb_poly(top)(pole) / acb_poly(bottom.derivative())(pole)) for pole, _ in poles)
+        reach = sum(residues, arb(0))
+    if not reach.is_finite():
+        raise OutOfReachError(f"the modes of {atom!r} could not be bounded")
+    return mode + exact(Variable("share", Domain.REAL, atom.key)) * bounds_of(reach)[1] * exp(rate * atom.time)

@@ -1,0 +1,46 @@
+"""Where a ranking flips: the points at which the two sides of a refuted inequality cross."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from symrel.algebra.atom import Variable
+from symrel.algebra.calculus import substitute
+from symrel.algebra.exact import Exact
+from symrel.algebra.inequality import crossings
+from symrel.algebra.region import EVERYWHERE, Fact, Region
+from symrel.claims.cases import cases_where
+from symrel.claims.comparison import demands
+from symrel.claims.witness import Witness
+from symrel.errors import SymrelError
+
+_MOST_PARAMETERS = 4
+_MOST_HINTS = 2
+_SECONDS = 1.0
+
+
+def break_even_points(witness: Witness) -> Iterator[str]:
+    """Say where the sides cross along one parameter, with the others as in the counterexample."""
+    scope = witness.scope
+    if witness.link.operators[0] in "=~" or scope.point is None or witness.demand.entry is not None:
+        return
+    point = {variable: scope.point(variable) for variable in sorted(scope.trace.open, key=lambda one: one.key)}
+    values = {variable: value for variable, value in point.items() if value is not None}
+    hints = (_along(variable, values, witness) for variable in islice(values, _MOST_PARAMETERS))
+    yield from islice(filter(None, hints), _MOST_HINTS)
+
+
+def _along(variable: Variable, point: dict[Variable, Exact], witness: Witness) -> str:
+    others = {other: value for other, value in point.items() if other != variable}
+    found: list[str] = []
+    with suppress(SymrelError):
+        scope = witness.scope.assuming(EVERYWHERE, others.get)
+        (demand,) = demands(witness.link, scope)
+        for case in cases_where(witness.instance.claim.where, scope.afresh()):
+            facts = (Fact(substitute(one.value, others), one.signs) for one in (*case.region.facts, *scope.trace.facts))
+            found += [] if case.fixed else crossings(demand.fact.value, variable, Region(tuple(facts)), _SECONDS)
+    held = ", ".join(
+        [*filter(None, [str(witness.instance)]), *(f"{one.name} = {value}" for one, value in others.items())]
+    )
+    where = " and ".join(dict.fromkeys(found))
+    return f"the two sides cross at {variable.name} = {where}" + (f", for {held}" if held else "") if found else ""
