@@ -16,6 +16,20 @@ from symrel.runner.checking import FileCheck, check_files
 from symrel.runner.pool import open_pool
 
 
+class Outcomes(list[Outcome]):
+    """A list of outcomes, which a notebook shows as a table."""
+
+    def __init__(self, outcomes: Iterable[Outcome], document: Document) -> None:
+        super().__init__(outcomes)
+        self._document = document
+
+    def _repr_html_(self) -> str:
+        from symrel.report.notebook import verdicts_html
+
+        claims = {claim.id: claim for claim in self._document.claims}
+        return verdicts_html(self._document.theory, [(claims[outcome.id], outcome) for outcome in self])
+
+
 class Paper(System):
     """The models, notation and claims of one file. `symrel.load` makes one."""
 
@@ -36,7 +50,7 @@ class Paper(System):
             check_files([file], pool, valid_budget(budget))
         if file.error:
             raise file.error
-        return [outcome for _, outcome in file.results()]
+        return Outcomes((outcome for _, outcome in file.results()), self._document)
 
     def __repr__(self) -> str:
         return f"symrel.load({str(self.path)!r})"

@@ -75,6 +75,11 @@ class System:
             with LocalPool() as pool:
                 return pool.run_within(valid_budget(budget), subject_of(setting.theory), _derived, *question)
 
+    def _repr_html_(self) -> str:
+        from symrel.report.notebook import models_html
+
+        return models_html(self._theory, getattr(self, "title", ""))
+
     def _evaluator(self, theory: Theory) -> Evaluator:
         """Return the evaluator for the file's names and those that a formula has added."""
         added = theory.declarations.parameters[len(self._theory.declarations.parameters) :]

@@ -58,7 +58,7 @@ def derive(
                 if derivation.error:
                     complain(derivation.error)
                 elif as_latex:
-                    print_latex(derivation, terminal)
+                    print_latex(derivation, terminal, deriver.setting.theory.vocabulary)
                 elif not as_json:
                     print_answer(derivation, terminal)
         finally:

@@ -11,8 +11,10 @@ import click
 from symrel.cli.check import check
 from symrel.cli.derive import derive
 from symrel.cli.examples import examples
+from symrel.cli.export import export
 from symrel.cli.new import new
 from symrel.cli.options import limit_option
+from symrel.cli.report import report
 from symrel.cli.schema import schema
 from symrel.cli.status import ExitStatus, status_of_error
 from symrel.cli.terminal import complain
@@ -57,7 +59,7 @@ def symrel() -> None:
     """
 
 
-for command in (check, derive, new, examples, schema):
+for command in (check, derive, report, export, new, examples, schema):
     symrel.add_command(command)
 
 

@@ -131,12 +131,20 @@ def _irreducible(value: Exact, collect: bool) -> tree.Node:
         bar = length(best) * 3 // 4
         for atom in value.atoms:
             groups = reversed(list(enumerate(value.coefficients(atom))))
-            candidate = added(
-                [multiplied([_expanded(exact(atom) ** k), _polynomial(c, collect=False)]) for k, c in groups if c]
-            )
+            products = [
+                multiplied([_expanded(exact(atom) ** k), _polynomial(c, collect=False)]) for k, c in groups if c
+            ]
+            candidate = added(map(_number_first, products))
             if length(candidate) < bar:
                 best, bar = candidate, length(candidate)
     return best
+
+
+def _number_first(term: tree.Node) -> tree.Node:
+    if isinstance(term, tree.Negative):
+        return tree.Negative(_number_first(term.operand))
+    factors = term.factors if isinstance(term, tree.Product) else (term,)
+    return multiplied(sorted(factors, key=lambda factor: not isinstance(factor, tree.Number)))
 
 
 def _reads_better_negated(polynomial: Exact) -> bool:

@@ -15,7 +15,7 @@ from symrel.formula.names import Name
 from symrel.formula.plain import Binding, binding_of, call_form
 from symrel.formula.tree import Node
 
-_RELATIONS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge", "~": r"\approx", "=": "=", "<": "<", ">": ">"}
+RELATIONS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge", "~": r"\approx", "=": "=", "<": "<", ">": ">"}
 _CONSTANTS = {"e": "e", "pi": r"\pi", "inf": r"\infty", "true": r"\mathrm{true}", "false": r"\mathrm{false}"}
 _OPERATORS = ("exp", "ln", "sinh", "cosh", "sin", "cos", "min", "max", "det")
 _FENCES = {"abs": (r"\lvert", r"\rvert"), "floor": (r"\lfloor", r"\rfloor"), "ceil": (r"\lceil", r"\rceil")}
@@ -23,8 +23,8 @@ _TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|begin|left|lim|boxed)")
 _MOST_MATRIX_COLUMNS = 10  # of amsmath's pmatrix
 
 
-def latex(node: Node, marked: Node | None = None) -> str:
-    r"""Return the formula as LaTeX, with the node `marked` in a box.
+def latex(node: Node, marked: Node | None = None, e_is_taken: bool = False) -> str:
+    r"""Return the formula as LaTeX, with the node `marked` in a box, and with `\exp` for powers of e if `e_is_taken`.
 
     >>> from symrel.formula.names import plain
     >>> rate = tree.symbol_for(plain("lambda", 1))
@@ -32,7 +32,7 @@ def latex(node: Node, marked: Node | None = None) -> str:
     \frac{1}{(\lambda_{1} - 2)^{2}}
     """
     with room_to_recurse():
-        printer = _Printer(marked)
+        printer = _Printer(marked, e_is_taken)
         text = printer.text(node)
         if printer.met_parameter_e and printer.met_exponential:
             return _Printer(marked, e_is_taken=True).text(node)
@@ -132,7 +132,7 @@ class _Printer:
             case tree.Constant(name):
                 return _CONSTANTS[name]
             case tree.Relation(sides, operators):
-                signs = ["", *(f" {_RELATIONS[operator]} " for operator in operators)]
+                signs = ["", *(f" {RELATIONS[operator]} " for operator in operators)]
                 return "".join([sign + self.text(side, Binding.SUM) for sign, side in zip(signs, sides, strict=True)])
             case tree.Logic("not", (operand,)):
                 return rf"\lnot {self.text(operand, Binding.ATOM)}"

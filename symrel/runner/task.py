@@ -73,6 +73,10 @@ class Ending:
         return self.value
 
 
+class StoppedError(OutOfReachError):
+    """A task did not come to its own end: its budget was spent, or its worker was lost."""
+
+
 def stopped(reason: str, published: Any = None) -> Ending:
     """Return the ending of a task that could not finish."""
-    return Ending(published, OutOfReachError(reason))
+    return Ending(published, StoppedError(reason))

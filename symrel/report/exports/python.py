@@ -1,0 +1,223 @@
+"""A Python module of plain functions, which imports nothing but `math`.
+
+Only numbers, operators and identifiers made here reach the code; a user's words go into comments.
+"""
+
+import inspect
+import keyword
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+
+from symrel.errors import OutOfReachError, SymrelError
+from symrel.formula import tree
+from symrel.formula.builtins import OF_DISTRIBUTIONS
+from symrel.formula.compose import added, divided, multiplied, negated
+from symrel.formula.depth import room_to_recurse
+from symrel.formula.digits import digits_of
+from symrel.formula.plain import Binding, binding_of, plain_text
+from symrel.formula.tree import Node
+from symrel.paper.document import Document, Values
+from symrel.report.exports import numerics
+from symrel.report.exports.contents import Export, left_out, one_line, results_of, unique
+from symrel.report.findings import Found, Run
+
+_MOST_TERMS = 50_000
+# Python's compiler recurses once for each term of a written sum.
+_LONGEST_SUM = 12
+_HELPERS = ("_roots", "_rootsum", "_realroot", "_exp")
+_RESERVED = (*keyword.kwlist, "math", "abs", "min", "max", "sum", "range", "map", "all", "zip", "sorted", "complex",
+             "enumerate", "float", "int", "list", "round")  # fmt: skip
+_FUNCTIONS = {name: f"math.{name}" for name in ("exp", "sqrt", "sin", "cos", "sinh", "cosh", "floor", "ceil")} | {
+    "ln": "math.log",
+    "abs": "abs",
+    "min": "min",
+    "max": "max",
+}
+_CONSTANTS = {"e": "math.e", "pi": "math.pi", "inf": "math.inf", "true": "True", "false": "False"}
+_LAWS = {
+    "lst": "(s, k) is the k-th derivative of the Laplace-Stieltjes transform",
+    "density": "(u) is the density",
+    "duration_moment": "(k) is the k-th moment",
+    "tail_transform": "(s, u, k) is the k-th derivative by s of E[exp(-s (X - u)); X > u] for a duration X",
+}
+
+
+def identifier(text: str) -> str:
+    """Spell a name as Python allows.
+
+    >>> identifier("lambda"), identifier("P_1^*(s)"), identifier("nu[0, 1]")
+    ('lambda_', 'P_1_star_s', 'nu_0_1')
+    """
+    spelt = unicodedata.normalize("NFKD", text).replace("'", " prime ").replace("*", " star ").replace("-", " m")
+    name = "_".join(re.findall(r"[A-Za-z0-9]+", spelt))
+    return f"{name}_" if name in _RESERVED else name if name[:1].isalpha() else f"x{name}"
+
+
+def python_module(document: Document, run: Run, at: Values, model: str | None) -> Export:
+    """Return a function for each result, of the parameters that it depends on."""
+    functions, gaps = [], []
+    taken: set[str] = set()
+    order = [one.signature.stem for one in document.theory.declarations.parameters]
+    for symbol, answer in results_of(document.theory, run, at, model, _MOST_TERMS):
+        try:
+            if isinstance(answer, Found):
+                functions.append(_function(unique(identifier(plain_text(symbol)), taken, "_"), symbol, answer, order))
+                continue
+        except OutOfReachError as error:
+            answer = left_out(plain_text(symbol), error)
+        assert isinstance(answer, SymrelError)
+        gaps.append(answer)
+        functions.append(f"# {one_line(answer.cause)}")
+    head = ['"""Closed forms derived by symrel."""', "", f"# From: {one_line(document.title or document.path.name)}"]
+    head += [f"# At {one_line(f'{name} = {plain_text(value)}')}" for name, value in at.items()]
+    helpers = [inspect.getsource(getattr(numerics, name)).rstrip() for name in _HELPERS]
+    needed = helpers if any(re.search(r"\b_r(ootsum|ealroot)\(", function) for function in functions) else []
+    return Export("\n\n\n".join(["\n".join([*head, "", "import math"]), *needed, *functions]) + "\n", tuple(gaps))
+
+
+def _function(name: str, symbol: Node, answer: Found, order: Sequence[object]) -> str:
+    writer = _Writer()
+    with room_to_recurse():
+        steps = [f"{writer.bound(tree.symbol_for(part))} = " for part, _ in answer.parts]
+        # A part is written in those that follow it.
+        body = [step + writer.code(formula) for step, (_, formula) in zip(steps, answer.parts, strict=True)][::-1]
+        body.append(f"return {writer.code(answer.display)}")
+    own = [writer.name(one) for one in getattr(symbol, "arguments", ()) if isinstance(one, tree.Symbol)]
+
+    def place(free: tree.Symbol) -> tuple[int, list[object]]:
+        subscripts: list[object] = [
+            str(part if isinstance(part, str) else plain_text(part)).zfill(9) for part in free.subscripts
+        ]
+        return (order.index(free.stem) if free.stem in order else len(order)), [free.stem.letters, *subscripts]
+
+    arguments = dict.fromkeys([*own, *map(writer.name, sorted(writer.free, key=place)), *writer.laws])
+    comments = [plain_text(symbol), *answer.conditions, *writer.laws.values()]
+    lines = [*(f"# {one_line(comment)}" for comment in comments), *body]
+    return f"def {name}({', '.join(arguments)}):\n" + "\n".join(f"    {line}" for line in lines)
+
+
+class _Writer:
+    """Writes the formulas of one function, and notes the parameters and laws that they need."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, str] = {}
+        self.taken: set[str] = set()
+        self.inner: set[Node] = set()
+        self.free: dict[tree.Symbol, None] = {}
+        self.laws: dict[str, str] = {}
+        self.is_complex = False
+
+    def name(self, symbol: Node, suffix: str = "") -> str:
+        text = plain_text(symbol) + suffix
+        if text not in self.names:
+            self.names[text] = unique(identifier(text), self.taken, "_")
+        return self.names[text]
+
+    def bound(self, symbol: tree.Symbol) -> str:
+        self.inner.add(symbol)
+        return self.name(symbol)
+
+    def code(self, node: Node, at_least: Binding = Binding.OR) -> str:
+        text = self.arithmetic(node)
+        return f"({text})" if binding_of(node) < at_least else text
+
+    def listed(self, nodes: Iterable[Node]) -> str:
+        return ", ".join([self.code(node) for node in nodes])
+
+    def arithmetic(self, node: Node) -> str:
+        match node:
+            case tree.Number(value):
+                return digits_of(value.numerator) if value.denominator == 1 else f"({value})"
+            case tree.Constant(name):
+                return _CONSTANTS[name]
+            case tree.Symbol():
+                if node not in self.inner:
+                    self.free[node] = None
+                return self.name(node)
+            case tree.Negative(operand):
+                return f"-{self.code(operand, Binding.PRODUCT)}"
+            case tree.Sum(terms) if len(terms) > _LONGEST_SUM:
+                return "sum([" + "".join([f"\n        {self.code(term)}," for term in terms]) + "\n    ])"
+            case tree.Sum(terms):
+                return " + ".join([self.code(term, Binding.NEGATIVE) for term in terms]).replace(" + -", " - ")
+            case tree.Product(factors):
+                return " * ".join([self.code(factor, Binding.POWER) for factor in factors])
+            case tree.Quotient(top, bottom):
+                return f"{self.code(top, Binding.PRODUCT)} / {self.code(bottom, Binding.POWER)}"
+            case tree.Power(base, exponent):
+                return f"{self.code(base, Binding.ATOM)}**{self.code(exponent, Binding.ATOM)}"
+            case tree.Relation(sides, operators):
+                signs = ["", *(" == " if operator == "=" else f" {operator} " for operator in operators)]
+                return "".join([sign + self.code(side, Binding.SUM) for sign, side in zip(signs, sides, strict=True)])
+            case tree.Matrix(rows):
+                return "[" + ", ".join([f"[{self.listed(row)}]" for row in rows]) + "]"
+            case tree.Call():
+                return self.call(node)
+        return self.other(node)
+
+    def call(self, node: tree.Call) -> str:
+        match node.function, node.arguments:
+            case "exp", arguments if self.is_complex:
+                return f"_exp({self.listed(arguments)})"
+            case "if", (condition, then, otherwise):
+                return f"({self.code(then)} if {self.code(condition)} else {self.code(otherwise)})"
+            case "factorial", (operand,):
+                return f"math.gamma({self.code(operand)} + 1)"
+            case "binomial", (top, bottom):
+                return f"math.comb(round({self.code(top)}), round({self.code(bottom)}))"
+            case "root", (radicand, degree):
+                return f"({self.code(radicand, Binding.ATOM)} ** (1 / {self.code(degree, Binding.ATOM)}))"
+            case function, (distribution, *rest) if function in OF_DISTRIBUTIONS:
+                return self.of_law(function, distribution, rest)
+            case function, arguments if function in _FUNCTIONS:
+                return f"{_FUNCTIONS[function]}({self.listed(arguments)})"
+        raise OutOfReachError(f"the module math has no {node.function}")
+
+    def of_law(self, function: str, distribution: Node, arguments: Iterable[Node]) -> str:
+        """Call a function of a general law, which becomes an argument."""
+        name = self.name(distribution, f" {function.removeprefix('duration_')}")
+        self.laws[name] = f"{name}{_LAWS[function]} of {plain_text(distribution)}"
+        return f"{name}({self.listed(arguments)})"
+
+    def other(self, node: Node) -> str:
+        match node:
+            case tree.Transform(distribution, argument, order):
+                return self.of_law("lst", tree.symbol_for(distribution), (argument, tree.whole(order)))
+            case tree.Root(polynomial, variable, rank):
+                coefficients = self.listed(_coefficients(polynomial, tree.symbol_for(variable)))
+                return f"_realroot([{coefficients}], {self.code(rank)})"
+            case tree.RootSum(body, variable, polynomial):
+                coefficients = self.listed(_coefficients(polynomial, root := tree.symbol_for(variable)))
+                outer, self.is_complex = self.is_complex, True
+                term = f"lambda {self.bound(root)}: {self.code(body)}"
+                self.is_complex = outer
+                return f"_rootsum({term}, [{coefficients}])"
+            case tree.Repeated("sum" | "product" as operation, body, index, low, high, None):
+                loop = f"for {self.bound(tree.symbol_for(index))} in range({self.code(low)}, {self.code(high)} + 1)"
+                return f"{'sum' if operation == 'sum' else 'math.prod'}({self.code(body)} {loop})"
+        raise OutOfReachError(f"the module math cannot evaluate its {type(node).__name__.lower()}")
+
+
+def _coefficients(polynomial: Node, x: tree.Symbol) -> list[Node]:
+    """Return the coefficients of a polynomial from its constant term up, however it is factored or collected."""
+    if x not in polynomial.walk():
+        return [polynomial]
+    zero = tree.whole(0)
+    match polynomial:
+        case tree.Symbol():
+            return [zero, tree.whole(1)]
+        case tree.Negative(operand):
+            return [one if one == zero else negated(one) for one in _coefficients(operand, x)]
+        case tree.Sum(terms):
+            return list(map(added, zip_longest(*(_coefficients(term, x) for term in terms), fillvalue=zero)))
+        case tree.Quotient(top, bottom) if x not in bottom.walk():
+            return [divided(one, bottom) for one in _coefficients(top, x)]
+        case tree.Power(base, tree.Number(power)):
+            return _coefficients(multiplied([base] * int(power)), x)
+        case tree.Product((first, *others)):
+            left, right = _coefficients(first, x), _coefficients(multiplied(others), x)
+            pairs = [(i + j, [a, b]) for i, a in enumerate(left) for j, b in enumerate(right) if zero not in (a, b)]
+            return [added(multiplied(pair) for k, pair in pairs if k == n) for n in range(len(left) + len(right) - 1)]
+    raise OutOfReachError("its roots are not those of a polynomial")

@@ -1,0 +1,108 @@
+"""Ways to place the states of a diagram, in units of the distance between neighbours."""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+Link = tuple[int, int]
+
+_LAYERS_IN_A_ROW = 6
+_MOST_ON_A_RING = 12
+
+
+def placements(count: int, links: Sequence[Link], starts: Sequence[int]) -> Iterator[list[complex]]:
+    """Yield the places of the states: in layers from left to right, from the top down, folded, and on a ring."""
+    pairs = sorted({(min(link), max(link)) for link in links if link[0] != link[1]})
+    layers = _untangled(_layers(count, links, starts), pairs)
+    across = _in_columns(layers)
+    yield across
+    yield [complex(place.imag, place.real) for place in across]
+    if len(layers) > _LAYERS_IN_A_ROW - 1:
+        yield _folded(across, len(layers), max(map(len, layers)))
+    if 3 <= count <= _MOST_ON_A_RING:
+        yield _on_a_ring([state for layer in layers for state in layer], pairs)
+
+
+def crossings(places: Sequence[complex], pairs: Sequence[Link]) -> int:
+    """Count the straight links that cross, and the states that a link passes through."""
+
+    def side(start: int, end: int, other: int) -> float:
+        return round(((places[end] - places[start]).conjugate() * (places[other] - places[start])).imag, 6)
+
+    def is_between(start: int, end: int, other: int) -> bool:
+        return ((places[start] - places[other]).conjugate() * (places[end] - places[other])).real < 0
+
+    crossed = sum(
+        side(a, b, c) * side(a, b, d) < 0 and side(c, d, a) * side(c, d, b) < 0
+        for (a, b), (c, d) in combinations(pairs, 2)
+    )
+    return crossed + sum(not side(a, b, c) and is_between(a, b, c) for a, b in pairs for c in range(len(places)))
+
+
+def _layers(count: int, links: Sequence[Link], starts: Sequence[int]) -> list[list[int]]:
+    """Group the states by the fewest transitions that lead to them."""
+    layers: list[list[int]] = []
+    left, layer = set(range(count)), list(starts)
+    while left:
+        layers.append(layer := layer or [min(left)])
+        left -= set(layer)
+        layer = list(dict.fromkeys(end for state in layer for start, end in links if start == state and end in left))
+    return layers
+
+
+def _in_columns(layers: Sequence[Sequence[int]]) -> list[complex]:
+    places = {
+        state: complex(column, row - (len(layer) - 1) / 2)
+        for column, layer in enumerate(layers)
+        for row, state in enumerate(layer)
+    }
+    return [places[state] for state in sorted(places)]
+
+
+def _untangled(layers: list[list[int]], pairs: Sequence[Link]) -> list[list[int]]:
+    """Swap states within layers for as long as that removes crossings or shortens links."""
+
+    def cost() -> tuple[int, float]:
+        places = _in_columns(layers)
+        return crossings(places, pairs), sum(abs((places[a] - places[b]).imag) for a, b in pairs)
+
+    best, improved = cost(), True
+    while improved:
+        improved = False
+        for layer in layers:
+            for i, j in combinations(range(len(layer)), 2):
+                if j - i > 3:
+                    continue
+                layer[i], layer[j] = layer[j], layer[i]
+                if (found := cost()) < best:
+                    best, improved = found, True
+                else:
+                    layer[i], layer[j] = layer[j], layer[i]
+    return layers
+
+
+def _folded(places: Sequence[complex], columns: int, height: int) -> list[complex]:
+    """Wind a long row of layers to and fro."""
+    width = math.ceil(columns / max(2, math.ceil(columns / _LAYERS_IN_A_ROW)))
+    folded = []
+    for place in places:
+        row, column = divmod(int(place.real), width)
+        folded.append(complex(width - 1 - column if row % 2 else column, place.imag + row * (height + 0.2)))
+    return folded
+
+
+def _on_a_ring(order: list[int], pairs: Sequence[Link]) -> list[complex]:
+    radius = 0.6 / math.sin(math.pi / len(order))
+    exact = [cmath.rect(-radius, 2 * math.pi * step / len(order)) for step in range(len(order))]
+    # Rounding keeps the drawing the same whichever library computes the sines.
+    ring = [complex(round(point.real, 3), round(point.imag, 3)) for point in exact]
+
+    def places(states: Sequence[int]) -> list[complex]:
+        return [ring[states.index(state)] for state in range(len(states))]
+
+    for i, j in 2 * list(combinations(range(1, len(order)), 2)):
+        swapped = order.copy()
+        swapped[i], swapped[j] = order[j], order[i]
+        order = min(order, swapped, key=lambda states: crossings(places(states), pairs))
+    return places(order)

@@ -1,0 +1,164 @@
+"""A state diagram: arrows bent round the states, and labels put where they touch nothing."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count, pairwise, product
+
+from symrel.report.figures.drawing import Box, Drawing, Label, Stroke, along, framed, size_of
+from symrel.report.figures.placement import Link, placements
+from symrel.report.typesetting.text import Text
+
+Curve = tuple[complex, ...]
+Cell = tuple[int, int]
+
+# Lengths are in points.
+_PAGE = 450 + 400j
+_STATE = 22
+_CELL = 3
+_BENDS = (0, 0.12, -0.12, 0.22, -0.22, 0.34, -0.34, 0.5, -0.5)
+_ALONG = (0.5, 0.42, 0.58, 0.33, 0.67, 0.25, 0.75, 0.17, 0.83)
+_COMPASS = (-1j, 1j, -1, 1, -0.7 - 0.7j, 0.7 - 0.7j, -0.7 + 0.7j, 0.7 + 0.7j)
+# What a layout pays for each fault.
+_OVERLAP, _THROUGH_STATE, _STRUCK_LABEL, _CROSSING = 10_000, 300, 25, 1
+_SPREADS_TRIED = 4
+
+
+@dataclass(frozen=True)
+class Graph:
+    """States and arrows with their labels, the working states, and those that a run may start in."""
+
+    states: Sequence[Text]
+    arrows: Mapping[Link, Text]
+    up: frozenset[int]
+    starts: Sequence[int]
+
+
+def state_diagram(graph: Graph) -> Drawing:
+    """Return the best of a few layouts. No label overlaps a state or another label."""
+    ways = list(placements(len(graph.states), list(graph.arrows), graph.starts))
+    layouts: list[_Layout] = []
+    for spread in count():
+        layouts += [_Layout(graph, places, 1 + spread / 4) for places in ways]
+        best = min(layouts, key=lambda layout: round(layout.cost, 3))
+        if best.faults < _STRUCK_LABEL or (spread >= _SPREADS_TRIED and best.faults < _OVERLAP):
+            break
+    return best.drawing
+
+
+class _Layout:
+    def __init__(self, graph: Graph, places: Sequence[complex], spread: float) -> None:
+        self.graph = graph
+        sizes = [complex(max(_STATE, size_of(name).real + 10), _STATE) for name in graph.states]
+        widest = max((size_of(text).real for text in graph.arrows.values()), default=0)
+        step_x = spread * (max(size.real for size in sizes) + max(44, widest + 14))
+        self.boxes = [
+            Box(complex(place.real * step_x, place.imag * spread * 62), size, "up" if state in graph.up else "down")
+            for state, (place, size) in enumerate(zip(places, sizes, strict=True))
+        ]
+        self.covered = {cell: state for state, box in enumerate(self.boxes) for cell in _cells_of(box, 3)}
+        self.inked: dict[Cell, int] = defaultdict(int)
+        self.faults = 0.0
+        curves = {link: self.route(*link) for link in sorted(graph.arrows, key=self.precedence)}
+        entries = [self.entry(state) for state in graph.starts]
+        labels = self.labels(curves)
+        strokes = [Stroke(curve, "arrow", curved=True) for curve in (*curves.values(), *entries)]
+        names = [Label(box.centre, name) for box, name in zip(self.boxes, graph.states, strict=True)]
+        self.drawing = framed(strokes, self.boxes, names + labels)
+        size = self.drawing.size
+        excess = max(1, size.real / _PAGE.real, size.imag / _PAGE.imag) - 1
+        self.cost = self.faults + 250 * excess + size.imag / 12 + size.real / 60
+
+    def precedence(self, link: Link) -> tuple[bool, float, Link]:
+        """Short arrows are drawn first, and loops last."""
+        return link[0] == link[1], round(abs(self.boxes[link[0]].centre - self.boxes[link[1]].centre), 3), link
+
+    def route(self, source: int, target: int) -> Curve:
+        if source == target:
+            return self.draw([(0, _loop(self.boxes[source], way)) for way in _COMPASS], {source})
+        is_mutual = (target, source) in self.graph.arrows
+        bends = [bend for bend in _BENDS if bend or not is_mutual]
+        arcs = [(8 * abs(bend) + 3 * (bend < 0), _arc(self.boxes[source], self.boxes[target], bend)) for bend in bends]
+        return self.draw(arcs, {source, target})
+
+    def entry(self, state: int) -> Curve:
+        """Return the short arrow that marks a state to start in."""
+        box = self.boxes[state]
+        ways = sorted(_COMPASS, key=lambda way: way != -1)
+        return self.draw([(0, tuple(_rim(box, way) + way * far for far in (15, 10, 5, 0))) for way in ways], {state})
+
+    def draw(self, choices: Sequence[tuple[float, Curve]], ends: set[int]) -> Curve:
+        """Ink the curve that costs least, given what each costs of itself."""
+        options = []
+        for position, (own, curve) in enumerate(choices):
+            cells = _cells_along(curve)
+            struck = {self.covered[cell] for cell in cells if cell in self.covered} - ends
+            faults = _THROUGH_STATE * len(struck) + _CROSSING * sum(cell in self.inked for cell in cells)
+            options.append((faults + own, position, faults, cells))
+        _, position, faults, cells = min(options)
+        self.faults += faults
+        for cell in cells:
+            self.inked[cell] += 1
+        return choices[position][1]
+
+    def labels(self, curves: Mapping[Link, Curve]) -> list[Label]:
+        """Place each label, and then once more now that all the others are there."""
+        placed: dict[Link, tuple[float, Box]] = {}
+        spots = {link: sorted(self.spots(link, curve), key=lambda spot: spot[0]) for link, curve in curves.items()}
+        for link in 2 * list(curves):
+            others = [*self.boxes, *(box for other, (_, box) in placed.items() if other != link)]
+            free = (spot for spot in spots[link] if not any(spot[1].overlaps(other, 1) for other in others))
+            placed[link] = next(free, (_OVERLAP, spots[link][0][1]))
+        self.faults += sum(cost for cost, _ in placed.values())
+        return [Label(box.centre, self.graph.arrows[link]) for link, (_, box) in placed.items()]
+
+    def spots(self, link: Link, curve: Curve) -> Iterator[tuple[float, Box]]:
+        """Yield the places beside an arrow, with what each costs. One near another arrow could be taken for its."""
+        size, own = size_of(self.graph.arrows[link]), _cells_along(curve)
+        bulge = along(curve, 0.5) - (curve[0] + curve[3]) / 2
+        for t, side in product(_ALONG, (-1j, 1j)):
+            tangent = along(curve, t + 0.01) - along(curve, t - 0.01)
+            normal = side * tangent / abs(tangent)
+            clearance = (abs(normal.real) * size.real + abs(normal.imag) * size.imag) / 2 + 2
+            box = Box(along(curve, t) + clearance * normal, size)
+            is_struck, is_near = (
+                any(self.inked.get(cell, 0) > (cell in own) for cell in _cells_of(box, gap)) for gap in (-1, 3)
+            )
+            is_inside = (bulge * normal.conjugate()).real < -0.5
+            is_struck |= is_inside and link[0] == link[1]
+            yield round(_STRUCK_LABEL * is_struck + 4 * is_near + 2 * is_inside + 4 * abs(t - 0.5), 3), box
+
+
+def _cell(point: complex) -> Cell:
+    return int(round(point.real, 3) // _CELL), int(round(point.imag, 3) // _CELL)
+
+
+def _cells_of(box: Box, gap: float) -> Iterator[Cell]:
+    (left, top), (right, bottom) = (_cell(box.centre + sign * (box.size / 2 + gap * (1 + 1j))) for sign in (-1, 1))
+    return product(range(left, right + 1), range(top, bottom + 1))
+
+
+def _cells_along(curve: Curve) -> frozenset[Cell]:
+    steps = 2 + int(sum(abs(end - start) for start, end in pairwise(curve)) / 2.01)
+    return frozenset(_cell(along(curve, step / steps)) for step in range(steps + 1))
+
+
+def _rim(box: Box, way: complex) -> complex:
+    """Return where a ray from the centre of a state, which has round ends, leaves it."""
+    way /= abs(way)
+    radius, straight = box.size.imag / 2 + 0.5, (box.size.real - box.size.imag) / 2
+    if abs(way.imag) * straight >= radius * abs(way.real):
+        return box.centre + way * radius / abs(way.imag)
+    return box.centre + way * (straight * abs(way.real) + (radius**2 - (straight * way.imag) ** 2) ** 0.5)
+
+
+def _arc(source: Box, target: Box, bend: float) -> Curve:
+    control = (source.centre + target.centre) / 2 - 1.6j * bend * (target.centre - source.centre)
+    start, end = _rim(source, control - source.centre), _rim(target, control - target.centre)
+    return start, (start + 2 * control) / 3, (end + 2 * control) / 3, end
+
+
+def _loop(box: Box, way: complex) -> Curve:
+    ways = way * (0.92 - 0.38j), way * (0.92 + 0.38j)
+    start, end = (_rim(box, one) for one in ways)
+    return start, start + 24 * ways[0], end + 24 * ways[1], end

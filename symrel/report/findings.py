@@ -1,0 +1,195 @@
+"""What sheets and exports ask of a worker, and which symbols they ask about."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from symrel.algebra.balls import decimal
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.zero import is_zero
+from symrel.claims.derive import closed_form, derive_formula, derive_value, notation_formulas
+from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
+from symrel.formula import tree
+from symrel.formula.compose import length
+from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.depth import room_to_recurse
+from symrel.formula.express import express
+from symrel.formula.names import Name
+from symrel.formula.parts import Parts
+from symrel.formula.plain import plain_text
+from symrel.formula.scope import Scope
+from symrel.formula.tree import Node
+from symrel.measures.evaluator import Evaluator
+from symrel.measures.theory import Theory
+from symrel.paper.document import Formula, Plot, Table, Values
+
+# Calls `function(evaluator, *arguments)` within the budget.
+Run = Callable[..., Any]
+
+_POINTS_ON_A_CURVE = 61
+_PLOTTED_DIGITS = 10
+# What precedes a decimal that comes from numerical Laplace inversion, and so rests on no bounds.
+ESTIMATED = "~"
+
+
+class TooLongError(OutOfReachError):
+    """A result is known, but has too many terms to show."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """A closed form. `display` is the same formula written in the named `parts`, and it holds at `sizes`."""
+
+    tree: Node
+    display: Node
+    parts: Parts
+    decimal: str | None
+    remarks: tuple[str, ...]
+    sizes: Values
+
+    @property
+    def conditions(self) -> list[str]:
+        """The sizes and the remarks, in plain text."""
+        return [*(f"at {name} = {plain_text(value)}" for name, value in self.sizes.items()), *self.remarks]
+
+
+def found(evaluator: Evaluator, formula: Node, at: Values, most_terms: int) -> Found:
+    """Derive a formula, but do not write out one with more than so many terms."""
+    with room_to_recurse():
+        value, scope = derive_value(evaluator, formula, at)
+        if isinstance(value, Exact) and value.variables and (terms := _terms_of(value)) > most_terms:
+            raise TooLongError(f"it has {terms:,} terms")
+        derived = derive_formula(evaluator, formula, at)
+        size = sum(map(length, [derived.display, *(part for _, part in derived.parts)]))
+        if size > 8 * most_terms:
+            raise TooLongError(f"it has {size:,} symbols and signs")
+    return Found(derived.tree, derived.display, derived.parts, derived.decimal, derived.remarks, sizes_read(scope))
+
+
+def sizes_read(scope: Scope) -> Values:
+    """Return the sizes that an evaluation took from its scope, and not from an index."""
+    read = [(name, value) for name, value in scope.trace.values if name in scope.declarations.sizes]
+    own = [(name, value) for name, value in read if name in scope.given or value == scope.declarations.sizes[name]]
+    return {name: express(value) for name, value in own}
+
+
+def _terms_of(value: Exact) -> int:
+    """Count the terms of a closed form with its factors left apart, as a product of short sums is short."""
+    closed = closed_form(value)
+    assert isinstance(closed, Exact)
+    return closed.size if closed.size > 20_000 else sum(factor.size - 1 for factor, _ in closed.factors()[1])
+
+
+def symbols_of(theory: Theory, run: Run, at: Values) -> list[Node]:
+    """Return the members of the notation. A file whose notation has no measure gets the usual two for each model."""
+    symbols = [formula for _, formula in run(notation_formulas, at)]
+    if not any(models_under(symbol, theory) for symbol in symbols):
+        for name, description in theory.models.items():
+            model = name if len(theory.models) > 1 else None
+            symbols += [tree.Measure(one, (), model) for one in ("availability", "mttf") if description.up is not None]
+    return symbols
+
+
+def models_under(formula: Node, theory: Theory) -> set[str]:
+    """Return the models that a formula rests on, through any notation."""
+    measures = (
+        node
+        for node in _unfolded(formula, theory.declarations, set())
+        if isinstance(node, tree.Measure | tree.Property)
+    )
+    return {
+        name for node in measures for name in theory.models if node.model in (None, name) and not _is_transform(node)
+    }
+
+
+def _is_transform(node: Node) -> bool:
+    return isinstance(node, tree.Measure) and node.name in ("laplace", "generating")
+
+
+def _unfolded(formula: Node, declarations: Declarations, seen: set[str]) -> Iterator[Node]:
+    for node in formula.walk():
+        yield node
+        for definition in definitions_of(node, declarations):
+            if definition.key not in seen:
+                seen.add(definition.key)
+                yield from _unfolded(definition.body, declarations, seen)
+
+
+def definitions_of(node: Node, declarations: Declarations) -> Iterator[Definition]:
+    """Yield the entries of the notation that a symbol may stand for, the most specific first."""
+    if not isinstance(node, tree.Symbol):
+        return
+    for entry in declarations.shaped_like(node.stem, len(node.subscripts), len(node.arguments)):
+        pairs = zip(entry.signature.subscripts, node.subscripts, strict=True)
+        if isinstance(entry, Definition) and all(_may_fill(slot, part) for slot, part in pairs):
+            yield entry
+
+
+def _may_fill(slot: object, part: Node | str) -> bool:
+    if isinstance(slot, str) or isinstance(part, str):
+        return slot == part
+    return not (isinstance(slot, int) and isinstance(part, tree.Number)) or part.value == slot
+
+
+def table_rows(evaluator: Evaluator, table: Table) -> list[list[str | None]]:
+    """Return the decimals of a table, with None where a formula has no value."""
+    return [
+        [_digits(evaluator, column, {**table.at, **row}, table.digits, (UndefinedError,)) for column in table.columns]
+        for row in table.rows
+    ]
+
+
+def abscissas(evaluator: Evaluator, plot: Plot) -> tuple[list[Fraction], bool]:
+    """Return the values of x that a plot is drawn at, and whether x takes whole values only."""
+    scope, declarations = evaluator.scope(plot.at), evaluator.theory.declarations
+    ends = [scope.scalar(end) for end in plot.range]
+    if any(end.variables for end in ends):
+        raise InputError("the ends of the range must be numbers")
+    low, high = sorted(Fraction(decimal(end)) if end else Fraction(0) for end in ends)
+    if low == high or ("x" in plot.log and low <= 0):
+        raise InputError("the range needs two different ends, and on a logarithmic axis both above 0")
+    shares = [Fraction(step, _POINTS_ON_A_CURVE - 1) for step in range(1, _POINTS_ON_A_CURVE - 1)]
+    if "x" in plot.log:
+        inner = [Fraction(f"{float(low) * float(high / low) ** float(share):.6g}") for share in shares]
+    else:
+        inner = [low + (high - low) * share for share in shares]
+    parameter = declarations.parameter(plot.x)
+    if parameter and parameter.domain is not Domain.INTEGER:
+        return [low, *inner, high], False
+    return sorted({Fraction(round(x)) for x in (low, *inner, high) if low <= round(x) <= high}), True
+
+
+def ordinates(evaluator: Evaluator, formula: Formula, at: Values, x: Name, xs: Sequence[Fraction]) -> list[str | None]:
+    """Return the decimals of a curve, with None where it has no value or x is outside its domain."""
+    points = (exact(value.numerator) / value.denominator for value in xs)
+    gaps = (UndefinedError, DomainError)
+    return [_digits(evaluator, formula, {**at, x: express(point)}, _PLOTTED_DIGITS, gaps) for point in points]
+
+
+def _digits(
+    evaluator: Evaluator, formula: Formula, at: Values, digits: int, gaps: tuple[type[InputError], ...]
+) -> str | None:
+    try:
+        with room_to_recurse():
+            value = derive_value(evaluator, formula.tree, at)[0]
+    except gaps:
+        return None
+    if isinstance(value, Infinity):
+        return repr(value)
+    if isinstance(value, ExactMatrix):
+        raise InputError(f"{formula.text} is a matrix, where a number is needed")
+    if value.variables:
+        raise InputError(f"{formula.text} needs a value for {', '.join(sorted(one.name for one in value.variables))}")
+    try:
+        return "0" if is_zero(value) else decimal(value, digits)
+    except OutOfReachError:
+        from symrel.measures.regenerative.inversion import estimate
+
+        if (estimated := estimate(value)) is None:
+            raise
+    return f"{ESTIMATED}{Decimal(estimated):.{digits}g}"

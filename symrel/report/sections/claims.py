@@ -1,0 +1,174 @@
+"""The claims with their verdicts, and the errata among them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from symrel.claims.claim import Claim, Counterexample, Outcome, Verdict
+from symrel.errors import InputError
+from symrel.formula import tree
+from symrel.formula.compose import length
+from symrel.formula.keys import read_name
+from symrel.formula.names import Name
+from symrel.formula.read import read_formula, read_law
+from symrel.formula.tree import Node
+from symrel.formula.vocabulary import Vocabulary
+from symrel.measures.theory import Theory
+from symrel.report.sections.prose import prose
+from symrel.report.sections.words import (
+    assigned,
+    equation,
+    inline,
+    named,
+    number,
+    sentence,
+    shortened,
+    shown,
+    span,
+    typesetter,
+)
+from symrel.report.sheet import CheckedClaim, Erratum, Passage
+from symrel.report.typesetting.text import Text, joined
+
+_BRIEF_METHOD = 48
+# An erratum quotes a correct formula of up to so many marks, and else points to the claim.
+_LONGEST_CORRECTION = 150
+
+
+def checked_claims(theory: Theory, results: Sequence[tuple[Claim, Outcome]]) -> tuple[CheckedClaim, ...]:
+    """Return each claim as it was read, with the grounds of its verdict."""
+    return tuple(_checked(theory, claim, outcome, place) for place, (claim, outcome) in enumerate(results, 1))
+
+
+def errata(theory: Theory, results: Sequence[tuple[Claim, Outcome]], claims: Sequence[CheckedClaim]) -> list[Erratum]:
+    """Return the refuted claims that inherit their error from no other, each with those that inherit from it."""
+    origins: dict[str, str] = {}
+    for claim, outcome in results:
+        if outcome.verdict is Verdict.REFUTED:
+            origins[claim.id] = origins.get(outcome.follows_from or "", claim.id)
+    return [
+        Erratum(
+            checked,
+            tuple(_correction(theory, claim, outcome)),
+            tuple(heir for heir in claims if origins.get(heir.id) == claim.id and heir is not checked),
+        )
+        for (claim, outcome), checked in zip(results, claims, strict=True)
+        if origins.get(claim.id) == claim.id
+    ]
+
+
+def _checked(theory: Theory, claim: Claim, outcome: Outcome, place: int) -> CheckedClaim:
+    if isinstance(claim.statement, InputError):
+        printed, verbatim = Passage(), shortened(claim.printed)
+    else:
+        printed, verbatim = shown(typesetter(theory), [claim.statement], _conditions(claim)), ""
+    details = tuple(_details(theory, claim, outcome))
+    is_brief = outcome.verdict is not Verdict.UNREADABLE and len(outcome.method) <= _BRIEF_METHOD
+    method = prose(outcome.method, theory.vocabulary, _indices(claim)) if is_brief else ()
+    return CheckedClaim(claim.id, f"claim-{place}", outcome.verdict, claim.expect, method, printed, verbatim, details)
+
+
+def _said(words: str, theory: Theory, claim: Claim) -> Text:
+    return prose(sentence(words), theory.vocabulary, _indices(claim))
+
+
+def _indices(claim: Claim) -> list[Name]:
+    sums = claim.statement.walk() if isinstance(claim.statement, Node) else ()
+    return [*(one.index for one in claim.each), *(node.index for node in sums if isinstance(node, tree.Repeated))]
+
+
+def _conditions(claim: Claim) -> Text:
+    ranges = joined((span(tree.symbol_for(one.index), one.low, one.high),) for one in claim.each)
+    small = joined((named(name),) for name in claim.small)
+    parts = {
+        "for ": ranges,
+        "at ": assigned(claim.at),
+        "where ": inline(claim.where) if claim.where else (),
+        "for small ": small,
+    }
+    return joined(((word, *text) for word, text in parts.items() if text), "; ")
+
+
+def _details(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage]:
+    if outcome.verdict is Verdict.UNREADABLE:
+        yield Passage((shortened(sentence(_without_place(claim, outcome))),), label="Cause")
+    elif len(outcome.method) > _BRIEF_METHOD:
+        yield Passage(_said(outcome.method, theory, claim), label="Method")
+    for position, (words, formula) in enumerate(outcome.proof):
+        yield shown(
+            typesetter(theory),
+            [formula] if formula else [],
+            prose(words, theory.vocabulary, _indices(claim)),
+            "" if position else "Proof",
+        )
+    if outcome.counterexample:
+        yield Passage(_counterexample(outcome.counterexample, theory.vocabulary), label="Counterexample")
+    for repair in outcome.repairs:
+        yield shown(typesetter(theory), [repair.statement], _said(repair.slip, theory, claim), "Repair", repair.changed)
+    if outcome.correct_tree:
+        yield _true_value(theory, claim, outcome.correct_tree)
+    if outcome.follows_from:
+        yield Passage((f"inherited from ({outcome.follows_from}).",), label="Error")
+    for hint in outcome.hints:
+        yield Passage(_said(hint, theory, claim), label="Hint")
+    if claim.note:
+        yield Passage((claim.note,), label="Note")
+
+
+def _correction(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage]:
+    if outcome.repairs:
+        repair = outcome.repairs[0]
+        yield shown(typesetter(theory), [repair.statement], _said(repair.slip, theory, claim), "Repair", repair.changed)
+    elif outcome.correct_tree and length(outcome.correct_tree) <= _LONGEST_CORRECTION:
+        yield _true_value(theory, claim, outcome.correct_tree)
+    elif outcome.counterexample:
+        yield Passage(_counterexample(outcome.counterexample, theory.vocabulary), label="Counterexample")
+    else:
+        yield Passage(_said(outcome.method, theory, claim), label="Method")
+    if claim.note:
+        yield Passage((claim.note,), label="Note")
+
+
+def _true_value(theory: Theory, claim: Claim, correct: Node) -> Passage:
+    """Give the correct formula. It is put beside the left side only where it certainly equals that everywhere."""
+    statement = claim.statement
+    if isinstance(statement, tree.Relation) and len(statement.sides) == 2 and not claim.each:
+        sign: tree.Comparison = "~" if claim.small else "="
+        return shown(typesetter(theory), [tree.Relation((statement.sides[0], correct), (sign,))], label="In truth")
+    return shown(typesetter(theory), [correct], ("where it fails, the left side is",), "In truth")
+
+
+def _without_place(claim: Claim, outcome: Outcome) -> str:
+    """Return the cause alone, as a sheet must not depend on where its file lies."""
+    if isinstance(claim.statement, InputError):
+        return claim.statement.cause
+    return re.sub(r"^.*?\.(toml|tex|sm|pm|prism)(:\d+)?: ", "", outcome.method)
+
+
+def _counterexample(found: Counterexample, vocabulary: Vocabulary) -> Text:
+    point = joined(_value_at(name, value, vocabulary) for name, value in found.at.items())
+    words: Text = ("at ", *point, ", ") if point else ()
+    words += (f"in entry {found.entry}, ",) if found.entry else ()
+    left, right = (_reread(side, vocabulary) for side in (found.left, found.right))
+    return (*words, "the left side is ", *left, " and the right side ", *right, ".")
+
+
+def _value_at(key: str, value: str, vocabulary: Vocabulary) -> Text:
+    try:
+        name = read_name(key)
+        read = read_law if name in vocabulary.distributions else read_formula
+        return inline(equation(tree.symbol_for(name), read(value, vocabulary)))
+    except InputError:
+        return (f"{key} = {value}",)
+
+
+def _reread(value: str, vocabulary: Vocabulary) -> Text:
+    """Typeset a value that comes as plain text, and give a long fraction its decimal too."""
+    try:
+        text = inline(read_formula(value, vocabulary))
+    except InputError:
+        return (value,)
+    if fraction := re.fullmatch(r"(-?\d+)/(\d{3,})", value):
+        digits = f"{Decimal(fraction[1]) / Decimal(fraction[2]):.6g}"
+        return (*text, " (about ", number(digits), ")")
+    return text

@@ -1,0 +1,184 @@
+"""The section on a model: what it is, its diagram, its rules or units, and its matrix."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from symrel.errors import SymrelError
+from symrel.formula import tree
+from symrel.formula.latex import latex
+from symrel.formula.latex_names import latex_letters, latex_word
+from symrel.formula.names import plain
+from symrel.formula.parts import unused_letter
+from symrel.formula.reader.spellings import GREEK
+from symrel.formula.vocabulary import Vocabulary
+from symrel.models.descriptions import BlockDiagram, Description, Rate, Rules
+from symrel.models.model import State
+from symrel.report.figures.blocks import block_diagram
+from symrel.report.figures.drawing import Drawing
+from symrel.report.figures.states import Graph, state_diagram
+from symrel.report.outline import Outline, outline_of
+from symrel.report.sections.words import Context, assigned, declared, inline, named, span, triggered
+from symrel.report.sheet import LINE, Grid, ModelSection, Passage
+from symrel.report.typesetting.text import Math, Text, counted, extent, joined
+
+_MOST_STATES = 40
+_MOST_DRAWN_STATES, _MOST_DRAWN_ARROWS = 20, 48
+_MOST_ROWS = 60
+_MOST_DRAWN_UNITS = 24
+# In ems: a longer label is given a letter, and a wider matrix cannot be scaled to the page.
+_LONGEST_LABEL = 8
+_WIDEST_MATRIX = 1.45 * LINE
+
+
+def model_section(context: Context, description: Description) -> ModelSection:
+    """Describe a model at its default sizes."""
+    written = tuple(_written(description))
+    try:
+        outline: Outline = context.run(outline_of, description.name, {}, _MOST_STATES)
+    except SymrelError as error:
+        excuse = Passage((f"Its states are not spelt out, as {context.excuse(error)}.",))
+        return ModelSection(description.name, (excuse,), grids=written)
+    summary = Passage((*_counts(outline), *_conditions(outline, description)))
+    if isinstance(description, BlockDiagram) and (blocks := _blocks(description, outline)):
+        return ModelSection(outline.name, (summary,), blocks, ("The system works while a path does.",), written)
+    vocabulary = context.theory.vocabulary
+    diagram, caption = None, Text()
+    if 0 < len(outline.states) <= _MOST_DRAWN_STATES and len(outline.arrows) <= _MOST_DRAWN_ARROWS:
+        diagram, caption = diagram_of(outline, vocabulary)
+    matrix = tuple(_matrix(outline, vocabulary))
+    if not matrix and not diagram and not written and 0 < len(outline.arrows) <= _MOST_ROWS:
+        written = (_transitions(outline),)
+    elif not matrix and not outline.durations and not outline.units:
+        matrix = (Passage((f"The {_matrix_name(outline)} is too large to show.",)),)
+    return ModelSection(outline.name, (summary,), diagram, caption, written, matrix)
+
+
+def state_label(state: State) -> Math:
+    """Return the name of a state, or the values of its variables."""
+    if not isinstance(state, str):
+        return Math(str(state[0]) if len(state) == 1 else f"({','.join(map(str, state))})")
+    if (parts := re.fullmatch(r"([A-Za-z]+?)_?([0-9]+)", state)) and (len(parts[1]) == 1 or parts[1] in GREEK):
+        return Math(f"{latex_letters(parts[1])}_{{{parts[2]}}}")
+    return Math(latex_word(state))
+
+
+def diagram_of(outline: Outline, vocabulary: Vocabulary) -> tuple[Drawing, Text]:
+    """Return the state diagram and its caption, which spells out the labels that were too long."""
+    letter = unused_letter("q w g", vocabulary)
+    letters: dict[Text, Math] = {}
+    arrows = {}
+    for link, triggers in outline.arrows.items():
+        label = joined(map(triggered, triggers), "; ")
+        if extent(label) > _LONGEST_LABEL:
+            label = (letters.setdefault(label, named(plain(letter, len(letters) + 1))),)
+        arrows[link] = label
+    names: list[Text] = [(state_label(state),) for state in outline.states]
+    caption: Text = ("Down states are shaded. ",) if outline.up_count < outline.state_count else ()
+    caption += ("An arrow from outside marks the start.",) if outline.initial else ()
+    if letters:
+        caption += (" Labels: ", *joined(((name, ": ", *label) for label, name in letters.items()), "; "), ".")
+    return state_diagram(Graph(names, arrows, outline.up, list(outline.initial))), caption
+
+
+def _counts(outline: Outline) -> Text:
+    sizes = ("At ", *assigned(outline.sizes), ", it is") if outline.sizes else ("It is",)
+    time = "discrete" if outline.discrete else "continuous"
+    if outline.units:
+        return (*sizes, f" a system of {counted(len(outline.units), 'independent unit')} in {time} time.")
+    kind = "a regenerative process" if outline.durations else f"a Markov chain in {time} time"
+    counts = f"{counted(outline.state_count, 'state')} and {counted(outline.arrow_count, 'transition')}"
+    text: Text = (*sizes, f" {kind}, with {counts}.")
+    if outline.durations:
+        names = joined(((named(name),) for name in outline.durations), " or ")
+        text += (" A transition “after” ", *names, " happens when a duration of that law ends.")
+    return text
+
+
+def _conditions(outline: Outline, description: Description) -> Iterator[str | Math]:
+    if outline.variables and not outline.units and len(outline.variables) <= 8:
+        names = ", ".join(named(name).latex for name in outline.variables)
+        yield from (" A state is the value of ", Math(f"({names})" if len(outline.variables) > 1 else names), ".")
+    if outline.initial and not outline.units:
+        starts = [
+            (
+                state_label(outline.states[state]),
+                *(() if len(outline.initial) == 1 else (" with probability ", *inline(weight))),
+            )
+            for state, weight in outline.initial.items()
+        ]
+        yield from (" It starts in ", *joined(starts), ".")
+    if description.up is not None and not isinstance(description.up, tree.States):
+        yield from (" It works while ", *inline(description.up), ".")
+    elif outline.states and 0 < outline.up_count < outline.state_count:
+        yield from (" It works in ", *joined((state_label(outline.states[one]),) for one in sorted(outline.up)), ".")
+    elif outline.up_count < outline.state_count:
+        yield f" It works in {counted(outline.up_count, 'state')}."
+
+
+def _blocks(description: BlockDiagram, outline: Outline) -> Drawing | None:
+    if description.up is None or len(outline.units) > _MOST_DRAWN_UNITS:
+        return None
+    return block_diagram(description.up, [tree.symbol_for(name) for name in outline.units])
+
+
+def _written(description: Description) -> Iterator[Grid]:
+    """Yield the rules or the units, which hold at every size."""
+    weight = "probability" if description.discrete else "rate"
+    rows: list[tuple[Text, ...]] = []
+    if isinstance(description, BlockDiagram):
+        for unit in description.units:
+            symbol, ranges = declared(unit.signature, [unit.index] if unit.index else [])
+            rows.append(
+                ((*inline(symbol), *ranges), inline(unit.fail), inline(unit.repair) if unit.repair else ("none",))
+            )
+        yield Grid((("unit",), (f"failure {weight}",), (f"repair {weight}",)), tuple(rows))
+    elif isinstance(description, Rules):
+        for rule in description.rules:
+            each = [(span(tree.symbol_for(one.index), one.low, one.high),) for one in rule.each]
+            when = joined([*each, *([inline(rule.when)] if rule.when else [])]) or ("always",)
+            changes = joined((*inline(one.target), Math(r"{} \to {}"), *inline(one.value)) for one in rule.assignments)
+            rows.append((when, changes, triggered(rule.trigger)))
+        yield Grid((("when",), ("change",), (weight,)), tuple(rows))
+
+
+def _transitions(outline: Outline) -> Grid:
+    names = [(state_label(state),) for state in outline.states]
+    rows = [(names[i], names[j], joined(map(triggered, triggers), "; ")) for (i, j), triggers in outline.arrows.items()]
+    return Grid((("from",), ("to",), ("probability" if outline.discrete else "rate",)), tuple(rows))
+
+
+def _matrix_name(outline: Outline) -> str:
+    return "transition matrix" if outline.discrete else "generator"
+
+
+def _matrix(outline: Outline, vocabulary: Vocabulary) -> Iterator[Passage]:
+    """Yield the matrix; if it is too wide, with letters on its diagonal; and if it still is, nothing."""
+    if not outline.states or outline.durations:
+        return
+    letter = unused_letter("d e w", vocabulary)
+    shorthand = [tree.symbol_for(plain(letter, state + 1)) for state in range(len(outline.states))]
+    order = ("In the order ", *joined((state_label(state),) for state in outline.states))
+    words = (*order, f", the {_matrix_name(outline)} is")
+    in_full = Math(latex(_entries(outline, outline.diagonal)))
+    if in_full.width <= 1.1 * LINE or (outline.discrete and in_full.width <= _WIDEST_MATRIX):
+        yield Passage(words, (in_full,))
+    elif not outline.discrete:
+        shortened = Math(latex(_entries(outline, [tree.Negative(name) for name in shorthand])))
+        if shortened.width <= _WIDEST_MATRIX:
+            yield Passage(words, (shortened,))
+            entry = Math(f"{latex_letters(letter)}_{{k}}")
+            yield Passage(("where ", entry, " is the sum of the other entries in row ", Math("k"), "."))
+
+
+def _entries(outline: Outline, diagonal: Sequence[tree.Node]) -> tree.Matrix:
+    entries = {
+        link: one.formula for link, triggers in outline.arrows.items() for one in triggers if isinstance(one, Rate)
+    }
+    states = range(len(outline.states))
+    absorbing = set(states) - {source for source, _ in entries}
+    for state in states:
+        if state in absorbing:
+            entries[state, state] = tree.whole(int(outline.discrete))
+        elif diagonal:
+            entries[state, state] = diagonal[state]
+    return tree.Matrix(tuple(tuple(entries.get((i, j), tree.whole(0)) for j in states) for i in states))

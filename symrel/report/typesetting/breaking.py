@@ -1,0 +1,267 @@
+"""Breaking a long formula across lines, and naming the parts that cannot be broken."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, groupby
+
+from symrel.formula import tree
+from symrel.formula.compose import length
+from symrel.formula.depth import room_to_recurse
+from symrel.formula.latex import RELATIONS, latex
+from symrel.formula.names import Name, plain
+from symrel.formula.plain import Binding, binding_of
+from symrel.formula.tree import Node
+from symrel.formula.vocabulary import Vocabulary, signature_for
+from symrel.report.typesetting.text import Math, Text
+from symrel.report.typesetting.widths import width_of
+
+# Widths are in ems. This is the text of LaTeX's article class, less an equation number.
+ARTICLE_LINE = 31
+# A part narrower than this is not worth a name.
+_SHORT = 7
+# What a line needs beside its widest piece: an indent or a left side, and a sign.
+_MARGIN = 4
+_INDENT = r"\qquad "
+# A matrix may be scaled down to this share of its size.
+_SMALLEST_SCALE = 0.65
+_MOST_MATRIX_ROWS = 24
+_DIGITS_IN_A_PIECE = 10
+_OPEN_ENDED = (tree.Repeated, tree.Derivative, tree.Integral, tree.Limit)
+_STAND_IN = tree.symbol_for(plain("M", 10))
+_LETTERS = {"numerator": "N U F P", "denominator": "D V G Q", "matrix": "M K W", "term": "T H Y Z"}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch of a formula that stays on one line, with what precedes it within a line and at the start of one."""
+
+    latex: str
+    joint: str = " "
+    lead: str = ""
+
+
+class Typesetter:
+    r"""Sets formulas in lines of `width` ems. A part that it has named once keeps its name, and is not given again.
+
+    Names avoid the letters of the vocabulary, and of the formulas that stand `beside` those to be set.
+
+    >>> terms = tuple(tree.symbol_for(plain("x", k)) for k in range(8))
+    >>> for line in Typesetter(Vocabulary(), 12).lines(tree.Quotient(tree.whole(1), tree.Sum(terms))):
+    ...     print(line)
+    \frac{1}{D_{1}}
+    \text{where } D_{1} = x_{0} + x_{1} + x_{2}
+    \qquad {} + x_{3} + x_{4} + x_{5} + x_{6}
+    \qquad {} + x_{7}
+    """
+
+    def __init__(self, vocabulary: Vocabulary, width: float, beside: Iterable[Node] = ()) -> None:
+        self._width = width
+        self._taken = {signature.stem.letters for signature in vocabulary.signatures}
+        self._taken |= {name.stem.letters for name in vocabulary.distributions}
+        self._names: dict[Node, tree.Symbol] = {}
+        self._undefined: list[tuple[tree.Symbol, Node]] = []
+        self._marked: Node | None = None
+        self._e_is_taken = signature_for(plain("e")) in vocabulary.signatures
+        self._may_name = True
+        for formula in beside:
+            self._avoid(formula)
+
+    def lines(self, formula: Node, marked: Node | None = None, parts: Sequence[tuple[Name, Node]] = ()) -> list[str]:
+        """Return the lines of a formula in LaTeX, then those that define its named `parts` and any new ones."""
+        with room_to_recurse():
+            self._marked, self._may_name = marked, True
+            self._undefined = [(tree.symbol_for(name), part) for name, part in parts]
+            for node in (formula, *(node for pair in self._undefined for node in pair)):
+                self._avoid(node)
+            lines = [self._latex(formula)] if self._fits(formula, 0) else self._filled(self._broken(formula))
+            # The list grows as parts are broken in their turn.
+            for position, (name, part) in enumerate(self._undefined):
+                lines += self._filled(_prefixed("" if position else r"\text{where } ", self._definition(name, part)))
+            return lines
+
+    def inline(self, formula: Node) -> Text:
+        """Return a formula for running text, in pieces between which a line may end."""
+        with room_to_recurse():
+            self._marked, self._may_name = None, False
+            lines = self._filled(self._pieces(formula), indent="")
+        return tuple(span for line in lines for span in (" ", Math(line)))[1:]
+
+    def _avoid(self, formula: Node) -> None:
+        self._taken |= {node.stem.letters for node in formula.walk() if isinstance(node, tree.Symbol)}
+
+    def _latex(self, node: Node) -> str:
+        return latex(node, self._marked, self._e_is_taken)
+
+    def _width_of(self, node: Node) -> float:
+        """Measure a formula, unless it has so many marks that no line could hold it."""
+        size = length(node)
+        return size if size > 20 * self._width and not isinstance(node, tree.Matrix) else width_of(self._latex(node))
+
+    def _fits(self, node: Node, margin: float = _MARGIN) -> bool:
+        return self._width_of(node) <= self._width - margin
+
+    def _filled(self, pieces: Sequence[Piece], indent: str = _INDENT) -> list[str]:
+        lines, used = [pieces[0].latex], width_of(pieces[0].latex)
+        for piece in pieces[1:]:
+            needed = width_of(piece.joint + piece.latex)
+            if used + needed <= self._width or (len(lines) == 1 and used < _MARGIN):
+                lines[-1] += piece.joint + piece.latex
+                used += needed
+            else:
+                lines.append(indent + piece.lead + piece.latex)
+                used = width_of(lines[-1])
+        return lines
+
+    def _pieces(self, node: Node, at_least: Binding = Binding.OR, anyway: bool = False) -> list[Piece]:
+        pieces = self._broken(node) if anyway or not self._fits(node) else [Piece(self._latex(node))]
+        is_stacked = isinstance(node, tree.Quotient) and len(pieces) == 1 and at_least < Binding.ATOM
+        if is_stacked or (binding_of(node) >= at_least and not (_is_open_ended(node) and at_least > Binding.PRODUCT)):
+            return pieces
+        size = "bigg" if any(re.search(r"\\(frac|sum|prod|int|binom)", piece.latex) for piece in pieces) else "big"
+        return _prefixed(rf"\{size}l(", _suffixed(pieces, rf"\{size}r)"))
+
+    def _broken(self, node: Node) -> list[Piece]:
+        match node:
+            case tree.Relation(sides, operators):
+                first, *others = (self._pieces(side, Binding.SUM, self._is_long_sum(side)) for side in sides)
+                signs = [RELATIONS[operator] for operator in operators]
+                return first + [one for sign, side in zip(signs, others, strict=True) for one in _after(sign, side)]
+            case tree.Logic("and" | "or" as word, operands):
+                first, *others = (self._pieces(one, Binding(binding_of(node) + 1)) for one in operands)
+                return first + [piece for operand in others for piece in _after(rf"\l{word}", operand)]
+            case tree.Sum((first_term, *terms)):
+                return self._pieces(first_term, Binding.SUM) + [piece for term in terms for piece in self._term(term)]
+            case tree.Negative(operand):
+                return _prefixed("-", self._pieces(operand, Binding.PRODUCT))
+            case tree.Product(factors):
+                return self._factors(factors)
+            case tree.Power(tree.Sum() | tree.Product() as base, exponent) if length(exponent) < _SHORT:
+                return _suffixed(self._pieces(base, Binding.ATOM), f"^{{{self._latex(exponent)}}}")
+            case tree.Quotient(top, bottom) if not self._may_name:
+                return self._pieces(top, Binding.PRODUCT) + _after("/", self._pieces(bottom, Binding.POWER))
+            case tree.Number() if (digits := self._latex(node)).replace(".", "").isdecimal():
+                return [Piece(part, "") for part in re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)]
+            case tree.States(members) if len(members) > 1:
+                names = [self._latex(tree.States((member,)))[2:-2] for member in members]
+                return _prefixed(r"\{", [*(Piece(f"{name},") for name in names[:-1]), Piece(rf"{names[-1]}\}}")])
+        return [Piece(self._latex(self._shortened(node) if self._may_name else node))]
+
+    def _is_long_sum(self, node: Node) -> bool:
+        """Say whether a sum should be broken even if a line could hold it, as that would leave the one before short."""
+        return isinstance(node, tree.Sum) and node is not self._marked and self._width_of(node) > self._width / 2
+
+    def _term(self, term: Node) -> list[Piece]:
+        if not isinstance(term, tree.Negative):
+            return _after("+", self._pieces(term, Binding.PRODUCT))
+        sign = r"\boxed{{}-{}}" if term is self._marked else "-"
+        return _after(sign, self._pieces(term.operand, Binding.PRODUCT))
+
+    def _factors(self, factors: Sequence[Node]) -> list[Piece]:
+        """Break between factors, but keep runs of simple ones together."""
+        groups: list[Node] = []
+        for is_simple, members in groupby(factors, lambda one: length(one) < 3 and binding_of(one) > Binding.PRODUCT):
+            run = tuple(members)
+            together = is_simple and len(run) > 1 and self._fits(tree.Product(run))
+            groups += [tree.Product(run)] if together and not any(map(_is_open_ended, run)) else run
+        pieces: list[Piece] = []
+        for position, group in enumerate(groups):
+            is_run = isinstance(group, tree.Product) and not _is_open_ended(group)
+            is_bare = is_run or (position == len(groups) - 1 and isinstance(group, _OPEN_ENDED))
+            first, *rest = self._pieces(group, Binding.PRODUCT if is_bare else Binding.POWER, self._is_long_sum(group))
+            joint = _between(pieces[-1].latex, first.latex) if pieces else " "
+            if rest and len(pieces) == 1 and width_of(pieces[0].latex) < _SHORT:
+                pieces = [Piece(pieces[0].latex + joint + first.latex), *rest]  # A coefficient stays with its bracket.
+            else:
+                pieces += [Piece(first.latex, joint, r"{} \times "), *rest]
+        return pieces
+
+    def _shortened(self, node: Node) -> Node:
+        """Name the widest parts of a formula until it fits."""
+        if isinstance(node, tree.Matrix):
+            return node if self._is_legible(node) else self._named(node, "matrix")
+        chosen: list[Node] = []
+        draft = node
+        for part in sorted(node.children(), key=self._width_of, reverse=True):
+            is_formula = not isinstance(part, tree.Relation | tree.Logic | tree.States)
+            if is_formula and not self._fits(draft) and self._width_of(part) >= _SHORT:
+                chosen.append(part)
+                draft = _with(draft, part, _STAND_IN)
+        return node.map(lambda part: self._named(part, _role(part, node), _bound_in(node)) if part in chosen else part)
+
+    def _is_legible(self, matrix: tree.Matrix) -> bool:
+        return len(matrix.rows) <= _MOST_MATRIX_ROWS and self._width_of(matrix) * _SMALLEST_SCALE <= self._width
+
+    def _named(self, part: Node, role: str, bound: tuple[Node, ...] = ()) -> tree.Symbol:
+        if part not in self._names:
+            # A part of a part depends on the variables that its parent is a function of.
+            outer = (argument for name, _ in self._undefined for argument in name.arguments)
+            arguments = tuple(one for one in dict.fromkeys((*outer, *bound)) if one in part.walk())
+            candidates = (letter * times for times in count(1) for letter in _LETTERS[role].split())
+            letter = next(candidate for candidate in candidates if candidate not in self._taken)
+            number = 1 + sum(name.stem.letters == letter for name in self._names.values())
+            self._names[part] = replace(tree.symbol_for(plain(letter, number)), arguments=arguments)
+            self._undefined.append((self._names[part], part))
+        return self._names[part]
+
+    def _definition(self, name: tree.Symbol, part: Node) -> list[Piece]:
+        if isinstance(part, tree.Matrix) and not self._is_legible(part):
+            return list(self._entries(name, part))
+        return self._broken(tree.Relation((name, part), ("=",)))
+
+    def _entries(self, name: tree.Symbol, matrix: tree.Matrix) -> Iterator[Piece]:
+        """Give a matrix that no page holds by its entries."""
+        head, shape = self._latex(name), rf"{len(matrix.rows)} \times {len(matrix.rows[0])}"
+        yield Piece(rf"{head} \text{{ is }} {shape} \text{{, and 0 but for}}")
+        for i, row in enumerate(matrix.rows, 1):
+            for j, entry in enumerate(row, 1):
+                if entry != tree.whole(0):
+                    first, *rest = _suffixed(_prefixed(f"({head})_{{{i},{j}}} = ", self._pieces(entry)), ";")
+                    yield from (replace(first, joint=r" \quad "), *rest)
+
+
+def aligned(lines: Sequence[str]) -> str:
+    """Return lines as one formula, to stand in an equation."""
+    if len(lines) == 1:
+        return lines[0]
+    return "\\begin{aligned}[t]\n" + " \\\\\n".join(f"  &{line}" for line in lines) + "\n\\end{aligned}"
+
+
+def _prefixed(text: str, pieces: list[Piece]) -> list[Piece]:
+    return [replace(pieces[0], latex=text + pieces[0].latex), *pieces[1:]]
+
+
+def _suffixed(pieces: list[Piece], text: str) -> list[Piece]:
+    return [*pieces[:-1], replace(pieces[-1], latex=pieces[-1].latex + text)]
+
+
+def _after(sign: str, pieces: list[Piece]) -> list[Piece]:
+    return [Piece(f"{sign} {pieces[0].latex}", lead="{} "), *pieces[1:]]
+
+
+def _between(left: str, right: str) -> str:
+    """Return what must stand between two factors. A capital before a bracket could be taken for a function."""
+    is_bracket = right.startswith((r"\big", "(", r"\left"))
+    is_doubtful = right[0].isdigit() or right.startswith(r"\frac") or (is_bracket and re.search("[A-Z]|mathrm", left))
+    return r" \cdot " if is_doubtful else " " if is_bracket else r" \, "
+
+
+def _role(part: Node, whole: Node) -> str:
+    if isinstance(part, tree.Matrix):
+        return "matrix"
+    if isinstance(whole, tree.Quotient):
+        return "numerator" if part is whole.numerator else "denominator"
+    return "term"
+
+
+def _is_open_ended(node: Node) -> bool:
+    return _is_open_ended(node.factors[-1]) if isinstance(node, tree.Product) else isinstance(node, _OPEN_ENDED)
+
+
+def _bound_in(node: Node) -> tuple[Node, ...]:
+    variable = getattr(node, "index", None) or getattr(node, "variable", None)
+    return () if variable is None else (tree.symbol_for(variable) if isinstance(variable, Name) else variable,)
+
+
+def _with(node: Node, old: Node, new: Node) -> Node:
+    return node.map(lambda child: new if child is old else child)
