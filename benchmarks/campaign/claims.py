@@ -1,0 +1,266 @@
+"""Random claims: true ones, ones that are only just false, and some whose truth is left open."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from math import inf
+from random import Random
+
+import sympy
+
+from benchmarks.campaign.course import NoOpinionError
+from benchmarks.campaign.models import KINDS, random_system
+from benchmarks.campaign.oracle import Oracle
+from benchmarks.campaign.points import ORDINARY, random_point, spelt
+from benchmarks.campaign.questions import Question, questions
+from benchmarks.campaign.statements import (
+    GENERAL,
+    SYMBOLS,
+    Statement,
+    evaluated,
+    formula_of,
+    leading_terms,
+    measured,
+    restyled,
+    written,
+)
+from benchmarks.campaign.system import System
+from benchmarks.campaign.terms import Number
+from benchmarks.campaign.trial import NOISE, failing, is_near
+
+_LAMBDA, _MU, _C, _P = (SYMBOLS[name] for name in ("lambda", "mu", "c", "p"))
+_LONGEST_FORMULA = 1500
+_IN_LATEX = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
+
+
+@dataclass(frozen=True)
+class _Fact:
+    """A measure and the oracle's formula for it, which holds where c > 0 and the laws are those of `at`."""
+
+    random: Random
+    system: System
+    question: Question
+    formula: sympy.Expr
+    at: dict[str, str]
+
+    def claim(self, sign: str, right: sympy.Expr, truth: bool | None, where: str = "c > 0") -> Statement:
+        """Return the claim that the measure stands in a relation to a formula."""
+        relation = self.random.choice((sign, _IN_LATEX[sign]))
+        printed = f"{self.question.text} {relation} {written(self.random, right)}"
+        sides = (measured(self.system, self.question), evaluated(right))
+        statement = Statement(self.system, printed, truth, sides, failing(sign), at=self.at)
+        return replace(statement, keys={"where": where}, allows=lambda point: point["c"] > 0) if where else statement
+
+
+def _laws(random: Random, system: System) -> tuple[dict[str, tuple[Number, ...]], dict[str, str]]:
+    mu, rate = GENERAL["mu"], GENERAL["lambda"]
+    choices = [
+        (("exponential", mu), "exponential(mu)"),
+        (("erlang", 2, mu), "erlang(2, mu)"),
+        (("hyperexponential", GENERAL["q"], mu, rate), "hyperexponential(q, mu, lambda)"),
+    ]
+    chosen = {name: random.choice(choices) for name in system.durations}
+    return {name: law for name, (law, _) in chosen.items()}, {name: text for name, (_, text) in chosen.items()}
+
+
+def _usable(formula: sympy.Expr) -> sympy.Expr:
+    if not formula.free_symbols or len(str(formula)) > _LONGEST_FORMULA:
+        raise NoOpinionError
+    return formula
+
+
+def _rational_question(random: Random, system: System) -> Question:
+    """Choose a measure that the oracle has a formula for, and that seems to depend on the parameters."""
+    asked = [question for question in questions(random, system) if question.rational]
+    for question in random.sample(asked, 4):
+        if question.answer(Oracle(system, ORDINARY)) not in (None, inf, 0, 1):
+            return question
+    raise NoOpinionError
+
+
+def _fact(random: Random) -> _Fact:
+    system = random_system(random)
+    question, (laws, at) = _rational_question(random, system), _laws(random, system)
+    return _Fact(random, system, question, _usable(formula_of(system, question, laws)), at)
+
+
+def own_formula(random: Random) -> Statement:
+    """The oracle's formula, restyled."""
+    fact = _fact(random)
+    return fact.claim("=", restyled(random, fact.formula), True)
+
+
+def slip(random: Random) -> Statement:
+    """The same with one symbol, number or sign changed."""
+    fact = _fact(random)
+    formula = restyled(random, fact.formula)
+    wrong = _slipped(random, formula)
+    found, right = evaluated(wrong)(ORDINARY | {"b": 1}), evaluated(formula)(ORDINARY)
+    if found is None or found == right:
+        raise NoOpinionError
+    return fact.claim("=", wrong, False)
+
+
+def _slipped(random: Random, formula: sympy.Expr) -> sympy.Expr:
+    if formula.is_Pow:
+        return _slipped(random, formula.base) ** formula.exp
+    if formula.is_Atom:
+        return random.choice((-formula, formula + 1, formula**2, _LAMBDA, _MU))
+    parts = list(formula.args)
+    place = random.randrange(len(parts))
+    return formula.func(*parts[:place], _slipped(random, parts[place]), *parts[place + 1 :])
+
+
+def perturbation(random: Random) -> Statement:
+    """The same, off by 1e-30, or by a term that vanishes at small whole numbers and simple fractions."""
+    fact = _fact(random)
+    hidden = sympy.prod(_LAMBDA - k for k in (1, 2, 3)) * (2 * _P - 1) * (_LAMBDA - _MU)
+    return fact.claim("=", fact.formula + random.choice((1, _MU, hidden)) / sympy.Integer(10) ** 30, False)
+
+
+def boundary(random: Random) -> Statement:
+    """The formula for c > 0, claimed for c = 0 too, where the chain has another shape."""
+    system = random_system(random)
+    laws, at = _laws(random, system)
+    asked = [question for question in questions(random, system) if question.rational]
+    inside, edge = Oracle(system, ORDINARY | {"c": NOISE}), Oracle(system, ORDINARY | {"c": Fraction(0)})
+    if inside.chain.rates.keys() == edge.chain.rates.keys() and all(
+        row.keys() == edge.chain.rates[node].keys() for node, row in inside.chain.rates.items()
+    ):
+        raise NoOpinionError
+    pairs = [(question, question.answer(inside), question.answer(edge)) for question in random.sample(asked, 5)]
+    jumps = [q for q, near, on in pairs if None not in (near, on) and abs(near) < 10**9 and not is_near(near, on)]
+    question = (jumps or [pairs[0][0]])[0]
+    formula, on_edge = formula_of(system, question, laws), formula_of(system, question, laws, c=0 * GENERAL["one"])
+    if formula in (sympy.nan, sympy.oo) or len(str(formula)) > _LONGEST_FORMULA:
+        raise NoOpinionError
+    printed = formula.xreplace({_C: sympy.Integer(0)})
+    is_gap = on_edge is sympy.nan or printed.has(sympy.nan, sympy.zoo)
+    truth = is_gap or (on_edge is not sympy.oo and sympy.cancel(printed - on_edge) == 0)
+    return _Fact(random, system, question, formula, at).claim("=", formula, truth, where="")
+
+
+def any_law(random: Random) -> Statement:
+    """The formula for an exponential duration, claimed for every law with that mean."""
+    system = KINDS[random.choice(("listed, general durations", "rules, general durations"))](random)
+    if system.durations != ["B"]:
+        raise NoOpinionError
+    question = _rational_question(random, system)
+    formula = _usable(formula_of(system, question, {"B": ("exponential", 1 / GENERAL["b"])}))
+    other = ORDINARY | {"B": ("erlang", 3, Fraction(2)), "b": Fraction(3, 2)}
+    differs = measured(system, question)(other) != evaluated(formula)(other)
+    sign = random.choice(("=", "=", "=", "<=", ">="))
+    return _Fact(random, system, question, formula, {}).claim(sign, formula, not differs if sign == "=" else None)
+
+
+def inequality(random: Random) -> Statement:
+    """A bound that holds with little or nothing to spare, or fails on a narrow interval or on a line."""
+    fact = _fact(random)
+    x = random.choice(sorted(fact.formula.free_symbols, key=str))
+    centre = sympy.Rational(random.randint(1, 996), 997)
+    square, narrow = (x - centre) ** 2, sympy.Integer(10) ** -random.choice((6, 12, 30))
+    strict, gap, truth = random.choice(
+        [
+            (False, square, True),
+            (True, square + narrow, True),
+            (False, (_LAMBDA - _MU) ** 2 / (_LAMBDA + _MU), True),
+            (False, square - narrow, False),
+            (False, square + (_LAMBDA - _MU) ** 2 - narrow, False),
+            (True, square, False),
+            (False, 1 - narrow * _LAMBDA, False),
+        ]
+    )
+    if random.random() < 0.5:
+        return fact.claim("<" if strict else "<=", fact.formula + gap, truth)
+    return fact.claim(">" if strict else ">=", fact.formula - gap, truth)
+
+
+def conditional(random: Random) -> Statement:
+    """A relation that holds just where `where` says, or on slightly less than that."""
+    fact = _fact(random)
+    edge, truth = sympy.Rational(random.randint(1, 40), 13), random.random() < 0.5
+    stated = edge if truth else edge - sympy.Integer(10) ** -random.choice((2, 15))
+    sign, right, where, allows = random.choice(
+        [
+            ("<", _LAMBDA - edge * _MU, f"lambda > {stated}*mu", lambda point: point["lambda"] > stated * point["mu"]),
+            ("=", _LAMBDA - edge * _MU, f"lambda = {stated}*mu", lambda point: point["lambda"] == stated * point["mu"]),
+            (">=", edge - _MU, f"{stated} <= mu < 9", lambda point: stated <= point["mu"] < 9),
+        ]
+    )
+    statement = fact.claim(sign, fact.formula + right, truth, f"c > 0 and {where}")
+    return replace(statement, allows=lambda point: point["c"] > 0 and allows(point))
+
+
+def approximation(random: Random) -> Statement:
+    """The leading terms for a small rate or chance, as they are or with the last of them off."""
+    fact = _fact(random)
+    small = random.choice(sorted(fact.formula.free_symbols, key=str))
+    leading, truth = leading_terms(fact.formula, small), random.random() < 0.5
+    constant, last = leading.as_independent(small, as_Add=True)
+    factor = 1 if truth else random.choice((2, -1, small, 1 + sympy.Integer(10) ** -20))
+    right = constant + last * factor
+    statement = fact.claim("=", right, truth)
+    printed = f"{fact.question.text} \\approx {written(random, right)}"
+    # A wrong expansion is refuted by its terms, so the values at a point say nothing.
+    return replace(statement, printed=printed, keys={**statement.keys, "small": small.name}, verdict="approximates")
+
+
+def decimal(random: Random) -> Statement:
+    """A value at a point to 2 to 30 digits: rounded, almost a unit off, or just over a unit off."""
+    system = random_system(random)
+    question, point = random.choice(questions(random, system)), random_point(random, system, edges=True)
+    value = question.answer(Oracle(system, point))
+    if value in (None, inf) or not 10**-40 < value < 10**40:
+        raise NoOpinionError
+    with localcontext(prec=60):
+        place = (Decimal(value.numerator) / value.denominator).adjusted() - random.choice((1, 2, 3, 5, 9, 29))
+    unit = Fraction(10) ** place
+    digits = round(value / unit) + random.choice((0, 0, 1, -1, 1, -1, 2))
+    excess = abs(digits * unit - value) - unit
+    if abs(excess) < unit / 10**25 and not (question.rational and Oracle(system, point).has_phases):
+        raise NoOpinionError
+    number = Decimal(f"{digits}e{place}")
+    text = format(number, "f" if -12 < place < 0 else "e")
+    if "e" in text and random.random() < 0.5:
+        text = "{} \\times 10^{{{}}}".format(*text.replace("+", "").split("e"))
+    printed = random.choice(("{} = {}", "{} \\approx {}", "{1} = {0}")).format(question.text, text)
+    sides = (measured(system, question), lambda point: digits * unit)
+    return Statement(
+        system,
+        printed,
+        excess <= 0,
+        sides[::-1] if printed.startswith(text) else sides,
+        lambda left, right: abs(left - right) > unit,
+        at=spelt(point, system),
+        verdict="matches",
+        allows=lambda other: all(other[name] == value for name, value in point.items()),
+    )
+
+
+def comparison(random: Random) -> Statement:
+    """Two measures of one model, or one and a number, in the order that they have at some point."""
+    system = random_system(random)
+    first, second = random.sample([one for one in questions(random, system) if "decay" not in one.name], 2)
+    bound = random.choice((Fraction(0), Fraction(1), Fraction(1, 2), Fraction(999, 1000)))
+    second = random.choice((second, Question("number", str(bound), lambda oracle: bound)))
+    sides = measured(system, first), measured(system, second)
+    left, right = (side(ORDINARY) for side in sides)
+    if None in (left, right):
+        raise NoOpinionError
+    sign = "=" if is_near(left, right) else ("<" if left < right else ">") + random.choice(("", "=", "="))
+    return Statement(system, f"{first.text} {sign} {second.text}", None, sides, failing(sign))
+
+
+MAKERS: dict[str, Callable[[Random], Statement]] = {
+    "the oracle's formula": own_formula,
+    "a slip": slip,
+    "off by 1e-30": perturbation,
+    "on a boundary": boundary,
+    "for every law": any_law,
+    "a tight inequality": inequality,
+    "under a condition": conditional,
+    "an approximation": approximation,
+    "a decimal": decimal,
+    "two measures compared": comparison,
+}

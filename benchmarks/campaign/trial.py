@@ -1,0 +1,112 @@
+"""What the trials of models and of claims share: loading a file, the time limit, and the tally."""
+
+import signal
+import traceback
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TypeVar
+
+from benchmarks.campaign.course import NoOpinionError
+from benchmarks.campaign.points import header
+from benchmarks.campaign.system import System
+from benchmarks.campaign.terms import Number, holds
+from symrel.errors import OutOfReachError
+from symrel.paper.document import Document
+from symrel.paper.load import read_document
+
+Result = TypeVar("Result")
+
+# Below this the oracle's decimals cannot tell a number from zero.
+NOISE = Fraction(1, 10**75)
+
+
+class WrongError(Exception):
+    """symrel and the oracle disagree."""
+
+
+class TimeIsUp(BaseException):
+    """Not an `Exception`, so that nothing on the way catches it."""
+
+
+@dataclass
+class Tally:
+    """How many trials of each kind ended in each way, why some were undecided, and the faults in full."""
+
+    seconds: float
+    report: Callable[[str], None] = lambda fault: None
+    counts: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    doubts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    faults: list[str] = field(default_factory=list)
+
+    def run(self, kind: str, label: str, trial: Callable[[], str]) -> None:
+        """Run a trial within the limit on processor time, and count the outcome that it returns."""
+        try:
+            outcome = within(self.seconds, trial)
+        except NoOpinionError:
+            outcome = "no oracle"
+        except OutOfReachError as error:
+            outcome = "undecided"
+            self.doubts[error.cause.partition(";")[0]].append(label)
+        except TimeIsUp:
+            outcome = "out of time"
+            self.doubts[outcome].append(label)
+        except Exception as error:
+            outcome = "fault"
+            self.faults.append(f"{label}: {error if isinstance(error, WrongError) else traceback.format_exc(-4)}")
+            self.report(self.faults[-1])
+        self.counts[kind][outcome] += 1
+
+    @property
+    def total(self) -> Counter[str]:
+        """The outcomes of all kinds together."""
+        return sum(self.counts.values(), Counter())
+
+    def table(self, title: str, outcomes: Sequence[str]) -> str:
+        """Return the counts in Markdown."""
+        counts = [*sorted(self.counts.items()), ("all", self.total)]
+        rows = [[kind, *(f"{count[outcome]:,}" for outcome in outcomes)] for kind, count in counts]
+        head = [[title, *outcomes], ["---", *["--:"] * len(outcomes)]]
+        return "\n".join(f"| {' | '.join(row)} |" for row in head + rows)
+
+
+def within(seconds: float, trial: Callable[[], Result]) -> Result:
+    """Run a function, and interrupt it after so much processor time."""
+
+    def interrupt(*_: object) -> None:
+        raise TimeIsUp
+
+    previous = signal.signal(signal.SIGVTALRM, interrupt)
+    try:
+        # The alarm repeats, since one that falls in a finalizer is lost.
+        signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.5)
+        return trial()
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+
+
+def loaded(system: System, claims: str = "") -> Document:
+    """Read the file of a model as symrel's commands do."""
+    text = header(system) + system.text + claims
+    if not system.prism:
+        return read_document(text, Path("campaign.toml"))
+    with TemporaryDirectory() as folder:
+        Path(folder, "m.prism").write_text(system.prism, encoding="utf-8")
+        return read_document(text, Path(folder, "campaign.toml"))
+
+
+def is_near(found: Number, expected: Number, digits: int = 14) -> bool:
+    """Say whether two numbers agree to so many significant digits."""
+    if inf in (found, expected):
+        return bool(found == expected)
+    return bool(abs(found - expected) <= abs(expected) / 10**digits + NOISE)
+
+
+def failing(sign: str) -> Callable[[Number, Number], bool]:
+    """Return the test of whether two values break a relation. Those that the oracle cannot tell apart are equal."""
+    return lambda left, right: not (holds(0, sign, 0) if is_near(left, right, 70) else holds(left, sign, right))
