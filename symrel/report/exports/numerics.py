@@ -14,7 +14,7 @@ def _roots(coefficients: list[float]) -> list[complex]:
         before = roots.copy()
         for i, root in enumerate(before):
             value = sum(coefficient * root**k for k, coefficient in enumerate(monic))
-            roots[i] -= value / (math.prod(root - other for j, other in enumerate(roots) if j != i) or 1)  # type: ignore[type-var]
+            roots[i] -= value / (math.prod(root - other for j, other in enumerate(roots) if j != i) or 1)
         if all(abs(new - old) <= 1e-15 * abs(new) for new, old in zip(roots, before, strict=True)):
             break
     return roots

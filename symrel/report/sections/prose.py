@@ -1,20 +1,23 @@
 """Setting the formulas that symrel's own sentences quote in plain text."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from symrel.errors import InputError
 from symrel.formula import tree
+from symrel.formula.latex_names import latex_letters
 from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
 from symrel.formula.read import read_condition, read_formula
-from symrel.formula.reader.spellings import GREEK
+from symrel.formula.reader.spellings import GREEK, LETTER_NAMES
 from symrel.formula.vocabulary import Vocabulary
 from symrel.report.sections.words import inline
 from symrel.report.typesetting.text import Math, Text
 
 _MOST_WORDS = 60
 _CLOSING = ".,:;"
+_LETTER = re.compile(rf"([A-Za-z{''.join(LETTER_NAMES)}])([₀-₉ₐₑₒₓₕ-ₜᵢ-ᵥⱼ]*)((?:\([a-z0-9]\))?)")
 
 
 def prose(sentence: str, vocabulary: Vocabulary, bound: Sequence[Name] = ()) -> Text:
@@ -32,11 +35,20 @@ def prose(sentence: str, vocabulary: Vocabulary, bound: Sequence[Name] = ()) -> 
         count, formula = _formula_at(words[position : position + _MOST_WORDS], names, vocabulary, bound)
         position += count or 1
         last, space = words[position - 1], " " * (position < len(words))
-        if formula:
-            spans += [*inline(formula), last[len(last.rstrip(_CLOSING)) :] + space]
+        if setting := inline(formula) if formula else _letter(last.rstrip(_CLOSING)):
+            spans += [*setting, last[len(last.rstrip(_CLOSING)) :] + space]
         else:
             spans[-1] = f"{spans[-1]}{last}{space}"
     return tuple(filter(None, spans))
+
+
+def _letter(word: str) -> Text:
+    """Set a word that is one letter, perhaps with Unicode subscripts and an argument, as a derivation's own are."""
+    parts = _LETTER.fullmatch(word)
+    if parts is None or word in ("a", "A", "I"):
+        return ()
+    letter, subscript = latex_letters(LETTER_NAMES.get(parts[1], parts[1])), unicodedata.normalize("NFKC", parts[2])
+    return (Math(letter + (f"_{{{subscript}}}" if subscript else "") + parts[3]),)
 
 
 def _formula_at(

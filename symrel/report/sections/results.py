@@ -131,12 +131,26 @@ def _new_terms(answer: Found, explained: set[str]) -> Iterator[Passage]:
 def _new_steps(
     derivation: _Derivation, homes: dict[Step, Node], setter: Typesetter, vocabulary: Vocabulary
 ) -> Iterator[Passage]:
-    for is_shown, group in groupby([(step, homes.get(step)) for step in derivation.steps], lambda pair: bool(pair[1])):
+    """Yield the steps, with a pointer in place of each run of them that an earlier result has."""
+    placed: list[tuple[Step, Node | None]] = []
+    for step in reversed(_before_result(derivation)):
+        # Mere words go with the step that they lead to.
+        stays = not step.formulas and not (placed and placed[0][1])
+        placed.insert(0, (step, None if stays else homes.get(step)))
+    for is_shown, group in groupby(placed, lambda pair: pair[1] is not None):
         if is_shown:
-            earlier = [inline(home) for home in dict.fromkeys(home for _, home in group) if home]
+            earlier = [inline(home) for home in dict.fromkeys(home for step, home in group if step.formulas) if home]
             yield Passage(("Proceed as for ", *joined(earlier, " and "), "."))
             continue
         for step, _ in group:
-            if step.formulas:
-                homes[step] = derivation.symbol
+            homes.setdefault(step, derivation.symbol)
             yield shown(setter, step.formulas, prose(step.words, vocabulary))
+
+
+def _before_result(derivation: _Derivation) -> Sequence[Step]:
+    """Leave out a last step that only repeats the result, which heads the derivation."""
+    match derivation.steps, derivation.answer:
+        case [*steps, Step(_, (tree.Relation((left, right)), *parts))], Found() as answer:
+            if left == derivation.symbol and right in (answer.tree, answer.display) and len(parts) <= len(answer.parts):
+                return steps
+    return derivation.steps
