@@ -41,23 +41,31 @@ class Trace:
     laws: dict[tuple[Name, Law], None] = field(default_factory=dict)
     # The parameters that `at` leaves open.
     open: dict[Variable, None] = field(default_factory=dict)
+    # Tests whose branches have domains of their own, the outer after the inner.
+    forks: list[Exact] = field(default_factory=list)
+    # Values at whose zeros the closed form of a sum or integral breaks down, and holds only as a limit.
+    seams: list[Exact] = field(default_factory=list)
 
 
 def _no_model(measure: Measure | Property, scope: Scope) -> Value:
     raise InputError("a measure cannot stand here: a model may use only notation that rests on parameters")
 
 
+def _is_numbered(subscripts: Sequence[object]) -> bool:
+    """Say whether a name could be a member of a family, as `lambda_1` could and `lambda_s` could not."""
+    return not any(isinstance(part, str) for part in subscripts)
+
+
 @dataclass(frozen=True, eq=False)
 class Scope:
     """The values of names.
 
-        `given` values reach into notation and models, as `at` does; `local` ones, such as the index of a sum, do not.
-        `point` may give a value to a parameter that is left open. `region` is what may be assumed of the rest.
+    `given` values reach into notation and models, as `at` does; `local` ones, such as the index of a sum, do not.
+    `point` may give a value to a parameter that is left open. `region` is what may be assumed of the rest.
 
-        >>> from symrel.formula.members import Member
-    from symrel.formula.names import plain
-        >>> Scope(Declarations(sizes={plain("n"): 3})).giving({plain("n"): 5}).value_of(plain("n"))
-        5
+    >>> from symrel.formula.names import plain
+    >>> Scope(Declarations(sizes={plain("n"): 3})).giving({plain("n"): 5}).value_of(plain("n"))
+    5
     """
 
     declarations: Declarations
@@ -172,10 +180,15 @@ class Scope:
 
     def _member(self, stem: Stem, subscripts: Sequence[Subscript]) -> Exact | None:
         """Return a member of a family, if nothing is said of any member on its own."""
-        alike = self.declarations.shaped_like(stem, len(subscripts))
+        alike = [
+            entry
+            for entry in self.declarations.shaped_like(stem, len(subscripts))
+            if _is_numbered(entry.signature.subscripts)
+        ]
         if len(alike) != 1 or not isinstance(family := alike[0], Parameter) or family.domain is Domain.INTEGER:
             return None
-        if any((name.stem, len(name.subscripts)) == (stem, len(subscripts)) for name in self.given):
+        numbered = (name for name in self.given if _is_numbered(name.subscripts))
+        if any((name.stem, len(name.subscripts)) == (stem, len(subscripts)) for name in numbered):
             return None
         formulas = [exact(part) for part in subscripts if not isinstance(part, str)]
         return exact(Member(stem, family.domain, formulas)) if len(formulas) == len(subscripts) else None
@@ -244,7 +257,7 @@ class Scope:
         domain = parameter.domain if parameter else Domain.INTEGER
         cause = f"{name} = {value} is outside its domain, {domain}"
         if domain is Domain.INTEGER and not is_whole(value):
-            raise DomainError(cause)
+            raise OutOfReachError(f"{name} = {value} may not be whole") if value.variables else DomainError(cause)
         if domain is Domain.REAL or parameter is None or parameter.implied:
             return
         if domain is Domain.POSITIVE:

@@ -100,3 +100,16 @@ def test_a_measure_is_derived_for_a_general_size(formula, by_hand):
     general = derived(formula, n="n").text
     value = derived(general, **{"n": "7", "lambda": "2", "mu": "5"}).exact
     assert sympy.Rational(value) == by_hand(sympy.Integer(2), sympy.Integer(5), 7)
+
+
+def test_a_name_with_a_word_for_its_subscript_is_no_member_of_a_family():
+    text = """
+    parameters = { 'lambda[1..n]' = "positive", lambda_s = "positive" }
+    sizes = { n = 2 }
+    [[claims]]
+    printed = "sum(lambda[i] + lambda_s, i in 1..n) = n*lambda_s + sum(lambda[i], i in 1..n)"
+    each = "n in 1.."
+    at = { lambda_s = 2 }
+    """
+    document = read_document(text, FILE)
+    assert isinstance(prove_for_all(Evaluator(document.theory), document.claims[0]), Proved)
