@@ -411,3 +411,10 @@ def test_input_within_the_limits_is_read():
     assert isinstance(read.read_formula(r"\frac{1}{1+" * 99 + "a" + "}" * 99, VOCABULARY), tree.Quotient)
     assert len(read.read_formula("+".join(["a"] * 20_000), VOCABULARY).terms) == 20_000
     assert len(read.read_formula("ab" * 5000, VOCABULARY).factors) == 10_000
+
+
+def test_the_exponential_stands_beside_names_that_have_its_letter():
+    vocabulary = vocabulary_of("a t e_1 e_U")
+    assert (
+        plain_text(read.read_formula("e^{-at} e_U + ae^t + e^2_1", vocabulary)) == "exp(-a*t)*e_U + a*exp(t) + e_1**2"
+    )

@@ -40,6 +40,8 @@ def word(parser: Parser, in_script: bool = False) -> Node:
     if token.text in LETTER_COMMANDS and not parser.lexicon.shapes(token.text):
         token = stream.take()._replace(text=LETTER_COMMANDS[token.text])
         stream.push(token)
+    if _is_power_of_e(parser):
+        return _built_in(parser, "e")
     if _ends_a_run(parser.lexicon, token.text, stream.peek(1)):
         return symbols.symbol(parser, in_script)
     runs = _splits(parser.lexicon, token.text, stream.peek(1)) if token.kind is not Kind.NAME else []
@@ -55,6 +57,14 @@ def word(parser: Parser, in_script: bool = False) -> Node:
     if len(token.text) > 1 and token.text != "Pi" and _is_built_in(token.text.lower()):
         return _built_in(parser, token.text.lower())
     raise parser.error(_unknown(parser))
+
+
+def _is_power_of_e(parser: Parser) -> bool:
+    """Say whether `e^x` comes next, in a file that declares `e` only with subscripts."""
+    stream, shapes = parser.stream, parser.lexicon.shapes("e")
+    if (stream.peek().text, stream.peek(1).text) != ("e", "^") or stream.peek(3).text == "_":
+        return False
+    return shapes is not None and 0 not in shapes.counts and shapes.marks == {""}
 
 
 def _is_built_in(text: str) -> bool:
