@@ -5,15 +5,16 @@ from itertools import islice
 
 from symrel.algebra.atom import NULL, Function
 from symrel.algebra.calculus import rewrite, unfold
-from symrel.algebra.choice import Choice
+from symrel.algebra.choice import Choice, outermost_choices
 from symrel.algebra.exact import Exact
 from symrel.algebra.identity import vanishes
 from symrel.algebra.inequality import Proof, establish, is_empty, sample_points
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.zero import is_zero
-from symrel.claims.asymptotic import UnwitnessedError, expansions_agree
-from symrel.claims.cases import Case, cases_where
+from symrel.claims.asymptotic import UnwitnessedError, expansions_agree, small_variables
+from symrel.claims.cases import Case, cases_with_edges
 from symrel.claims.comparison import Demand, demands, is_asymptotic
+from symrel.claims.exceptional import degenerate_values, is_real_nowhere, need_whole_factorials, seams
 from symrel.claims.instances import Instance, require_values
 from symrel.claims.witness import NO_EVIDENCE, Witness, certain_sign, point_in, try_point, with_trial_laws
 from symrel.errors import DivergenceError, DomainError, InputError, OutOfReachError, UndefinedError
@@ -66,7 +67,7 @@ class _Attempt:
 
     def __init__(self, evaluator: Evaluator, instance: Instance, link: tree.Relation) -> None:
         self.evaluator, self.instance, self.link = evaluator, instance, link
-        self.waiting = cases_where(instance.claim.where, instance.scope.afresh())
+        self.waiting = cases_with_edges(instance.claim.where, instance.scope, Case())
         self.methods: dict[str, None] = {}
         self.doubts: list[str] = []
         self.examined: set[object] = set()
@@ -100,31 +101,47 @@ class _Attempt:
 
     def _settle(self, case: Case) -> Witness | None:
         scope = case.scope(self.instance.scope)
-        require_values(scope)
-        try:
-            found = demands(self.link, self.evaluator.deferring(scope) if self.link.operators[0] == "=" else scope)
-        finally:
-            self.is_general |= any(isinstance(law, GeneralLaw) for _, law in scope.trace.laws)
-        inner = self._interior(case, scope)
-        if inner is None or (inner.region.facts and is_empty(inner.region)):
+        found = self._demands(case, scope)
+        inner = None if found is None else self._interior(case, scope)
+        if found is None or inner is None or (inner.region.facts and is_empty(inner.region)):
             return None
+        if is_real_nowhere(found, inner.region):
+            raise UndefinedError("a root or a logarithm is real nowhere in the domain")
         if is_asymptotic(self.link, self.instance.claim):
             return self._settle_expansions(found, inner, scope)
         for demand in found:
-            if witness := self._meet(demand.fact, inner):
+            if witness := self._meet(demand.fact, inner, scope.trace.seams):
                 return witness
         self.settled += 1
+        return None
+
+    def _demands(self, case: Case, scope: Scope) -> list[Demand] | None:
+        """Evaluate the link on a case, or else split the case by a test whose branches have domains of their own."""
+        found, trace = None, scope.trace
+        try:
+            require_values(scope)
+            found = demands(self.link, self.evaluator.deferring(scope) if self.link.operators[0] == "=" else scope)
+        except (DomainError, UndefinedError, OutOfReachError) as error:
+            if not trace.forks:
+                # What has no value while all rates are positive may have one where a rate is 0.
+                if isinstance(error, UndefinedError):
+                    self._queue_zeros(case, *(fact.value for fact in trace.facts if fact.shapes))
+                raise
+        finally:
+            self.is_general |= any(isinstance(law, GeneralLaw) for _, law in trace.laws)
+        if not trace.forks:
+            return found
+        choice = _first_choice(trace.forks[-1])
+        self._split(case, trace.forks[-1] if choice is None else choice.operands[0])
         return None
 
     def _interior(self, case: Case, scope: Scope) -> Case | None:
         """Return the part of a case on which the values just found hold, and queue the rest."""
         facts = list({(fact, fact.shapes): fact for fact in scope.trace.facts}.values())
         if choice := _first_choice(*(fact.value for fact in facts)):
-            self._split(case, choice)
+            self._split(case, choice.operands[0])
             return None
-        for fact in facts:
-            if fact.shapes:
-                self._queue_zeros(case, fact.value)
+        self._queue_zeros(case, *(fact.value for fact in facts if fact.shapes))
         inner = case.given(*(Fact(fact.value, fact.signs - NULL) if fact.shapes else fact for fact in facts))
         if len(inner) == 1 and inner[0].fixed == case.fixed:
             return inner[0]
@@ -133,21 +150,23 @@ class _Attempt:
         self.waiting += inner
         return None
 
-    def _split(self, case: Case, choice: Choice) -> None:
-        parts = case.by_sign(choice.operands[0])
+    def _split(self, case: Case, test: Exact) -> None:
+        if any(variable.tag for variable in test.variables):
+            raise OutOfReachError("a formula is given by cases of a bound variable")
+        parts = case.by_sign(test)
         # A part that was met before is not examined again, and may be the very one that led here.
         if any(part.key == case.key or part.key in self.examined for part in parts) or len(self.waiting) > _MOST_CASES:
             raise OutOfReachError("a formula given by cases could not be taken apart")
         self.waiting += parts
 
-    def _queue_zeros(self, case: Case, value: Exact) -> None:
-        for edge in case.given(Fact(value, NULL)):
-            if edge.fixed != case.fixed:
-                self.waiting.append(edge)
-            elif not is_empty(edge.region):
-                self.doubts.append(f"the points where {value} is 0 could not be examined")
+    def _queue_zeros(self, case: Case, *values: Exact) -> None:
+        for value in dict.fromkeys(values):
+            try:
+                self.waiting += case.edges(value)
+            except OutOfReachError as error:
+                self.doubts.append(error.cause)
 
-    def _meet(self, fact: Fact, case: Case) -> Witness | None:
+    def _meet(self, fact: Fact, case: Case, divisors: list[Exact]) -> Witness | None:
         """Prove a fact on a case, or split the case, or find a witness."""
         value = _resolved(fact.value, case.region)
         if 0 in fact.signs and (method := _vanishing(value, solving=fact.signs == NULL)):
@@ -155,6 +174,9 @@ class _Attempt:
             return None
         if not value.variables and not self.is_general and fact.signs != NULL:
             return self._meet_in_numbers(Fact(value, fact.signs), case)
+        if 0 in fact.signs and _is_bounded_as_it_stands(Fact(value, fact.signs), case.region):
+            self.methods["the bounds of a probability"] = None
+            return None
         if witness := self._search(case, 2):
             return witness
         closed = _resolved(unfold(value), case.region)
@@ -162,10 +184,12 @@ class _Attempt:
             self.methods[method] = None
             return None
         if choice := _first_choice(closed):
-            self._split(case, choice)
+            self._split(case, choice.operands[0])
             return None
         if fact.signs == NULL and not any(one.signs == NULL for one in case.region.facts):
             raise OutOfReachError("the two sides do not reduce to one form")
+        need_whole_factorials(closed, case.region)
+        self._queue_zeros(case, *seams(Fact(value, fact.signs), closed, divisors, case.region))
         return self._meet_by_bounds(Fact(closed, fact.signs), case)
 
     def _meet_in_numbers(self, fact: Fact, case: Case) -> Witness | None:
@@ -178,11 +202,6 @@ class _Attempt:
         raise OutOfReachError("rigorous bounds cannot tell the two sides apart")
 
     def _meet_by_bounds(self, fact: Fact, case: Case) -> Witness | None:
-        if 0 not in fact.signs:
-            # A derived formula may break down where the measure does not, and continuity keeps no inequality strict.
-            for factor, _ in fact.value.denominator.factors()[1]:
-                if fact.value.functions and not factor.functions:
-                    self._queue_zeros(case, factor)
         found = establish(fact, case.region.given(*law_facts(fact.value)))
         if isinstance(found, Proof):
             self.methods[found.method] = None
@@ -199,6 +218,8 @@ class _Attempt:
             if isinstance(outcome, Witness):
                 return outcome
             self.methods[outcome] = None
+            small = small_variables(self.instance.claim.small, scope)
+            self._queue_zeros(case, *degenerate_values(demand, small, case.region))
         self.settled += 1
         return None
 
@@ -226,6 +247,12 @@ def _vanishing(value: Exact, *, solving: bool) -> str | None:
     return "the balance equations" if follows_from_balance(value) else vanishes(value)
 
 
+def _is_bounded_as_it_stands(fact: Fact, region: Region) -> bool:
+    """Say whether what is known of unsolved measures settles a fact."""
+    functions = fact.value.functions
+    return bool(functions) and all(atom.deferred for atom in functions) and region.signs(fact.value) <= fact.signs
+
+
 def _resolved(value: Exact, region: Region) -> Exact:
     """Take the branch of each choice that the region settles."""
 
@@ -239,5 +266,4 @@ def _resolved(value: Exact, region: Region) -> Exact:
 
 
 def _first_choice(*values: Exact) -> Choice | None:
-    """Return an innermost choice, to split on."""
-    return next((atom for value in values for atom in value.all_functions() if isinstance(atom, Choice)), None)
+    return next((choice for value in values for choice in outermost_choices(value)), None)

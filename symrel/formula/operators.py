@@ -102,6 +102,19 @@ def _passing_to_limit(value: Value, change: Callable[[Exact], Exact | Infinity])
         raise DivergenceError(error.cause) from error
 
 
+def _new_divisors(before: Value, after: Value, scope: Scope) -> list[Exact]:
+    """Return the polynomials that may vanish, and that an operator's result divides by though its operand does not."""
+
+    def divisors(value: Value) -> list[Exact]:
+        entries = value.entries if isinstance(value, ExactMatrix) else [value]
+        below = [entry.denominator for entry in entries if isinstance(entry, Exact)]
+        return [factor for one in below if 0 in scope.region.signs(one) for factor, _ in one.factors()[1]]
+
+    found = [factor for factor in divisors(after) if not factor.functions and 0 in scope.region.signs(factor)]
+    old = divisors(before) if found else []
+    return [factor for factor in found if factor not in old]
+
+
 def continued_to(value: Exact, variable: Variable, point: Exact, scope: Scope) -> Exact:
     """Return a function's value at a point, or its limit there if the formula breaks down."""
     try:
@@ -179,7 +192,9 @@ def _integral(node: tree.Integral, scope: Scope) -> Value:
     if domain is Domain.REAL:
         domain = _domain_around(None, [low, high], scope)
     variable, value = as_function_of(name, domain, lambda inside: inside.evaluate(node.body), scope)
-    return _passing_to_limit(value, lambda f: integrate(f, variable, low, high, scope.region))
+    result = _passing_to_limit(value, lambda f: integrate(f, variable, low, high, scope.region))
+    scope.trace.seams += _new_divisors(value, result, scope)
+    return result
 
 
 def _limit(node: tree.Limit, scope: Scope) -> Value:
@@ -210,9 +225,13 @@ def _limit_of(
         variable, value = as_function_of(name, Domain.INTEGER, body, scope)
     if isinstance(value, Infinity) and not order:
         return value
-    return _passing_to_limit(
+    result = _passing_to_limit(
         value, lambda f: limit(derivative(f, variable, order), variable, target, side, scope.region)
     )
+    # A limit need not be continuous in the other parameters, so where its formula breaks down it is taken anew.
+    for divisor in _new_divisors(value, result, scope):
+        scope.require(Fact(divisor, ANY_SIGN, shapes=True))
+    return result
 
 
 def _repeated(node: tree.Repeated, scope: Scope) -> Value:
@@ -248,6 +267,12 @@ def _closed_sum(node: tree.Repeated, low: Exact, high: Exact | Infinity, scope: 
         raise NotWholeError(f"no closed form is known for a {node.operation} from {low} to {high}")
     index, inside = _local_variable(node.index, Domain.INTEGER, scope)
     value = inside.evaluate(node.body)
-    if any(index in fact.value.variables for fact in scope.trace.facts):
+    ends = [exact(index) - low, *([high - exact(index)] if isinstance(high, Exact) else [])]
+    between = scope.region.given(*(Fact(end, NONNEGATIVE) for end in ends))
+    met = [fact for fact in scope.trace.facts if index in fact.value.variables]
+    scope.trace.facts[:] = [fact for fact in scope.trace.facts if fact not in met]
+    if any(fact.shapes or not between.signs(fact.value) <= fact.signs for fact in met):
         raise OutOfReachError("the domain depends on the index of a sum")
-    return _passing_to_limit(value, lambda f: summation(f, index, low, high, scope.region))
+    result = _passing_to_limit(value, lambda f: summation(f, index, low, high, scope.region))
+    scope.trace.seams += _new_divisors(value, result, scope)
+    return result

@@ -3,7 +3,7 @@
 from itertools import count
 
 from symrel.formula import tree
-from symrel.formula.compose import length, multiplied
+from symrel.formula.compose import added, length, multiplied, negated
 from symrel.formula.names import Name, plain
 from symrel.formula.vocabulary import Vocabulary
 
@@ -31,10 +31,9 @@ def with_named_roots(formula: tree.Node, vocabulary: Vocabulary) -> tuple[tree.N
             name = plain(root_letter, len(roots) + 1) if several else plain(root_letter)
             return tree.symbol_for(roots.setdefault(node, name))
         if isinstance(node, tree.Call) and node.function == "exp" and (split := _rate_and_time(node.arguments[0])):
-            sign, rate, time = split
+            rate, time = split
             name = rates.setdefault(rate.map(named), plain(rate_letter, len(rates) + 1))
-            exponent = multiplied([tree.symbol_for(name), *time])
-            return tree.Call("exp", (tree.Negative(exponent) if sign < 0 else exponent,))
+            return tree.Call("exp", (multiplied([tree.symbol_for(name), *time]),))
         return node.map(named)
 
     display = named(formula)
@@ -45,8 +44,8 @@ def _is_long_root(node: tree.Node) -> bool:
     return isinstance(node, tree.Call) and node.function == "sqrt" and length(node) > 6
 
 
-def _rate_and_time(exponent: tree.Node) -> tuple[int, tree.Node, list[tree.Node]] | None:
-    """Split an exponent into its sign, a rate with a long root in it, and the other factors."""
+def _rate_and_time(exponent: tree.Node) -> tuple[tree.Node, list[tree.Node]] | None:
+    """Split an exponent into a rate with a long root in it, and the other factors."""
     sign, node = (-1, exponent.operand) if isinstance(exponent, tree.Negative) else (1, exponent)
     top, bottom = (node.numerator, node.denominator) if isinstance(node, tree.Quotient) else (node, None)
     factors = top.factors if isinstance(top, tree.Product) else (top,)
@@ -54,4 +53,5 @@ def _rate_and_time(exponent: tree.Node) -> tuple[int, tree.Node, list[tree.Node]
     if len(rates) != 1:
         return None
     others = [factor for factor in factors if factor is not rates[0]]
-    return sign, rates[0] if bottom is None else tree.Quotient(rates[0], bottom), others
+    rate = added(map(negated, rates[0].terms)) if sign < 0 else rates[0]
+    return rate if bottom is None else tree.Quotient(rate, bottom), others
