@@ -5,7 +5,7 @@ from math import prod
 
 from flint import ctx
 
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONZERO, NULL, POSITIVE, Atom, Signs, Variable
+from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Atom, Signs, Variable
 from symrel.algebra.balls import PRECISIONS, enclose
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
@@ -42,8 +42,14 @@ def signs_of(value: Exact) -> Signs:
         constant, factors = value.factors()
         signs = signs_of(exact(constant))
         for factor, power in factors:
-            signs = times(signs, raised(_by_terms(factor) & _by_terms(_rescaled(factor)), power))
+            signs = times(signs, raised(_of_irreducible(factor), power))
     return signs
+
+
+def _of_irreducible(factor: Exact) -> Signs:
+    if (atom := (factor + 1).atom) is not None:
+        return times(atom.signs_below_one(signs_of), NEGATIVE)
+    return _by_terms(factor) & _by_terms(_rescaled(factor))
 
 
 def _by_ball(value: Exact) -> Signs:
