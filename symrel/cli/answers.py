@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 
+from symrel.cli.steps import steps_as_json
 from symrel.cli.terminal import Terminal
 from symrel.formula.latex import latex
 from symrel.formula.tree import Property, Relation, symbol_for
@@ -64,4 +65,4 @@ def _result(derivation: Derivation) -> dict[str, object]:
         return {"name": derivation.name, "error": str(derivation.error)}
     extras = {"value": answer.exact, "decimal": answer.decimal, "remarks": answer.remarks}
     present = {key: value for key, value in extras.items() if value}
-    return {"name": derivation.name, "text": answer.text, "latex": answer.latex, **present}
+    return {"name": derivation.name, "text": answer.text, "latex": answer.latex, **present, **steps_as_json(derivation)}

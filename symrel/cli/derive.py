@@ -7,6 +7,7 @@ import click
 from symrel.cli.options import budget_option, json_option, limit_option, pairs
 from symrel.cli.status import ExitStatus, status_of_error, worst
 from symrel.cli.terminal import Progress, Terminal, complain
+from symrel.errors import SymrelError
 
 
 # A formula may begin with a minus sign, so what is not an option is passed on.
@@ -16,6 +17,7 @@ from symrel.cli.terminal import Progress, Terminal, complain
 @click.option("--at", metavar="NAME=VALUE", multiple=True, callback=pairs, help="Give a name a value, or a law.")
 @click.option("--small", metavar="NAME", multiple=True, help="Give the leading terms as this parameter tends to 0.")
 @click.option("--form", metavar="FORM", help='factored, expanded, partial-fractions, or "ratio:rho=lambda/mu".')
+@click.option("--steps", is_flag=True, help="Show a derivation that can be followed by hand.")
 @click.option("--latex", "as_latex", is_flag=True, help="Print LaTeX.")
 @click.option("--plain", is_flag=True, help="Print one line of plain text for each formula.")
 @json_option
@@ -29,6 +31,7 @@ def derive(
     at: list[tuple[str, str]],
     small: tuple[str, ...],
     form: str | None,
+    steps: bool,
     as_latex: bool,
     plain: bool,
     as_json: bool,
@@ -45,27 +48,35 @@ def derive(
 
     with LocalPool() as pool:
         from symrel.cli.answers import print_answer, print_answers_as_json, print_latex
+        from symrel.cli.steps import StepPrinter, step_finder
         from symrel.paper.load import load_document
         from symrel.runner.deriving import Deriver
 
         progress, finished = Progress(), []
         deriver = Deriver(load_document(file), formulas, at, small, pool, budget)
         terminal = Terminal(sys.stdout, plain)
+        printer = StepPrinter(terminal, deriver.setting.theory.vocabulary if as_latex else None)
+        explain = step_finder() if steps else None
         try:
-            for derivation in deriver.derive(form, lambda name: progress.show(f"deriving {name}")):
+            for derivation in deriver.derive(form, lambda name: progress.show(f"deriving {name}"), explain):
                 progress.clear()
                 finished.append(derivation)
                 if derivation.error:
                     complain(derivation.error)
-                elif as_latex:
+                elif as_latex and not isinstance(derivation.steps, list):
                     print_latex(derivation, terminal, deriver.setting.theory.vocabulary)
-                elif not as_json:
+                elif not as_json and not as_latex:
                     print_answer(derivation, terminal)
+                if isinstance(derivation.steps, SymrelError):
+                    complain(derivation.steps)
+                elif derivation.steps is not None and not as_json:
+                    printer.print(derivation)
         finally:
             progress.clear()
             if as_json and finished:
                 print_answers_as_json(finished)
-    return worst(status_of_error(derivation.error) for derivation in finished if derivation.error)
+    errors = (error for one in finished for error in (one.error, one.steps) if isinstance(error, SymrelError))
+    return worst(map(status_of_error, errors))
 
 
 def _refuse_unknown_options(context: click.Context, arguments: tuple[str, ...]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from symrel.errors import InputError, Place, SymrelError, located
 from symrel.formula.tree import Node
@@ -11,6 +12,8 @@ from symrel.paper.questions import setting_for
 from symrel.runner.pool import Pool
 from symrel.runner.task import subject_of
 from symrel.runner.work import Answer, derive_one, list_notation
+
+Explain = Callable[..., Sequence[Any]]
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Derivation:
     answer: Answer | None = None
     error: SymrelError | None = None
     approximate: bool = False
+    # What `explain` gave, or why it gave nothing.
+    steps: Sequence[Any] | SymrelError | None = None
 
 
 class Deriver:
@@ -46,9 +51,15 @@ class Deriver:
         self.run = partial(pool.run_within, budget, subject_of(self.setting.theory))
 
     def derive(
-        self, form: str | None = None, waiting: Callable[[str], None] = lambda name: None
+        self,
+        form: str | None = None,
+        waiting: Callable[[str], None] = lambda name: None,
+        explain: Explain | None = None,
     ) -> Iterator[Derivation]:
-        """Yield each derivation, calling `waiting` with its name now and then. A failure does not stop the rest."""
+        """Yield each derivation, calling `waiting` with its name now and then. A failure does not stop the rest.
+
+        `explain(evaluator, formula, at)` finds the steps to each answer, in the worker and with a budget of its own.
+        """
         setting = self.setting
         for name, asked in self._asked():
             try:
@@ -57,7 +68,16 @@ class Deriver:
             except SymrelError as error:
                 yield Derivation(name, error=type(error)(f"{name}: {error.cause}", error.place or self._place))
             else:
-                yield Derivation(name, formula, answer, approximate=bool(setting.small))
+                steps = self._steps(explain, name, formula, waiting) if explain else None
+                yield Derivation(name, formula, answer, approximate=bool(setting.small), steps=steps)
+
+    def _steps(
+        self, explain: Explain, name: str, formula: Node, waiting: Callable[[str], None]
+    ) -> Sequence[Any] | SymrelError:
+        try:
+            return self.run(explain, formula, self.setting.at, waiting=partial(waiting, f"the steps of {name}"))
+        except SymrelError as error:
+            return type(error)(f"the steps of {name}: {error.cause}", error.place or self._place)
 
     def _asked(self) -> Sequence[tuple[str, str | Node]]:
         if self._texts:

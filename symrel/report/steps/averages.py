@@ -1,14 +1,18 @@
 """Long-run measures, as sums over the long-run probabilities."""
 
-from symrel.algebra.exact import ONE, Exact, total
+from symrel.algebra.exact import ONE, Exact, exact, total
+from symrel.algebra.laplace import laplace
+from symrel.formula import tree
 from symrel.formula.compose import added, divided
 from symrel.formula.tree import Node
+from symrel.formula.values import as_scalar
 from symrel.measures.catalogue import indicator
 from symrel.measures.regenerative.long_run import crossings
 from symrel.models.model import Model, Row
 from symrel.report.steps.balance import show_balance
 from symrel.report.steps.renewal import LongRun, show_renewal
 from symrel.report.steps.supplementary import Supplementary
+from symrel.report.steps.uses import Use, at_time
 from symrel.report.steps.working import Goal, Working, conclude
 
 
@@ -54,16 +58,21 @@ def derive_period(work: Working, goal: Goal, up: bool) -> None:
     conclude(work.board, f"{words}, over the flow from the up states into the down ones:", goal, formula)
 
 
-def derive_remaining(work: Working, goal: Goal, states: frozenset[int], s: Exact | None) -> None:
-    """Derive the transform at s of the density of the time left of a duration; with no s, that density."""
+def derive_remaining(work: Working, goal: Goal, use: Use, states: frozenset[int], argument: Exact) -> None:
+    """Derive the density of the time that is left of a duration, or its transform."""
     found = show_renewal(work)
     densities = Supplementary(work, found)
     densities.show()
-    if s is None:
-        conclude(work.board, f"Inverting the transform of {work.labels.names(states)}:", goal)
-    else:
-        terms = (densities.transform(state, s) for state in sorted(states) if state in found.endings)
-        conclude(work.board, f"For {work.labels.names(states)}:", goal, added(terms))
+
+    def transform(s: Exact) -> Node:
+        return added(densities.transform(state, s) for state in sorted(states) if state in found.endings)
+
+    if isinstance(use.node, tree.Measure) and use.node.name == "remaining_transform":
+        conclude(work.board, f"For {work.labels.names(states)}:", goal, transform(argument))
+        return
+    u, s = work.letters.variable("left"), exact(work.letters.variable("frequency"))
+    work.board.confirm(transform(s), laplace(as_scalar(at_time(use, exact(u))), u, s))
+    conclude(work.board, f"Inverting the transform for {work.labels.names(states)}:", goal)
 
 
 def _flow(work: Working, found: LongRun, source: frozenset[int], target: frozenset[int]) -> Node:

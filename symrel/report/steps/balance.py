@@ -22,11 +22,15 @@ def balance_equation(work: Working, state: int, symbols: Mapping[int, Node]) -> 
     return equation(work.weighted({state: outflow}, symbols), work.weighted(inflow, symbols))
 
 
-def balance_words(work: Working) -> str:
+def balance_words(work: Working, example: tree.Symbol | None = None) -> str:
     """Return what the balance equations say."""
-    if work.model.discrete:
-        return "The long-run probabilities are the same after one more step (the balance equations)"
-    return "In the long run, the flow out of each state equals the flow into it (the balance equations)"
+    letter = f" {inline(tree.Symbol(example.stem))}" if example else ""
+    law = (
+        "one more step leaves them as they are"
+        if work.model.discrete
+        else "the flow out of a state equals the flow into it"
+    )
+    return f"The long-run probabilities{letter} obey the balance equations, as {law}"
 
 
 def show_classes(work: Working, classes: Sequence[Sequence[int]], chances: Sequence[Exact]) -> list[Node]:
@@ -62,7 +66,7 @@ def show_balance(work: Working) -> dict[int, tree.Symbol]:
             words = f"Once in {work.labels.names(own)} the model stays there, so its long-run probability is:"
             board.show(words, [equation(*own.values(), share)])
         else:
-            board.show(f"{balance_words(work)}:", [balance_equation(work, state, own) for state in own])
+            board.show(f"{balance_words(work, own[states[0]])}:", [balance_equation(work, state, own) for state in own])
             _show_solution(work, own, share)
     return symbols
 
@@ -78,7 +82,7 @@ def _show_solution(work: Working, symbols: Mapping[int, Node], share: Node) -> N
         board.show(f"With their sum, these fix the probabilities. The solution {TOO_LONG}.", [whole])
         return
     formulas = (equation(symbols[state], board.combination([(ratio, base)])) for state, ratio in ratios.items())
-    board.show(f"Solving them relative to {inline(base)}:", formulas)
-    reciprocal = divided(share, tree.Sum((tree.whole(1), *written)))
+    board.show(f"Solving them relative to {work.labels.names([home])}:", formulas)
+    reciprocal = divided(share, added([tree.whole(1), *written]))
     result = equation(base, reciprocal if len(written) < 6 else None, board.if_short(board.value(base)))
-    board.show(f"Normalising fixes {inline(base)}:", [whole, result])
+    board.show("Normalising:", [whole, result])

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
-from symrel.algebra.calculus import unfold
+from symrel.algebra.atom import Function, Variable
+from symrel.algebra.calculus import rewrite
 from symrel.algebra.exact import Exact, exact
-from symrel.algebra.identity import vanishes
-from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError
 from symrel.formula import tree
 from symrel.formula.compose import added, length, multiplied
@@ -18,6 +17,10 @@ from symrel.formula.plain import plain_text
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Node
 from symrel.formula.values import Value, as_scalar, unwrapped
+from symrel.laws.general import GeneralLaw
+from symrel.laws.quadrature import QuadratureTransform
+from symrel.report.steps.equality import are_equal
+from symrel.report.steps.powers import by_powers
 from symrel.report.steps.step import Step
 
 # A value with more terms than the first figure, or more marks than the second, is not written out.
@@ -33,15 +36,6 @@ def equation(*sides: Node | None) -> tree.Relation:
     """Return a chain of equalities, without the sides that are missing or say the same again."""
     kept = list(dict.fromkeys(side for side in sides if side is not None))
     return tree.Relation(tuple(kept), ("=",) * (len(kept) - 1))
-
-
-def are_equal(first: Value, second: Value) -> bool:
-    """Say whether two values are certain to be equal."""
-    if first == second:
-        return True
-    if not isinstance(first, Exact) or not isinstance(second, Exact):
-        return False
-    return is_zero(gap := first - second) or is_zero(gap := unfold(gap)) or vanishes(gap) is not None
 
 
 class Board:
@@ -60,6 +54,8 @@ class Board:
         self._scope = scope.afresh()
         self._meanings: dict[Node, Value] = {}
         self._variables: dict[Name, Exact] = {}
+        # The argument of a transform, by whose powers values are written.
+        self.argument: Variable | None = None
 
     def let(self, symbol: Node, value: Value) -> Node:
         """Give a symbol its meaning, and return it."""
@@ -70,7 +66,17 @@ class Board:
         """Return the formula of a value, whose variables are then known by their names."""
         if isinstance(value, Exact):
             self._variables |= {read_name(variable.name): exact(variable) for variable in value.variables}
+            value = rewrite(value, self._by_name)
+            if self.argument and self.argument in value.atoms and not value.functions:
+                return by_powers(value, self.argument)
         return express(value)
+
+    def _by_name(self, atom: Function) -> Exact | None:
+        """Return a transform that is only an integral as that of a general duration, which is written by its name."""
+        for one in self._scope.declarations.distributions:
+            if isinstance(atom, QuadratureTransform) and self._scope.law(one.name) == atom.law:
+                return GeneralLaw(str(one.name), atom.law.moment(1)).transform(atom.operands[0], atom.order)
+        return None
 
     def if_short(self, value: Value) -> Node | None:
         """Return the formula of a value, unless it is too long to read."""

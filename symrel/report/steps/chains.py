@@ -48,7 +48,7 @@ def derive_of_chain(work: Working, use: Use, goal: Goal) -> None:
         if node.name == "mttf" and isinstance(goal.value, Exact) and goal.value:
             _again_by_limit(work, goal, indicator(model.up), surviving=True)
     else:
-        _derive_long_run(work, goal, node.name, given)
+        _derive_long_run(work, goal, use, node.name, given)
 
 
 def _method(work: Working, name: str, given: list[Any], in_time: bool) -> tuple[Method, frozenset[int]]:
@@ -79,12 +79,12 @@ def _introduce(work: Working) -> None:
     )
 
 
-def _derive_long_run(work: Working, goal: Goal, name: str, given: list[Any]) -> None:
+def _derive_long_run(work: Working, goal: Goal, use: Use, name: str, given: list[Any]) -> None:
     model = work.model
     if name in ("mut", "mdt"):
         averages.derive_period(work, goal, up=name == "mut")
     elif name.startswith("remaining"):
-        averages.derive_remaining(work, goal, given[0], given[1] if name == "remaining_transform" else None)
+        averages.derive_remaining(work, goal, use, *given)
     elif name in ("flow", "frequency"):
         source, target = given or (model.up, model.down)
         averages.derive_flow(work, goal, source, target)

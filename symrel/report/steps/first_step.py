@@ -129,15 +129,12 @@ def derive_moment(work: Working, goal: Goal, target: frozenset[int], order: int,
         conclude(board, words, goal, tree.whole(int(not order)))
     elif lost := set(before) - leading_to(work.successors, target, before):
         words = f"The model may come to {work.labels.names(lost)}, from where it never enters "
-        conclude(board, f"{words}{work.labels.names(target) if target else 'such a state'}. So:", goal, _infinity(work))
+        words = f"{words}{_any_of(work, target)}" if target else "There is no state to enter"
+        conclude(board, f"{words}. So:", goal, board.write(INFINITY))
     else:
         means = [work.weighted(work.model.initial, row) for row in _show_moments(work, target, order)]
         result = added([means[1], negated(raised(means[0], 2))]) if central else means[-1]
         conclude(board, _from_the_start(work), goal, result)
-
-
-def _infinity(work: Working) -> Node:
-    return work.board.write(INFINITY)
 
 
 def _show_moments(work: Working, target: frozenset[int], order: int) -> Moments:

@@ -17,20 +17,26 @@ from symrel.report.steps.averages import jumps_between
 from symrel.report.steps.first_step import solve_first_steps
 from symrel.report.steps.inversion import Inversion
 from symrel.report.steps.periods import show_named_laws
-from symrel.report.steps.symbols import Letters, inline
+from symrel.report.steps.symbols import inline
 from symrel.report.steps.transforms import derive_transform, variables_of
-from symrel.report.steps.uses import Use, at_time
+from symrel.report.steps.uses import Use, at_time, spelt_out
 from symrel.report.steps.working import Goal, Working, conclude, show_values
 
 
-def function_of_time(use: Use, title: Node, letters: Letters, time: Node) -> tree.Symbol:
-    """Return the paper's symbol for a measure as a function of time, else a free one."""
+def function_of_time(use: Use, title: Node, time: Node) -> Node:
+    """Return the paper's symbol for a measure as a function of time, else the measure itself at that time."""
     assert isinstance(use.node, tree.Measure)
-    for one in use.scope.declarations.notation:
-        arguments = tuple(map(tree.symbol_for, one.signature.arguments))
-        if one.body is use.node and isinstance(title, tree.Symbol) and arguments == use.node.arguments[-1:]:
-            return replace(title, arguments=(time,))
-    return letters.symbol(use.node.name if use.node.name in ("availability", "reliability") else "function", of=time)
+    if isinstance(title, tree.Measure) and title.name == "starting":
+        return replace(title, arguments=(title.arguments[0], function_of_time(use, title.arguments[1], time)))
+    if isinstance(title, tree.Measure):
+        return replace(title, arguments=(*title.arguments[:-1], time))
+    definition = next(one for one in use.scope.declarations.notation if one.body is use.node)
+    if (
+        isinstance(title, tree.Symbol)
+        and tuple(map(tree.symbol_for, definition.signature.arguments)) == use.node.arguments[-1:]
+    ):
+        return replace(title, arguments=(time,))
+    return function_of_time(use, spelt_out(use.node, use.scope), time)
 
 
 def derive_in_time(work: Working, use: Use, title: Node, states: frozenset[int]) -> None:
@@ -39,20 +45,22 @@ def derive_in_time(work: Working, use: Use, title: Node, states: frozenset[int])
     model, board, name = work.model, work.board, use.node.name
     time, argument = variables_of(work)
     t, s = exact(time), exact(argument)
-    function, value = function_of_time(use, title, work.letters, board.write(t)), as_scalar(at_time(use, t))
-    transform = work.letters.transform(function, board.write(s))
+    function, value = function_of_time(use, title, board.write(t)), as_scalar(at_time(use, t))
+    letter = work.letters.symbol(name if name in ("availability", "reliability") else "function")
+    transform = work.letters.transform(function if isinstance(function, tree.Symbol) else letter, board.write(s))
+    board.argument = argument
     goal = Goal(transform, closed_form((generating if model.discrete else laplace)(value, time, s)))
     counts_failures, surviving = name in ("frequency", "failures"), name in ("reliability", "surviving")
     reward, impulse = jumps_between(model, model.up, model.down) if counts_failures else (indicator(states), {})
-    factor, why = ONE, ", each with its rate of failure" * counts_failures
+    factor, why = ONE, ", each by its rate of failure" * counts_failures
     if counts_failures and model.discrete:
-        factor, why = s, ", each with its chance of failing in the next step"
+        factor, why = s, ", each by its chance of failing in the next step"
     if name in ("uptime", "failures"):
         factor, why = factor / (1 - s if model.discrete else s), f"{why}, accumulated over time"
     if model.durations:
         _by_renewal_equations(work, goal, reward, impulse, surviving, factor)
     else:
-        derive_transform(work, goal, reward, surviving, factor, why)
+        derive_transform(work, goal, reward, surviving, factor, f"The measure {inline(function)}", why)
     if use.transformed:
         return
     if is_rational_in(as_scalar(goal.value), argument):
@@ -70,7 +78,7 @@ def _by_renewal_equations(work: Working, goal: Goal, reward: Row, impulse: Row, 
     show_named_laws(work)
     kernel = {
         i: {j: board.let(work.symbol("kernel", i, j, of=at), value) for j, value in sorted(row.items())}
-        for i, row in {**dict.fromkeys(chain.absorbing - stop, {}), **chain.probabilities}.items()
+        for i, row in {**{state: {} for state in chain.absorbing - stop}, **chain.probabilities}.items()
     }
     words = (
         f"The model regenerates in {work.labels.names(kernel)}{', until it fails' * surviving}. The time from a "
@@ -88,4 +96,9 @@ def _by_renewal_equations(work: Working, goal: Goal, reward: Row, impulse: Row, 
     if unknowns:
         solve_first_steps(work, words, unknowns, kernel, {i: earned.get(i, tree.whole(0)) for i in unknowns})
     start = multiplied([board.write(factor), work.weighted(model.initial, unknowns)])
-    conclude(board, "From the start:" if factor == 1 else "From the start, and accumulated over time:", goal, start)
+    conclude(
+        board,
+        f"From the start{', and accumulated over time' * (factor != 1)}, the measure has the transform:",
+        goal,
+        start,
+    )

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import prod
 
 from symrel.algebra.atom import NONNEGATIVE, Variable
 from symrel.algebra.certainty import has_signs
-from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.exact import ONE, Exact, exact
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.partial_fractions import signless_root
 from symrel.algebra.time.system import FREQUENCY, S
@@ -16,6 +17,7 @@ from symrel.formula.compose import added, divided, multiplied, negated, raised
 from symrel.formula.tree import Node
 from symrel.formula.values import as_scalar
 from symrel.report.steps.board import Board, equation
+from symrel.report.steps.powers import polynomial_in, with_constant, with_plain_lead
 from symrel.report.steps.symbols import Letters
 from symrel.report.steps.working import TOO_LONG, Goal
 
@@ -73,20 +75,13 @@ class Inversion:
         board.show(f"{words}:", [equation(goal.title, formula)])
 
     def _written(self, fraction: _Fraction) -> Node:
-        write, top, factor = self._board.write, fraction.top, fraction.factor
         if not fraction.power:
-            return write(top)
-        if self._discrete:
-            # 1 - a z is the form in which a geometric series is known.
-            constant = factor.coefficients(self._argument)[0]
-            sign = -1 if isinstance(write(constant), tree.Negative) or constant == -1 else 1
-            top, factor = top * sign**fraction.power, factor * sign
-        scale = write(top)
-        is_negative = isinstance(scale, tree.Negative)
-        scale = negated(scale) if is_negative else scale
-        above, below = (scale.numerator, [scale.denominator]) if isinstance(scale, tree.Quotient) else (scale, [])
-        written = divided(above, multiplied([*below, raised(write(factor), fraction.power)]))
-        return negated(written) if is_negative else written
+            return self._board.write(fraction.top)
+        x, factor = self._argument, with_plain_lead(fraction.factor, self._argument)
+        top = fraction.value * factor**fraction.power
+        above = [with_plain_lead(part, x) ** power for part, power in factors_in(top.numerator, x)]
+        below = raised(polynomial_in(factor, x), fraction.power)
+        return with_constant(top / prod(above, start=ONE), [polynomial_in(part, x) for part in above], [below])
 
     def _in_poles(self, value: Exact) -> Exact:
         """Return a transform in `S`, in which a pole is the rate or the ratio of a mode in either kind of time."""
@@ -104,7 +99,7 @@ class Inversion:
         centre = -bottom[1] / (2 * leading)
         if not has_signs(square := centre**2 - bottom[0] / leading, NONNEGATIVE):
             return None
-        constant, slope, *_ = (*(value.numerator / leading).coefficients(FREQUENCY), ZERO)
+        *lower, scale = (value.numerator / leading).coefficients(FREQUENCY)
         numbers = [tree.whole(self._poles + k) for k in (1, 2)]
         self._poles += 2
         roots = [centre + sign * signless_root(square) for sign in (1, -1)]
@@ -112,8 +107,8 @@ class Inversion:
         formulas = [equation(pole, board.write(root)) for pole, root in zip(poles, roots, strict=True)]
         residues = []
         for number, (pole, other) in zip(numbers, (poles, poles[::-1]), strict=True):
-            top = added([board.combination([(slope, pole)]), board.write(constant)])
-            residue = divided(top, added([pole, negated(other)]))
+            above = [added([pole, board.write(constant / scale)]) for constant in lower]
+            residue = with_constant(scale, above, [added([pole, negated(other)])])
             residues.append(board.let(self._letters.symbol("residue", number), board.value(residue)))
             formulas.append(equation(residues[-1], residue))
         pairs = list(zip(residues, poles, strict=True))

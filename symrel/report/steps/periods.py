@@ -15,7 +15,7 @@ from symrel.measures.regenerative.embedded import EmbeddedChain, embedded_chain
 from symrel.measures.regenerative.residues import Z, mean_over_law
 from symrel.models.model import Duration
 from symrel.report.steps.board import equation
-from symrel.report.steps.symbols import inline, listed
+from symrel.report.steps.symbols import inline
 from symrel.report.steps.working import Working
 
 Table = Mapping[int, Mapping[int, Node]]
@@ -44,9 +44,9 @@ def show_named_laws(work: Working) -> None:
     s = exact(work.letters.variable("frequency"))
     laws = {one.distribution: one.law for one in work.model.durations.values() if not isinstance(one.law, GeneralLaw)}
     write = work.board.write
-    if laws:
-        formulas = (equation(tree.Transform(name, write(s)), write(law.transform(s))) for name, law in laws.items())
-        work.board.show("The given law has the Laplace-Stieltjes transform:", formulas)
+    formulas = [equation(tree.Transform(name, write(s)), write(law.transform(s))) for name, law in laws.items()]
+    if any(formula.operators for formula in formulas):
+        work.board.show("With the law that is given, the Laplace-Stieltjes transform is:", formulas)
 
 
 def show_periods(work: Working, stop: frozenset[int] = frozenset()) -> Periods:
@@ -112,12 +112,12 @@ def _show_course(work: Working, chain: EmbeddedChain, start: int) -> tuple[dict[
         course = board.if_short(chance) if is_elementary else None
         for symbol, weight, scale in ((times[k], survival, 1 / exact(Z)), (ends[k], density, ONE)):
             formulas.append(equation(symbol, integral(course, weight, scale), board.if_short(board.value(symbol))))
-    stay, completion = (inline(work.letters.symbol(part, *work.labels[start], "k")) for part in ("stay", "completion"))
+    stay, completion = (inline(work.letters.symbol(part)) for part in ("stay", "completion"))
     board.show(
-        f"From state {work.labels.name(start)}, a fresh duration {inline(name)} runs, with density {inline(density)} "
-        f"and survival function {inline(survival)}, while exponential events alone keep the model in "
-        f"{listed(map(work.labels.name, times))}. Integrating the chance of being in state k at age {inline(x)} gives "
-        f"the mean time {stay} spent there, and the probability {completion} that the duration ends there:",
+        f"From state {work.labels.name(start)}, a fresh duration {inline(name)} runs, during which the model can be in "
+        f"{work.labels.names(times)}. The chance that exponential events put it in each at age {inline(x)}, integrated "
+        f"against the survival function, gives the mean time {stay} spent there; against the density "
+        f"{inline(tree.Symbol(density.stem))}, the probability {completion} that the duration ends there:",
         formulas,
     )
     return times, ends

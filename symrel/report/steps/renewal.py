@@ -48,6 +48,11 @@ def show_renewal(work: Working) -> LongRun:
     return found
 
 
+def running_states(work: Working, found: LongRun) -> list[int]:
+    """Return the recurrent states in which a duration runs."""
+    return [state for state in found.probabilities if state in work.model.durations]
+
+
 def _show_visits(work: Working, periods: Periods, states: Sequence[int]) -> dict[int, Node]:
     board, chances = work.board, periods.chances
     home = next((state for state in states if state in work.model.initial), states[0])
@@ -80,7 +85,8 @@ def _show_cycle(work: Working, periods: Periods, states: Sequence[int], share: N
     visited = sorted({k for i in states for k in periods.times[i]})
     words = "The long-run probability of a state is the share of a cycle that is spent there:"
     board.show(words, [per_time(periods.times, k, found.probabilities[k]) for k in visited])
-    endings = {k: work.symbol("in time", k, of=tree.whole(0)) for k in visited if k in work.model.durations}
+    densities = work.probabilities("remaining_density", running_states(work, found), tree.whole(0))
+    endings = {k: densities[k] for k in visited if k in densities}
     found.endings.update(endings)
     if endings:
         words = "Likewise, the long-run rate at which the duration ends in each state is:"

@@ -48,10 +48,10 @@ def summarise(work: Working, method: Method, stop: frozenset[int]) -> None:
 
 def _words(work: Working, method: Method) -> str:
     if method in ("time", "survival"):
-        return f"{forward_words(work, method == 'survival')} one equation to a state"
+        return f"{forward_words(work, method == 'survival')} "
     if method == "balance":
         return balance_words(work)
-    unknown = "probability of entering" if method == "reach" else "mean time until it enters"
+    unknown = "probability of entering" if method == "reach" else "mean time to enter"
     return f"For each state, the first step of the model gives an equation for the {unknown} the target"
 
 

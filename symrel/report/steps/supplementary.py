@@ -12,19 +12,20 @@ from symrel.measures.regenerative.embedded import embedded_chain
 from symrel.measures.regenerative.residues import Z, mean_over_law
 from symrel.report.steps.board import equation
 from symrel.report.steps.periods import density_of
-from symrel.report.steps.renewal import LongRun
+from symrel.report.steps.renewal import LongRun, running_states
 from symrel.report.steps.symbols import inline
 from symrel.report.steps.working import Working, show_values
 
 
 class Supplementary:
-    """The densities P_k(u) of being in state k with u left, which the regenerative solution must satisfy."""
+    """The densities P_k(u) of being in each state with u left, which the regenerative solution must satisfy."""
 
     def __init__(self, work: Working, long_run: LongRun) -> None:
         self._work, self._long_run = work, long_run
         self._chain = embedded_chain(work.model).subordinated
         self._resolvents = {i: self._chain.resolvent(i) for i in long_run.starts if i in work.model.durations}
-        self._running = sorted(long_run.endings)
+        self._running = running_states(work, long_run)
+        self._symbols = work.transforms("remaining_density", self._running, tree.whole(0))
 
     def transform(self, state: int, s: Exact) -> Node:
         """Return the symbol for the Laplace transform of a state's density, at some point."""
@@ -35,7 +36,7 @@ class Supplementary:
             for i, row in entries.items()
             if state in row
         )
-        return work.board.let(work.letters.transform(work.symbol("in time", state), work.board.write(s)), total(means))
+        return work.board.let(replace(self._symbols[state], arguments=(work.board.write(s),)), total(means))
 
     def show(self) -> None:
         """Show the equations, their transforms, the points that settle them, and the solution."""
@@ -45,7 +46,7 @@ class Supplementary:
         transforms = {k: self.transform(k, s) for k in self._running}
         self._show_equations(s, transforms)
         letter = inline(board.write(s))
-        board.show("Their Laplace transforms are:", [self._transformed(k, s) for k in self._running])
+        board.show("Taking Laplace transforms:", [self._transformed(k, s) for k in self._running])
         roots = [self._transformed(k, rate) for k in self._running if (rate := self._chain.outflow(k))]
         board.show(
             f"At {letter} = 0 a transform is the probability of its state, and at the total rate of the exponential "
@@ -69,7 +70,7 @@ class Supplementary:
     def _show_equations(self, s: Exact, transforms: Mapping[int, Node]) -> None:
         work, board, found = self._work, self._work.board, self._long_run
         u = board.write(exact(work.letters.variable("left")))
-        densities = {k: work.symbol("in time", k, of=u) for k in self._running}
+        densities = work.probabilities("remaining_density", self._running, u)
         # The equations are linear, so they hold if they do with each function of u read as its transform.
         reading: dict[Node, Value] = {}
         formulas = []
@@ -84,8 +85,9 @@ class Supplementary:
             reading[density] = duration.law.transform(s)
             loss = board.combination([(-outflow, densities[k])])
             formulas.append(equation(negated(slope), added([*self._inflow(k, densities, density), loss])))
+        letter = inline(tree.Symbol(densities[self._running[0]].stem, (), (u,)))
         words = (
-            f"The same follows by a supplementary variable. Let {inline(work.letters.symbol('in time', 'k', of=u))} be "
+            f"The method of the supplementary variable agrees. Let {letter} be "
             f"the long-run density of being in state k with a time {inline(u)} left of the duration. Then:"
         )
         board.show(words, formulas, reading)

@@ -56,11 +56,13 @@ def forward_equation(work: Working, state: int, symbols: Mapping[int, tree.Symbo
     return equation(next_moment(work, symbols[state]), work.weighted(column, symbols))
 
 
-def forward_words(work: Working, surviving: bool) -> str:
+def forward_words(work: Working, surviving: bool, example: tree.Symbol | None = None) -> str:
     """Return what the unknowns of the Kolmogorov equations are, and what these are called."""
     when = f"{'step' if work.model.discrete else 'time'} {variables_of(work)[0].name}"
-    name = "one step gives" if work.model.discrete else "the Kolmogorov equations are"
-    return f"For the probability of being in each state at {when}{', with no failure so far' * surviving}, {name}"
+    letter = f" {inline(tree.Symbol(example.stem))}" if example else ""
+    name = "Chapman-Kolmogorov" if work.model.discrete else "Kolmogorov"
+    so_far = ", with no failure so far," * surviving
+    return f"The probability{letter} of being in each state at {when}{so_far} obeys the {name} equations"
 
 
 def show_transforms(work: Working, surviving: bool) -> Transformed:
@@ -69,24 +71,26 @@ def show_transforms(work: Working, surviving: bool) -> Transformed:
     states = work.within_reach(model.down if surviving else ())
     time, argument = variables_of(work)
     t, s = board.write(exact(time)), exact(argument)
-    functions = work.probabilities("surviving" if surviving else "probability", states, t)
+    board.argument, measure = argument, "surviving" if surviving else "probability"
+    functions = work.probabilities(measure, states, t)
     start = {i: model.initial.get(i, ZERO) for i in states}
     values = _solved(work, states, s)
-    transforms = {i: board.let(work.letters.transform(functions[i], board.write(s)), values[i]) for i in states}
+    transforms = {i: board.let(one, values[i]) for i, one in work.transforms(measure, states, board.write(s)).items()}
     # The equations are linear, so they hold if they do with each function of time read as its transform.
     reading: dict[Node, Value] = {functions[i]: values[i] for i in states}
     for i in states:
         later = (values[i] - start[i]) / s if model.discrete else s * values[i] - start[i]
         reading[next_moment(work, functions[i])] = later
-    board.show(f"{forward_words(work, surviving)}:", [forward_equation(work, i, functions) for i in states], reading)
+    words = forward_words(work, surviving, functions[states[0]])
+    board.show(f"{words}:", [forward_equation(work, i, functions) for i in states], reading)
     initial = {i: board.let(replace(functions[i], arguments=(tree.whole(0),)), start[i]) for i in states if start[i]}
     others = " (the others are 0)" * (len(initial) < len(states))
     board.show(f"At the start{others}:", [equation(one, board.write(start[i])) for i, one in initial.items()])
     matrix = [[_entry(work, i, j, s) for i in states] for j in states]
     sides = [work.weighted(dict(zip(states, row, strict=True)), transforms) for row in matrix]
-    words = "Their Laplace transforms are:"
+    words = "Taking Laplace transforms:"
     if model.discrete:
-        words = f"Multiplying by powers of {inline(board.write(s))} and adding gives their geometric transforms:"
+        words = f"Multiplying by powers of {inline(board.write(s))} and adding gives the geometric transforms:"
     board.show(words, [equation(side, board.write(start[j])) for side, j in zip(sides, states, strict=True)])
     return _by_cramer(work, transforms, matrix, list(start.values()))
 
@@ -132,7 +136,12 @@ def _by_cramer(
         f"By Cramer's rule, the transform for state i is {own}/{inline(below)}, where {inline(below)} is the "
         f"determinant of these equations, and {own} has their right sides in the column of that state"
     )
-    if all(formula.operators for formula in formulas):
+    if len(matrix) == 1:
+        board.show(
+            "So the transform is a quotient:",
+            [equation(*transforms.values(), divided(above[min(above)], below)), *formulas],
+        )
+    elif all(formula.operators for formula in formulas):
         board.show(f"{words}:", formulas)
     else:
         board.show(f"{words}. The full list {TOO_LONG}.", formulas[:1])
@@ -140,17 +149,19 @@ def _by_cramer(
 
 
 def derive_transform(
-    work: Working, goal: Goal, reward: Row, surviving: bool, factor: Exact = ONE, why: str = ""
+    work: Working, goal: Goal, reward: Row, surviving: bool, factor: Exact, what: str, why: str
 ) -> None:
-    """Derive the transform of the mean of a reward, times a factor that `why` explains."""
-    if not work.within_reach(work.model.down if surviving else ()):
-        conclude(work.board, "The model starts in a down state, so:", goal, tree.whole(0))
+    """Derive the transform of the mean of a reward, times a factor that `why` explains. `what` names it."""
+    states = work.within_reach(work.model.down if surviving else ())
+    if not any(state in reward for state in states):
+        conclude(work.board, f"{what} counts no state that the model can be in, so:", goal, tree.whole(0))
         return
     found, scale = show_transforms(work, surviving), work.board.write(factor)
-    total_of = multiplied([scale, work.weighted(reward, found.transforms)])
+    sums = multiplied([scale, work.weighted(reward, found.transforms)])
     quotient = divided(work.weighted(reward, found.numerators), found.determinant)
-    words = f"The transform of the measure is a sum over {work.labels.names(reward)}{why}:"
-    conclude(work.board, words, goal, total_of, multiplied([scale, quotient]))
+    counted = work.labels.names(state for state in reward if state in found.transforms)
+    by_rule = multiplied([scale, quotient]) if len(states) > 1 else None
+    conclude(work.board, f"{what} counts {counted}{why}. So its transform is:", goal, sums, by_rule)
 
 
 def derive_by_limit(work: Working, goal: Goal, reward: Row, surviving: bool = False) -> None:
@@ -199,4 +210,4 @@ def derive_decay(work: Working, goal: Goal, rank: int, surviving: bool) -> None:
     conclude(board, words, goal)
     at_root = substitute(board.scalar(determinant), {frequency: -as_scalar(goal.value)})
     symbol = board.let(replace(determinant, arguments=(negated(goal.title),)), at_root)
-    board.show("Indeed:", [equation(symbol, tree.whole(0))])
+    board.confirm(symbol, ZERO)

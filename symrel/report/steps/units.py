@@ -70,9 +70,7 @@ class Units:
             structure = divided(share, failing) if name in ("mut", "mdt") else failing
         if in_time:
             assert time is not None
-            goal = Goal(
-                function_of_time(self._use, goal.title, self._letters, time), at_time(self._use, exact(self._time))
-            )
+            goal = Goal(function_of_time(self._use, goal.title, time), at_time(self._use, exact(self._time)))
         self._finish(goal, structure)
         return True
 
@@ -125,11 +123,12 @@ class Units:
 
     def _show_laws(self, time: Node | None) -> dict[UnitRates, Node]:
         board, symbols, formulas, meanings = self._board, {}, [], []
-        for number, (unit, names) in enumerate(self._kinds.items(), 1):
+        for unit, names in self._kinds.items():
             law = self._law(unit, time is not None)
-            symbol = self._letters.symbol("unit", *[tree.whole(number)] * (len(self._kinds) > 1), of=time)
+            symbol = self._letters.symbol("unit", *[str(names[0])] * (len(self._kinds) > 1), of=time)
             symbols[unit] = board.let(symbol, law)
-            meanings.append(f"{inline(symbol)} for {listed(inline(tree.symbol_for(name)) for name in names)}")
+            if len(names) > 1:
+                meanings.append(f" Units {listed(inline(tree.symbol_for(name)) for name in names)} are alike.")
             failed = added([_ONE, negated(symbol)])
             if time is None:
                 balance = equation(board.combination([(unit.fail, symbol)]), board.combination([(unit.repair, failed)]))
@@ -141,9 +140,10 @@ class Units:
                 slope = board.let(replace(symbol, primes=1), derivative(law, self._time))
                 balance = equation(slope, board.combination([(unit.repair, failed), (-unit.fail, symbol)]))
             formulas += [balance, equation(symbol, board.write(law))]
-        when = "in the long run" if time is None else f"at {inline(time)}, having worked at 0"
-        words = f"The units are independent. Write {'; '.join(meanings)}, for the probability that it works {when}."
-        board.show(f"{words} Each unit has an equation of its own:", formulas)
+        when = "in the long run" if time is None else f"at {inline(time)}, having worked at the start"
+        letter = inline(self._letters.symbol("unit"))
+        words = f"The units are independent.{''.join(meanings)} The probability {letter} that a unit works {when}"
+        board.show(f"{words} follows from an equation of its own:", formulas)
         return symbols
 
     def _in_symbols(self, polynomial: Exact, symbols: Mapping[UnitRates, Node]) -> Node:
@@ -165,7 +165,7 @@ class Units:
             multiplied([board.write(unit.fail), symbols[unit], self._in_symbols(slope, symbols)])
             for unit, slope in slopes.items()
         )
-        rate = board.let(self._letters.symbol("visits", of=time), board.value(formula))
+        rate = board.let(self._letters.symbol("failing", of=time), board.value(formula))
         words = (
             "The system fails when a unit fails on which it depends. The chance of that is the derivative of the "
             "polynomial by the unit's probability (Birnbaum's importance), so the frequency of failures is:"

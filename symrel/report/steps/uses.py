@@ -1,13 +1,15 @@
 """The measures that a formula rests on, found by watching it being evaluated."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from symrel.algebra.exact import Exact
 from symrel.formula import tree
+from symrel.formula.builtins import MEASURES
 from symrel.formula.express import express
 from symrel.formula.names import Name, plain
-from symrel.formula.scope import Scope
+from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node
 from symrel.formula.values import Value
 from symrel.measures.evaluator import Evaluator, Start
@@ -65,11 +67,10 @@ class Witness(Evaluator):
         start = self.start_of(use)
         if start is None and (symbol := _defined_as(use.node, use.scope)):
             return symbol
-        node = filled_in(use.node, {name: express(value) for name, value in use.scope.local.items()})
+        node = spelt_out(use.node, use.scope)
         if start is None:
             return node
-        where = filled_in(start.where, {name: express(value) for name, value in start.scope.local.items()})
-        return tree.Measure("starting", (where, node), use.node.model)
+        return tree.Measure("starting", (spelt_out(start.where, start.scope), node), use.node.model)
 
 
 def _defined_as(node: Node, scope: Scope) -> tree.Symbol | None:
@@ -80,6 +81,42 @@ def _defined_as(node: Node, scope: Scope) -> tree.Symbol | None:
     labels = (express(one) if isinstance(one, Exact) else one for one in subscripts)
     parts = tuple(tree.whole(one) if isinstance(one, int) else one for one in labels)
     return tree.Symbol(definition.signature.stem, parts, tuple(map(express, arguments)))
+
+
+def spelt_out(formula: Node, scope: Scope) -> Node:
+    """Return a formula with the values that its indices and arguments have."""
+    given = {
+        name: value for name, value in scope.given.items() if _is_argument(name, scope) and isinstance(value, Exact)
+    }
+    return filled_in(formula, {name: express(value) for name, value in {**given, **scope.local}.items()})
+
+
+def _is_argument(name: Name, scope: Scope) -> bool:
+    return any(name in one.signature.arguments for one in scope.declarations.notation)
+
+
+def setting_of(use: Use, top: Scope) -> tuple[tuple[Name, Exact], ...]:
+    """Return the sizes and parameters, times apart, that have other values at a measure than in the whole formula."""
+    times = {node for part in _times_of(use.node) for node in part.walk()}
+
+    def is_changed(name: Name, value: Exact) -> bool:
+        parameter = top.declarations.parameter(name)
+        if (parameter and parameter.implied) or tree.symbol_for(name) in times:
+            return False
+        with suppress(MissingValueError):
+            return top.value_of(name) != value
+        return True
+
+    return tuple(
+        (name, one) for name, one in use.scope.given.items() if isinstance(one, Exact) and is_changed(name, one)
+    )
+
+
+def _times_of(node: tree.Measure | tree.Property) -> tuple[Node, ...]:
+    if isinstance(node, tree.Property):
+        return ()
+    kinds = next(kinds for kinds in MEASURES[node.name] if len(kinds) == len(node.arguments))
+    return node.arguments[-1:] if {"time", "frequency"} & set(kinds) else ()
 
 
 def filled_in(formula: Node, values: Mapping[Name, Node]) -> Node:

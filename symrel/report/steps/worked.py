@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from symrel.algebra.exact import Exact
 from symrel.algebra.matrix import ExactMatrix
 from symrel.claims.derive import closed_form
 from symrel.claims.instances import require_values
@@ -27,11 +26,12 @@ from symrel.report.steps.chains import MOST_STATES, derive_of_chain
 from symrel.report.steps.step import Step
 from symrel.report.steps.symbols import Letters, inline, listed
 from symrel.report.steps.units import Units
-from symrel.report.steps.uses import Use, Witness, filled_in
+from symrel.report.steps.uses import Use, Witness, filled_in, setting_of
 from symrel.report.steps.working import TOO_LONG, Goal, Working
 
 _MOST_MEASURES = 20
 _MOST_DEFINITIONS = 12
+_ENCLOSING = ("laplace", "generating", "starting")
 
 
 def worked_steps(evaluator: Evaluator, formula: Node, at: Mapping[Name, Node]) -> list[Step]:
@@ -50,31 +50,16 @@ def worked_steps(evaluator: Evaluator, formula: Node, at: Mapping[Name, Node]) -
         last = steps[-1].formulas[-1] if steps and steps[-1].formulas else None
         if not (isinstance(last, tree.Relation) and last.sides[0] == formula):
             steps += _result(formula, value, evaluator.scope(at), witness)
-        return _without_repeats(steps)
+        return list(dict.fromkeys(steps))
 
 
 def _distinct(witness: Witness, top: Scope) -> Iterator[Use]:
     seen = set()
     for use in list(witness.uses):
-        key = (witness.title_of(use), use.transformed, _setting(use, top))
+        key = (witness.title_of(use), use.transformed, setting_of(use, top))
         if key not in seen:
             seen.add(key)
             yield use
-
-
-def _without_repeats(steps: list[Step]) -> list[Step]:
-    return list(dict.fromkeys(steps))
-
-
-def _setting(use: Use, top: Scope) -> tuple[tuple[Name, Exact], ...]:
-    """Return the sizes and parameters that have other values where a measure is used than in the formula."""
-    declarations = top.declarations
-    return tuple(
-        (name, value)
-        for name, value in use.scope.given.items()
-        if isinstance(value, Exact) and top.given.get(name) != value
-        if not ((parameter := declarations.parameter(name)) and parameter.implied)
-    )
 
 
 def _steps_of(witness: Witness, use: Use, top: Scope) -> list[Step]:
@@ -102,19 +87,24 @@ def _derive(witness: Witness, use: Use, top: Scope, board: Board, goal: Goal) ->
         if 2 ** len(units.rates) > 4 * MOST_STATES:
             board.show(
                 f"The model has {len(units.rates):,} independent units, and its derivation is too long to show. The "
-                "measure is found from the law of each unit and the structure, or from the chain that counts like units."
+                "measure follows from the law of each unit and the structure, or from the chain that counts like units."
             )
             return
-    notation = None if is_restarted or _setting(use, top) else top
+    notation = None if is_restarted else replace(use.scope, local={}, within=())
     derive_of_chain(Working(witness.model_of(use), board, letters, notation), use, goal)
 
 
 def _with_heading(steps: list[Step], witness: Witness, use: Use, top: Scope) -> list[Step]:
-    """Say in the first step which model is meant, where there is a choice."""
-    settings = [(tree.symbol_for(name), express(value)) for name, value in _setting(use, top)]
+    """Say which model is meant, where there is a choice."""
+    settings = [(tree.symbol_for(name), express(value)) for name, value in setting_of(use, top)]
     values = [f"{inline(name)} = {plain_text(value)}" for name, value in settings if name != value]
     parts = [f"model {witness.description(use.node.model).name}"] * (len(witness.theory.models) > 1) + values
-    return [replace(steps[0], words=f"Take {listed(parts)}. {steps[0].words}"), *steps[1:]] if parts else steps
+    if not parts:
+        return steps
+    first, *others = steps
+    # The last step says it again, as those before it may have been shown already.
+    last = [replace(step, words=f"{step.words[:-1]} (for {listed(parts)}){step.words[-1]}") for step in others[-1:]]
+    return [replace(first, words=f"Take {listed(parts)}. {first.words}"), *others[:-1], *last]
 
 
 def _result(formula: Node, value: Value, scope: Scope, witness: Witness) -> list[Step]:
@@ -145,9 +135,6 @@ def _definitions(formula: Node, scope: Scope, depth: int = 0) -> Iterator[tree.R
         if body is not None and not (isinstance(body, tree.Measure) and body.name not in _ENCLOSING):
             yield equation(symbol, body)
             yield from _definitions(body, scope, depth + 1)
-
-
-_ENCLOSING = ("laplace", "generating", "starting")
 
 
 def _body_of(symbol: tree.Symbol, scope: Scope) -> Node | None:

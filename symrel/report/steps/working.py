@@ -12,9 +12,11 @@ from symrel.formula.tree import Node
 from symrel.formula.values import Value
 from symrel.models.model import Model, Row
 from symrel.report.steps.board import Board, equation
-from symrel.report.steps.symbols import Labels, Letters, own_symbols
+from symrel.report.steps.notation import own_symbols
+from symrel.report.steps.symbols import Labels, Letters
 
 TOO_LONG = "is too long to show"
+_PARTS = {"steady": "long run", "probability": "in time", "surviving": "surviving", "remaining_density": "remaining"}
 
 
 @dataclass(frozen=True)
@@ -57,27 +59,26 @@ class Working:
         """Return the symbol for a quantity that belongs to a state, or to a pair of them."""
         return self.letters.symbol(part, *(one for state in states for one in self.labels[state]), of=of, mark=mark)
 
-    def probabilities(self, measure: str, states: Iterable[int], of: Node | None = None) -> dict[int, tree.Symbol]:
-        """Return a symbol for `steady`, `probability` or `surviving` in each state: the paper's, if it names all."""
-        own = own_symbols(measure, self.model, self.notation) if self.notation else {}
-        states = list(states)
-        if all(state in own for state in states):
-            return {state: replace(own[state], arguments=() if of is None else (of,)) for state in states}
-        part = {"steady": "long run", "probability": "in time", "surviving": "surviving"}[measure]
-        return {state: self.symbol(part, state, of=of) for state in states}
+    def probabilities(self, measure: str, states: Collection[int], of: Node | None = None) -> dict[int, tree.Symbol]:
+        """Return a symbol for a measure of each state: the paper's, if it names them all."""
+        own = self._own(measure, states, of, transformed=False)
+        return own or {state: self.symbol(_PARTS[measure], state, of=of) for state in states}
+
+    def transforms(self, measure: str, states: Collection[int], of: Node) -> dict[int, tree.Symbol]:
+        """Return a symbol for the transform of a measure of each state."""
+        is_density = measure == "remaining_density"
+        own = self._own("remaining_transform" if is_density else measure, states, of, transformed=not is_density)
+        return own or {i: self.letters.transform(one, of) for i, one in self.probabilities(measure, states, of).items()}
+
+    def _own(self, measure: str, states: Collection[int], of: Node | None, transformed: bool) -> dict[int, tree.Symbol]:
+        own = own_symbols(measure, self.model, self.notation, transformed) if self.notation else {}
+        if not all(state in own for state in states):
+            return {}
+        return {state: replace(own[state], arguments=() if of is None else (of,)) for state in states}
 
     def weighted(self, weights: Row, symbols: Mapping[int, Node]) -> Node:
         """Return a weighted sum of the symbols of some states. A state that has none counts for nothing."""
         return self.board.combination((weights[i], symbols[i]) for i in sorted(weights) if i in symbols)
-
-    def title_of(self, measure: str) -> Node:
-        """Return the paper's symbol for a measure that takes no argument, else the measure itself."""
-        for one in self.notation.declarations.notation if self.notation else ():
-            is_bare = not one.signature.arguments and all(isinstance(p, int | str) for p in one.signature.subscripts)
-            if is_bare and one.body in (tree.Measure(measure), tree.Measure(measure, (), self.model.name)):
-                parts = (tree.whole(p) if isinstance(p, int) else str(p) for p in one.signature.subscripts)
-                return tree.Symbol(one.signature.stem, tuple(parts))
-        return tree.Measure(measure)
 
 
 def show_values(board: Board, words: str, symbols: Iterable[Node], what: str = "The solution") -> None:
