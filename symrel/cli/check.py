@@ -53,12 +53,13 @@ def check_with_progress(
     budget: float | None,
     progress: Progress,
     on_news: Callable[[], None] = lambda: None,
+    patience: float = 1,
 ) -> bool:
     """Check the files, and say whether that was completed. After Ctrl-C, the claims that are left are undecided."""
     from symrel.runner.checking import run_checks
 
     try:
-        for _ in run_checks(files, pool, budget):
+        for _ in run_checks(files, pool, budget, patience):
             on_news()
             if current := next((file for file in files if not file.finished), None):
                 done, total = sum(len(file.outcomes) for file in files), sum(len(file.claims) for file in files)

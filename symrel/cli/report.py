@@ -39,12 +39,12 @@ def report(
     if out.exists() and not out.is_dir():
         raise InputError("--out needs a folder, and this is a file", Place(str(out)))
     with open_pool(jobs, scheduler) as pool:
-        from symrel.report.compose import compose_sheets
+        from symrel.report.compose import PATIENCE, compose_sheets
         from symrel.report.render import pages_of
         from symrel.runner.checking import open_files
 
         files, progress = open_files(paths), Progress()
-        if not check_with_progress(files, pool, budget, progress):
+        if not check_with_progress(files, pool, budget, progress, patience=PATIENCE):
             complain("no sheet was written")
             return ExitStatus.UNDECIDED
         try:

@@ -24,6 +24,9 @@ from symrel.runner.checking import FileCheck
 from symrel.runner.pool import POLL_SECONDS, Pool
 from symrel.runner.task import subject_of
 
+# A sheet waits so many times longer than `check` for an explanation, which a busy machine then does not cut short.
+PATIENCE = 6
+
 
 def compose_sheets(
     files: Sequence[FileCheck], pool: Pool, budget: float | None, waiting: Callable[[str], None] = lambda name: None

@@ -69,13 +69,17 @@ def _opened(path: Path) -> FileCheck:
         return FileCheck(path, error=error)
 
 
-def check_files(files: Sequence[FileCheck], pool: Pool, budget: float | None = DEFAULT_BUDGET) -> None:
-    """Fill in the files' outcomes, with a budget for each claim."""
-    for _ in run_checks(files, pool, budget):
+def check_files(
+    files: Sequence[FileCheck], pool: Pool, budget: float | None = DEFAULT_BUDGET, patience: float = 1
+) -> None:
+    """Fill in the files' outcomes, with a budget for each claim. `patience` lengthens the time to explain a verdict."""
+    for _ in run_checks(files, pool, budget, patience):
         pass
 
 
-def run_checks(files: Sequence[FileCheck], pool: Pool, budget: float | None = DEFAULT_BUDGET) -> Iterator[None]:
+def run_checks(
+    files: Sequence[FileCheck], pool: Pool, budget: float | None = DEFAULT_BUDGET, patience: float = 1
+) -> Iterator[None]:
     """Do as `check_files`, yielding whenever an outcome comes, and a few times a second meanwhile."""
     subjects = {
         number: subject_of(file.document.theory, file.claims) for number, file in enumerate(files) if file.document
@@ -85,7 +89,9 @@ def run_checks(files: Sequence[FileCheck], pool: Pool, budget: float | None = DE
     while queue or running:
         while queue and len(running) < pool.width:
             number, position = heapq.heappop(queue)
-            function, arguments = (validate_models, ()) if position == _VALIDATION else (check_one, (position,))
+            function, arguments = (
+                (validate_models, ()) if position == _VALIDATION else (check_one, (position, patience))
+            )
             running[pool.submit(Task(subjects[number], function, arguments, budget))] = number, position
         for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
             number, position = running.pop(future)

@@ -33,11 +33,14 @@ def validate_models(bench: Bench) -> None:
     validate(bench.evaluator)
 
 
-def check_one(bench: Bench, position: int) -> Outcome:
-    """Check the claim at a position of the file."""
+def check_one(bench: Bench, position: int, patience: float = 1) -> Outcome:
+    """Check the claim at a position of the file, with `patience` times the usual grace to explain a refutation."""
     from symrel.claims.check import check_claim
 
-    return check_claim(bench.evaluator, bench.claims[position], bench.publish, bench.claims[:position])
+    def publish(outcome: Outcome, grace: float | None = None) -> None:
+        bench.publish(outcome, grace and grace * patience)
+
+    return check_claim(bench.evaluator, bench.claims[position], publish, bench.claims[:position])
 
 
 def derive_one(evaluator: "Evaluator", formula: Node, at: Values, small: tuple[Name, ...], form: str | None) -> Answer:

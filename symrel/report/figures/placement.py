@@ -14,7 +14,10 @@ _MOST_ON_A_RING = 12
 def placements(count: int, links: Sequence[Link], starts: Sequence[int]) -> Iterator[list[complex]]:
     """Yield the places of the states: in layers from left to right, from the top down, folded, and on a ring."""
     pairs = sorted({(min(link), max(link)) for link in links if link[0] != link[1]})
-    layers = _untangled(_layers(count, links, starts), pairs)
+    if all(second == first + 1 for first, second in pairs):  # A birth-death chain stays in its order.
+        layers = [[state] for state in sorted(range(count), reverse=list(starts) == [count - 1])]
+    else:
+        layers = _untangled(_layers(count, links, starts), pairs)
     across = _in_columns(layers)
     yield across
     yield [complex(place.imag, place.real) for place in across]

@@ -103,7 +103,8 @@ def _details(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage
         )
     if outcome.counterexample:
         yield Passage(_counterexample(outcome.counterexample, theory.vocabulary), label="Counterexample")
-    for repair in outcome.repairs:
+    # How many lesser repairs are found depends on the speed of the machine, which a sheet must not.
+    for repair in outcome.repairs[:1]:
         yield shown(typesetter(theory), [repair.statement], _said(repair.slip, theory, claim), "Repair", repair.changed)
     if outcome.correct_tree:
         yield _true_value(theory, claim, outcome.correct_tree)

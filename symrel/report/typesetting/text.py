@@ -65,7 +65,7 @@ def latex_text(text: str) -> str:
     5\% of \ensuremath{\lambda}\textsubscript{1} \textbackslash{}input\{x\} {[}U+53EF{]}\allowbreak{}
     """
     text = re.sub(r"\s+", " ", unicodedata.normalize("NFC", text))
-    breakable = _LONG_WORD.sub(lambda word: re.sub(r"(.{4})(?=...)", "\\1\n", word[0]), text)
+    breakable = _LONG_WORD.sub(lambda word: re.sub(r"(.{0,11}/|.{12})(?=...)", "\\1\n", word[0]), text)
     return _LIGATURE.sub("{}", "".join(map(_character, breakable))).replace("\n", r"\allowbreak{}")
 
 
