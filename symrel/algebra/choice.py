@@ -1,10 +1,10 @@
 """Values that go by the sign of another: conditionals, minima and absolute values."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from flint import arb
 
-from symrel.algebra.atom import Function, Signs
+from symrel.algebra.atom import Function, Signs, Variable
 from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.region import EVERYWHERE, Region
 from symrel.algebra.signs import signs_of
@@ -46,6 +46,33 @@ class Choice(Function):
             branch = self.branch(sign)
             signs |= {sign} if branch == test else {-sign} if branch == -test else signs_of(branch)
         return frozenset(signs)
+
+
+class NoValue(Function):
+    """The branch of a choice that has no value, such as what is left over by a list of cases."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return exact(self)
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        return arb.nan()
+
+
+def outermost_choices(value: Exact, free: frozenset[Variable] | None = None) -> Iterator[Choice]:
+    """Yield the choices by whose tests a domain may be split.
+
+    A test in the branch of another choice may have no value where the whole has one, and a test on the variable of
+    an integral says nothing of the domain.
+    """
+    free = value.variables if free is None else free
+    for function in value.functions:
+        if not isinstance(function, Choice):
+            for operand in function.operands:
+                yield from outermost_choices(operand, free & function.variables)
+        else:
+            yield from outermost_choices(function.operands[0], free)
+            if function.operands[0].variables <= free:
+                yield function
 
 
 def choose(test: Exact, below: Exact, at: Exact, above: Exact, region: Region = EVERYWHERE) -> Exact:

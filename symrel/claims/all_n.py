@@ -37,8 +37,9 @@ def decide_for_all_n(evaluator: Evaluator, claim: Claim, so_far: Callable[[str],
             if boundary is not None and boundary.verdict in (Verdict.REFUTED, Verdict.UNDECIDED):
                 return boundary
             # The proof speaks of values that exist. That some do is seen on the first sizes.
-            if any(_decide(evaluator, level) for level in _levels(evaluator, claim, range(_FURTHEST))):
-                return Decision(verdict, attempt.method, proof=attempt.steps)
+            decisions = (_decide(evaluator, level) for level in _levels(evaluator, claim, range(_FURTHEST)))
+            if first := next(filter(None, decisions), None):
+                return first if first.witness else Decision(verdict, attempt.method, proof=attempt.steps)
             attempt = Stuck("it has no value at any size that was tried")
         witness = _look_ahead(evaluator, claim, range(_FIRST, _FURTHEST)) or _within(evaluator, claim, attempt)
         if witness is None:

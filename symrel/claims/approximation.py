@@ -9,6 +9,7 @@ from math import ceil
 from symrel.algebra.atom import NONZERO, NULL, Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact, exact, total
+from symrel.algebra.expansion import is_hidden_zero
 from symrel.algebra.inequalities.points import Point
 from symrel.algebra.inequality import Proof, Witness, establish, is_empty
 from symrel.algebra.region import Fact, Region
@@ -85,7 +86,7 @@ def _scaled(value: Exact, small: Sequence[Variable]) -> Exact:
 
 
 def _vanishes(term: Exact, region: Region) -> bool:
-    if is_zero(term):
+    if is_hidden_zero(term):
         return True
     thin = any(fact.signs == NULL for fact in region.facts)
     return thin and isinstance(establish(Fact(term, NULL), region, 2), Proof)
@@ -120,6 +121,15 @@ def leading_terms(value: Exact, small: Sequence[Variable], region: Region) -> Ex
     if degree is None and expansion.varies:
         raise OutOfReachError(f"no term of the expansion in {_names(small)} was found that depends on it")
     return total(expansion.through(degree or 0).values())
+
+
+def first_term(value: Exact, small: Sequence[Variable], region: Region) -> Exact:
+    """Return the first term of a value's expansion."""
+    expansion = _Expansion(value, small, _directions(region, small))
+    for order in _ORDERS:
+        if terms := expansion.through(order):
+            return terms[min(terms)]
+    raise OutOfReachError(f"no term of an expansion in {_names(small)} was found")
 
 
 def compare_expansions(

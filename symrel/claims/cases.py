@@ -10,11 +10,12 @@ from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, 
 from symrel.algebra.calculus import substitute, unfold
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.inequality import is_empty
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import is_zero
-from symrel.errors import InputError, UndefinedError
+from symrel.errors import InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.evaluate import SIGNS, links
 from symrel.formula.scope import Scope
@@ -74,6 +75,13 @@ class Case:
             return [case for value in (size, -size, ZERO) for case in self._fixing(variable, value)]
         return [case for signs in (POSITIVE, NEGATIVE, NULL) for case in self.given(Fact(test, signs))]
 
+    def edges(self, value: Exact) -> list[Case]:
+        """Return cases in fewer variables that cover the part where a value is zero."""
+        parts = self.given(Fact(value, NULL))
+        if any(part.fixed == self.fixed and not is_empty(part.region) for part in parts):
+            raise OutOfReachError(f"the points where {value} is 0 could not be examined")
+        return [part for part in parts if part.fixed != self.fixed]
+
     def _where_zero(self, value: Exact) -> list[Case]:
         factors = [factor for factor, _ in unfold(value).numerator.factors()[1] if 0 in self.region.signs(factor)]
         return [case for factor in factors for case in self._solving(factor)]
@@ -123,6 +131,21 @@ def cases_where(condition: tree.Node | None, scope: Scope) -> list[Case]:
     return [case for facts in _alternatives(condition, True, scope) for case in Case().given(*facts)]
 
 
+def cases_with_edges(condition: tree.Node | None, scope: Scope, within: Case) -> list[Case]:
+    """Return such cases within another, for a condition that may be about a model: that changes where a rate is 0."""
+    if condition is None:
+        return [within]
+    inside = within.scope(scope)
+    alternatives = list(_alternatives(condition, True, inside))
+    rates = dict.fromkeys(fact.value for fact in inside.trace.facts if fact.shapes)
+    apart = [Fact(rate, NONZERO) for rate in rates]
+    cases = [case for facts in alternatives for case in within.given(*facts, *apart)]
+    for place, rate in enumerate(rates):
+        edges = [edge for part in within.given(*apart[:place]) for edge in part.edges(rate)]
+        cases += [case for edge in edges for case in cases_with_edges(condition, scope, edge)]
+    return cases
+
+
 def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[tuple[Fact, ...]]:
     """Yield the conjunctions of a disjunctive normal form."""
     match condition:
@@ -140,7 +163,10 @@ def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[
         case tree.Relation((left, right), (operator,)):
             if operator not in SIGNS:
                 raise InputError("a condition cannot be approximate")
-            gap = sum_of([scope.evaluate(left), -scope.evaluate(right)])
+            try:
+                gap = sum_of([scope.evaluate(left), -scope.evaluate(right)])
+            except UndefinedError:
+                return  # This alternative holds nowhere, but another may.
             value = exact(gap.sign) if isinstance(gap, Infinity) else unfold(as_scalar(gap))
             yield (Fact(value, SIGNS[operator] if wanted else ANY_SIGN - SIGNS[operator]),)
         case _:

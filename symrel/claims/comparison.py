@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 from symrel.algebra.atom import NONNEGATIVE, NONPOSITIVE, NULL
 from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.inequalities.monotone import smoothness
 from symrel.algebra.infinity import Infinity
+from symrel.algebra.integral import Integral
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
+from symrel.algebra.signs import signs_of
 from symrel.claims.claim import Claim, Verdict
-from symrel.errors import InputError
+from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
 from symrel.formula.evaluate import SIGNS
 from symrel.formula.scope import Scope
@@ -80,11 +83,20 @@ def _scalar(value: Value) -> Scalar:
     return value if isinstance(value, Infinity) else as_scalar(value)
 
 
+def _may_diverge(value: Exact) -> bool:
+    """Say whether a value holds an integral with no closed form, of a function that may have a singularity."""
+    integrals = [atom for atom in value.all_functions() if isinstance(atom, Integral)]
+    conditions = [fact for atom in integrals for fact in smoothness(atom.operands[0], atom.bound)]
+    return not all(signs_of(fact.value) <= fact.signs for fact in conditions)
+
+
 def _compare(
     left: Scalar, right: Scalar, operator: str, units: list[Exact | None], entry: tuple[int, int] | None
 ) -> list[Demand]:
     signs = SIGNS.get(operator, NULL)
     if isinstance(left, Infinity) or isinstance(right, Infinity):
+        if any(_may_diverge(side) for side in (left, right) if isinstance(side, Exact)):
+            raise OutOfReachError("an integral is not certain to converge")
         above, below = (side.sign if isinstance(side, Infinity) else 0 for side in (left, right))
         facts = [Fact(exact(above - below), signs)]
     elif signs == NULL and any(units):

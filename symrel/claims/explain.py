@@ -3,20 +3,25 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 from symrel.algebra.balls import decimal
-from symrel.algebra.exact import Exact
+from symrel.algebra.calculus import substitute
+from symrel.algebra.exact import ZERO, Exact
+from symrel.claims.cases import cases_where
 from symrel.claims.claim import Claim, Counterexample, Outcome
 from symrel.claims.comparison import Scalar, last_digit
 from symrel.claims.derive import closed_form
 from symrel.claims.diagnosis.diagnose import Diagnosis
 from symrel.claims.instances import is_endless
 from symrel.claims.witness import Witness
-from symrel.errors import SymrelError
+from symrel.errors import SymrelError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.express import express
+from symrel.formula.operators import entrywise
 from symrel.formula.plain import plain_text
+from symrel.formula.values import Value
 from symrel.measures.evaluator import Evaluator
 
 # Seconds that the correct formula may take, once the verdict is certain.
@@ -90,7 +95,7 @@ def _text(value: Scalar | None, digits: int = 15) -> str:
     try:
         return decimal(value, digits)
     except SymrelError:
-        return plain_text(express(value))
+        return plain_text(express(closed_form(value)))
 
 
 def _true_value(witness: Witness) -> str:
@@ -105,14 +110,30 @@ def _true_value(witness: Witness) -> str:
     return ""
 
 
+def _correct_value(side: tree.Node, witness: Witness) -> Value:
+    """Return a side's closed form: the general one, unless an equation in `where` sets values at which that fails."""
+    outer, point = witness.instance.scope, witness.scope.point
+    general = closed_form(witness.case.scope(outer).evaluate(side))
+    if witness.case.fixed or point is None:
+        return general
+    for case in cases_where(witness.instance.claim.where, outer.afresh()):
+        at_point = [substitute(v, {x: point(x) or ZERO for x in v.variables}) for v in case.fixed.values()]
+        if case.fixed and at_point == [point(x) for x in case.fixed]:
+            special = closed_form(case.scope(outer).evaluate(side))
+            with suppress(UndefinedError):
+                if entrywise(general, partial(substitute, values=case.fixed)) == special:
+                    return general
+            return special
+    return general
+
+
 def _with_correct(outcome: Outcome, witness: Witness, publish: Publish) -> Outcome:
     left = witness.link.sides[0]
     if isinstance(left, tree.Number):
         return outcome
     publish(replace(outcome, method=outcome.method + _NO_FORMULA), _GRACE)
     try:
-        scope = witness.case.scope(witness.instance.scope)
-        formula = express(closed_form(scope.evaluate(left)))
+        formula = express(_correct_value(left, witness))
     except SymrelError as error:
         return replace(outcome, method=f"{outcome.method}; no correct formula is given, as {error.cause}")
     return replace(outcome, correct=plain_text(formula), correct_tree=formula)

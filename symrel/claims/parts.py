@@ -13,9 +13,10 @@ from symrel.algebra.region import Fact, Region
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.sequences.terms import need
-from symrel.claims.cases import cases_where
+from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim
 from symrel.claims.instances import require_values, with_index
+from symrel.errors import OutOfReachError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.express import express
 from symrel.formula.express_atoms import as_sides
@@ -82,6 +83,18 @@ class Part:
         """Return the parts where a linear form is not negative, and where it is."""
         return self.where(form) + self.where(-form - 1)
 
+    def by_sign(self, value: Exact, evaluator: Evaluator, claim: Claim) -> list[Part]:
+        """Return parts on which a factor in the parameters alone keeps its sign, or none if there is no such factor."""
+        factors = (factor for factor, _ in value.factors()[1] if not counters_in(factor) and not factor.functions)
+        test = next((factor for factor in factors if len(self.region.signs(factor)) > 1), None)
+        if test is None or any(variable.tag for variable in test.variables):
+            return []
+        cases = [case for sign in self.region.signs(test) for case in Case().given(Fact(test, frozenset({sign})))]
+        try:
+            return list(_in_cases(self, cases, self.scope(AnySize(evaluator), claim.at)))
+        except (OutOfReachError, UndefinedError):
+            return []
+
     def __str__(self) -> str:
         named = [f"{name} = {plain_text(express(v))}" for name, v in self.indices.items() if str(v) != str(name)]
         return ", ".join([*named, *bounds_of(self.region)]) or f"any {', '.join(map(str, self.indices))}"
@@ -128,13 +141,19 @@ def _narrowed(part: Part, evaluator: Evaluator, claim: Claim) -> Iterator[Part]:
     except Split as split:
         yield from (found for half in part.split(split.form) for found in _narrowed(half, evaluator, claim))
         return
+    need(not any(fact.shapes for fact in scope.trace.facts), "`where` is about a model in which a rate may be zero")
+    yield from _in_cases(part, cases, scope)
+
+
+def _in_cases(part: Part, cases: list[Case], scope: Scope) -> Iterator[Part]:
     for case in cases:
         need(not any(_is_in_family(x, scope) for x in case.fixed), "`where` sets one member of a family")
         facts = [Fact(substitute(fact.value, case.fixed), fact.signs) for fact in part.region.facts]
         indices = {name: substitute(form, case.fixed) for name, form in part.indices.items()}
         need(all(map(is_linear, indices.values())), "`where` ties a size to a parameter")
         fixed = {**case.fixed} | {x: substitute(form, case.fixed) for x, form in part.fixed.items()}
-        yield from Part(indices, Lattice((*facts, *case.region.facts)), fixed).where()
+        if all(fact.value.variables or Lattice().signs(fact.value) & fact.signs for fact in facts):
+            yield from Part(indices, Lattice((*facts, *case.region.facts)), fixed).where()
 
 
 def _is_in_family(variable: Variable, scope: Scope) -> bool:

@@ -22,7 +22,8 @@ def remarks_on(value: Value, scope: Scope) -> tuple[str, ...]:
                 remarks.append(
                     f"this form needs {_text(left)} != {_text(left - factor)}; make them equal with `at` for the other"
                 )
-    rates = dict.fromkeys(fact.value for fact in scope.trace.facts if fact.shapes)
+    shaping = [fact for fact in scope.trace.facts if fact.shapes]
+    rates = dict.fromkeys(fact.value for fact in shaping if -1 not in fact.signs & signs_of(fact.value))
     factors = dict.fromkeys(
         _text(rate if signs_of(rate) >= NONZERO else factor)
         for rate in rates

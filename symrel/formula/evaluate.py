@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from symrel.algebra import functions
 from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, NULL, POSITIVE, Signs
 from symrel.algebra.balls import narrowing
-from symrel.algebra.choice import absolute, choose, maximum, minimum
+from symrel.algebra.choice import NoValue, absolute, choose, maximum, minimum
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.matrix import ExactMatrix
@@ -18,7 +18,7 @@ from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.terms import by_factorials
 from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import divide, sign_of_constant
-from symrel.errors import InputError, OutOfReachError
+from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import operators, tree
 from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.matrices import matrix_function, matrix_literal, matrix_power
@@ -197,8 +197,26 @@ def by_condition(
     possible = scope.region.signs(test) if sign is None else frozenset({sign})
     if possible <= signs or not possible & signs:
         return then() if possible <= signs else otherwise()
-    below, at, above = (as_scalar(then() if sign in signs else otherwise()) for sign in (-1, 0, 1))
+    below, at, above = (_branch(then if sign in signs else otherwise, test, scope) for sign in (-1, 0, 1))
     return choose(test, below, at, above, scope.region)
+
+
+def _branch(branch: Callable[[], Value], test: Exact, scope: Scope) -> Exact:
+    """Work out a branch that is taken on only a part of the region. What it asks of the domain holds only there."""
+    trace, start = scope.trace, len(scope.trace.facts)
+    try:
+        value = branch()
+    except UndefinedError:
+        value = exact(NoValue())
+    except (DomainError, OutOfReachError):
+        trace.forks.append(test)
+        raise
+    asked = [fact for fact in trace.facts[start:] if not any(x.tag for x in fact.value.variables)]
+    if isinstance(value, Infinity) or any(not scope.region.signs(fact.value) <= fact.signs for fact in asked):
+        trace.forks.append(test)
+    if isinstance(value, Infinity):
+        raise OutOfReachError("whether a value is finite depends on a condition")
+    return as_scalar(value)
 
 
 def _by_all(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from symrel.algebra.atom import Atom, Function, Variable
-from symrel.algebra.choice import Choice
+from symrel.algebra.choice import Choice, NoValue
 from symrel.algebra.complex_balls import Binding
 from symrel.algebra.exact import ZERO, Exact, monomial, total
 from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
@@ -43,6 +43,8 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
             return tree.Call("root", (express(atom.radicand), tree.whole(atom.degree)))
         case Choice():
             return _by_cases(atom, express)
+        case NoValue():
+            return tree.Quotient(tree.whole(0), tree.whole(0))
         case RootSum() | RealRoot() | Binding():
             return binding_tree(atom, express)
         case LawAtom() | QuadratureTransform():

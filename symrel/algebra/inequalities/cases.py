@@ -1,12 +1,11 @@
 """Methods that take a goal apart: by factors, by cases, and by coefficients."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from math import prod
 
 from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Signs
 from symrel.algebra.calculus import rewrite, unfold
-from symrel.algebra.choice import Choice
+from symrel.algebra.choice import outermost_choices
 from symrel.algebra.exact import Exact, exact
 from symrel.algebra.inequalities.goal import Goal, Search, Steps
 from symrel.algebra.region import EVERYWHERE, Fact, Region
@@ -44,16 +43,6 @@ def by_factors(goal: Goal, search: Search) -> Steps:
         return search.prove_all([goal.about(rest, times(wanted, met)).given(Fact(factor, NONZERO))], *steps)
     cases = [goal.about(rest, times(wanted, side)).given(Fact(factor, side)) for side in (POSITIVE, NEGATIVE)]
     return search.prove_all([goal.about(factor, NONZERO | harmless), *cases])
-
-
-def outermost_choices(value: Exact) -> Iterator[Choice]:
-    """Yield the values by cases that are not inside another, so that their tests are defined wherever the value is."""
-    for function in value.functions:
-        if isinstance(function, Choice):
-            yield function
-        else:
-            for operand in function.operands:
-                yield from outermost_choices(operand)
 
 
 def by_branches(goal: Goal, search: Search) -> Steps:

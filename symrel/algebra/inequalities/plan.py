@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from symrel.algebra.atom import NONZERO
-from symrel.algebra.choice import Choice
+from symrel.algebra.choice import outermost_choices
 from symrel.algebra.domain import Domain
 from symrel.algebra.inequalities import cases, coordinates, monotone, polynomials, relaxation, subdivision, tails
 from symrel.algebra.inequalities.goal import Goal, Method
@@ -20,7 +20,7 @@ def plan(goal: Goal) -> Iterator[Method]:
         yield cases.by_factors
     elif any(function.deferred for function in functions):
         yield cases.by_unfolding
-    elif any(isinstance(function, Choice) for function in functions):
+    elif any(choice for value in goal.values for choice in outermost_choices(value)):
         yield cases.by_branches
     elif coordinates.scalable(goal):
         yield coordinates.by_scaling

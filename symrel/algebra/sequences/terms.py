@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from math import prod
 from typing import Literal
 
-from symrel.algebra.atom import NONNEGATIVE, NONZERO, NULL, POSITIVE, Atom, Function, Signs, Variable
+from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NULL, POSITIVE, Atom, Function, Signs, Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial
@@ -45,13 +45,13 @@ class RunningSum(Running):
 
 
 class RunningProduct(Running):
-    """It is 1 at the end 0. Its term is nowhere zero, so it is defined at every whole end."""
+    """It is 1 at the end 0. For almost all values of the real parameters its term is nowhere zero."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return running_product(operands[0], self.index, operands[1])
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
-        return POSITIVE if signs_of(self.term) == POSITIVE and signs_of(self.end) <= NONNEGATIVE else NONZERO
+        return POSITIVE if signs_of(self.term) == POSITIVE and signs_of(self.end) <= NONNEGATIVE else ANY_SIGN
 
 
 class Written(Function):
@@ -172,7 +172,7 @@ def _is_nonzero_factor(factor: Exact, region: Lattice) -> bool:
     atom = factor.atom
     if isinstance(atom, (Power, Factorial)):
         return _is_tame(atom, region)
-    if 0 not in region.signs(factor):
+    if isinstance(atom, RunningProduct) or 0 not in region.signs(factor):
         return True
     if is_linear(factor):
         return not region.is_null(factor)

@@ -1,0 +1,68 @@
+"""The points of a case of which an argument about its general formula says nothing."""
+
+from collections.abc import Iterator, Sequence
+
+from symrel.algebra.atom import NONNEGATIVE, POSITIVE, Variable
+from symrel.algebra.calculus import unfold
+from symrel.algebra.certainty import has_signs
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.functions import Factorial, Log
+from symrel.algebra.inequality import is_empty
+from symrel.algebra.radicals import Radical
+from symrel.algebra.region import Fact, Region
+from symrel.claims.approximation import first_term
+from symrel.claims.comparison import Demand
+from symrel.errors import OutOfReachError
+
+# A root that is real on some of the region is seen to be so at once; this bounds the proof that one is not.
+_SECONDS = 0.5
+
+
+def seams(fact: Fact, closed: Exact, divisors: Sequence[Exact], region: Region) -> list[Exact]:
+    """Return polynomials at whose zeros a closed form breaks down, and continuity does not carry a bound across.
+
+    It carries no strict bound, none to a whole number, and none where the region may be thin.
+    """
+    if not closed.functions:
+        return []
+    solved = [unfold(exact(atom)) for atom in dict.fromkeys(fact.value.all_functions()) if atom.deferred]
+    below = dict.fromkeys(value.denominator for value in (closed, *solved))
+    factors = [factor for one in below if 0 in region.signs(one) for factor, _ in one.factors()[1]]
+    is_open = 0 in fact.signs and not any(0 in one.signs for one in region.facts)
+    return [
+        factor
+        for factor in (*factors, *divisors)
+        if not factor.functions
+        and not any(variable.tag for variable in factor.variables)
+        and (not is_open or any(variable.domain is Domain.INTEGER for variable in factor.variables))
+    ]
+
+
+def need_whole_factorials(value: Exact, region: Region) -> None:
+    """Give up where a factorial may be at a pole: (3 - m)! is kept as a multiple of (-m)!, which has one at m = 1."""
+    for atom in value.all_functions():
+        if isinstance(atom, Factorial) and not has_signs(atom.operands[0] + 1, POSITIVE, region):
+            raise OutOfReachError("a factorial could not be bounded on the whole domain")
+
+
+def degenerate_values(demand: Demand, small: Sequence[Variable], region: Region) -> Iterator[Exact]:
+    """Yield values at whose zeros a side has another expansion, as lambda/(lambda + nu) has in lambda where nu is 0."""
+    for side in (demand.left, demand.right):
+        if isinstance(side, Exact) and not (below := side.denominator).variables.isdisjoint(small):
+            leading = (first_term(below, small, region) / below).numerator
+            if 0 in region.signs(leading):
+                yield from (factor for factor, _ in leading.factors()[1])
+
+
+def is_real_nowhere(found: Sequence[Demand], region: Region) -> bool:
+    """Say whether the roots and logarithms of the two sides are certain to be real together at no point."""
+    sides = [side for demand in found for side in (demand.left, demand.right) if isinstance(side, Exact)]
+    facts = [
+        Fact(atom.operands[0], POSITIVE if isinstance(atom, Log) else NONNEGATIVE)
+        for side in sides
+        for atom in side.functions
+        if isinstance(atom, Log) or (isinstance(atom, Radical) and atom.degree % 2 == 0)
+    ]
+    unsure = [fact for fact in facts if not region.signs(fact.value) <= fact.signs]
+    return bool(unsure) and is_empty(region.given(*unsure), _SECONDS)

@@ -1,0 +1,114 @@
+"""Claims that fail only at rare places, which the first points that are tried do not find."""
+
+from pathlib import Path
+
+import pytest
+
+from symrel.claims.check import check_claim
+from symrel.claims.decide import decide
+from symrel.errors import InputError, OutOfReachError
+from symrel.measures.evaluator import Evaluator
+from symrel.paper.load import read_document
+
+HEAD = """
+[parameters]
+lambda = "positive"
+mu = "positive"
+nu = "nonnegative"
+x = "real"
+m = "integer"
+
+[sizes]
+n = 3
+
+[models.unit]
+initial = "1"
+up = "{1}"
+transitions = ["1 -> 0: lambda", "0 -> 1: mu"]
+
+[models.fork]
+initial = "a"
+up = "{a, b}"
+transitions = ["a -> b: nu", "b -> z: lambda"]
+
+[models.stages]
+initial = "1"
+up = "{1, 2}"
+transitions = ["1 -> 2: lambda", "2 -> 3: mu"]
+
+[models.counted]
+initial = "1"
+up = "{1, 2}"
+transitions = ["1 -> 2: m + 1", "2 -> 3: 91"]
+"""
+
+
+def read(printed, more):
+    document = read_document(f"{HEAD}\n[[claims]]\nprinted = '{printed}'\n{more}", Path("paper.toml"))
+    return Evaluator(document.theory), document.claims[0]
+
+
+def verdict_on(printed, more):
+    try:
+        return decide(*read(printed, more)).verdict
+    except InputError:
+        return "unreadable"
+    except OutOfReachError:
+        return "undecided"
+
+
+VERDICTS = [
+    # A branch of a formula by cases has a domain of its own.
+    ("if(lambda > 100, inf, 1) = 1", "where = 'lambda < 50 or lambda > 60'", "refuted"),
+    ("if(lambda > 100, inf, 1) >= 1", "", "proved"),
+    (r"\begin{cases} x & x > 0 \\ -x & x \le 0 \end{cases} = abs(x)", "", "proved"),
+    (r"\begin{cases} x & x < 100 \\ 0 & x \ge 100 \end{cases} = x", "where = 'x < 50 or x > 60'", "refuted"),
+    (r"integral(\begin{cases} u & u < 1 \\ 1 & u \ge 1 \end{cases}, u, 0, 2) = 3/2", "", "proved"),
+    ("if(lambda < 100, unit.availability(100 - lambda), 0)*0 + if(lambda > 1000, 1, 0) = 0", "", "refuted"),
+    ("if(x = 17, -1, abs(1/(x - 17))) >= 0", "", "refuted"),
+    ("if(lambda < 100, max(ln(100 - lambda), 0) - max(0, ln(100 - lambda)), 1) = 0", "", "refuted"),
+    # The sign of sin(u) is no property of the domain. The integral is 4.
+    ("integral(abs(sin(u)), u, 0, 2*pi) = 0", "", "undecided"),
+    # An expansion or a limit is another where the leading term of a denominator vanishes.
+    (r"lambda/(lambda + nu) \approx 0", "small = 'lambda'", "refuted"),
+    (r"lambda/(lambda + nu) \approx 0", "small = 'lambda'\nwhere = 'nu > 0'", "approximates"),
+    (r"(lambda + (mu - 17)^2)/(2*lambda + (mu - 17)^2) \approx 1", "small = 'lambda'", "refuted"),
+    ("1/limit((nu + 2*u^2)/(nu^2 + u^2), u, 0) = nu", "", "refuted"),
+    ("limit(1/(nu + u^2), u, 0) < inf", "", "refuted"),
+    # Where a closed form breaks down, the value itself may not. Two stages of rate r last until 1/r with chance 2/e.
+    ("(counted.reliability(1/91) - 2/e)^2 >= 1/10^9", "where = '80 <= m <= 100'", "refuted"),
+    ("(1/integral(exp(x*u), u, 0, 1) - 1)^2 > 0", "", "refuted"),
+    ("(50 - m)! > 1", "where = 'm <= 50'", "undecided"),
+    ("product(lambda - 17*k*mu, k in 1..n)^2 > 0", "each = 'n in 0..'", "refuted"),
+    # No part of the domain is passed over because the rest has no value, or is not meant.
+    ("nu > 0", "where = 'fork.reach({z}) < 1 or nu > 1'", "refuted"),
+    ("j > 0", "each = 'j in 0..3'\nwhere = 'j = 0 or lambda/j > 1'", "refuted"),
+    ("1/fork.availability = 2", "", "refuted"),
+    ("sqrt(x - x^2 - 1) >= 0", "", "unreadable"),
+    # An integral with no closed form may diverge.
+    ("integral(e^u/u, u, 0, 1) < inf", "", "undecided"),
+    ("integral(e^u/u, u, 0, 1) = inf", "", "undecided"),
+    ("integral(e^(u^2), u, 0, 1) < inf", "", "proved"),
+]
+
+
+@pytest.mark.parametrize(("printed", "more", "verdict"), VERDICTS)
+def test_verdict(printed, more, verdict):
+    assert verdict_on(printed, more) == verdict
+
+
+@pytest.mark.parametrize(
+    ("printed", "where", "correct"),
+    [
+        ("fork.reach({z}) = 1/2", "nu = 0", "0"),
+        ("stages.reliability(t) = 1/2", "lambda = mu", "(mu*t + 1)*exp(-mu*t)"),
+        ("unit.availability = 1/3", "lambda = mu", "mu/(lambda + mu)"),
+    ],
+)
+def test_the_correct_formula_holds_where_the_claim_is_made(printed, where, correct):
+    assert check_claim(*read(printed, f"where = '{where}'")).correct == correct
+
+
+def test_a_term_that_is_zero_in_disguise_is_no_error_of_an_approximation():
+    decision = decide(*read(r"1 - stages.reliability(t) \approx lambda*mu*t^2/2", "small = ['lambda', 'mu']"))
+    assert "the error is of order 3" in decision.method
