@@ -63,9 +63,8 @@ class ModelSection:
 
 @dataclass(frozen=True)
 class Result:
-    """A symbol of the notation, its closed form or why there is none, and those steps that no earlier result has."""
+    """An entry of the notation: its closed forms or why it has none, and those steps that no earlier result has."""
 
-    name: Text
     statement: tuple[Passage, ...]
     derivation: tuple[Passage, ...] = ()
 

@@ -118,7 +118,7 @@ def test_what_is_out_of_reach_or_too_long_is_said_so(tmp_path):
     page = (tmp_path / "out/paper.html").read_text()
     assert run.returncode == 3
     assert "256 states" in page and "generator is too large" in page
-    assert "No closed form is given" in page
+    assert "no closed form is given" in page
     assert "symrel derive FILE L" in page
 
 

@@ -89,6 +89,8 @@ def _block(node: tree.Node, units: Sequence[tree.Node]) -> _Block | None:
             return group("series", parts)
         case tree.Logic("or", parts):
             return group("parallel", parts)
+        case tree.Relation((tree.Sum(parts), tree.Number(count)), ("=" | ">=",)) if count == len(parts):
+            return group("series", parts) if all(part in units for part in parts) else None
         case tree.Relation((tree.Sum(parts), least), (">=",)) if all(part in units for part in parts):
             vote = () if least == tree.whole(1) else (Math(latex(least)), f" of {len(parts)}")
             return group("parallel", parts, vote)

@@ -13,6 +13,7 @@ from symrel.formula.reader.spellings import GREEK
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import BlockDiagram, Description, Rate, Rules
 from symrel.models.model import State
+from symrel.paper.document import Values
 from symrel.report.figures.blocks import block_diagram
 from symrel.report.figures.drawing import Drawing
 from symrel.report.figures.states import Graph, state_diagram
@@ -21,7 +22,7 @@ from symrel.report.sections.words import Context, assigned, declared, inline, na
 from symrel.report.sheet import LINE, Grid, ModelSection, Passage
 from symrel.report.typesetting.text import Math, Text, counted, extent, joined
 
-_MOST_STATES = 40
+_MOST_STATES, _MOST_STATES_OF_UNITS = 40, 8
 _MOST_DRAWN_STATES, _MOST_DRAWN_ARROWS = 20, 48
 _MOST_ROWS = 60
 _MOST_DRAWN_UNITS = 24
@@ -33,14 +34,16 @@ _WIDEST_MATRIX = 1.45 * LINE
 def model_section(context: Context, description: Description) -> ModelSection:
     """Describe a model at its default sizes."""
     written = tuple(_written(description))
+    most = _MOST_STATES_OF_UNITS if isinstance(description, BlockDiagram) else _MOST_STATES
     try:
-        outline: Outline = context.run(outline_of, description.name, {}, _MOST_STATES)
+        outline: Outline = context.run(outline_of, description.name, {}, most)
     except SymrelError as error:
         excuse = Passage((f"Its states are not spelt out, as {context.excuse(error)}.",))
         return ModelSection(description.name, (excuse,), grids=written)
     summary = Passage((*_counts(outline), *_conditions(outline, description)))
     if isinstance(description, BlockDiagram) and (blocks := _blocks(description, outline)):
-        return ModelSection(outline.name, (summary,), blocks, ("The system works while a path does.",), written)
+        caption: Text = ("The system works while the units along some path do.",)
+        return ModelSection(outline.name, (Passage(_counts(outline)),), blocks, caption, written)
     vocabulary = context.theory.vocabulary
     diagram, caption = None, Text()
     if 0 < len(outline.states) <= _MOST_DRAWN_STATES and len(outline.arrows) <= _MOST_DRAWN_ARROWS:
@@ -118,7 +121,18 @@ def _conditions(outline: Outline, description: Description) -> Iterator[str | Ma
 def _blocks(description: BlockDiagram, outline: Outline) -> Drawing | None:
     if description.up is None or len(outline.units) > _MOST_DRAWN_UNITS:
         return None
-    return block_diagram(description.up, [tree.symbol_for(name) for name in outline.units])
+    return block_diagram(_unrolled(description.up, outline.sizes), [tree.symbol_for(name) for name in outline.units])
+
+
+def _unrolled(node: tree.Node, values: Values) -> tree.Node:
+    """Put in the sizes, and write out the sums and products between whole numbers."""
+    known = {tree.symbol_for(name): value for name, value in values.items()}
+    match node := known.get(node) or node.map(lambda child: _unrolled(child, values)):
+        case tree.Repeated("sum" | "product" as kind, body, index, tree.Number(low), tree.Number(high), None):
+            if 0 < high - low < _MOST_DRAWN_UNITS:
+                parts = tuple(_unrolled(body, {index: tree.whole(k)}) for k in range(int(low), int(high) + 1))
+                return tree.Sum(parts) if kind == "sum" else tree.Product(parts)
+    return node
 
 
 def _written(description: Description) -> Iterator[Grid]:

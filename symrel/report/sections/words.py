@@ -110,6 +110,8 @@ def number(digits: str) -> Math:
 
 def span(index: Node, low: Node, high: Node | None) -> Math:
     """Return the values that an index runs over."""
+    if high == low:
+        return Math(latex(equation(index, low)))
     if high is None:
         return Math(latex(tree.Relation((index, low), (">=",))))
     return Math(latex(tree.Relation((low, index, high), ("<=", "<="))))

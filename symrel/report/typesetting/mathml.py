@@ -24,7 +24,7 @@ _FRAMES = {
     r"\overline": "border-top:1px solid;padding-top:0.1em",
     r"\underline": "border-bottom:1px solid",
 }
-_FENCES = {"pmatrix": ("(", ")"), "cases": ("{", "")}
+_FENCES = {"pmatrix": ("(", ")"), "vmatrix": ("|", "|"), "cases": ("{", "")}
 
 
 def mathml(latex: str, display: bool = False) -> str:
