@@ -7,17 +7,17 @@ from flint import acb, arb, ctx
 
 from symrel.algebra.antiderivative import antiderivative, monomials
 from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs, Variable
-from symrel.algebra.calculus import derivative, substitute
+from symrel.algebra.calculus import derivative, substitute, unfold
 from symrel.algebra.certainty import certain_sign, has_signs
 from symrel.algebra.choice import Choice, maximum, minimum
 from symrel.algebra.complex_balls import Binding, bound_variable, complex_function
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Exp, factorial, power
+from symrel.algebra.functions import Cos, Exp, Sin, factorial, power
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.limit import limit
 from symrel.algebra.region import EVERYWHERE, Fact, Region
-from symrel.algebra.signs import times
+from symrel.algebra.signs import is_whole, times
 from symrel.algebra.time.hooks import Transformable
 from symrel.algebra.time.system import FREQUENCY
 from symrel.algebra.time.terms import opened, terms_of, transform_of
@@ -92,13 +92,28 @@ def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) ->
         mirror = Variable(x.name, Domain.REAL, tag=f"{x.tag} mirrored")
         return -integrate(substitute(value, {x: -exact(mirror)}), mirror, -low, INFINITY, region)
     value = opened(value, x)
-    for method in (_by_cases, _by_terms, _by_gamma, _by_antiderivative):
+    for method in () if _may_resonate(value, x, region) else (_by_cases, _by_terms, _by_gamma, _by_antiderivative):
         with suppress(OutOfReachError):
             if (result := method(value, x, low, high, region)) is not None:
                 return result
     if isinstance(high, Infinity):
         raise OutOfReachError("an integral to infinity has no known closed form, or is not certain to converge")
     return _unevaluated(value, x, low, high)
+
+
+def _may_resonate(value: Exact, x: Variable, region: Region) -> bool:
+    """Say whether a wave may stand still at some whole number, as cos(2 pi m x) does at m = 0.
+
+    The general formula hides that, since the sine of a whole multiple of pi is 0 and takes its divisor with it.
+    """
+    waves = [atom for atom in value.functions if isinstance(atom, (Sin, Cos)) and x in atom.variables]
+    if not any(variable.domain is Domain.INTEGER for wave in waves for variable in wave.variables):
+        return False
+    try:
+        general = total_before(terms_of(value, x, discrete=False), x, exact(_ELAPSED), discrete=False)
+    except OutOfReachError:
+        return True
+    return any(is_whole(factor) and 0 in region.signs(factor) for factor, _ in unfold(general).denominator.factors()[1])
 
 
 def _added(first: End, second: End) -> End:

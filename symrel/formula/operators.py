@@ -16,7 +16,7 @@ from symrel.algebra.limit import limit
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
 from symrel.algebra.roots import real_root, root_sum
-from symrel.algebra.sequences.integers import Lattice
+from symrel.algebra.sequences.integers import Lattice, Split
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.summation import summation
 from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
@@ -43,11 +43,19 @@ def with_bound_variable(node: tree.Node, scope: Scope) -> Value:
             return _limit(node, scope)
         case tree.RootSum(body, name, polynomial):
             root, inside = _local_variable(name, Domain.REAL, scope)
-            return root_sum(inside.scalar(body), root, inside.scalar(polynomial))
+            return root_sum(inside.scalar(body), root, _polynomial(polynomial, root, inside))
         case tree.Root(polynomial, name, rank):
             root, inside = _local_variable(name, Domain.REAL, scope)
-            return real_root(inside.scalar(polynomial), root, scope.whole(rank), scope.region)
+            return real_root(_polynomial(polynomial, root, inside), root, scope.whole(rank), scope.region)
     raise InputError("a set of states stands where a value is needed")
+
+
+def _polynomial(node: tree.Node, root: Variable, scope: Scope) -> Exact:
+    """Return a polynomial whose roots are asked for. It has fewer where its leading coefficient is 0."""
+    polynomial = scope.scalar(node)
+    for leading in polynomial.numerator.coefficients(root)[-1:]:
+        scope.require(Fact(leading, ANY_SIGN, shapes=True))
+    return polynomial
 
 
 def _local_variable(name: Name, domain: Domain, scope: Scope) -> tuple[Variable, Scope]:
@@ -219,6 +227,13 @@ def _limit_of(
 ) -> Value:
     try:
         variable, value = as_function_of(name, domain, body, scope)
+    except Split as split:
+        slopes = [split.form.partial(x).integer for x in split.form.variables if x.tag == f"bound {scope.depth}"]
+        if not slopes or not slopes[0] or target != INFINITY or not isinstance(scope.region, Lattice):
+            raise
+        # Only large values matter to the limit.
+        large = scope.region.at_least(split.form if slopes[0] > 0 else -split.form - 1)
+        return _limit_of(name, domain, body, target, side, scope.narrowed(large), order)
     except NotWholeError:
         if target != INFINITY:
             raise

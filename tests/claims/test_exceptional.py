@@ -80,6 +80,10 @@ VERDICTS = [
     ("(1/integral(exp(x*u), u, 0, 1) - 1)^2 > 0", "", "refuted"),
     ("(50 - m)! > 1", "where = 'm <= 50'", "undecided"),
     ("product(lambda - 17*k*mu, k in 1..n)^2 > 0", "each = 'n in 0..'", "refuted"),
+    (r"lambda/(lambda + (mu - 17)^2 + (n - 2)^2) \approx 0", "small = 'lambda'\neach = 'n in 1..'", "refuted"),
+    ("integral(cos(2*pi*(m - 90)*u), u, 0, 1) = 0", "", "undecided"),
+    ("integral(cos(2*pi*m*u), u, 0, 1) = 0", "where = 'm > 0'", "proved"),
+    ("rootsum(1, u, nu*u^2 + u + 1) = 2", "", "refuted"),
     # No part of the domain is passed over because the rest has no value, or is not meant.
     ("nu > 0", "where = 'fork.reach({z}) < 1 or nu > 1'", "refuted"),
     ("j > 0", "each = 'j in 0..3'\nwhere = 'j = 0 or lambda/j > 1'", "refuted"),
