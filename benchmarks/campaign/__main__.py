@@ -2,16 +2,19 @@
 
 import sys
 from contextlib import suppress
-from time import process_time
+from functools import partial
 
 import click
 
 from benchmarks.campaign.trial import Tally
 from benchmarks.campaign.values import try_model
 from benchmarks.campaign.verdicts import try_claim
+from benchmarks.campaign.worker import Case, tallies
 
-_OF_MODELS = ("models", "right", "singular", "no oracle", "undecided", "out of time", "fault")
-_OF_CLAIMS = ("upheld", "refuted", "no oracle", "undecided", "out of time", "fault")
+_OUTCOMES = {
+    "model": ("models", "right", "singular", "no oracle", "undecided", "out of time", "fault"),
+    "claim": ("upheld", "refuted", "no oracle", "undecided", "out of time", "fault"),
+}
 _count = click.IntRange(0)
 
 
@@ -28,20 +31,25 @@ def main(models: int, claims: int, seed: int, first: int, measures: int | None, 
     Ctrl-C ends the run with the figures so far. The status is 1 if there is a fault.
     """
     sys.set_int_max_str_digits(0)
-    values, verdicts = Tally(limit, report=click.echo), Tally(limit, report=click.echo)
+    kinds = (("model", models, partial(try_model, measures=measures)), ("claim", claims, try_claim))
+    cases: list[Case] = [
+        (title, f"{seed}/{first + number}", attempt)
+        for number in range(max(models, claims))
+        for title, wanted, attempt in kinds
+        if number < wanted
+    ]
+    totals = {title: Tally(limit) for title in _OUTCOMES}
     with suppress(KeyboardInterrupt):
-        for number in range(max(models, claims)):
-            if number < models:
-                try_model(f"{seed}/{first + number}", values, measures)
-            if number < claims:
-                try_claim(f"{seed}/{first + number}", verdicts)
-    for tally, title, outcomes in ((values, "model", _OF_MODELS), (verdicts, "claim", _OF_CLAIMS)):
+        for title, tally in tallies(cases, limit):
+            totals[title].add(tally)
+            for fault in tally.faults:
+                click.echo(fault)
+    for title, tally in totals.items():
         if tally.counts:
-            click.echo(f"\n{tally.table(title, outcomes)}\n")
+            click.echo(f"\n{tally.table(title, _OUTCOMES[title])}\n")
         for reason, labels in sorted(tally.doubts.items(), key=lambda entry: -len(entry[1])):
             click.echo("\n    ".join([f"{len(labels)} times: {reason}", *labels[:5]]))
-    click.echo(f"\n{process_time():.0f} s of processor time")
-    sys.exit(bool(values.faults or verdicts.faults))
+    sys.exit(any(tally.faults for tally in totals.values()))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,7 @@
-"""Random claims: true ones, ones that are only just false, and some whose truth is left open."""
+"""Random claims made from the oracle's formulas: true ones, and ones that are only just false."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from decimal import Decimal, localcontext
 from fractions import Fraction
 from math import inf
 from random import Random
@@ -12,7 +11,7 @@ import sympy
 from benchmarks.campaign.course import NoOpinionError
 from benchmarks.campaign.models import KINDS, random_system
 from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.points import ORDINARY, random_point, spelt
+from benchmarks.campaign.points import ORDINARY
 from benchmarks.campaign.questions import Question, questions
 from benchmarks.campaign.statements import (
     GENERAL,
@@ -206,52 +205,6 @@ def approximation(random: Random) -> Statement:
     return replace(statement, printed=printed, keys={**statement.keys, "small": small.name}, verdict="approximates")
 
 
-def decimal(random: Random) -> Statement:
-    """A value at a point to 2 to 30 digits: rounded, almost a unit off, or just over a unit off."""
-    system = random_system(random)
-    question, point = random.choice(questions(random, system)), random_point(random, system, edges=True)
-    value = question.answer(Oracle(system, point))
-    if value in (None, inf) or not 10**-40 < value < 10**40:
-        raise NoOpinionError
-    with localcontext(prec=60):
-        place = (Decimal(value.numerator) / value.denominator).adjusted() - random.choice((1, 2, 3, 5, 9, 29))
-    unit = Fraction(10) ** place
-    digits = round(value / unit) + random.choice((0, 0, 1, -1, 1, -1, 2))
-    excess = abs(digits * unit - value) - unit
-    if abs(excess) < unit / 10**25 and not (question.rational and Oracle(system, point).has_phases):
-        raise NoOpinionError
-    number = Decimal(f"{digits}e{place}")
-    text = format(number, "f" if -12 < place < 0 else "e")
-    if "e" in text and random.random() < 0.5:
-        text = "{} \\times 10^{{{}}}".format(*text.replace("+", "").split("e"))
-    printed = random.choice(("{} = {}", "{} \\approx {}", "{1} = {0}")).format(question.text, text)
-    sides = (measured(system, question), lambda point: digits * unit)
-    return Statement(
-        system,
-        printed,
-        excess <= 0,
-        sides[::-1] if printed.startswith(text) else sides,
-        lambda left, right: abs(left - right) > unit,
-        at=spelt(point, system),
-        verdict="matches",
-        allows=lambda other: all(other[name] == value for name, value in point.items()),
-    )
-
-
-def comparison(random: Random) -> Statement:
-    """Two measures of one model, or one and a number, in the order that they have at some point."""
-    system = random_system(random)
-    first, second = random.sample([one for one in questions(random, system) if "decay" not in one.name], 2)
-    bound = random.choice((Fraction(0), Fraction(1), Fraction(1, 2), Fraction(999, 1000)))
-    second = random.choice((second, Question("number", str(bound), lambda oracle: bound)))
-    sides = measured(system, first), measured(system, second)
-    left, right = (side(ORDINARY) for side in sides)
-    if None in (left, right):
-        raise NoOpinionError
-    sign = "=" if is_near(left, right) else ("<" if left < right else ">") + random.choice(("", "=", "="))
-    return Statement(system, f"{first.text} {sign} {second.text}", None, sides, failing(sign))
-
-
 MAKERS: dict[str, Callable[[Random], Statement]] = {
     "the oracle's formula": own_formula,
     "a slip": slip,
@@ -261,6 +214,4 @@ MAKERS: dict[str, Callable[[Random], Statement]] = {
     "a tight inequality": inequality,
     "under a condition": conditional,
     "an approximation": approximation,
-    "a decimal": decimal,
-    "two measures compared": comparison,
 }

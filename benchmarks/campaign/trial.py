@@ -38,28 +38,42 @@ class Tally:
     """How many trials of each kind ended in each way, why some were undecided, and the faults in full."""
 
     seconds: float
-    report: Callable[[str], None] = lambda fault: None
+    # A trial that cannot be interrupted ends its process after so long, unless this is 0.
+    fatal_seconds: float = 0
     counts: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     doubts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     faults: list[str] = field(default_factory=list)
 
     def run(self, kind: str, label: str, trial: Callable[[], str]) -> None:
         """Run a trial within the limit on processor time, and count the outcome that it returns."""
+        signal.setitimer(signal.ITIMER_PROF, self.fatal_seconds)
         try:
-            outcome = within(self.seconds, trial)
+            self.record(kind, label, within(self.seconds, trial))
         except NoOpinionError:
-            outcome = "no oracle"
+            self.record(kind, label, "no oracle")
         except OutOfReachError as error:
-            outcome = "undecided"
-            self.doubts[error.cause.partition(";")[0]].append(label)
+            self.record(kind, label, "undecided", error.cause.partition(";")[0])
         except TimeIsUp:
-            outcome = "out of time"
-            self.doubts[outcome].append(label)
+            self.record(kind, label, "out of time", "out of time")
         except Exception as error:
-            outcome = "fault"
-            self.faults.append(f"{label}: {error if isinstance(error, WrongError) else traceback.format_exc(-4)}")
-            self.report(self.faults[-1])
+            self.record(kind, label, "fault", str(error) if isinstance(error, WrongError) else traceback.format_exc(-4))
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+    def record(self, kind: str, label: str, outcome: str, reason: str = "") -> None:
+        """Count an outcome."""
         self.counts[kind][outcome] += 1
+        if outcome == "fault":
+            self.faults.append(f"{label}: {reason}")
+        elif reason:
+            self.doubts[reason].append(label)
+
+    def add(self, other: "Tally") -> None:
+        """Take in another tally."""
+        for kind, count in other.counts.items():
+            self.counts[kind] += count
+        for reason, labels in other.doubts.items():
+            self.doubts[reason] += labels
+        self.faults += other.faults
 
     @property
     def total(self) -> Counter[str]:

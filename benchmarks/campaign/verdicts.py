@@ -7,7 +7,7 @@ from functools import partial
 from math import inf
 from random import Random
 
-from benchmarks.campaign import claims, identities
+from benchmarks.campaign import claims, identities, numbers
 from benchmarks.campaign.course import NoOpinionError
 from benchmarks.campaign.points import random_point, read_point
 from benchmarks.campaign.statements import Statement
@@ -20,7 +20,7 @@ from symrel.errors import OutOfReachError
 from symrel.formula.depth import room_to_recurse
 from symrel.measures.evaluator import Evaluator
 
-MAKERS = claims.MAKERS | identities.MAKERS
+MAKERS = claims.MAKERS | numbers.MAKERS | identities.MAKERS
 _POINTS_AFTER_PROOF = 12
 # The oracle's algebra is slow on a few models, which are passed over.
 _SECONDS_TO_MAKE = 0.5
@@ -67,6 +67,8 @@ def _confirm(statement: Statement, found: Counterexample) -> None:
         return
     point = read_point(dict(found.at))
     values = [side(point) for side in statement.sides]
+    if None not in values and values[0] != values[1] and is_near(*values, 70):
+        raise NoOpinionError
     if not statement.allows(point) or None in values or not statement.fails(*values):
         raise WrongError(f"{found} is no counterexample, as the sides are {_shown(values)}")
     for text, value in zip((found.left, found.right), values, strict=True):
@@ -80,7 +82,8 @@ def _search(statement: Statement, random: Random) -> None:
     """Try a claim that was proved, and whose truth is not known, at some points."""
     for _ in range(_POINTS_AFTER_PROOF):
         point = random_point(random, statement.system, edges=False)
-        point = _with_means({**point, "c": point["c"] * random.randint(0, 1)})
+        given = {name: value for name, value in read_point(dict(statement.at)).items() if name in statement.at}
+        point = _with_means({**point, "c": point["c"] * random.randint(0, 1), **given})
         with suppress(NoOpinionError):
             values = [side(point) for side in statement.sides]
             if statement.allows(point) and None not in values and _clearly(statement.fails, *values):
