@@ -170,6 +170,18 @@ def test_a_line_that_is_right_at_its_own_size_is_no_source():
     assert (outcome.verdict, outcome.follows_from) == (Verdict.REFUTED, None)
 
 
+def test_a_bound_time_is_not_shifted():
+    outcome, _ = checked("integral(G(t), t, 0, 1) = 7 + rho^7")
+    assert (outcome.verdict, outcome.repairs) == (Verdict.REFUTED, ())
+
+
+def test_no_symbol_is_changed_to_one_that_is_zero():
+    # The queue has no state 4, so Q_4 is 0.
+    outcome, _ = checked("Q_0 + Q_1 + Q_2 + Q_3 + lambda Q_3 = 1")
+    assert outcome.repairs[0].slip == "the term lambda*Q_3 is one too many"
+    assert not any("index" in repair.slip for repair in outcome.repairs)
+
+
 WRONG_A = "A = mu (lambda + mu)/(2 lambda^2 + lambda mu + mu^2)"
 
 

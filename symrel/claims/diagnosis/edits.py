@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 from symrel.claims.diagnosis.sites import Edit, Site, joined, ordinal, size
 from symrel.claims.diagnosis.stock import HIGHEST_INDEX, Stock, sets_a_size
@@ -118,6 +118,11 @@ def _symbols(site: Site, node: tree.Symbol, stock: Stock) -> Iterator[Edit]:
     relatives = list(_relatives(node, stock))
     for other in relatives:
         yield Edit(site, other, "a wrong index: {old} should be {new}")
+    # A name and its argument go together, as in P^*(s) for P(0).
+    printed = dict.fromkeys(symbol.arguments for symbol in stock.symbols if isinstance(symbol, tree.Symbol))
+    for other, arguments in product(relatives, printed):
+        if len(arguments) == len(node.arguments) and arguments != node.arguments:
+            yield Edit(site, replace(other, arguments=arguments), "a wrong symbol: {old} should be {new}", 1.3)
     for first, second in combinations(range(len(node.subscripts)), 2):
         parts = list(node.subscripts)
         parts[first], parts[second] = parts[second], parts[first]
@@ -205,10 +210,16 @@ def _exponents(site: Site, stock: Stock) -> Iterator[Edit]:
         or (isinstance(site.above, tree.Power) and site.position == 0)
     ):
         return
-    if isinstance(site.node, (tree.Symbol, tree.Sum, tree.Transform, tree.Quotient)):
+    if isinstance(site.node, (tree.Symbol, tree.Sum, tree.Transform, tree.Quotient)) or _is_a_long_number(site):
         numbers = map(tree.whole, (2, 3, 4, -1) if not site.role else (2,))
         for exponent in (*numbers, *stock.wholes, *map(tree.symbol_for, site.bound)):
             yield Edit(site, tree.Power(site.node, exponent), "an exponent is missing: {old} should be {new}", 1.15)
+
+
+def _is_a_long_number(site: Site) -> bool:
+    """Say whether a site has a number of a worked example. A short one is mended by another number."""
+    node = site.node
+    return isinstance(node, tree.Number) and not site.is_side and (node.last_digit is not None or node.value >= 10)
 
 
 def insertions(site: Site, stock: Stock) -> Iterator[Edit]:
@@ -252,8 +263,8 @@ def with_factor(site: Site, factor: tree.Node, cost: float, *, dividing: bool = 
     if dividing:
         return Edit(site, tree.Quotient(site.node, factor), "a division by {part} is missing", cost, factor)
     leads = isinstance(factor, tree.Number) or (isinstance(factor, tree.Symbol) and size(site.node) > 3)
-    product = multiplied([factor, site.node] if leads else [site.node, factor])
-    return Edit(site, product, "the factor {part} is missing", cost, factor)
+    new = multiplied([factor, site.node] if leads else [site.node, factor])
+    return Edit(site, new, "the factor {part} is missing", cost, factor)
 
 
 def with_term(site: Site, term: tree.Node, cost: float) -> Edit:

@@ -164,7 +164,8 @@ def _written_out(node: tree.Node, declarations: Declarations, depth: int = 3) ->
         def filled(inner: tree.Node) -> tree.Node:
             return values[inner] if isinstance(inner, tree.Symbol) and inner in values else inner.map(filled)
 
-        return part if part.primes else filled(entry.body)
+        binds_one = any(getattr(inner, "variable", None) in values for inner in entry.body.walk())
+        return part if part.primes or binds_one else filled(entry.body)
 
     for _ in range(depth):
         node = opened(node)

@@ -14,7 +14,7 @@ from symrel.claims.diagnosis.brackets import bracket_edits
 from symrel.claims.diagnosis.digits import digit_edits
 from symrel.claims.diagnosis.edits import insertions, local_edits, relation_edits, repeated_edits, swaps
 from symrel.claims.diagnosis.screen import Screen, first_instances
-from symrel.claims.diagnosis.sites import Edit, Site, size
+from symrel.claims.diagnosis.sites import Edit, Site, size, with_child
 from symrel.claims.diagnosis.solving import Solver
 from symrel.claims.diagnosis.stock import Stock, related_quantities, stock_of
 from symrel.claims.diagnosis.trivial import is_trivial, unordered
@@ -127,11 +127,18 @@ class _Search:
     def _for_an_equation(self, quick: list[Site], slow: list[Site]) -> Iterator[Iterable[Edit]]:
         solver = Solver(self.link, [one for one in self.screen.probes if one.is_plain(self.link)], self.stock)
         related = list(dict.fromkeys(related_quantities(self.stock)))
+        # Another index means another measure to work out, so those edits come last, in case time runs short.
+        named = {
+            site
+            for site in quick
+            if site.role == "index" or (isinstance(site.node, tree.Symbol) and site.node.subscripts)
+        }
         near = [node for node in related if not self.stock.is_foreign(node)]
         yield chain(
-            filter(solver.allows, self._listed(quick)),
+            filter(solver.allows, self._listed([site for site in quick if site not in named])),
             swaps(quick, range(1, _NEAR)),
             self._solved(solver, quick),
+            filter(solver.allows, self._listed([site for site in quick if site in named])),
             self._with_quantities(solver, quick, near),
             (edit for edit in self._listed(slow) if edit.cost <= 1),
         )
@@ -170,6 +177,14 @@ class _Search:
             if all(probe.value(quantity).is_finite() for probe in solver.probes):
                 yield from (edit for site in sites for edit in solver.edits_with(quantity, site))
 
+    def _makes_a_one(self, edit: Edit) -> bool:
+        """Say whether an index is changed to that of a quantity that is always 1, which only drops a factor."""
+        parent = edit.site.parent
+        if edit.site.role != "index" or parent is None or not isinstance(parent.node, tree.Symbol):
+            return False
+        symbol = with_child(parent.node, edit.site.position, edit.new)
+        return all(probe.value(symbol) == 1 for probe in self.screen.probes)
+
     def _is_subject(self, site: Site) -> bool:
         """Say whether a site is the lone quantity that the claim gives a formula for."""
         lone = site.is_side and isinstance(site.node, (tree.Symbol, tree.Measure, tree.Property))
@@ -181,7 +196,7 @@ class _Search:
 
     def cost(self, edit: Edit) -> float:
         """Return the cost of an edit: more where authors state what they are after, and for a symbol that is new."""
-        foreign = self.stock.is_foreign(edit.new)
+        foreign = self.stock.is_foreign(edit.new) + 3 * self._makes_a_one(edit)
         return (
             edit.cost
             + 0.02 * (edit.site.path[:1] == (0,))

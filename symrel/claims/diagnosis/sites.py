@@ -101,7 +101,9 @@ def with_node(root: tree.Node, path: tuple[int, ...], new: tree.Node) -> tree.No
 
 
 def with_all(root: tree.Node, old: tree.Node, new: tree.Node) -> tree.Node:
-    """Return a formula with every occurrence of a part replaced."""
+    """Return a formula with every occurrence of a part replaced, except under an operator that binds it."""
+    if getattr(root, "variable", None) == old:
+        return root
     return new if root == old else root.map(lambda child: with_all(child, old, new))
 
 

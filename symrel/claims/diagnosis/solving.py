@@ -21,7 +21,7 @@ from symrel.formula.compose import added, divided, multiplied, negated, raised
 _PRIMES = (2, 3, 5, 7, 11, 13)
 _ONE = tree.whole(1)
 _BITS = 64
-_MOST_ATOMS = 27
+_MOST_ATOMS = 33
 _LARGEST_POWER = 12
 _LARGEST_COEFFICIENT = 100_000
 # A missing part may have so many nodes, or as many as the side has already.
@@ -126,16 +126,24 @@ class Solver:
             yield Edit(site, power, "an exponent is missing: {old} should be {new}", 1.2 + size(power.exponent) / 10)
 
     def edits_with(self, quantity: tree.Node, site: Site) -> Iterator[Edit]:
-        """Yield the factor or term that gives a site the value it needs, and is a multiple of a measured quantity."""
+        """Yield the edits that give a site its needed value by a quantity: in its place, as a factor, or in a term."""
         needed = self.needed(site)
         if needed is None or site.role or (site.is_side and isinstance(site.node, tree.Number)):
             return
+        if isinstance(site.node, tree.Symbol) and not site.is_side and self.values(quantity)[0].overlaps(needed[0]):
+            yield Edit(site, quantity, "a wrong symbol: {old} should be {new}", 1.15 + size(quantity) / 20)
         triples = list(zip(needed, self.values(site.node), self.values(quantity), strict=True))
         if takes_a_factor(site) and _whole([want / have / value for want, have, value in triples]) == 1:
-            yield with_factor(site, quantity, 1.25)
-        if takes_a_term(site) and (site.is_side or isinstance(site.node, tree.Sum)):
+            yield with_factor(site, quantity, 1.2 + size(quantity) / 20)
+        if (
+            takes_a_term(site)
+            and (site.is_side or isinstance(site.node, tree.Sum))
+            and self.stock.is_measured(quantity)
+        ):
             multiples = [(want - have) / value for want, have, value in triples]
-            multiple = self._monomial(multiples) or self._linear(multiples)
+            multiple = self._monomial(multiples) or (
+                None if self.stock.is_foreign(quantity) else self._linear(multiples)
+            )
             # Any formula for a quantity could be mended by some multiple of that quantity.
             is_subject = quantity in self.link.sides
             if multiple is not None and size(multiple) <= (3 if is_subject else _LARGEST_PIECE):
@@ -157,10 +165,12 @@ class Solver:
     def _atoms(self) -> list[tree.Node]:
         """The symbols and brackets that a missing part may be a product of."""
         stock = self.stock
-        symbols = [node for node in stock.symbols if not stock.is_measured(node)]
+        symbols = [node for node in stock.symbols if not (stock.is_measured(node) and node in self.link.sides)]
         parts = [node for node in stock.parts if not (isinstance(node, tree.Call) and node.function == "exp")]
         printed = {node for side in self.link.sides for node in side.walk() if isinstance(node, tree.Symbol)}
-        bases = [node for node in symbols if node in printed and node not in stock.wholes]
+        bases = [
+            node for node in symbols if node in printed and node not in stock.wholes and not stock.is_measured(node)
+        ]
         powers = [tree.Power(base, whole) for whole in stock.wholes for base in bases][:6]
         factorials = [tree.Call("factorial", (whole,)) for whole in stock.wholes]
         distinct: dict[str, tree.Node] = {}

@@ -1,7 +1,8 @@
 """The symbols and parts that an author had at hand when writing a claim."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice, product
 
 from symrel.algebra.domain import Domain
 from symrel.claims.asymptotic import uses_a_model
@@ -15,6 +16,7 @@ from symrel.formula.vocabulary import Index, Signature
 
 HIGHEST_INDEX = 20
 _MOST_SYMBOLS = 40
+_MOST_QUANTITIES = 120
 _LARGEST_PART = 14
 
 
@@ -79,13 +81,25 @@ def related_quantities(stock: Stock) -> Iterator[tree.Node]:
                 yield replace(
                     node, subscripts=(*node.subscripts[:place], other, *node.subscripts[place + 1 :]), primes=0
                 )
-    letters = {node.stem.letters for node in own}
-    measured = [entry.signature for entry in stock.declarations.notation if stock.is_measured(entry.body)]
-    for signature in sorted(measured, key=lambda signature: signature.stem.letters not in letters)[:_MOST_SYMBOLS]:
-        for name in fixed_names([replace(signature, arguments=())]):
-            for arguments in dict.fromkeys([(), *(node.arguments for node in own)]):
-                if len(arguments) == len(signature.arguments):
-                    yield replace(tree.symbol_for(name), arguments=arguments)
+    yield from islice(_other_notation(stock), _MOST_QUANTITIES)
+
+
+def _other_notation(stock: Stock) -> Iterator[tree.Node]:
+    """Yield notation with the arguments that the claim uses, and with indices up to one past those that it does."""
+    printed = [node for node in stock.symbols if isinstance(node, tree.Symbol)]
+    letters = {node.stem.letters for node in printed}
+    numbers = [int(part.value) for node in printed for part in node.subscripts if isinstance(part, tree.Number)]
+    indices = [*stock.wholes, *map(tree.whole, range(min(max([2, *numbers]) + 2, HIGHEST_INDEX)))]
+    notation = sorted(stock.declarations.notation, key=lambda entry: entry.signature.stem.letters not in letters)
+    for signature in (entry.signature for entry in notation):
+        slots: list[Sequence[tree.Node | str]] = [
+            indices if isinstance(slot, Index) else [tree.whole(slot) if isinstance(slot, int) else slot]
+            for slot in signature.subscripts
+        ]
+        for arguments in dict.fromkeys([(), *(node.arguments for node in printed)]):
+            for subscripts in product(*slots) if len(arguments) == len(signature.arguments) else ():
+                symbol = tree.Symbol(signature.stem, subscripts, arguments)
+                yield from [] if sets_a_size(symbol, stock) else [symbol]
 
 
 def sets_a_size(symbol: tree.Node | None, stock: Stock) -> bool:

@@ -18,10 +18,13 @@ def is_trivial(edit: Edit, repair: Repair, screen: Screen, stock: Stock) -> bool
     """Say whether an edit gives a claim equal sides, a factor that is 0, or measures that cancel."""
     if _makes_a_zero(edit, edit.applied(screen.statement), screen.probes):
         return True
+    is_under_an_operator = any(hasattr(step.node, "variable") for step in edit.site.ancestors())
+    if is_under_an_operator and edit.new in screen.statement.sides and stock.is_measured(edit.new):
+        return True
     pairs = list(zip(links(screen.statement), links(repair.statement), strict=True))
+    if len(set(map(unordered, repair.statement.sides))) == 1:
+        return True
     for old, new in ((old, new) for old, new in pairs if old != new):
-        if unordered(new.sides[0]) == unordered(new.sides[1]):
-            return True
         before, after = (_quantities(link, stock) for link in (old, new))
         # Rearranging measures is a fair thing to claim, and so is a step of plain algebra in a chain.
         is_fair = (before == after and not set(new.sides) & set(after)) or (not after and len(pairs) > 1)
@@ -31,13 +34,15 @@ def is_trivial(edit: Edit, repair: Repair, screen: Screen, stock: Stock) -> bool
 
 
 def _makes_a_zero(edit: Edit, statement: tree.Relation, probes: list[Probe]) -> bool:
-    """Say whether a bracket, at the edit or above it, has become zero."""
-    site = edit.site
+    """Say whether a bracket or a symbol, at the edit or above it, has become zero."""
     trail: list[tree.Node] = [statement]
-    for position in site.path:
+    for position in edit.site.path:
         trail.append(list(trail[-1].children())[position])
-    for above, node in pairwise(trail) if len(probes) > 1 and site.role not in ("index", "limit") else ():
-        if isinstance(node, tree.Sum) and not isinstance(above, tree.Relation | tree.Matrix):
+    is_count = edit.site.role in ("index", "limit")
+    for above, node in pairwise(trail) if len(probes) > 1 else ():
+        is_part = isinstance(node, tree.Sum) and not is_count
+        is_part |= isinstance(node, tree.Symbol) and not (is_count and node is trail[-1])
+        if is_part and not isinstance(above, tree.Relation | tree.Matrix):
             balls = [probe.value(node) for probe in probes]
             if all(ball.is_finite() and ball.contains(0) for ball in balls):
                 return True
