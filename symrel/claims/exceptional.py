@@ -1,17 +1,19 @@
 """The points of a case of which an argument about its general formula says nothing."""
 
 from collections.abc import Iterator, Sequence
+from math import prod
 
-from symrel.algebra.atom import NONNEGATIVE, POSITIVE, Variable
+from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.calculus import unfold
 from symrel.algebra.certainty import has_signs
 from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
+from symrel.algebra.exact import ONE, Exact, exact
 from symrel.algebra.functions import Factorial, Log
 from symrel.algebra.inequality import is_empty
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact, Region
 from symrel.claims.approximation import first_term
+from symrel.claims.cases import Case
 from symrel.claims.comparison import Demand
 from symrel.errors import OutOfReachError
 
@@ -53,6 +55,22 @@ def degenerate_values(demand: Demand, small: Sequence[Variable], region: Region)
             leading = (first_term(below, small, region) / below).numerator
             if 0 in region.signs(leading):
                 yield from (factor for factor, _ in leading.factors()[1])
+
+
+def lasting_part(value: Exact, small: Sequence[Variable], region: Region) -> Exact:
+    """Return the factors of a value that can stay 0 while the small parameters tend to 0 and the others stand still."""
+    if value.variables.isdisjoint(small):
+        return value
+    factors = [factor for factor, _ in value.numerator.factors()[1]]
+    return prod((factor for factor in factors if first_term(factor, small, region) == factor), start=ONE)
+
+
+def by_eventual_sign(case: Case, test: Exact, small: Sequence[Variable]) -> list[Case]:
+    """Split a case by the sign that a value has once the small parameters, if there are any, are small enough."""
+    if test.variables.isdisjoint(small) or (leading := first_term(test, small, case.region)) == test:
+        return case.by_sign(test)
+    sides = [part for signs in (POSITIVE, NEGATIVE) for part in case.given(Fact(leading, signs), Fact(test, signs))]
+    return sides + case.edges(leading)
 
 
 def is_real_nowhere(found: Sequence[Demand], region: Region) -> bool:

@@ -3,18 +3,27 @@
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from symrel.algebra.atom import NULL, Function
+from symrel.algebra.atom import NULL, Function, Variable
 from symrel.algebra.calculus import rewrite, unfold
 from symrel.algebra.choice import Choice, outermost_choices
-from symrel.algebra.exact import Exact
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import ZERO, Exact
 from symrel.algebra.identity import vanishes
 from symrel.algebra.inequality import Proof, establish, is_empty, sample_points
 from symrel.algebra.region import Fact, Region
+from symrel.algebra.time.ordering import follows_from_order
 from symrel.algebra.zero import is_zero
 from symrel.claims.asymptotic import UnwitnessedError, expansions_agree, small_variables
 from symrel.claims.cases import Case, cases_with_edges
 from symrel.claims.comparison import Demand, demands, is_asymptotic
-from symrel.claims.exceptional import degenerate_values, is_real_nowhere, need_whole_factorials, seams
+from symrel.claims.exceptional import (
+    by_eventual_sign,
+    degenerate_values,
+    is_real_nowhere,
+    lasting_part,
+    need_whole_factorials,
+    seams,
+)
 from symrel.claims.instances import Instance, require_values
 from symrel.claims.witness import NO_EVIDENCE, Witness, certain_sign, point_in, try_point, with_trial_laws
 from symrel.errors import DivergenceError, DomainError, InputError, OutOfReachError, UndefinedError
@@ -153,7 +162,7 @@ class _Attempt:
     def _split(self, case: Case, test: Exact) -> None:
         if any(variable.tag for variable in test.variables):
             raise OutOfReachError("a formula is given by cases of a bound variable")
-        parts = case.by_sign(test)
+        parts = by_eventual_sign(case, test, self._small(case))
         # A part that was met before is not examined again, and may be the very one that led here.
         if any(part.key == case.key or part.key in self.examined for part in parts) or len(self.waiting) > _MOST_CASES:
             raise OutOfReachError("a formula given by cases could not be taken apart")
@@ -162,9 +171,15 @@ class _Attempt:
     def _queue_zeros(self, case: Case, *values: Exact) -> None:
         for value in dict.fromkeys(values):
             try:
-                self.waiting += case.edges(value)
+                self.waiting += case.edges(lasting_part(value, self._small(case), case.region))
             except OutOfReachError as error:
                 self.doubts.append(error.cause)
+
+    def _small(self, case: Case) -> list[Variable]:
+        """Return the variables that tend to 0, if the link compares expansions."""
+        if not is_asymptotic(self.link, self.instance.claim):
+            return []
+        return small_variables(self.instance.claim.small, case.scope(self.instance.scope))
 
     def _meet(self, fact: Fact, case: Case, divisors: list[Exact]) -> Witness | None:
         """Prove a fact on a case, or split the case, or find a witness."""
@@ -177,7 +192,10 @@ class _Attempt:
         if 0 in fact.signs and _is_bounded_as_it_stands(Fact(value, fact.signs), case.region):
             self.methods["the bounds of a probability"] = None
             return None
-        if witness := self._search(case, 2):
+        if follows_from_order(Fact(value, fact.signs), case.region):
+            self.methods["one measure counts every path that the other does"] = None
+            return None
+        if witness := self._search(case, 2) or self._try_zeros(case, value):
             return witness
         closed = _resolved(unfold(value), case.region)
         if 0 in fact.signs and closed != value and (method := _vanishing(closed, solving=True)):
@@ -218,10 +236,19 @@ class _Attempt:
             if isinstance(outcome, Witness):
                 return outcome
             self.methods[outcome] = None
-            small = small_variables(self.instance.claim.small, scope)
-            self._queue_zeros(case, *degenerate_values(demand, small, case.region))
+            self._queue_zeros(case, *degenerate_values(demand, self._small(case), case.region))
         self.settled += 1
         return None
+
+    def _try_zeros(self, case: Case, value: Exact) -> Witness | None:
+        """Try the point where times and counts are 0, at which strict inequalities tend to fail."""
+        bound = frozenset().union(*(fact.value.variables for fact in case.region.facts))
+        zeros = {x: ZERO for x in value.variables - bound if x.domain in (Domain.NONNEGATIVE, Domain.INTEGER)}
+        if not zeros or not value.functions:
+            return None
+        values = next(sample_points(case.region), {}) if case.region.facts else {}
+        found = try_point(self.instance, self.link, point_in(case, values | zeros, self.instance.scope.declarations))
+        return found if isinstance(found, Witness) else None
 
     def _search(self, case: Case, points: int) -> Witness | None:
         """Look for a witness among some points of a case, and some named laws."""

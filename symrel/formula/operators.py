@@ -213,6 +213,8 @@ def _limit(node: tree.Limit, scope: Scope) -> Value:
         domain = Domain.INTEGER
     elif isinstance(target, Exact) and 0 in scope.region.signs(target) and node.side <= 0:
         domain = Domain.REAL if parameter is None or node.side < 0 else domain
+    elif domain is Domain.PROBABILITY and node.side > 0 and target == 1:
+        domain = Domain.POSITIVE
     return _limit_of(name, domain, lambda inside: inside.evaluate(node.body), target, node.side, scope)
 
 

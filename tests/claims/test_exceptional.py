@@ -17,6 +17,7 @@ mu = "positive"
 nu = "nonnegative"
 x = "real"
 m = "integer"
+c = "probability"
 
 [sizes]
 n = 3
@@ -30,6 +31,11 @@ transitions = ["1 -> 0: lambda", "0 -> 1: mu"]
 initial = "a"
 up = "{a, b}"
 transitions = ["a -> b: nu", "b -> z: lambda"]
+
+[models.gap]
+initial = "1"
+up = "{1}"
+transitions = ["1 -> 0: lambda - mu"]
 
 [models.stages]
 initial = "1"
@@ -75,6 +81,12 @@ VERDICTS = [
     (r"(lambda + (mu - 17)^2)/(2*lambda + (mu - 17)^2) \approx 1", "small = 'lambda'", "refuted"),
     ("1/limit((nu + 2*u^2)/(nu^2 + u^2), u, 0) = nu", "", "refuted"),
     ("limit(1/(nu + u^2), u, 0) < inf", "", "refuted"),
+    ("limit(abs(1 - c)/(1 - c), c, 1, +) = -1", "", "proved"),
+    # The other parameters stand still while mu tends to 0, so it is soon below lambda.
+    (r"gap.reach({0}) \approx 1", "small = 'mu'", "approximates"),
+    (r"gap.mttf \approx 1/lambda + mu/lambda^2", "small = 'mu'", "approximates"),
+    (r"if(mu < lambda, gap.mttf, 0) \approx 1/lambda", "small = 'mu'", "approximates"),
+    (r"gap.reach({0}) \approx 1", "small = ['lambda', 'mu']", "refuted"),
     # Where a closed form breaks down, the value itself may not. Two stages of rate r last until 1/r with chance 2/e.
     ("(counted.reliability(1/91) - 2/e)^2 >= 1/10^9", "where = '80 <= m <= 100'", "refuted"),
     ("(1/integral(exp(x*u), u, 0, 1) - 1)^2 > 0", "", "refuted"),
