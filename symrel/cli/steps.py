@@ -44,11 +44,12 @@ class StepPrinter:
             setter = Typesetter(self._vocabulary, ARTICLE_LINE, (one for step in steps for one in step.formulas))
             result = Relation((formula, answer.display), ("~" if derivation.approximate else "=",))
             self._display(setter.lines(result, parts=answer.parts))
-            self._terminal.line(latex_text(" ".join(f"({remark})" for remark in answer.remarks)))
-            if answer.remarks:
-                self._terminal.line()
+            for remark in answer.remarks:
+                self._terminal.line(latex_text(f"({remark})"))
+            self._terminal.line()
         if cited := sorted(self._numbers[step] for step in steps if step in self._numbers):
-            self._terminal.line(f"This uses step{'s' * (len(cited) > 1)} {_in_runs(cited)} above.")
+            sentence = f"This uses step{'s' * (len(cited) > 1)} {_in_runs(cited)} above."
+            self._terminal.line(rf"\noindent {sentence}" if setter else sentence)
             self._terminal.line()
         for step in steps:
             if step not in self._numbers:

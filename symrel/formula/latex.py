@@ -203,6 +203,10 @@ class _Printer:
             case _, (operand,) if function in _FENCES:
                 return rf"\left{_FENCES[function][0]} {self.text(operand)} \right{_FENCES[function][1]}"
         name = f"\\{function}" if function in _OPERATORS else rf"\operatorname{{{escaped(function)}}}"
+        if function == "det" and isinstance(arguments[0], tree.Matrix):
+            cells = self.text(arguments[0]).removeprefix(r"\begin{pmatrix}")
+            if cells.endswith(r"\end{pmatrix}"):
+                return r"\begin{vmatrix}" + cells.removesuffix(r"\end{pmatrix}") + r"\end{vmatrix}"
         return name + _bracketed(self.listed(arguments))
 
     def cases(self, node: Node) -> str:

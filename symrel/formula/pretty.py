@@ -247,6 +247,8 @@ class _Layout:
                 return beside([self.block(operand, Binding.ATOM), "!"])
             case tree.Call(function, (operand,)) if function in _FENCES:
                 return enclosed(self.block(operand), *_FENCES[function])
+            case tree.Call("det", (tree.Matrix() as matrix,)) if not self.flat:
+                return beside(["det ", self.block(matrix)])
             case tree.Matrix(rows) if not self.flat:
                 return grid([[self.block(entry) for entry in row] for row in rows])
             case tree.Matrix(rows):

@@ -38,7 +38,8 @@ def derive_mean(work: Working, goal: Goal, reward: Row) -> None:
     found = show_long_run(work)
     words = "Weighting each state by its value:"
     if all(value == 1 for value in reward.values()):
-        words = f"Adding over {work.labels.names(reward)}:" if len(reward) > 1 else "So:"
+        counted = [state for state in reward if state in found.probabilities]
+        words = f"Adding over {work.labels.names(counted)}:" if len(counted) > 1 else "So:"
     conclude(work.board, words, goal, work.weighted(reward, found.probabilities))
 
 

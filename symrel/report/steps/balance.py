@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from symrel.algebra.exact import ONE, Exact, total
 from symrel.algebra.graph import closed_classes
 from symrel.formula import tree
-from symrel.formula.compose import added, divided
+from symrel.formula.compose import added, divided, negated
 from symrel.formula.tree import Node
 from symrel.measures.long_run import long_run_law
 from symrel.report.steps.board import equation
 from symrel.report.steps.first_step import jumps_until, show_reach
 from symrel.report.steps.symbols import inline
-from symrel.report.steps.working import TOO_LONG, Goal, Working
+from symrel.report.steps.working import TOO_LONG, Goal, Working, conclude
 
 
 def balance_equation(work: Working, state: int, symbols: Mapping[int, Node]) -> tree.Relation:
@@ -47,8 +47,10 @@ def show_classes(work: Working, classes: Sequence[Sequence[int]], chances: Seque
     )
     work.board.show(f"The model ends in one of {len(classes)} closed classes: {'; '.join(parts)}.")
     jumps = jumps_until(work, recurrent)
-    for states, symbol, chance in zip(classes, symbols, chances, strict=True):
+    for states, symbol, chance in zip(classes[:-1], symbols, chances, strict=False):
         show_reach(work, Goal(symbol, chance), frozenset(states), jumps)
+    rest = added([tree.whole(1), *map(negated, symbols[:-1])])
+    conclude(work.board, "The last class has the probability that is left:", Goal(symbols[-1], chances[-1]), rest)
     return symbols
 
 

@@ -23,8 +23,8 @@ from symrel.report.steps.equality import are_equal
 from symrel.report.steps.powers import by_powers
 from symrel.report.steps.step import Step
 
-# A value with more terms than the first figure, or more marks than the second, is not written out.
-_MOST_TERMS, _MOST_MARKS = 400, 450
+# A value with more terms, more bits in its coefficients or more marks in its formula is not written out.
+_MOST_TERMS, _MOST_BITS, _MOST_MARKS = 400, 3000, 450
 _MAY_HAVE_A_MEANING = (tree.Symbol, tree.Measure, tree.Integral, tree.Limit, tree.Repeated)
 
 
@@ -35,7 +35,7 @@ class UnconfirmedStepError(OutOfReachError):
 def equation(*sides: Node | None) -> tree.Relation:
     """Return a chain of equalities, without the sides that are missing or say the same again."""
     kept = list(dict.fromkeys(side for side in sides if side is not None))
-    return tree.Relation(tuple(kept), ("=",) * (len(kept) - 1))
+    return tree.Relation(tuple(kept), tuple("=" for _ in kept[1:]))
 
 
 class Board:
@@ -80,7 +80,7 @@ class Board:
 
     def if_short(self, value: Value) -> Node | None:
         """Return the formula of a value, unless it is too long to read."""
-        if isinstance(value, Exact) and sum(part.size for part in _with_operands(value)) > _MOST_TERMS:
+        if isinstance(value, Exact) and _is_long(value):
             return None
         return formula if length(formula := self.write(value)) <= _MOST_MARKS else None
 
@@ -126,8 +126,11 @@ class Board:
             raise _unconfirmed(formula)
 
 
-def _with_operands(value: Exact) -> list[Exact]:
-    return [value, *(part for atom in value.functions for part in atom.operands if part.rational is None)]
+def _is_long(value: Exact) -> bool:
+    parts = [value, *(part for atom in value.functions for part in atom.operands)]
+    if sum(part.size for part in parts) > _MOST_TERMS:
+        return True
+    return sum(int(c).bit_length() for part in parts for side in part.polynomials() for c in side.coeffs()) > _MOST_BITS
 
 
 def _unconfirmed(formula: Node) -> UnconfirmedStepError:

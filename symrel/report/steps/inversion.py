@@ -99,7 +99,11 @@ class Inversion:
         centre = -bottom[1] / (2 * leading)
         if not has_signs(square := centre**2 - bottom[0] / leading, NONNEGATIVE):
             return None
-        *lower, scale = (value.numerator / leading).coefficients(FREQUENCY)
+        lines = [with_plain_lead(line, FREQUENCY) for line, _ in factors_in(value.numerator, FREQUENCY)]
+        scale, coefficients = (
+            value.numerator / prod(lines, start=leading),
+            [one.coefficients(FREQUENCY) for one in lines],
+        )
         numbers = [tree.whole(self._poles + k) for k in (1, 2)]
         self._poles += 2
         roots = [centre + sign * signless_root(square) for sign in (1, -1)]
@@ -107,7 +111,7 @@ class Inversion:
         formulas = [equation(pole, board.write(root)) for pole, root in zip(poles, roots, strict=True)]
         residues = []
         for number, (pole, other) in zip(numbers, (poles, poles[::-1]), strict=True):
-            above = [added([pole, board.write(constant / scale)]) for constant in lower]
+            above = [added([board.combination([(slope, pole)]), board.write(rest)]) for rest, slope in coefficients]
             residue = with_constant(scale, above, [added([pole, negated(other)])])
             residues.append(board.let(self._letters.symbol("residue", number), board.value(residue)))
             formulas.append(equation(residues[-1], residue))

@@ -48,7 +48,7 @@ def summarise(work: Working, method: Method, stop: frozenset[int]) -> None:
 
 def _words(work: Working, method: Method) -> str:
     if method in ("time", "survival"):
-        return f"{forward_words(work, method == 'survival')} "
+        return forward_words(work, method == "survival")
     if method == "balance":
         return balance_words(work)
     unknown = "probability of entering" if method == "reach" else "mean time to enter"

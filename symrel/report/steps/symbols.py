@@ -1,5 +1,6 @@
 """The symbols of a derivation: the paper's own where it has them, else letters that it leaves free."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import count
@@ -16,7 +17,8 @@ from symrel.models.model import Model
 
 Label = tuple[Node | str, ...]
 
-# The letters for each part that a symbol may play, the usual one first. Parts that meet share no letter.
+# The letters for each part that a symbol may play, the usual one first. Parts that meet share no letter, and
+# none has one that `with_named_roots` prefers.
 _LETTERS = {
     "long run": "pi Pi psi Psi",
     "in time": "P p rho X",
@@ -24,10 +26,10 @@ _LETTERS = {
     "class": "C K Gamma",
     "reach": "h eta H",
     "passage": "m T E",
-    "determinant": "D Delta V",
-    "numerator": "N Lambda U",
-    "residue": "c k w",
-    "pole": "r beta xi",
+    "determinant": "D V Xi",
+    "numerator": "N U Lambda",
+    "residue": "c k d",
+    "pole": "beta eta zeta",
     "remaining": "P rho X",
     "jump": "p q Q",
     "sojourn": "mu sigma omega",
@@ -45,7 +47,7 @@ _LETTERS = {
     "availability": "A F G J",
     "reliability": "R F G J",
 }
-_VARIABLES = {"time": "t y", "step": "n j l", "frequency": "s w", "marker": "z zeta", "age": "x xi", "left": "u y"}
+_VARIABLES = {"time": "t y", "step": "n j l", "frequency": "s w", "marker": "z w", "age": "x xi", "left": "u y"}
 _LONGEST_LABEL = 14
 _MOST_LISTED = 8
 
@@ -104,6 +106,15 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def as_label(name: str) -> str:
+    """Return a name for a subscript. Words are run together, as an underscore would lower the second once more.
+
+    >>> as_label("in_repair"), as_label("S_0")
+    ('inRepair', 'S_0')
+    """
+    return re.sub(r"(?<=[^\W\d_]{2})_([^\W\d_])", lambda letter: letter[1].upper(), name)
+
+
 class Labels:
     """The subscript of each state: its name or its values if those are short, else its number."""
 
@@ -113,15 +124,16 @@ class Labels:
             # A pair of states must make one subscript where there are durations.
             self.are_numbers = len(model.variables) > (1 if model.durations else 4)
         else:
-            names = map(str, model.states)
-            self.are_numbers = any(len(name) > _LONGEST_LABEL or not name.replace("_", "").isalnum() for name in names)
+            labels = {as_label(str(state)) for state in model.states}
+            is_legible = all(len(label) <= _LONGEST_LABEL and label.replace("_", "").isalnum() for label in labels)
+            self.are_numbers = len(labels) < len(model.states) or not is_legible
 
     def __getitem__(self, state: int) -> Label:
         values = self._model.states[state]
         if self.are_numbers:
             return (tree.whole(state),)
         if isinstance(values, str):
-            return (tree.whole(int(values)) if values.isdecimal() and str(int(values)) == values else values,)
+            return (tree.whole(int(values)) if values.isdecimal() and str(int(values)) == values else as_label(values),)
         return tuple(map(tree.whole, values))
 
     def name(self, state: int) -> str:

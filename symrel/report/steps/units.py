@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import prod
 
 from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import derivative, substitute
@@ -25,11 +26,12 @@ from symrel.models.diagram import LEAF, Diagram, DiagramTooLargeError
 from symrel.models.units import UnitRates, unit_rates
 from symrel.report.steps.board import Board, equation
 from symrel.report.steps.in_time import function_of_time
-from symrel.report.steps.symbols import Letters, inline, listed
+from symrel.report.steps.symbols import Letters, as_label, inline, listed
 from symrel.report.steps.uses import Use, at_time, filled_in
 from symrel.report.steps.working import Goal, conclude
 
-_MOST_UNITS, _MOST_KINDS = 40, 10
+# The most units, and the most ways in which the counts of like ones can combine: in the long run, and in time.
+_MOST_UNITS, _MOST_COUNTS, _MOST_COUNTS_IN_TIME = 40, 1024, 128
 _OF_LIFETIME = ("reliability", "mttf", "moment", "variance")
 _OF_FAILURES = ("frequency", "mut", "mdt", "failures")
 _OF_STATES = ("steady", "availability", "mean", "probability", "uptime")
@@ -58,7 +60,7 @@ class Units:
         """Derive the measure unit by unit, or say that this cannot be done."""
         name, arguments = self._node.name, self._node.arguments
         in_time = bool(arguments) and name not in ("steady", "mean", "moment")
-        polynomial = self._polynomial() if self._is_suitable() else None
+        polynomial = self._polynomial() if self._is_suitable(in_time) else None
         if polynomial is None or not self._board.if_short(polynomial):
             return False
         time = self._board.write(exact(self._time)) if in_time or name in _OF_LIFETIME else None
@@ -74,9 +76,10 @@ class Units:
         self._finish(goal, structure)
         return True
 
-    def _is_suitable(self) -> bool:
+    def _is_suitable(self, in_time: bool) -> bool:
         name, units = self._node.name, self._kinds
-        if len(self.rates) > _MOST_UNITS or len(units) > _MOST_KINDS:
+        most = _MOST_COUNTS_IN_TIME if in_time or name in _OF_LIFETIME else _MOST_COUNTS
+        if len(self.rates) > _MOST_UNITS or prod(len(names) + 1 for names in units.values()) > most:
             return False
         if any(isinstance(node, tree.States) for node in self._node.arguments):
             return False
@@ -121,11 +124,16 @@ class Units:
         memory = (power(1 - speed, t) if self._discrete else exp(-speed * t)) if in_time else ZERO
         return (unit.repair + unit.fail * memory) / speed
 
+    def _label(self, unit: Name) -> tuple[str, ...]:
+        """Return the subscript for the units like one: none if all are alike."""
+        labels = [as_label(str(names[0])) for names in self._kinds.values()]
+        return (as_label(str(unit)) if len(set(labels)) == len(labels) else str(unit),) * (len(labels) > 1)
+
     def _show_laws(self, time: Node | None) -> dict[UnitRates, Node]:
         board, symbols, formulas, meanings = self._board, {}, [], []
         for unit, names in self._kinds.items():
             law = self._law(unit, time is not None)
-            symbol = self._letters.symbol("unit", *[str(names[0])] * (len(self._kinds) > 1), of=time)
+            symbol = self._letters.symbol("unit", *self._label(names[0]), of=time)
             symbols[unit] = board.let(symbol, law)
             if len(names) > 1:
                 meanings.append(f" Units {listed(inline(tree.symbol_for(name)) for name in names)} are alike.")

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import starmap
 
 from symrel.algebra.matrix import ExactMatrix
 from symrel.claims.derive import closed_form
 from symrel.claims.instances import require_values
 from symrel.claims.parts import general_sizes
-from symrel.errors import OutOfReachError
+from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
 from symrel.formula.declarations import Definition
 from symrel.formula.depth import room_to_recurse
@@ -121,11 +122,13 @@ def _result(formula: Node, value: Value, scope: Scope, witness: Witness) -> list
     if result is None:
         return [*board.steps, Step(f"The result {TOO_LONG} again here.")]
     display, parts = with_named_roots(result, witness.theory.vocabulary)
-    board.confirm(result, value)
-    named = tuple(equation(tree.symbol_for(name), part) for name, part in parts)
+    named = {tree.symbol_for(name): part for name, part in parts}
+    for symbol in reversed(named):
+        board.let(symbol, board.value(named[symbol]))
+    board.confirm(display, value)
     if display == formula:
         return board.steps
-    return [*board.steps, Step("The result is:", (equation(formula, display), *named))]
+    return [*board.steps, Step("The result is:", (equation(formula, display), *starmap(equation, named.items())))]
 
 
 def _definitions(formula: Node, scope: Scope, depth: int = 0) -> Iterator[tree.Relation]:
@@ -133,8 +136,18 @@ def _definitions(formula: Node, scope: Scope, depth: int = 0) -> Iterator[tree.R
     for symbol in formula.walk() if depth < _MOST_DEFINITIONS else ():
         body = _body_of(symbol, scope) if isinstance(symbol, tree.Symbol) else None
         if body is not None and not (isinstance(body, tree.Measure) and body.name not in _ENCLOSING):
-            yield equation(symbol, body)
+            if _has_value(symbol, scope):
+                yield equation(symbol, body)
             yield from _definitions(body, scope, depth + 1)
+
+
+def _has_value(symbol: Node, scope: Scope) -> bool:
+    """Say whether a symbol means anything outside the sum, limit or transform in which it stands."""
+    try:
+        scope.evaluate(symbol)
+    except (InputError, OutOfReachError):
+        return False
+    return True
 
 
 def _body_of(symbol: tree.Symbol, scope: Scope) -> Node | None:
