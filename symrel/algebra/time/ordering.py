@@ -4,7 +4,7 @@ from itertools import permutations
 
 from symrel.algebra.atom import NONNEGATIVE, Variable
 from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.exact import ZERO, exact
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.time.response import Response
 
