@@ -12,10 +12,9 @@ from symrel.algebra.exact import Exact, exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.zero import is_zero
-from symrel.claims.derive import closed_form, derive_formula, derive_value, notation_formulas
+from symrel.claims.derive import derive_formula, derive_value, notation_formulas
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
-from symrel.formula.compose import length
 from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.express import express
@@ -27,6 +26,7 @@ from symrel.formula.tree import Node
 from symrel.measures.evaluator import Evaluator
 from symrel.measures.theory import Theory
 from symrel.paper.document import Formula, Plot, Table, Values
+from symrel.report.lengths import TooLongError, grows_longer, is_longer
 
 # Calls `function(evaluator, *arguments)` within the budget.
 Run = Callable[..., Any]
@@ -35,10 +35,6 @@ _POINTS_ON_A_CURVE = 61
 _PLOTTED_DIGITS = 10
 # What precedes a decimal that comes from numerical Laplace inversion, and so rests on no bounds.
 ESTIMATED = "~"
-
-
-class TooLongError(OutOfReachError):
-    """A result is known, but has too many terms to show."""
 
 
 @dataclass(frozen=True)
@@ -58,16 +54,16 @@ class Found:
         return [*(f"at {name} = {plain_text(value)}" for name, value in self.sizes.items()), *self.remarks]
 
 
-def found(evaluator: Evaluator, formula: Node, at: Values, most_terms: int) -> Found:
-    """Derive a formula, but do not write out one with more than so many terms."""
+def found(evaluator: Evaluator, formula: Node, at: Values, longest: int) -> Found:
+    """Derive a formula, unless it has more than so many symbols and signs."""
     with room_to_recurse():
+        if grows_longer(evaluator, formula, at, longest):
+            raise TooLongError.past(longest)
         value, scope = derive_value(evaluator, formula, at)
-        if isinstance(value, Exact) and value.variables and (terms := _terms_of(value)) > most_terms:
-            raise TooLongError(f"it has {terms:,} terms")
+        is_constant = isinstance(value, Exact) and not value.variables
+        if not is_constant and is_longer(value, evaluator, longest):
+            raise TooLongError.past(longest)
         derived = derive_formula(evaluator, formula, at)
-        size = sum(map(length, [derived.display, *(part for _, part in derived.parts)]))
-        if size > 8 * most_terms:
-            raise TooLongError(f"it has {size:,} symbols and signs")
     return Found(derived.tree, derived.display, derived.parts, derived.decimal, derived.remarks, sizes_read(scope))
 
 
@@ -78,16 +74,9 @@ def sizes_read(scope: Scope) -> Values:
     return {name: express(value) for name, value in own}
 
 
-def _terms_of(value: Exact) -> int:
-    """Count the terms of a closed form with its factors left apart, as a product of short sums is short."""
-    closed = closed_form(value)
-    assert isinstance(closed, Exact)
-    return closed.size if closed.size > 20_000 else sum(factor.size - 1 for factor, _ in closed.factors()[1])
-
-
 def symbols_of(theory: Theory, run: Run, at: Values) -> list[Node]:
     """Return the members of the notation. A file whose notation has no measure gets the usual two for each model."""
-    symbols = [formula for _, formula in run(notation_formulas, at)]
+    symbols = list(dict.fromkeys(formula for _, formula in run(notation_formulas, at)))
     if not any(models_under(symbol, theory) for symbol in symbols):
         for name, description in theory.models.items():
             model = name if len(theory.models) > 1 else None

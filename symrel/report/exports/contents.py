@@ -20,13 +20,13 @@ class Export:
 
 
 def results_of(
-    theory: Theory, run: Run, at: Values, model: str | None, most_terms: int
+    theory: Theory, run: Run, at: Values, model: str | None, longest: int
 ) -> Iterator[tuple[Node, Found | SymrelError]]:
     """Yield each symbol, with its closed form or an error. With a `model`, those of other models are left out."""
     for symbol in symbols_of(theory, run, at):
         if model is None or models_under(symbol, theory) <= {model}:
             try:
-                yield symbol, run(found, symbol, at, most_terms)
+                yield symbol, run(found, symbol, at, longest)
             except SymrelError as error:
                 yield symbol, left_out(plain_text(symbol), error)
 

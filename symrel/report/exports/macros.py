@@ -17,7 +17,7 @@ from symrel.report.typesetting.text import Math
 
 # Room is left for a left side.
 _WIDTH = ARTICLE_LINE - 5
-_MOST_TERMS = 2000
+_LONGEST_RESULT = 10_000
 _DIGITS = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"]
 _WORDS = dict(zip("0123456789'*-", [*_DIGITS, "Prime", "Star", "Minus"], strict=True))
 
@@ -38,7 +38,7 @@ def latex_macros(document: Document, run: Run, at: Values, model: str | None, pr
     macros.comment(f"{document.title or document.path.name}. Written by symrel; it needs amsmath.")
     if at:
         macros.comment("At " + ", ".join(f"{name} = {plain_text(value)}" for name, value in at.items()) + ".")
-    for symbol, answer in results_of(document.theory, run, at, model, _MOST_TERMS):
+    for symbol, answer in results_of(document.theory, run, at, model, _LONGEST_RESULT):
         macros.lines.append("")
         if isinstance(answer, SymrelError):
             macros.leave_out(answer)

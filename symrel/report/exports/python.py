@@ -23,7 +23,7 @@ from symrel.report.exports import numerics
 from symrel.report.exports.contents import Export, left_out, one_line, results_of, unique
 from symrel.report.findings import Found, Run
 
-_MOST_TERMS = 50_000
+_LONGEST_RESULT = 200_000
 # Python's compiler recurses once for each term of a written sum.
 _LONGEST_SUM = 12
 _HELPERS = ("_roots", "_rootsum", "_realroot", "_exp")
@@ -60,7 +60,7 @@ def python_module(document: Document, run: Run, at: Values, model: str | None) -
     functions, gaps = [], []
     taken: set[str] = set()
     order = [one.signature.stem for one in document.theory.declarations.parameters]
-    for symbol, answer in results_of(document.theory, run, at, model, _MOST_TERMS):
+    for symbol, answer in results_of(document.theory, run, at, model, _LONGEST_RESULT):
         try:
             if isinstance(answer, Found):
                 functions.append(_function(unique(identifier(plain_text(symbol)), taken, "_"), symbol, answer, order))

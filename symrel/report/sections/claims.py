@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from symrel.claims.claim import Claim, Counterexample, Outcome, Verdict
+from symrel.claims.claim import Claim, Counterexample, Outcome, Repair, Verdict
 from symrel.errors import InputError
 from symrel.formula import tree
 from symrel.formula.compose import length
 from symrel.formula.keys import read_name
 from symrel.formula.names import Name
+from symrel.formula.parts import with_named_roots
 from symrel.formula.read import read_formula, read_law
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
@@ -104,10 +105,10 @@ def _details(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage
     if outcome.counterexample:
         yield Passage(_counterexample(outcome.counterexample, theory.vocabulary), label="Counterexample")
     # How many lesser repairs are found depends on the speed of the machine, which a sheet must not.
-    for repair in outcome.repairs[:1]:
-        yield shown(typesetter(theory), [repair.statement], _said(repair.slip, theory, claim), "Repair", repair.changed)
+    if outcome.repairs:
+        yield _repaired(theory, claim, outcome.repairs[0])
     if outcome.correct_tree:
-        yield _true_value(theory, claim, outcome.correct_tree)
+        yield _true_value(theory, claim, outcome)
     if outcome.follows_from:
         yield Passage((f"inherited from ({outcome.follows_from}).",), label="Error")
     for hint in outcome.hints:
@@ -118,10 +119,9 @@ def _details(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage
 
 def _correction(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage]:
     if outcome.repairs:
-        repair = outcome.repairs[0]
-        yield shown(typesetter(theory), [repair.statement], _said(repair.slip, theory, claim), "Repair", repair.changed)
+        yield _repaired(theory, claim, outcome.repairs[0])
     elif outcome.correct_tree and length(outcome.correct_tree) <= _LONGEST_CORRECTION:
-        yield _true_value(theory, claim, outcome.correct_tree)
+        yield _true_value(theory, claim, outcome)
     elif outcome.counterexample:
         yield Passage(_counterexample(outcome.counterexample, theory.vocabulary), label="Counterexample")
     else:
@@ -130,13 +130,26 @@ def _correction(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Pass
         yield Passage((claim.note,), label="Note")
 
 
-def _true_value(theory: Theory, claim: Claim, correct: Node) -> Passage:
-    """Give the correct formula. It is put beside the left side only where it certainly equals that everywhere."""
-    statement = claim.statement
-    if isinstance(statement, tree.Relation) and len(statement.sides) == 2 and not claim.each:
-        sign: tree.Comparison = "~" if claim.small else "="
-        return shown(typesetter(theory), [tree.Relation((statement.sides[0], correct), (sign,))], label="In truth")
-    return shown(typesetter(theory), [correct], ("where it fails, the left side is",), "In truth")
+def _true_value(theory: Theory, claim: Claim, outcome: Outcome) -> Passage:
+    """Give the correct formula for the left side, at the indices of the counterexample."""
+    assert outcome.correct_tree
+    correct, parts = with_named_roots(outcome.correct_tree, theory.vocabulary)
+    point, indices = outcome.counterexample.at if outcome.counterexample else {}, {str(one.index) for one in claim.each}
+    # Where a rate vanishes the chain has another shape, and the formula may be that chain's alone.
+    indices |= {name for name, value in point.items() if value == "0" and read_name(name) not in claim.at}
+    at = joined(_value_at(name, value, theory.vocabulary) for name, value in point.items() if name in indices)
+    words: Text = ("at ", *at, ", ") if at else ()
+    if isinstance(claim.statement, tree.Relation) and len(claim.statement.sides) == 2:
+        correct = tree.Relation((claim.statement.sides[0], correct), ("~" if claim.small else "=",))
+    else:
+        words += ("the left side of the link that fails is",)
+    return shown(typesetter(theory), [correct], words, "In truth", parts=parts)
+
+
+def _repaired(theory: Theory, claim: Claim, repair: Repair) -> Passage:
+    # A quotation that was cut short says less than the box in the formula does.
+    slip = re.split("[,:] ", repair.slip)[0] if "..." in repair.slip else repair.slip
+    return shown(typesetter(theory), [repair.statement], _said(slip, theory, claim), "Repair", repair.changed)
 
 
 def _without_place(claim: Claim, outcome: Outcome) -> str:

@@ -102,7 +102,9 @@ def _legend(name: Text, series: Values) -> Text:
 def _label(kind: str, identifier: str) -> str:
     """Return "Table 3", whether the paper's number is given as "3" or as "table 3"."""
     has_kind = identifier.lower().startswith(kind[:3].lower())
-    return identifier[0].upper() + identifier[1:] if has_kind else f"{kind} {identifier}"
+    if has_kind:
+        return identifier[0].upper() + identifier[1:]
+    return f"{kind} {identifier}" if any(map(str.isdigit, identifier)) else f"{kind} ({identifier})"
 
 
 def _caption(title: str, at: Values) -> Text:

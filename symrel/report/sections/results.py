@@ -9,12 +9,14 @@ from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.compose import length
 from symrel.formula.declarations import Definition
+from symrel.formula.parts import Parts
 from symrel.formula.plain import call_form, plain_text
 from symrel.formula.read import read_formula
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
 from symrel.measures.theory import Theory
-from symrel.report.findings import Found, TooLongError, definitions_of, found, models_under, symbols_of
+from symrel.report.findings import Found, definitions_of, found, models_under, symbols_of
+from symrel.report.lengths import TooLongError
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import Context, assigned, equation, inline, sentence, shown, typesetter
 from symrel.report.sheet import Passage, Result
@@ -23,7 +25,7 @@ from symrel.report.steps.step import Step
 from symrel.report.typesetting.text import Math, joined
 from symrel.runner.task import StoppedError
 
-_MOST_TERMS = 200
+_LONGEST_RESULT = 1200
 _MOST_MEMBERS = 12
 _LONGEST_EXACT_NUMBER = 80
 # A result of more marks than this is given as an earlier one that it equals.
@@ -58,7 +60,9 @@ def results_section(context: Context) -> Iterator[Result]:
         return
     entries = groupby(symbols, lambda symbol: next(definitions_of(symbol, theory.declarations), symbol))
     families = [_family(context, list(members), _is_alias(entry)) for entry, members in entries]
-    writer = _Writer(theory, [formula for family in families for step in family.steps for formula in step.formulas])
+    answers = [answer for family in families for answer in family.members.values() if isinstance(answer, Found)]
+    steps = [formula for family in families for step in family.steps for formula in step.formulas]
+    writer = _Writer(theory, [*steps, *(answer.display for answer in answers)])
     for family in families:
         yield Result(tuple(writer.statement(family)), tuple(writer.derivation(family)))
 
@@ -68,14 +72,16 @@ def _is_alias(entry: Definition | Node) -> bool:
 
 
 def _family(context: Context, symbols: Sequence[Node], is_alias: bool) -> _Family:
-    """Derive the first members, and stop at one that spends its budget, as the others would too."""
+    """Derive the first members, and stop once they are too long or spend their budget, as the rest would too."""
     members: dict[Node, Found | str] = {}
     for symbol in symbols[:_MOST_MEMBERS]:
         try:
-            members[symbol] = context.run(found, symbol, {}, _MOST_TERMS)
+            members[symbol] = context.run(found, symbol, {}, _LONGEST_RESULT)
         except TooLongError as error:
             command = f"symrel derive FILE {shlex.quote(plain_text(symbol))}"
-            members[symbol] = f" is too long for a page, as {error.cause}. It is printed by {command}."
+            members[symbol] = f" is too long for a page, as {error.cause}: see {command}."
+            if len(members) == 1 or sum(isinstance(answer, str) for answer in members.values()) > 1:
+                break
         except SymrelError as error:
             members[symbol] = f": no closed form is given, as {sentence(context.excuse(error))}"
             if isinstance(error, StoppedError):
@@ -104,7 +110,7 @@ class _Writer:
         answers = {symbol: answer for symbol, answer in family.members.items() if isinstance(answer, Found)}
         if answers:
             sizes = {name: value for answer in answers.values() for name, value in answer.sizes.items()}
-            lines = tuple(line for symbol, answer in answers.items() for line in self.lines(symbol, answer))
+            lines = tuple(self.all_lines(answers))
             yield Passage(("At ", *assigned(sizes), ",") if sizes else (), lines)
         for symbol, excuse in family.members.items():
             if isinstance(excuse, str):
@@ -117,16 +123,24 @@ class _Writer:
         if not family.is_complete:
             yield Passage(("The rest of this family is left out; symrel derive gives any member.",))
 
-    def lines(self, symbol: Node, answer: Found) -> tuple[Math, ...]:
+    def all_lines(self, answers: dict[Node, Found]) -> Iterator[Math]:
+        """Yield the closed forms. Named parts that neighbours share are given once, after the last of them."""
+        formulas = [self.formula(symbol, answer) for symbol, answer in answers.items()]
+        for parts, group in groupby(formulas, lambda pair: pair[1]):
+            *others, last = (formula for formula, _ in group)
+            yield from shown(self.setter, others).lines
+            yield from shown(self.setter, [last], parts=parts).lines
+
+    def formula(self, symbol: Node, answer: Found) -> tuple[Node, Parts]:
         owner, earlier = self.owners.setdefault(answer.tree, (symbol, answer))
         # The two are equal only at the sizes that the earlier one was derived at.
         if owner != symbol and earlier.sizes.items() <= answer.sizes.items() and length(answer.tree) > _WORTH_REPEATING:
-            return shown(self.setter, [equation(symbol, owner)]).lines
+            return equation(symbol, owner), ()
         if answer.decimal is None or answer.decimal == plain_text(answer.tree):
-            return shown(self.setter, [equation(symbol, answer.display)], parts=answer.parts).lines
+            return equation(symbol, answer.display), answer.parts
         exact = [answer.tree] if len(plain_text(answer.tree)) <= _LONGEST_EXACT_NUMBER else []
         sides = (symbol, *exact, read_formula(answer.decimal, Vocabulary()))
-        return shown(self.setter, [tree.Relation(sides, ("=", "~") if exact else ("~",))]).lines
+        return tree.Relation(sides, ("=", "~") if exact else ("~",)), ()
 
     def new_terms(self, answer: Found) -> Iterator[Passage]:
         """Explain each of symrel's own functions where a result first has it."""

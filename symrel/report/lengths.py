@@ -1,0 +1,64 @@
+"""Telling early, and whatever the speed of the machine, that a result is too long to show."""
+
+from contextlib import suppress
+
+from symrel.algebra.atom import Variable
+from symrel.algebra.exact import Exact
+from symrel.algebra.matrix import ExactMatrix
+from symrel.claims.derive import closed_form
+from symrel.claims.witness import point_from
+from symrel.errors import InputError, OutOfReachError
+from symrel.formula.compose import length
+from symrel.formula.express import express
+from symrel.formula.parts import with_named_roots
+from symrel.formula.tree import Node
+from symrel.formula.values import Value
+from symrel.measures.evaluator import Evaluator
+from symrel.paper.document import Values
+
+# Past so many terms, a polynomial is not worth factoring to see whether it is short after all.
+_HOPELESS_TERMS = 20_000
+
+
+class TooLongError(OutOfReachError):
+    """A result has too many symbols and signs to show."""
+
+    @staticmethod
+    def past(most: int) -> "TooLongError":
+        """Return the error for a formula that is longer than this."""
+        return TooLongError(f"it has more than {most:,} symbols and signs")
+
+
+def is_longer(value: Value, evaluator: Evaluator, most: int) -> bool:
+    """Say whether the closed form of a value has more than so many symbols and signs."""
+    closed = closed_form(value)
+    entries = closed.entries if isinstance(closed, ExactMatrix) else [closed]
+    if sum(entry.size for entry in entries if isinstance(entry, Exact)) > max(most, _HOPELESS_TERMS):
+        return True
+    display, parts = with_named_roots(express(closed), evaluator.theory.vocabulary)
+    return length(display) + sum(length(part) for _, part in parts) > most
+
+
+def grows_longer(evaluator: Evaluator, formula: Node, at: Values, most: int) -> bool:
+    """Say whether a formula is too long even while some of its parameters are numbers.
+
+    They are made symbols two at a time, so that no trial costs much more than one that was short enough.
+    """
+    scope = evaluator.scope(at)
+    number_for = point_from({}, scope.declarations, seed=1)
+    symbolic: list[Variable] = []
+
+    def number_unless_symbolic(variable: Variable) -> Exact | None:
+        return None if variable in symbolic else number_for(variable)
+
+    with suppress(InputError, OutOfReachError):  # A trial that fails says nothing of the formula itself.
+        while True:
+            trial = scope.assuming(scope.region, number_unless_symbolic)
+            value = trial.evaluate(formula)
+            if symbolic and is_longer(value, evaluator, most):
+                return True
+            numeric = [variable for variable in trial.trace.open if variable not in symbolic]
+            if len(numeric) <= 2:
+                break
+            symbolic += numeric[:2]
+    return False

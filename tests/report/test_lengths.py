@@ -1,0 +1,24 @@
+"""A result that no page holds is known as such before it is derived."""
+
+import pytest
+
+from symrel.formula.read import read_formula
+from symrel.measures.evaluator import Evaluator
+from symrel.report.findings import found
+from symrel.report.lengths import TooLongError
+from tests.support.documents import HEAVY, read
+
+
+def derived(text, longest):
+    theory = read(HEAVY.replace("1..8", "1..4")).theory
+    return found(Evaluator(theory), read_formula(text, theory.vocabulary), {}, longest)
+
+
+def test_a_formula_too_large_to_derive_is_refused_without_a_budget():
+    with pytest.raises(TooLongError):
+        derived("availability", 60)
+
+
+def test_many_parameters_do_not_make_a_product_long():
+    # It has four factors of two terms each, and 16 terms if multiplied out.
+    assert len(derived("product(a[i] + b[i], i in 1..4)", 20).tree.factors) == 4
