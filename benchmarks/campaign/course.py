@@ -9,8 +9,8 @@ import sympy
 
 from benchmarks.campaign.chain import Chain, Node, Vector
 
-_DIGITS = 130
-_NEGLIGIBLE = Decimal(10) ** (10 - _DIGITS)
+DIGITS = 130
+_NEGLIGIBLE = Decimal(10) ** (10 - DIGITS)
 _MOST_EVENTS = 20_000
 
 
@@ -34,18 +34,18 @@ def steps(chain: Chain, inside: list[Node], t: int) -> list[Vector]:
 
 def course(chain: Chain, inside: list[Node], law: str, *arguments: Fraction) -> tuple[Vector, Vector]:
     """Return the distribution after a duration with some law, and the mean time spent in each node until then."""
-    with localcontext(prec=_DIGITS):
-        clock = _decimal(max((chain.exit_rate(node) for node in inside), default=0) or Fraction(1))
-        stays = [1 - _decimal(chain.exit_rate(node)) / clock for node in inside]
+    with localcontext(prec=DIGITS):
+        clock = in_decimal(max((chain.exit_rate(node) for node in inside), default=0) or Fraction(1))
+        stays = [1 - in_decimal(chain.exit_rate(node)) / clock for node in inside]
         arcs = [
-            (i, inside.index(other), _decimal(rate) / clock)
+            (i, inside.index(other), in_decimal(rate) / clock)
             for i, node in enumerate(inside)
             for other, rate in chain.rates[node].items()
             if other in inside
         ]
-        vector = [_decimal(chain.start.get(node, Fraction(0))) for node in inside]
+        vector = [in_decimal(chain.start.get(node, Fraction(0))) for node in inside]
         ends, times, tail = [Decimal(0)] * len(inside), [Decimal(0)] * len(inside), Decimal(1)
-        for events, chance in enumerate(_events(clock, law, *map(_decimal, arguments))):
+        for events, chance in enumerate(_events(clock, law, *map(in_decimal, arguments))):
             tail -= chance
             ends = [end + chance * now for end, now in zip(ends, vector, strict=True)]
             if tail < _NEGLIGIBLE:
@@ -72,7 +72,8 @@ def _events(rate: Decimal, law: str, first: Decimal, second: Decimal = Decimal(0
         chance *= ((first + k) * rate / (second + rate) if law == "gamma" else rate * first) / (k + 1)
 
 
-def _decimal(number: Fraction) -> Decimal:
+def in_decimal(number: Fraction) -> Decimal:
+    """Return a fraction to the working precision."""
     return Decimal(number.numerator) / number.denominator
 
 

@@ -7,6 +7,7 @@ from math import inf
 
 from benchmarks.campaign.chain import Chain, Node, Vector
 from benchmarks.campaign.course import NoOpinionError, course, decay_rates, steps
+from benchmarks.campaign.delays import delayed
 from benchmarks.campaign.system import PHASE_TYPE, State, System, Unfolding
 from benchmarks.campaign.terms import Number, Point, Term
 
@@ -86,6 +87,8 @@ class Oracle:
 
         In discrete time it is taken `lag` steps earlier.
         """
+        if not self.has_phases and not lag:
+            return self._mean(self._delayed(within)[summed], lambda node: reward(node) * self._is_in(within, node))
         self._need_phases()
         inside, t = self._nodes(within), self.point["t"]
         if not self.system.discrete:
@@ -103,6 +106,7 @@ class Oracle:
 
     def slope(self, where: Term) -> Number:
         """Return the derivative in time of the chance of being in a set."""
+        self._need_phases()
         entering, leaving = self.of_jumps(~where, where), self.of_jumps(where, ~where)
         return self.at_time(lambda node: entering(node) - leaving(node))
 
@@ -112,7 +116,17 @@ class Oracle:
         return rates[k - 1] if rates and k <= len(rates) else None
 
     def _nodes(self, where: Term | None, chain: Chain | None = None) -> list[Node]:
-        return [node for node in (chain or self.chain).rates if where is None or self.of_state(where)(node)]
+        return [node for node in (chain or self.chain).rates if self._is_in(where, node)]
+
+    def _is_in(self, where: Term | None, node: Node) -> bool:
+        return where is None or bool(self.of_state(where)(node))
+
+    def _delayed(self, within: Term | None) -> tuple[Vector, Vector]:
+        (law, *arguments), *others = {self.point[name] for name in self.system.durations}
+        if others or law != "deterministic":
+            raise NoOpinionError
+        stop = {node[0] for node in self.chain.rates if not self._is_in(within, node)}
+        return delayed(Unfolding(self.system, self.point, stop), self._initial, arguments[0], self.point["t"])
 
     def _until(self, where: Term) -> tuple[Chain, Collection[Node]]:
         chain = self.chain

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from benchmarks.campaign.chain import Chain, Node, explored
+from benchmarks.campaign.chain import Chain, Node, Vector, explored
 from benchmarks.campaign.course import course
 from benchmarks.campaign.terms import Number, Point, Term
 
@@ -69,7 +69,7 @@ class Unfolding:
 
     def __init__(self, system: System, point: Point, stop: Collection[State] = ()) -> None:
         self.system, self.point, self.stop, self.one = system, point, stop, point["one"]
-        self._moves = cache(lambda state: [] if state in stop else list(system.moves(state, point)))
+        self.moves = cache(lambda state: [] if state in stop else list(system.moves(state, point)))
         self._ending: Callable[[State], dict[State, Fraction]] = cache(self._ending_rates)
 
     def chain(self, initial: Mapping[State, Number]) -> Chain:
@@ -79,11 +79,12 @@ class Unfolding:
         listed = [] if self.system.durations else [(state, None) for state in self.system.names]
         return Chain(explored([*start, *listed], self._next), start, self.system.discrete, self.one)
 
-    def _duration(self, state: State) -> str | None:
-        return next((rule.after for rule, _, _ in self._moves(state) if rule.after), None)
+    def duration(self, state: State) -> str | None:
+        """Return the name of the duration that runs in a state."""
+        return next((rule.after for rule, _, _ in self.moves(state) if rule.after), None)
 
     def _fresh(self, state: State) -> list[tuple[Node, Number]]:
-        duration = self._duration(state)
+        duration = self.duration(state)
         match duration and self.point[duration]:
             case None:
                 return [((state, None), self.one)]
@@ -92,14 +93,15 @@ class Unfolding:
             case law:
                 return [((state, 0 if law[0] in PHASE_TYPE else state), self.one)]
 
-    def _continues(self, state: State, rule: Rule, target: State) -> bool:
-        duration = self._duration(state)
-        return duration is not None and duration == self._duration(target) and not (rule.after or rule.restart)
+    def continues(self, state: State, rule: Rule, target: State) -> bool:
+        """Say whether a duration keeps running through a transition."""
+        duration = self.duration(state)
+        return duration is not None and duration == self.duration(target) and not (rule.after or rule.restart)
 
     def _next(self, node: Node) -> Iterator[tuple[Node, Number]]:
         state, memory = node
         ending: Number = 0
-        duration = self._duration(state)
+        duration = self.duration(state)
         match duration and self.point[duration]:
             case "erlang", phases, rate if memory + 1 < phases:
                 yield (state, memory + 1), rate
@@ -109,21 +111,26 @@ class Unfolding:
                 ending = rates[memory]
             case _, *_:
                 ending = self._ending(memory)[state]
-        for rule, target, weight in self._moves(state):
-            if self._continues(state, rule, target):
+        for rule, target, weight in self.moves(state):
+            if self.continues(state, rule, target):
                 yield (target, memory), weight
             else:
                 rate = weight * ending if rule.after else weight
                 yield from ((other, rate * share) for other, share in self._fresh(target))
 
-    def _ending_rates(self, origin: State) -> dict[State, Fraction]:
+    def period(self, origin: State) -> tuple[Vector, Vector]:
+        """Return the chance that a duration begun in a state ends in each, and the mean time it runs there."""
+
         def moves(state: State | None) -> Iterator[tuple[State | None, Number]]:
-            for rule, target, weight in self._moves(state) if state else ():
+            for rule, target, weight in self.moves(state) if state else ():
                 if state and not rule.after:
-                    yield target if self._continues(state, rule, target) else None, weight
+                    yield target if self.continues(state, rule, target) else None, weight
 
         period = Chain(explored([origin], moves), {origin: self.one}, False, self.one)
-        ends, times = course(period, list(filter(None, period.rates)), *self.point[self._duration(origin) or ""])
+        return course(period, list(filter(None, period.rates)), *self.point[self.duration(origin) or ""])
+
+    def _ending_rates(self, origin: State) -> dict[State, Fraction]:
+        ends, times = self.period(origin)
         return {state: _shortened(ends[state] / times[state]) for state in ends}
 
 

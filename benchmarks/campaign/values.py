@@ -14,7 +14,7 @@ from benchmarks.campaign.terms import Number
 from benchmarks.campaign.trial import Tally, WrongError, is_near, loaded
 from symrel.algebra.exact import Exact
 from symrel.claims.derive import Derived, derive_formula
-from symrel.errors import DivergenceError, InputError, UndefinedError
+from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.questions import setting_for
 
@@ -71,6 +71,8 @@ def _refused(error: InputError, expected: Number, oracle: Oracle) -> str:
 
 
 def _compare(derived: Derived, expected: Number, question: Question, oracle: Oracle) -> None:
+    if any("not rigorous" in remark for remark in derived.remarks):
+        raise OutOfReachError("the digits are only an estimate")
     if derived.decimal is None:
         raise WrongError(f"{derived.text[:200]} has no decimal at {spelt(oracle.point, oracle.system)}")
     found = inf if derived.decimal == "inf" else Fraction(derived.decimal)
