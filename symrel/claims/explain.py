@@ -28,7 +28,7 @@ from symrel.measures.evaluator import Evaluator
 _GRACE = 2.0
 # A diagnosis keeps to its own, shorter, time. This bounds a step of it that cannot be interrupted.
 _GRACE_TO_DIAGNOSE = 10.0
-_NO_FORMULA = "; the correct formula would take too long"
+NO_FORMULA = "; the correct formula would take too long"
 _LONGEST_VALUE = 80
 
 
@@ -46,7 +46,7 @@ def explain(
     diagnosis = Diagnosis(evaluator, witness, earlier)
     # A repaired equation can often be proved with no closed form. Other repairs need it, and may take longer than it.
     if witness.link.operators[0] == "=" and not is_endless(witness.instance.claim):
-        outcome = _with_findings(outcome, diagnosis.of_the_slip, publish, _NO_FORMULA)
+        outcome = _with_findings(outcome, diagnosis.of_the_slip, publish, NO_FORMULA)
         outcome = _with_correct(outcome, witness, publish)
     else:
         outcome = _with_findings(_with_correct(outcome, witness, publish), diagnosis.of_the_slip, publish)
@@ -131,7 +131,7 @@ def _with_correct(outcome: Outcome, witness: Witness, publish: Publish) -> Outco
     left = witness.link.sides[0]
     if isinstance(left, tree.Number):
         return outcome
-    publish(replace(outcome, method=outcome.method + _NO_FORMULA), _GRACE)
+    publish(replace(outcome, method=outcome.method + NO_FORMULA), _GRACE)
     try:
         formula = express(_correct_value(left, witness))
     except SymrelError as error:

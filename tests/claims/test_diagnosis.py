@@ -81,6 +81,12 @@ SLIPS = [
     ("Q_0 = 1/sum(rho^i, i in 1..n)", "Q_0 = 1/sum(rho^i, i in 0..n)", "limit", 'each = "n in 1..4"'),
     ("Q_0 = (1 - rho)/(1 - rho^n)", "Q_0 = (1 - rho)/(1 - rho^(n + 1))", "exponent", 'each = "n in 1.."'),
     ("Q_j = rho Q_0", "Q_j = rho^j Q_0", "exponent is missing", 'each = "j in 0..3"'),
+    (
+        "sum(binomial(n, i) (-1) c^i, i in 0..n) = (1 - c)^n",
+        "sum(binomial(n, i) (-1)^i c^i, i in 0..n) = (1 - c)^n",
+        "exponent",
+        "",
+    ),
     ("A = 0.8871", "A = 0.8571", "one wrong digit", NUMBERS),
     ("A = 0.8751", "A = 0.8571", "two digits are swapped", NUMBERS),
     ("A = 8.571", "A = 0.8571", "power of ten", NUMBERS),

@@ -210,15 +210,17 @@ def _exponents(site: Site, stock: Stock) -> Iterator[Edit]:
         or (isinstance(site.above, tree.Power) and site.position == 0)
     ):
         return
-    if isinstance(site.node, (tree.Symbol, tree.Sum, tree.Transform, tree.Quotient)) or _is_a_long_number(site):
+    if isinstance(site.node, (tree.Symbol, tree.Sum, tree.Transform, tree.Quotient)) or _is_a_number_to_raise(site):
         numbers = map(tree.whole, (2, 3, 4, -1) if not site.role else (2,))
         for exponent in (*numbers, *stock.wholes, *map(tree.symbol_for, site.bound)):
             yield Edit(site, tree.Power(site.node, exponent), "an exponent is missing: {old} should be {new}", 1.15)
 
 
-def _is_a_long_number(site: Site) -> bool:
-    """Say whether a site has a number of a worked example. A short one is mended by another number."""
+def _is_a_number_to_raise(site: Site) -> bool:
+    """Say whether a site has (-1), or a number of a worked example. A short one is mended by another number."""
     node = site.node
+    if node == negated(_ONE):
+        return isinstance(site.above, tree.Product)
     return isinstance(node, tree.Number) and not site.is_side and (node.last_digit is not None or node.value >= 10)
 
 
@@ -305,6 +307,9 @@ def repeated_edits(sites: Sequence[Site], stock: Stock) -> Iterator[Edit]:
     for first, *more in groups.values():
         for site in first.walk() if more and size(first.node) < 30 else ():
             for edit in local_edits(site, stock):
+                # A number for a symbol throughout gives a special case, not a repair.
+                if site is first and isinstance(site.node, tree.Symbol) and isinstance(edit.new, tree.Number):
+                    continue
                 inner = site.path[len(first.path) :]
                 twins = tuple((_below(other, inner), edit.new) for other in more)
                 yield replace(edit, slip=f"{edit.slip}, in {len(more) + 1} places", cost=edit.cost + 1, others=twins)

@@ -195,13 +195,14 @@ class _Search:
         return (edit for edit in self._in_time(edits) if self.screen.passes(edit.applied(self.statement)))
 
     def cost(self, edit: Edit) -> float:
-        """Return the cost of an edit: more where authors state what they are after, and for a symbol that is new."""
-        foreign = self.stock.is_foreign(edit.new) + 3 * self._makes_a_one(edit)
+        """Return the cost of an edit: more where authors state what they are after, and for an unlikely symbol."""
+        is_circular = edit.new in self.link.sides and self.stock.is_measured(edit.new)
+        oddness = self.stock.is_foreign(edit.new) + 3 * self._makes_a_one(edit) + 4 * is_circular
         return (
             edit.cost
             + 0.02 * (edit.site.path[:1] == (0,))
             + 0.4 * self._is_subject(edit.site)
-            + 0.15 * foreign
+            + 0.15 * oddness
             - 0.1 * (edit.site.role == "limit")
         )
 
