@@ -1,16 +1,19 @@
 """The eigenvalues of a sparse matrix, where they are certain to be real."""
 
 from collections.abc import Mapping, Sequence
+from math import prod
 
 from flint import fmpq_mat
 
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, Variable
+from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.certainty import has_signs
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
+from symrel.algebra.functions import PI, cos
 from symrel.algebra.graph import strong_components
 from symrel.algebra.lumping import Rates, Row
 from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.radicals import root
 from symrel.algebra.region import Region
 from symrel.algebra.roots import ranked_root, real_root_count
 from symrel.algebra.univariate import Polynomial, evaluated, factors_in, monic
@@ -18,6 +21,9 @@ from symrel.algebra.zero import is_zero, reduced
 from symrel.errors import OutOfReachError, UndefinedError
 
 _X = Variable("x", Domain.REAL, tag="eigenvalue")
+# Fewer eigenvalues are written in square roots. Cosines are looked for only where a and b have few terms.
+_FEWEST_COSINES = 4
+_MOST_TERMS = 8
 
 
 class Spectrum:
@@ -46,8 +52,26 @@ class Spectrum:
 
     def smallest(self, k: int) -> Exact:
         """Return the k-th smallest, counted from 1 and with repeats."""
+        if 1 <= k <= self.count and (cosine := self._by_cosine(k)) is not None:
+            return cosine
         factors = [(monic(factor.coefficients(_X)), times) for factor, times in self._factors.items()]
         return ranked_root(factors, k, self._region, all_real=True)
+
+    def _by_cosine(self, k: int) -> Exact | None:
+        """Return a - 2 sqrt(b) cos(k pi/(n + 1)) if those are the eigenvalues, as they are for a finite queue."""
+        if self.count < _FEWEST_COSINES or set(self._factors.values()) != {1}:
+            return None
+        *_, second, first, _ = polynomial = monic(prod(self._factors, start=ONE).coefficients(_X))
+        n, centre = self.count, -first / self.count
+        square = (n * (n - 1) * centre**2 / 2 - second) / (n - 1)
+        if self._region.signs(square) != POSITIVE or max(centre.size, square.size) > _MOST_TERMS:
+            return None
+        before, chebyshev = ZERO, ONE
+        for _ in range(n):
+            before, chebyshev = chebyshev, (exact(_X) - centre) * chebyshev - square * before
+        if chebyshev != evaluated(polynomial, exact(_X)):
+            return None
+        return centre - 2 * root(square) * cos(k * PI / (n + 1))
 
 
 def _characteristic_polynomial(block: Rates) -> Exact:

@@ -15,6 +15,9 @@ from symrel.limits import enforce
 
 # exp(k u) is written exp(u)^k up to this k, so that arithmetic sees the commonest relations.
 _LARGEST_MULTIPLE = 64
+# A power of a number near 1 is left as it stands past so many bits, if its logarithm is no larger than this.
+_MOST_BITS_NEAR_ONE = 3_000_000
+_LARGEST_LOGARITHM = 100_000
 
 
 class Exp(Function):
@@ -53,7 +56,7 @@ class Log(Function):
 
 
 class Power(Function):
-    """Operands `base, exponent`, where the exponent is not a rational number."""
+    """Operands `base, exponent`, where the exponent is not a rational number, or is too large to multiply out."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return power(operands[0], operands[1])
@@ -188,8 +191,16 @@ def whole_power(base: Exact, exponent: int) -> Exact:
     if base.rational is None:
         enforce("exponent", abs(exponent), "an exponent is too large")
     bits = max(int(c).bit_length() - 1 for part in base.polynomials() for c in part.coeffs())
+    if abs(exponent) * bits > _MOST_BITS_NEAR_ONE and _stays_moderate(base, exponent):
+        return exact(Power(base, exact(abs(exponent)))) ** (1 if exponent > 0 else -1)
     enforce("digits", abs(exponent) * bits * 3 // 10, "a power has too many digits")
     return base**exponent
+
+
+def _stays_moderate(base: Exact, exponent: int) -> bool:
+    """Say whether a power is long only because its base is near 1, as the chance of no error in 10^14 bits is."""
+    number = base.rational
+    return number is not None and number > 0 and abs(exponent * (number - 1 / number)) < _LARGEST_LOGARITHM
 
 
 def power(base: Exact, exponent: Exact) -> Exact:
@@ -221,16 +232,37 @@ def power(base: Exact, exponent: Exact) -> Exact:
 
 def sin(value: Exact) -> Exact:
     """Return the sine."""
-    if (quarters := (2 * value / PI).integer) is not None:
-        return exact((0, 1, 0, -1)[quarters % 4])
+    if (known := _by_known_angle(value, 0)) is not None:
+        return known
     return leading_sign(value) * exact(Sin(leading_sign(value) * value))
 
 
 def cos(value: Exact) -> Exact:
     """Return the cosine."""
-    if (2 * value / PI).integer is not None:
-        return sin(value + PI / 2)
+    if (known := _by_known_angle(value, 6)) is not None:
+        return known
     return exact(Cos(leading_sign(value) * value))
+
+
+def _by_known_angle(value: Exact, ahead: int) -> Exact | None:
+    """Return the sine of a value plus so many twelfths of pi, if an angle whose sine is known can be split off it."""
+    turns = value.partial(Pi()) if value.denominator.rational is not None else ZERO
+    twelfths = exact(12 * constant_term(turns)).integer
+    if turns.variables and is_whole(turns) and value == turns * PI:
+        return power(-ONE, turns) * _sine_of_twelfths(ahead)
+    if twelfths is None or (value and not twelfths):
+        return None
+    rest, angle = value - twelfths * PI / 12, twelfths + ahead
+    if not rest:
+        return _sine_of_twelfths(angle)
+    return sin(rest) * _sine_of_twelfths(angle + 6) + cos(rest) * _sine_of_twelfths(angle)
+
+
+def _sine_of_twelfths(count: int) -> Exact:
+    half_turns, count = divmod(count, 12)
+    two, three = root(exact(2)), root(exact(3))
+    sines = (ZERO, two * (three - 1) / 4, ONE / 2, two / 2, three / 2, two * (three + 1) / 4, ONE)
+    return sines[min(count, 12 - count)] * (-1 if half_turns % 2 else 1)
 
 
 def factorial(value: Exact) -> Exact:

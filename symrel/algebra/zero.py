@@ -2,16 +2,23 @@
 
 from math import lcm
 
-from symrel.algebra.atom import POSITIVE, Atom, Function
+from flint import fmpz_poly
+
+from symrel.algebra.atom import POSITIVE, Atom, Function, Variable
 from symrel.algebra.balls import sign_by_balls
+from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ZERO, Exact, exact, monomial, total
-from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, log
+from symrel.algebra.functions import PI, Cos, Exp, Log, Power, Sin, log
 from symrel.algebra.radicals import Radical, signed_factors
 from symrel.algebra.signs import is_whole, signs_of
 from symrel.errors import UndefinedError
 
 # The imaginary unit, for Euler's formula. It never leaves this module.
 _UNIT = exact(Radical(exact(-1), 2))
+_ROOT_OF_UNITY = Variable("zeta", Domain.REAL, tag="root of unity")
+_FINEST_ANGLE = 120
+# The square root of each number is a cos(pi/q) + b, for these a, q and b.
+_ROOTS_AS_COSINES = {2: (2, 4, 0), 3: (2, 6, 0), 5: (4, 5, -1)}
 
 
 def is_zero(value: Exact) -> bool:
@@ -24,7 +31,8 @@ def is_zero(value: Exact) -> bool:
     if not value.functions:
         return not value
     top = _with_like_atoms_merged(value.numerator)
-    return all(not _remainder(part) for part in _by_exponent(_by_euler(top)))
+    forms = dict.fromkeys((top, _by_roots_of_unity(top)))
+    return any(all(not _remainder(part) for part in _by_exponent(_by_euler(form))) for form in forms)
 
 
 def reduced(value: Exact) -> Exact:
@@ -74,6 +82,26 @@ def _is_same(first: Function, second: Function) -> bool:
         and (first.label, len(first.operands)) == (second.label, len(second.operands))
         and all(is_zero(a - b) for a, b in zip(first.operands, second.operands, strict=True))
     )
+
+
+def _by_roots_of_unity(polynomial: Exact) -> Exact:
+    """Write the sines and cosines of rational multiples of pi in one root of unity, and reduce by its polynomial."""
+    if not any(isinstance(atom, (Sin, Cos)) and not atom.variables for atom in polynomial.functions):
+        return polynomial
+    roots = {Radical(exact(n), 2): a * exact(Cos(PI / q)) + b for n, (a, q, b) in _ROOTS_AS_COSINES.items()}
+    polynomial = polynomial.replaced({atom: image for atom, image in roots.items() if atom in polynomial.functions})
+    waves = (atom for atom in polynomial.functions if isinstance(atom, (Sin, Cos)))
+    angles = {atom: angle for atom in waves if (angle := (atom.operands[0] / PI).rational) is not None}
+    half_turn = lcm(2, *(int(angle.q) for angle in angles.values()))
+    if not angles or half_turn > _FINEST_ANGLE:
+        return polynomial
+    images: dict[Atom, Exact] = {}
+    for atom, angle in angles.items():
+        steps = int((angle * half_turn).p) - (half_turn // 2 if isinstance(atom, Sin) else 0)
+        images[atom] = total(exact(_ROOT_OF_UNITY) ** (k % (2 * half_turn)) for k in (steps, -steps)) / 2
+    coefficients = fmpz_poly.cyclotomic(2 * half_turn).coeffs()
+    relation = total(exact(c) * exact(_ROOT_OF_UNITY) ** k for k, c in enumerate(coefficients))
+    return modulo(polynomial.replaced(images).numerator, relation, _ROOT_OF_UNITY)
 
 
 def _by_euler(polynomial: Exact) -> Exact:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from time import process_time
 
@@ -21,6 +22,7 @@ from symrel.measures.evaluator import Evaluator
 # How far past their start the sizes are tried before a proof is, and at most.
 _FIRST = 4
 _FURTHEST = 64
+_FAR = 16_384
 # Seconds for trying points at growing sizes, before the rest of the budget goes to proving one size after another.
 _LOOKING_AHEAD = 8.0
 _LARGEST_GUESS = 2000
@@ -42,6 +44,7 @@ def decide_for_all_n(evaluator: Evaluator, claim: Claim, so_far: Callable[[str],
                 return first if first.witness else Decision(verdict, attempt.method, proof=attempt.steps)
             attempt = Stuck("it has no value at any size that was tried")
         witness = _look_ahead(evaluator, claim, range(_FIRST, _FURTHEST)) or _within(evaluator, claim, attempt)
+        witness = witness or _far_out(evaluator, claim)
         if witness is None:
             return _size_by_size(evaluator, claim, f"no proof for every size, as {attempt.reason}", so_far)
     return _smallest(evaluator, witness)
@@ -73,6 +76,32 @@ def _look_ahead(evaluator: Evaluator, claim: Claim, reaches: range) -> Witness |
         if process_time() - start + 4 * (process_time() - began) > _LOOKING_AHEAD:
             break
     return None
+
+
+def _far_out(evaluator: Evaluator, claim: Claim) -> Witness | None:
+    """Try sizes that double, as a bound on a slowly growing sum may hold for thousands. Then close in by halving."""
+    if len(claim.each) != 1:
+        return None
+    low, start = evaluator.scope(claim.at).whole(claim.each[0].low), process_time()
+
+    def failure(reach: int) -> Witness | None:
+        found = probe(instance_at(evaluator, claim, {claim.each[0].index: low + reach}), 1)
+        return found if isinstance(found, Witness) else None
+
+    holds, reach, witness = 0, _FIRST, None
+    with suppress(LimitError):
+        while reach <= _FAR and not (witness := failure(reach)):
+            holds, reach = reach, 2 * reach
+            # Twice the size may cost many times as much.
+            if process_time() - start > _LOOKING_AHEAD / 4:
+                return None
+    while witness and reach - holds > 1 and process_time() - start < _LOOKING_AHEAD:
+        middle = (holds + reach) // 2
+        if nearer := failure(middle):
+            witness, reach = nearer, middle
+        else:
+            holds = middle
+    return witness
 
 
 def _within(evaluator: Evaluator, claim: Claim, stuck: Stuck) -> Witness | None:

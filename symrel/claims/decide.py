@@ -4,8 +4,9 @@ from collections.abc import Callable
 from itertools import islice
 
 from symrel.claims.all_n import decide_for_all_n
-from symrel.claims.claim import Claim
-from symrel.claims.finite import Decision, decide_instances
+from symrel.claims.claim import Claim, Verdict
+from symrel.claims.finite import Decision, decide_instances, verdict_of
+from symrel.claims.induction import Proved, lets_a_size_grow, prove_for_all
 from symrel.claims.instances import instances, is_endless
 from symrel.errors import InputError
 from symrel.limits import current_limits, enforce
@@ -22,4 +23,9 @@ def decide(evaluator: Evaluator, claim: Claim, so_far: Callable[[str], None] = l
     enforce("terms", len(chosen), "`each` has too many values")
     if not chosen:
         raise InputError("`each` has no values")
-    return decide_instances(evaluator, chosen, so_far)
+    decision = decide_instances(evaluator, chosen, so_far)
+    if decision.verdict is Verdict.UNDECIDED and lets_a_size_grow(claim, evaluator):
+        attempt = prove_for_all(evaluator, claim)
+        if isinstance(attempt, Proved):
+            return Decision(verdict_of(claim), attempt.method, proof=attempt.steps)
+    return decision

@@ -6,24 +6,30 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from symrel.algebra.atom import NULL, Variable
-from symrel.algebra.calculus import unfold
-from symrel.algebra.sequences.induction import aligned, proof_of_zero
-from symrel.algebra.sequences.integers import Split
-from symrel.algebra.sequences.terms import is_regular, need
+from symrel.algebra.calculus import substitute, unfold
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.identity import vanishes
+from symrel.algebra.region import Fact
+from symrel.algebra.sequences.induction import proof_by_recurrence, proof_of_zero
+from symrel.algebra.sequences.integers import Lattice, Split, UnsettledSignError, counters_in
+from symrel.algebra.sequences.terms import Running, need
+from symrel.claims.any_size_bounds import need_agreement, proof_of_bound
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import demands, is_asymptotic
-from symrel.claims.instances import Instance, instance_at, require_values
+from symrel.claims.instances import Instance, instance_at, require_values, with_index
 from symrel.claims.parts import Part, parts_of
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
 from symrel.formula.evaluate import links
 from symrel.formula.express import express
+from symrel.formula.scope import Scope
 from symrel.measures.any_size.catalogue import AnySize
 from symrel.measures.evaluator import Evaluator
 
 Step = tuple[str, tree.Node | None]
 
 _MOST_PARTS = 200
+_LATEST_START = 20
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,13 @@ def prove_for_all(evaluator: Evaluator, claim: Claim) -> Proved | Stuck:
     return attempt
 
 
+def lets_a_size_grow(claim: Claim, evaluator: Evaluator) -> bool:
+    """Say whether a claim takes a limit in a size, which needs the model at every size."""
+    sizes = [tree.symbol_for(name) for name in evaluator.theory.declarations.sizes]
+    nodes = claim.statement.walk() if isinstance(claim.statement, tree.Node) else ()
+    return any(isinstance(node, tree.Limit) and node.variable in sizes for node in nodes)
+
+
 def _attempt(solver: AnySize, claim: Claim) -> Proved | Stuck:
     evaluator = solver.evaluator
     try:
@@ -62,7 +75,7 @@ def _attempt(solver: AnySize, claim: Claim) -> Proved | Stuck:
     remaining: list[Instance] = []
     for part in waiting:
         numbers = {name: form.integer for name, form in part.indices.items() if form.integer is not None}
-        if len(numbers) == len(part.indices):
+        if len(numbers) == len(part.indices) and not lets_a_size_grow(claim, evaluator):
             remaining.append(instance_at(evaluator, claim, numbers))
             continue
         try:
@@ -70,6 +83,10 @@ def _attempt(solver: AnySize, claim: Claim) -> Proved | Stuck:
             settled.append((part, _prove_part(solver, claim, part)))
         except Split as split:
             waiting += part.split(split.form)
+        except UnsettledSignError as error:
+            if not (pieces := part.by_sign(error.value, evaluator, claim)):
+                return Stuck(error.cause, part)
+            waiting += pieces
         except (OutOfReachError, InputError) as error:
             return Stuck(error.cause, part)
     return _written_up(solver, claim, settled, list({str(one): one for one in remaining}.values()))
@@ -83,19 +100,54 @@ def _prove_part(solver: AnySize, claim: Claim, part: Part) -> list[Variable]:
     require_values(scope)
     inductions = []
     for link in links(claim.statement):
-        need(not is_asymptotic(link, claim), "an approximation is checked one size at a time")
-        for demand in demands(link, scope):
+        for place, demand in enumerate(demands(link, scope)):
+            if is_asymptotic(link, claim):
+                need_agreement(claim, link, demand, scope, part.region)
+                continue
+            if demand.fact.signs == NULL and _vanishes_in_time(demand.fact.value, part.region):
+                continue
             value = part.region.settled(unfold(demand.fact.value))
-            if demand.fact.signs == NULL:
-                proof = proof_of_zero(value, scope.sums, part.region)
+            if demand.fact.signs != NULL:
+                proof = proof_of_bound(Fact(value, demand.fact.signs), scope.sums, part.region)
+                need(proof is not None, "no bound is known at a general size")
+            elif (proof := proof_of_zero(value, scope.sums, part.region)) is None:
+                proof = _by_recurrence(value, link, place, part, scope)
                 need(proof is not None, "the two sides do not reduce to one form at a general size")
-                inductions += proof or []
-            else:
-                value = aligned(value, scope.sums, part.region)
-                is_sure = 0 not in part.region.signs(value.denominator) and is_regular(value, part.region)
-                need(is_sure and part.region.signs(value) <= demand.fact.signs, "no bound is known at a general size")
-    need(not any(fact.shapes for fact in scope.trace.facts), "a rate may be zero")
+            inductions += proof or []
+    rates = [fact.value for fact in scope.trace.facts if fact.shapes]
+    for rate in rates:
+        part.region.sign(rate)
+    need(not rates, "a rate may be zero")
     return inductions
+
+
+def _vanishes_in_time(value: Exact, region: Lattice) -> bool:
+    """Try the methods for a chain of fixed size, with each number of steps counted from its first value."""
+    if any(isinstance(atom, Running) for atom in value.all_functions()):
+        return False
+    starts = {n: exact(n) + _least(n, region) for n in counters_in(value)}
+    return any(atom.deferred for atom in value.all_functions()) and bool(vanishes(substitute(value, starts)))
+
+
+def _least(variable: Variable, region: Lattice) -> int:
+    return next((low for low in range(_LATEST_START) if -1 in region.signs(exact(variable) - low - 1)), 0)
+
+
+def _by_recurrence(value: Exact, link: tree.Relation, place: int, part: Part, scope: Scope) -> list[Variable] | None:
+    """Compare a link with itself at the next size."""
+    assert scope.sums is not None
+    running = [atom for atom in value.all_functions() if isinstance(atom, Running)]
+    inside = {variable for atom in running for variable in atom.term.variables}
+    for name, form in part.indices.items():
+        others = (other for key, other in part.indices.items() if key != name)
+        variable = form.atom
+        if isinstance(variable, Variable) and variable in inside and all(variable not in o.variables for o in others):
+            with suppress(Split, OutOfReachError, InputError):
+                demand = demands(link, with_index(scope, name, form + 1))[place]
+                following = part.region.settled(unfold(demand.fact.value))
+                if proof := proof_by_recurrence(value, following, variable, scope.sums, part.region):
+                    return proof
+    return None
 
 
 def _written_up(
@@ -122,7 +174,8 @@ def _written_up(
     cases = len(settled) + len(remaining) - 1
     endless = ", ".join(str(one.index) for one in claim.each if one.high is None)
     boundary = f", with {cases} boundary case{'s' * (cases != 1)}" if cases > 0 else ""
-    return Proved(tuple(steps), f"for all {endless}, by {how}{boundary}", tuple(remaining))
+    reach = f"for all {endless}" if endless else "from the formula for every size"
+    return Proved(tuple(steps), f"{reach}, by {how}{boundary}", tuple(remaining))
 
 
 def _formulas(solver: AnySize, claim: Claim, part: Part) -> list[Step]:

@@ -53,7 +53,7 @@ def test_a_false_claim_is_refuted_at_its_smallest_size(printed, size):
 
 
 def test_agreement_without_a_proof_is_undecided_and_says_how_far_it_went():
-    decision = decision_on("sum(binomial(n, j)^2, j in 0..n) = binomial(2*n, n)")
+    decision = decision_on("sum(1/j^2, j in 1..n) < 2")
     assert decision.verdict == "undecided"
     assert "holds up to n = 64" in decision.method
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from symrel.algebra.atom import Atom, Variable
 from symrel.algebra.calculus import substitute
-from symrel.algebra.exact import Exact, exact, total
+from symrel.algebra.exact import ZERO, Exact, exact, total
 from symrel.algebra.functions import Exp, exp
 from symrel.algebra.region import Fact
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
@@ -15,6 +15,7 @@ from symrel.errors import OutOfReachError, UndefinedError
 
 _FURTHEST = 12
 _DEEPEST = 5
+_MARKER = Variable("marker", tag="induction")
 
 
 def aligned(value: Exact, sums: Sums, region: Lattice) -> Exact:
@@ -85,17 +86,51 @@ def _by_induction(
     proof = proof_of_zero(step, sums, stepping, depth + 1)
     if proof is None:
         return None
-    # A point with no predecessor lies on a lower bound.
-    for form in (n, *(fact.value for fact in bounds)):
+    starts = first_values(value, variable, region)
+    if starts is None or any(proof_of_zero(first, sums, edge, depth + 1) is None for first, edge in starts):
+        return None
+    return [variable, *proof]
+
+
+def first_values(value: Exact, variable: Variable, region: Lattice) -> list[tuple[Exact, Lattice]] | None:
+    """Return a value at the points that have no predecessor, which lie on the lower bounds of a variable."""
+    n, found = exact(variable), []
+    for form in (n, *(fact.value for fact in region.facts if variable in fact.value.variables)):
         rise = form.partial(variable).integer or 0
         if rise > 1:
             return None
         if rise == 1 and 0 in region.signs(form):
             start = {variable: n - form}
-            edge = Lattice(tuple(Fact(substitute(one.value, start), one.signs) for one in region.facts)).at_least(
-                n - form
-            )
-            first = value_at(value, variable, n - form, edge)
-            if first is None or proof_of_zero(first, sums, edge, depth + 1) is None:
+            facts = tuple(Fact(substitute(one.value, start), one.signs) for one in region.facts)
+            edge = Lattice(facts).at_least(n - form)
+            if (first := value_at(value, variable, n - form, edge)) is None:
                 return None
+            found.append((first, edge))
+    return found
+
+
+def has_no_end(variable: Variable, region: Lattice) -> bool:
+    """Say whether a variable is only bounded below, so that each point has its successor in the region."""
+    bounds = [fact for fact in region.facts if variable in fact.value.variables]
+    return all(is_linear(one.value) and one.signs == {0, 1} and one.value.partial(variable) == 1 for one in bounds)
+
+
+def proof_by_recurrence(
+    value: Exact, following: Exact, variable: Variable, sums: Sums, region: Lattice
+) -> list[Variable] | None:
+    """Prove a value zero whose sums have the variable in their terms: it starts at 0, and the next is a multiple.
+
+    `following` is the value at the next size, worked out with the same `sums`, which telescope it into this one.
+    """
+    both = aligned(following + exact(_MARKER) * value, sums, region)
+    value, following = both.partial(_MARKER), substitute(both, {_MARKER: ZERO})
+    atoms = [atom for atom in value.functions if isinstance(atom, RunningSum) and variable in atom.term.variables]
+    if not atoms or not has_no_end(variable, region):
+        return None
+    multiple = canonical(following.partial(atoms[0]) / value.partial(atoms[0]))
+    if not all(is_regular(one, region) for one in (value, following, multiple)):
+        return None
+    proof, starts = proof_of_zero(following - multiple * value, sums, region), first_values(value, variable, region)
+    if proof is None or starts is None or any(proof_of_zero(first, sums, edge) is None for first, edge in starts):
+        return None
     return [variable, *proof]

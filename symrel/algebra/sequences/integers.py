@@ -28,6 +28,14 @@ class Split(Exception):
         self.form = form
 
 
+class UnsettledSignError(OutOfReachError):
+    """The sign of a value is needed, and no split of the whole numbers settles it."""
+
+    def __init__(self, value: Exact) -> None:
+        super().__init__(f"the sign of {value} is not certain")
+        self.value = value
+
+
 def is_counter(atom: Atom) -> bool:
     """Say whether an atom is a whole-number variable."""
     return isinstance(atom, Variable) and atom.domain is Domain.INTEGER
@@ -83,7 +91,7 @@ class Lattice(Region):
                             self.holds(form)
         signs = self.signs(value)
         if len(signs) != 1:
-            raise OutOfReachError(f"the sign of {value} is not certain")
+            raise UnsettledSignError(value)
         return min(signs)
 
     def settled(self, value: Exact) -> Exact:

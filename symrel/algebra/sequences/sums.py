@@ -166,6 +166,8 @@ class Sums:
     def _sum_of_one_kind(self, term: Exact, stretch: Stretch) -> Exact:
         if (value := self._by_telescoping(term, stretch)) is not None:
             return value
+        if len(fractions := _partial_fractions(term, stretch)) > 1:
+            return total(weight * self._sum_of_one_kind(1 / pole, stretch) for weight, pole in fractions)
         if binomial := _binomial_kernel(term, stretch):
             self.sums.append(binomial)
             if (value := self._by_telescoping(term, stretch)) is not None:
@@ -283,6 +285,17 @@ def _running_sum(known: _Known, way: Exact, stretch: Stretch) -> Exact:
 def _running_product(known: _Known, way: Exact, stretch: Stretch) -> Exact:
     least, most = _ends(way, stretch)
     return running_product(known.term, known.index, most) / running_product(known.term, known.index, least - 1)
+
+
+def _partial_fractions(term: Exact, stretch: Stretch) -> list[tuple[Exact, Exact]]:
+    """Return weights and linear forms whose quotients add up to a term, if its poles are simple and stay apart."""
+    k = exact(stretch.index)
+    poles = [factor for factor, multiple in term.factors()[1] if multiple == -1 and stretch.index in factor.atoms]
+    if term.functions or not all(is_linear(pole) and pole.partial(stretch.index) in (1, -1) for pole in poles):
+        return []
+    fractions = [(shifted(term * pole, stretch.index, k - pole / pole.partial(stretch.index)), pole) for pole in poles]
+    is_whole_term = total(weight / pole for weight, pole in fractions) == term
+    return fractions if is_whole_term and all(_quietly_regular(w, stretch.outside) for w, _ in fractions) else []
 
 
 def _binomial_kernel(term: Exact, stretch: Stretch) -> _Known | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
@@ -135,10 +135,12 @@ def ladder_of(model: Rules, scope: Scope, start: tree.Node | None = None) -> Lad
     def value_in(formula: tree.Node, state: Exact, within: Scope) -> Exact:
         return lattice_of(within)[0].settled(within.binding({name: state}).scalar(_in_variable(formula, name)))
 
-    def read(stretch: Stretch) -> tuple[Stretch, tuple[dict[Move, Exact], set[Exact]]]:
-        return stretch, _moves(model, name, stretch, low, high, outside)
+    def read(stretch: Stretch, steps: Collection[Move] = ()) -> tuple[Stretch, tuple[dict[Move, Exact], set[Exact]]]:
+        return stretch, _moves(model, name, stretch, low, high, outside, steps)
 
     found = _nonempty(stretches(low, high, region, sums.letters, read), region)
+    made = {move for _, (rates, _) in found for move, rate in rates.items() if rate}
+    found = [read(stretch, made) if targets else (stretch, (rates, targets)) for stretch, (rates, targets) in found]
     landings = {landing for _, (_, targets) in found for landing in targets}
     need(bool(found) and len(landings) <= 1, "the chain jumps to more than one state")
     runs = tuple(Run(stretch.low, stretch.high, rates) for stretch, (rates, _) in found)
@@ -172,9 +174,12 @@ def _start(model: Rules, name: Name, start: tree.Node | None, scope: Scope) -> E
 
 
 def _moves(
-    model: Rules, name: Name, stretch: Stretch, low: Exact, high: Exact, scope: Scope
+    model: Rules, name: Name, stretch: Stretch, low: Exact, high: Exact, scope: Scope, steps: Collection[Move]
 ) -> tuple[dict[Move, Exact], set[Exact]]:
-    """Return the rate of each move along a stretch, and where its jumps land."""
+    """Return the rate of each move along a stretch, and where its jumps land.
+
+    A jump from a lone state to its neighbour, as at a reflecting barrier, is a step if it is one of the `steps`.
+    """
     state, region = exact(stretch.index), stretch.inside
     scope = scope.narrowed(region).binding({name: state})
     rates: dict[Move, Exact] = {"up": ZERO, "down": ZERO, "jump": ZERO}
@@ -189,6 +194,9 @@ def _moves(
         row.append(rate)
         target = region.settled(scope.scalar(rule.assignments[0].value)) if rule.assignments else state
         step = (target - state).integer
+        if step is None and stretch.low == stretch.high:
+            lone = (target - stretch.low).integer
+            step = lone if (lone == 1 and "up" in steps) or (lone == -1 and "down" in steps) else None
         if step == 0 or (sign := region.sign(rate)) == 0:
             continue
         need(sign > 0 and is_linear(target), "a rate is negative, or a step is not linear")

@@ -1,5 +1,8 @@
 """The law in time of a one-way ladder whose rate is linear in the state, as that of like units or spares is."""
 
+from dataclasses import replace
+from functools import partial
+
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.functions import exp, factorial, power
 from symrel.algebra.sequences.integers import Lattice
@@ -7,7 +10,9 @@ from symrel.algebra.sequences.terms import by_factorials, need, shifted
 from symrel.formula import tree
 from symrel.measures.any_size.ladder import STATE, Ladder
 from symrel.measures.any_size.long_run import first_without
+from symrel.measures.any_size.passage import Passage
 
+_DOWN = tree.Status(False)
 REASON = "the forward equations of a one-way chain with linear rates are solved one state after another"
 
 
@@ -41,6 +46,43 @@ def expected_at(ladder: Ladder, formula: tree.Node, time: Exact, *, surviving: b
         return gain and gain * _probability(ladder, rate, fall, state, time, inside)
 
     return at_end + ladder.sums.total(term, start, end - 1, region)
+
+
+def _stages(ladder: Ladder, *, once: bool) -> Passage:
+    """Return the one-way passage to failure. If the system fails but `once`, it never works again."""
+    need(not ladder.worth(_DOWN, ladder.start, ladder.region), "the chain starts down")
+    passage = Passage.towards(ladder, _DOWN)
+    side, goal = passage.ladder, passage.goal
+    need(passage.is_one_way, "the chain does not go one way")
+    if once:
+        stays_down = side.first(partial(side.worth, tree.Status(True)), goal, side.high) is None
+        need(stays_down and all(side.never(move, goal, side.high) for move in ("down", "jump")), "it may fail again")
+    return passage
+
+
+def density_of_lifetime(ladder: Ladder, time: Exact) -> Exact:
+    """Return the rate of failing at a time, which is the flow out of the last stage."""
+    need(not ladder.discrete, "frequency in discrete time is not known for a model of any size")
+    passage = _stages(ladder, once=True)
+    side, last = passage.ladder, passage.goal - 1
+
+    def worth(formula: tree.Node, state: Exact, region: Lattice) -> Exact:
+        return exact(int(region.is_null(state - last)))
+
+    there = expected_at(replace(side, worth=worth), _DOWN, time, surviving=False, backwards=False)
+    return side.rate("up", last, side.region) * there
+
+
+def transform_of_lifetime(ladder: Ladder, point: Exact, *, once: bool) -> Exact:
+    """Return E[exp(-s T)], or in discrete time E[z^T], for the time T to failure."""
+    passage = _stages(ladder, once=once)
+    side = passage.ladder
+
+    def of_stay(state: Exact, region: Lattice) -> Exact:
+        rate = side.rate("up", state, region)
+        return rate * point / (1 - (1 - rate) * point) if side.discrete else rate / (rate + point)
+
+    return side.sums.product(of_stay, side.start, passage.goal - 1, side.region)
 
 
 def _probability(ladder: Ladder, rate: Exact, fall: Exact, state: Exact, time: Exact, region: Lattice) -> Exact:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from enum import StrEnum
 from typing import Any
 
@@ -104,8 +105,12 @@ def course(operands: Sequence[Exact], order: int, ending: Ending) -> Exact:
     if not transformed or (not time and order < 1):
         return start if order == 0 else ZERO
     atom = Course(operands, order, ending)
-    if any(S in function.variables for function in transformed.functions):
-        return exact(atom)
     from symrel.algebra.laplace import inverse_laplace
+    from symrel.measures.regenerative.delays import by_steps
 
+    if any(S in function.variables for function in transformed.functions):
+        with suppress(OutOfReachError):
+            if time and order < 1:
+                return by_steps(atom.image, S, time)
+        return exact(atom)
     return inverse_laplace(atom.image, S, time)

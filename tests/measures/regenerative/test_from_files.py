@@ -65,8 +65,9 @@ def derived(formula):
         ("lst(B, a) <= 1/(1 + a*b)", "", "refuted"),
         ("duration_moment(B, 2) < 100*b^2", "", "refuted"),
         ("duration_moment(B, 2) > b^2", "", "refuted"),
-        ("R(5) = 0.1292", "at = { B = 'deterministic(1)', a = 1 }", "undecided"),
-        ("R(5) = 0.9", "at = { B = 'deterministic(1)', a = 1 }", "undecided"),
+        ("R(5) = 0.1292", "at = { B = 'deterministic(1)', a = 1 }", "matches"),
+        ("R(5) = 0.9", "at = { B = 'deterministic(1)', a = 1 }", "refuted"),
+        ("R(5) = 0.9", "at = { B = 'gamma(1/2, 1)', a = 1 }", "undecided"),
     ],
 )
 def test_verdicts(printed, rest, expected):

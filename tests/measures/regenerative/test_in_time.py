@@ -16,6 +16,7 @@ from symrel.laws.closed import Deterministic, Gamma, Uniform
 from symrel.laws.general import GeneralLaw
 from symrel.laws.quadrature import Weibull
 from symrel.measures import regenerative
+from symrel.measures.regenerative.course import Course, Ending, S
 from symrel.measures.regenerative.inversion import estimate
 from tests.support.durations import ErlangChain, Sketch, cold_spares
 
@@ -76,11 +77,20 @@ def has_true_digits(digits, expected, fewest):
     return len(digits.lstrip("0.")) >= fewest and abs(float(digits) - expected) <= 10 ** -len(digits.partition(".")[2])
 
 
-@pytest.mark.parametrize("time", [0.5, 1.25, 2.5, 7.75])
-def test_inversion_gives_only_true_digits_and_no_bounds(time):
+def after_fixed_repairs(time):
     """With a fixed repair of length 1, being up after k failures takes k Poisson events in the time t - k."""
     value = regenerative.expected_at(cold_spares(0, 1).model({"B": Deterministic(ONE)}), UP, exact(int(4 * time)) / 4)
-    expected = sum((time - k) ** k * mp.exp(k - time) / mp.factorial(k) for k in range(int(time) + 1))
+    return value, sum((time - k) ** k * mp.exp(k - time) / mp.factorial(k) for k in range(int(time) + 1))
+
+
+@pytest.mark.parametrize("time", [0.5, 1, 1.25, 2.5, 7.75])
+def test_a_few_fixed_delays_give_a_closed_form(time):
+    value, expected = after_fixed_repairs(time)
+    assert float(decimal(value)) == pytest.approx(expected, rel=1e-12)
+
+
+def test_inversion_gives_only_true_digits_and_no_bounds():
+    value, expected = after_fixed_repairs(13.25)
     assert has_true_digits(estimate(value), expected, 3)
     with pytest.raises(OutOfReachError):
         decimal(value)
@@ -100,5 +110,6 @@ def test_inversion_with_complex_eigenvalues(law, running):
 
 
 def test_inversion_does_not_pass_off_the_middle_of_a_jump():
-    model = WEARING_OUT.model({"B": Deterministic(ONE)})
-    assert estimate(regenerative.expected_at(model, UP, ONE, True)) is None
+    step_down = Course([(1 - exp(-exact(S))) / exact(S), ONE, ZERO, ONE], 0, Ending.FADES)
+    assert estimate(exact(step_down)) is None
+    assert regenerative.expected_at(WEARING_OUT.model({"B": Deterministic(ONE)}), UP, ONE, True) == 0
