@@ -26,18 +26,19 @@ _POINTS_AFTER_PROOF = 12
 _SECONDS_TO_MAKE = 0.5
 
 
-def random_statement(seed: str) -> tuple[str, Statement]:
-    """Return a claim of any kind, and the name of that kind."""
-    kind, attempt = Random(seed).choice(list(MAKERS)), 0
+def random_statement(seed: str, kind: str) -> Statement:
+    """Return a claim of some kind."""
+    attempt = 0
     while True:
         attempt += 1
         with suppress(NoOpinionError, TimeIsUp):
-            return kind, within(_SECONDS_TO_MAKE, partial(MAKERS[kind], Random(f"{seed}/{attempt}")))
+            return within(_SECONDS_TO_MAKE, partial(MAKERS[kind], Random(f"{seed}/{attempt}")))
 
 
 def try_claim(seed: str, tally: Tally) -> None:
     """Have a random claim decided, and judge the verdict."""
-    kind, statement = random_statement(seed)
+    kind = Random(seed).choice(list(MAKERS))
+    statement = random_statement(seed, kind)
     tally.run(kind, f"claim {seed}, {kind}, {statement.printed[:100]}", partial(judged, statement, Random(seed)))
 
 

@@ -1,0 +1,118 @@
+"""A slice of the campaign, its oracle against textbook results, and whether it would notice a fault."""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import exp
+from random import Random
+
+import pytest
+
+from benchmarks.campaign import values
+from benchmarks.campaign.models import KINDS, LAMBDA, MU, P, X
+from benchmarks.campaign.oracle import Oracle
+from benchmarks.campaign.points import ORDINARY
+from benchmarks.campaign.system import Rule, System
+from benchmarks.campaign.terms import term
+from benchmarks.campaign.trial import Tally, WrongError
+from benchmarks.campaign.verdicts import judged, random_statement, try_claim
+from benchmarks.campaign.worker import tallies
+
+UP = X.joined(">", 0)
+FAIL = Rule(UP, {"x": X - 1}, LAMBDA)
+POINT = {**ORDINARY, "lambda": Fraction(1, 2), "mu": Fraction(2), "t": Fraction(3)}
+
+
+def standby(repair, units=2, **point):
+    """Return the oracle of some units in cold standby, with one repairer."""
+    rules = [FAIL, replace(repair, when=X.joined("<", units))]
+    return Oracle(System("rules", "", ("x",), rules, {(units,): term(1)}, UP), POINT | point)
+
+
+def test_the_oracle_knows_the_markov_standby():
+    oracle = standby(Rule(UP, {"x": X + 1}, MU))
+    assert oracle.long_run(oracle.of_state(UP)) == Fraction(20, 21)
+    assert oracle.moment(~UP) == 12
+    assert oracle.variance() == 136
+    assert float(oracle.decay(1)) == pytest.approx(1.5)
+
+
+def test_the_oracle_knows_a_geometric_life():
+    system = System("rules", "", ("x",), [replace(FAIL, weight=P)], {(1,): term(1)}, UP, discrete=True)
+    oracle, p = Oracle(system, POINT), POINT["p"]
+    assert oracle.variance() == (1 - p) / p**2
+    assert oracle.at_time(oracle.of_state(UP)) == (1 - p) ** 3
+
+
+@pytest.mark.parametrize(
+    ("law", "transform"),
+    [
+        (("erlang", 2, Fraction(2)), 0.64),
+        (("deterministic", Fraction(1)), exp(-0.5)),
+        (("uniform", Fraction(0), Fraction(2)), 1 - exp(-1)),
+        (("gamma", Fraction(1, 2), Fraction(1, 2)), 0.5**0.5),
+    ],
+)
+def test_the_oracle_knows_the_standby_with_general_repair(law, transform):
+    oracle = standby(Rule(UP, {"x": X + 1}, term(1), after="B"), B=law)
+    assert float(oracle.long_run(oracle.of_state(UP))) == pytest.approx(1 / (0.5 + transform))
+    assert float(oracle.moment(~UP)) == pytest.approx(2 + 2 / (1 - transform))
+
+
+def test_the_oracle_knows_a_unit_with_a_fixed_repair_time():
+    oracle = standby(Rule(UP, {"x": X + 1}, term(1), after="B"), B=("deterministic", Fraction(2)), units=1)
+    assert float(oracle.at_time(oracle.of_state(UP))) == pytest.approx(exp(-1.5) + 0.5 * exp(-0.5))
+
+
+def test_a_slice_of_models():
+    tally = Tally(2)
+    for number in range(32):
+        values.try_model(f"slice/{number}", tally, measures=4)
+    assert tally.faults == []
+    assert tally.counts.keys() == KINDS.keys()
+    assert tally.total["right"] > 200
+
+
+def test_a_slice_of_claims():
+    tally = Tally(1)
+    for number in range(40):
+        try_claim(f"slice/{number}", tally)
+    assert tally.faults == []
+    assert min(tally.total["upheld"], tally.total["refuted"]) > 10
+
+
+def test_a_wrong_value_is_noticed(monkeypatch):
+    def misread(random):
+        system = KINDS["units"](random)
+        return replace(system, text=system.text.replace('fail = "', 'fail = "1e-20 + '))
+
+    monkeypatch.setattr(values, "random_system", misread)
+    tally = Tally(2)
+    for number in range(4):
+        values.try_model(f"slice/{number}", tally, measures=3)
+    assert tally.faults
+
+
+@pytest.mark.parametrize(
+    ("kind", "change"),
+    [
+        ("the oracle's formula", {"truth": False}),
+        ("the oracle's formula", {"truth": None, "sides": (lambda point: 1, lambda point: 2)}),
+        ("a slip", {"truth": True}),
+        ("a slip", {"sides": (lambda point: 1, lambda point: 1)}),
+        ("a slip", {"sides": (lambda point: 1, lambda point: 2)}),
+    ],
+)
+def test_a_wrong_verdict_or_counterexample_is_noticed(kind, change):
+    with pytest.raises(WrongError):
+        judged(replace(random_statement("slice", kind), **change), Random(0))
+
+
+def test_a_case_that_cannot_be_interrupted_costs_only_itself():
+    def stuck(seed, tally):
+        tally.run("stuck", seed, lambda: str(sum(range(10**12))))
+
+    def quick(seed, tally):
+        tally.run("quick", seed, lambda: "right")
+
+    found = tallies([("model", "1", stuck), ("model", "2", quick)], 0.1)
+    assert [tally.total for _, tally in found] == [{"out of time": 1}, {"right": 1}]
