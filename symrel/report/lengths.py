@@ -5,6 +5,7 @@ from contextlib import suppress
 from symrel.algebra.atom import Variable
 from symrel.algebra.exact import Exact
 from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.time.inverse import RootSum
 from symrel.claims.derive import closed_form
 from symrel.claims.witness import point_from
 from symrel.errors import InputError, OutOfReachError
@@ -32,8 +33,11 @@ class TooLongError(OutOfReachError):
 def is_longer(value: Value, evaluator: Evaluator, most: int) -> bool:
     """Say whether the closed form of a value has more than so many symbols and signs."""
     closed = closed_form(value)
-    entries = closed.entries if isinstance(closed, ExactMatrix) else [closed]
-    if sum(entry.size for entry in entries if isinstance(entry, Exact)) > max(most, _HOPELESS_TERMS):
+    entries = closed.entries if isinstance(closed, ExactMatrix) else [closed] if isinstance(closed, Exact) else []
+    # The operands of a sum over roots are slow to write out, and each of their terms takes a symbol and a sign.
+    sums = {atom for entry in entries for atom in entry.functions if isinstance(atom, RootSum)}
+    inner_terms = sum(operand.size for atom in sums for operand in atom.operands)
+    if 2 * inner_terms > most or sum(entry.size for entry in entries) > max(most, _HOPELESS_TERMS):
         return True
     display, parts = with_named_roots(express(closed), evaluator.theory.vocabulary)
     return length(display) + sum(length(part) for _, part in parts) > most
@@ -42,7 +46,7 @@ def is_longer(value: Value, evaluator: Evaluator, most: int) -> bool:
 def grows_longer(evaluator: Evaluator, formula: Node, at: Values, most: int) -> bool:
     """Say whether a formula is too long even while some of its parameters are numbers.
 
-    They are made symbols two at a time, so that no trial costs much more than one that was short enough.
+    They are made symbols one at a time, so that no trial costs much more than one that was short enough.
     """
     scope = evaluator.scope(at)
     number_for = point_from({}, scope.declarations, seed=1)
@@ -55,10 +59,10 @@ def grows_longer(evaluator: Evaluator, formula: Node, at: Values, most: int) -> 
         while True:
             trial = scope.assuming(scope.region, number_unless_symbolic)
             value = trial.evaluate(formula)
-            if symbolic and is_longer(value, evaluator, most):
+            if len(symbolic) > 1 and is_longer(value, evaluator, most):
                 return True
             numeric = [variable for variable in trial.trace.open if variable not in symbolic]
-            if len(numeric) <= 2:
+            if len(numeric) <= 1:
                 break
-            symbolic += numeric[:2]
+            symbolic.append(numeric[0])
     return False

@@ -119,7 +119,7 @@ def test_what_is_out_of_reach_or_too_long_is_said_so(tmp_path):
     assert run.returncode == 3
     assert "256 states" in page and "generator is too large" in page
     assert "no closed form is given" in page
-    assert "symrel derive FILE L" in page
+    assert "is left to symrel derive" in page
 
 
 def test_a_plot_that_lacks_a_value_is_bad_input_and_the_rest_is_written(tmp_path):

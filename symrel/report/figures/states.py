@@ -26,17 +26,22 @@ _SPREADS_TRIED = 4
 
 @dataclass(frozen=True)
 class Graph:
-    """States and arrows with their labels, the working states, and those that a run may start in."""
+    """States and arrows with their labels, the working states, and those that a run may start in.
+
+    If the states are pairs of numbers, `lattice` has them as points.
+    """
 
     states: Sequence[Text]
     arrows: Mapping[Link, Text]
     up: frozenset[int]
     starts: Sequence[int]
+    lattice: Sequence[complex] = ()
 
 
 def state_diagram(graph: Graph) -> Drawing:
     """Return the best of a few layouts. No label overlaps a state or another label."""
     ways = list(placements(len(graph.states), list(graph.arrows), graph.starts))
+    ways += [list(graph.lattice), [complex(one.imag, one.real) for one in graph.lattice]] if graph.lattice else []
     layouts: list[_Layout] = []
     for spread in count():
         layouts += [_Layout(graph, places, 1 + spread / 4) for places in ways]

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from symrel.claims.claim import Claim, Counterexample, Outcome, Repair, Verdict
+from symrel.claims.explain import NO_FORMULA
 from symrel.errors import InputError
 from symrel.formula import tree
 from symrel.formula.compose import length
@@ -17,6 +19,7 @@ from symrel.formula.vocabulary import Vocabulary
 from symrel.measures.theory import Theory
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import (
+    LONGEST_FORMULA,
     assigned,
     equation,
     inline,
@@ -59,6 +62,8 @@ def errata(theory: Theory, results: Sequence[tuple[Claim, Outcome]], claims: Seq
 
 
 def _checked(theory: Theory, claim: Claim, outcome: Outcome, place: int) -> CheckedClaim:
+    # Whether a formula too long to show was found in time makes no difference to the page.
+    outcome = replace(outcome, method=outcome.method.replace(NO_FORMULA, ""))
     if isinstance(claim.statement, InputError):
         printed, verbatim = Passage(), shortened(claim.printed)
     else:
@@ -107,7 +112,7 @@ def _details(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage
     # How many lesser repairs are found depends on the speed of the machine, which a sheet must not.
     if outcome.repairs:
         yield _repaired(theory, claim, outcome.repairs[0])
-    if outcome.correct_tree:
+    if outcome.correct_tree and length(outcome.correct_tree) <= LONGEST_FORMULA:
         yield _true_value(theory, claim, outcome)
     if outcome.follows_from:
         yield Passage((f"inherited from ({outcome.follows_from}).",), label="Error")

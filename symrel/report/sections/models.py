@@ -80,7 +80,15 @@ def diagram_of(outline: Outline, vocabulary: Vocabulary) -> tuple[Drawing, Text]
     caption += ("An arrow from outside marks the start.",) if outline.initial else ()
     if letters:
         caption += (" Labels: ", *joined(((name, ": ", *label) for label, name in letters.items()), "; "), ".")
-    return state_diagram(Graph(names, arrows, outline.up, list(outline.initial))), caption
+    return state_diagram(Graph(names, arrows, outline.up, list(outline.initial), _lattice(outline))), caption
+
+
+def _lattice(outline: Outline) -> list[complex]:
+    """Place states of two variables by the ranks of their values."""
+    if len(outline.variables) != 2:
+        return []
+    xs, ys = (sorted(set(values)) for values in zip(*outline.states, strict=True))
+    return [complex(xs.index(state[0]), ys.index(state[1])) for state in outline.states]
 
 
 def _counts(outline: Outline) -> Text:

@@ -1,6 +1,5 @@
 """The section on results: the closed form of each symbol that rests on a model, and how it comes about."""
 
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -78,15 +77,17 @@ def _family(context: Context, symbols: Sequence[Node], is_alias: bool) -> _Famil
         try:
             members[symbol] = context.run(found, symbol, {}, _LONGEST_RESULT)
         except TooLongError as error:
-            command = f"symrel derive FILE {shlex.quote(plain_text(symbol))}"
-            members[symbol] = f" is too long for a page, as {error.cause}: see {command}."
+            members[symbol] = f" is left to symrel derive, as {error.cause}."
             if len(members) == 1 or sum(isinstance(answer, str) for answer in members.values()) > 1:
                 break
         except SymrelError as error:
             members[symbol] = f": no closed form is given, as {sentence(context.excuse(error))}"
             if isinstance(error, StoppedError):
                 break
-    first = next((symbol for symbol, answer in members.items() if isinstance(answer, Found)), None)
+    forms = {symbol: answer.tree for symbol, answer in members.items() if isinstance(answer, Found)}
+    # A matrix has no steps, and a member that is just 1, as a moment of order 0 is, shows nothing of the others.
+    plain = [symbol for symbol, form in forms.items() if not isinstance(form, tree.Matrix)]
+    first = next((symbol for symbol in plain if len(symbols) == 1 or forms[symbol] != tree.whole(1)), None)
     if first is None or is_alias:
         return _Family(members, len(members) == len(symbols))
     try:
@@ -121,7 +122,7 @@ class _Writer:
         for answer in answers.values():
             yield from self.new_terms(answer)
         if not family.is_complete:
-            yield Passage(("The rest of this family is left out; symrel derive gives any member.",))
+            yield Passage(("The other members are left out.",))
 
     def all_lines(self, answers: dict[Node, Found]) -> Iterator[Math]:
         """Yield the closed forms. Named parts that neighbours share are given once, after the last of them."""

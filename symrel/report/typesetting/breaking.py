@@ -77,7 +77,8 @@ class Typesetter:
             lines = [self._latex(formula)] if self._fits(formula, 0) else self._filled(self._broken(formula))
             # The list grows as parts are broken in their turn.
             for position, (name, part) in enumerate(self._undefined):
-                lines += self._filled(_prefixed("" if position else r"\text{where } ", self._definition(name, part)))
+                definition = self._broken(tree.Relation((name, part), ("=",)))
+                lines += self._filled(_prefixed("" if position else r"\text{where } ", definition))
             return lines
 
     def inline(self, formula: Node) -> Text:
@@ -123,6 +124,10 @@ class Typesetter:
 
     def _broken(self, node: Node) -> list[Piece]:
         match node:
+            case tree.Relation((tree.Symbol() as name, tree.Matrix() as matrix), ("=",)) if not self._is_legible(
+                matrix
+            ):
+                return list(self._entries(name, matrix))
             case tree.Relation(sides, operators):
                 first, *others = (self._pieces(side, Binding.SUM, self._is_long_sum(side)) for side in sides)
                 signs = [RELATIONS[operator] for operator in operators]
@@ -204,15 +209,10 @@ class Typesetter:
             self._undefined.append((self._names[part], part))
         return self._names[part]
 
-    def _definition(self, name: tree.Symbol, part: Node) -> list[Piece]:
-        if isinstance(part, tree.Matrix) and not self._is_legible(part):
-            return list(self._entries(name, part))
-        return self._broken(tree.Relation((name, part), ("=",)))
-
     def _entries(self, name: tree.Symbol, matrix: tree.Matrix) -> Iterator[Piece]:
         """Give a matrix that no page holds by its entries."""
         head, shape = self._latex(name), rf"{len(matrix.rows)} \times {len(matrix.rows[0])}"
-        yield Piece(rf"{head} \text{{ is }} {shape} \text{{, and 0 but for}}")
+        yield Piece(rf"{head} \text{{ is }} {shape} \text{{, with the non-zero entries}}")
         for i, row in enumerate(matrix.rows, 1):
             for j, entry in enumerate(row, 1):
                 if entry != tree.whole(0):
