@@ -96,6 +96,16 @@ def models_under(formula: Node, theory: Theory) -> set[str]:
     }
 
 
+def needs_solving(formula: Node, theory: Theory) -> bool:
+    """Say whether a formula takes more from a model than its matrix."""
+    measures = _unfolded(formula, theory.declarations, set())
+    return any(
+        isinstance(node, tree.Property)
+        or (isinstance(node, tree.Measure) and node.name != "generator" and not _is_transform(node))
+        for node in measures
+    )
+
+
 def _is_transform(node: Node) -> bool:
     return isinstance(node, tree.Measure) and node.name in ("laplace", "generating")
 

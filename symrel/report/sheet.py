@@ -11,7 +11,7 @@ from symrel.report.typesetting.text import Math, Text, extent
 # The pages that several sheets get besides their own.
 OVERVIEWS = ("index", "errata")
 # The width of the text on a page, in ems, less the indent of a formula.
-LINE = 43.0
+LINE = 44.0
 _COLUMN_GAP = 1.2
 _NARROW_ENOUGH = 0.9
 

@@ -146,6 +146,8 @@ def _true_value(theory: Theory, claim: Claim, outcome: Outcome) -> Passage:
     words: Text = ("at ", *at, ", ") if at else ()
     if isinstance(claim.statement, tree.Relation) and len(claim.statement.sides) == 2:
         correct = tree.Relation((claim.statement.sides[0], correct), ("~" if claim.small else "=",))
+        if digits := _decimal_of(outcome.correct or ""):
+            correct = tree.Relation((*correct.sides, read_formula(digits, Vocabulary())), (*correct.operators, "~"))
     else:
         words += ("the left side of the link that fails is",)
     return shown(typesetter(theory), [correct], words, "In truth", parts=parts)
@@ -187,7 +189,10 @@ def _reread(value: str, vocabulary: Vocabulary) -> Text:
         text = inline(read_formula(value, vocabulary))
     except InputError:
         return (value,)
-    if fraction := re.fullmatch(r"(-?\d+)/(\d{3,})", value):
-        digits = f"{Decimal(fraction[1]) / Decimal(fraction[2]):.6g}"
-        return (*text, " (about ", number(digits), ")")
-    return text
+    return (*text, " (about ", number(digits), ")") if (digits := _decimal_of(value)) else text
+
+
+def _decimal_of(value: str) -> str:
+    """Return six digits of a fraction that is not plain at a glance, and nothing for any other text."""
+    fraction = re.fullmatch(r"(-?\d+)/(\d{2,})", value)
+    return f"{Decimal(fraction[1]) / Decimal(fraction[2]):.6g}" if fraction else ""

@@ -14,7 +14,7 @@ from symrel.formula.read import read_formula
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
 from symrel.measures.theory import Theory
-from symrel.report.findings import Found, definitions_of, found, models_under, symbols_of
+from symrel.report.findings import Found, definitions_of, found, models_under, needs_solving, symbols_of
 from symrel.report.lengths import TooLongError
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import Context, assigned, equation, inline, sentence, shown, typesetter
@@ -88,7 +88,7 @@ def _family(context: Context, symbols: Sequence[Node], is_alias: bool) -> _Famil
     # A matrix has no steps, and a member that is just 1, as a moment of order 0 is, shows nothing of the others.
     plain = [symbol for symbol, form in forms.items() if not isinstance(form, tree.Matrix)]
     first = next((symbol for symbol in plain if len(symbols) == 1 or forms[symbol] != tree.whole(1)), None)
-    if first is None or is_alias:
+    if first is None or is_alias or not needs_solving(first, context.theory):
         return _Family(members, len(members) == len(symbols))
     try:
         steps = context.run(worked_steps, first, {})

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from symrel.formula.depth import room_to_recurse
 from symrel.report.typesetting.mathml import parse
 
-_SCRIPT = 0.8
+_SCRIPT = 0.75
 # The space that TeX leaves round a sign, except in a script.
 _SPACE_ROUND = dict.fromkeys("+−×⋅±∧∨", 0.45) | dict.fromkeys("=≠<>≤≥≈→∈∼", 0.56) | {",": 0.17}
 _WIDTHS = {
