@@ -7,7 +7,7 @@ from flint import fmpq
 
 from symrel.algebra.atom import NONPOSITIVE, NONZERO, POSITIVE, Atom, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Power, Sin
+from symrel.algebra.functions import Cos, Exp, Factorial, Power, Sin
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import Radical
@@ -37,8 +37,24 @@ def express(value: Value) -> tree.Node:
         return tree.Matrix(tuple(tuple(map(express, row)) for row in value.rows))
     if not value.functions:
         return fraction(value)
-    value, sums = summed_over_roots(reduced(value), express)
+    value, sums = summed_over_roots(_with_whole_factorials(reduced(value)), express)
     return added([*_by_mode(value), *sums])
+
+
+def _with_whole_factorials(value: Exact) -> Exact:
+    """Join (-m)! (1 - m) (2 - m) back into (2 - m)!, which has a value at m = 1 and 2 where that product has none."""
+
+    def degree(one: Exact) -> int:
+        return sum(int(part.total_degree()) for part in one.polynomials())
+
+    for atom in value.functions:
+        while isinstance(atom, Factorial) and -1 in signs_of(atom.operands[0]):
+            following = Factorial(atom.operands[0] + 1)
+            joined = value.replaced({atom: exact(following) / following.operands[0]})
+            if degree(joined) >= degree(value):
+                break
+            value, atom = joined, following
+    return value
 
 
 def _by_mode(value: Exact) -> list[tree.Node]:

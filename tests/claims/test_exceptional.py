@@ -125,6 +125,12 @@ def test_the_correct_formula_holds_where_the_claim_is_made(printed, where, corre
     assert check_claim(*read(printed, f"where = '{where}'")).correct == correct
 
 
+@pytest.mark.parametrize(("m", "chosen"), [(0, 1), (1, 4), (2, 6), (3, 4), (4, 1), (5, 0)])
+def test_a_printed_binomial_coefficient_has_its_value_at_each_whole_number(m, chosen):
+    correct = check_claim(*read("binomial(4, m) = 7", "")).correct
+    assert verdict_on(f"{correct} = {chosen}", f"at = {{ m = {m} }}") == "proved"
+
+
 def test_a_term_that_is_zero_in_disguise_is_no_error_of_an_approximation():
     decision = decide(*read(r"1 - stages.reliability(t) \approx lambda*mu*t^2/2", "small = ['lambda', 'mu']"))
     assert "the error is of order 3" in decision.method
