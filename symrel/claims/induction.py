@@ -88,7 +88,9 @@ def _attempt(solver: AnySize, claim: Claim) -> Proved | Stuck:
                 return Stuck(error.cause, part)
             waiting += pieces
         except (OutOfReachError, InputError) as error:
-            return Stuck(error.cause, part)
+            if len(waiting) > _MOST_PARTS or not (pieces := part.layers()):
+                return Stuck(error.cause, part)
+            waiting += pieces
     return _written_up(solver, claim, settled, list({str(one): one for one in remaining}.values()))
 
 

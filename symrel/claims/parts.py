@@ -31,6 +31,7 @@ from symrel.measures.evaluator import Evaluator
 
 # An index whose range has at most so many values, whatever the sizes, is taken value by value.
 _FEW_VALUES = 8
+_THIN = 2
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,14 @@ class Part:
     def split(self, form: Exact) -> list[Part]:
         """Return the parts where a linear form is not negative, and where it is."""
         return self.where(form) + self.where(-form - 1)
+
+    def layers(self) -> list[Part]:
+        """Return the first layer and the rest, if the part is a thin band such as c - 1 <= n <= c; else nothing."""
+        bounds = (fact.value for fact in self.region.facts if is_linear(fact.value) and fact.signs == NONNEGATIVE)
+        for form in bounds:
+            if self.region.signs(form) == NONNEGATIVE and 1 not in self.region.signs(form - _THIN):
+                return self.split(form - 1)
+        return []
 
     def by_sign(self, value: Exact, evaluator: Evaluator, claim: Claim) -> list[Part]:
         """Return parts on which a factor in the parameters alone keeps its sign, or none if there is no such factor."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from symrel.algebra.atom import NULL, Function, Variable
+from symrel.algebra.atom import NONNEGATIVE, NULL, POSITIVE, Function, Variable
 from symrel.algebra.calculus import rewrite, unfold
 from symrel.algebra.choice import Choice, outermost_choices
 from symrel.algebra.domain import Domain
@@ -220,7 +220,10 @@ class _Attempt:
         raise OutOfReachError("rigorous bounds cannot tell the two sides apart")
 
     def _meet_by_bounds(self, fact: Fact, case: Case) -> Witness | None:
-        found = establish(fact, case.region.given(*law_facts(fact.value)))
+        # Where a variable that is divided by is 0, the value has none, or that seam is a case of its own.
+        below = (factor for factor, _ in fact.value.denominator.factors()[1] if isinstance(factor.atom, Variable))
+        defined = [Fact(factor, POSITIVE) for factor in below if case.region.signs(factor) == NONNEGATIVE]
+        found = establish(fact, case.region.given(*defined, *law_facts(fact.value)))
         if isinstance(found, Proof):
             self.methods[found.method] = None
             return None
@@ -258,7 +261,8 @@ class _Attempt:
         samples = islice(sample_points(case.region), points) if case.region.facts else [{}] * points
         for number, values in enumerate(samples):
             point = point_in(case, values, scope.declarations, number)
-            for trial in range(_TRIAL_LAWS if self.is_general and number < 4 else 1):
+            # In the second round of trials, each duration has another law than the next.
+            for trial in range(_TRIAL_LAWS * (2 if number == 0 else 1) if self.is_general and number < 4 else 1):
                 found = try_point(self.instance, self.link, point, trial, thorough=number == 0 and points > 2)
                 if isinstance(found, Witness):
                     return found

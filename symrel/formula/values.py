@@ -14,6 +14,7 @@ from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Region
 from symrel.algebra.zero import divide, is_zero
 from symrel.errors import InputError, OutOfReachError, UndefinedError
+from symrel.limits import enforce
 
 Value = Exact | Infinity | ExactMatrix
 
@@ -59,6 +60,9 @@ def sum_of(terms: Sequence[Value]) -> Value:
 def product_of(factors: Sequence[Value], region: Region) -> Value:
     """Multiply values, matrices in their order."""
     factors = [unwrapped(factor) for factor in factors]
+    numbers = (factor.rational for factor in factors if isinstance(factor, Exact))
+    bits = sum(number.height_bits() for number in numbers if number is not None)
+    enforce("digits", bits * 3 // 10, "a product has too many digits")
     scale = product(factor for factor in factors if isinstance(factor, Exact))
     matrices = [factor for factor in factors if isinstance(factor, ExactMatrix)]
     infinite = [factor.sign for factor in factors if isinstance(factor, Infinity)]

@@ -16,15 +16,25 @@ p = "probability"
 
 [sizes]
 n = 3
+c = 2
 
 [distributions]
 B = { mean = "b" }
+C = { mean = "m" }
 
 [models.queue]
 variables = { x = "0..n" }
 initial = "x = 0"
 up = "x < n"
 rules = [{ when = "x < n", set = "x = x + 1", rate = "lambda" }, { when = "x > 0", set = "x = x - 1", rate = "mu" }]
+
+[models.servers]
+variables = { x = "0..n" }
+initial = "x = 0"
+rules = [
+  { when = "x < n", set = "x = x + 1", rate = "lambda" },
+  { when = "x > 0", set = "x = x - 1", rate = "min(x, c)" },
+]
 
 [models.stages]
 variables = { x = "0..n" }
@@ -78,6 +88,7 @@ up = "{1}"
 transitions = ["1 -> 0: lambda", "0 -> 1: after B"]
 """
 EVERY = 'each = "n in 2.."'
+SERVERS = 'each = "c in 1.., n in c.., k in 0..c"'
 FIXED = 'at = { B = "deterministic(1)", lambda = 1 }'
 
 # A claim with a blank, what makes it true, what makes it false, and its other keys.
@@ -101,6 +112,8 @@ RESULTS = [
     ("cos(pi*k) + sin(pi*k) = (_)^k", "-1", "1", 'each = "k in 0.."'),
     ("1 - (1 - 10^(-14))^(8*10^13) = _", "0.5507", "0.5505", ""),
     ("unit.availability(5/2) = exp(-5/2) + 3/2*exp(-3/2) + _*exp(-1/2)", "1/8", "1/4", FIXED),
+    ("queue.uptime(t)/t _ queue.availability", ">", "<", "at = { n = 1 }"),
+    ("servers.steady(x = k) = lambda^k/(_)!*servers.steady(x = 0)", "k", "k + 1", SERVERS),
     ("unit.availability(1) = exp(-1) + _", "0", "1/9", FIXED),
 ]
 
@@ -134,3 +147,14 @@ def test_an_approximation_whose_leading_term_vanishes_at_one_size_is_not_proved(
 def test_a_bound_on_the_harmonic_numbers_is_refuted_far_out():
     decision = decide(*checked("sum(1/k, k in 1..n) < 6", EVERY))
     assert (decision.verdict, str(decision.witness.instance)) == ("refuted", "n = 227")
+
+
+def test_two_laws_with_one_mean_are_told_apart():
+    assert decide(*checked("lst(B, mu) = lst(C, mu)", 'where = "b = m"')).verdict == "refuted"
+
+
+def test_notation_that_squares_itself_again_and_again_is_refused():
+    squares = "".join(f'X_{k + 1} = "X_{k}*X_{k}"\n' for k in range(60))
+    outcome = check_claim(*checked("X_60 = 1", f'[notation]\nX_0 = "3"\n{squares}'))
+    assert outcome.verdict == "unreadable"
+    assert "too many digits" in outcome.method

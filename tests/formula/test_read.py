@@ -112,6 +112,10 @@ dR(t)/dt + ∂A/∂μ + d^2P_0(t)/dt^2 + d/dt R(t) ==> diff(R(t), t) + diff(A, m
 \int_0^t \frac{dR(u)}{du}du ==> integral(diff(R(u), u), u, 0, t)
 -\left.\frac{d}{du}B^*(u)\right|_{u=0} ==> -limit(diff(lst(B, u), u), u, 0)
 \frac{dR(t)}{dt}\Big|_{t=0} ==> limit(diff(R(t), t), t, 0)
+\frac{d}{dt}R(t)\Big|_{t=0} ==> limit(diff(R(t), t), t, 0)
+\frac{d}{dt}\frac{1}{t+a}\Big|_{t=0} ==> limit(diff(1/(t + a), t), t, 0)
+\cos\lambda t + \sinh 2t\sin t ==> cos(lambda*t) + sinh(2*t)*sin(t)
+\underbrace{a+b}_{\text{both}} c + \overbrace{a}^{2} ==> (a + b)*c + a
 \lim_{s\to0^+} sA + \lim\limits_{u\uparrow 1}u ==> limit(s*A, s, 0, +) + limit(u, u, 1, -)
 lim_{t→+∞} A(t) + \operatorname*{lim}_{t \to \infty} A(t) ==> limit(A(t), t, inf) + limit(A(t), t, inf)
 \begin{cases} a, & \text{if } n = 1, \\ b & \text{otherwise}.\end{cases} ==> if(n = 1, a, b)
@@ -138,6 +142,8 @@ a/1.5\times10^{3} ==> two readings
 \ln 2x ==> ln(2*x) and ln(2)*x
 \ln 2/\lambda ==> two readings
 √2λ ==> two readings
+\cos a b ==> two readings
+\cos a t/2 ==> two readings
 2\frac12 ==> 2 + 1/2 and 2*(1/2)
 2½ ==> two readings
 \lambda^2^3 ==> two readings
@@ -280,7 +286,7 @@ def test_the_declared_names_settle_the_reading(keys, written, meant):
         ("a b c ab", "abc"),
         ("p i", "pi"),
         ("e x", "2e-1 x"),
-        ("d t R(t)", r"\frac{dR(t)}{dt}"),
+        ("d t R(t)", r"\frac{dR(2t)}{dt}"),
         ("P[j] P[i,j]", "P_{12}"),
         ("nu[0..20,0..20]", r"\nu_{111}"),
     ],

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from symrel.formula.builtins import FUNCTIONS, MEASURES, OF_DISTRIBUTIONS, Argument
-from symrel.formula.names import Name
+from symrel.formula.names import Name, plain
 from symrel.formula.plain import plain_text
 from symrel.formula.reader import calculus, repeated, states
 from symrel.formula.reader.heads import form_of
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _SYNONYMS = {"log": "ln", "binom": "binomial", "ceiling": "ceil", "prod": "product", "tr": "trace", "inv": "inverse"}
 _BINDING = ("sum", "product", "vector", "diff", "integral", "limit", "rootsum", "realroot", "lst")
 _WITHOUT_BRACKETS = ("exp", "ln", "sinh", "cosh", "sin", "cos", "det", "sqrt", "trace")
+# After these, a frequency and the time are one argument: no one writes \cos \omega t for t \cos \omega.
+_WAVES = ("sinh", "cosh", "sin", "cos")
 
 COMMANDS = frozenset([*_WITHOUT_BRACKETS, "log", "min", "max", "diag", "tr"])  # may follow a backslash
 NAMES = frozenset([*FUNCTIONS, *MEASURES, *_SYNONYMS, *_BINDING])
@@ -100,12 +102,20 @@ def _bare_argument(parser: Parser, name: str, token: Token) -> Node:
         )
     if parser.at_factor() and not (after.kind is Kind.SIGN and (after.text[1:] in COMMANDS or after.text == "√")):
         rest = parser.power()
+        if name in _WAVES and rest == symbol_for(plain("t")) and not _goes_on(parser):
+            return Product((argument, rest))
         raise parser.two_readings(
             Call(name, (Product((argument, rest)),)), Product((Call(name, (argument,)), rest)), token
         )
     if isinstance(argument, Negative) and after.text in ("*", r"\cdot", "+", "-"):
         raise parser.error(f"{name} needs brackets to show whether its argument ends at {plain_text(argument)}", token)
     return argument
+
+
+def _goes_on(parser: Parser) -> bool:
+    """Say whether what comes next could still belong to an argument that has no brackets."""
+    after = parser.stream.peek()
+    return after.text == "/" or (parser.at_factor() and not (after.kind is Kind.SIGN and after.text[1:] in COMMANDS))
 
 
 def _distribution(parser: Parser, tokens: Tokens, token: Token) -> Name:

@@ -78,13 +78,19 @@ def from_fraction(parser: Parser, top: Tokens, bottom: Tokens) -> Node | None:
     order_below, named = (named[-1:], named[:-2]) if len(named) > 2 and named[-2].text == "^" else ([], named)
     if spelling(order_above) != spelling(order_below) or not variable_name(named):
         return None
-    if body and d.kind is Kind.WORD and parser.lexicon.shapes("d"):
+    if body and d.kind is Kind.WORD and parser.lexicon.shapes("d") and not _is_function_of(body, named):
         return _unless_a_derivative(parser, top, bottom, named, d)
     order = calculus.order_of(parser, order_above, d) if order_above else 1
     symbol, lexicon = calculus.variable(parser, named, d)
     with parser.knowing(lexicon):
         operand = parser.formula(body) if body else parser.nested(lambda parser: _operand(parser, symbol, order))
     return Derivative(operand, symbol, order)
+
+
+def _is_function_of(body: Tokens, named: Tokens) -> bool:
+    """Say whether a numerator is like the `R(t)` or `P_0(t)` of `dR(t)/dt`, which nobody writes as a fraction in d."""
+    is_applied = len(body) > 1 and body[-1].text == "(" and spelling(body[-1].inner) == spelling(named)
+    return is_applied and [token.text for token in body[1:-1:2]] in ([], ["_"])
 
 
 def _unless_a_derivative(parser: Parser, top: Tokens, bottom: Tokens, named: Tokens, d: Token) -> Node:
@@ -100,7 +106,7 @@ def _operand(parser: Parser, variable: Symbol, order: int) -> Node:
     """Read the term after `d/dt`. If its first factor is a bracket or a function, the operator may end there."""
     token = parser.stream.peek()
     first = parser.signed(type(parser).power)
-    term = parser.term(first)
+    term = parser.term(first, to_bar=True)
     is_closed = (
         token.kind is Kind.GROUP or isinstance(first, Transform) or (isinstance(first, Symbol) and first.arguments)
     )

@@ -201,8 +201,11 @@ class Parser:
             return token.text not in _AFTER_AN_OPERAND and not calculus.at_evaluation_bar(self.stream)
         return token.kind is not Kind.END and not (self._at_keyword("and") or self._at_keyword("or"))
 
-    def term(self, begun: Node | None = None) -> Node:
-        """Read factors that are multiplied and divided, from left to right; the first may be read already."""
+    def term(self, begun: Node | None = None, *, to_bar: bool = False) -> Node:
+        """Read factors that are multiplied and divided, from left to right; the first may be read already.
+
+        If it goes only `to_bar`, a bar that puts in a value is left to whatever encloses the term.
+        """
         first = self.stream.peek()
         factors, depth = [begun or self.power()], 0
         while True:
@@ -217,7 +220,7 @@ class Parser:
                     self._refuse_unseen_brackets(first)
                     self._refuse_equation_number(first, token)
                 self._multiply(factors)
-            elif calculus.at_evaluation_bar(self.stream):
+            elif calculus.at_evaluation_bar(self.stream) and not to_bar:
                 self.stream.take()
                 depth += 1
                 factors = [calculus.evaluated(self, _product(factors))]

@@ -166,6 +166,8 @@ def _command(parser: Parser) -> Node:
             if spelling([operator]).strip("\\ ") == "lim":
                 parser.stream.push(operator, token._replace(text="_"), below)
                 return calculus.limit(parser)
+        case r"\underbrace" | r"\overbrace":
+            return _annotated(parser)
         case r"\lim":
             return calculus.limit(parser)
     name = "sqrt" if token.text == "√" else token.text[1:]
@@ -173,6 +175,15 @@ def _command(parser: Parser) -> Node:
         raise parser.error(f"{token.text} is not a command that can be read here")
     parser.stream.take()
     return calls.call(parser, name, token)
+
+
+def _annotated(parser: Parser) -> Node:
+    r"""Read `\underbrace{f}_{a remark}` as f. The brace is drawn, so it groups."""
+    script = "_" if parser.stream.take().text == r"\underbrace" else "^"
+    inside = parser.formula(_argument(parser))
+    if parser.stream.accept(script):
+        _argument(parser)
+    return inside
 
 
 def _argument(parser: Parser) -> Tokens:

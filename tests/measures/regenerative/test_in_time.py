@@ -16,7 +16,7 @@ from symrel.laws.closed import Deterministic, Gamma, Uniform
 from symrel.laws.general import GeneralLaw
 from symrel.laws.quadrature import Weibull
 from symrel.measures import regenerative
-from symrel.measures.regenerative.course import Course, Ending, S
+from symrel.measures.regenerative import course
 from symrel.measures.regenerative.inversion import estimate
 from tests.support.durations import ErlangChain, Sketch, cold_spares
 
@@ -110,6 +110,7 @@ def test_inversion_with_complex_eigenvalues(law, running):
 
 
 def test_inversion_does_not_pass_off_the_middle_of_a_jump():
-    step_down = Course([(1 - exp(-exact(S))) / exact(S), ONE, ZERO, ONE], 0, Ending.FADES)
+    s = exact(course.S)
+    step_down = course.Course([(1 - exp(-s)) / s, ONE, ZERO, ONE], 0, course.Ending.FADES)
     assert estimate(exact(step_down)) is None
     assert regenerative.expected_at(WEARING_OUT.model({"B": Deterministic(ONE)}), UP, ONE, True) == 0
