@@ -144,7 +144,8 @@ def _in_time(name: str, arguments: list[Any], solver: Solver) -> Exact:
 
 def _only(states: frozenset[int], measure: str) -> int:
     if len(states) != 1:
-        raise InputError(f"{measure} needs one state, but this names {len(states)}")
+        # Where a rate is 0 the state may be out of reach, which leaves a gap in a claim and does not spoil it.
+        raise (InputError if states else UndefinedError)(f"{measure} needs one state, but this names {len(states)}")
     return min(states)
 
 
