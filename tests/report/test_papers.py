@@ -1,0 +1,43 @@
+"""The sheets of the worked papers, which reports/ holds."""
+
+from pathlib import Path
+
+import pytest
+
+from symrel.report.compose import PATIENCE, compose_sheets
+from symrel.report.render import pages_of
+from symrel.runner import DEFAULT_BUDGET
+from symrel.runner.checking import check_files, open_files
+from symrel.runner.pool import LocalPool
+from tests.support.pages import browse, typeset
+
+ROOT = Path(__file__).parents[2]
+REPORTS = sorted((ROOT / "reports").glob("*.tex"))
+
+
+@pytest.fixture(scope="module")
+def sheets():
+    files = open_files([ROOT / "derivations"])
+    with LocalPool(2) as pool:
+        check_files(files, pool, DEFAULT_BUDGET, PATIENCE)
+        return compose_sheets(files, pool, DEFAULT_BUDGET)
+
+
+def test_the_reports_are_up_to_date(sheets):
+    assert not [failure for sheet in sheets for failure in sheet.failures]
+    fresh, kept = pages_of(sheets, "tex"), {path.stem: path.read_bytes().decode() for path in REPORTS}
+    stale = [name for name in fresh | kept if fresh.get(name) != kept.get(name)]
+    assert not stale, "run: python run.py report derivations --to tex --out reports"
+
+
+def test_the_sheets_load_in_a_browser(sheets):
+    pages = pages_of(sheets, "html")
+    for sheet in sheets:
+        heading, formulas = browse(pages[sheet.name])
+        assert heading == sheet.title
+        assert formulas > len(sheet.claims)
+
+
+@pytest.mark.parametrize("path", REPORTS, ids=lambda path: path.stem)
+def test_a_report_compiles_with_nothing_off_the_page(path):
+    assert "errata" in typeset(path.read_text(encoding="utf-8")).lower()
