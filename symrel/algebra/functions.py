@@ -18,6 +18,8 @@ _LARGEST_MULTIPLE = 64
 # A power of a number near 1 is left as it stands past so many bits, if its logarithm is no larger than this.
 _MOST_BITS_NEAR_ONE = 3_000_000
 _LARGEST_LOGARITHM = 100_000
+# A root of a number is a polynomial of its degree, which past this is too slow to reduce.
+_HIGHEST_ROOT = 1000
 
 
 class Exp(Function):
@@ -212,6 +214,8 @@ def power(base: Exact, exponent: Exact) -> Exact:
     if (fraction := exponent.rational) is not None:
         enforce("exponent", int(fraction.q) if base.rational not in (0, 1) else 1, "the degree of a root is too large")
         whole, left = divmod(int(fraction.p), int(fraction.q))
+        if fraction.q > _HIGHEST_ROOT and base.rational is not None and base.rational > 0 and base != 1:
+            return whole_power(base, whole) * exact(Power(base, exact(left) / int(fraction.q)))
         return whole_power(base, whole) * (root(base, int(fraction.q)) ** left if left else ONE)
     if base == 1:
         return ONE

@@ -65,7 +65,8 @@ def read_signature(key: str, vocabulary: Vocabulary, definition: str | None = No
 def _is_expectation(form: Form) -> bool:
     """Say whether a key is like `E[T]`, whose square bracket may hold no index."""
     is_operator = form.stem.letters in ("E", "Var", "V", "D") and form.in_brackets and not form.arguments
-    return is_operator and len(form.subscripts) == 1 and spelling(form.subscripts[0])[0].isupper()
+    inside = spelling(form.subscripts[0]) if is_operator and len(form.subscripts) == 1 else ""
+    return inside[:1].isupper() or inside.partition("_")[0] in GREEK
 
 
 def _slot(parser: Parser, tokens: Tokens, in_brackets: bool) -> int | str | Index:

@@ -107,6 +107,7 @@ RESULTS = [
     ("queue.steady(x = 0) = if(lambda = mu, 1/(_), (1 - lambda/mu)/(1 - (lambda/mu)^(n + 1)))", "n + 1", "n", EVERY),
     ("queue.decay(k) = lambda + mu - 2*sqrt(lambda*mu)*cos(k*pi/(_))", "n + 1", "n", 'each = "n in 3..6, k in 1..n"'),
     ("cycle.probability({1}, t) = (1 + 2*exp(-3*t/2)*cos(sqrt(3)*t/2 _ 2*pi/3))/3", "-", "+", ""),
+    ("lambda^(-mu^2) = 1/lambda^(_)", "mu*mu", "2*mu", ""),
     ("cos(pi/5) = (sqrt(5) _ 1)/4", "+", "-", ""),
     ("cos(pi/7) - cos(2*pi/7) + cos(3*pi/7) = _", "1/2", "1/3", ""),
     ("cos(pi*k) + sin(pi*k) = (_)^k", "-1", "1", 'each = "k in 0.."'),
@@ -158,3 +159,9 @@ def test_notation_that_squares_itself_again_and_again_is_refused():
     outcome = check_claim(*checked("X_60 = 1", f'[notation]\nX_0 = "3"\n{squares}'))
     assert outcome.verdict == "unreadable"
     assert "too many digits" in outcome.method
+
+
+@pytest.mark.parametrize("label", [r"\Pr(T > 1)", r"P\{T > 1\}", "P[X = 1]", r"\mathbb{E}_0[T]", r"E[\tau]"])
+def test_a_probability_or_an_expectation_is_a_label(label):
+    document = read(f"[notation]\n'{label}' = '1/3'\n[[claims]]\nprinted = '3 {label} = 1'")
+    assert decide(Evaluator(document.theory), document.claims[0]).verdict == "proved"

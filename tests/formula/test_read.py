@@ -64,6 +64,7 @@ P_1^{*(1)}(0) + P_1^{*\prime}(0) + {P_1^*}'(0) + P_1^{*'}(0) ==> P_1^*'(0) + P_1
 q_{01}^*(s) + D_2^{\prime}(1) + N_2(1) + N_2'(1) ==> q[0, 1]^*(s) + D_2'(1) + N_2(1) + N_2'(1)
 \mathrm E(T) + \mathbb{E}[T] + f(a, 2t) ==> E(T) + E(T) + f(a, 2*t)
 B^\star(s) + B*(s) + G_1^*(s) + G^*_1(s) ==> lst(B, s) + lst(B, s) + lst(G_1, s) + lst(G_1, s)
+B^{*(n)}(s) + \sum_{i=1}^n2i ==> tail_transform(B, s, 0, n) + sum(2*i, i in 1..n)
 B^{*\prime\prime}(0) + B^*(s)^2 + {B^*}(s) ==> lst(B, 0, 2) + lst(B, s)**2 + lst(B, s)
 te^{-t} + {\rm e}^{t} + \exp\{-t\} + \exp{(t)} + Exp[t] ==> t*exp(-t) + exp(t) + exp(-t) + exp(t) + exp(t)
 e^(-lambda*t) + e^-t + e^t + e^\lambda t ==> exp(-lambda*t) + exp(-t) + exp(t) + exp(lambda)*t

@@ -7,6 +7,9 @@ from symrel.formula.reader.numerals import whole_number
 from symrel.formula.reader.spellings import ACCENTS, LETTER_COMMANDS
 from symrel.formula.reader.tokens import Kind, Stream, Token, Tokens, spelling, split, unbraced
 
+# The bracket of `P[X = 1]` holds an event, and no index.
+_IN_EVENTS = ("=", "<", ">", "<=", ">=", "!=")
+
 
 @dataclass(frozen=True)
 class Form:
@@ -57,9 +60,9 @@ def form_of(tokens: Tokens) -> Form | None:
         if token.text == "_" and not form.subscripts and stream:
             lowered = stream.take_many(len(stream.identifier()) or 1)
             form = replace(form, subscripts=tuple(split(unbraced(lowered))))
-        elif token.text == "[" and not form.subscripts:
+        elif token.text == "[" and not form.subscripts and not any(each.text in _IN_EVENTS for each in token.inner):
             form = replace(form, subscripts=tuple(split(token.inner)), in_brackets=True)
-        elif token.text == "(":
+        elif token.text in ("(", "[", r"\{"):
             form = replace(form, arguments=tuple(split(token.inner)))
         elif token.text == "'" or (token.text == "^" and stream) or (token.text == "*" and stream.peek().text in "(["):
             mark = spelling(unbraced([stream.take()])) if token.text == "^" else token.text

@@ -136,6 +136,8 @@ class _Scanner:
             self.add(Kind.NAME, spellings.LETTER_NAMES[text])
         elif text[0] == "\\" and text[1:] in spellings.LETTER_COMMANDS:
             self.add(Kind.NAME, spellings.LETTER_COMMANDS[text[1:]])
+        elif text == r"\Pr":
+            self.add(Kind.NAME, "Pr")
         elif not self.layout(text):
             self.operator(text)
 

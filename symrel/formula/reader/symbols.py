@@ -12,7 +12,7 @@ from symrel.formula.reader import subscripts, words
 from symrel.formula.reader.heads import take_head
 from symrel.formula.reader.lexicon import Shapes, Subscripts, literal, shown
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
-from symrel.formula.tree import Node, Symbol, Transform
+from symrel.formula.tree import Call, Node, Symbol, Transform, symbol_for, whole
 from symrel.formula.vocabulary import Signature
 
 if TYPE_CHECKING:
@@ -56,11 +56,26 @@ def symbol(parser: Parser, in_script: bool = False) -> Node:
     written = _Written(first, stem)
     while _take_script(parser, written, shapes, in_script):
         pass
+    order = _take_open_order(parser, written)
     indices: Subscripts = ()
     if written.lowered is not None:
         marks = frozenset([written.stem.mark, written.stem.mark + written.superscript])
         indices = subscripts.read(parser, stem, shapes.marked(marks), written.lowered, first)
-    return _resolved(parser, written, indices, shapes)
+    node = _resolved(parser, written, indices, shapes)
+    if order is None:
+        return node
+    if not isinstance(node, Transform) or node.order:
+        raise parser.error("only a transform can have a derivative whose order is a formula", first)
+    return Call("tail_transform", (symbol_for(node.distribution), node.argument, whole(0), order))
+
+
+def _take_open_order(parser: Parser, written: _Written) -> Node | None:
+    """Return the order of `B^{*(k)}`, and leave the name with its star alone."""
+    inside = unbraced([written.raised]) if written.raised else ()
+    if [token.text for token in inside] != ["*", "("]:
+        return None
+    written.stem, written.raised = replace(written.stem, mark=written.stem.mark + "*"), None
+    return parser.formula(inside[1].inner)
 
 
 def _take_script(parser: Parser, written: _Written, shapes: Shapes, in_script: bool) -> bool:

@@ -111,7 +111,9 @@ class Stream:
             token = self.take()
             if len(token.text) > count:
                 token, rest = token.cut(count)
-                self.push(rest)
+                digits = len(rest.text) - len(rest.text.lstrip("0123456789"))
+                is_mixed = token.kind is Kind.WORD and 0 < digits < len(rest.text)  # the 2k of \sum^n2k
+                self.push(*(rest.cut(digits) if is_mixed else [rest]))
             taken.append(token)
             count -= len(token.text)
         return taken
