@@ -112,14 +112,17 @@ def test_a_fault_in_a_template_names_its_line(tmp_path, fault):
     assert not (tmp_path / "out").exists()
 
 
-def test_what_is_out_of_reach_or_too_long_is_said_so(tmp_path):
-    notation = "[notation]\nA = 'availability'\nL = 'jump(sum(x[i], i in 1..8) = 8, down) + sum(a[i], i in 1..8)^6 + 1'"
-    run = report(tmp_path, saved(tmp_path, HEAVY + notation), "--budget", "2")
+def test_what_is_too_large_is_said_so(tmp_path):
+    notation = "[notation]\nL = 'sojourn(sum(x[i], i in 1..8) = 8) + sum(a[i], i in 1..8)^6'"
+    assert report(tmp_path, saved(tmp_path, HEAVY + notation)).returncode == 0
     page = (tmp_path / "out/paper.html").read_text()
-    assert run.returncode == 3
     assert "256 states" in page and "generator is too large" in page
-    assert "no closed form is given" in page
     assert "is left to symrel derive" in page
+
+
+def test_a_spent_budget_leaves_a_gap_and_the_status_3(tmp_path):
+    assert report(tmp_path, saved(tmp_path, HEAVY), "--budget", "0.0001").returncode == 3
+    assert "the budget of 0.0001 s is spent" in (tmp_path / "out/paper.html").read_text()
 
 
 def test_a_plot_that_lacks_a_value_is_bad_input_and_the_rest_is_written(tmp_path):
@@ -130,11 +133,10 @@ def test_a_plot_that_lacks_a_value_is_bad_input_and_the_rest_is_written(tmp_path
 
 
 def test_a_derivation_that_two_symbols_share_is_shown_once(tmp_path):
-    def fractions(text):
-        report(tmp_path, saved(tmp_path, text), "--to", "tex")
-        return (tmp_path / "out/paper.tex").read_text().count(r"\frac")
-
-    assert fractions(UNIT + "B = 'availability'") <= fractions(UNIT) + 1
+    report(tmp_path, saved(tmp_path, UNIT + "U = 'steady(down)'"), "--to", "tex")
+    source = (tmp_path / "out/paper.tex").read_text()
+    assert source.count("balance equations") == 1
+    assert "Proceed as for $A$." in source
 
 
 def test_derive_breaks_a_long_formula_into_lines_that_fit_an_article(tmp_path):
