@@ -62,5 +62,5 @@ class Vocabulary:
     sizes: Mapping[Name, int] = field(default_factory=dict)
     distributions: tuple[Name, ...] = ()
     models: Mapping[str, ModelWords] = field(default_factory=dict)
-    # For notation that hands an argument on to a measure, the domain that this gives each of its arguments.
-    argument_domains: Mapping[Stem, tuple[Domain | None, ...]] = field(default_factory=dict)
+    # For notation that hands an argument on to a measure, by stem and number of arguments: their domains.
+    argument_domains: Mapping[tuple[Stem, int], tuple[Domain | None, ...]] = field(default_factory=dict)

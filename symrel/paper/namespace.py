@@ -131,7 +131,7 @@ def with_argument_domains(vocabulary: Vocabulary, notation: Iterable[tuple[Signa
         for signature, text in functions:
             used = declared_by_use(text, probe)
             if any(name in used for name in signature.arguments):
-                domains[signature.stem] = tuple(map(used.get, signature.arguments))
+                domains[signature.stem, len(signature.arguments)] = tuple(map(used.get, signature.arguments))
         if domains == probe.argument_domains:
             break
         probe = replace(probe, argument_domains=domains)

@@ -383,7 +383,7 @@ def test_a_time_or_transform_argument_is_declared_by_its_use():
 
 
 def test_the_argument_of_notation_that_is_passed_to_a_measure_is_declared_too():
-    known = replace(vocabulary_of("a P[j](t) g(x)"), argument_domains={Stem("P"): (Domain.NONNEGATIVE,)})
+    known = replace(vocabulary_of("a P[j](t) g(x)"), argument_domains={(Stem("P"), 1): (Domain.NONNEGATIVE,)})
     assert read.declared_by_use("a(b) + g(c) + 2aP_{1}'(u)", known) == {plain("u"): Domain.NONNEGATIVE}
 
 

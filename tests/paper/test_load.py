@@ -6,6 +6,7 @@ import pytest
 from symrel.errors import InputError, Place
 from symrel.formula.names import plain
 from symrel.formula.plain import plain_text
+from symrel.measures.evaluator import Evaluator
 from symrel.models.descriptions import After, Rest
 from symrel.paper.load import files_below, load_document
 from symrel.paper.questions import setting_for
@@ -210,7 +211,9 @@ def test_a_prism_model_lends_its_constants_unless_the_file_declares_them(tmp_pat
     text = 'sizes.N = 2\nparameters.a = "real"\nmodels.m = { prism = "m.sm", up = "x < N" }'
     theory = load_document(saved(tmp_path, text)).theory
     assert (theory.declarations.sizes, domains(theory)["a"]) == ({plain("N"): 2}, "real")
-    assert plain_text(theory.models["m"].up) == "x < N"
+    evaluator = Evaluator(theory)
+    model = evaluator.model("m", evaluator.scope())
+    assert {model.states[state] for state in model.up} == {(0,), (1,)}
     with pytest.raises(InputError, match=r"inner\.toml:3: .*outside the folder"):
         load_document(saved(tmp_path, text.replace("m.sm", "../m.sm"), "below/inner.toml"))
 
@@ -219,3 +222,13 @@ def test_a_folder_is_searched_in_order(tmp_path):
     for name in ["b.toml", "a/c.TOML", "pyproject.toml", ".venv/d.toml", "e.txt"]:
         saved(tmp_path, "", name)
     assert files_below(tmp_path) == [tmp_path / "a" / "c.TOML", tmp_path / "b.toml"]
+
+
+def test_notation_with_one_stem_keeps_the_domains_of_its_arguments_apart(tmp_path):
+    text = """
+    models.m = { time = "discrete", initial = "1", up = "{1}", transitions = ["1 -> 0: 1"] }
+    [notation]
+    'Z(t)' = "reliability(t)"
+    'Z(h, k)' = "k*generating(Z(t), t, h)"
+    """
+    assert domains(load_document(saved(tmp_path, text)).theory) == {"t": "integer", "h": "probability"}

@@ -25,7 +25,9 @@ def names_used_as_arguments(parser: Parser, tokens: Tokens, model: str | None = 
         before = tokens[max(0, position - _LONGEST_NAME) : position]
         domains, named = _measure_before(parser, before, token.inner, model)
         if token.text == "(" and any(map(variable_name, split(token.inner))):
-            for domain, argument in zip(domains or _function_before(parser, before), split(token.inner), strict=False):
+            arguments = split(token.inner)
+            domains = domains or _function_before(parser, before, len(arguments))
+            for domain, argument in zip(domains, arguments, strict=False):
                 if domain and (name := _undeclared(parser, argument)):
                     yield name, domain
         yield from names_used_as_arguments(parser, token.inner, named or model)
@@ -51,7 +53,7 @@ def _measure_before(parser: Parser, before: Tokens, arguments: Tokens, model: st
     return (), None
 
 
-def _function_before(parser: Parser, before: Tokens) -> Domains:
+def _function_before(parser: Parser, before: Tokens, count: int) -> Domains:
     """Return the domains of the arguments of the transform, or the notation for a measure, that ends these tokens."""
     vocabulary = parser.lexicon.vocabulary
     for start in reversed(range(len(before))):
@@ -64,8 +66,8 @@ def _function_before(parser: Parser, before: Tokens) -> Domains:
             stem = replace(stem, letters=stem.letters[-1])  # the end of a run, as in `aR(t)`
         if stem.mark == "*" and any(name.stem == replace(stem, mark="") for name in vocabulary.distributions):
             return (Domain.POSITIVE,)
-        if stem in vocabulary.argument_domains:
-            return vocabulary.argument_domains[stem]
+        if (stem, count) in vocabulary.argument_domains:
+            return vocabulary.argument_domains[stem, count]
     return ()
 
 
