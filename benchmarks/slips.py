@@ -11,7 +11,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -21,13 +21,15 @@ import mpmath
 
 from benchmarks.slip_kinds import slipped
 from symrel.algebra.balls import decimal
-from symrel.claims.check import check_claim
-from symrel.claims.claim import Claim, Verdict
+from symrel.claims.claim import Claim, Outcome, Verdict
+from symrel.claims.decide import decide
+from symrel.claims.diagnosis.diagnose import Diagnosis
 from symrel.claims.diagnosis.screen import first_instances
-from symrel.claims.diagnosis.trivial import unordered
+from symrel.claims.diagnosis.trivial import gist, unordered
 from symrel.claims.witness import certain_sign, probes, scope_at
-from symrel.errors import OutOfReachError, SymrelError
+from symrel.errors import InputError, OutOfReachError, SymrelError
 from symrel.formula import tree
+from symrel.formula.depth import room_to_recurse
 from symrel.formula.evaluate import SIGNS, links
 from symrel.formula.latex import latex
 from symrel.formula.plain import plain_text
@@ -42,7 +44,11 @@ _DRAWS = 10
 
 @dataclass(frozen=True)
 class Trial:
-    """What came of one slip. `rank` is the place of the original among the repairs, from 1."""
+    """What came of one slip. `rank` is the place of the original among the repairs, from 1.
+
+    A repair is the original if the two are the same once like factors and terms are collected, since only one of
+    such repairs is reported. It is `verbatim` if they differ in nothing but order.
+    """
 
     claim: str
     kind: str
@@ -51,6 +57,7 @@ class Trial:
     is_false: bool
     repairs: tuple[str, ...]
     rank: int | None
+    verbatim: bool
     seconds: float
 
 
@@ -98,26 +105,37 @@ def _fails(link: tree.Relation, scope: Scope) -> bool:
         return int(mpmath.sign(mpmath.re(gap))) not in SIGNS[link.operators[0]]
 
 
-class _Budget:
-    """Stops a check that is still undecided after some seconds, when it next reports."""
+def diagnosed(evaluator: Evaluator, claim: Claim, budget: float) -> Outcome:
+    """Return the verdict on a claim, and its repairs. Deciding stops after `budget` seconds, when it next reports."""
+    end = process_time() + budget
 
-    def __init__(self, seconds: float) -> None:
-        self.end = process_time() + seconds
-
-    def __call__(self, outcome: object, grace: float | None = None) -> None:
-        if getattr(outcome, "verdict", None) is Verdict.UNDECIDED and process_time() > self.end:
+    def in_time(evidence: str) -> None:
+        if process_time() > end:
             raise OutOfReachError("the budget is spent")
 
+    outcome = Outcome(claim.id, Verdict.UNDECIDED)
+    try:
+        with room_to_recurse():
+            decision = decide(evaluator, claim, in_time)
+            outcome = replace(outcome, verdict=decision.verdict)
+            for found in Diagnosis(evaluator, decision.witness, ()).of_the_slip(outcome) if decision.witness else ():
+                outcome = found
+    except InputError:
+        return outcome if outcome.verdict is Verdict.REFUTED else replace(outcome, verdict=Verdict.UNREADABLE)
+    except OutOfReachError:
+        pass
+    return outcome
 
-def trials(path: Path, seed: int, budget: float) -> Iterator[Trial]:
+
+def trials(path: Path, seed: int, budget: float, chosen: slice) -> Iterator[Trial]:
     """Yield a trial for each proved claim of a file. A slip that leaves it true or unreadable is drawn again."""
     document = load_document(path)
     evaluator = Evaluator(document.theory)
-    for claim in document.claims:
+    for claim in document.claims[chosen]:
         original = claim.statement
         if claim.expect not in (None, Verdict.PROVED) or not isinstance(original, tree.Relation):
             continue
-        if check_claim(evaluator, claim, _Budget(budget)).verdict is not Verdict.PROVED:
+        if claim.expect is None and diagnosed(evaluator, claim, budget).verdict is not Verdict.PROVED:
             continue
         random = Random(f"{seed} {path.name} {claim.id}")
         for kind, statement in islice(slipped(original, random), _DRAWS):
@@ -127,15 +145,17 @@ def trials(path: Path, seed: int, budget: float) -> Iterator[Trial]:
                 continue
             wrong = replace(claim, statement=statement)
             start = process_time()
-            outcome = check_claim(evaluator, wrong, _Budget(budget))
+            outcome = diagnosed(evaluator, wrong, budget)
             seconds = process_time() - start
             if outcome.verdict in (Verdict.UNREADABLE, Verdict.MATCHES):
                 continue
             false = outcome.verdict is Verdict.REFUTED or is_false(evaluator, wrong)
-            forms = [unordered(repair.statement) for repair in outcome.repairs]
-            rank = forms.index(unordered(original)) + 1 if unordered(original) in forms else None
+            forms = [gist(repair.statement) for repair in outcome.repairs]
+            rank = forms.index(gist(original)) + 1 if gist(original) in forms else None
+            verbatim = any(unordered(repair.statement) == unordered(original) for repair in outcome.repairs)
             slips = tuple(repair.slip for repair in outcome.repairs)
-            yield Trial(f"{path.name} {claim.id}", kind, statement, outcome.verdict, false, slips, rank, seconds)
+            name = f"{path.name} {claim.id}"
+            yield Trial(name, kind, statement, outcome.verdict, false, slips, rank, verbatim, seconds)
             if false:
                 break
 
@@ -152,6 +172,7 @@ def report(done: list[Trial]) -> Iterator[str]:
     if false:
         seconds = [trial.seconds for trial in false]
         yield f"got back the original: {sum(bool(trial.rank) for trial in false) / len(false):.1%}"
+        yield f"got it back verbatim: {sum(trial.verbatim for trial in false) / len(false):.1%}"
         yield f"seconds to refute and diagnose: median {median(seconds):.2f}, longest {max(seconds):.2f}"
     yield f"slips that left the claim true: {len(done) - len(false)}"
     yield f"false, yet proved: {sum(trial.verdict is Verdict.PROVED for trial in false)}"
@@ -163,12 +184,18 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("paths", nargs="+", type=Path, help="derivation files, or folders of them")
     parser.add_argument("--seed", type=int, nargs="+", default=[0], help="one round of slips is made for each seed")
     parser.add_argument("--budget", type=float, default=10, help="seconds to decide a claim")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take only every N-th claim of a file")
     parser.add_argument("--misses", action="store_true", help="list the slips whose original did not come back")
     options = parser.parse_args(arguments)
     files = [file for path in options.paths for file in (sorted(path.rglob("*.toml")) if path.is_dir() else [path])]
+    if options.every < 1:
+        parser.error("--every must be at least 1")
+    rounds = (
+        trials(file, seed, options.budget, slice(0, None, options.every)) for file in files for seed in options.seed
+    )
     done = []
     try:
-        for trial in (trial for file in files for seed in options.seed for trial in trials(file, seed, options.budget)):
+        for trial in chain.from_iterable(rounds):
             done.append(trial)
             if trial.is_false and (trial.verdict is Verdict.PROVED or (options.misses and not trial.rank)):
                 print(f"{trial.claim} ({trial.kind}): {plain_text(trial.statement)}", flush=True)

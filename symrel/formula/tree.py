@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -18,26 +18,28 @@ class Node:
 
     def children(self) -> Iterator[Node]:
         """Yield the parts directly below, in the order of the fields."""
-        for field in fields(self):
-            yield from _nodes_in(getattr(self, field.name))
+        return iter(_nodes_in([getattr(self, name) for name in self.__match_args__]))
 
     def walk(self) -> Iterator[Node]:
         """Yield this node and all below it."""
-        yield self
-        for child in self.children():
-            yield from child.walk()
+        waiting = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            waiting += reversed([*node.children()])
 
     def map(self, change: Callable[[Node], Node]) -> Node:
         """Return a copy with `change` applied to each child."""
-        return replace(self, **{field.name: _changed(getattr(self, field.name), change) for field in fields(self)})
+        return type(self)(*[_changed(getattr(self, name), change) for name in self.__match_args__])
 
 
-def _nodes_in(part: object) -> Iterator[Node]:
-    if isinstance(part, Node):
-        yield part
-    elif isinstance(part, tuple):
-        for item in part:
-            yield from _nodes_in(item)
+def _nodes_in(parts: Iterable[object]) -> list[Node]:
+    found: list[Node] = []
+    for part in parts:
+        if isinstance(part, Node):
+            found.append(part)
+        elif isinstance(part, tuple):
+            found += _nodes_in(part)
+    return found
 
 
 def _changed(part: object, change: Callable[[Node], Node]) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from symrel.claims.diagnosis.sites import Edit, Site, joined, with_child
+from symrel.claims.diagnosis.sites import Edit, Site, joined, size, with_child
 from symrel.formula import tree
 
 Rebuild = Callable[[tree.Node], tree.Node]
@@ -10,6 +10,8 @@ Rebuild = Callable[[tree.Node], tree.Node]
 _DEEPEST = 4
 _SLIP = "a bracket is misplaced: {old} should be {new}"
 _COST = 1.3
+# Only so many nodes may have slipped out of the argument of a function that the file declares.
+_LARGEST_ARGUMENT = 3
 
 
 def bracket_edits(site: Site) -> Iterator[Edit]:
@@ -90,9 +92,13 @@ def _absorbed(node: tree.Node, side: int) -> Iterator[tree.Node]:
     kind, parts = type(node), list(node.children())[::side]
     for place, part in enumerate(parts[:-1]):
         following = len(parts) - place - 1
+        symbols = (symbol for symbol in part.walk() if isinstance(symbol, tree.Symbol))
+        arguments = {id(inner) for symbol in symbols for child in symbol.children() for inner in child.walk()}
         for inner, rebuild in _slots(part, side):
             for count in {*range(1, min(following, _DEEPEST)), following}:
                 taken = parts[place + 1 : place + 1 + count][::side]
+                if id(inner) in arguments and sum(map(size, taken[:_DEEPEST])) > _LARGEST_ARGUMENT:
+                    continue
                 grown = rebuild(joined(kind, _beside(_operands(inner, kind), taken, side)))
                 yield joined(kind, [*parts[:place], grown, *parts[place + 1 + count :]][::side])
 

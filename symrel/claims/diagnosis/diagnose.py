@@ -1,11 +1,10 @@
-"""The steps of a diagnosis, each within its own time."""
+"""The steps of a diagnosis, each with an effort of its own."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from flint import ctx
 
-from symrel.algebra.inequalities.deadline import NEVER
 from symrel.claims.claim import Claim, Outcome
 from symrel.claims.diagnosis.break_even import break_even_points
 from symrel.claims.diagnosis.hints import hints
@@ -16,10 +15,10 @@ from symrel.claims.diagnosis.sites import size
 from symrel.claims.witness import Witness
 from symrel.measures.evaluator import Evaluator
 
-# Seconds of processor time.
-_FOR_REPAIRS = 3.0
-_FOR_EARLIER_LINES = 1.0
-_FOR_HINTS = 1.5
+# In the units of `Effort`, of which a second has some 200,000.
+_FOR_REPAIRS = 300_000
+_FOR_EARLIER_LINES = 60_000
+_FOR_HINTS = 60_000
 _SMALL_ADDITION = 3
 
 
@@ -33,11 +32,12 @@ class Diagnosis:
     def of_the_slip(self, outcome: Outcome) -> Iterator[Outcome]:
         """Add the repairs, and the earlier line that the error comes from."""
         with ctx.workprec(precision_for(self._screen.claim)):
-            for repair in repairs(self._evaluator, self._screen, NEVER.within(_FOR_REPAIRS)):
+            self._screen.allow(_FOR_REPAIRS)
+            for repair in repairs(self._evaluator, self._screen):
                 yield (outcome := replace(outcome, repairs=(*outcome.repairs, repair)))
             if self._earlier:
-                deadline = NEVER.within(_FOR_EARLIER_LINES)
-                source = follows_from(self._evaluator, self._screen, self._earlier, outcome.repairs, deadline)
+                self._screen.allow(_FOR_EARLIER_LINES)
+                source = follows_from(self._evaluator, self._screen, self._earlier, outcome.repairs)
                 yield replace(outcome, follows_from=source)
 
     def with_hints(self, outcome: Outcome) -> Iterator[Outcome]:
@@ -47,5 +47,6 @@ class Diagnosis:
         if outcome.repairs and size(outcome.repairs[0].statement) <= size(self._screen.statement) + _SMALL_ADDITION:
             return
         with ctx.workprec(precision_for(self._screen.claim)):
-            for hint in hints(self._evaluator, self._screen, NEVER.within(_FOR_HINTS)):
+            self._screen.allow(_FOR_HINTS)
+            for hint in hints(self._evaluator, self._screen):
                 yield (outcome := replace(outcome, hints=(*outcome.hints, hint)))

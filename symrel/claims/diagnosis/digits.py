@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import arb
 
 from symrel.claims.diagnosis.sites import Edit, Site
+from symrel.claims.diagnosis.stock import HIGHEST_INDEX
 from symrel.formula import tree
 
 _MOST_DIGITS = 60
@@ -15,8 +16,9 @@ _FARTHEST_POINT = 9
 
 def digit_edits(site: Site, true: arb | None = None) -> Iterator[Edit]:
     """Yield the numbers that a printed one may be a bad copy of. Those nearest to the `true` value cost least."""
-    node = site.node
-    if not isinstance(node, tree.Number) or (node.last_digit is None and node.value < 10):
+    # Every small index is tried as a wrong index.
+    node, smallest = site.node, HIGHEST_INDEX if site.role == "index" else 10
+    if not isinstance(node, tree.Number) or (node.last_digit is None and node.value < smallest):
         return
     for number, slip, cost in _miscopied(node):
         if number.value and number != node:

@@ -29,6 +29,8 @@ def local_edits(site: Site, stock: Stock) -> Iterator[Edit]:
     """Yield the edits that change one mark, or take one part away."""
     yield from _signs(site)
     node = site.node
+    if site.role == "index" and isinstance(site.above, tree.Symbol):
+        yield from (Edit(site, other, _what(site, "index"), 1.15) for other in stock.landmarks)
     match node:
         case tree.Number() if not site.is_side and node.last_digit is None:
             yield from _numbers(site, node, stock)
@@ -38,7 +40,7 @@ def local_edits(site: Site, stock: Stock) -> Iterator[Edit]:
             yield from _removals(site, parts)
         case tree.Quotient(top, bottom):
             yield Edit(site, bottom if top == _ONE else tree.Quotient(bottom, top), "{old} is upside down")
-            yield Edit(site, top, "the division by {part} is one too many", 1.3, bottom)
+            yield Edit(site, top, "the division by {part} is one too many", 1.1 + min(size(bottom) / 40, 0.2), bottom)
             yield Edit(site, multiplied([top, bottom]), "{part} should multiply, not divide", 1.4, bottom)
             if top != _ONE:
                 yield Edit(
@@ -62,7 +64,9 @@ def _signs(site: Site) -> Iterator[Edit]:
     node, above = site.node, site.above
     if isinstance(above, tree.Sum):
         where = f" of the {site.role}" if site.role else ""
-        yield Edit(site, negated(node), f"the sign of the {ordinal(site.position)} term{where}, {{old}}", 0.9)
+        # A sign that is printed is more easily miscopied than one is lost from the front of a sum.
+        cost = 0.9 if site.position or isinstance(node, tree.Negative) else 0.95
+        yield Edit(site, negated(node), f"the sign of the {ordinal(site.position)} term{where}, {{old}}", cost)
     elif isinstance(node, tree.Negative):
         yield Edit(site, node.operand, "the minus sign of {old} is one too many", 0.9)
     elif not isinstance(above, (tree.Negative, tree.Product, tree.Quotient)) and site.role not in ("index", "limit"):
@@ -96,15 +100,16 @@ def _numbers(site: Site, node: tree.Number, stock: Stock) -> Iterator[Edit]:
             int(str(number)[::-1]) if number < 1000 else 1,
         }
     for other in sorted(other for other in others - {number} if other >= lowest):
-        # A factor or an exponent of 1 is not written, so that is a removal.
-        if other != 1 or not (isinstance(site.above, tree.Product) or _is_exponent(site)):
+        if other != 1 or not hides_a_one(site):
             yield Edit(site, tree.whole(other), slip, 1 if abs(other - number) == 1 else 1.1)
     for symbol in _replacements(site, stock):
         yield Edit(site, symbol, _what(site, "symbol"), 1.4)
 
 
-def _is_exponent(site: Site) -> bool:
-    return isinstance(site.above, tree.Power) and site.position == 1
+def hides_a_one(site: Site) -> bool:
+    """Say whether a site is a factor, a divisor or an exponent. A 1 is not written there, so it is a removal."""
+    is_second = isinstance(site.above, (tree.Power, tree.Quotient)) and site.position == 1
+    return is_second or isinstance(site.above, tree.Product)
 
 
 def _replacements(site: Site, stock: Stock) -> list[tree.Node]:
@@ -130,13 +135,16 @@ def _symbols(site: Site, node: tree.Symbol, stock: Stock) -> Iterator[Edit]:
     for primes in (node.primes - 1, node.primes + 1) if len(node.arguments) == 1 else ():
         if 0 <= primes <= node.primes + (not site.is_side):
             yield Edit(site, replace(node, primes=primes), "the order of the derivative: {old} should be {new}", 1.5)
+    if node.arguments and not node.primes and stock.declarations.shaped_like(node.stem, len(node.subscripts)):
+        yield Edit(site, replace(node, arguments=()), "the argument of {old} is one too many")
     if site.is_side:
         return
     for other in (*_replacements(site, stock), *_namesakes(node, stock)):
         if other != node and other not in relatives:
             yield Edit(site, other, _what(site, "symbol"), 1 + 0.05 * size(other))
     for number in range(site.role not in ("index", "limit"), 4):
-        yield Edit(site, tree.whole(number), _what(site, "symbol"), 1.4)
+        if number != 1 or not hides_a_one(site):
+            yield Edit(site, tree.whole(number), _what(site, "symbol"), 1.4)
     if (node in stock.wholes or node in map(tree.symbol_for, site.bound)) and not _has_an_offset(site):
         for step in (_ONE, negated(_ONE)):
             yield Edit(site, tree.Sum((node, step)), _what(site, "factor or term"), 1.2)
@@ -241,7 +249,9 @@ def insertions(site: Site, stock: Stock) -> Iterator[Edit]:
     for piece in pieces:
         cost = 1.5 + size(piece) / 20
         if takes_a_factor(site) and piece != _ONE and site.role != "index":
-            yield with_factor(site, piece, cost)
+            yield (edit := with_factor(site, piece, cost))
+            if isinstance(piece, tree.Symbol) and (behind := multiplied([site.node, piece])) != edit.new:
+                yield replace(edit, new=behind)  # It may be a matrix.
             yield with_factor(site, piece, cost + 0.2, dividing=True)
         if takes_a_term(site):
             yield from (with_term(site, term, cost) for term in (piece, negated(piece)))
@@ -266,7 +276,8 @@ def with_factor(site: Site, factor: tree.Node, cost: float, *, dividing: bool = 
         return Edit(site, tree.Quotient(site.node, factor), "a division by {part} is missing", cost, factor)
     leads = isinstance(factor, tree.Number) or (isinstance(factor, tree.Symbol) and size(site.node) > 3)
     new = multiplied([factor, site.node] if leads else [site.node, factor])
-    return Edit(site, new, "the factor {part} is missing", cost, factor)
+    # The same factor reads better in the numerator than beside the fraction.
+    return Edit(site, new, "the factor {part} is missing", cost + isinstance(site.node, tree.Quotient) / 100, factor)
 
 
 def with_term(site: Site, term: tree.Node, cost: float) -> Edit:
@@ -285,6 +296,7 @@ def swaps(sites: Sequence[Site], distances: range) -> Iterator[Edit]:
             inside = second.path[: len(first.path)] == first.path
             if (
                 alike
+                and (first.role == second.role or size(first.node) + size(second.node) <= 4)
                 and not inside
                 and first.node != second.node
                 and (first.role == "index") == (second.role == "index")

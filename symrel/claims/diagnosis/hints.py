@@ -8,7 +8,6 @@ from itertools import combinations, islice
 from flint import ctx
 
 from symrel.algebra.balls import enclose
-from symrel.algebra.inequalities.deadline import Deadline
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import last_digit
@@ -45,24 +44,22 @@ _LASTING = ("availability", "mttf", "mut", "mdt", "frequency")
 _IN_TIME = ("reliability", "availability", "frequency", "uptime", "failures")
 
 
-def hints(evaluator: Evaluator, screen: Screen, deadline: Deadline) -> Iterator[str]:
+def hints(evaluator: Evaluator, screen: Screen) -> Iterator[str]:
     """Yield a few hints, the cheapest first. What one says to be right has been decided as a claim is."""
     link, declarations = screen.witness.link, evaluator.theory.declarations
     if link.operators[0] not in "=~" or not screen.probes or not screen.probes[0].is_plain(link):
         return
     measured = [uses_a_model(side, declarations) for side in link.sides]
     true, printed = link.sides[::-1] if measured == [False, True] else link.sides
-    finder = _Finder(evaluator, screen, deadline, true, printed)
+    finder = _Finder(evaluator, screen, true, printed)
     yield from islice(finder.all(has_model=any(measured)), _MOST_HINTS)
 
 
 class _Finder:
     """The search for hints on the equation `true = printed`."""
 
-    def __init__(
-        self, evaluator: Evaluator, screen: Screen, deadline: Deadline, true: tree.Node, printed: tree.Node
-    ) -> None:
-        self.evaluator, self.screen, self.deadline = evaluator, screen, deadline
+    def __init__(self, evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> None:
+        self.evaluator, self.screen, self.effort = evaluator, screen, screen.effort
         self.true, self.printed = true, printed
         self.claim = replace(screen.claim, statement=screen.witness.link)
         self.declarations = evaluator.theory.declarations
@@ -89,12 +86,12 @@ class _Finder:
 
     def _is(self, node: tree.Node) -> bool:
         link = replace(self.screen.witness.link, sides=(node, self.printed))
-        if node == self.printed or self.deadline.passed or not all(p.allows(link) for p in self.screen.probes):
+        if node == self.printed or self.effort.is_spent or not all(p.allows(link) for p in self.screen.probes):
             return False
         return self._holds(replace(self.claim, statement=link))
 
     def _holds(self, claim: Claim) -> bool:
-        return not self.deadline.passed and verified(self.evaluator, claim, self.deadline) is True
+        return not self.effort.is_spent and verified(self.evaluator, claim, self.effort) is True
 
     def _neighbours(self) -> Iterator[tuple[tree.Node, str]]:
         """Yield the quantity's complement and reciprocal, and its values one step away."""
@@ -166,14 +163,16 @@ class _Finder:
             if (number := read.get(name)) is not None and all(one.index != name for one in self.claim.each):
                 printed = with_all(self.printed, tree.symbol_for(name), tree.whole(number))
                 link = replace(self.screen.witness.link, sides=(self.true, printed))
-                for other in (number - 1, number + 1):
+                for other in (number - 1, number + 1) if number > 1 else (number + 1,):
                     words = f"it is off by one: it is the value for {name} = {other}, not {number}"
                     yield replace(at(name, tree.whole(other)), statement=link), words
 
     def _approximations(self) -> Iterator[str]:
         link = tree.Relation((self.true, self.printed), ("~",))
         names = [*self._parameters, *(name for name in map(_name, self.times) if name)]
-        for name in () if self.claim.small or uses_a_model(self.printed, self.declarations) else names:
+        if self.claim.small or uses_a_model(self.printed, self.declarations):
+            return
+        for name in self.effort.paying(0, names):
             claim = replace(self.claim, statement=link, small=(name,))
             with ctx.workprec(precision_for(claim)):
                 probe = self.screen.probe_at(replace(self.probe.instance, claim=claim), 1, claim.small)

@@ -6,7 +6,6 @@ from itertools import islice
 
 from flint import arb
 
-from symrel.algebra.inequalities.deadline import Deadline
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim, Repair
 from symrel.claims.comparison import is_asymptotic
@@ -19,12 +18,14 @@ from symrel.formula.evaluate import links
 from symrel.measures.evaluator import Evaluator
 
 _MOST_INSTANCES = 30
+# The effort of finding an instance of an earlier claim, and seeing whether it applies.
+_INSTANCE = 100
 # A shared slip is recognised in a part with at least so many nodes.
 _TELLING_SIZE = 4
 
 
 def follows_from(
-    evaluator: Evaluator, screen: Screen, earlier: Sequence[Claim], repairs: Sequence[Repair], deadline: Deadline
+    evaluator: Evaluator, screen: Screen, earlier: Sequence[Claim], repairs: Sequence[Repair]
 ) -> str | None:
     """Return the id of the first earlier line that is wrong, and accounts for this one's error.
 
@@ -38,7 +39,7 @@ def follows_from(
     slips = [slip for repair in repairs for slip in _slip(screen.statement, repair.statement)]
     failing = [probe for probe in screen.probes if probe.is_plain(link) and not probe.allows(link)]
     for claim in earlier if failing else ():
-        if deadline.passed:
+        if screen.effort.is_spent:
             break
         if not isinstance(claim.statement, tree.Relation):
             continue
@@ -54,6 +55,7 @@ def follows_from(
                     choices = [
                         tuple(one.indices.items()) for one in islice(first_instances(evaluator, claim), _MOST_INSTANCES)
                     ]
+                    screen.effort.left -= _INSTANCE * len(choices)
                     if _accounts(claim, line, choices, unknowns, shared, forms, failing):
                         return claim.id
     return None

@@ -39,8 +39,8 @@ def _dimension(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: t
     if start is None or screen.claim.small:
         return
     factors = {variable.name: exact(2) ** power for variable, power in _powers_of_rate(evaluator, probe).items()}
-    faster = Probe(probe.instance, scope_at(probe.instance, scaled(start, factors), 1))
-    slower = Probe(probe.instance, scope_at(probe.instance, start, 1))
+    faster = Probe(probe.instance, scope_at(probe.instance, scaled(start, factors), 1), screen.effort)
+    slower = Probe(probe.instance, scope_at(probe.instance, start, 1), screen.effort)
     ratios = [faster.value(side) / slower.value(side) for side in (true, printed)]
     should, does = (next((k for k in _DIMENSIONS if (ratio - arb(2) ** k).contains(0)), None) for ratio in ratios)
     if should is not None and should != does and all(ratio.is_finite() for ratio in ratios) and factors:
@@ -101,7 +101,7 @@ def _range(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.
     instance = screen.witness.instance
     for point in islice(probes(instance), _POINTS):
         with suppress(SymrelError):
-            probe = Probe(instance, scope_at(instance, point))
+            probe = Probe(instance, scope_at(instance, point), screen.effort)
             value = probe.value(printed)
             if (value < 0 or value > 1) and probe.value(true).is_finite():
                 trace = probe.scope.trace

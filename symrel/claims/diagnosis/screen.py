@@ -21,9 +21,11 @@ from symrel.algebra.exact import Exact, exact
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import demands, is_asymptotic, last_digit
+from symrel.claims.diagnosis.effort import EXACT_NODE, Effort
+from symrel.claims.diagnosis.sites import size
 from symrel.claims.instances import Instance, instances, is_endless
 from symrel.claims.witness import Point, Witness, certain_sign, probes, scope_at
-from symrel.errors import SymrelError
+from symrel.errors import LimitError, SymrelError
 from symrel.formula import tree
 from symrel.formula.evaluate import SIGNS, links
 from symrel.formula.names import Name
@@ -37,9 +39,13 @@ _LATER_INSTANCES = 12
 _FURTHEST_REACH = 30
 _MOST_INSTANCES = 500
 _LONGEST_SUM = 2000
+_OVERRUN = 40_000
+_ZERO, _ONE = arb(0), arb(1)
 _FUNCTIONS = {"exp": arb.exp, "ln": arb.log, "sqrt": arb.sqrt}
 
 Indices = tuple[tuple[Name, int], ...]
+# Values by the id of a node. The node is kept, so that its id is not used again.
+Known = dict[int, tuple[tree.Node, arb]]
 
 
 def precision_for(claim: Claim) -> int:
@@ -57,14 +63,16 @@ class Probe:
 
     instance: Instance
     scope: Scope
+    effort: Effort
     nearer: Probe | None = None
     assumed: Mapping[object, arb] = field(default_factory=dict)
-    leaves: dict[tuple[tree.Node, Indices], arb] = field(default_factory=dict)
-    _known: dict[tuple[int, Indices], tuple[tree.Node, arb]] = field(default_factory=dict)
+    leaves: dict[object, arb] = field(default_factory=dict)
+    _overruns: list[Name] = field(default_factory=list)
+    _known: dict[Indices, Known] = field(default_factory=dict)
 
     def assuming(self, values: Mapping[object, arb]) -> Probe:
         """Return the probe with other values for some symbols."""
-        return Probe(self.instance, self.scope, self.nearer, values, self.leaves)
+        return Probe(self.instance, self.scope, self.effort, self.nearer, values, self.leaves)
 
     def identity(self, leaf: tree.Node, indices: Indices = ()) -> object:
         """Return what is the same for two ways to write one quantity, such as P_2 and P_j at j = 2."""
@@ -72,45 +80,96 @@ class Probe:
 
     def value(self, node: tree.Node, indices: Indices = ()) -> arb:
         """Return a ball around the value of a formula; NaN if it has none, or is a matrix."""
-        entry = self._known.get((id(node), indices))
+        return self._value(node, indices, self._known.setdefault(indices, {}))
+
+    def _value(self, node: tree.Node, indices: Indices, known: Known) -> arb:
+        entry = known.get(id(node))
         if entry is None:
-            # The node is kept, so that its id is not used again.
-            entry = self._known[id(node), indices] = node, self._computed(node, indices)
+            self.effort.left -= 1
+            entry = known[id(node)] = node, self._computed(node, indices, known)
         return entry[1]
 
-    def _computed(self, node: tree.Node, indices: Indices) -> arb:
+    def _computed(self, node: tree.Node, indices: Indices, known: Known) -> arb:
+        value = self._value
         match node:
-            case tree.Sum(terms):
-                return sum((self.value(term, indices) for term in terms), arb(0))
             case tree.Product(factors):
-                return prod((self.value(factor, indices) for factor in factors), start=arb(1))
+                return prod([value(factor, indices, known) for factor in factors], start=_ONE)
+            case tree.Sum(terms):
+                self.effort.left -= len(terms) // 8
+                return sum([value(term, indices, known) for term in terms], _ZERO)
+            case tree.Number(number) if number.denominator == 1:
+                return arb(number.numerator)
             case tree.Negative(operand):
-                return -self.value(operand, indices)
+                return -value(operand, indices, known)
             case tree.Quotient(top, bottom):
-                return self.value(top, indices) / self.value(bottom, indices)
+                return value(top, indices, known) / value(bottom, indices, known)
             case tree.Power(base, exponent):
-                parts = self.value(base, indices), self.value(exponent, indices)
-                return parts[0] ** parts[1] if all(part.is_finite() for part in parts) else arb.nan()
+                parts = value(base, indices, known), value(exponent, indices, known)
+                return parts[0] ** parts[1] if parts[0].is_finite() and parts[1].is_finite() else arb.nan()
             case tree.Call(function, (argument,)) if function in _FUNCTIONS:
-                return _FUNCTIONS[function](self.value(argument, indices))
-            case tree.Repeated("sum" | "product" as operation, body, index, low, high, None):
-                first, last = (self.value(end, indices).unique_fmpz() for end in (low, high))
+                return _FUNCTIONS[function](value(argument, indices, known))
+            case tree.Repeated("sum" | "product"):
+                first, last = (value(end, indices, known).unique_fmpz() for end in (node.low, node.high))
                 if first is not None and last is not None:
-                    if last - first > _LONGEST_SUM:
-                        return arb.nan()
-                    values = [self.value(body, (*indices, (index, k))) for k in range(int(first), int(last) + 1)]
-                    return sum(values, arb(0)) if operation == "sum" else prod(values, start=arb(1))
+                    return self._repeated(node, range(int(first), int(last) + 1), indices)
         ball = self._leaf(node, indices)
         return self.assumed.get(self.identity(node, indices), ball) if self.assumed else ball
 
+    def _repeated(self, node: tree.Repeated, counts: range, indices: Indices) -> arb:
+        if counts.stop - counts.start > _LONGEST_SUM:
+            return arb.nan()
+        total = _ZERO if node.operation == "sum" else _ONE
+        for count in counts:
+            self.effort.left -= 1
+            inside = (*indices, (node.index, count))
+            holds = _ONE if node.condition is None else self.value(node.condition, inside)
+            if not holds.is_zero():
+                part = holds * self.value(node.body, inside)
+                total = total + part if node.operation == "sum" else total * part
+            if not total.is_finite():
+                break
+        return total
+
     def _leaf(self, node: tree.Node, indices: Indices) -> arb:
-        key = (node, () if isinstance(node, tree.Number) else indices)
-        if key not in self.leaves:
-            try:
-                self.leaves[key] = enclose((self.scope.binding(dict(indices)) if indices else self.scope).scalar(node))
-            except SymrelError:
-                self.leaves[key] = arb.nan()
-        return self.leaves[key]
+        key: object = node, indices
+        if isinstance(node, tree.Symbol) and (name := self._name(node, indices)):
+            if not node.arguments and (count := dict(indices).get(name)) is not None:
+                return arb(count)
+            key = (name, node.primes, node.arguments, indices) if node.arguments else name
+        elif isinstance(node, tree.Relation) and node.operators in (("=",), ("!=",)):
+            gap = self.value(node.sides[0], indices) - self.value(node.sides[1], indices)
+            if gap.is_finite() and (gap.is_zero() or not gap.contains(0)):
+                return _ONE if gap.is_zero() == (node.operators == ("=",)) else _ZERO
+        self.effort.left -= 2
+        if (ball := self.leaves.get(key)) is None:
+            ball = self.leaves[key] = self._worked_out(node, indices, key if isinstance(key, Name) else None)
+        return ball
+
+    def _worked_out(self, node: tree.Node, indices: Indices, name: Name | None) -> arb:
+        if name and any(_is_beyond(name, overrun) for overrun in self._overruns):
+            return arb.nan()
+        self.effort.left -= self.effort.price(node)
+        try:
+            return enclose((self.scope.binding(dict(indices)) if indices else self.scope).scalar(node))
+        except LimitError:
+            # Recursive notation, past its last index, runs all the way to a limit. So it would further on.
+            self.effort.left -= _OVERRUN
+            self._overruns += [name] if name else []
+        except SymrelError:
+            pass
+        return arb.nan()
+
+    def _name(self, symbol: tree.Symbol, indices: Indices) -> Name | None:
+        """Return the name that a symbol stands for, so that P[j + 1] at j = 2 and P[3] are worked out once."""
+        subscripts: list[int | str] = []
+        for part in symbol.subscripts:
+            if isinstance(part, str):
+                subscripts.append(part)
+            elif (ball := self.value(part, indices)).is_integer():
+                subscripts.append(int(ball.unique_fmpz()))
+            else:
+                return None
+        return Name(symbol.stem, tuple(subscripts))
 
     def tolerance(self, link: tree.Relation) -> arb:
         """Return how far apart the sides of an equation or approximation may be."""
@@ -129,6 +188,7 @@ class Probe:
     def allows(self, link: tree.Relation, plain: bool = True) -> bool:
         """Say whether a link may hold here. One that is not `plain` is evaluated afresh, as it has matrices or inf."""
         if not plain:
+            self.effort.left -= EXACT_NODE * size(link)
             try:
                 facts = [demand.fact for demand in demands(link, self.scope)]
                 return all(_may_have(enclose(fact.value), fact.signs) for fact in facts)
@@ -138,6 +198,14 @@ class Probe:
         if signs != NULL or not gap.is_finite():
             return _may_have(gap, signs)
         return not abs(gap) > self.tolerance(link)
+
+
+def _is_beyond(name: Name, other: Name) -> bool:
+    """Say whether a name is of the same family as another, with no index nearer to 0 or on its other side."""
+    if name.stem != other.stem or len(name.subscripts) != len(other.subscripts):
+        return False
+    pairs = zip(name.subscripts, other.subscripts, strict=True)
+    return all(a == b or (isinstance(a, int) and isinstance(b, int) and (a > b > 0 or a < b < 0)) for a, b in pairs)
 
 
 def _may_have(ball: arb, signs: frozenset[int]) -> bool:
@@ -152,6 +220,7 @@ class Screen:
         self.claim = witness.instance.claim
         assert isinstance(self.claim.statement, tree.Relation)
         self.statement = self.claim.statement
+        self.effort = Effort(evaluator.theory.declarations)
         self._links = links(self.statement)
         self._made: list[tuple[Probe, list[bool]]] = []
         self._coming = self._probes(evaluator)
@@ -159,6 +228,10 @@ class Screen:
     @property
     def probes(self) -> list[Probe]:
         return [probe for probe, _ in self._each()]
+
+    def allow(self, effort: int) -> None:
+        """Begin a search with so much effort. The claim's own values at the probes are not charged to it."""
+        self.effort.left = effort if self.probes else 0
 
     def _each(self) -> Iterator[tuple[Probe, list[bool]]]:
         yield from self._made
@@ -179,7 +252,7 @@ class Screen:
         instance = self.witness.instance
         if not any(is_asymptotic(link, self.claim) for link in self._links):
             # The witness's own trace must go on saying what the claim rests on, whatever its variants read.
-            yield Probe(instance, replace(self.witness.scope, trace=Trace()))
+            yield Probe(instance, replace(self.witness.scope, trace=Trace()), self.effort)
             if not self.witness.scope.trace.open and not self.claim.each and not self.witness.scope.trace.laws:
                 return
         later = [instance]
@@ -195,7 +268,7 @@ class Screen:
     def add(self, witness: Witness) -> None:
         """Take in the point at which a variant that passed was refuted, so that its like do not pass."""
         if not is_asymptotic(witness.link, self.claim):
-            probe = Probe(witness.instance, witness.scope)
+            probe = Probe(witness.instance, witness.scope, self.effort)
             self._made.append((probe, self._made[0][1]))
 
     def probe_at(self, instance: Instance, seed: int, small: tuple[Name, ...] = ()) -> Probe | None:
@@ -213,7 +286,8 @@ class Screen:
             return scope_at(instance, scaled(point, dict.fromkeys(names, factor)), trial)
 
         try:
-            probe = Probe(instance, shrunk(_SMALL), Probe(instance, shrunk(_SMALL / 2)) if small else None)
+            nearer = Probe(instance, shrunk(_SMALL / 2), self.effort) if small else None
+            probe = Probe(instance, shrunk(_SMALL), self.effort, nearer)
             for link in self._links:
                 if not probe.is_plain(link):
                     demands(link, probe.scope)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 
 from symrel.claims.claim import Repair
@@ -32,14 +33,14 @@ class Site:
         """The parent's node."""
         return self.parent.node if self.parent else None
 
-    @property
+    @cached_property
     def is_side(self) -> bool:
         """Whether this is a whole side of the statement, but for a sign."""
         if self.parent is None:
             return False
         return self.parent.parent is None or (isinstance(self.above, tree.Negative) and self.parent.is_side)
 
-    @property
+    @cached_property
     def path(self) -> tuple[int, ...]:
         return (*self.parent.path, self.position) if self.parent else ()
 
@@ -88,6 +89,8 @@ def with_child(node: tree.Node, position: int, child: tree.Node) -> tree.Node:
             return type(node)((*parts[:position], child, *parts[position + 1 :]))
         case tree.Negative():
             return tree.Negative(child)
+        case tree.Power(first, second) | tree.Quotient(first, second):
+            return type(node)(first, child) if position else type(node)(child, second)
     positions = count()
     return node.map(lambda old: child if next(positions) == position else old)
 

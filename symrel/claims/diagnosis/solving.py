@@ -9,9 +9,10 @@ from fractions import Fraction
 from functools import cached_property
 from math import prod
 
-from flint import arb, fmpz_mat
+from flint import arb
 
-from symrel.claims.diagnosis.edits import takes_a_factor, takes_a_term, with_factor, with_term
+from symrel.claims.diagnosis.edits import hides_a_one, takes_a_factor, takes_a_term, with_factor, with_term
+from symrel.claims.diagnosis.lattice import Relations, Values
 from symrel.claims.diagnosis.screen import Probe
 from symrel.claims.diagnosis.sites import Edit, Site, quoted, size
 from symrel.claims.diagnosis.stock import Stock
@@ -20,44 +21,10 @@ from symrel.formula.compose import added, divided, multiplied, negated, raised
 
 _PRIMES = (2, 3, 5, 7, 11, 13)
 _ONE = tree.whole(1)
-_BITS = 64
 _MOST_ATOMS = 33
-_LARGEST_POWER = 12
 _LARGEST_COEFFICIENT = 100_000
 # A missing part may have so many nodes, or as many as the side has already.
 _LARGEST_PIECE = 11
-
-Values = Sequence[arb]
-
-
-class _Lattice:
-    """Finds small whole multiples of some rows of numbers that add up to another row. A heavy row is used sparingly."""
-
-    def __init__(self, rows: Sequence[Values], weights: Sequence[int]) -> None:
-        self._rows, self._weights = rows, weights
-        self._count = len(rows)
-        basis = [[*(weights[i] * (i == j) for j in range(len(rows))), 0, *_fixed(row)] for i, row in enumerate(rows)]
-        self._reduced = fmpz_mat(basis).lll().tolist() if rows else []
-
-    def multiples(self, target: Values) -> list[int] | None:
-        if not all(ball.is_finite() and ball.rad() * 2**_BITS < 1 for ball in target):
-            return None
-        # A heavy mark on the target keeps it last, so that it is only rounded to the nearest point of the lattice.
-        last = [*[0] * self._count, 2 ** (2 * _BITS), *_fixed(target)]
-        row = fmpz_mat([*self._reduced, last]).lll().tolist()[-1]
-        sense = -1 if row[self._count] > 0 else 1
-        multiples = [int(entry * sense) // weight for entry, weight in zip(row, self._weights, strict=False)]
-        if any(abs(k) > _LARGEST_POWER for k in multiples):
-            return None
-        for place, ball in enumerate(target):
-            gap = ball - sum((k * row[place] for k, row in zip(multiples, self._rows, strict=True) if k), arb(0))
-            if not abs(gap) * 2**_BITS < 16:
-                return None
-        return multiples
-
-
-def _fixed(row: Values) -> list[int]:
-    return [int((ball * 2**_BITS).mid().floor().unique_fmpz() or 0) for ball in row]
 
 
 @dataclass(eq=False)
@@ -100,7 +67,8 @@ class Solver:
         node, present = site.node, self.values(site.node)
         ratios = [want / have for want, have in zip(needed, present, strict=True)]
         gaps = [want - have for want, have in zip(needed, present, strict=True)]
-        if isinstance(node, tree.Number) and not site.is_side and (number := _whole(needed)) and number > 0:
+        number = _whole(needed) if isinstance(node, tree.Number) and not site.is_side else None
+        if number is not None and number > hides_a_one(site):
             yield Edit(site, tree.whole(number), "a wrong number: {old} should be {new}", 1.2)
         # To build on a bare number would be to replace it.
         if site.is_side and isinstance(node, tree.Number):
@@ -115,7 +83,8 @@ class Solver:
             is_open = isinstance(node, tree.Sum) or site.is_side
             # A term like one that is there only corrects its coefficient.
             is_like = _without_coefficient(term) in map(_without_coefficient, _terms(node))
-            yield with_term(site, term, (1.2 + size(term) / 40 if is_open else 1.3 + size(term) / 10) + is_like / 2)
+            cost = 1.22 + min(size(term) / 30, 0.4) if is_open else 1.3 + size(term) / 10
+            yield with_term(site, term, cost + is_like / 2)
         if isinstance(node, (tree.Sum, tree.Quotient)) or (isinstance(node, tree.Symbol) and not site.is_side):
             yield from self._exponent(site, [abs(a).log() / abs(b).log() for a, b in zip(needed, present, strict=True)])
 
@@ -205,10 +174,10 @@ class Solver:
         return 9 if self.stock.is_foreign(node) else 2
 
     @cached_property
-    def _logarithms(self) -> _Lattice:
+    def _logarithms(self) -> Relations:
         rows = [[abs(ball).log() for ball in self.values(node)] for node in (*map(tree.whole, _PRIMES), *self._atoms)]
         weights = [*[1] * len(_PRIMES), *map(self._weight, self._atoms), *map(self._weight, self._exponents)]
-        return _Lattice(rows + [self.values(node) for node in self._exponents], weights)
+        return Relations(rows + [self.values(node) for node in self._exponents], weights)
 
     def _monomial(self, target: Values) -> tree.Node | None:
         """Return a number times powers of the atoms, and perhaps an exponential, that has these values."""
@@ -236,8 +205,8 @@ class Solver:
         return [_ONE, *(node for node in self._atoms if isinstance(node, (tree.Symbol, tree.Transform)))]
 
     @cached_property
-    def _sums(self) -> _Lattice:
-        return _Lattice([self.values(node) for node in self._summands], list(map(self._weight, self._summands)))
+    def _sums(self) -> Relations:
+        return Relations([self.values(node) for node in self._summands], list(map(self._weight, self._summands)))
 
     def _linear(self, target: Values) -> tree.Node | None:
         """Return a short sum of multiples of symbols that has these values."""

@@ -1,14 +1,17 @@
 """The symbols and parts that an author had at hand when writing a claim."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import islice, product
 
 from symrel.algebra.domain import Domain
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.diagnosis.sites import Site, size
 from symrel.claims.witness import Witness
+from symrel.errors import SymrelError
 from symrel.formula import tree
+from symrel.formula.compose import added
 from symrel.formula.declarations import Declarations
 from symrel.formula.keys import read_name
 from symrel.formula.names import Name, Stem
@@ -18,17 +21,23 @@ HIGHEST_INDEX = 20
 _MOST_SYMBOLS = 40
 _MOST_QUANTITIES = 120
 _LARGEST_PART = 14
+_LONGEST_SEQUENCE = 9
 
 
 @dataclass(frozen=True)
 class Stock:
-    """`symbols` are the claim's own and the parameters, `wholes` its indices and sizes, `parts` its small brackets."""
+    """`symbols` are the claim's own and the parameters, `wholes` its indices and sizes, `parts` its small brackets.
+
+    `landmarks` are indices that notation singles out, such as the first state of each level.
+    """
 
     declarations: Declarations
     symbols: tuple[tree.Node, ...]
     wholes: tuple[tree.Node, ...]
     parts: tuple[tree.Node, ...]
     stems: frozenset[Stem]
+    landmarks: tuple[tree.Node, ...]
+    _measured: dict[tree.Node, bool] = field(default_factory=dict)
 
     def is_foreign(self, node: tree.Node) -> bool:
         """Say whether a formula has a name that is nowhere in the claim."""
@@ -36,7 +45,9 @@ class Stock:
 
     def is_measured(self, node: tree.Node) -> bool:
         """Say whether a formula rests on a model."""
-        return uses_a_model(node, self.declarations)
+        if (answer := self._measured.get(node)) is None:
+            answer = self._measured[node] = uses_a_model(node, self.declarations)
+        return answer
 
 
 def stock_of(statement: tree.Relation, witness: Witness) -> Stock:
@@ -63,7 +74,33 @@ def stock_of(statement: tree.Relation, witness: Witness) -> Stock:
         tuple(dict.fromkeys(map(tree.symbol_for, wholes))),
         tuple(sorted(dict.fromkeys(parts), key=size)),
         frozenset(node.stem for node in statement.walk() if isinstance(node, tree.Symbol)),
+        (*_next_to_limits(witness), *_continuing(sites, witness)),
     )
+
+
+def _next_to_limits(witness: Witness) -> Iterator[tree.Node]:
+    """Yield the notation that bounds an index of the claim, and its neighbours: first[m + 1] for first[m]."""
+    limits = dict.fromkeys(end for one in witness.instance.claim.each for end in (one.low, one.high))
+    for limit in limits:
+        if isinstance(limit, tree.Symbol) and limit.subscripts and isinstance(last := limit.subscripts[-1], tree.Node):
+            yield limit
+            for step in (1, -1):
+                yield replace(limit, subscripts=(*limit.subscripts[:-1], added([last, tree.whole(step)])))
+
+
+def _continuing(sites: Sequence[Site], witness: Witness) -> Iterator[tree.Node]:
+    """Yield the other values of a sequence in the notation, if all of the claim's large indices are among them."""
+    numbers = {site.node.value for site in sites if site.role == "index" and isinstance(site.node, tree.Number)}
+    large = {int(number) for number in numbers if number >= HIGHEST_INDEX}
+    scope = witness.scope.afresh()
+    for entry in scope.declarations.notation if large else ():
+        signature, values = entry.signature, []
+        if len(signature.subscripts) == 1 and not uses_a_model(entry.body, scope.declarations):
+            with suppress(SymrelError):
+                for count in range(1, _LONGEST_SEQUENCE):
+                    values.append(scope.whole(tree.Symbol(signature.stem, (tree.whole(count),))))
+        if large <= set(values):
+            yield from (tree.whole(value) for value in dict.fromkeys(values) if value not in numbers)
 
 
 def related_quantities(stock: Stock) -> Iterator[tree.Node]:
@@ -74,7 +111,8 @@ def related_quantities(stock: Stock) -> Iterator[tree.Node]:
     for node in own:
         yield replace(node, primes=0)
         for place, part in enumerate(node.subscripts):
-            others = [*stock.wholes, *(tree.Sum((whole, step)) for whole in stock.wholes for step in steps)]
+            others = [*stock.landmarks, *stock.wholes]
+            others += [tree.Sum((whole, step)) for whole in stock.wholes for step in steps]
             if isinstance(part, tree.Number) and not sets_a_size(node, stock):
                 others += map(tree.whole, range(HIGHEST_INDEX))
             for other in others if isinstance(part, tree.Node) else ():

@@ -1,28 +1,36 @@
 """Edits that make a claim hold by emptying it, and formulas that are the same but for their order."""
 
 from collections import Counter
+from fractions import Fraction
 from itertools import pairwise
 from random import Random
 
 from flint import arb
 
-from symrel.claims.claim import Repair
 from symrel.claims.diagnosis.screen import Probe, Screen
-from symrel.claims.diagnosis.sites import Edit
+from symrel.claims.diagnosis.sites import Edit, size
 from symrel.claims.diagnosis.stock import Stock
 from symrel.formula import tree
 from symrel.formula.evaluate import links
 
+Powers = frozenset[tuple[object, int]]
+# A coefficient, and the powers that it multiplies.
+Gist = tuple[Fraction, Powers]
 
-def is_trivial(edit: Edit, repair: Repair, screen: Screen, stock: Stock) -> bool:
+_HIGHEST_POWER = 100
+
+
+def is_trivial(edit: Edit, mended: tree.Relation, screen: Screen, stock: Stock) -> bool:
     """Say whether an edit gives a claim equal sides, a factor that is 0, or measures that cancel."""
-    if _makes_a_zero(edit, edit.applied(screen.statement), screen.probes):
+    if _makes_a_zero(edit, mended, screen.probes):
+        return True
+    if _multiplies_a_zero(edit, screen):
         return True
     is_under_an_operator = any(hasattr(step.node, "variable") for step in edit.site.ancestors())
     if is_under_an_operator and edit.new in screen.statement.sides and stock.is_measured(edit.new):
         return True
-    pairs = list(zip(links(screen.statement), links(repair.statement), strict=True))
-    if len(set(map(unordered, repair.statement.sides))) == 1:
+    pairs = list(zip(links(screen.statement), links(mended), strict=True))
+    if len(set(map(unordered, mended.sides))) == 1:
         return True
     for old, new in ((old, new) for old, new in pairs if old != new):
         before, after = (_quantities(link, stock) for link in (old, new))
@@ -49,6 +57,17 @@ def _makes_a_zero(edit: Edit, statement: tree.Relation, probes: list[Probe]) -> 
     return False
 
 
+def _multiplies_a_zero(edit: Edit, screen: Screen) -> bool:
+    """Say whether a side that should be zero is given a factor, which can only be a matrix that hides some entries."""
+    if not (edit.site.is_side and isinstance(edit.new, tree.Product) and edit.part):
+        return False
+    others = (side for side in screen.witness.link.sides if side is not edit.site.node)
+    zeros = [tree.Relation((side, tree.whole(0)), ("=",)) for side in others]
+    return size(edit.new) > size(edit.site.node) and any(
+        all(probe.allows(zero, plain=False) for probe in screen.probes) for zero in zeros
+    )
+
+
 def _quantities(link: tree.Relation, stock: Stock) -> Counter[tree.Node]:
     leaves = (node for node in link.walk() if isinstance(node, tree.Symbol | tree.Measure | tree.Property))
     return Counter(filter(stock.is_measured, leaves))
@@ -71,6 +90,46 @@ def unordered(node: tree.Node) -> object:
     if isinstance(node, tree.Sum):
         return "sum", sign, tuple(sorted(map(repr, map(unordered, _flat(node, tree.Sum)[1]))))
     return sign, repr(node.map(lambda child: tree.Constant("true"))), tuple(map(unordered, node.children()))
+
+
+def gist(node: tree.Node) -> Gist:
+    """Return what is the same for two formulas once like factors and like terms are collected, as x/1 and 3 x/3."""
+    match node:
+        case tree.Number(value):
+            return value, frozenset()
+        case tree.Negative(operand):
+            return _collected([(tree.Number(Fraction(-1)), 1), (operand, 1)])
+        case tree.Product(factors):
+            return _collected([(factor, 1) for factor in factors])
+        case tree.Quotient(top, bottom):
+            return _collected([(top, 1), (bottom, -1)])
+        case tree.Power(base, tree.Number(value)) if value.denominator == 1 and value <= _HIGHEST_POWER:
+            return _collected([(base, int(value))])
+        case tree.Sum():
+            return _added(_flat(node, tree.Sum)[1])
+    shell = node.map(lambda child: tree.Constant("true")), tuple(map(gist, node.children()))
+    return Fraction(1), frozenset([(shell, 1)])
+
+
+def _added(terms: list[tree.Node]) -> Gist:
+    totals: dict[Powers, Fraction] = {}
+    for number, powers in map(gist, terms):
+        totals[powers] = totals.get(powers, 0) + number
+    kept = [(number, powers) for powers, number in totals.items() if number]
+    if len(kept) < 2:
+        return kept[0] if kept else (Fraction(0), frozenset())
+    # Which coefficient is taken out does not matter, so long as a - b and b - a agree on it.
+    lead, _ = min(kept, key=lambda term: sorted((hash(base), power) for base, power in term[1]))
+    return lead, frozenset([(frozenset((number / lead, powers) for number, powers in kept), 1)])
+
+
+def _collected(factors: list[tuple[tree.Node, int]]) -> Gist:
+    coefficient, powers = Fraction(1), Counter[object]()
+    for factor, exponent in factors:
+        number, inner = gist(factor)
+        coefficient *= number**exponent if number else 0
+        powers.update({base: power * exponent for base, power in inner})
+    return coefficient, frozenset(pair for pair in powers.items() if pair[1])
 
 
 def _flat(node: tree.Node, kind: type[tree.Node]) -> tuple[int, list[tree.Node]]:
