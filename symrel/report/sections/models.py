@@ -134,7 +134,7 @@ def _blocks(description: BlockDiagram, outline: Outline) -> Drawing | None:
 
 def _unrolled(node: tree.Node, values: Values) -> tree.Node:
     """Put in the sizes, and write out the sums and products between whole numbers."""
-    known = {tree.symbol_for(name): value for name, value in values.items()}
+    known: dict[tree.Node, tree.Node] = {tree.symbol_for(name): value for name, value in values.items()}
     match node := known.get(node) or node.map(lambda child: _unrolled(child, values)):
         case tree.Repeated("sum" | "product" as kind, body, index, tree.Number(low), tree.Number(high), None):
             if 0 < high - low < _MOST_DRAWN_UNITS:
