@@ -89,6 +89,8 @@ def power_of(base: Exact | Infinity, exponent: Exact, region: Region) -> Value:
     if isinstance(base, Infinity):
         if base.sign < 0:
             raise UndefinedError("a power of minus infinity")
+        if exponent and 0 in region.signs(exponent):
+            raise OutOfReachError("infinity is raised to a power that may be 0")
         return base if _certain_sign(exponent, region) > 0 else ZERO
     if is_zero(base):
         base = ZERO

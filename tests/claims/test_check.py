@@ -139,6 +139,7 @@ VERDICTS = [
     ("(stages.reliability(t) - (1 + lambda*t)*exp(-lambda*t))^2 > 0", "where = 't > 0'", "refuted"),
     ("0 <= grid.probability(u = 3, t) <= 1", "", "proved"),
     ("sum(c^j*flip.probability({0, 1}, m - j), j in 0..m) = (1 - c^(m + 1))/(1 - c)", "", "proved"),
+    ("inf^nu = inf", "", "undecided"),
     # Decimals.
     ("A = 0.67", "at = { lambda = 1, mu = 2 }", "matches"),
     ("A = 0.66", "at = { lambda = 1, mu = 2 }", "matches"),
