@@ -50,7 +50,11 @@ def main(arguments):
     if arguments[:1] == ["test"]:
         set_up("test")
         os.chdir(ROOT)
-        hand_over("-m", "pytest", *(arguments[1:] or ["--quiet", "--numprocesses", "auto", "--maxprocesses", "4"]))
+        hand_over(
+            "-m",
+            "pytest",
+            *(arguments[1:] or ["--quiet", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]),
+        )
     else:
         set_up("cluster" if any(argument.startswith("--scheduler") for argument in arguments) else "")
         hand_over("-P", "-m", "symrel", *arguments)

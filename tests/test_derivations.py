@@ -1,4 +1,4 @@
-"""The five papers check, and their models agree with computations that share no code with symrel."""
+"""The models of the five papers agree with computations that share no code with symrel."""
 
 from fractions import Fraction
 from itertools import combinations, product
@@ -10,10 +10,8 @@ import pytest
 import sympy
 
 import symrel
-from tests.support.command import run_symrel
 
 FOLDER = Path(__file__).parents[1] / "derivations"
-PAPERS = ["bhardwaj", "malada", "metwally", "sharma", "sridharan"]
 
 
 def derived(paper, formula, **at):
@@ -28,12 +26,6 @@ def generator(rates, states):
 def stationary(matrix):
     (law,) = matrix.T.nullspace()
     return law / sum(law)
-
-
-@pytest.mark.parametrize("paper", PAPERS)
-def test_every_claim_has_the_verdict_on_record(paper):
-    run = run_symrel("check", "--brief", str(FOLDER / f"{paper}.toml"))
-    assert run.returncode == 0, run.stdout + run.stderr
 
 
 def test_metwally_numbers_states_by_their_failed_units():

@@ -62,8 +62,7 @@ def errata(theory: Theory, results: Sequence[tuple[Claim, Outcome]], claims: Seq
 
 
 def _checked(theory: Theory, claim: Claim, outcome: Outcome, place: int) -> CheckedClaim:
-    # Whether a formula too long to show was found in time makes no difference to the page.
-    outcome = replace(outcome, method=outcome.method.replace(NO_FORMULA, ""))
+    outcome = replace(outcome, method=_lasting_method(claim, outcome))
     if isinstance(claim.statement, InputError):
         printed, verbatim = Passage(), shortened(claim.printed)
     else:
@@ -76,6 +75,14 @@ def _checked(theory: Theory, claim: Claim, outcome: Outcome, place: int) -> Chec
 
 def _said(words: str, theory: Theory, claim: Claim) -> Text:
     return prose(sentence(words), theory.vocabulary, _indices(claim))
+
+
+def _lasting_method(claim: Claim, outcome: Outcome) -> str:
+    """Return the method less what may depend on timing, such as which argument proved an inequality first."""
+    operators = claim.statement.operators if isinstance(claim.statement, tree.Relation) else ()
+    if outcome.verdict is Verdict.PROVED and set(operators) != {"="} and not outcome.proof:
+        return "bounds on the whole domain"
+    return outcome.method.replace(NO_FORMULA, "")
 
 
 def _indices(claim: Claim) -> list[Name]:
