@@ -26,6 +26,7 @@ from symrel.claims.decide import decide
 from symrel.claims.diagnosis.diagnose import Diagnosis
 from symrel.claims.diagnosis.screen import first_instances
 from symrel.claims.diagnosis.trivial import gist, unordered
+from symrel.claims.finite import verdict_of
 from symrel.claims.witness import certain_sign, probes, scope_at
 from symrel.errors import InputError, OutOfReachError, SymrelError
 from symrel.formula import tree
@@ -132,32 +133,38 @@ def trials(path: Path, seed: int, budget: float, chosen: slice) -> Iterator[Tria
     document = load_document(path)
     evaluator = Evaluator(document.theory)
     for claim in document.claims[chosen]:
-        original = claim.statement
-        if claim.expect not in (None, Verdict.PROVED) or not isinstance(original, tree.Relation):
+        if claim.expect not in (None, Verdict.PROVED) or not isinstance(claim.statement, tree.Relation):
             continue
-        if claim.expect is None and diagnosed(evaluator, claim, budget).verdict is not Verdict.PROVED:
+        if verdict_of(claim) is not Verdict.PROVED:
             continue
-        random = Random(f"{seed} {path.name} {claim.id}")
-        for kind, statement in islice(slipped(original, random), _DRAWS):
-            try:
-                statement = read_statement(latex(statement), document.theory.vocabulary, [r.index for r in claim.each])
-            except SymrelError:
-                continue
-            wrong = replace(claim, statement=statement)
-            start = process_time()
-            outcome = diagnosed(evaluator, wrong, budget)
-            seconds = process_time() - start
-            if outcome.verdict in (Verdict.UNREADABLE, Verdict.MATCHES):
-                continue
-            false = outcome.verdict is Verdict.REFUTED or is_false(evaluator, wrong)
-            forms = [gist(repair.statement) for repair in outcome.repairs]
-            rank = forms.index(gist(original)) + 1 if gist(original) in forms else None
-            verbatim = any(unordered(repair.statement) == unordered(original) for repair in outcome.repairs)
-            slips = tuple(repair.slip for repair in outcome.repairs)
-            name = f"{path.name} {claim.id}"
-            yield Trial(name, kind, statement, outcome.verdict, false, slips, rank, verbatim, seconds)
-            if false:
-                break
+        done = list(_slips(evaluator, claim, path.name, Random(f"{seed} {path.name} {claim.id}"), budget))
+        # A repair is decided before it is reported, so an original that came back needs no second proof.
+        if any(trial.verbatim for trial in done) or diagnosed(evaluator, claim, budget).verdict is Verdict.PROVED:
+            yield from done
+
+
+def _slips(evaluator: Evaluator, claim: Claim, file: str, random: Random, budget: float) -> Iterator[Trial]:
+    original, name = claim.statement, f"{file} {claim.id}"
+    assert isinstance(original, tree.Relation)
+    for kind, statement in islice(slipped(original, random), _DRAWS):
+        try:
+            statement = read_statement(latex(statement), evaluator.theory.vocabulary, [r.index for r in claim.each])
+        except SymrelError:
+            continue
+        wrong = replace(claim, statement=statement)
+        start = process_time()
+        outcome = diagnosed(evaluator, wrong, budget)
+        seconds = process_time() - start
+        if outcome.verdict in (Verdict.UNREADABLE, Verdict.MATCHES):
+            continue
+        false = outcome.verdict is Verdict.REFUTED or is_false(evaluator, wrong)
+        forms = [gist(repair.statement) for repair in outcome.repairs]
+        rank = forms.index(gist(original)) + 1 if gist(original) in forms else None
+        verbatim = any(unordered(repair.statement) == unordered(original) for repair in outcome.repairs)
+        slips = tuple(repair.slip for repair in outcome.repairs)
+        yield Trial(name, kind, statement, outcome.verdict, false, slips, rank, verbatim, seconds)
+        if false:
+            break
 
 
 def report(done: list[Trial]) -> Iterator[str]:

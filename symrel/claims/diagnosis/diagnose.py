@@ -15,7 +15,7 @@ from symrel.claims.diagnosis.sites import size
 from symrel.claims.witness import Witness
 from symrel.measures.evaluator import Evaluator
 
-# In the units of `Effort`, of which a second has some 200,000.
+# In the units of `Effort`, of which a second has some 150,000.
 _FOR_REPAIRS = 300_000
 _FOR_EARLIER_LINES = 60_000
 _FOR_HINTS = 60_000

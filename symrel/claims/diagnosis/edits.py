@@ -219,9 +219,10 @@ def _exponents(site: Site, stock: Stock) -> Iterator[Edit]:
     ):
         return
     if isinstance(site.node, (tree.Symbol, tree.Sum, tree.Transform, tree.Quotient)) or _is_a_number_to_raise(site):
+        cost = 1.16 if isinstance(site.node, tree.Quotient) else 1.15
         numbers = map(tree.whole, (2, 3, 4, -1) if not site.role else (2,))
         for exponent in (*numbers, *stock.wholes, *map(tree.symbol_for, site.bound)):
-            yield Edit(site, tree.Power(site.node, exponent), "an exponent is missing: {old} should be {new}", 1.15)
+            yield Edit(site, tree.Power(site.node, exponent), "an exponent is missing: {old} should be {new}", cost)
 
 
 def _is_a_number_to_raise(site: Site) -> bool:

@@ -44,6 +44,7 @@ _VERY_LIKELY = 1.12
 _MARGIN = 0.45
 _FIRST_SIZES = 8
 _NEAR = 6
+_SMALL_PART = 4
 # With fewer digits than this, a decimal would fit some other quantity by chance.
 _TELLING_DIGITS = 3
 # Parts in which every edit takes symbolic work.
@@ -80,7 +81,9 @@ def repairs(evaluator: Evaluator, screen: Screen) -> Iterator[Repair]:
     for batch in search.batches():
         for cost, edit in search.ranked(batch):
             is_enough = bool(costs) and (cost > costs[0] + _MARGIN or screen.effort.left < -_TO_FINISH)
-            if is_enough or trials == _MOST_TRIALS or doubts == _MOST_DOUBTS:
+            if is_enough:
+                break
+            if trials == _MOST_TRIALS or doubts == _MOST_DOUBTS:
                 return
             if any(_says_at_length(edit, shorter) for shorter in reported):
                 continue
@@ -104,8 +107,10 @@ def repairs(evaluator: Evaluator, screen: Screen) -> Iterator[Repair]:
                 # The other decimals that would do differ from this one only in their last digit.
                 if len(costs) == _MOST_REPAIRS or (last_digit(edit.site.node) and last_digit(edit.new)):
                     return
-        if costs or screen.effort.is_spent:
+        if screen.effort.is_spent or (costs and (costs[0] <= _VERY_LIKELY or search.decimal or not search.is_equation)):
             return
+        if costs:
+            screen.effort.left = min(screen.effort.left, _TO_FINISH // 2)
 
 
 class _Search:
@@ -123,7 +128,7 @@ class _Search:
         self.decimal = next((side.node for side in sides if last_digit(side.node)), None) if self.is_equation else None
 
     def batches(self) -> Iterator[Iterable[Edit]]:
-        """Yield the edits to try. The search ends with the first batch that has a repair."""
+        """Yield the edits to try. The search ends with the first batch that has a very likely repair."""
         sites = [site for side in self.sides for site in side.walk()]
         quick, slow = ([site for site in sites if _is_slow(site) == flag] for flag in (False, True))
         if self.decimal is not None:
@@ -157,14 +162,16 @@ class _Search:
             swaps(quick, range(1, _NEAR)),
             self._with_quantities(solver, quick, near),
             self._listed(given),
-            (edit for edit in self._listed(slow) if edit.cost <= 1),
+            (edit for edit in self._listed(slow) if edit.cost <= _VERY_LIKELY),
         )
         yield self._with_quantities(solver, quick, [node for node in related if node not in near])
-        yield chain((edit for edit in self._listed(slow) if edit.cost > 1), swaps(slow, range(1, _NEAR)))
-        yield (edit for site in quick if solver.needed(site) is None for edit in insertions(site, self.stock))
+        yield chain((edit for edit in self._listed(slow) if edit.cost > _VERY_LIKELY), swaps(slow, range(1, _NEAR)))
+        unsolved = [site for site in quick if solver.needed(site) is None]
+        yield sorted(self.effort.paying(1, self._insertions(unsolved)), key=lambda edit: edit.cost)
+        yield self._replacements([*unsolved, *slow], near)
         yield swaps([site for side in self.sides for site in side.walk()], range(1, size(self.link)))
         yield chain(repeated_edits(everywhere, self.stock), renamings(everywhere if slow else [], self.stock))
-        yield (edit for site in slow for edit in insertions(site, self.stock))
+        yield self._insertions(slow)
 
     def _for_a_decimal(self, sites: list[Site]) -> Iterator[Iterable[Edit]]:
         true = self.screen.probes[0].value(self.link.sides[self.link.sides[0] is self.decimal])
@@ -178,6 +185,15 @@ class _Search:
     def _listed(self, sites: list[Site]) -> Iterator[Edit]:
         edits = (chain(local_edits(site, self.stock), bracket_edits(site), digit_edits(site)) for site in sites)
         return self.effort.paying(_EDIT, chain.from_iterable(edits))
+
+    def _insertions(self, sites: list[Site]) -> Iterator[Edit]:
+        return (edit for site in sites for edit in insertions(site, self.stock))
+
+    def _replacements(self, sites: list[Site], quantities: list[tree.Node]) -> Iterator[Edit]:
+        """Yield symbols replaced by quantities, for places whose value cannot be solved for."""
+        symbols = [site for site in sites if isinstance(site.node, tree.Symbol) and not (site.role or site.is_side)]
+        for quantity in quantities:
+            yield from (Edit(site, quantity, "a wrong symbol: {old} should be {new}", 1.3) for site in symbols)
 
     def _solved(self, solver: Solver, sites: list[Site]) -> Iterator[Edit]:
         rooms = {side.position: size(side.node) for side in self.sides}
@@ -235,7 +251,7 @@ class _Search:
             + (0.4 if self._is_subject(site) else 0.3 * self._is_subject(owner))
             + (0.15 if self.stock.is_measured(new) else 0.05) * self.stock.is_foreign(new)
             + 0.45 * self._makes_a_one(edit)
-            + 0.6 * is_circular
+            + 0.9 * is_circular
             + 0.1 * is_less_explicit
             + self._drops_an_index(edit)
             - 0.1 * (site.role == "limit")
@@ -259,8 +275,12 @@ class _Search:
 
 
 def _says_at_length(edit: Edit, other: Edit) -> bool:
-    """Say whether an edit puts in the same missing part as another, with more symbols or inside a new bracket."""
-    if edit.part is None or edit.slip != other.slip or size(other.new) <= size(other.site.node):
+    """Say whether an edit adds much to undo a factor that another drops, or adds the same part less simply."""
+    if edit.part is None or other.part is None or size(edit.new) <= size(edit.site.node):
+        return False
+    if size(other.new) <= size(other.site.node):
+        return not isinstance(other.site.node, tree.Sum) and size(edit.part) > _SMALL_PART
+    if edit.slip != other.slip:
         return False
     if edit.site is other.site:
         return size(edit.new) > size(other.new)

@@ -57,7 +57,7 @@ class Site:
         for position, child in enumerate(() if isinstance(node, tree.Measure) else node.children()):
             is_a_law = isinstance(node, tree.Call) and node.function in OF_DISTRIBUTIONS and position == 0
             if child is not getattr(node, "variable", None) and not is_a_law:
-                binds = (node.index,) if isinstance(node, tree.Repeated) and position == 0 else ()
+                binds = (node.index,) if isinstance(node, tree.Repeated) and position not in (1, 2) else ()
                 yield Site(child, self, position, _role(node, position) or self.role, (*self.bound, *binds))
 
     def walk(self) -> Iterator[Site]:

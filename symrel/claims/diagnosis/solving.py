@@ -80,7 +80,7 @@ class Solver:
                     is_fraction = dividing or (isinstance(factor, tree.Quotient) and factor.numerator != _ONE)
                     yield with_factor(site, factor, 1.2 + size(factor) / 20 + is_fraction / 3, dividing=dividing)
         if takes_a_term(site) and (term := self._monomial(gaps)) is not None and size(term) <= room:
-            is_open = isinstance(node, tree.Sum) or site.is_side
+            is_open = isinstance(node, tree.Sum) or isinstance(site.above, tree.Quotient) or site.is_side
             # A term like one that is there only corrects its coefficient.
             is_like = _without_coefficient(term) in map(_without_coefficient, _terms(node))
             cost = 1.22 + min(size(term) / 30, 0.4) if is_open else 1.3 + size(term) / 10
