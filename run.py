@@ -25,6 +25,8 @@ def set_up(extras):
         project = f".[{extras}]" if extras else "."
         install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", project]
         step("Installing symrel into .venv", PYTHON, *install)
+        # An editable install compiles nothing, and where Python may not write bytecode every start would.
+        step("Compiling", PYTHON, "-m", "compileall", "-q", "symrel")
         stamp.write_text(wanted)
 
 
