@@ -5,17 +5,17 @@ from math import prod
 
 from flint import fmpq_mat
 
+from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.functions import PI, cos
-from symrel.algebra.graph import strong_components
-from symrel.algebra.lumping import Rates, Row
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import root
 from symrel.algebra.region import Region
 from symrel.algebra.roots import ranked_root, real_root_count
+from symrel.algebra.solving.graph import strong_components
+from symrel.algebra.solving.lumping import Rates, Row
 from symrel.algebra.univariate import Polynomial, evaluated, factors_in, monic
 from symrel.algebra.zero import is_zero, reduced
 from symrel.errors import OutOfReachError, UndefinedError

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
+from symrel.algebra.analysis.integral import integrate
+from symrel.algebra.analysis.limit import continued
 from symrel.algebra.atom import POSITIVE, Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import exp
 from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.integral import integrate
-from symrel.algebra.limit import continued
 from symrel.algebra.region import EVERYWHERE
 from symrel.algebra.signs import signs_of
 from symrel.algebra.time.inverse import inverse

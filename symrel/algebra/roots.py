@@ -8,9 +8,9 @@ from typing import Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
+from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs, Variable
 from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.choice import maximum, minimum
 from symrel.algebra.complex_balls import Binding, bound_variable, complex_function
 from symrel.algebra.domain import Domain

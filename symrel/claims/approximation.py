@@ -6,14 +6,14 @@ from fractions import Fraction
 from itertools import islice
 from math import ceil
 
+from symrel.algebra.analysis.expansion import is_hidden_zero
+from symrel.algebra.analysis.series import series
 from symrel.algebra.atom import NONZERO, NULL, Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact, exact, total
-from symrel.algebra.expansion import is_hidden_zero
 from symrel.algebra.inequalities.points import Point
 from symrel.algebra.inequality import Proof, Witness, establish, is_empty
 from symrel.algebra.region import Fact, Region
-from symrel.algebra.series import series
 from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula.express import express

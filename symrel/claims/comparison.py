@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.atom import NONNEGATIVE, NONPOSITIVE, NULL
 from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.inequalities.monotone import smoothness
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.integral import Integral
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
 from symrel.algebra.signs import signs_of

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from math import prod
 
+from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.calculus import unfold
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, Exact, exact
 from symrel.algebra.functions import Factorial, Log

@@ -6,19 +6,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from symrel.algebra.analysis.integral import integrate
+from symrel.algebra.analysis.limit import limit
+from symrel.algebra.analysis.summation import summation
 from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, Variable
 from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.integral import integrate
-from symrel.algebra.limit import limit
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
 from symrel.algebra.roots import real_root, root_sum
 from symrel.algebra.sequences.integers import Lattice, Split
 from symrel.algebra.sequences.sums import Sums
-from symrel.algebra.summation import summation
 from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.matrices import matrix_literal

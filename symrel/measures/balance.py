@@ -12,9 +12,9 @@ from random import Random
 from typing import Any
 
 from symrel.algebra.atom import Function, Variable
-from symrel.algebra.elimination import solve_all
 from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact, total
-from symrel.algebra.graph import closed_classes
+from symrel.algebra.solving.elimination import solve_all
+from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.zero import is_zero
 from symrel.errors import UndefinedError
 from symrel.measures.catalogue import Result, Solver

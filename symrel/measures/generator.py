@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 from symrel.algebra.exact import ONE, ZERO
-from symrel.algebra.lumping import sum_of_few_kinds
 from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.solving.lumping import sum_of_few_kinds
 from symrel.algebra.time.system import System
 from symrel.errors import InputError
 from symrel.models.model import Model, Row

@@ -6,11 +6,11 @@ In discrete time the averages of P are those of the generator P - I, so one meth
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
-from symrel.algebra.elimination import solve_from
 from symrel.algebra.exact import ONE, ZERO, Exact, total
-from symrel.algebra.graph import closed_classes, reachable
-from symrel.algebra.lumping import sum_of_few_kinds
-from symrel.algebra.stationary import Stationary
+from symrel.algebra.solving.elimination import solve_from
+from symrel.algebra.solving.graph import closed_classes, reachable
+from symrel.algebra.solving.lumping import sum_of_few_kinds
+from symrel.algebra.solving.stationary import Stationary
 from symrel.models.model import Model, Row
 
 

@@ -4,11 +4,11 @@ from collections.abc import Collection
 from math import comb
 from weakref import WeakKeyDictionary
 
-from symrel.algebra.elimination import solve_all, solve_from
 from symrel.algebra.exact import ONE, ZERO, Exact, total
-from symrel.algebra.graph import leading_to, reachable
 from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.lumping import sum_of_few_kinds
+from symrel.algebra.solving.elimination import solve_all, solve_from
+from symrel.algebra.solving.graph import leading_to, reachable
+from symrel.algebra.solving.lumping import sum_of_few_kinds
 from symrel.errors import InputError, UndefinedError
 from symrel.limits import enforce
 from symrel.models.model import Model, Row

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from symrel.algebra.choice import choose
-from symrel.algebra.elimination import solve_all
 from symrel.algebra.exact import ONE, ZERO, Exact, total
-from symrel.algebra.graph import closed_classes, leading_to, reachable
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.region import Region
+from symrel.algebra.solving.elimination import solve_all
+from symrel.algebra.solving.graph import closed_classes, leading_to, reachable
 from symrel.errors import OutOfReachError
 from symrel.measures.long_run import long_run_mean
 from symrel.measures.passage import reach, reward_until

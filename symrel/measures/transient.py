@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 from symrel.algebra.atom import NEGATIVE
 from symrel.algebra.choice import choose
 from symrel.algebra.exact import ZERO, Exact
-from symrel.algebra.lumping import sum_of_few_kinds
 from symrel.algebra.signs import signs_of
+from symrel.algebra.solving.lumping import sum_of_few_kinds
 from symrel.algebra.time.inverse import check_steps
 from symrel.algebra.time.response import response
 from symrel.algebra.time.system import Signal, System

@@ -5,6 +5,7 @@ import pytest
 import sympy
 from hypothesis import given, settings, strategies
 
+from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.atom import Variable
 from symrel.algebra.choice import absolute, choose, maximum
 from symrel.algebra.domain import Domain
@@ -12,7 +13,6 @@ from symrel.algebra.exact import ONE, Exact, exact, ring
 from symrel.algebra.functions import PI, cos, exp, factorial, log, power
 from symrel.algebra.held import product
 from symrel.algebra.infinity import INFINITY
-from symrel.algebra.integral import integrate
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import root
 from symrel.algebra.region import EVERYWHERE

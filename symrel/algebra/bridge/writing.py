@@ -10,6 +10,7 @@ from flint import fmpq, fmpz_mpoly
 from sympy import Add, Expr, Mul, Symbol
 
 from symrel.algebra import roots
+from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.atom import Atom, Function, Variable
 from symrel.algebra.bridge.polynomials import expanded, number, power_of, product_of
 from symrel.algebra.bridge.roots import RealRoot, sum_over_roots, univariate
@@ -19,7 +20,6 @@ from symrel.algebra.exact import Exact
 from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.held import Held
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.integral import Integral
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import Radical
 from symrel.algebra.signs import signs_of

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from symrel.algebra.analysis.limit import limit
 from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Function, Signs, Variable
 from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.domain import Domain
@@ -13,7 +14,6 @@ from symrel.algebra.inequalities.goal import Goal, Search, Steps
 from symrel.algebra.inequalities.points import ball_at
 from symrel.algebra.inequalities.sampling import sample_points
 from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.limit import limit
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.time.inverse import Inverse

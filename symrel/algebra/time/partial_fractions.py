@@ -2,8 +2,8 @@
 
 from math import factorial, prod
 
+from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.atom import NONNEGATIVE, NONPOSITIVE, Variable
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.choice import choose
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total

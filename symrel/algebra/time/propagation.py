@@ -11,7 +11,7 @@ from flint import arb, arb_mat, ctx
 
 from symrel.algebra import balls
 from symrel.algebra.exact import ONE, Exact
-from symrel.algebra.graph import reachable
+from symrel.algebra.solving.graph import reachable
 from symrel.algebra.time.system import Signal, resting_pole
 from symrel.errors import OutOfReachError
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from symrel.algebra.atom import Atom, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import constant_term
-from symrel.algebra.graph import reachable
-from symrel.algebra.lumping import Row, alike_in_past
 from symrel.algebra.signs import signs_of
+from symrel.algebra.solving.graph import reachable
+from symrel.algebra.solving.lumping import Row, alike_in_past
 from symrel.algebra.time.partial_fractions import kernel
 from symrel.algebra.time.response import Response
 from symrel.algebra.time.system import System, changed, combined, dot, resting_pole

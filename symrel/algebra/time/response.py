@@ -10,7 +10,7 @@ from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs
 from symrel.algebra.balls import PRECISIONS
 from symrel.algebra.balls import enclose as enclose_constant
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.graph import reachable
+from symrel.algebra.solving.graph import reachable
 from symrel.algebra.time.inverse import TimeFunction, check_steps, inverse
 from symrel.algebra.time.partial_fractions import kernel
 from symrel.algebra.time.propagation import signal_ball

@@ -6,15 +6,15 @@ from math import gcd
 
 from flint import fmpz_poly
 
+from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.atom import NEGATIVE, POSITIVE, Variable
-from symrel.algebra.certainty import certain_sign, has_signs
-from symrel.algebra.elimination import solve_from
 from symrel.algebra.exact import ONE, ZERO, Exact, total
 from symrel.algebra.functions import Cos, Sin
-from symrel.algebra.graph import closed_classes
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import Region
-from symrel.algebra.stationary import Stationary
+from symrel.algebra.solving.elimination import solve_from
+from symrel.algebra.solving.graph import closed_classes
+from symrel.algebra.solving.stationary import Stationary
 from symrel.algebra.time.inverse import TimeFunction
 from symrel.algebra.time.partial_fractions import kernel, laurent_coefficients
 from symrel.algebra.time.response import Response

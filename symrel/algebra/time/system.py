@@ -8,11 +8,11 @@ from functools import cached_property, lru_cache
 
 from symrel.algebra.atom import NEGATIVE, Variable, digest
 from symrel.algebra.domain import Domain
-from symrel.algebra.elimination import solve_from
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.graph import leading_to, reachable
-from symrel.algebra.lumping import Rates, Row, alike_in_future
 from symrel.algebra.signs import signs_of
+from symrel.algebra.solving.elimination import solve_from
+from symrel.algebra.solving.graph import leading_to, reachable
+from symrel.algebra.solving.lumping import Rates, Row, alike_in_future
 
 # The variable of every transform. It never leaves this package and the modules built on it.
 FREQUENCY = Variable("s", Domain.REAL, tag="transform")

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from math import factorial, perm, prod
 
+from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.limit import continued
 from symrel.algebra.atom import NEGATIVE, NONPOSITIVE, POSITIVE, Variable
 from symrel.algebra.calculus import substitute, unfold
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.limit import continued
 from symrel.algebra.region import Region
 from symrel.algebra.signs import signs_of
 from symrel.algebra.time.hooks import Decaying, Settling, Transformable

@@ -14,7 +14,7 @@ import numpy
 from flint import arb, ctx
 
 from symrel.algebra.exact import Exact
-from symrel.algebra.lumping import Row
+from symrel.algebra.solving.lumping import Row
 from symrel.algebra.time.system import Signal
 from symrel.algebra.time.wide_floats import Indices, WideFloats, fits
 

@@ -62,7 +62,7 @@ class Course(Function):
 
     def transform(self, s: Exact) -> Exact:
         """Return the Laplace transform at s."""
-        from symrel.algebra.limit import continued
+        from symrel.algebra.analysis.limit import continued
 
         return continued(self.image, S, s, EVERYWHERE)
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from math import comb
 
-from symrel.algebra.elimination import solve_all, solve_from
 from symrel.algebra.exact import ONE, Exact, total
-from symrel.algebra.graph import closed_classes
 from symrel.algebra.infinity import INFINITY, Infinity
+from symrel.algebra.solving.elimination import solve_all, solve_from
+from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.zero import reduced
 from symrel.errors import InputError, UndefinedError
 from symrel.limits import enforce

@@ -11,10 +11,10 @@ from math import factorial
 
 from symrel.algebra.atom import POSITIVE
 from symrel.algebra.calculus import derivative, unfold
-from symrel.algebra.elimination import solve_from
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.graph import reachable
 from symrel.algebra.region import Fact, Region
+from symrel.algebra.solving.elimination import solve_from
+from symrel.algebra.solving.graph import reachable
 from symrel.algebra.zero import is_zero
 from symrel.measures.regenerative.residues import Z, mean_over_law
 from symrel.models.model import Model, Row

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import lru_cache
 from math import factorial
 
+from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.atom import POSITIVE, Variable
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact, total
 from symrel.algebra.region import Region

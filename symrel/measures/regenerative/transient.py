@@ -5,9 +5,9 @@ With laws of phase type they are those of a Markov chain. With any other they ar
 
 from collections.abc import Collection
 
-from symrel.algebra.elimination import solve_from
 from symrel.algebra.exact import ZERO, Exact, exact
-from symrel.algebra.graph import closed_classes
+from symrel.algebra.solving.elimination import solve_from
+from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.zero import reduced
 from symrel.laws.closed import Deterministic
 from symrel.laws.general import GeneralLaw

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from symrel.algebra.exact import ONE, Exact, total
-from symrel.algebra.graph import closed_classes
+from symrel.algebra.solving.graph import closed_classes
 from symrel.formula import tree
 from symrel.formula.compose import added, divided, negated
 from symrel.formula.tree import Node

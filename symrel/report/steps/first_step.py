@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import comb
 
-from symrel.algebra.elimination import solve_all
 from symrel.algebra.exact import exact, total
-from symrel.algebra.graph import leading_to
 from symrel.algebra.infinity import INFINITY
+from symrel.algebra.solving.elimination import solve_all
+from symrel.algebra.solving.graph import leading_to
 from symrel.formula import tree
 from symrel.formula.compose import added, multiplied, negated, raised
 from symrel.formula.tree import Node

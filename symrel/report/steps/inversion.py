@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import prod
 
+from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.atom import NONNEGATIVE, Variable
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.exact import ONE, Exact, exact
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.partial_fractions import signless_root

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symrel.algebra.exact import Exact
-from symrel.algebra.graph import closed_classes, reachable
-from symrel.algebra.stationary import Stationary
+from symrel.algebra.solving.graph import closed_classes, reachable
+from symrel.algebra.solving.stationary import Stationary
 from symrel.formula import tree
 from symrel.formula.compose import added, divided, multiplied
 from symrel.formula.tree import Node

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import derivative, substitute, unfold
-from symrel.algebra.elimination import solve_from
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.solving.elimination import solve_from
 from symrel.formula import tree
 from symrel.formula.compose import added, divided, multiplied, negated
 from symrel.formula.tree import Node

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from math import prod
 
+from symrel.algebra.analysis.integral import integrate
+from symrel.algebra.analysis.summation import summation
 from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.functions import exp, power
 from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.integral import integrate
 from symrel.algebra.region import EVERYWHERE
-from symrel.algebra.summation import summation
 from symrel.claims.derive import closed_form
 from symrel.formula import tree
 from symrel.formula.compose import added, divided, multiplied, negated, raised

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from symrel.algebra.exact import Exact, total
-from symrel.algebra.graph import reachable
+from symrel.algebra.solving.graph import reachable
 from symrel.formula import tree
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Node

@@ -2,11 +2,11 @@ from math import prod
 
 from hypothesis import given, settings, strategies
 
+from symrel.algebra.analysis.summation import summation
 from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, exact, total
 from symrel.algebra.region import EVERYWHERE
-from symrel.algebra.summation import summation
 from symrel.algebra.time.relations import with_fewer_responses
 from symrel.algebra.time.response import response
 from symrel.algebra.time.system import Signal, System

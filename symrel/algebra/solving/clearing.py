@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from flint import fmpq, fmpz
 
 from symrel.algebra.exact import Exact, atoms_of, ring
-from symrel.algebra.fraction_free import Entry, Equation
+from symrel.algebra.solving.fraction_free import Entry, Equation
 
 Ratio = tuple[Entry, Entry]
 

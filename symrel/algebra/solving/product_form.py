@@ -5,7 +5,7 @@ from random import Random
 
 from flint import fmpz
 
-from symrel.algebra.fraction_free import Entry, Equation, substitute
+from symrel.algebra.solving.fraction_free import Entry, Equation, substitute
 
 _PRIME = 2**61 - 1
 

@@ -10,7 +10,7 @@ from operator import mul
 
 from flint import fmpz_mpoly, fmpz_poly
 
-from symrel.algebra.fraction_free import Equation
+from symrel.algebra.solving.fraction_free import Equation
 
 
 class PackedMatrix:

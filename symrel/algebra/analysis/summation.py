@@ -4,14 +4,14 @@ from contextlib import suppress
 from math import factorial as whole_factorial
 from math import prod
 
+from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.limit import limit
 from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, Function, Variable
 from symrel.algebra.calculus import rewrite, substitute
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.choice import Choice, choose
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import Power, binomial, exp, power
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.limit import limit
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.signs import is_whole
 from symrel.algebra.time.terms import STEP, Term, first_steps_apart, opened, terms_of

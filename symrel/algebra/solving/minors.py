@@ -7,7 +7,7 @@ polynomial entries".
 
 from collections.abc import Iterator, Sequence
 
-from symrel.algebra.fraction_free import Entry, Equation
+from symrel.algebra.solving.fraction_free import Entry, Equation
 
 
 def cofactors(rows: Sequence[Equation], columns: Sequence[int], one: Entry) -> dict[int, Entry]:

@@ -3,8 +3,8 @@ from math import comb, prod
 from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import unfold
 from symrel.algebra.exact import ONE, exact
-from symrel.algebra.lumping import alike_in_future, alike_in_past
-from symrel.algebra.stationary import Stationary
+from symrel.algebra.solving.lumping import alike_in_future, alike_in_past
+from symrel.algebra.solving.stationary import Stationary
 
 A, B = exact(Variable("a")), exact(Variable("b"))
 

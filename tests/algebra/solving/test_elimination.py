@@ -6,9 +6,9 @@ from hypothesis import given, settings, strategies
 from sympy.polys.matrices import DomainMatrix
 
 from symrel.algebra.atom import Variable
-from symrel.algebra.elimination import mean_of_a_cycle, solve_all, solve_from
 from symrel.algebra.exact import ONE, ZERO, exact
-from symrel.algebra.stationary import Stationary
+from symrel.algebra.solving.elimination import mean_of_a_cycle, solve_all, solve_from
+from symrel.algebra.solving.stationary import Stationary
 from symrel.errors import UndefinedError
 from tests.support.random_chains import FIELD, S, as_exact, chains, cramer
 

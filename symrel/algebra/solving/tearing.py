@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from heapq import heapify, heappop, heappush
 from random import Random
 
-from symrel.algebra.fraction_free import Equation, Step
+from symrel.algebra.solving.fraction_free import Equation, Step
 
 # For each equation, how unwelcome each of its unknowns is as the pivot. A price of 1 is worth one more seed.
 Prices = Mapping[int, Mapping[int, float]]

@@ -1,6 +1,6 @@
 from hypothesis import given, settings, strategies
 
-from symrel.algebra.graph import closed_classes, leading_to, reachable, strong_components
+from symrel.algebra.solving.graph import closed_classes, leading_to, reachable, strong_components
 
 graphs = strategies.lists(strategies.sets(strategies.integers(0, 7), max_size=3), min_size=8, max_size=8)
 

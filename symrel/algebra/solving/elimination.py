@@ -11,12 +11,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from symrel.algebra.clearing import Ring
 from symrel.algebra.exact import ONE, ZERO, Exact
-from symrel.algebra.fraction_free import Entry, Equation, eliminate, lowest_terms, transposed
-from symrel.algebra.graph import leading_to, reachable
-from symrel.algebra.linear import solve_by_elimination, solve_by_seeds, weigh_by_elimination
-from symrel.algebra.lumping import Rates, Row, alike_in_future, leaders_of, merged, sum_of_few_kinds
+from symrel.algebra.solving.clearing import Ring
+from symrel.algebra.solving.fraction_free import Entry, Equation, eliminate, lowest_terms, transposed
+from symrel.algebra.solving.graph import leading_to, reachable
+from symrel.algebra.solving.linear import solve_by_elimination, solve_by_seeds, weigh_by_elimination
+from symrel.algebra.solving.lumping import Rates, Row, alike_in_future, leaders_of, merged, sum_of_few_kinds
 
 
 def solve_from(rates: Sequence[Row] | Rates, leaving: Row, start: Row, rewards: Sequence[Row]) -> list[Exact]:

@@ -3,19 +3,19 @@
 from collections.abc import Callable
 from contextlib import suppress
 
+from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.dominance import check_nonzero, free_factors, limit_at_zero
+from symrel.algebra.analysis.expansion import is_hidden_zero
+from symrel.algebra.analysis.series import H
 from symrel.algebra.atom import NEGATIVE, POSITIVE, Atom, Function, Variable
 from symrel.algebra.calculus import rewrite, substitute
-from symrel.algebra.certainty import has_signs
 from symrel.algebra.choice import Choice, choose
 from symrel.algebra.domain import Domain
-from symrel.algebra.dominance import check_nonzero, free_factors, limit_at_zero
 from symrel.algebra.exact import ZERO, Exact, exact, total
-from symrel.algebra.expansion import is_hidden_zero
 from symrel.algebra.functions import Exp, Power
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.roots import real_root, real_root_count
-from symrel.algebra.series import H
 from symrel.algebra.time.hooks import Settling
 from symrel.algebra.time.inverse import RootSum, TimeFunction
 from symrel.algebra.time.partial_fractions import POLE

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from math import prod
 
+from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.atom import NONZERO, POSITIVE, Variable
 from symrel.algebra.calculus import derivative
-from symrel.algebra.certainty import certain_sign, has_signs
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, log
 from symrel.algebra.radicals import Radical

@@ -3,9 +3,9 @@ from fractions import Fraction
 import mpmath
 import pytest
 
+from symrel.algebra.analysis.series import series
 from symrel.algebra.atom import Variable
 from symrel.algebra.region import EVERYWHERE
-from symrel.algebra.series import series
 from symrel.errors import OutOfReachError
 from tests.support.calculus import close, number, value_of
 

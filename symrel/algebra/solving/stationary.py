@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-from symrel.algebra.clearing import Ring
-from symrel.algebra.elimination import mean_of_a_cycle
 from symrel.algebra.exact import ONE, ZERO, Exact, total
-from symrel.algebra.fraction_free import Entry, Equation, exact_quotient, primitive, transposed
 from symrel.algebra.held import product
-from symrel.algebra.linear import solve_by_elimination
-from symrel.algebra.lumping import Blocks, Rates, Row, alike_in_future, alike_in_past, leaders_of, merged
-from symrel.algebra.numeric import solve_numbers
-from symrel.algebra.product_form import balanced_weights
-from symrel.algebra.shooting import null_vector
+from symrel.algebra.solving.clearing import Ring
+from symrel.algebra.solving.elimination import mean_of_a_cycle
+from symrel.algebra.solving.fraction_free import Entry, Equation, exact_quotient, primitive, transposed
+from symrel.algebra.solving.linear import solve_by_elimination
+from symrel.algebra.solving.lumping import Blocks, Rates, Row, alike_in_future, alike_in_past, leaders_of, merged
+from symrel.algebra.solving.numeric import solve_numbers
+from symrel.algebra.solving.product_form import balanced_weights
+from symrel.algebra.solving.shooting import null_vector
 
 # Elimination gives one mean for much less than the whole law, which pays only after so many questions.
 _SINGLE_QUESTIONS = 2

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import partial
 from random import Random
 
-from symrel.algebra.fraction_free import Entry, Equation, primitive, substitute
-from symrel.algebra.minors import CALL, cofactors, expansion_work
-from symrel.algebra.packing import PackedMatrix
-from symrel.algebra.tearing import Prices, Tearing, tear
+from symrel.algebra.solving.fraction_free import Entry, Equation, primitive, substitute
+from symrel.algebra.solving.minors import CALL, cofactors, expansion_work
+from symrel.algebra.solving.packing import PackedMatrix
+from symrel.algebra.solving.tearing import Prices, Tearing, tear
 
 # The core has a minor for each subset of the seeds.
 _MOST_SEEDS = 14

@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from math import prod
 
+from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.analysis.expansion import is_hidden_zero
+from symrel.algebra.analysis.series import LOG_H, SMALL, H, expand, in_logarithm, leading_term, without_branch_point
 from symrel.algebra.atom import NONZERO, POSITIVE, Atom, Function, Variable
 from symrel.algebra.calculus import rewrite
-from symrel.algebra.certainty import certain_sign, has_signs
 from symrel.algebra.choice import Choice
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.expansion import is_hidden_zero
 from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, exp, log
 from symrel.algebra.held import Held
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import Region
-from symrel.algebra.series import LOG_H, SMALL, H, expand, in_logarithm, leading_term, without_branch_point
 from symrel.algebra.signs import signs_of
 from symrel.algebra.zero import is_zero, reduced
 from symrel.errors import OutOfReachError, UndefinedError

@@ -7,13 +7,13 @@ from math import factorial, gcd
 from operator import mul
 from typing import TypeVar
 
+from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.analysis.expansion import Expansion, TooShallowError, is_hidden_zero, sum_of
 from symrel.algebra.atom import NONNEGATIVE, NONZERO, Atom, Function, Variable
 from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.certainty import certain_sign, has_signs
 from symrel.algebra.choice import Choice, choose
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.expansion import Expansion, TooShallowError, is_hidden_zero, sum_of
 from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, binomial, exp, log, power
 from symrel.algebra.held import Held
 from symrel.algebra.radicals import Radical, root

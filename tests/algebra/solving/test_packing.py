@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings, strategies
 
 from symrel.algebra.exact import ring
-from symrel.algebra.minors import cofactors
-from symrel.algebra.packing import PackedMatrix
+from symrel.algebra.solving.minors import cofactors
+from symrel.algebra.solving.packing import PackedMatrix
 
 X, Y = ring(2).gens()
 ONE = X**0

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpz
 
-from symrel.algebra.fraction_free import SINGULAR, Entry, Equation, eliminate, substitute
-from symrel.algebra.graph import strong_components
-from symrel.algebra.numeric import solve_numbers
-from symrel.algebra.shooting import null_vector
+from symrel.algebra.solving.fraction_free import SINGULAR, Entry, Equation, eliminate, substitute
+from symrel.algebra.solving.graph import strong_components
+from symrel.algebra.solving.numeric import solve_numbers
+from symrel.algebra.solving.shooting import null_vector
 from symrel.errors import UndefinedError
 
 Equations = Mapping[int, Equation]

@@ -5,17 +5,17 @@ from contextlib import suppress
 
 from flint import acb, arb, ctx
 
-from symrel.algebra.antiderivative import antiderivative, monomials
+from symrel.algebra.analysis.antiderivative import antiderivative, monomials
+from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.analysis.limit import limit
 from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs, Variable
 from symrel.algebra.calculus import derivative, substitute, unfold
-from symrel.algebra.certainty import certain_sign, has_signs
 from symrel.algebra.choice import Choice, maximum, minimum
 from symrel.algebra.complex_balls import Binding, bound_variable, complex_function
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import Cos, Exp, Sin, factorial, power
 from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.limit import limit
 from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import is_whole, times
 from symrel.algebra.time.hooks import Transformable

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz
 
-from symrel.algebra.fraction_free import SINGULAR, Equation, substitute
-from symrel.algebra.graph import strong_components
-from symrel.algebra.tearing import Tearing, tear
+from symrel.algebra.solving.fraction_free import SINGULAR, Equation, substitute
+from symrel.algebra.solving.graph import strong_components
+from symrel.algebra.solving.tearing import Tearing, tear
 from symrel.errors import UndefinedError
 
 _DENSE_STATES = 30

@@ -1,0 +1,1 @@
+"""Series, limits, integrals and infinite sums, given only where they are certain."""
