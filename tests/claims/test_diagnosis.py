@@ -95,6 +95,7 @@ SLIPS = [
     ("A ≈ 1 - lambda^2/mu", "A ≈ 1 - lambda^2/mu^2", "exponent", 'small = "lambda"'),
     ("det([[lambda, 1], [2, mu]]) = lambda mu - 3", "det([[lambda, 1], [2, mu]]) = lambda mu - 2", "3 should be 2", ""),
     ("[[1, mu], [0, 1]]^2 = [[1, 2 c], [0, 1]]", "[[1, mu], [0, 1]]^2 = [[1, 2 mu], [0, 1]]", "symbol", ""),
+    ("P_0 + Q_1 + Q_2 = 1", "P_0 + P_1 + P_2 = 1", "Q should be P, in 2 places", ""),
     ("diff(T, mu) = 1/lambda", "diff(T, mu) = 1/lambda^2", "exponent", ""),
     (
         "integral(exp(mu u), u, 0, 1) = (1 - exp(-mu))/mu",
@@ -115,6 +116,23 @@ def test_a_slip_is_repaired(printed, meant, words, extra):
     for repair in outcome.repairs:
         assert any(node is repair.changed for node in repair.statement.walk())
         assert checked(repair.printed, extra=extra)[0].verdict in ("proved", "matches", "approximates")
+
+
+@pytest.mark.parametrize(
+    ("printed", "extra"), [("T = (2 lambda + mu)/lambda^2/3", ""), ("U ≈ (lambda/mu)^2/3", 'small = "lambda"')]
+)
+def test_repairs_that_say_the_same_are_one(printed, extra):
+    outcome, _ = checked(printed, extra=extra)
+    assert [repair.slip for repair in outcome.repairs] == ["the division by 3 is one too many"]
+
+
+def test_a_diagnosis_does_not_depend_on_what_was_checked_before():
+    claims = "".join(f"[[claims]]\nprinted = '{text}'\n" for text in ("A = 5 + rho^7", "lambda P_2 = mu P_0"))
+    document = read_document(STANDBY + claims, Path("standby.toml"))
+    evaluator = Evaluator(document.theory)
+    first, again = ([check_claim(evaluator, claim) for claim in document.claims] for _ in range(2))
+    assert first == again
+    assert first[0].hints and first[1].repairs
 
 
 def test_a_long_formula_is_repaired():
