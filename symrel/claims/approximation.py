@@ -73,7 +73,7 @@ class _Expansion:
         for order in _ORDERS if self.varies else ():
             if self.scaled.functions and order > _HIGHEST_WITH_FUNCTIONS:
                 break
-            reach = order if highest is None else min(order, highest)
+            reach = order if highest is None or order <= highest else highest
             if degrees := [degree for degree in self.through(reach) if degree]:
                 return min(degrees)
             if reach == highest:
@@ -202,7 +202,7 @@ def _remarks(left: _Expansion, right: _Expansion, degree: Fraction, brief: bool)
     remarks: list[str] = []
     reach = degree
     try:
-        while not remarks and reach < max(degree, 0) + _FURTHER_ORDERS:
+        while not remarks and reach < max(degree, Fraction(0)) + _FURTHER_ORDERS:
             reach += 1
             for power, error in islice(_differences(left, right, reach), 1):
                 remarks.append(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from flint import ctx, fmpq, fmpz_poly
 
@@ -51,7 +52,8 @@ def _zeros(polynomial: fmpz_poly, precision: int) -> list[Zero]:
         zero = fmpq(-polynomial[0], polynomial[1])
         return [Zero(zero, zero, polynomial)]
     with ctx.workprec(precision):
-        intervals = sorted(bounds_of(zero.real) for zero, _ in polynomial.complex_roots() if zero.imag.is_zero())
+        roots: Any = polynomial.complex_roots()  # The stubs leave out the multiplicities.
+        intervals = sorted(bounds_of(root.real) for root, _ in roots if root.imag.is_zero())
     return [Zero(low, high, polynomial, rank) for rank, (low, high) in enumerate(intervals, 1)]
 
 

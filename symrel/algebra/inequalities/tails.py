@@ -1,5 +1,7 @@
 """Proof on the tail of a half-line, where one term outweighs the others."""
 
+from typing import Any
+
 from flint import acb_poly, arb, ctx, fmpq
 
 from symrel.algebra.atom import NONNEGATIVE, POSITIVE, Atom, Variable
@@ -91,7 +93,8 @@ def _envelope(atom: Inverse, variable: Variable) -> Exact:
         raise OutOfReachError(f"the growth of {atom!r} is not known")
     top, bottom = univariate(atom.fraction)
     with ctx.workprec(_PRECISION):
-        poles = sorted(bottom.complex_roots(), key=lambda pole: bounds_of(pole[0].real))
+        roots: Any = bottom.complex_roots()  # The stubs leave out the multiplicities.
+        poles = sorted(roots, key=lambda pole: bounds_of(pole[0].real))
         if any(times > 1 for _, times in poles):
             raise OutOfReachError(f"{atom!r} has repeated poles")
         mode = ZERO
@@ -102,7 +105,8 @@ def _envelope(atom: Inverse, variable: Variable) -> Exact:
             mode = residue.replaced({FREQUENCY: slowest}) * exp(slowest * atom.time)
             poles.pop()
         rate = max((bounds_of(pole.real)[1] for pole, _ in poles), default=fmpq(0))
-        residues = (abs(acb_poly(top)(pole) / acb_poly(bottom.derivative())(pole)) for pole, _ in poles)
+        above: Any = acb_poly(top)
+        residues = (abs(above(pole) / acb_poly(bottom.derivative())(pole)) for pole, _ in poles)
         reach = sum(residues, arb(0))
     if not reach.is_finite():
         raise OutOfReachError(f"the modes of {atom!r} could not be bounded")
