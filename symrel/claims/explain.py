@@ -24,9 +24,8 @@ from symrel.formula.plain import plain_text
 from symrel.formula.values import Value
 from symrel.measures.evaluator import Evaluator
 
-# Seconds that the correct formula may take once the verdict is certain: longer where no repair stands in for it.
-_GRACE_BESIDE_A_REPAIR = 3.0
-_GRACE = 10.0
+# Seconds that the correct formula may take once the verdict is certain.
+_GRACE = 2.0
 # A diagnosis is bounded by counting its work. This only stops a single step that turns out to be far too slow.
 _GRACE_TO_DIAGNOSE = 20.0
 NO_FORMULA = "; the correct formula would take too long"
@@ -132,7 +131,7 @@ def _with_correct(outcome: Outcome, witness: Witness, publish: Publish) -> Outco
     left = witness.link.sides[0]
     if isinstance(left, tree.Number):
         return outcome
-    publish(replace(outcome, method=outcome.method + NO_FORMULA), _GRACE_BESIDE_A_REPAIR if outcome.repairs else _GRACE)
+    publish(replace(outcome, method=outcome.method + NO_FORMULA), _GRACE)
     try:
         formula = express(_correct_value(left, witness))
     except SymrelError as error:

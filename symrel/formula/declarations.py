@@ -52,15 +52,21 @@ class Declarations:
     distributions: tuple[Distribution, ...] = ()
     notation: tuple[Definition, ...] = ()
 
+    @property
+    def entries(self) -> list[Parameter | Definition]:
+        """The parameters, then the notation."""
+        return [*self.parameters, *self.notation]
+
     def shaped_like(self, stem: Stem, subscripts: int, arguments: int = 0) -> list[Parameter | Definition]:
         """Return the declarations with this stem and so many subscripts and arguments, the most specific first."""
         return self._by_shape.get((stem, subscripts, arguments), [])
 
     @cached_property
     def _by_shape(self) -> dict[tuple[Stem, int, int], list[Parameter | Definition]]:
-        entries: list[Parameter | Definition] = [*self.parameters, *self.notation]
         shapes: dict[tuple[Stem, int, int], list[Parameter | Definition]] = {}
-        for entry in sorted(entries, key=lambda e: sum(isinstance(slot, Index) for slot in e.signature.subscripts)):
+        for entry in sorted(
+            self.entries, key=lambda e: sum(isinstance(slot, Index) for slot in e.signature.subscripts)
+        ):
             signature = entry.signature
             shapes.setdefault((signature.stem, len(signature.subscripts), len(signature.arguments)), []).append(entry)
         return shapes

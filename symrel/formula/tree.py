@@ -16,9 +16,13 @@ Comparison = Literal["=", "!=", "<", "<=", ">", ">=", "~"]
 class Node:
     """A part of a formula. Brackets leave no node: printers put them where they are needed."""
 
+    @property
+    def _field_names(self) -> tuple[str, ...]:
+        return self.__match_args__
+
     def children(self) -> Iterator[Node]:
         """Yield the parts directly below, in the order of the fields."""
-        return iter(_nodes_in([getattr(self, name) for name in self.__match_args__]))
+        return iter(_nodes_in([getattr(self, name) for name in self._field_names]))
 
     def walk(self) -> Iterator[Node]:
         """Yield this node and all below it."""
@@ -29,7 +33,7 @@ class Node:
 
     def map(self, change: Callable[[Node], Node]) -> Node:
         """Return a copy with `change` applied to each child."""
-        return type(self)(*[_changed(getattr(self, name), change) for name in self.__match_args__])
+        return type(self)(*[_changed(getattr(self, name), change) for name in self._field_names])
 
 
 def _nodes_in(parts: Iterable[object]) -> list[Node]:

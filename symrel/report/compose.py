@@ -25,7 +25,7 @@ from symrel.runner.pool import POLL_SECONDS, Pool
 from symrel.runner.task import subject_of
 
 # A sheet waits so many times longer than `check` for an explanation, which a busy machine then does not cut short.
-PATIENCE = 6
+PATIENCE = 15
 
 
 def compose_sheets(

@@ -104,7 +104,8 @@ def _leaves_a_face(contacts: Sequence[_Contact], box: Box, balls: dict[Variable,
     """Say whether Taylor's theorem, from a face where the value vanishes, shows that it is positive in the box."""
     for contact in contacts:
         low, high = box[contact.place]
-        span = _ball(low if low <= contact.end else contact.end, high if high >= contact.end else contact.end)
+        end = fmpq(contact.end)
+        span = _ball(low if low <= end else end, high if high >= end else end)
         reach = balls | {list(balls)[contact.place]: span}
         if enclose(contact.derivative, reach) > 0 and all(_holds(fact, reach) for fact in contact.conditions):
             return True

@@ -139,9 +139,9 @@ def _symbols(site: Site, node: tree.Symbol, stock: Stock) -> Iterator[Edit]:
         yield Edit(site, replace(node, arguments=()), "the argument of {old} is one too many")
     if site.is_side:
         return
-    for other in (*_replacements(site, stock), *_namesakes(node, stock)):
-        if other != node and other not in relatives:
-            yield Edit(site, other, _what(site, "symbol"), 1 + 0.05 * size(other))
+    for stranger in (*_replacements(site, stock), *_namesakes(node, stock)):
+        if stranger != node and stranger not in relatives:
+            yield Edit(site, stranger, _what(site, "symbol"), 1 + 0.05 * size(stranger))
     for number in range(site.role not in ("index", "limit"), 4):
         if number != 1 or not hides_a_one(site):
             yield Edit(site, tree.whole(number), _what(site, "symbol"), 1.4)
@@ -158,8 +158,7 @@ def _has_an_offset(site: Site) -> bool:
 
 def _relatives(node: tree.Symbol, stock: Stock) -> Iterator[tree.Symbol]:
     """Yield the declared names that differ from this one only in a label, an accent or a mark."""
-    declarations = stock.declarations
-    for entry in (*declarations.parameters, *declarations.notation):
+    for entry in stock.declarations.entries:
         signature = entry.signature
         if signature.stem.letters == node.stem.letters and len(signature.arguments) == len(node.arguments):
             if not any(isinstance(slot, Index) for slot in signature.subscripts):
@@ -174,7 +173,7 @@ def _relatives(node: tree.Symbol, stock: Stock) -> Iterator[tree.Symbol]:
 
 def _namesakes(node: tree.Symbol, stock: Stock) -> Iterator[tree.Symbol]:
     """Yield the names of other families and functions, with this one's subscripts and arguments."""
-    for entry in (*stock.declarations.parameters, *stock.declarations.notation):
+    for entry in stock.declarations.entries:
         signature = entry.signature
         alike = (len(signature.subscripts), len(signature.arguments)) == (len(node.subscripts), len(node.arguments))
         if alike and (isinstance(entry, Definition) and stock.is_measured(entry.body)) == stock.is_measured(node):

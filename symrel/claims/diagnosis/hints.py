@@ -160,12 +160,12 @@ class _Finder:
                 yield at(law.name, exponential), f"it is right when {law.name} is exponential"
         read = {name: value.integer for name, value in self.screen.witness.scope.trace.values}
         for name in self.declarations.sizes:
-            if (number := read.get(name)) is not None and all(one.index != name for one in self.claim.each):
-                printed = with_all(self.printed, tree.symbol_for(name), tree.whole(number))
+            if (count := read.get(name)) is not None and all(one.index != name for one in self.claim.each):
+                printed = with_all(self.printed, tree.symbol_for(name), tree.whole(count))
                 link = replace(self.screen.witness.link, sides=(self.true, printed))
-                for other in (number - 1, number + 1) if number > 1 else (number + 1,):
-                    words = f"it is off by one: it is the value for {name} = {other}, not {number}"
-                    yield replace(at(name, tree.whole(other)), statement=link), words
+                for nearby in (count - 1, count + 1) if count > 1 else (count + 1,):
+                    words = f"it is off by one: it is the value for {name} = {nearby}, not {count}"
+                    yield replace(at(name, tree.whole(nearby)), statement=link), words
 
     def _approximations(self) -> Iterator[str]:
         link = tree.Relation((self.true, self.printed), ("~",))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import cast
 
 from flint import arb
 
@@ -10,7 +11,7 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
 from symrel.claims.diagnosis.screen import Probe, Screen, scaled
-from symrel.claims.witness import certain_sign, probes, scope_at
+from symrel.claims.witness import Point, certain_sign, probes, scope_at
 from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations, Definition
@@ -35,9 +36,9 @@ def implausibilities(evaluator: Evaluator, screen: Screen, true: tree.Node, prin
 def _dimension(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
     """Change the unit of time, and see whether both sides scale alike."""
     probe = screen.probes[-1]
-    start = probe.scope.point
-    if start is None or screen.claim.small:
+    if probe.scope.point is None or screen.claim.small:
         return
+    start = cast(Point, probe.scope.point)  # A probe gives every variable a value.
     factors = {variable.name: exact(2) ** power for variable, power in _powers_of_rate(evaluator, probe).items()}
     faster = Probe(probe.instance, scope_at(probe.instance, scaled(start, factors), 1), screen.effort)
     slower = Probe(probe.instance, scope_at(probe.instance, start, 1), screen.effort)

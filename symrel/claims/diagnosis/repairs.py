@@ -149,7 +149,7 @@ class _Search:
         solver = Solver(self.link, plain, self.stock)
         related = list(dict.fromkeys(related_quantities(self.stock)))
         # Another index or argument means another measure to work out, so those edits come last.
-        named = [site for site in quick if site.role == "index" or getattr(site.node, "subscripts", ())]
+        named = [site for site in quick if site.role == "index" or bool(getattr(site.node, "subscripts", ()))]
         given = [site for site in quick if site.role == "argument" and site not in named]
         late = {*named, *given}
         everywhere = [site for side in self.root.children() for site in side.walk()]

@@ -166,7 +166,7 @@ class Probe:
             if isinstance(part, str):
                 subscripts.append(part)
             elif (ball := self.value(part, indices)).is_integer():
-                subscripts.append(int(ball.unique_fmpz()))
+                subscripts.append(int(ball.unique_fmpz() or 0))
             else:
                 return None
         return Name(symbol.stem, tuple(subscripts))
