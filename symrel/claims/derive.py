@@ -115,6 +115,9 @@ def derive_formula(
             number = _number(digits)
             remarks += (f"no closed form is given, as {error.cause}",)
             return Derived(value, number, number, decimal=digits, remarks=remarks)
+        if digits is None and isinstance(value, Exact) and value.rational is not None:
+            # No bounds can show that a deferred value is 0, and a symbol may cancel only in the closed form.
+            digits = decimal(value)
         display, parts = with_named_roots(result, evaluator.theory.vocabulary)
         is_constant = isinstance(value, Infinity) or (isinstance(value, Exact) and not value.variables)
         text = plain_text(result) if is_constant and digits else None
