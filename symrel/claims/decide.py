@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from itertools import islice
 
-from symrel.claims.all_n import decide_for_all_n
+from symrel.claims.any_size.decide import decide_for_all_n
+from symrel.claims.any_size.proof import Proved, lets_a_size_grow, prove_for_all
 from symrel.claims.claim import Claim, Verdict
 from symrel.claims.finite import Decision, decide_instances, verdict_of
-from symrel.claims.induction import Proved, lets_a_size_grow, prove_for_all
 from symrel.claims.instances import instances, is_endless
 from symrel.errors import InputError
 from symrel.limits import current_limits, enforce

@@ -13,10 +13,10 @@ from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Region
 from symrel.algebra.zero import is_zero
+from symrel.claims.any_size.parts import general_sizes, general_value
 from symrel.claims.approximation import leading_terms
 from symrel.claims.asymptotic import small_variables
 from symrel.claims.instances import require_values
-from symrel.claims.parts import general_sizes, general_value
 from symrel.claims.remarks import remarks_on
 from symrel.claims.witness import point_from, with_trial_laws
 from symrel.errors import InputError, OutOfReachError, located

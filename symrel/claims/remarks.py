@@ -3,7 +3,7 @@
 from symrel.algebra.atom import NONZERO
 from symrel.algebra.exact import Exact, monomial, total
 from symrel.algebra.signs import signs_of
-from symrel.claims.parts import bounds_of
+from symrel.claims.any_size.parts import bounds_of
 from symrel.formula.express import express
 from symrel.formula.plain import plain_text
 from symrel.formula.scope import Scope

@@ -5,11 +5,11 @@ from random import Random
 import pytest
 import sympy
 
+from symrel.claims.any_size.proof import Proved, prove_for_all
 from symrel.claims.check import check_claim
 from symrel.claims.decide import decide
 from symrel.claims.derive import derive_formula
 from symrel.claims.finite import probe
-from symrel.claims.induction import Proved, prove_for_all
 from symrel.claims.instances import instances
 from symrel.claims.witness import Witness
 from symrel.errors import InputError

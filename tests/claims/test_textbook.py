@@ -2,9 +2,9 @@
 
 import pytest
 
+from symrel.claims.any_size.proof import Stuck, prove_for_all
 from symrel.claims.check import check_claim
 from symrel.claims.decide import decide
-from symrel.claims.induction import Stuck, prove_for_all
 from symrel.measures.evaluator import Evaluator
 from tests.support.documents import read
 

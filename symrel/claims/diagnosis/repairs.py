@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import chain, islice
 
+from symrel.claims.any_size.proof import Stuck, prove_for_all
 from symrel.claims.claim import Claim, Repair, Verdict
 from symrel.claims.comparison import last_digit
 from symrel.claims.decide import decide
@@ -20,7 +21,6 @@ from symrel.claims.diagnosis.solving import Solver
 from symrel.claims.diagnosis.stock import Stock, mentions, related_quantities, stock_of
 from symrel.claims.diagnosis.trivial import gist, is_trivial, unordered
 from symrel.claims.finite import probe
-from symrel.claims.induction import Stuck, prove_for_all
 from symrel.claims.instances import is_endless
 from symrel.claims.witness import Witness
 from symrel.errors import SymrelError

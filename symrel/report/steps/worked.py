@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import starmap
 
 from symrel.algebra.matrix import ExactMatrix
+from symrel.claims.any_size.parts import general_sizes
 from symrel.claims.derive import closed_form
 from symrel.claims.instances import require_values
-from symrel.claims.parts import general_sizes
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
 from symrel.formula.declarations import Definition

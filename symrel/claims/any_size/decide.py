@@ -10,9 +10,9 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import exact
 from symrel.algebra.sequences.integers import Lattice
+from symrel.claims.any_size.proof import Proved, Stuck, prove_for_all
 from symrel.claims.claim import Claim, Verdict
 from symrel.claims.finite import Decision, decide_instances, probe, refuted, verdict_of
-from symrel.claims.induction import Proved, Stuck, prove_for_all
 from symrel.claims.instances import Instance, instance_at, instances
 from symrel.claims.witness import Witness
 from symrel.errors import DomainError, LimitError, OutOfReachError, UndefinedError

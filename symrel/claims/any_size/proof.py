@@ -13,11 +13,11 @@ from symrel.algebra.region import Fact
 from symrel.algebra.sequences.induction import proof_by_recurrence, proof_of_zero
 from symrel.algebra.sequences.integers import Lattice, Split, UnsettledSignError, counters_in
 from symrel.algebra.sequences.terms import Running, need
-from symrel.claims.any_size_bounds import need_agreement, proof_of_bound
+from symrel.claims.any_size.bounds import need_agreement, proof_of_bound
+from symrel.claims.any_size.parts import Part, parts_of
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import demands, is_asymptotic
 from symrel.claims.instances import Instance, instance_at, require_values, with_index
-from symrel.claims.parts import Part, parts_of
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
 from symrel.formula.evaluate import links

@@ -1,0 +1,1 @@
+"""Claims that are made for every size."""
