@@ -34,15 +34,18 @@ def small_variables(names: tuple[Name, ...], scope: Scope) -> list[Variable]:
     return small
 
 
-def uses_a_model(node: tree.Node, declarations: Declarations, depth: int = 20) -> bool:
+def uses_a_model(node: tree.Node, declarations: Declarations) -> bool:
     """Say whether a formula has a measure in it, or notation that may stand for one."""
-    for part in node.walk():
-        if isinstance(part, (tree.Measure, tree.Property)):
-            return True
-        if isinstance(part, tree.Symbol) and depth:
-            for entry in declarations.shaped_like(part.stem, len(part.subscripts), len(part.arguments)):
-                if isinstance(entry, Definition) and uses_a_model(entry.body, declarations, depth // 2):
-                    return True
+    waiting, met = [node], set()
+    while waiting:
+        for part in waiting.pop().walk():
+            if isinstance(part, (tree.Measure, tree.Property)):
+                return True
+            if isinstance(part, tree.Symbol):
+                shape = part.stem, len(part.subscripts), len(part.arguments)
+                entries = () if shape in met else declarations.shaped_like(*shape)
+                waiting += [entry.body for entry in entries if isinstance(entry, Definition)]
+                met.add(shape)
     return False
 
 

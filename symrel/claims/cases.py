@@ -132,18 +132,29 @@ def cases_where(condition: tree.Node | None, scope: Scope) -> list[Case]:
 
 
 def cases_with_edges(condition: tree.Node | None, scope: Scope, within: Case) -> list[Case]:
-    """Return such cases within another, for a condition that may be about a model: that changes where a rate is 0."""
+    """Return such cases within another, for a condition whose formula does not hold throughout.
+
+    A model changes where a rate is 0, and a closed form may divide by what the quantity itself does not.
+    """
     if condition is None:
         return [within]
     inside = within.scope(scope)
     alternatives = list(_alternatives(condition, True, inside))
-    rates = dict.fromkeys(fact.value for fact in inside.trace.facts if fact.shapes)
-    apart = [Fact(rate, NONZERO) for rate in rates]
+    rates = [fact.value for fact in inside.trace.facts if fact.shapes]
+    seams = [seam for seam in inside.trace.seams if not any(variable.tag for variable in seam.variables)]
+    apart = [Fact(value, NONZERO) for value in dict.fromkeys([*rates, *seams])]
     cases = [case for facts in alternatives for case in within.given(*facts, *apart)]
-    for place, rate in enumerate(rates):
-        edges = [edge for part in within.given(*apart[:place]) for edge in part.edges(rate)]
+    for place, fact in enumerate(apart):
+        edges = [edge for part in within.given(*apart[:place]) for edge in part.edges(fact.value)]
         cases += [case for edge in edges for case in cases_with_edges(condition, scope, edge)]
     return cases
+
+
+def divisors_of_measures(value: Exact, region: Region) -> list[Exact]:
+    """Return the factors that may be 0, and that the closed forms of the unsolved measures in a value divide by."""
+    solved = (unfold(exact(atom)) for atom in dict.fromkeys(value.all_functions()) if atom.deferred)
+    below = dict.fromkeys(one.denominator for one in solved)
+    return [factor for one in below if 0 in region.signs(one) for factor, _ in one.factors()[1]]
 
 
 def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[tuple[Fact, ...]]:
@@ -167,7 +178,8 @@ def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[
                 gap = sum_of([scope.evaluate(left), -scope.evaluate(right)])
             except UndefinedError:
                 return  # This alternative holds nowhere, but another may.
-            value = exact(gap.sign) if isinstance(gap, Infinity) else unfold(as_scalar(gap))
-            yield (Fact(value, SIGNS[operator] if wanted else ANY_SIGN - SIGNS[operator]),)
+            value = exact(gap.sign) if isinstance(gap, Infinity) else as_scalar(gap)
+            scope.trace.seams += [one for one in divisors_of_measures(value, EVERYWHERE) if not one.functions]
+            yield (Fact(unfold(value), SIGNS[operator] if wanted else ANY_SIGN - SIGNS[operator]),)
         case _:
             yield (Fact(scope.scalar(condition), NONZERO if wanted else NULL),)

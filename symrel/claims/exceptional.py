@@ -5,15 +5,14 @@ from math import prod
 
 from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
-from symrel.algebra.calculus import unfold
 from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, Exact, exact
+from symrel.algebra.exact import ONE, Exact
 from symrel.algebra.functions import Factorial, Log
 from symrel.algebra.inequality import is_empty
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact, Region
 from symrel.claims.approximation import first_term
-from symrel.claims.cases import Case
+from symrel.claims.cases import Case, divisors_of_measures
 from symrel.claims.comparison import Demand
 from symrel.errors import OutOfReachError
 
@@ -28,9 +27,9 @@ def seams(fact: Fact, closed: Exact, divisors: Sequence[Exact], region: Region) 
     """
     if not closed.functions:
         return []
-    solved = [unfold(exact(atom)) for atom in dict.fromkeys(fact.value.all_functions()) if atom.deferred]
-    below = dict.fromkeys(value.denominator for value in (closed, *solved))
-    factors = [factor for one in below if 0 in region.signs(one) for factor, _ in one.factors()[1]]
+    below = closed.denominator
+    factors = [factor for factor, _ in below.factors()[1]] if 0 in region.signs(below) else []
+    factors += divisors_of_measures(fact.value, region)
     is_open = 0 in fact.signs and not any(0 in one.signs for one in region.facts)
     return [
         factor

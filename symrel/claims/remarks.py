@@ -1,10 +1,11 @@
 """Where a derived formula does not hold as it stands."""
 
 from symrel.algebra.atom import NONZERO
-from symrel.algebra.exact import Exact, monomial, total
+from symrel.algebra.exact import Exact
 from symrel.algebra.signs import signs_of
 from symrel.claims.any_size.parts import bounds_of
 from symrel.formula.express import express
+from symrel.formula.express_atoms import as_sides
 from symrel.formula.plain import plain_text
 from symrel.formula.scope import Scope
 from symrel.formula.values import Value
@@ -18,10 +19,8 @@ def remarks_on(value: Value, scope: Scope) -> tuple[str, ...]:
     if isinstance(value, Exact) and value.functions:
         for factor, _ in value.denominator.factors()[1]:
             if not factor.functions and factor.size <= _LONGEST_FACTOR and signs_of(factor) >= NONZERO:
-                left = total(c * monomial(powers) for c, powers in factor.terms() if c > 0)
-                remarks.append(
-                    f"this form needs {_text(left)} != {_text(left - factor)}; make them equal with `at` for the other"
-                )
+                left, right = map(plain_text, as_sides(factor, express))
+                remarks.append(f"this form needs {left} != {right}; make them equal with `at` for the other")
     shaping = [fact for fact in scope.trace.facts if fact.shapes]
     rates = dict.fromkeys(fact.value for fact in shaping if -1 not in fact.signs & signs_of(fact.value))
     factors = dict.fromkeys(

@@ -64,6 +64,11 @@ def verdict_on(printed, more):
 
 
 VERDICTS = [
+    # A condition holds where its closed form does not. At equal rates, R(1) = (1 + lambda)/e^lambda; the integral is 1.
+    ("(lambda - mu)^2 > 0", "where = 'stages.reliability(1) > 1/2'", "refuted"),
+    ("if(lambda = mu, 1, 0) = 0", "where = 'stages.reliability(1) < 2'", "refuted"),
+    ("(lambda - mu)^2 > 0", "where = 'integral(exp((lambda - mu)*u), u, 0, 1) > 1/2'", "refuted"),
+    ("(lambda - mu)^2 > 0", "where = 'integral(exp((lambda - mu)*u), u, 0, 1) > 1'", "proved"),
     # A branch of a formula by cases has a domain of its own.
     ("if(lambda > 100, inf, 1) = 1", "where = 'lambda < 50 or lambda > 60'", "refuted"),
     ("if(lambda > 100, inf, 1) >= 1", "", "proved"),
@@ -134,3 +139,9 @@ def test_a_printed_binomial_coefficient_has_its_value_at_each_whole_number(m, ch
 def test_a_term_that_is_zero_in_disguise_is_no_error_of_an_approximation():
     decision = decide(*read(r"1 - stages.reliability(t) \approx lambda*mu*t^2/2", "small = ['lambda', 'mu']"))
     assert "the error is of order 3" in decision.method
+
+
+def test_the_true_side_of_an_approximation_is_found_through_deep_notation():
+    # The availability mu/(lambda + mu) tends to 1, and the printed side asks for no more than that.
+    notation = "[notation]\nA_0 = 'unit.availability'\n" + "".join(f"A_{k + 1} = 'A_{k}'\n" for k in range(9))
+    assert verdict_on(r"1 \approx A_9", f"small = 'lambda'\n{notation}") == "approximates"
