@@ -53,6 +53,7 @@ class Trial:
 
     claim: str
     kind: str
+    original: tree.Relation
     statement: tree.Relation
     verdict: Verdict
     is_false: bool
@@ -162,7 +163,7 @@ def _slips(evaluator: Evaluator, claim: Claim, file: str, random: Random, budget
         rank = forms.index(gist(original)) + 1 if gist(original) in forms else None
         verbatim = any(unordered(repair.statement) == unordered(original) for repair in outcome.repairs)
         slips = tuple(repair.slip for repair in outcome.repairs)
-        yield Trial(name, kind, statement, outcome.verdict, false, slips, rank, verbatim, seconds)
+        yield Trial(name, kind, original, statement, outcome.verdict, false, slips, rank, verbatim, seconds)
         if false:
             break
 
@@ -206,6 +207,7 @@ def main(arguments: list[str] | None = None) -> int:
             done.append(trial)
             if trial.is_false and (trial.verdict is Verdict.PROVED or (options.misses and not trial.rank)):
                 print(f"{trial.claim} ({trial.kind}): {plain_text(trial.statement)}", flush=True)
+                print(f"    in place of {plain_text(trial.original)}")
                 print(f"    {trial.verdict} in {trial.seconds:.1f} s; {'; '.join(trial.repairs) or 'no repair'}")
     except SymrelError as error:
         print(error, file=sys.stderr)
