@@ -22,7 +22,7 @@ from symrel.measures.evaluator import Evaluator
 from symrel.models.model import Model
 from symrel.paper.load import load_document
 from symrel.paper.questions import setting_for
-from symrel.report.prism_export import prism_text
+from symrel.report.exports.prism import prism_text
 
 _PROPERTIES = {"availability": 'S=? [ "up" ]', "mttf": 'T=? [ F "down" ]'}
 _DIGITS = 20

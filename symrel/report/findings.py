@@ -1,40 +1,26 @@
-"""What sheets and exports ask of a worker, and which symbols they ask about."""
+"""The closed forms that sheets and exports ask of a worker, and which symbols they ask about."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
-from symrel.algebra.balls import decimal
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.matrix import ExactMatrix
-from symrel.algebra.zero import is_zero
+from symrel.algebra.exact import Exact
 from symrel.claims.derive import derive_formula, derive_value, notation_formulas
-from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.express import express
-from symrel.formula.names import Name
 from symrel.formula.parts import Parts
 from symrel.formula.plain import plain_text
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Node
 from symrel.measures.evaluator import Evaluator
 from symrel.measures.theory import Theory
-from symrel.paper.document import Formula, Plot, Table, Values
+from symrel.paper.document import Values
 from symrel.report.lengths import TooLongError, grows_longer, is_longer
 
 # Calls `function(evaluator, *arguments)` within the budget.
 Run = Callable[..., Any]
-
-_POINTS_ON_A_CURVE = 61
-_PLOTTED_DIGITS = 10
-# What precedes a decimal that comes from numerical Laplace inversion, and so rests on no bounds.
-ESTIMATED = "~"
 
 
 @dataclass(frozen=True)
@@ -133,62 +119,3 @@ def _may_fill(slot: object, part: Node | str) -> bool:
     if isinstance(slot, str) or isinstance(part, str):
         return slot == part
     return not (isinstance(slot, int) and isinstance(part, tree.Number)) or part.value == slot
-
-
-def table_rows(evaluator: Evaluator, table: Table) -> list[list[str | None]]:
-    """Return the decimals of a table, with None where a formula has no value."""
-    return [
-        [_digits(evaluator, column, {**table.at, **row}, table.digits, (UndefinedError,)) for column in table.columns]
-        for row in table.rows
-    ]
-
-
-def abscissas(evaluator: Evaluator, plot: Plot) -> tuple[list[Fraction], bool]:
-    """Return the values of x that a plot is drawn at, and whether x takes whole values only."""
-    scope, declarations = evaluator.scope(plot.at), evaluator.theory.declarations
-    ends = [scope.scalar(end) for end in plot.range]
-    if any(end.variables for end in ends):
-        raise InputError("the ends of the range must be numbers")
-    low, high = sorted(Fraction(decimal(end)) if end else Fraction(0) for end in ends)
-    if low == high or ("x" in plot.log and low <= 0):
-        raise InputError("the range needs two different ends, and on a logarithmic axis both above 0")
-    shares = [Fraction(step, _POINTS_ON_A_CURVE - 1) for step in range(1, _POINTS_ON_A_CURVE - 1)]
-    if "x" in plot.log:
-        inner = [Fraction(f"{float(low) * float(high / low) ** float(share):.6g}") for share in shares]
-    else:
-        inner = [low + (high - low) * share for share in shares]
-    parameter = declarations.parameter(plot.x)
-    if parameter and parameter.domain is not Domain.INTEGER:
-        return [low, *inner, high], False
-    return sorted({Fraction(round(x)) for x in (low, *inner, high) if low <= round(x) <= high}), True
-
-
-def ordinates(evaluator: Evaluator, formula: Formula, at: Values, x: Name, xs: Sequence[Fraction]) -> list[str | None]:
-    """Return the decimals of a curve, with None where it has no value or x is outside its domain."""
-    points = (exact(value.numerator) / value.denominator for value in xs)
-    gaps = (UndefinedError, DomainError)
-    return [_digits(evaluator, formula, {**at, x: express(point)}, _PLOTTED_DIGITS, gaps) for point in points]
-
-
-def _digits(
-    evaluator: Evaluator, formula: Formula, at: Values, digits: int, gaps: tuple[type[InputError], ...]
-) -> str | None:
-    try:
-        with room_to_recurse():
-            value = derive_value(evaluator, formula.tree, at)[0]
-    except gaps:
-        return None
-    if isinstance(value, Infinity):
-        return repr(value)
-    if isinstance(value, ExactMatrix):
-        raise InputError(f"{formula.text} is a matrix, where a number is needed")
-    if value.variables:
-        raise InputError(f"{formula.text} needs a value for {', '.join(sorted(one.name for one in value.variables))}")
-    try:
-        return "0" if is_zero(value) else decimal(value, digits)
-    except OutOfReachError:
-        from symrel.measures.regenerative.inversion import estimate
-
-        if (estimated := estimate(value)) is None:
-            raise
-    return f"{ESTIMATED}{Decimal(estimated):.{digits}g}"

@@ -8,10 +8,10 @@ from symrel.paper.document import Document, Values
 from symrel.report.exports.contents import Export
 from symrel.report.exports.diagrams import MOST_DOT_STATES, MOST_TIKZ_STATES, dot_text, tikz_text
 from symrel.report.exports.macros import latex_macros
+from symrel.report.exports.prism import prism_text
 from symrel.report.exports.python import python_module
 from symrel.report.findings import Run
 from symrel.report.outline import outline_of
-from symrel.report.prism_export import prism_text
 from symrel.report.render import Renderer
 
 

@@ -9,7 +9,8 @@ from symrel.errors import SymrelError, located
 from symrel.formula.plain import plain_text
 from symrel.paper.document import Document, Table, Values
 from symrel.report.exports.contents import Export, left_out, one_line, results_of, unique
-from symrel.report.findings import Run, models_under, table_rows
+from symrel.report.findings import Run, models_under
+from symrel.report.samples import table_rows
 from symrel.report.sections.exhibits import cell
 from symrel.report.sections.words import number
 from symrel.report.typesetting.breaking import ARTICLE_LINE, Typesetter, aligned

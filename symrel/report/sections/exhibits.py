@@ -8,7 +8,7 @@ from fractions import Fraction
 from symrel.errors import InputError, SymrelError, located
 from symrel.paper.document import Plot, Table, Values
 from symrel.report.figures.plots import Curve, plot
-from symrel.report.findings import ESTIMATED, abscissas, ordinates, table_rows
+from symrel.report.samples import ESTIMATED, abscissas, ordinates, table_rows
 from symrel.report.sections.words import Context, assigned, inline, named, number, sentence
 from symrel.report.sheet import LINE, Exhibit, Grid
 from symrel.report.typesetting.text import Math, Text, extent, joined

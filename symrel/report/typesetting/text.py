@@ -41,7 +41,7 @@ def counted(count: int, noun: str) -> str:
 
 
 _SIGNS = (
-    "−- ×times ·cdot ⋅cdot ±pm ÷div ≤le ≥ge ≠ne ≈approx ≡equiv ∼sim ∞infty →to ←leftarrow ↔leftrightarrow "
+    "×times ·cdot ⋅cdot ±pm ÷div ≤le ≥ge ≠ne ≈approx ≡equiv ∼sim ∞infty →to ←leftarrow ↔leftrightarrow "
     "⇒Rightarrow ⇔Leftrightarrow ∈in ∑Sigma ∏Pi ∫smallint ∂partial √surd ∗ast ∧land ∨lor ¬lnot ∀forall ∃exists "
     "∅emptyset ⊂subset ⊆subseteq ∪cup ∩cap ≪ll ≫gg ∝propto"
 )

@@ -1,7 +1,7 @@
 import pytest
 
 from symrel.algebra.exact import exact
-from symrel.report.prism_export import prism_text
+from symrel.report.exports.prism import prism_text
 from tests.support.models import built, prism_theory, refused, value_of
 from tests.support.storm import storm_value
 
