@@ -1,19 +1,21 @@
 """Derive the formulas of reliability theory, and check printed ones."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from symrel.errors import DomainError, InputError, LimitError, OutOfReachError, SymrelError, UndefinedError
+from symrel.errors import DomainError, InputError, LimitError, OutOfReachError, Place, SymrelError, UndefinedError
 from symrel.limits import Limits, using
 
 if TYPE_CHECKING:
     from symrel.api.chain import Chain
+    from symrel.api.outcome import Outcome, Repair
     from symrel.api.paper import Paper, load
     from symrel.api.testing import as_tests
-    from symrel.claims.claim import Outcome, Verdict
+    from symrel.claims.claim import Counterexample, Verdict
 
 __all__ = [
     "Chain",
+    "Counterexample",
     "DomainError",
     "InputError",
     "LimitError",
@@ -21,6 +23,8 @@ __all__ = [
     "OutOfReachError",
     "Outcome",
     "Paper",
+    "Place",
+    "Repair",
     "SymrelError",
     "UndefinedError",
     "Verdict",
@@ -32,18 +36,22 @@ __all__ = [
 # These are imported when first used, so that the command line starts without SymPy.
 _HOMES = {
     "Chain": "symrel.api.chain",
-    "Outcome": "symrel.claims.claim",
+    "Counterexample": "symrel.claims.claim",
+    "Outcome": "symrel.api.outcome",
     "Paper": "symrel.api.paper",
+    "Repair": "symrel.api.outcome",
     "Verdict": "symrel.claims.claim",
     "as_tests": "symrel.api.testing",
     "load": "symrel.api.paper",
 }
 
+# A type checker that saw this would accept any name.
+if not TYPE_CHECKING:
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'symrel' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'symrel' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -6,9 +6,10 @@ from pathlib import Path
 import sympy
 
 from symrel.api.expressions import OwnSymbols
+from symrel.api.outcome import Outcome, published
 from symrel.api.system import System, valid_budget
-from symrel.claims.claim import Outcome
 from symrel.errors import InputError, Place
+from symrel.measures.theory import Theory
 from symrel.paper.document import Document
 from symrel.paper.load import load_document
 from symrel.runner import DEFAULT_BUDGET
@@ -16,18 +17,18 @@ from symrel.runner.checking import FileCheck, check_files
 from symrel.runner.pool import open_pool
 
 
-class Outcomes(list[Outcome]):
+class _Outcomes(list[Outcome]):
     """A list of outcomes, which a notebook shows as a table."""
 
-    def __init__(self, outcomes: Iterable[Outcome], document: Document) -> None:
-        super().__init__(outcomes)
-        self._document = document
+    def __init__(self, file: FileCheck, theory: Theory) -> None:
+        self._theory = theory
+        self._results = {claim.id: (claim, outcome) for claim, outcome in file.results()}
+        super().__init__(published(outcome) for _, outcome in self._results.values())
 
     def _repr_html_(self) -> str:
         from symrel.report.notebook import verdicts_html
 
-        claims = {claim.id: claim for claim in self._document.claims}
-        return verdicts_html(self._document.theory, [(claims[outcome.id], outcome) for outcome in self])
+        return verdicts_html(self._theory, [self._results[outcome.id] for outcome in self])
 
 
 class Paper(System):
@@ -50,7 +51,7 @@ class Paper(System):
             check_files([file], pool, valid_budget(budget))
         if file.error:
             raise file.error
-        return Outcomes((outcome for _, outcome in file.results()), self._document)
+        return _Outcomes(file, self._theory)
 
     def __repr__(self) -> str:
         return f"symrel.load({str(self.path)!r})"
