@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from symrel.claims.claim import Claim, Outcome, Verdict
+from symrel.report.grounds import in_words
 from symrel.runner import DEFAULT_BUDGET
 from symrel.runner.checking import FileCheck, check_files, open_files
 from symrel.runner.pool import LocalPool
@@ -52,9 +53,8 @@ def _failure(claim: Claim, outcome: Outcome) -> str | None:
         return None
     expected = f", but {claim.expect} was expected" if claim.expect else ""
     lines = [f"{claim.place}: claim {claim.id} is {outcome.verdict}{expected}", claim.printed, outcome.method]
-    if found := outcome.counterexample:
-        point = ", ".join(f"{name} = {value}" for name, value in found.at.items())
-        lines.append(f"the sides are {found.left} and {found.right}" + (f" at {point}" if point else ""))
+    if outcome.counterexample:
+        lines.append(in_words(outcome.counterexample))
     if outcome.correct:
         lines.append(f"the left side is {outcome.correct}")
     return "\n".join([*lines, *(f"repair: {repair.slip}" for repair in outcome.repairs)])

@@ -13,7 +13,7 @@ KINDS = ("standby", "k-of-n", "general-repair", "discrete", "block-diagram")
 
 
 @click.command(epilog=f"\b\nKIND is one of: {', '.join(KINDS)}.")
-@click.argument("kind", metavar="KIND", type=click.Choice(KINDS, case_sensitive=False), default=KINDS[0])
+@click.argument("kind", metavar="[KIND]", type=click.Choice(KINDS, case_sensitive=False), default=KINDS[0])
 @click.argument("file", required=False, type=click.Path(path_type=Path))
 def new(kind: str, file: Path | None) -> None:
     """Write a commented starter file, by default KIND.toml."""

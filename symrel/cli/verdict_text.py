@@ -4,12 +4,14 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
-from symrel.claims.claim import Claim, Counterexample, Outcome, Verdict
+from symrel.claims.claim import Claim, Outcome, Verdict
 from symrel.cli.status import ExitStatus, status_of_verdict
 from symrel.cli.terminal import Progress, Span, Terminal, complain
 from symrel.errors import InputError
 from symrel.formula.plain import plain_text
-from symrel.paper.document import Document
+from symrel.paper.document import Document, Values
+from symrel.report.grounds import default_sizes, in_words
+from symrel.report.typesetting.text import counted
 from symrel.runner.checking import FileCheck
 
 _STYLES = {
@@ -39,11 +41,11 @@ class VerdictPrinter:
         """Print the results that have come since the last call."""
         while self._files_done < len(self._files):
             file = self._files[self._files_done]
-            while self._claims_done in file.outcomes:
+            while file.document and self._claims_done in file.outcomes:
                 self._progress.clear()
-                if self._claims_done == 0 and file.document:
+                if self._claims_done == 0:
                     self._heading(file.document)
-                self._claim(file.claims[self._claims_done], file.outcomes[self._claims_done])
+                self._claim(file.document, file.claims[self._claims_done], file.outcomes[self._claims_done])
                 self._claims_done += 1
             if not file.finished:
                 return
@@ -57,7 +59,7 @@ class VerdictPrinter:
         results = [result for file in self._files for result in file.results()]
         counts = Counter(outcome.verdict for _, outcome in results)
         expected = Counter(outcome.verdict for claim, outcome in results if claim.expect is outcome.verdict)
-        spans: list[Span] = [_counted(len(results), "claim")]
+        spans: list[Span] = [counted(len(results), "claim")]
         for verdict in filter(counts.get, Verdict):
             spans += [": " if len(spans) == 1 else ", ", (f"{counts[verdict]} {verdict}", _STYLES[verdict])]
             if expected[verdict] and status_of_verdict(verdict, None) is not ExitStatus.OK:
@@ -65,7 +67,7 @@ class VerdictPrinter:
         if surprises := sum(claim.expect not in (None, outcome.verdict) for claim, outcome in results):
             spans += ["; ", (f"{surprises} not as expected", "bold red")]
         if errors := sum(file.error is not None for file in self._files):
-            spans += ["; ", (f"{_counted(errors, 'file')} with an error", "bold red")]
+            spans += ["; ", (f"{counted(errors, 'file')} with an error", "bold red")]
         self._terminal.line(*spans)
 
     def _heading(self, document: Document) -> None:
@@ -84,23 +86,25 @@ class VerdictPrinter:
         for equation in document.uncovered:
             name = equation.label or textwrap.shorten(equation.text, 60, placeholder=" ...")
             line(("not checked", "yellow"), f": {name} ({equation.place})")
-        if document.illegible or document.uncovered or (self._brief and file.claims):
+        if document.illegible or document.uncovered or (file.claims and not self._is_detailed(*file.results()[-1])):
             line()
 
-    def _claim(self, claim: Claim, outcome: Outcome) -> None:
-        needs_attention = status_of_verdict(outcome.verdict, claim.expect) is not ExitStatus.OK
+    def _is_detailed(self, claim: Claim, outcome: Outcome) -> bool:
+        return not self._brief or status_of_verdict(outcome.verdict, claim.expect) is not ExitStatus.OK
+
+    def _claim(self, document: Document, claim: Claim, outcome: Outcome) -> None:
         spans: list[Span] = [(f"[{claim.id}] ", "bold"), (outcome.verdict, _STYLES[outcome.verdict])]
         if claim.expect not in (None, outcome.verdict):
             spans.append((f", but {claim.expect} was expected", "bold red"))
         elif claim.expect and status_of_verdict(outcome.verdict, None) is not ExitStatus.OK:
             spans.append(", as expected")
         self._terminal.line(*spans, (f"  {claim.place}" if claim.place else "", "dim"))
-        if needs_attention or not self._brief:
-            self._reading(claim, outcome)
+        if self._is_detailed(claim, outcome):
+            self._reading(document, claim, outcome)
             self._explanation(claim, outcome)
             self._terminal.line()
 
-    def _reading(self, claim: Claim, outcome: Outcome) -> None:
+    def _reading(self, document: Document, claim: Claim, outcome: Outcome) -> None:
         if isinstance(claim.statement, InputError):
             self._item("printed", textwrap.shorten(claim.printed, 400, placeholder=" ..."))
             self._item("error", str(claim.statement))
@@ -111,14 +115,15 @@ class VerdictPrinter:
             for each in claim.each
         ]
         self._item("for each", ", ".join(spans))
-        self._item("at", ", ".join(f"{name} = {plain_text(value)}" for name, value in claim.at.items()))
+        self._item("at", _assigned(claim.at))
+        self._item("only at the default", _assigned(default_sizes(claim, document.theory.declarations.sizes)))
         self._item("where", plain_text(claim.where) if claim.where else "")
         self._item("small", ", ".join(map(str, claim.small)))
         self._item("error" if outcome.verdict is Verdict.UNREADABLE else "method", outcome.method)
 
     def _explanation(self, claim: Claim, outcome: Outcome) -> None:
         if outcome.counterexample:
-            self._item("counterexample", _in_words(outcome.counterexample))
+            self._item("counterexample", in_words(outcome.counterexample))
         if outcome.correct_tree and self._terminal.unicode:
             self._label("the left side is")
             self._terminal.formula(outcome.correct_tree, _FORMULA_INDENT)
@@ -140,11 +145,5 @@ class VerdictPrinter:
             self._label(label, text.strip().replace("\n", "\n" + " " * _FORMULA_INDENT))
 
 
-def _in_words(found: Counterexample) -> str:
-    point = ", ".join(f"{name} = {value}" for name, value in found.at.items())
-    where = [f"at {point}" if point else "", f"in entry {found.entry}" if found.entry else ""]
-    return ", ".join(filter(None, [*where, f"the left side is {found.left} and the right side {found.right}"]))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+def _assigned(values: Values) -> str:
+    return ", ".join(f"{name} = {plain_text(value)}" for name, value in values.items())

@@ -144,3 +144,10 @@ def test_derive_breaks_a_long_formula_into_lines_that_fit_an_article(tmp_path):
     run = run_symrel("derive", path, "1/(1 + sum(a[i], i in 1..6)^3)", "--latex", "--form", "expanded")
     assert run.stdout.count("\\\\\n") > 5
     typeset(rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}\[{run.stdout}\]\end{{document}}")
+
+
+def test_the_erratum_of_a_number_gives_its_true_digits(tmp_path):
+    text = UNIT + claims("printed = 'R(1) = 0.75'\nat = { lambda = 1 }")
+    report(tmp_path, saved(tmp_path, text), "--to", "tex")
+    errata = (tmp_path / "out/paper.tex").read_text().partition("Model")[0]
+    assert r"R(1) = e^{-1} \approx 0.367879441171" in errata

@@ -138,3 +138,9 @@ def test_any_character_compiles_and_ascii_appears_as_typed():
 
 def test_only_exact_quotations_of_formulas_are_set_in_prose():
     assert prose("a term a + b*c, not a/bc.", NAMES) == ("a term ", Math("a + b c"), ", not a/bc.")
+
+
+def test_a_product_sign_in_running_text_does_not_swallow_the_divisor():
+    formula = read_formula(f"product(a + j, j in 1..3)/({LONG_SUM})", NAMES)
+    pieces = Typesetter(NAMES, 30).inline(formula)
+    assert read_formula("".join(getattr(piece, "latex", piece) for piece in pieces), NAMES) == formula

@@ -10,7 +10,7 @@ from symrel.formula.plain import plain_text
 from symrel.paper.document import Document, Table, Values
 from symrel.report.exports.contents import Export, left_out, one_line, results_of, unique
 from symrel.report.findings import Run, models_under
-from symrel.report.samples import table_rows
+from symrel.report.samples import ESTIMATED, table_rows
 from symrel.report.sections.exhibits import cell
 from symrel.report.sections.words import number
 from symrel.report.typesetting.breaking import ARTICLE_LINE, Typesetter, aligned
@@ -72,7 +72,8 @@ def _table_values(table: Table, run: Run, at: Values) -> Iterator[tuple[str, str
         for column, value in zip(table.columns, values, strict=True):
             (text,) = cell(value, table.digits)
             name = f"{stem}Row{macro_name(str(position))}{macro_name(plain_text(column.tree))}"
-            yield name, f"{column.text} at {point}", text.latex if isinstance(text, Math) else r"\text{--}"
+            caveat = "; by numerical Laplace inversion, not rigorous" * (value or "").startswith(ESTIMATED)
+            yield name, f"{column.text} at {point}{caveat}", text.latex if isinstance(text, Math) else r"\text{--}"
 
 
 class _Macros:

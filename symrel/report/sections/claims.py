@@ -17,6 +17,7 @@ from symrel.formula.read import read_formula, read_law
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
 from symrel.measures.theory import Theory
+from symrel.report.grounds import default_sizes, free_symbols
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import (
     LONGEST_FORMULA,
@@ -66,7 +67,7 @@ def _checked(theory: Theory, claim: Claim, outcome: Outcome, place: int) -> Chec
     if isinstance(claim.statement, InputError):
         printed, verbatim = Passage(), shortened(claim.printed)
     else:
-        printed, verbatim = shown(typesetter(theory), [claim.statement], _conditions(claim)), ""
+        printed, verbatim = shown(typesetter(theory), [claim.statement], _conditions(theory, claim)), ""
     details = tuple(_details(theory, claim, outcome))
     is_brief = outcome.verdict is not Verdict.UNREADABLE and len(outcome.method) <= _BRIEF_METHOD
     method = prose(outcome.method, theory.vocabulary, _indices(claim)) if is_brief else ()
@@ -90,12 +91,12 @@ def _indices(claim: Claim) -> list[Name]:
     return [*(one.index for one in claim.each), *(node.index for node in sums if isinstance(node, tree.Repeated))]
 
 
-def _conditions(claim: Claim) -> Text:
+def _conditions(theory: Theory, claim: Claim) -> Text:
     ranges = joined((span(tree.symbol_for(one.index), one.low, one.high),) for one in claim.each)
     small = joined((named(name),) for name in claim.small)
     parts = {
         "for ": ranges,
-        "at ": assigned(claim.at),
+        "at ": assigned({**claim.at, **default_sizes(claim, theory.declarations.sizes)}),
         "where ": inline(claim.where) if claim.where else (),
         "for small ": small,
     }
@@ -153,11 +154,23 @@ def _true_value(theory: Theory, claim: Claim, outcome: Outcome) -> Passage:
     words: Text = ("at ", *at, ", ") if at else ()
     if isinstance(claim.statement, tree.Relation) and len(claim.statement.sides) == 2:
         correct = tree.Relation((claim.statement.sides[0], correct), ("~" if claim.small else "=",))
-        if digits := _decimal_of(outcome.correct or ""):
+        if digits := _digits_of_left(outcome):
             correct = tree.Relation((*correct.sides, read_formula(digits, Vocabulary())), (*correct.operators, "~"))
     else:
         words += ("the left side of the link that fails is",)
     return shown(typesetter(theory), [correct], words, "In truth", parts=parts)
+
+
+def _digits_of_left(outcome: Outcome) -> str:
+    """Return the decimal of a correct formula that is a number, and is not plain at a glance."""
+    assert outcome.correct_tree
+    left = outcome.counterexample.left if outcome.counterexample else ""
+    is_general = any(free_symbols(outcome.correct_tree)) or any(
+        isinstance(node, tree.Transform | tree.Matrix) for node in outcome.correct_tree.walk()
+    )
+    if not is_general and left != outcome.correct and re.fullmatch(r"-?\d+\.\d+(e[-+]?\d+)?", left):
+        return left
+    return _decimal_of(outcome.correct or "")
 
 
 def _repaired(theory: Theory, claim: Claim, repair: Repair) -> Passage:

@@ -42,7 +42,10 @@ def model_section(context: Context, description: Description) -> ModelSection:
         return ModelSection(description.name, (excuse,), grids=written)
     summary = Passage((*_counts(outline), *_conditions(outline, description)))
     if isinstance(description, BlockDiagram) and (blocks := _blocks(description, outline)):
-        caption: Text = ("The system works while the units along some path do.",)
+        # Only the label of a vote has words.
+        has_vote = any(isinstance(span, str) for label in blocks.labels for span in label.text)
+        votes = " A vote needs so many of the units before it." * has_vote
+        caption: Text = (f"The system works while the units along some path do.{votes}",)
         return ModelSection(outline.name, (Passage(_counts(outline)),), blocks, caption, written)
     vocabulary = context.theory.vocabulary
     diagram, caption = None, Text()

@@ -144,7 +144,8 @@ class Typesetter:
             case tree.Power(tree.Sum() | tree.Product() as base, exponent) if length(exponent) < _SHORT:
                 return _suffixed(self._pieces(base, Binding.ATOM), f"^{{{self._latex(exponent)}}}")
             case tree.Quotient(top, bottom) if not self._may_name:
-                return self._pieces(top, Binding.PRODUCT) + _after("/", self._pieces(bottom, Binding.POWER))
+                above = self._pieces(top, Binding.POWER if _is_open_ended(top) else Binding.PRODUCT)
+                return above + _after("/", self._pieces(bottom, Binding.POWER))
             case tree.Number() if (digits := self._latex(node)).replace(".", "").isdecimal():
                 return [Piece(part, "") for part in re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)]
             case tree.States(members) if len(members) > 1:
