@@ -20,6 +20,7 @@ Time = Literal["continuous", "discrete"]
 Start = Hashable | Mapping[Any, Quantity]
 
 _MODEL = "chain"
+_ROUNDING = 1e-12
 
 
 class Chain(System):
@@ -57,9 +58,9 @@ class Chain(System):
             discrete=time == "discrete",
             transitions=transitions,
             initial=tuple((states.name(state), own.tree(weight)) for state, weight in start.items()),
-            up=None if up is None else States(tuple(map(states.name, [up] if isinstance(up, str) else up))),
+            up=None if up is None else States(tuple(map(states.name, _several(up)))),
         )
-        free = [symbol for symbol in symbols if symbol not in own.names]
+        free = [symbol for symbol in _several(symbols) if symbol not in own.names]
         for symbol in free:
             own.name_of(symbol)
         usual = dict.fromkeys(probabilities, Domain.PROBABILITY) | dict.fromkeys(free, Domain.NONNEGATIVE)
@@ -94,6 +95,8 @@ class Chain(System):
         labels = range(len(rows)) if states is None else states
         if any(len(row) != len(rows) for row in rows) or not len(set(labels)) == len(labels) == len(rows):
             raise InputError("the matrix must be square, with one distinct state for each row")
+        if time == "continuous":
+            _mend_rounded_diagonal(rows, listed)
         _check_row_sums(rows, labels, 1 if time == "discrete" else 0)
         # The diagonal is kept, if only as 0, so that a state that nothing leads to or from still exists.
         rates = {
@@ -126,6 +129,11 @@ def _spelt(state: Hashable) -> str:
     return f"({','.join(map(_spelt, state))})" if isinstance(state, tuple) else "_".join(str(state).split())
 
 
+def _several(given: Any) -> Iterable[Any]:
+    """Take a lone state or symbol as a list of one."""
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def _is_rest(rate: object) -> bool:
     return isinstance(rate, str) and rate == "rest"
 
@@ -139,6 +147,15 @@ def _domain(symbol: sympy.Symbol, usual: Domain) -> Domain:
     if symbol.is_nonnegative:
         return Domain.NONNEGATIVE
     return Domain.REAL if symbol.is_real else usual
+
+
+def _mend_rounded_diagonal(rows: list[list[sympy.Expr]], given: Sequence[Sequence[Quantity]]) -> None:
+    """Make exact each diagonal entry that was added up in floating point. The chain never rests on it."""
+    for state, row in enumerate(rows):
+        excess = sympy.Add(*row)
+        is_float = isinstance(given[state][state], float | sympy.Float)
+        if is_float and excess.is_Rational and abs(excess) <= _ROUNDING * abs(row[state]):
+            row[state] -= excess
 
 
 def _check_row_sums(rows: list[list[sympy.Expr]], states: Sequence[Hashable], total: int) -> None:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from typing import TypeAlias
@@ -13,17 +14,19 @@ from symrel.algebra.exact import exact
 from symrel.algebra.symbolic import to_sympy
 from symrel.api.expressions import OwnSymbols, Quantity
 from symrel.claims.derive import closed_form, derive_formula, derive_value
+from symrel.claims.remarks import remarks_on
 from symrel.errors import InputError, OutOfReachError, Place, located
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
+from symrel.formula.read import read_declared_name
 from symrel.formula.scope import Scope
-from symrel.formula.tree import Node
+from symrel.formula.tree import Node, Symbol, symbol_for
 from symrel.formula.vocabulary import Index, Signature
 from symrel.measures.evaluator import Evaluator
 from symrel.measures.theory import Theory
 from symrel.paper.document import Values
-from symrel.paper.questions import setting_for
+from symrel.paper.questions import Setting, setting_for
 from symrel.runner.pool import LocalPool
 from symrel.runner.task import subject_of
 
@@ -61,19 +64,43 @@ class System:
 
         `at` gives values, formulas or laws to names. With `small`, the answer is the leading terms as those parameters
         tend to 0. With a `budget` in seconds, the work is done in a process that is stopped when it is spent.
+        An answer that holds on only part of the domain, or is only digits, comes with a warning.
         """
         if not isinstance(formula, str):
             raise InputError(f'a formula is given as text, such as "availability", not as {formula!r}')
         own = OwnSymbols(self._own.names)
         with located(self._place):
-            values = [(_key(key, own), _text(value, own)) for key, value in (at or {}).items()]
-            vanishing = [_key(key, own) for key in ([small] if isinstance(small, Key) else small)]
-            setting = setting_for(self._theory, [formula], [pair for pair in values if pair[0] != pair[1]], vanishing)
+            setting = self._setting(formula, at or {}, [small] if isinstance(small, Key) else small, own)
             question = (setting.read(formula), setting.at, setting.small, own.by_text)
             if budget is None:
-                return _derived(self._evaluator(setting.theory), *question)
-            with LocalPool() as pool:
-                return pool.run_within(valid_budget(budget), subject_of(setting.theory), _derived, *question)
+                answer, remarks = _derived(self._evaluator(setting.theory), *question)
+            else:
+                with LocalPool() as pool:
+                    subject = subject_of(setting.theory)
+                    answer, remarks = pool.run_within(valid_budget(budget), subject, _derived, *question)
+        for remark in remarks:
+            warnings.warn(f"{formula}: {remark}", stacklevel=2)
+        return answer
+
+    def _setting(
+        self, formula: str, at: Mapping[Key, Quantity | str], small: Iterable[Key], own: OwnSymbols
+    ) -> Setting:
+        """Read what is given as text, and take what is given in SymPy as it stands."""
+        given = [(_key(key, own), value if isinstance(value, str) else own.tree(value)) for key, value in at.items()]
+        texts = [(key, value if isinstance(value, str) else plain_text(value)) for key, value in given]
+        setting = setting_for(self._theory, [formula], texts, [_key(key, own) for key in small])
+        values = dict(setting.at)
+        for name, (_, value) in zip(setting.at, given, strict=True):
+            # Read as text, SymPy's pi would be a parameter of that name, and a symbol ab a product.
+            if isinstance(value, Node):
+                for symbol in value.walk():
+                    if isinstance(symbol, Symbol):
+                        read_declared_name(plain_text(symbol), setting.theory.vocabulary)
+                values[name] = value
+            # A size that is given itself is left general; for any other name that says nothing.
+            if values[name] == symbol_for(name) and name not in setting.theory.declarations.sizes:
+                del values[name]
+        return replace(setting, at=values)
 
     def _repr_html_(self) -> str:
         from symrel.report.notebook import models_html
@@ -97,26 +124,23 @@ def valid_budget(budget: float | None) -> float | None:
 
 def _derived(
     evaluator: Evaluator, formula: Node, at: Values, small: tuple[Name, ...], symbols: Mapping[str, sympy.Symbol]
-) -> sympy.Expr:
+) -> tuple[sympy.Expr, tuple[str, ...]]:
+    """Return an answer, and the remarks on where it holds."""
     # Printing a large formula takes longer than deriving it, so no text is made unless there is no closed form.
     with room_to_recurse():
-        value, _ = derive_value(evaluator, formula, at, small)
+        value, scope = derive_value(evaluator, formula, at, small)
         try:
-            return to_sympy(closed_form(value), symbols)
+            value = closed_form(value)
+            return to_sympy(value, symbols), remarks_on(value, scope)
         except OutOfReachError:
             derived = derive_formula(evaluator, formula, at, small)
             if derived.decimal is None:
                 raise
-    warnings.warn("; ".join(derived.remarks) or "only digits can be given in SymPy", stacklevel=3)
-    return sympy.Float(derived.decimal)
+    return sympy.Float(derived.decimal), derived.remarks or ("only digits can be given in SymPy",)
 
 
 def _key(key: Key, own: OwnSymbols) -> str:
     return key if isinstance(key, str) else str(own.name_of(key))
-
-
-def _text(value: Quantity | str, own: OwnSymbols) -> str:
-    return value if isinstance(value, str) else plain_text(own.tree(value))
 
 
 def _members(signature: Signature, scope: Scope) -> Iterator[Name]:

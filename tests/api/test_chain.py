@@ -34,6 +34,17 @@ def test_discrete_time_with_a_random_start():
     assert Chain.from_generator([[1 - p, p], [0, 1]], up=[0], time="discrete").derive("mttf") == 1 / p
 
 
+def test_a_diagonal_that_was_added_up_in_floating_point_is_taken():
+    rows = [[-(0.1 + 0.2), 0.1, 0.2], [1, -1, 0], [1, 0, -1]]
+    assert Chain.from_generator(rows, up=[0]).derive("mttf") == sympy.Rational(10, 3)
+    with pytest.raises(InputError, match="must sum to 0"):
+        Chain.from_generator([[-0.3000001, 0.1, 0.2], *rows[1:]])
+
+
+def test_one_state_or_symbol_needs_no_list():
+    assert Chain({(0, 1): a}, 0, up=0, symbols=b).derive("b*mttf") == b / a
+
+
 def test_a_state_without_transitions_still_exists():
     chain = Chain.from_generator(sympy.zeros(2, 2), "x", up=["x"], states=["x", "y"])
     assert chain.derive("mttf") == sympy.oo

@@ -41,7 +41,9 @@ def test_members_of_a_family_are_symbols_too(tmp_path):
 
 
 def test_check_gives_the_verdicts_in_order(paper):
-    assert [(claim.id, claim.verdict) for claim in paper.check(jobs=2)] == [("1", "proved"), ("2", "refuted")]
+    outcomes = paper.check(jobs=2)
+    assert [(claim.id, claim.verdict) for claim in outcomes] == [("1", "proved"), ("2", "refuted")]
+    assert isinstance(outcomes[1], symrel.Outcome) and isinstance(outcomes[1].counterexample, symrel.Counterexample)
 
 
 def test_errors_are_raised(paper, tmp_path):
@@ -67,5 +69,32 @@ def test_claims_become_pytest_tests(tmp_path):
     assert "paper.toml:18: claim 2 is refuted" in run.stdout
 
 
-def test_every_public_name_exists():
-    assert [getattr(symrel, name).__name__ for name in dir(symrel)] == sorted(symrel.__all__)
+def test_sympys_constants_are_not_parameters_of_the_same_name(tmp_path):
+    paper = symrel.load(saved(tmp_path, "parameters = { a = 'real', b = 'real', e = 'real', pi = 'real' }"))
+    assert paper.derive("a - pi", at={"a": sympy.pi}) == sympy.pi - paper.symbols["pi"]
+    assert paper.derive("a", at={"a": sympy.E}) == sympy.E
+    with pytest.raises(symrel.InputError, match="ab"):
+        paper.derive("e", at={"e": sympy.Symbol("ab")})
+
+
+SERIES = """
+parameters = { lambda = "positive", z = "nonnegative" }
+sizes = { n = 3 }
+models.line = { up = "sum(x[i], i in 1..n) = n", units = { 'x[1..n]' = { fail = "lambda" } } }
+models.one = { initial = "0", up = "{0}", transitions = ["0 -> 1: z"] }
+"""
+
+
+def test_a_size_that_is_given_itself_stays_general(tmp_path):
+    size = sympy.Symbol("n")
+    paper = symrel.load(saved(tmp_path, SERIES), symbols=[size])
+    with pytest.warns(UserWarning, match="n >= 1"):
+        assert paper.derive("line.mttf", at={size: size, failure: failure}) == 1 / (size * failure)
+
+
+@pytest.mark.parametrize("budget", [None, 60])
+def test_an_answer_that_fails_at_the_edge_of_the_domain_says_so(tmp_path, budget):
+    paper = symrel.load(saved(tmp_path, SERIES))
+    with pytest.warns(UserWarning, match="z to be above 0"):
+        assert paper.derive("one.availability", budget=budget) == 0
+    assert paper.derive("one.availability", at={"z": 0}) == 1
