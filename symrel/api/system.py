@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy
 
@@ -56,7 +56,7 @@ class System:
     def derive(
         self,
         formula: str,
-        at: Mapping[Key, Quantity | str] | None = None,
+        at: Mapping[Any, Quantity | str] | None = None,
         small: Key | Iterable[Key] = (),
         budget: float | None = None,
     ) -> sympy.Expr:
@@ -83,7 +83,7 @@ class System:
         return answer
 
     def _setting(
-        self, formula: str, at: Mapping[Key, Quantity | str], small: Iterable[Key], own: OwnSymbols
+        self, formula: str, at: Mapping[Any, Quantity | str], small: Iterable[Key], own: OwnSymbols
     ) -> Setting:
         """Read what is given as text, and take what is given in SymPy as it stands."""
         given = [(_key(key, own), value if isinstance(value, str) else own.tree(value)) for key, value in at.items()]

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 from symrel.cli.steps import steps_as_json
 from symrel.cli.terminal import Terminal
-from symrel.formula.latex import latex
 from symrel.formula.tree import Property, Relation, symbol_for
 from symrel.formula.vocabulary import Vocabulary
-from symrel.report.typesetting.breaking import ARTICLE_LINE, Typesetter, aligned
+from symrel.report.typesetting.breaking import ARTICLE_LINE, Typesetter, aligned, unbroken
 from symrel.report.typesetting.widths import width_of
 from symrel.runner.deriving import Derivation
 
@@ -44,7 +43,7 @@ def print_latex(derivation: Derivation, terminal: Terminal, vocabulary: Vocabula
     assert answer and formula
     is_bare = isinstance(formula, Property)
     sign = r"\approx" if derivation.approximate else "="
-    text = answer.latex if is_bare else f"{latex(formula)} {sign} {answer.latex}"
+    text = answer.latex if is_bare else f"{unbroken(formula, vocabulary)} {sign} {answer.latex}"
     if len(text) > _CERTAINLY_LONG or width_of(text) > ARTICLE_LINE:
         relation = Relation((formula, answer.display), ("~" if derivation.approximate else "=",))
         setter = Typesetter(vocabulary, ARTICLE_LINE)
@@ -54,15 +53,17 @@ def print_latex(derivation: Derivation, terminal: Terminal, vocabulary: Vocabula
         terminal.line(f"% {' '.join(remark.split())}")
 
 
-def print_answers_as_json(derivations: Sequence[Derivation]) -> None:
+def print_answers_as_json(derivations: Sequence[Derivation], vocabulary: Vocabulary) -> None:
     """Print the formulas for scripts."""
-    print(json.dumps({"format": 1, "results": [_result(derivation) for derivation in derivations]}, indent=2))
+    results = [_result(derivation, vocabulary) for derivation in derivations]
+    print(json.dumps({"format": 1, "results": results}, indent=2))
 
 
-def _result(derivation: Derivation) -> dict[str, object]:
+def _result(derivation: Derivation, vocabulary: Vocabulary) -> dict[str, object]:
     answer = derivation.answer
     if answer is None:
         return {"name": derivation.name, "error": str(derivation.error)}
     extras = {"value": answer.exact, "decimal": answer.decimal, "remarks": answer.remarks}
     present = {key: value for key, value in extras.items() if value}
-    return {"name": derivation.name, "text": answer.text, "latex": answer.latex, **present, **steps_as_json(derivation)}
+    steps = steps_as_json(derivation, vocabulary)
+    return {"name": derivation.name, "text": answer.text, "latex": answer.latex, **present, **steps}

@@ -54,8 +54,8 @@ def derive(
 
         progress, finished = Progress(), []
         deriver = Deriver(load_document(file), formulas, at, small, pool, budget)
-        terminal = Terminal(sys.stdout, plain)
-        printer = StepPrinter(terminal, deriver.setting.theory.vocabulary if as_latex else None)
+        terminal, vocabulary = Terminal(sys.stdout, plain), deriver.setting.theory.vocabulary
+        printer = StepPrinter(terminal, vocabulary if as_latex else None)
         explain = step_finder() if steps else None
         try:
             for derivation in deriver.derive(form, lambda name: progress.show(f"deriving {name}"), explain):
@@ -64,7 +64,7 @@ def derive(
                 if derivation.error:
                     complain(derivation.error)
                 elif as_latex and not isinstance(derivation.steps, list):
-                    print_latex(derivation, terminal, deriver.setting.theory.vocabulary)
+                    print_latex(derivation, terminal, vocabulary)
                 elif not as_json and not as_latex:
                     print_answer(derivation, terminal)
                 if isinstance(derivation.steps, SymrelError):
@@ -74,7 +74,7 @@ def derive(
         finally:
             progress.clear()
             if as_json and finished:
-                print_answers_as_json(finished)
+                print_answers_as_json(finished, vocabulary)
     errors = (error for one in finished for error in (one.error, one.steps) if isinstance(error, SymrelError))
     return worst(map(status_of_error, errors))
 

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 
 from symrel.cli.terminal import Terminal
 from symrel.errors import SymrelError
-from symrel.formula.latex import latex
 from symrel.formula.plain import plain_text
 from symrel.formula.tree import Relation
 from symrel.formula.vocabulary import Vocabulary
-from symrel.report.typesetting.breaking import ARTICLE_LINE, Typesetter, aligned
+from symrel.report.typesetting.breaking import ARTICLE_LINE, Typesetter, aligned, unbroken
 from symrel.report.typesetting.text import latex_text
 from symrel.runner.deriving import Derivation, Explain
 
@@ -88,10 +87,12 @@ def _in_runs(numbers: Sequence[int]) -> str:
     return ", ".join(f"{start}-{end}" if start < end else str(end) for start, end in zip(starts, ends, strict=True))
 
 
-def steps_as_json(derivation: Derivation) -> dict[str, object]:
+def steps_as_json(derivation: Derivation, vocabulary: Vocabulary) -> dict[str, object]:
     """Return the keys that the steps add to a result."""
     steps = derivation.steps
     if steps is None or isinstance(steps, SymrelError):
         return {} if steps is None else {"steps": [], "steps_error": str(steps)}
-    formulas = [[{"text": plain_text(one), "latex": latex(one)} for one in step.formulas] for step in steps]
+    formulas = [
+        [{"text": plain_text(one), "latex": unbroken(one, vocabulary)} for one in step.formulas] for step in steps
+    ]
     return {"steps": [{"words": step.words, "formulas": own} for step, own in zip(steps, formulas, strict=True)]}

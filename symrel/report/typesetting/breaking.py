@@ -62,7 +62,7 @@ class Typesetter:
         self._names: dict[Node, tree.Symbol] = {}
         self._undefined: list[tuple[tree.Symbol, Node]] = []
         self._marked: Node | None = None
-        self._e_is_taken = signature_for(plain("e")) in vocabulary.signatures
+        self._e_is_taken = _declares_e(vocabulary)
         self._may_name = True
         for formula in beside:
             self._avoid(formula)
@@ -219,6 +219,15 @@ class Typesetter:
                 if entry != tree.whole(0):
                     first, *rest = _suffixed(_prefixed(f"({head})_{{{i},{j}}} = ", self._pieces(entry)), ";")
                     yield from (replace(first, joint=r" \quad "), *rest)
+
+
+def unbroken(formula: Node, vocabulary: Vocabulary) -> str:
+    """Return a formula as one line of LaTeX, in which no exponential looks like a power of a declared e."""
+    return latex(formula, e_is_taken=_declares_e(vocabulary))
+
+
+def _declares_e(vocabulary: Vocabulary) -> bool:
+    return signature_for(plain("e")) in vocabulary.signatures
 
 
 def aligned(lines: Sequence[str]) -> str:

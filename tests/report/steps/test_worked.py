@@ -174,3 +174,12 @@ def test_the_command_gives_steps_in_each_format(tmp_path):
     assert r"&\mu P_{0} = \lambda P_{1} \\" in derive("--latex")
     balance = [result["steps"][1]["formulas"][0] for result in json.loads(derive("--json"))["results"]]
     assert balance == [{"text": "mu*P_0 = lambda*P_1", "latex": r"\mu P_{0} = \lambda P_{1}"}] * 2
+
+
+def test_an_exponential_in_a_step_is_no_power_of_a_declared_e(tmp_path):
+    (tmp_path / "unit.toml").write_text(UNITS.replace("{ lambda", '{ e = "positive", lambda'))
+    (result,) = json.loads(run_symrel("derive", "unit.toml", "mttf", "--steps", "--json", cwd=tmp_path).stdout)[
+        "results"
+    ]
+    shown = " ".join(formula["latex"] for step in result["steps"] for formula in step["formulas"])
+    assert r"\exp(-\lambda t)" in shown and "e^" not in shown
