@@ -127,6 +127,7 @@ def test_a_prism_export_reads_back(tmp_path):
         (["prism"], "give --model, with one of pool, standby"),
         (["dot", "--model", "pond"], "there is no model pond"),
         (["python", "--at", "mu=-1"], "outside its domain"),
+        (["macros", "--at", "n=n"], "needs a number for n"),
         (["tikz", "--at", "n=50"], "use --to dot"),
         (["dot", "--out", "paper.toml"], "not overwritten"),
     ],

@@ -1,5 +1,6 @@
 """The formats that a file can be exported to."""
 
+from symrel.claims.any_size.parts import general_sizes
 from symrel.claims.derive import validate
 from symrel.claims.instances import require_values
 from symrel.errors import InputError
@@ -39,6 +40,8 @@ def exported(document: Document, to: str, run: Run, at: Values, model: str | Non
 
 
 def _check_input(evaluator: Evaluator, at: Values) -> None:
+    if general := general_sizes(evaluator, at):
+        raise InputError(f"an export needs a number for {general[0]}; symrel derive gives a formula for a general size")
     require_values(evaluator.scope(at))
     if not at:
         validate(evaluator)

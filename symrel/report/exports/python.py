@@ -194,9 +194,6 @@ class _Writer:
                 term = f"lambda {self.bound(root)}: {self.code(body)}"
                 self.is_complex = outer
                 return f"_rootsum({term}, [{coefficients}])"
-            case tree.Repeated("sum" | "product" as operation, body, index, low, high, None):
-                loop = f"for {self.bound(tree.symbol_for(index))} in range({self.code(low)}, {self.code(high)} + 1)"
-                return f"{'sum' if operation == 'sum' else 'math.prod'}({self.code(body)} {loop})"
         raise OutOfReachError(f"the module math cannot evaluate its {type(node).__name__.lower()}")
 
 
