@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import unicodedata
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -19,8 +20,10 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _STRAY = re.compile("[\udc80-\udcff]")
+SOFT_HYPHEN = "\u00ad"
+_HYPHENATION = re.compile(f"(?<=[A-Za-zÀ-ÖØ-öø-ÿ]){SOFT_HYPHEN}(?=[A-Za-zÀ-ÖØ-öø-ÿ])")
 _SPACES = [0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000]
-_INVISIBLE = [0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]
+_INVISIBLE = [0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]
 _LIGATURES = {0xFB00: "ff", 0xFB01: "fi", 0xFB02: "fl", 0xFB03: "ffi", 0xFB04: "ffl"}
 _PASTED = {**dict.fromkeys(_SPACES, " "), **dict.fromkeys(_INVISIBLE, ""), **_LIGATURES}
 
@@ -53,7 +56,13 @@ def decode(data: bytes) -> str:
     if text is None or "\0" in text:
         raise InputError("this is not a text file in UTF-8, UTF-16 or Windows-1252")
     # DOS editors close a file with Ctrl-Z.
-    return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n").translate(_PASTED)
+    text = text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return without_hyphenation(text.translate(_PASTED))
+
+
+def without_hyphenation(text: str) -> str:
+    """Drop the soft hyphens inside words. Any other stays, as a PDF may give one for a minus sign."""
+    return _HYPHENATION.sub("", text) if SOFT_HYPHEN in text else text
 
 
 def _wide_or_marked_encoding(data: bytes) -> str | None:
@@ -82,10 +91,13 @@ def path_beside(base_file: str | Path, relative: str, suffixes: Sequence[str]) -
     A name with none of them is given the first, as TeX does.
     """
     folder = Path(base_file).parent
-    path = folder / relative.strip().replace("\\", "/")
-    if path.suffix.lower() not in suffixes:
-        path = Path(f"{path}{suffixes[0]}")
+    name = relative.strip().replace("\\", "/")
+    if Path(name).suffix.lower() not in suffixes:
+        name += suffixes[0]
     try:
+        # A Mac stores an accent apart from its letter, and an archive carries that name to other systems.
+        paths = [folder / name, *(folder / unicodedata.normalize(form, name) for form in ("NFC", "NFD"))]
+        path = next(filter(Path.exists, paths), paths[0])
         target = path.resolve()
         inside = target.is_relative_to(folder.resolve())
         found = inside and target.is_file()

@@ -26,6 +26,16 @@ def test_characters_pasted_from_a_pdf_become_plain(tmp_path):
     assert read_text(tmp_path / "a") == "inflow = repair"
 
 
+def test_a_soft_hyphen_that_may_be_a_minus_sign_is_kept(tmp_path):
+    (tmp_path / "a").write_bytes("1 \u00ad p".encode())
+    assert read_text(tmp_path / "a") == "1 \u00ad p"
+
+
+def test_an_accent_in_a_path_may_be_stored_apart_from_its_letter(tmp_path):
+    (tmp_path / "mode\u0300le.sm").write_text("ctmc")
+    assert read_text(path_beside(tmp_path / "paper.toml", "mod\u00e8le.sm", [".sm"])) == "ctmc"
+
+
 @pytest.mark.parametrize("data", [b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81", codecs.BOM_UTF8 + b"\xff"])
 def test_what_is_not_text_is_refused(tmp_path, data):
     (tmp_path / "a").write_bytes(data)

@@ -50,6 +50,11 @@ def raised(base: tree.Node, power: int) -> tree.Node:
     return base if power == 1 else tree.Power(base, tree.whole(power))
 
 
+def quantity(node: tree.Node) -> tree.Node:
+    """Count a condition as 1 or 0, for where a number is needed."""
+    return tree.Call("if", (node, _ONE, _ZERO)) if isinstance(node, tree.Relation | tree.Logic) else node
+
+
 def length(node: tree.Node) -> int:
     """Return about how many marks a formula takes to write."""
     match node:

@@ -79,6 +79,11 @@ class Declarations:
         means = (one for one in self.distributions if one.mean == name)
         return next((Parameter(signature_for(name), Domain.POSITIVE, one.place) for one in means), None)
 
+    def family(self, name: Name) -> Signature | None:
+        """Return the family of parameters whose letters a name without subscripts has."""
+        signatures = (parameter.signature for parameter in self.parameters if not name.subscripts)
+        return next((each for each in signatures if each.stem == name.stem and each.is_family), None)
+
     def can_be_given(self, name: Name) -> bool:
         """Say whether the name is a size or a parameter, which `at` may give a value."""
         return name in self.sizes or self.parameter(name) is not None

@@ -21,6 +21,7 @@ from symrel.algebra.zero import divide, sign_of_constant
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import operators, tree
 from symrel.formula.builtins import OF_DISTRIBUTIONS
+from symrel.formula.declarations import Definition
 from symrel.formula.matrices import matrix_function, matrix_literal, matrix_power
 from symrel.formula.names import Name
 from symrel.formula.values import Value, as_scalar, power_of, product_of, quotient_of, sum_of, unwrapped
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 # The signs of left minus right for which each comparison holds.
 SIGNS: dict[str, Signs] = {"=": NULL, "!=": NONZERO, "<": NEGATIVE, "<=": NONPOSITIVE, ">": POSITIVE, ">=": NONNEGATIVE}
+_ARITHMETIC = (tree.Number, tree.Constant, tree.Negative, tree.Sum, tree.Product, tree.Quotient, tree.Power)
 
 
 def evaluate(node: tree.Node, scope: Scope) -> Value:
@@ -114,6 +116,7 @@ _OF_SCALARS: dict[str, Callable[..., Exact]] = {
     "cos": functions.cos,
     "sinh": lambda x: (functions.exp(x) - functions.exp(-x)) / 2,
     "cosh": lambda x: (functions.exp(x) + functions.exp(-x)) / 2,
+    "tanh": lambda x: 1 - 2 / (functions.exp(2 * x) + 1),
     "floor": _floor,
     "ceil": lambda x: -_floor(-x),
     "mod": lambda x, y: x - y * _floor(divide(x, y)),
@@ -126,6 +129,10 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
         return by_condition(condition, partial(evaluate, then, scope), partial(evaluate, otherwise, scope), scope)
     if function in OF_DISTRIBUTIONS:
         return _of_law(function, scope.law(_distribution(arguments[0], scope)), arguments[1:], scope)
+    if function == "abs":
+        return _between_bars(arguments[0], scope)
+    if function == "transpose" and _is_in_parameters(arguments[0], scope):
+        raise InputError("a single value is transposed; if T is an exponent, declare it under [parameters]")
     values = [unwrapped(evaluate(argument, scope)) for argument in arguments]
     if function in ("min", "max"):
         return _extreme(values, 1 if function == "max" else -1, scope)
@@ -133,14 +140,25 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
         return INFINITY if values[0].sign > 0 else ZERO
     if function in ("binomial", "factorial") and isinstance(scope.region, Lattice):
         return by_factorials(scope.region, *map(as_scalar, values))
-    of_matrix = isinstance(values[0], ExactMatrix)
-    if function == "abs":
-        return (
-            matrix_function("det", values, scope.region) if of_matrix else absolute(as_scalar(values[0]), scope.region)
-        )
-    if function in _OF_SCALARS and not (function == "exp" and of_matrix):
+    if function in _OF_SCALARS and not (function == "exp" and isinstance(values[0], ExactMatrix)):
         return _OF_SCALARS[function](*map(as_scalar, values))
     return matrix_function(function, values, scope.region)
+
+
+def _between_bars(node: tree.Node, scope: Scope) -> Value:
+    """Return an absolute value, or the determinant of a matrix or a sum of matrices, be it of one entry."""
+    terms = [evaluate(term, scope) for term in (node.terms if isinstance(node, tree.Sum) else [node])]
+    if any(isinstance(term, ExactMatrix) for term in terms):
+        return matrix_function("det", [sum_of(terms)], scope.region)
+    return absolute(as_scalar(sum_of(terms)), scope.region)
+
+
+def _is_in_parameters(node: tree.Node, scope: Scope) -> bool:
+    """Say whether a formula is arithmetic in numbers and parameters, and so is no matrix at any size."""
+    if isinstance(node, tree.Symbol):
+        entries = scope.declarations.shaped_like(node.stem, len(node.subscripts), len(node.arguments))
+        return not any(isinstance(entry, Definition) for entry in entries)
+    return isinstance(node, _ARITHMETIC) and all(_is_in_parameters(child, scope) for child in node.children())
 
 
 def _of_law(function: str, law: Law, arguments: Sequence[tree.Node], scope: Scope) -> Exact:
@@ -189,7 +207,9 @@ def by_condition(
         case tree.Relation(sides, comparisons):
             if comparisons[0] not in SIGNS:
                 raise InputError("a condition cannot be approximate")
-            test, signs = sum_of([evaluate(sides[0], scope), -evaluate(sides[1], scope)]), SIGNS[comparisons[0]]
+            left, right = evaluate(sides[0], scope), evaluate(sides[1], scope)
+            test = ZERO if isinstance(left, Infinity) and left == right else sum_of([left, -right])
+            signs = SIGNS[comparisons[0]]
         case _:
             test, signs = evaluate(condition, scope), NONZERO
     test = exact(test.sign) if isinstance(test, Infinity) else as_scalar(test)

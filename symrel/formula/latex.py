@@ -11,20 +11,23 @@ from symrel.formula import tree
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.digits import mantissa_and_exponent, written_form
 from symrel.formula.latex_names import escaped, latex_label, latex_letters, latex_mark, latex_word
-from symrel.formula.names import Name
+from symrel.formula.names import Name, Stem
 from symrel.formula.plain import Binding, binding_of, call_form
 from symrel.formula.tree import Node
+from symrel.formula.vocabulary import PI, Clashes, E
 
 RELATIONS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge", "~": r"\approx", "=": "=", "<": "<", ">": ">"}
-_CONSTANTS = {"e": "e", "pi": r"\pi", "inf": r"\infty", "true": r"\mathrm{true}", "false": r"\mathrm{false}"}
-_OPERATORS = ("exp", "ln", "sinh", "cosh", "sin", "cos", "min", "max", "det")
+_CONSTANTS = {"inf": r"\infty", "true": r"\mathrm{true}", "false": r"\mathrm{false}"}
+_OPERATORS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "min", "max", "det")
 _FENCES = {"abs": (r"\lvert", r"\rvert"), "floor": (r"\lfloor", r"\rfloor"), "ceil": (r"\lceil", r"\rceil")}
 _TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|begin|left|lim|boxed)")
 _MOST_MATRIX_COLUMNS = 10  # of amsmath's pmatrix
 
 
-def latex(node: Node, marked: Node | None = None, e_is_taken: bool = False) -> str:
-    r"""Return the formula as LaTeX, with the node `marked` in a box, and with `\exp` for powers of e if `e_is_taken`.
+def latex(node: Node, marked: Node | None = None, e_is_taken: bool = False, *, clashes: Clashes = frozenset()) -> str:
+    r"""Return the formula as LaTeX, with the node `marked` in a box.
+
+    Beside a name `e` or `pi`, here or in `clashes`, the constants are `\exp` and `\pi()`.
 
     >>> from symrel.formula.names import plain
     >>> rate = tree.symbol_for(plain("lambda", 1))
@@ -32,11 +35,10 @@ def latex(node: Node, marked: Node | None = None, e_is_taken: bool = False) -> s
     \frac{1}{(\lambda_{1} - 2)^{2}}
     """
     with room_to_recurse():
-        printer = _Printer(marked, e_is_taken)
+        printer = _Printer(marked, clashes | {E} if e_is_taken else clashes)
         text = printer.text(node)
-        if printer.met_parameter_e and printer.met_exponential:
-            return _Printer(marked, e_is_taken=True).text(node)
-        return text
+        both = printer.names & printer.constants
+        return _Printer(marked, printer.clashes | both).text(node) if both else text
 
 
 def latex_name(name: Name) -> str:
@@ -63,10 +65,12 @@ def _is_open_ended(node: Node) -> bool:
 
 
 class _Printer:
-    def __init__(self, marked: Node | None, e_is_taken: bool = False) -> None:
+    def __init__(self, marked: Node | None, clashes: Clashes) -> None:
         self.marked = marked
-        self.e_is_taken = e_is_taken
-        self.met_parameter_e = self.met_exponential = False
+        self.clashes = clashes
+        # Which of e and pi have been met as names, and which as constants.
+        self.names: set[Stem] = set()
+        self.constants: set[Stem] = set()
         self.in_script = False
 
     def text(self, node: Node, at_least: Binding = Binding.OR) -> str:
@@ -100,6 +104,10 @@ class _Printer:
                 return Binding.POWER
         return Binding.PRODUCT if _is_open_ended(node) else binding_of(node)
 
+    def is_hidden(self, constant: Stem) -> bool:
+        self.constants.add(constant)
+        return constant in self.clashes
+
     def script(self, node: Node) -> str:
         outer, self.in_script = self.in_script, True
         text = self.text(node)
@@ -127,8 +135,9 @@ class _Printer:
             case tree.Quotient(numerator, denominator):
                 return self.quotient(numerator, denominator)
             case tree.Constant("e"):
-                self.met_exponential = True
-                return r"\exp(1)" if self.e_is_taken else "e"
+                return r"\exp(1)" if self.is_hidden(E) else "e"
+            case tree.Constant("pi"):
+                return r"\pi()" if self.is_hidden(PI) else r"\pi"
             case tree.Constant(name):
                 return _CONSTANTS[name]
             case tree.Relation(sides, operators):
@@ -165,13 +174,14 @@ class _Printer:
             leads = position == 0 and isinstance(factor, tree.Number) and factor.last_digit is not None
             text = self.text(factor, Binding.PRODUCT if stays_open or leads else Binding.POWER)
             if position:
-                pieces.append(_between(factors[position - 1], pieces[-1], text))
+                pieces.append(_between(factors[position - 1], pieces[-1], text, self.clashes))
             pieces.append(text)
         return "".join(pieces)
 
     def symbol(self, node: tree.Symbol) -> str:
         stem = node.stem
-        self.met_parameter_e |= stem.letters == "e" and not node.subscripts
+        if stem.letters in ("e", "pi") and not node.subscripts:
+            self.names.add(Stem(stem.letters))
         text = latex_letters(stem.letters, stem.accent)
         if node.subscripts:
             parts = [latex_label(part) if isinstance(part, str) else self.script(part) for part in node.subscripts]
@@ -183,9 +193,8 @@ class _Printer:
 
     def call(self, node: tree.Call) -> str:
         function, arguments = node.function, node.arguments
-        self.met_exponential |= function == "exp"
         match function, arguments:
-            case "exp", (exponent,) if not self.e_is_taken and not isinstance(exponent, tree.Matrix):
+            case "exp", (exponent,) if not self.is_hidden(E) and not isinstance(exponent, tree.Matrix):
                 return f"e^{{{self.script(exponent)}}}"
             case "sqrt", (radicand,):
                 return rf"\sqrt{{{self.text(radicand)}}}"
@@ -284,7 +293,7 @@ class _Printer:
         return rf"\operatorname{{{name}}}" + _bracketed(self.listed(parts_of_call))
 
 
-def _between(left: Node, before: str, after: str) -> str:
+def _between(left: Node, before: str, after: str, clashes: Clashes) -> str:
     """Return what must stand between two factors for them to read as a product."""
     start = after.removeprefix(r"\boxed{")
     if start[0].isdigit():
@@ -292,7 +301,8 @@ def _between(left: Node, before: str, after: str) -> str:
     base = left.base if isinstance(left, tree.Power) else left
     if start.startswith(("(", r"\left(")):
         # Capitals and measures are often functions too, as A is beside A(t).
-        is_function = isinstance(base, tree.Symbol) and base.stem.letters[0].isupper() and not base.arguments
+        stem = base.stem if isinstance(base, tree.Symbol) and not base.arguments else None
+        is_function = stem is not None and (stem.letters[0].isupper() or stem in clashes)
         return r" \cdot " if is_function or isinstance(base, tree.Measure) else " "
     if start.startswith(r"\frac") and isinstance(left, tree.Number | tree.Quotient):
         return r" \cdot "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -209,7 +210,13 @@ def _limit(node: tree.Limit, scope: Scope) -> Value:
     name, target = _variable_name(node.variable, scope), _end(node.target, scope)
     parameter = scope.declarations.parameter(name)
     domain = _domain_around(name, [target], scope)
-    if target == INFINITY and (name in scope.declarations.sizes or (parameter and parameter.domain is Domain.INTEGER)):
+    counts = name in scope.declarations.sizes or (parameter and parameter.domain is Domain.INTEGER)
+    if counts and not node.side and isinstance(target, Exact) and target.integer is not None and target.integer >= 0:
+        # As in f|_{n = 2}. Only where that has no value is the whole number taken to vary smoothly.
+        with suppress(UndefinedError):
+            inside = scope.binding({name: target}) if name in scope.local else scope.giving({name: target})
+            return inside.evaluate(node.body)
+    if counts and target == INFINITY:
         domain = Domain.INTEGER
     elif isinstance(target, Exact) and 0 in scope.region.signs(target) and node.side <= 0:
         domain = Domain.REAL if parameter is None or node.side < 0 else domain

@@ -8,6 +8,7 @@ from symrel.formula.depth import room_to_recurse
 from symrel.formula.digits import digits_of, mantissa_and_exponent, written_form
 from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node
+from symrel.formula.vocabulary import PI, Clashes, E
 
 
 class Binding(IntEnum):
@@ -41,8 +42,14 @@ def binding_of(node: Node) -> Binding:
     return _BINDINGS.get(type(node), Binding.ATOM)
 
 
-def plain_text(node: Node) -> str:
-    """Return the formula as plain text.
+def clashes_in(node: Node) -> Clashes:
+    """Return those of `e` and `pi` that a formula uses as names."""
+    symbols = (part for part in node.walk() if isinstance(part, tree.Symbol) and not part.subscripts)
+    return frozenset(symbol.stem for symbol in symbols if symbol.stem in (E, PI))
+
+
+def plain_text(node: Node, clashes: Clashes = frozenset()) -> str:
+    """Return the formula as plain text. Beside a name `pi`, here or in `clashes`, the constant is `pi()`.
 
     >>> from symrel.formula.names import plain
     >>> rate = tree.symbol_for(plain("lambda", 1))
@@ -50,7 +57,12 @@ def plain_text(node: Node) -> str:
     '1/(lambda_1 - 2)**2'
     """
     with room_to_recurse():
-        return _text(node)
+        text = _text(node)
+        return _text(_with_pi_called(node)) if "pi" in text and PI in clashes | clashes_in(node) else text
+
+
+def _with_pi_called(node: Node) -> Node:
+    return tree.Call("pi", ()) if node == tree.Constant("pi") else node.map(_with_pi_called)
 
 
 def _text(node: Node, at_least: Binding = Binding.OR) -> str:
@@ -109,7 +121,7 @@ def _other(node: Node) -> str:
         case tree.Property(text, model):
             return f"{model}.{text}" if model else text
     name, arguments = call_form(node)
-    return f"{name}({_listed(arguments)})" if arguments else name
+    return f"{name}({_listed(arguments)})" if arguments or isinstance(node, tree.Call) else name
 
 
 def call_form(node: Node) -> tuple[str, tuple[Node | str, ...]]:

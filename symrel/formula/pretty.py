@@ -8,20 +8,21 @@ from symrel.formula import tree
 from symrel.formula.blocks import Block, beside, columns, enclosed, fraction, grid, raised, stacked
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.digits import mantissa_and_exponent, written_form
-from symrel.formula.plain import Binding, binding_of, call_form, plain_text
+from symrel.formula.plain import Binding, binding_of, call_form, clashes_in, plain_text
 from symrel.formula.reader.spellings import COMBINING, GREEK, SUBSCRIPTS, SUPERSCRIPTS
 from symrel.formula.tree import Node
+from symrel.formula.vocabulary import PI, Clashes, E
 
 _RELATIONS = {"!=": "≠", "<=": "≤", ">=": "≥", "~": "≈"}
 _CONSTANTS = {"pi": "π", "inf": "∞"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
-_OPEN_ENDED = (tree.Repeated, tree.Derivative, tree.Integral, tree.Limit)
+_OPEN_ENDED = (tree.Repeated, tree.RootSum, tree.Derivative, tree.Integral, tree.Limit)
 _INDENT = "  "
 
 _Part = tuple[str, Node, Binding]  # a sign, what follows it, and how tightly that must bind
 
 
-def pretty(node: Node, width: int = 80, marked: Node | None = None) -> str:
+def pretty(node: Node, width: int = 80, marked: Node | None = None, clashes: Clashes = frozenset()) -> str:
     """Return the formula in lines of at most `width` columns, with the node `marked` underlined.
 
     >>> from symrel.formula.names import plain
@@ -32,7 +33,7 @@ def pretty(node: Node, width: int = 80, marked: Node | None = None) -> str:
       λ₁
     """
     with room_to_recurse():
-        rows = list(_Layout(marked).rows(node, max(width, 20)))
+        rows = list(_Layout(marked, clashes | clashes_in(node)).rows(node, max(width, 20)))
     is_tall = any(len(row) > 1 for row in rows)
     return ("\n\n" if is_tall else "\n").join("\n".join(line.rstrip() for line in row) for row in rows)
 
@@ -57,10 +58,11 @@ def _wrapped(text: str, width: int) -> list[str]:
 class _Layout:
     """Turns nodes into blocks: in two dimensions, or if `flat` on one line."""
 
-    def __init__(self, marked: Node | None, flat: bool = False) -> None:
+    def __init__(self, marked: Node | None, clashes: Clashes, flat: bool = False) -> None:
         self.marked = marked
+        self.clashes = clashes
         self.flat = flat
-        self.inline = self if flat else _Layout(marked, flat=True)
+        self.inline = self if flat else _Layout(marked, clashes, flat=True)
 
     def rows(self, node: Node, width: int) -> Iterator[tuple[str, ...]]:
         """Yield the formula in rows that fit, broken between terms."""
@@ -148,6 +150,8 @@ class _Layout:
                 return Block.of(
                     mantissa if exponent is None else f"{mantissa}×10{_script(str(exponent), SUPERSCRIPTS)}"
                 )
+            case tree.Constant("pi") if PI in self.clashes:
+                return Block.of("π()")
             case tree.Constant(name):
                 return Block.of(_CONSTANTS.get(name, name))
             case tree.Product(factors):
@@ -165,7 +169,8 @@ class _Layout:
                 block = self.block(operand, Binding.PRODUCT)
                 return beside(["- " if len(block.lines) > 1 or node is self.marked else "-", block])
             case tree.Quotient(numerator, denominator) if self.flat:
-                top = self.block(numerator, Binding.POWER if isinstance(numerator, _OPEN_ENDED) else Binding.PRODUCT)
+                last = numerator.factors[-1] if isinstance(numerator, tree.Product) else numerator
+                top = self.block(numerator, Binding.POWER if isinstance(last, _OPEN_ENDED) else Binding.PRODUCT)
                 return beside([top, "/", self.block(denominator, Binding.POWER)])
             case tree.Quotient(numerator, denominator):
                 halves = [(half, self.block(half)) for half in (numerator, denominator)]
@@ -214,6 +219,10 @@ class _Layout:
                 below = f"{self.line(tree.symbol_for(index))}={self.line(low)}"
                 below = below if condition is None else f"{self.line(condition)}, {below}"
                 return self.operator("∑" if operation == "sum" else "∏", below, self.line(high), body)
+            case tree.RootSum(body, variable, polynomial):
+                return self.operator(
+                    "∑", f"{self.line(tree.symbol_for(variable))}: {self.line(polynomial)} = 0", "", body
+                )
             case tree.Integral(body, variable, low, high):
                 return beside([self.operator("∫", self.line(low), self.line(high), body), f" d{self.line(variable)}"])
             case tree.Limit(body, variable, target, side):
@@ -239,8 +248,10 @@ class _Layout:
             case tree.Logic(operator, operands):
                 blocks = [self.block(each, Binding(binding_of(node) + 1)) for each in operands]
                 return beside([each for block in blocks for each in (f" {operator} ", block)][1:])
-            case tree.Call("exp", (exponent,)) if not self.flat:
+            case tree.Call("exp", (exponent,)) if not self.flat and E not in self.clashes:
                 return raised(Block.of("e"), Block.of(self.line(exponent)))
+            case tree.Call("duration_moment", (duration, order)):
+                return beside(["E", enclosed(self.inline.power(self.inline.block(duration), order), "[", "]")])
             case tree.Call("sqrt", (radicand,)):
                 return beside(["√", self.block(radicand, Binding.ATOM)])
             case tree.Call("factorial", (operand,)):

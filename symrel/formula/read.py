@@ -9,17 +9,18 @@ from symrel.errors import InputError
 from symrel.formula.builtins import LAWS
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
-from symrel.formula.reader import states
+from symrel.formula.reader import ambiguities, states
 from symrel.formula.reader.calls import check_count
 from symrel.formula.reader.grammar import Parser
 from symrel.formula.reader.heads import form_of
 from symrel.formula.reader.lexicon import Lexicon, literal, nearest
 from symrel.formula.reader.repeated import index_range
 from symrel.formula.reader.scanner import scan
+from symrel.formula.reader.spellings import with_binomials
 from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
 from symrel.formula.reader.uses import names_used_as_arguments
-from symrel.formula.tree import Assignment, Call, Constant, Logic, Node, Property, Range, Relation, Symbol
-from symrel.formula.vocabulary import ModelWords, Vocabulary
+from symrel.formula.tree import Assignment, Call, Constant, Logic, Node, Property, Range, Relation, Symbol, symbol_for
+from symrel.formula.vocabulary import Index, ModelWords, Vocabulary
 
 _PROPERTY = re.compile(
     r"\s*(?:(?P<model>[\w-]+)\.)?(?P<text>(?:[SPRT]\s*(?:\{[^{}]*\}\s*)?(?:min|max)?=\s*\?|filter\s*\().*)", re.DOTALL
@@ -31,10 +32,10 @@ def _reading(
     text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None
 ) -> Iterator[tuple[Parser, Tokens]]:
     with room_to_recurse():
-        scanned = scan(text)
         lexicon = Lexicon(vocabulary).binding(bound)
         if model is not None:
             lexicon = lexicon.with_variables(vocabulary.models[model].variables)
+        scanned = scan(with_binomials(text) if "C" in text and not lexicon.shapes("C") else text)
         tokens = _without_full_stop(scanned.tokens)
         if not tokens:
             raise InputError("the formula is empty")
@@ -73,6 +74,7 @@ def read_condition(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = ()
         conditions = tuple(map(parser.condition, parts))
         if len(parts) > 1 and not _is_list_of_relations(parts, conditions):
             return parser.condition(tokens)  # which refuses the comma
+        ambiguities.refuse_shared_bounds(parser, conditions, tokens[0])
         return conditions[0] if len(parts) == 1 else Logic("and", conditions)
 
 
@@ -175,7 +177,7 @@ def read_law(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = ()) -> C
 
 
 def read_declared_name(text: str, vocabulary: Vocabulary) -> Name:
-    """Read a key of `at` or `small`: a declared name or distribution, in any of its spellings."""
+    """Read a key of `at`: a declared name or distribution, in any of its spellings."""
     with _reading(text, vocabulary) as (parser, tokens):
         form = form_of(tokens)
         if form is not None and form.name() in vocabulary.distributions:
@@ -188,6 +190,20 @@ def read_declared_name(text: str, vocabulary: Vocabulary) -> Name:
             if None not in parts:
                 return Name(node.stem, tuple(part for part in parts if part is not None))
         raise parser.error("one declared name is expected, with numbers for its indices", tokens[0])
+
+
+def read_small(text: str, vocabulary: Vocabulary) -> Name:
+    """Read an item of `small`: a declared name, or the letters of a family if they name nothing else."""
+    with _reading(text, vocabulary) as (parser, tokens):
+        form = form_of(tokens)
+        alike = [each for each in vocabulary.signatures if form and each.stem == form.stem]
+        if not (form and not form.subscripts and not form.arguments and len(alike) == 1 and alike[0].is_family):
+            return read_declared_name(text, vocabulary)
+        ends = [end for slot in alike[0].subscripts if isinstance(slot, Index) for end in (slot.low, slot.high) if end]
+        bound = {symbol_for(name) for each in vocabulary.signatures for name in each.bound}
+        if any(part in bound for end in ends for part in end.walk()):
+            raise parser.error("the notation sets the size of this family, so list the members that are small")
+        return Name(form.stem)
 
 
 def declared_by_use(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = ()) -> dict[Name, Domain]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
+from math import prod
 
 from symrel.algebra.atom import NONNEGATIVE, NULL, POSITIVE, Variable
 from symrel.algebra.domain import Domain
@@ -17,7 +19,7 @@ from symrel.formula.declarations import Declarations, Definition, Parameter
 from symrel.formula.evaluate import by_condition, evaluate
 from symrel.formula.members import Member
 from symrel.formula.names import Name, Stem
-from symrel.formula.tree import Call, Measure, Node, Property, Symbol
+from symrel.formula.tree import Call, Measure, Node, Number, Property, Symbol, symbol_for
 from symrel.formula.values import NotWholeError, Value, as_scalar
 from symrel.formula.vocabulary import Index
 from symrel.laws.general import GeneralLaw
@@ -152,6 +154,23 @@ class Scope:
         """Return the value of a name that takes no argument."""
         return as_scalar(self.look_up(name.stem, name.subscripts))
 
+    def members(self, name: Name) -> list[Name]:
+        """Return all the parameters of the family that a bare name stands for, or else the name itself."""
+        family = None if self.declarations.can_be_given(name) else self.declarations.family(name)
+        if family is None:
+            return [name]
+        outside = replace(self, local={})
+        slots: list[Sequence[int | str]] = []
+        for slot in family.subscripts:
+            if isinstance(slot, Index):
+                assert slot.low and slot.high, "a family has both its ends"
+                slots.append(range(outside.whole(slot.low), outside.whole(slot.high) + 1))
+            else:
+                slots.append([slot])
+        enforce("terms", prod(map(len, slots)), f"the family {name} has too many members")
+        names = (Name(name.stem, subscripts) for subscripts in product(*slots))
+        return [member for member in names if self.declarations.can_be_given(member)]
+
     def look_up(self, stem: Stem, subscripts: Sequence[Subscript], arguments: Sequence[Exact] = ()) -> Value:
         """Return the value of any name. Only notation can take a subscript that is not a definite number."""
         definite = tuple(part for part in subscripts if not isinstance(part, Exact))
@@ -222,10 +241,12 @@ class Scope:
                 raise InputError(f"{name} is a distribution, which has no value")
             if duration.mean == name and duration.name in self.given and duration.name not in self.within:
                 return self.law(duration.name).moment(1)
+        given = self.given.get(name)
+        if isinstance(given, Number) and given.value.denominator == 1 and name in self.declarations.sizes:
+            return exact(given.value)  # as below, but a size is read very often
         parameter = self.declarations.parameter(name)
         if parameter is not None:
             self._check_membership(name, parameter)
-        given = self.given.get(name)
         if isinstance(given, Exact):
             return given
         if given is not None:
@@ -276,8 +297,23 @@ class Scope:
                 if isinstance(slot, Index) and slot.name and not isinstance(part, str):
                     values[slot.name] = part
             with located(definition.place):
-                self.known[key] = self._entering(key, definition.key).setting(values).evaluate(definition.body)
+                inside = self._entering(key, definition.key)
+                inside = inside._keeping_time(values) if arguments else inside
+                self.known[key] = inside.setting(values).evaluate(definition.body)
         return self.known[key]
+
+    def _keeping_time(self, values: Mapping[Name, Exact | int]) -> Scope:
+        """Work out what `at` gives in terms of a time, before notation takes that name for its argument."""
+        kept: dict[Name, Exact] = {}
+        for time, value in values.items():
+            if not (parameter := self.declarations.parameter(time)) or not parameter.implied:
+                continue
+            for name, given in self.given.items():
+                if isinstance(given, Node) and symbol_for(time) in given.walk() and self.value_of(time) != value:
+                    if not self.declarations.can_be_given(name):
+                        raise OutOfReachError(f"the law of {name} depends on {time}, which notation sets anew")
+                    kept[name] = self.value_of(name)
+        return self.giving(kept) if kept else self
 
     def _entering(self, key: object, spelling: str = "") -> Scope:
         if key in self.within:

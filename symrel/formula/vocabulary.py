@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from symrel.algebra.domain import Domain
-from symrel.formula.names import Name, Stem
+from symrel.formula.names import Name, Stem, plain
 from symrel.formula.tree import Node
+
+E, PI = Stem("e"), Stem("pi")
+Clashes = frozenset[Stem]
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,17 @@ class Signature:
     stem: Stem
     subscripts: tuple[int | str | Index, ...] = ()
     arguments: tuple[Name, ...] = ()
+
+    @property
+    def is_family(self) -> bool:
+        """Say whether some subscript has a range, as in `lambda[1..n]`."""
+        return any(isinstance(slot, Index) and slot.low is not None for slot in self.subscripts)
+
+    @property
+    def bound(self) -> tuple[Name, ...]:
+        """The indices and arguments that a key of the notation brings into its definition."""
+        indices = (slot.name for slot in self.subscripts if isinstance(slot, Index) and slot.name)
+        return (*indices, *self.arguments)
 
     def covers(self, name: Name) -> bool:
         """Say whether the name has this shape. The ends of a family depend on sizes, so are not looked at."""
@@ -64,3 +79,17 @@ class Vocabulary:
     models: Mapping[str, ModelWords] = field(default_factory=dict)
     # For notation that hands an argument on to a measure, by stem and number of arguments: their domains.
     argument_domains: Mapping[tuple[Stem, int], tuple[Domain | None, ...]] = field(default_factory=dict)
+    notation: frozenset[Stem] = frozenset()
+
+    @cached_property
+    def clashes(self) -> Clashes:
+        """The stems that a printer must mind for its text to read back.
+
+        They are `e` and `pi` where a name hides the constant, and any that is both a value and a function.
+        """
+        values = {each.stem for each in self.signatures if not each.arguments}
+        functions = {each.stem for each in self.signatures if each.arguments}
+        fixed = {each for each in self.signatures if not each.subscripts and not each.arguments}
+        hides_e = signature_for(plain("e")) in fixed
+        hides_pi = PI in values | functions or {signature_for(plain("p")), signature_for(plain("i"))} <= fixed
+        return frozenset([*(values & functions) - {E}, *[E] * hides_e, *[PI] * hides_pi])

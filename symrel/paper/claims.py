@@ -11,7 +11,7 @@ from symrel.claims.claim import Claim
 from symrel.errors import InputError, Place, SymrelError, located
 from symrel.files import path_beside
 from symrel.formula.names import Name
-from symrel.formula.read import read_condition, read_declared_name, read_ranges, read_statement
+from symrel.formula.read import read_condition, read_ranges, read_small, read_statement
 from symrel.formula.vocabulary import Vocabulary
 from symrel.paper.document import Uncovered
 from symrel.paper.schema import ClaimEntry, DerivationFile
@@ -100,7 +100,7 @@ class ClaimReader:
         with self._source.at(*path, "where"):
             where = read_condition(entry.where, vocabulary, bound) if entry.where else None
         with self._source.at(*path, "small"):
-            small = tuple(read_declared_name(name, vocabulary) for name in entry.small)
+            small = tuple(read_small(name, vocabulary) for name in entry.small)
         return Claim(self._identifiers[position], printed, statement, at, where, each, small)
 
     def _printed(self, position: int, entry: ClaimEntry) -> tuple[str, Place]:

@@ -8,7 +8,7 @@ from symrel.formula.declarations import Definition
 from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Call, Measure, Node, Number, Repeated, Symbol, symbol_for
 from symrel.formula.vocabulary import Index, Signature, Vocabulary
-from symrel.paper.namespace import bound_by, shape
+from symrel.paper.namespace import shape
 
 
 def refuse_cycles(notation: Sequence[Definition], vocabulary: Vocabulary) -> None:
@@ -25,7 +25,7 @@ def refuse_cycles(notation: Sequence[Definition], vocabulary: Vocabulary) -> Non
 
 
 def _uses(definition: Definition, numbers: Mapping[Signature, int], variables: frozenset[Stem]) -> Iterator[int]:
-    own = bound_by(definition.signature)
+    own = definition.signature.bound
     indices = [
         symbol_for(slot.name) for slot in definition.signature.subscripts if isinstance(slot, Index) and slot.name
     ]

@@ -15,7 +15,7 @@ from symrel.paper.cycles import refuse_cycles
 from symrel.paper.document import Document, Illegible
 from symrel.paper.exhibits import ExhibitReader, exhibit_texts
 from symrel.paper.models import PRISM_SUFFIXES, ModelForm, PrismForm, model_form
-from symrel.paper.namespace import Namespace, bound_by, declare_by_use, with_argument_domains
+from symrel.paper.namespace import Namespace, declare_by_use, with_argument_domains
 from symrel.paper.schema import DerivationFile
 from symrel.paper.source import Source, parse_toml
 from symrel.paper.validation import validate_entries
@@ -102,7 +102,7 @@ def _notation(
     for (key, text), signature in zip(entries.notation.items(), keys, strict=True):
         place = source.place("notation", key)
         with located(place):
-            notation.append(Definition(signature, read_formula(text, vocabulary, bound_by(signature)), key, place))
+            notation.append(Definition(signature, read_formula(text, vocabulary, signature.bound), key, place))
     refuse_cycles(notation, vocabulary)
     return tuple(notation)
 

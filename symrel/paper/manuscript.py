@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from symrel.errors import InputError, Place
-from symrel.formula.reader.grammar import COMPARISONS
 from symrel.formula.reader.spellings import SIGNS, SILENT, WIDE_SPACES
+from symrel.formula.reader.tokens import COMPARISONS
 from symrel.paper.tex.expansion import Expansion
 from symrel.paper.tex.source import Piece, joined
 
@@ -100,11 +100,22 @@ class _Row:
     labels: list[str] = field(default_factory=list)
     visible: list[Piece] = field(default_factory=list)
     relations: list[str] = field(default_factory=list)
+    may_hold_next_left_side: bool = False
 
     @property
     def first(self) -> str:
         """Return the first sign or word."""
         return SIGNS.get(self.visible[0].text, self.visible[0].text) if self.visible else ""
+
+    @property
+    def last(self) -> str:
+        """Return the last sign or word."""
+        return SIGNS.get(self.visible[-1].text, self.visible[-1].text) if self.visible else ""
+
+    @property
+    def is_cited(self) -> bool:
+        """Say whether it has a number or a label."""
+        return self.numbered or bool(self.labels)
 
     @property
     def is_indented(self) -> bool:
@@ -144,18 +155,28 @@ _UNSEEN = SILENT | WIDE_SPACES | {"\\ ", "\\\\"}
 
 def _runs_on(before: _Row, row: _Row) -> bool:
     """Say whether a line goes on with the side that the line before it left unfinished."""
-    last = SIGNS.get(before.visible[-1].text, before.visible[-1].text) if before.visible else ""
-    if not before.relations or not row.relations or last in (*_JOINING, *COMPARISONS):
-        return last not in (",", ";") or row.first in _JOINING
+    if not before.relations or not row.relations or before.last in (*_JOINING, *COMPARISONS):
+        return before.last not in (",", ";", ".") or row.first in _JOINING
     # A minus may also begin a new equation.
     return row.first in _JOINING and (row.first != "-" or (row.is_indented and not before.is_indented))
 
 
+def _may_be_a_left_side(before: _Row, row: _Row, after: _Row) -> bool:
+    """Say whether a line between a numbered equation and a line that begins with `=` could begin an equation."""
+    is_between = bool(before.relations) and before.is_cited and not row.relations and after.first in COMPARISONS
+    is_joined = before.last in (*_JOINING, *COMPARISONS) or row.first in _JOINING
+    is_outdented = not row.is_indented and any(piece.text == "&" for piece in before.pieces)
+    return is_between and (not is_joined or (row.first == "-" and is_outdented))
+
+
 def _equations(rows: list[_Row]) -> Iterator[Equation]:
     chains: list[list[_Row]] = []
-    for row in rows:
-        if chains and _runs_on(chains[-1][-1], row):
-            chains[-1][-1].extend(row)
+    for row, after in zip(rows, [*rows[1:], _Row([], False)], strict=False):
+        if chains and _may_be_a_left_side(chains[-1][-1], row, after) and not row.is_indented:
+            chains.append([row])
+        elif chains and _runs_on(before := chains[-1][-1], row):
+            before.may_hold_next_left_side = _may_be_a_left_side(before, row, after)
+            before.extend(row)
         elif chains and row.first in COMPARISONS:
             chains[-1].append(row)
         else:
@@ -167,9 +188,10 @@ def _equations(rows: list[_Row]) -> Iterator[Equation]:
 def _steps(chain: list[_Row]) -> Iterator[Equation]:
     """Yield an equation for each number of a chain. One that begins with `=` gets the left side it stands under."""
     steps = [chain[0]]
-    last_cited = max((position for position, row in enumerate(chain) if row.numbered or row.labels), default=0)
+    last_cited = max((position for position, row in enumerate(chain) if row.is_cited), default=0)
     for position, row in enumerate(chain[1:], 1):
-        if (steps[-1].numbered or steps[-1].labels) and position <= last_cited:
+        # Where it is not certain which equation a line belongs to, the reader gets both, and refuses them.
+        if steps[-1].is_cited and position <= last_cited and not chain[position - 1].may_hold_next_left_side:
             steps.append(row)
         else:
             steps[-1].extend(row)

@@ -22,7 +22,7 @@ from symrel.formula.tree import Node
 from symrel.formula.vocabulary import ModelWords, Signature, Vocabulary
 from symrel.limits import enforce
 from symrel.models.descriptions import BlockDiagram, Description, Listed, Rule, Rules, StateVariable, Transition, Unit
-from symrel.paper.namespace import Namespace, bound_by, shape
+from symrel.paper.namespace import Namespace, shape
 from symrel.paper.schema import ModelEntry, RuleEntry, UnitEntry
 from symrel.paper.source import Source
 from symrel.paper.triggers import read_trigger
@@ -87,7 +87,7 @@ class ModelForm(ABC):
         for key in getattr(self.entry, table):
             with self.at(table, key):
                 signatures[key] = signature = read_signature(key, vocabulary)
-                if bound_by(signature):
+                if signature.bound:
                     raise InputError(f"{key} can have no argument or open index; write an array as 'x[1..n]'")
                 if shape(signature) in shapes:
                     raise InputError(f"{key} is declared twice")

@@ -21,12 +21,6 @@ def shape(signature: Signature) -> Signature:
     return Signature(signature.stem, subscripts, tuple(Name(signature.stem) for _ in signature.arguments))
 
 
-def bound_by(signature: Signature) -> tuple[Name, ...]:
-    """Return the indices and arguments that a key of the notation brings into its definition."""
-    indices = (slot.name for slot in signature.subscripts if isinstance(slot, Index) and slot.name)
-    return (*indices, *signature.arguments)
-
-
 class Namespace:
     """Collects declarations, and refuses a name that is declared twice."""
 
@@ -35,6 +29,7 @@ class Namespace:
         self._places: dict[Signature, Place] = {}
         self._signatures: list[Signature] = []
         self._parameters: dict[Signature, Parameter] = {}
+        self._notation: list[Signature] = []
         self._sizes: dict[Name, int | None] = {}
         self._distributions: dict[Name, Distribution] = {}
 
@@ -51,7 +46,7 @@ class Namespace:
         for key, domain, place in domains:
             with located(place):
                 signature = read_signature(key, vocabulary)
-            if bound_by(signature):
+            if signature.bound:
                 cause = f"the parameter {key} can have no argument or open index; write a family as 'lambda[1..n]'"
                 raise InputError(cause, place)
             self._add(signature, key, place)
@@ -80,6 +75,7 @@ class Namespace:
             signatures = list(_read_keys(entries, vocabulary))
         for signature, (key, _, place) in zip(signatures, entries, strict=True):
             self._add(signature, key, place)
+        self._notation += signatures
         return signatures
 
     def offer(self, parameters: Iterable[Parameter], sizes: Mapping[Name, int | None], place: Place) -> None:
@@ -102,7 +98,8 @@ class Namespace:
     def vocabulary(self) -> Vocabulary:
         """Return the names so far, for the reader."""
         defaults = {name: default for name, default in self._sizes.items() if default is not None}
-        return Vocabulary(tuple(self._signatures), defaults, tuple(self._distributions), dict(self.models))
+        signatures, notation = tuple(self._signatures), frozenset(each.stem for each in self._notation)
+        return Vocabulary(signatures, defaults, tuple(self._distributions), dict(self.models), notation=notation)
 
     def declarations(self) -> Declarations:
         """Return what the names stand for, the notation aside."""

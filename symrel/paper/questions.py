@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from symrel.formula.names import Name
-from symrel.formula.read import read_declared_name, read_formula
+from symrel.formula.read import read_formula, read_small
 from symrel.formula.tree import Node
 from symrel.measures.theory import Theory
 from symrel.paper.document import Values
@@ -32,4 +32,4 @@ def setting_for(
     vocabulary, declarations = declare_by_use(theory.vocabulary, theory.declarations, [(text, ()) for text in formulas])
     if vocabulary is not theory.vocabulary:
         theory = replace(theory, vocabulary=vocabulary, declarations=declarations)
-    return Setting(theory, read_values(at, vocabulary), tuple(read_declared_name(name, vocabulary) for name in small))
+    return Setting(theory, read_values(at, vocabulary), tuple(read_small(name, vocabulary) for name in small))

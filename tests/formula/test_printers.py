@@ -17,7 +17,7 @@ from symrel.formula.names import Name, Stem, plain
 from symrel.formula.plain import plain_text
 from symrel.formula.pretty import pretty
 from symrel.formula.read import declared_by_use, read_condition, read_formula, read_ranges, read_statement
-from tests.support.spelling import VOCABULARY
+from tests.support.spelling import VOCABULARY, vocabulary_of
 
 LEAVES = [
     read_formula(text, VOCABULARY)
@@ -130,6 +130,34 @@ def test_fractions_and_signs_inside_numbers_get_their_brackets():
 def test_a_parameter_e_is_not_confused_with_the_exponential():
     e = tree.symbol_for(plain("e"))
     assert latex(tree.Call("exp", (e,))) == r"\exp(e)"
+
+
+@pytest.mark.parametrize("printer", [plain_text, latex])
+@pytest.mark.parametrize(
+    ("keys", "written"),
+    [("e a", "exp(-a)"), ("pi a", "a*pi()"), ("pi[j] a", "pi()*a"), ("p i", "pi()"), ("h h(t) p", "h*(1 - p)")],
+)
+def test_a_formula_reads_back_among_names_that_clash_with_it(printer, keys, written):
+    vocabulary = vocabulary_of(keys)
+    node = read_formula(written, vocabulary)
+    assert read_formula(printer(node, clashes=vocabulary.clashes), vocabulary) == node
+
+
+def test_a_constant_is_told_from_a_name_beside_it():
+    node = read_formula("pi*pi()*exp(e)", vocabulary_of("pi e"))
+    assert (plain_text(node), latex(node), pretty(node)) == ("pi*pi()*exp(e)", r"\pi \pi() \exp(e)", "π⋅π()⋅exp(e)")
+
+
+def test_pretty_sets_moments_and_sums_over_roots():
+    assert pretty(read_formula("duration_moment(B, 2)", VOCABULARY)) == "E[B²]"
+    assert pretty(read_formula("rootsum(r^2, r, r^3 - a)", VOCABULARY)).splitlines() == [
+        "      ∑       r²",
+        "r: r³ - a = 0",
+    ]
+
+
+def test_pretty_shows_where_a_product_over_an_index_ends_on_one_line():
+    assert pretty(read_formula("exp(a*product(k, k in 1..n)/b)", VOCABULARY)).split("\n")[0] == " (a⋅∏[k=1..n] k)/b"
 
 
 @pytest.mark.parametrize(

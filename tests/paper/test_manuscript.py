@@ -67,10 +67,22 @@ def test_every_environment_gives_its_equations_and_lines(equations):
         (r"& a + b \notag\\ &= c \label{x}", [("x", "a + b = c")]),
         (r"a &= b + \notag\\ & c = p \label{x}", [("x", "a = b + c = p")]),
         (r"& a = b \label{x}\\ \intertext{so = } & -c = p \label{y}", [("x", "a = b"), ("y", "-c = p")]),
+        (r"a &= b \label{x}\\ c + p \notag\\ &= t \label{y}", [("x", "a = b"), ("y", "c + p = t")]),
+        (r"a &= b \label{x}\\ -c \notag\\ &= t \label{y}", [("x", "a = b"), ("y", "-c = t")]),
+        (r"& a = b. \label{x}\\ & c \notag\\ &= t \label{y}", [("x", "a = b"), ("y", "c = t")]),
+        (r"a &= b \notag\\ & (c + p) \label{x}\\ &= t \label{y}", [("x", "a = b*(c + p)"), ("y", "a = t")]),
     ],
 )
 def test_lines_that_continue_an_equation_are_joined_to_it(equations, rows, expected):
     assert readings(equations(rf"\begin{{align}}{rows}\end{{align}}")) == expected
+
+
+def test_a_line_that_may_end_one_equation_or_begin_the_next_is_given_to_neither(equations):
+    found = equations(r"\begin{align} &a = b \label{x}\\ &c \notag\\ &= t \label{y} \end{align}")
+    assert [each.label for each in found] == ["x", "y"]
+    for each in found:
+        with pytest.raises(InputError, match="one chain or two relations"):
+            readings([each])
 
 
 @pytest.mark.parametrize(
@@ -88,6 +100,12 @@ def test_lines_that_continue_an_equation_are_joined_to_it(equations, rows, expec
         (r"\def\r{a}{\def\r{b}}\begin{proof}\def\r{c}\end{proof}", r"\r", "a"),
         (r"\newif\ifnew\newtrue \ifnew\def\r{a}\else\def\r{b}\fi", r"\r", "a"),
         (r"\newcommand{\r}{\ensuremath{\lambda}\xspace} The rate \r is", r"\r_1", "lambda_1"),
+        (r"\def\total{a+b}", r"\frac1\total + \dfrac\total{\frac 12}\total", "1/(a + b) + (a + b)/(1/2)*a + b"),
+        (r"\def\r{a}\begingroup\def\r{b}\endgroup", r"\r", "a"),
+        (r"\def\r{a}\iffalse \ifCLASSOPTIONdraft \fi \def\r{b} \fi", r"\r", "a"),
+        (r"\def\r{a}\ifthenelse{\x}{}{} \ifdef{\x}{}{} $\iff$ \def\r{b}", r"\r", "b"),
+        (r"\newcommand\hide[1]{} \robustify{\hide} \hide{\[ a = b \]}", "a", "a"),
+        (r"\let\ifnew\iftrue \ifnew\def\r{a}\else\newif\ifold \def\r{b}\fi", r"\r", "a"),
         (r"\usepackage{amsmath, style}", r"\own", "rho"),
     ],
 )
@@ -96,8 +114,9 @@ def test_the_authors_macros_are_expanded(equations, preamble, written, meant):
     assert readings(found) == [(None, f"A = {meant}")]
 
 
-def test_a_macro_whose_meaning_is_not_certain_makes_its_equation_unreadable(equations):
-    found = equations(r"\ifx\a\b \def\mu{a} \else \def\mu{b} \fi \begin{equation} A = \mu \end{equation}")
+@pytest.mark.parametrize("test", [r"\ifx\a\b", r"\ifCLASSOPTIONdraft"])
+def test_a_macro_whose_meaning_is_not_certain_makes_its_equation_unreadable(equations, test):
+    found = equations(test + r" \def\mu{a} \else \def\mu{b} \fi \begin{equation} A = \mu \end{equation}")
     with pytest.raises(InputError, match="not a command"):
         readings(found)
 

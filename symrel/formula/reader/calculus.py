@@ -11,6 +11,7 @@ from symrel.formula.reader.lexicon import Lexicon, literal
 from symrel.formula.reader.repeated import take_limits
 from symrel.formula.reader.tokens import Stream, Token, Tokens, spelling, split
 from symrel.formula.tree import (
+    Call,
     Derivative,
     Integral,
     Limit,
@@ -118,18 +119,27 @@ def _evaluation_point(parser: Parser) -> tuple[Symbol, Lexicon, Node]:
     lower, upper = take_limits(parser)
     parts = split(lower, "=")
     if len(parts) != 2 or upper:
-        raise parser.error("a value is put in with |_{x = a}", near)
+        advice = "; write a change between two ends as the difference of two such values" * bool(upper)
+        raise parser.error(f"one value is put in, with |_{{x = a}} or [...]_{{x = a}}{advice}", near)
     return *variable(parser, parts[0], near), parser.formula(parts[1])
 
 
 def evaluated(parser: Parser, body: Node) -> Node:
     """Read the point after the bar of `f|_{s = 0}`; the value there is taken as a limit."""
     symbol, _, point = _evaluation_point(parser)
-    return Limit(body, symbol, point)
+    return _at_point(parser, body, symbol, point)
 
 
 def evaluated_group(parser: Parser, group: Token) -> Node:
-    r"""Read `\left. f \right|_{s = 0}`."""
+    r"""Read `\left. f \right|_{s = 0}` or `[f]_{s = 0}`."""
     symbol, lexicon, point = _evaluation_point(parser)
     with parser.knowing(lexicon):
-        return Limit(parser.formula(group.inner), symbol, point)
+        parser.evaluations.append(value := _at_point(parser, parser.formula(group.inner), symbol, point))
+    return value
+
+
+def _at_point(parser: Parser, body: Node, symbol: Symbol, point: Node) -> Limit:
+    conditions = (node.arguments[0] for node in body.walk() if isinstance(node, Call) and node.function == "if")
+    if any(symbol in condition.walk() for condition in conditions):
+        raise parser.error("the value of a formula in cases may differ from its limit; give the point in `at`")
+    return Limit(body, symbol, point)

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 
 _SYNONYMS = {"log": "ln", "binom": "binomial", "ceiling": "ceil", "prod": "product", "tr": "trace", "inv": "inverse"}
 _BINDING = ("sum", "product", "vector", "diff", "integral", "limit", "rootsum", "realroot", "lst")
-_WITHOUT_BRACKETS = ("exp", "ln", "sinh", "cosh", "sin", "cos", "det", "sqrt", "trace")
+_WITHOUT_BRACKETS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "det", "sqrt", "trace")
 # After these, a frequency and the time are one argument: no one writes \cos \omega t for t \cos \omega.
-_WAVES = ("sinh", "cosh", "sin", "cos")
+_WAVES = ("sinh", "cosh", "tanh", "sin", "cos")
 
 COMMANDS = frozenset([*_WITHOUT_BRACKETS, "log", "min", "max", "diag", "tr"])  # may follow a backslash
 NAMES = frozenset([*FUNCTIONS, *MEASURES, *_SYNONYMS, *_BINDING])
@@ -75,7 +75,9 @@ def check_count(parser: Parser, name: str, arguments: Arguments, counts: tuple[i
 def _elementary(parser: Parser, name: str, token: Token) -> Node:
     r"""Read `\ln(x)`, `\ln x`, `\log_2 x` or `\sin^2 x`."""
     stream = parser.stream
-    base = parser.formula([stream.take_argument()]) if name == "ln" and stream.accept("_") else None
+    base = None
+    if name == "ln" and stream.accept("_"):
+        base = parser.formula([stream.take() if stream.peek().text == "10" else stream.take_argument()])
     exponent = parser.formula([stream.take_argument()]) if stream.accept("^") else None
     if isinstance(exponent, Negative):
         raise parser.two_readings(f"a power of {name}", "its inverse function", token)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from symrel.formula.names import Stem
 from symrel.formula.reader import calculus, calls
 from symrel.formula.reader.heads import variable_name
 from symrel.formula.reader.spellings import GREEK
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling
-from symrel.formula.tree import Derivative, Node, Quotient, Symbol, Transform
+from symrel.formula.tree import Derivative, Measure, Node, Product, Quotient, Symbol, Transform
 
 if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
@@ -83,7 +85,15 @@ def from_fraction(parser: Parser, top: Tokens, bottom: Tokens) -> Node | None:
     order = calculus.order_of(parser, order_above, d) if order_above else 1
     symbol, lexicon = calculus.variable(parser, named, d)
     with parser.knowing(lexicon):
+        earlier = len(parser.evaluations)
         operand = parser.formula(body) if body else parser.nested(lambda parser: _operand(parser, symbol, order))
+    # Nobody differentiates after the variable has its value, so in d/ds [f]_{s=0} the derivative comes first.
+    evaluations = [each for each in parser.evaluations[earlier:] if each.variable == symbol]
+    del parser.evaluations[earlier:]
+    if evaluations and operand is evaluations[-1]:
+        return replace(operand, body=Derivative(operand.body, symbol, order))
+    if evaluations and _occurrences(symbol, operand) == sum(_occurrences(symbol, each) for each in evaluations):
+        raise parser.error("the value is put in before the derivative is taken; put the derivative in its bracket", d)
     return Derivative(operand, symbol, order)
 
 
@@ -94,11 +104,13 @@ def _is_function_of(body: Tokens, named: Tokens) -> bool:
 
 
 def _unless_a_derivative(parser: Parser, top: Tokens, bottom: Tokens, named: Tokens, d: Token) -> Node:
-    r"""Read `\frac{d a}{d b}`, with d declared, as a fraction, unless the top is plainly a function."""
+    r"""Read `\frac{d a}{d b}`, with d declared, as a fraction, unless the top may depend on b."""
     numerator, below = parser.formula(top), parser.formula(named)
+    notation = parser.lexicon.vocabulary.notation - {Stem("d")} if isinstance(numerator, Product) else frozenset()
     for node in numerator.walk():
-        if node == below or isinstance(node, Transform) or (isinstance(node, Symbol) and node.arguments):
-            raise parser.two_readings(r"a derivative (write \mathrm{d})", r"a fraction in d (write d \cdot)", d)
+        is_defined = isinstance(node, Symbol) and (node.arguments or node.stem in notation)
+        if node == below or is_defined or isinstance(node, Transform | Measure):
+            raise parser.two_readings(r"a derivative (write \mathrm{d})", "a fraction (bracket its denominator)", d)
     return Quotient(numerator, parser.formula(bottom))
 
 
@@ -106,6 +118,8 @@ def _operand(parser: Parser, variable: Symbol, order: int) -> Node:
     """Read the term after `d/dt`. If its first factor is a bracket or a function, the operator may end there."""
     token = parser.stream.peek()
     first = parser.signed(type(parser).power)
+    if parser.evaluations and first is parser.evaluations[-1] and first.variable == variable:
+        return first
     term = parser.term(first, to_bar=True)
     is_closed = (
         token.kind is Kind.GROUP or isinstance(first, Transform) or (isinstance(first, Symbol) and first.arguments)

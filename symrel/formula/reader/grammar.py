@@ -2,43 +2,46 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal, TypeVar
 
 from symrel.errors import InputError
+from symrel.files import SOFT_HYPHEN
+from symrel.formula.compose import quantity
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import calculus, operands, words
+from symrel.formula.reader import ambiguities, calculus, operands, powers
 from symrel.formula.reader.lexicon import Lexicon
 from symrel.formula.reader.numerals import scientific
 from symrel.formula.reader.scanner import Scanned
-from symrel.formula.reader.tokens import Gap, Kind, Stream, Token, Tokens, error_at, spelling, unbraced
+from symrel.formula.reader.tokens import (
+    AFTER_AN_OPERAND,
+    COMPARISONS,
+    TIMES,
+    Gap,
+    Kind,
+    Stream,
+    Token,
+    Tokens,
+    error_at,
+    unbraced,
+)
 from symrel.formula.tree import (
     Call,
     Comparison,
-    Constant,
+    Limit,
     Logic,
     Negative,
     Node,
     Number,
-    Power,
     Product,
     Quotient,
     Relation,
     Sum,
-    whole,
 )
 from symrel.limits import enforce
 
 Read = TypeVar("Read")
-
-COMPARISONS: dict[str, Comparison] = {"=": "=", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">=", r"\approx": "~"}
-_EQUATION_NUMBER = re.compile(r"[\d.]+[a-z]?")
-_TIMES = ("*", r"\cdot")
-_AFTER_AN_OPERAND = frozenset(
-    [*COMPARISONS, *_TIMES, *"+-/^_!',;.%:", "**", "..", r"\land", r"\lor", r"\to", r"\in", r"\over", r"\choose"]
-)
 
 
 class Parser:
@@ -52,6 +55,8 @@ class Parser:
         self.model = model  # whose states are in scope
         self.named_model: str | None = None  # which an enclosing measure passes on
         self.conditions_allowed = model is not None
+        self.evaluations: list[Limit] = []  # the values that a bracket's subscript puts in
+        self._has_ampersand = "&" in self.text
         self._depth = 0
 
     def error(self, cause: str, token: Token | None = None) -> InputError:
@@ -74,6 +79,10 @@ class Parser:
             return self.error("a comma in a number may be a decimal comma or part thousands; write 1.5 or 1500")
         if token.text in (",", ";"):
             return self.error("one formula is expected, but more follows a comma; a range goes in `each` or `where`")
+        if token.text == SOFT_HYPHEN:
+            return self.error("a soft hyphen, which does not show, may be a minus sign from a PDF; type - or delete it")
+        if not token.text.isprintable():
+            return self.error(f"the character U+{ord(token.text[0]):04X} does not show; type what it stands for")
         return self.error(f"{token.text} is not expected here")
 
     def read(self, tokens: Tokens, rule: Callable[[Parser], Read]) -> Read:
@@ -89,11 +98,11 @@ class Parser:
 
     def formula(self, tokens: Tokens) -> Node:
         """Read all of the tokens as a quantity."""
-        return _quantity(self.read(unbraced(tokens), Parser.contents))
+        return quantity(self.read(unbraced(tokens), Parser.contents))
 
     def reward(self, tokens: Tokens) -> Node:
         """Read all of the tokens as a quantity in which a condition counts as 1 or 0."""
-        return _quantity(self.condition(tokens))
+        return quantity(self.condition(tokens))
 
     def condition(self, tokens: Tokens) -> Node:
         """Read all of the tokens as a condition."""
@@ -123,6 +132,8 @@ class Parser:
 
     def contents(self) -> Node:
         """Read what a bracket holds."""
+        if self.conditions_allowed and self._has_ampersand:
+            ambiguities.refuse_ampersand(self)
         return self.nested(Parser._disjunction if self.conditions_allowed else Parser.side)
 
     def _disjunction(self) -> Node:
@@ -136,7 +147,10 @@ class Parser:
         while self._at_keyword(word):
             self.stream.take()
             parts.append(rule(self))
-        return parts[0] if len(parts) == 1 else Logic(word, tuple(parts))
+        if len(parts) == 1:
+            return parts[0]
+        ambiguities.refuse_number_as_condition(self, condition := Logic(word, tuple(parts)))
+        return condition
 
     def _negation(self) -> Node:
         if self._at_keyword("not"):
@@ -159,7 +173,7 @@ class Parser:
                 raise self.error("this may be one chain or two relations; give each relation by itself", seam)
             operators.append(COMPARISONS[sign.text])
             sides.append(self.side())
-        return Relation(tuple(map(_quantity, sides)), tuple(operators)) if operators else sides[0]
+        return Relation(tuple(map(quantity, sides)), tuple(operators)) if operators else sides[0]
 
     def side(self) -> Node:
         r"""Read a sum, or two of them around `\over` or `\choose`."""
@@ -176,7 +190,7 @@ class Parser:
             if sign.gap is Gap.LINE:
                 self.stream.seam = self.stream.seam or sign
             terms.append(self._after_sign(sign, Parser.term))
-        return terms[0] if len(terms) == 1 else Sum(tuple(map(_quantity, terms)))
+        return terms[0] if len(terms) == 1 else Sum(tuple(map(quantity, terms)))
 
     def signed(self, rule: Callable[[Parser], Node]) -> Node:
         """Read by a rule, after any signs."""
@@ -191,14 +205,14 @@ class Parser:
         if sign.text == "+":
             return operand
         if isinstance(operand, Sum):
-            self._refuse_unseen_brackets(first)
-        return Negative(_quantity(operand))
+            ambiguities.refuse_unseen_brackets(self, first)
+        return Negative(quantity(operand))
 
     def at_factor(self) -> bool:
         """Say whether a factor comes next, with no operator before it."""
         token = self.stream.peek()
         if token.kind is Kind.SIGN:
-            return token.text not in _AFTER_AN_OPERAND and not calculus.at_evaluation_bar(self.stream)
+            return token.text not in AFTER_AN_OPERAND and not calculus.at_evaluation_bar(self.stream)
         return token.kind is not Kind.END and not (self._at_keyword("and") or self._at_keyword("or"))
 
     def term(self, begun: Node | None = None, *, to_bar: bool = False) -> Node:
@@ -215,10 +229,10 @@ class Parser:
             if token.text == "/":
                 depth += 1
                 factors = [self._divided(_product(factors))]
-            elif token.text in _TIMES or self.at_factor():
+            elif token.text in TIMES or self.at_factor():
                 if len(factors) == 1 and not depth:
-                    self._refuse_unseen_brackets(first)
-                    self._refuse_equation_number(first, token)
+                    ambiguities.refuse_unseen_brackets(self, first)
+                    ambiguities.refuse_equation_number(self, first, token)
                 self._multiply(factors)
             elif calculus.at_evaluation_bar(self.stream) and not to_bar:
                 self.stream.take()
@@ -228,42 +242,36 @@ class Parser:
                 return _product(factors)
 
     def _multiply(self, factors: list[Node]) -> None:
-        written_out = self.stream.peek().text in _TIMES
+        written_out = self.stream.peek().text in TIMES
         if written_out:
             self.stream.take()
         token = self.stream.peek()
-        self._refuse_unseen_brackets(token, signed=not written_out)
-        factor = self.signed(Parser.power)
+        ambiguities.refuse_unseen_brackets(self, token, signed=not written_out)
         if not written_out:
-            self._check_juxtaposition(factors[-1], factor, token)
-        if written_out and len(factors) == 1 and (decimal := scientific(factors[0], factor)):
+            factors.append(self._factor_beside(factors[-1]))
+            return
+        ambiguities.refuse_raised_point(self, factors[-1], token)
+        factor = self.signed(Parser.power)
+        if len(factors) == 1 and (decimal := scientific(factors[0], factor)):
             factors[0] = decimal
         else:
             factors.append(factor)
 
-    def _check_juxtaposition(self, left: Node, right: Node, token: Token) -> None:
+    def _factor_beside(self, left: Node) -> Node:
+        token = self.stream.peek()
+        ambiguities.refuse_bar_for_or(self, token)
+        factor = self.power()
         if token.gap >= Gap.WIDE:
             self.stream.seam = token
-            if not self.stream:
-                self._refuse_equation_number(token, token)
-        if token.kind is Kind.NUMBER and (isinstance(left, Number) or token.text[0] == "."):
-            raise self.error("two numbers stand side by side; join them, or put an operator between them", token)
-        if token.text in (r"\frac", "{") and _is_whole(left) and _is_numeric_fraction(right):
-            raise self.two_readings(Sum((left, right)), Product((left, right)), token)
-
-    def _refuse_equation_number(self, bracket: Token, after_gap: Token) -> None:
-        r"""Refuse `x \quad (7.1)` and `(7.1) \quad x`."""
-        if (
-            after_gap.gap >= Gap.WIDE
-            and bracket.text in ("(", "[")
-            and _EQUATION_NUMBER.fullmatch(spelling(bracket.inner))
-        ):
-            raise self.error(r"this may be a factor or the equation's number; write \cdot or \tag", bracket)
+        if self.stream.peek().text in ("", "+", "-", *COMPARISONS):
+            ambiguities.refuse_equation_number(self, token, token)
+        ambiguities.refuse_doubtful_neighbours(self, left, factor, token)
+        return factor
 
     def _divided(self, numerator: Node) -> Node:
         slash = self.stream.take()
-        denominator = _quantity(self.signed(Parser.power))
-        power_of_ten = self.stream.peek().text in _TIMES and [self.stream.peek(k).text for k in (1, 2)] == ["10", "^"]
+        denominator = quantity(self.signed(Parser.power))
+        power_of_ten = self.stream.peek().text in TIMES and [self.stream.peek(k).text for k in (1, 2)] == ["10", "^"]
         if power_of_ten and isinstance(denominator, Number):
             self.stream.take()
         elif not self.at_factor():
@@ -272,22 +280,6 @@ class Parser:
         below = Quotient(numerator, Product((denominator, after)))
         beside = f"({plain_text(Quotient(numerator, denominator))})*{plain_text(Product((after,)))}"
         raise self.two_readings(below, beside, slash)
-
-    def _refuse_unseen_brackets(self, token: Token, signed: bool = False) -> None:
-        """Refuse `2{a + b}`: TeX prints no braces, so the page shows another formula than the source."""
-        if token.text != "{" or not self.is_latex:
-            return
-        texts = [each.text for each in unbraced(token.inner)]
-        if r"\choose" in texts:
-            return
-        signs = [
-            k
-            for k, text in enumerate(texts)
-            if text in ("+", "-") and (k == 0 or texts[k - 1] not in _AFTER_AN_OPERAND)
-        ]
-        if any(k > 0 or signed for k in signs):
-            inside = spelling(token.inner)
-            raise self.two_readings(f"({inside})", f"{inside} with no brackets, as TeX prints it", token)
 
     def power(self) -> Node:
         """Read an operand with its factorial and its exponent."""
@@ -299,62 +291,12 @@ class Parser:
                 raise self.two_readings(Call("factorial", (base,)), "the double factorial")
         if self.stream.peek().text not in ("^", "**"):
             return base
-        if first.text == "{" and self.is_latex and _has_no_brackets_of_its_own(base, first):
-            raise self.two_readings(f"a power of ({plain_text(base)})", "a power of its last part, as TeX prints it")
-        return self.raised(base, self.exponent())
-
-    def raised(self, base: Node, exponent: Node | None) -> Node:
-        """Return a power, or with no exponent a transpose."""
-        if exponent is None:
-            return Call("transpose", (base,))
-        return Call("exp", (exponent,)) if base == Constant("e") else Power(_quantity(base), exponent)
-
-    def exponent(self) -> Node | None:
-        """Read `^` or `**` and what follows. None stands for the mark of a transpose."""
-        caret = self.stream.take()
-        token = self.stream.peek()
-        mark = spelling(unbraced([token])).strip() if len(token.inner) < 2 else ""
-        if mark == r"\top" or (mark == "T" and not self.lexicon.shapes("T")):
-            self.stream.take()
-            return None
-        if caret.text == "**" and words.is_run(self):
-            raise self.error(f"{token.text} is not one declared name; put brackets around the exponent", token)
-        if caret.text == "**" or (not self.is_latex and token.text != "{"):
-            exponent = self.nested(lambda parser: parser.signed(Parser._plain_exponent))
-        else:
-            exponent = self.nested(lambda parser: parser.signed(operands.script))
-        if self.stream.peek().text in ("^", "**"):
-            raise self.two_readings("(a^b)^c", "a^(b^c)")
-        if self.stream.peek().text == "!":
-            raise self.two_readings("(a^b)!", "a^(b!)")
-        if token.text in ("+", "-") and self.at_factor():
-            raise self.two_readings("a^(-b*c)", "a^(-b)*c", token)
-        return _quantity(exponent)
-
-    def _plain_exponent(self) -> Node:
-        base = operands.script(self)
-        return self.raised(base, self.exponent()) if self.stream.peek().text in ("^", "**") else base
+        ambiguities.refuse_unseen_base(self, base, first)
+        return powers.raised(base, powers.exponent(self))
 
 
 def _product(factors: list[Node]) -> Node:
-    return factors[0] if len(factors) == 1 else Product(tuple(map(_quantity, factors)))
-
-
-def _quantity(node: Node) -> Node:
-    """Count a condition as 1 or 0 where a number is needed."""
-    return Call("if", (node, whole(1), whole(0))) if isinstance(node, Relation | Logic) else node
-
-
-def _is_whole(node: Node) -> bool:
-    return isinstance(node, Number) and node.last_digit is None
-
-
-def _is_numeric_fraction(node: Node) -> bool:
-    return isinstance(node, Quotient) and _is_whole(node.numerator) and _is_whole(node.denominator)
-
-
-def _has_no_brackets_of_its_own(base: Node, braces: Token) -> bool:
-    return isinstance(base, Sum | Product | Negative) and len(unbraced(braces.inner)) > 1
+    return factors[0] if len(factors) == 1 else Product(tuple(map(quantity, factors)))
 
 
 def _brief(text: str) -> str:

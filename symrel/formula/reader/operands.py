@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from symrel.formula.reader import calculus, calls, derivatives, integrals, numerals, repeated, words
@@ -48,6 +49,8 @@ def script(parser: Parser) -> Node:
         return parser.formula([parser.stream.take_argument()])
     if token.lettered:
         return words.word(parser, in_script=True)
+    if token.kind is Kind.NUMBER and parser.stream.peek(1).text == "%":
+        raise parser.two_readings("a percentage of the power", "a percentage as the exponent", token)
     return operand(parser)
 
 
@@ -55,7 +58,9 @@ def _number(parser: Parser) -> Node:
     token = parser.stream.take()
     letter = next((letter for letter in "eE" if letter in token.text), None)
     shapes = letter and parser.lexicon.shapes(letter)
-    if letter and shapes and shapes.bare and token.text != parser.text.strip(" -+"):
+    # TeX sets `2e-1` as a difference, and nobody writes 0.2 so.
+    may_be_a_name = (shapes and shapes.bare) or (parser.is_latex and re.fullmatch(r"(?!1e)\d+e[-+]1", token.text))
+    if letter and may_be_a_name and token.text != parser.text.strip(" -+"):
         mantissa, exponent = token.text.split(letter)
         raise parser.two_readings(f"{mantissa}*10^({exponent})", f"{mantissa}*{letter} {exponent}", token)
     value = numerals.number(token.text)
@@ -80,8 +85,8 @@ def _group(parser: Parser) -> Node:
         return Call("det", (matrix,)) if group.text == r"\vmatrix" else matrix
     if group.text == r"\cases":
         return _cases(parser, group)
-    if group.text == r"\left.":
-        return calculus.evaluated_group(parser, group)
+    if group.text == r"\left." or (parser.stream.peek().text == "_" and _is_bracket(group)):
+        return calculus.evaluated_group(parser, unbraced([group])[0])
     if group.text in _ENCLOSING:
         return Call(_ENCLOSING[group.text], (parser.formula(inner),))
     if not inner:
@@ -91,6 +96,10 @@ def _group(parser: Parser) -> Node:
     if group.text in "([" and _is_row_vector(inner):
         return _matrix(parser, group, [split(inner)])
     return parser.read(unbraced(inner), type(parser).contents)
+
+
+def _is_bracket(group: Token) -> bool:
+    return [token.text for token in unbraced([group])] in (["("], ["["], [r"\{"], [r"\left."])
 
 
 def _stacked_binomial(parser: Parser, group: Token) -> list[list[Token]]:

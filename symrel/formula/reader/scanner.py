@@ -18,7 +18,7 @@ _LENGTH = r"\s*-?[0-9.]+\s*(?:pt|em|ex|mm|cm|mu|in)"
 _TOKEN = re.compile(
     rf"""(?P<word>{_LETTER}{_ALPHANUMERIC}*+)
     |(?P<space>\s+|\\\s)
-    |(?P<number>(?:[0-9]{{1,3}}(?:\\,[0-9]{{3}}(?![0-9]))+|[0-9]+)
+    |(?P<number>(?:(?<![\^_])[0-9]{{1,3}}(?:\\,[0-9]{{3}}(?![0-9]))+|[0-9]+)
         (?:\.(?:[0-9]{{3}}\\,(?=[0-9]))*[0-9]+)?(?:[eE][-+]?[0-9]+)?|\.[0-9]+(?:[eE][-+]?[0-9]+)?)
     |(?P<text>\\(?:{"|".join(spellings.TEXT_FONTS.split())})\*?\s*
         \{{(?P<words>{_SPACED_WORD}(?:-(?:{_ALPHANUMERIC}|[ -])++)?)\}})

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from itertools import groupby
+
+from symrel.files import without_hyphenation
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi "
@@ -116,14 +119,21 @@ SUPERSCRIPTS = dict(
 )
 SUBSCRIPTS = dict(zip("0123456789+-=()aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
 
-_SCRIPT = re.compile(f"([{''.join(SUPERSCRIPTS.values())}]+)|([{''.join(SUBSCRIPTS.values())}]+)")
+_NOT_ASCII = re.compile(r"[^\0-\x7f]+")
+_SCRIPT_SIGNS = {"<super>": "^", "<sub>": "_"}
 _ACCENT_NAMES = {mark: name for name, mark in COMBINING.items()} | {"\u0305": "bar"}
 _ACCENTED = re.compile(rf"(\\[a-zA-Z]+|[^\W\d_])([{''.join(_ACCENT_NAMES)}])")
 _LONE_LETTER = re.compile(r"(?<![^\W\d_])[^\W\d_](?![^\W\d_])")
 _VULGAR_FRACTION = re.compile("[¼-¾⅐-⅞]")
 _THOUSANDS = re.compile("(?<=[0-9])[\u2009\u202f](?=[0-9]{3}(?![0-9]))")
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff\ufe0e\ufe0f"), "")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff\ufe0e\ufe0f"), "")
 _BEFORE_FOLDING = _INVISIBLE | {0x2062: " ", 0x2113: r"\ell ", 0x2206: "Δ", 0xB4: "'", 0x2C6: "^"}
+_SCRIPT = r"\s*+(\{[^{}]*+\}|\w)"
+# The first script must have nothing to stand on: `{}`, a space command, an operator or an opening bracket.
+_COMBINATIONS = re.compile(
+    rf"(?:\{{\s*\}}|(?P<before>^|\\[ ,;:]|\\cdot|\\times|[=(\[{{·×]|(?<![\^_])[-+]))\s*+[\^_]{_SCRIPT}(?:\s|\\!)*+"
+    rf"(?:C|\\(?:mathrm|text)\{{C\}})\s*+_{_SCRIPT}(?!(?<=\d)\d)"
+)
 _DASHES = dict.fromkeys(map(ord, "−–—‐‑‒"), "-")
 
 
@@ -135,12 +145,18 @@ def ordinary_characters(text: str) -> str:
     """
     if text.isascii():
         return text
-    text = _THOUSANDS.sub("", text.translate(_BEFORE_FOLDING))
-    text = _SCRIPT.sub(lambda run: f"{'^' if run[1] else '_'}{{{run[0]}}}", text)
+    text = _THOUSANDS.sub("", without_hyphenation(text).translate(_BEFORE_FOLDING))
+    text = _NOT_ASCII.sub(_with_scripts, text)
     text = _VULGAR_FRACTION.sub(_fraction, text)
     text = unicodedata.normalize("NFKC", text).translate(_DASHES)
     text = _LONE_LETTER.sub(_accent_apart, text)
     return _ACCENTED.sub(lambda found: f"\\{_ACCENT_NAMES[found[2]]}{{{found[1]}}}", text)
+
+
+def _with_scripts(found: re.Match[str]) -> str:
+    """Put each run of raised or lowered characters in braces, as folding them would set them on the line."""
+    runs = groupby(found[0], lambda character: _SCRIPT_SIGNS.get(unicodedata.decomposition(character).split(" ")[0]))
+    return "".join(f"{sign}{{{''.join(run)}}}" if sign else "".join(run) for sign, run in runs)
 
 
 def _fraction(found: re.Match[str]) -> str:
@@ -151,3 +167,12 @@ def _fraction(found: re.Match[str]) -> str:
 def _accent_apart(found: re.Match[str]) -> str:
     apart = unicodedata.normalize("NFD", found[0])
     return apart if apart[1:] in _ACCENT_NAMES else found[0]
+
+
+def with_binomials(text: str) -> str:
+    r"""Rewrite the number of combinations, in the spelling that shows which count is which.
+
+    >>> print(with_binomials("p^k {}^nC_k"))
+    p^k \binom{n}{k}
+    """
+    return _COMBINATIONS.sub(r"\g<before>\\binom{\2}{\3}", ordinary_characters(text))

@@ -8,7 +8,7 @@ from symrel.errors import InputError, LimitError
 from symrel.formula.names import plain
 from symrel.formula.reader.lexicon import literal, nearest
 from symrel.formula.reader.tokens import Kind, Tokens, spelling, split, unbraced
-from symrel.formula.tree import Node, States, Status, whole
+from symrel.formula.tree import Node, Number, States, Status, symbol_for, whole
 from symrel.formula.vocabulary import ModelWords, signature_for
 from symrel.limits import enforce
 
@@ -31,7 +31,10 @@ def where(parser: Parser, tokens: Tokens, model: ModelWords) -> Node:
         if spelling(tokens) in model.states or len(tokens) == 1:
             return States(tuple(_members(parser, tokens, model)))
         raise parser.error("this model has no variables, so write its states as {a, b}, up or down", *tokens[:1])
-    return parser.condition(tokens)
+    condition = parser.condition(tokens)
+    if isinstance(condition, Number) or condition in map(symbol_for, parser.lexicon.bound):
+        raise parser.error(f"{spelling(tokens)} is no set of states; write a condition on the variables", tokens[0])
+    return condition
 
 
 def _members(parser: Parser, tokens: Tokens, model: ModelWords) -> list[Node | str]:

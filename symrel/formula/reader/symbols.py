@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from symrel.formula.names import Name, Stem
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import subscripts, words
+from symrel.formula.reader import powers, subscripts, words
 from symrel.formula.reader.heads import take_head
 from symrel.formula.reader.lexicon import Shapes, Subscripts, literal, shown
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
 
 _ORDER = re.compile(r"\((\d{1,3})\)")
+_DOTS = {"dot": 1, "ddot": 2}
 _ATTACHED = frozenset(["_", "^", "'", "*", "[", "(", r"\{", "{"])
 
 
@@ -46,7 +47,7 @@ def symbol(parser: Parser, in_script: bool = False) -> Node:
         raise parser.error("an accent must stand on one name", first)
     shapes = parser.lexicon.shapes(stem.letters, stem.accent)
     if shapes is None:
-        raise parser.error(parser.lexicon.undeclared(str(Name(stem))), first)
+        return _dotted(parser, stem, first, in_script)
     after = parser.stream.peek()
     if after.kind is Kind.NUMBER and not after.gap and parser.stream.peek(1).text != "^":
         name = str(Name(stem))
@@ -69,6 +70,17 @@ def symbol(parser: Parser, in_script: bool = False) -> Node:
     return Call("tail_transform", (symbol_for(node.distribution), node.argument, whole(0), order))
 
 
+def _dotted(parser: Parser, stem: Stem, first: Token, in_script: bool) -> Node:
+    r"""Read `\dot{P}_0(t)` as a derivative. Any other accent that is not declared is refused."""
+    shapes = parser.lexicon.shapes(stem.letters)
+    if stem.accent in _DOTS and shapes and shapes.applied:
+        parser.stream.push(first._replace(kind=Kind.NAME, text=stem.letters))
+        node = symbol(parser, in_script)
+        if isinstance(node, Symbol) and len(node.arguments) == 1:
+            return replace(node, primes=node.primes + _DOTS[stem.accent])
+    raise parser.error(parser.lexicon.undeclared(str(Name(stem))), first)
+
+
 def _take_open_order(parser: Parser, written: _Written) -> Node | None:
     """Return the order of `B^{*(k)}`, and leave the name with its star alone."""
     inside = unbraced([written.raised]) if written.raised else ()
@@ -89,7 +101,7 @@ def _take_script(parser: Parser, written: _Written, shapes: Shapes, in_script: b
     elif token.text == "'":
         stream.take()
         written.primes += 1
-    elif token.text == "*" and "" not in shapes.marks and not written.stem.mark and stream.peek(1).text == "(":
+    elif token.text == "*" and _is_star_of_name(parser, written, shapes):
         stream.take()
         written.stem = replace(written.stem, mark="*")
     elif token.text == "^" and words.is_mark(stream.peek(1)):
@@ -101,6 +113,20 @@ def _take_script(parser: Parser, written: _Written, shapes: Shapes, in_script: b
     else:
         return False
     return True
+
+
+def _is_star_of_name(parser: Parser, written: _Written, shapes: Shapes) -> bool:
+    """Tell the star of `R*(s)`, as a PDF gives it, from a multiplication."""
+    bracket = parser.stream.peek(1)
+    if written.stem.mark or bracket.text != "(":
+        return False
+    alike = [each for each in shapes.signatures() if bool(each.subscripts) == (written.lowered is not None)]
+    if all(each.stem.mark or each.stem.suffix or each.arguments for each in alike):
+        return shapes.marks != {""}
+    if len(bracket.inner) == 1 and any(each.stem.mark == "*" and each.arguments for each in alike):
+        inside = spelling(bracket.inner)
+        raise parser.two_readings(f"a function (write ^*({inside}))", f"a product (write *{inside})", written.first)
+    return False
 
 
 def _is_inside_name(parser: Parser, written: _Written, shapes: Shapes, in_script: bool) -> bool:
@@ -139,7 +165,7 @@ def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Sh
     if superscript == "-1" and (isinstance(node, Transform) or (isinstance(node, Symbol) and node.arguments)):
         raise parser.two_readings(f"1/{plain_text(node)}", "the inverse function", raised)
     caret = Token(Kind.SIGN, "^", raised.start)
-    return parser.raised(node, parser.read([caret, raised], type(parser).exponent))
+    return powers.raised(node, parser.read([caret, raised], powers.exponent))
 
 
 def _labelled(parser: Parser, found: list[Signature], indices: Subscripts, primes: int) -> Node | None:

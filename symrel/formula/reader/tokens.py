@@ -7,6 +7,13 @@ from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 from symrel.errors import InputError
+from symrel.formula.tree import Comparison
+
+COMPARISONS: dict[str, Comparison] = {"=": "=", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">=", r"\approx": "~"}
+TIMES = ("*", r"\cdot")
+AFTER_AN_OPERAND = frozenset(
+    [*COMPARISONS, *TIMES, *"+-/^_!',;.%:", "**", "..", r"\land", r"\lor", r"\to", r"\in", r"\over", r"\choose"]
+)
 
 
 class Kind(Enum):

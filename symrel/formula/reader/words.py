@@ -23,6 +23,7 @@ CONSTANTS = {
     "false": Constant("false"),
 }
 _LONGEST_FUNCTION = 9
+_UPRIGHT = re.compile(r"\\(mathrm|text|operatorname)|\{\s*\\rm")
 
 
 def word(parser: Parser, in_script: bool = False) -> Node:
@@ -40,14 +41,20 @@ def word(parser: Parser, in_script: bool = False) -> Node:
     if token.text in LETTER_COMMANDS and not parser.lexicon.shapes(token.text):
         token = stream.take()._replace(text=LETTER_COMMANDS[token.text])
         stream.push(token)
+    if token.text == "pi" and stream.peek(1).text == "(" and not stream.peek(1).inner:
+        stream.take_many(2)
+        return CONSTANTS["pi"]
     if _is_power_of_e(parser):
         return _built_in(parser, "e")
     if _ends_a_run(parser.lexicon, token.text, stream.peek(1)):
+        _refuse_upright_e(parser)
         return symbols.symbol(parser, in_script)
     runs = _splits(parser.lexicon, token.text, stream.peek(1)) if token.kind is not Kind.NAME else []
     is_call = token.text in calls.NAMES and stream.peek(1).kind is Kind.GROUP
     # `mut` is the measure, though mu and t are declared.
     is_measure = token.text in calls.MEASURES and bool(parser.lexicon.vocabulary.models)
+    if runs and _may_be_a_function(token.text, stream.peek(1)):
+        raise parser.two_readings("*".join(runs[0]), f"the function {token.text}")
     if _is_built_in(token.text) and (not runs or is_call or is_measure):
         return _built_in(parser, token.text)
     if runs:
@@ -57,6 +64,22 @@ def word(parser: Parser, in_script: bool = False) -> Node:
     if len(token.text) > 1 and token.text != "Pi" and _is_built_in(token.text.lower()):
         return _built_in(parser, token.text.lower())
     raise parser.error(_unknown(parser))
+
+
+def _refuse_upright_e(parser: Parser) -> None:
+    r"""Refuse `\mathrm{e}^{-x}` in a file that declares e."""
+    letter, caret, script, after = map(parser.stream.peek, range(4))
+    is_power = (letter.text, caret.text) == ("e", "^") and after.text != "_" and not is_mark(script)
+    is_transpose = is_power and spelling([script]).strip() in ("T", r"\top")
+    if is_power and not is_transpose and _UPRIGHT.match(parser.text, letter.start):
+        raise parser.two_readings(r"the exponential (write \exp)", "a power of the declared e (write it in italics)")
+
+
+def _may_be_a_function(text: str, after: Token) -> bool:
+    """Say whether letters that are also a product of names stand as in `ln x` or `tr(1 - p)`."""
+    if after.kind is Kind.GROUP:
+        return text in ("tr", "inv")
+    return text in calls.COMMANDS and text != "tr" and (after.lettered or after.kind is Kind.NUMBER)
 
 
 def _is_power_of_e(parser: Parser) -> bool:
@@ -211,7 +234,11 @@ def _unknown(parser: Parser) -> str:
         written = written or spelling([token, stream.peek(1), stream.peek(2)])
     if token.text in ("Sigma", "Pi") and stream.peek(1).text in ("_", "^"):
         return f"{token.text} is not declared; write \\{'sum' if token.text == 'Sigma' else 'prod'} for the operator"
-    return parser.lexicon.undeclared(written, calls.NAMES)
+    cause = parser.lexicon.undeclared(written, calls.NAMES)
+    if token.text == "C" and {stream.peek(1).text, stream.peek(3).text} & {"_", "^", "("}:
+        # Books differ on which count of C_n^k is the upper one.
+        return rf"{cause}; a binomial coefficient is written \binom{{n}}{{k}}"
+    return cause
 
 
 def is_run(parser: Parser) -> bool:

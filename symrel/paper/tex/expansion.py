@@ -4,14 +4,17 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from symrel.errors import located
+from symrel.formula.reader.spellings import ACCENTS, MATH_FONTS, SIGNS
 from symrel.paper.tex.macros import DEFINING, Macros
 from symrel.paper.tex.source import Piece, Source, joined
 
 _INPUTS = (r"\input", r"\include", r"\subfile")
 _PICTURES = (".pgf", ".tikz", ".pdf_tex", ".pstex_t", ".pdf_t", ".eps_tex", ".bbl")
-_TEX_CONDITIONALS = (
-    r"\if \ifx \ifnum \ifdim \ifodd \ifcase \ifcat \ifmmode \ifhmode \ifvmode \ifdefined \ifcsname \ifpdf"
-)
+_TESTS_WITH_ARGUMENTS = (r"\ifthenelse", r"\iftoggle", r"\ifbool", r"\ifundef", r"\ifstr", r"\ifblank")
+_ARGUMENT_COUNTS = {
+    **{sign: 2 for sign in (r"\frac", r"\binom", *SIGNS) if SIGNS.get(sign, sign) in (r"\frac", r"\binom")},
+    **{rf"\{name}": 1 for name in (*ACCENTS, *MATH_FONTS.split()) if name not in ("overline", "underline")},
+}
 
 
 class Expansion:
@@ -21,10 +24,10 @@ class Expansion:
         self.in_maths = False
         self._source = Source(path)
         self._macros = Macros(self._source)
-        self._switches: dict[str, bool | None] = dict.fromkeys(_TEX_CONDITIONALS.split())
-        self._switches |= {r"\iftrue": True, r"\iffalse": False}
+        self._switches: dict[str, bool | None] = {r"\iftrue": True, r"\iffalse": False}
         self._branches: list[bool] = []  # for each open conditional, whether its outcome is known
         self._previous = ""
+        self._owed = [0]  # for each open brace, how many arguments a command such as \frac still takes
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -33,6 +36,8 @@ class Expansion:
 
     def __iter__(self) -> Iterator[Piece]:
         while piece := self._source.next():
+            if self._owed[-1] and self._braces_argument(piece):
+                continue
             if piece.text[0] == "\\":
                 with located(piece.place):
                     kept = self._command(piece)
@@ -41,20 +46,37 @@ class Expansion:
                 continue
             if piece.text == "{":
                 self._macros.begin_group()
+                self._owed.append(0)
             elif piece.text == "}":
                 self._macros.end_group()
+                del self._owed[max(len(self._owed) - 1, 1) :]
             yield piece
+
+    def _braces_argument(self, piece: Piece) -> bool:
+        r"""Count off an argument. One that is a macro goes back in braces, as `\frac1\total` takes all of it."""
+        if self._macros.is_plain(piece.text) and not piece.built_in:
+            self._source.push([piece._replace(text="{"), piece, piece._replace(text="}")])
+            return True
+        taken = len(piece.text) if piece.text.isalnum() else piece.text != " "
+        self._owed[-1] = max(self._owed[-1] - taken, 0)
+        return False
 
     def _command(self, piece: Piece) -> list[Piece]:
         """Carry out a command, and return what is left of it."""
         text = piece.text
         if text in self._macros and not piece.built_in:
-            if self.in_maths or self._macros.shapes_the_document(text):
+            is_only_named = not self._macros.is_plain(text) and self._source.peek() == "}"
+            if self.in_maths or (self._macros.shapes_the_document(text) and not is_only_named):
                 self._macros.expand(text, piece)
         elif text in DEFINING:
             self._macros.define(piece, self._previous == r"\global", all(self._branches))
         elif text in (r"\begin", r"\end"):
             return self._environment(piece)
+        elif text in (r"\begingroup", r"\endgroup"):
+            (self._macros.begin_group if text == r"\begingroup" else self._macros.end_group)()
+        elif text in _ARGUMENT_COUNTS and self.in_maths:
+            self._owed[-1] = _ARGUMENT_COUNTS[text]
+            return [piece]
         elif text in _INPUTS:
             self._input()
         elif text in (r"\usepackage", r"\RequirePackage"):
@@ -106,8 +128,8 @@ class Expansion:
         name = text[1:].removesuffix("true" if text.endswith("true") else "false")
         if text == r"\newif":
             self._switches[joined(self._source.argument())] = False
-        elif text in self._switches:
-            outcome = self.in_maths or None if text == r"\ifmmode" else self._switches[text]
+        elif self._is_conditional(text):
+            outcome = self.in_maths or None if text == r"\ifmmode" else self._switches.get(text)
             if outcome is not False or self._skip_branch() == r"\else":
                 self._branches.append(outcome is not None)
             return outcome is not None
@@ -128,5 +150,17 @@ class Expansion:
         while piece := self._source.next():
             if not depth and piece.text in (r"\else", r"\fi"):
                 return piece.text
-            depth += (piece.text in self._switches) - (piece.text == r"\fi")
+            if piece.text == r"\newif":
+                self._source.next_visible()
+            depth += self._is_conditional(piece.text) - (piece.text == r"\fi")
         return r"\fi"
+
+    def _is_conditional(self, text: str) -> bool:
+        r"""Say whether a command ends at `\fi`. A class brings its own, but `\ifthenelse` and its like take braces."""
+        if text in self._switches:
+            return True
+        if not text.startswith(r"\if") or text == r"\iff":
+            return False
+        if text in self._macros:
+            return self._macros.is_plain(text)
+        return self._source.peek() != "{" and not text.startswith(_TESTS_WITH_ARGUMENTS)

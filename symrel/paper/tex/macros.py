@@ -11,7 +11,7 @@ _DOCUMENT_COMMANDS = (r"\NewDocumentCommand", r"\RenewDocumentCommand", r"\Decla
 _NEW_ENVIRONMENTS = (r"\newenvironment", r"\renewenvironment")
 _OTHERS = (r"\let", r"\DeclareMathOperator", r"\DeclarePairedDelimiter")
 DEFINING = frozenset([*_NEW_COMMANDS, *_DEFS, *_DOCUMENT_COMMANDS, *_NEW_ENVIRONMENTS, *_OTHERS])
-_STRUCTURAL = frozenset([r"\begin", r"\end", r"\input", r"\include", r"\["])
+_STRUCTURAL = frozenset([r"\begin", r"\end", r"\input", r"\include", r"\[", r"\iftrue", r"\iffalse"])
 _USUAL_LENGTH = 20  # in characters; a longer expansion counts as several, which bounds memory too
 
 
@@ -36,6 +36,10 @@ class Macros:
 
     def __contains__(self, name: str) -> bool:
         return name in self._meanings
+
+    def is_plain(self, name: str) -> bool:
+        """Say whether this is a macro that takes no argument."""
+        return name in self._meanings and not self._meanings[name].count
 
     def begin_group(self) -> None:
         """Note an opening brace or environment."""
@@ -98,7 +102,9 @@ class Macros:
         return Macro(body, int(count), None if default is None else tuple(default))
 
     def shapes_the_document(self, name: str) -> bool:
-        r"""Say whether a macro leads to `\begin`, `\end` or `\input`. No other need be expanded in prose."""
+        r"""Say whether a macro leads to `\begin`, `\end` or `\input`, or hides text. No other matters in prose."""
+        if self._meanings[name].body == ():
+            return True
         waiting, seen = [name], {name}
         while waiting and len(seen) < 100:
             texts = {piece.text for piece in self._meanings[waiting.pop()].body or ()}

@@ -119,6 +119,12 @@ class Source:
             self._files.append(_OpenFile(Path(), iter(()), []))
         self._files[-1].waiting.extend(reversed(pieces))
 
+    def peek(self) -> str:
+        """Return the text of the next piece without taking it."""
+        piece = self.next()
+        self.push([piece] if piece else [])
+        return piece.text if piece else ""
+
     def next_visible(self) -> Piece | None:
         """Take the next piece that is not a space."""
         while (piece := self.next()) and piece.text == " ":

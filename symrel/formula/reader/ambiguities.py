@@ -1,0 +1,105 @@
+"""What the grammar could read, but the author may have meant otherwise. Each function refuses one such thing."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from symrel.formula.plain import plain_text
+from symrel.formula.reader.tokens import AFTER_AN_OPERAND, COMPARISONS, Gap, Kind, Token, spelling, unbraced
+from symrel.formula.tree import Logic, Negative, Node, Number, Product, Quotient, Relation, Sum, Symbol
+
+if TYPE_CHECKING:
+    from symrel.formula.reader.grammar import Parser
+
+_EQUATION_NUMBER = re.compile(r"[\d.]+[a-z]?")
+_SET_APART = re.compile(r"(?:[\s~]|\\[ ,;:]){3}$")
+
+
+def refuse_doubtful_neighbours(parser: Parser, left: Node, right: Node, token: Token) -> None:
+    r"""Refuse `2 3` and `2\frac12`, where nothing stands between two factors."""
+    is_number = token.kind is Kind.NUMBER or (token.text == "{" and isinstance(right, Number))
+    if is_number and (isinstance(left, Number) or token.text[0] == "."):
+        raise parser.error("two numbers stand side by side; join them, or put an operator between them", token)
+    is_fraction = isinstance(right, Quotient) and _is_whole(right.numerator) and _is_whole(right.denominator)
+    if token.text in (r"\frac", "{") and _is_whole(left) and is_fraction:
+        raise parser.two_readings(Sum((left, right)), Product((left, right)), token)
+
+
+def _is_whole(node: Node) -> bool:
+    return isinstance(node, Number) and node.last_digit is None
+
+
+def refuse_raised_point(parser: Parser, left: Node, token: Token) -> None:
+    """Refuse `0·95` and `1·05`, as older journals print decimals."""
+    is_raised = token.kind is Kind.NUMBER and re.search(r"\d·$", _before(parser, token))
+    if is_raised and isinstance(left, Number) and (not left.value or re.match(r"0\d", token.text)):
+        raise parser.two_readings(f"{plain_text(left)}.{token.text}", f"{plain_text(left)}*{token.text}", token)
+
+
+def _before(parser: Parser, token: Token) -> str:
+    return parser.text[max(0, token.start - 200) : token.start]
+
+
+def refuse_equation_number(parser: Parser, bracket: Token, after_gap: Token) -> None:
+    r"""Refuse `x \quad (7.1)` and `(7.1) \quad x`."""
+    if bracket.text not in ("(", "[") or not after_gap.gap or len(bracket.inner) > 6:
+        return
+    is_apart = after_gap.gap >= Gap.WIDE or _SET_APART.search(_before(parser, after_gap))
+    if is_apart and _EQUATION_NUMBER.fullmatch(spelling(bracket.inner)):
+        raise parser.error(r"this may be a factor or the equation's number; write \cdot or \tag", bracket)
+
+
+def refuse_unseen_brackets(parser: Parser, token: Token, signed: bool = False) -> None:
+    """Refuse `2{a + b}`: TeX prints no braces, so the page shows another formula than the source."""
+    if token.text != "{" or not parser.is_latex:
+        return
+    texts = [each.text for each in unbraced(token.inner)]
+    if r"\choose" in texts or not texts:
+        return
+    is_sum = any(text in ("+", "-") and before not in AFTER_AN_OPERAND for before, text in pairwise(texts))
+    if is_sum or (signed and texts[0] in ("+", "-")):
+        inside = spelling(token.inner)
+        raise parser.two_readings(f"({inside})", f"{inside} with no brackets, as TeX prints it", token)
+
+
+def refuse_unseen_base(parser: Parser, base: Node, token: Token) -> None:
+    """Refuse `{a b}^2`, for the same reason."""
+    is_compound = isinstance(base, Sum | Product | Negative) and len(unbraced(token.inner)) > 1
+    if token.text == "{" and parser.is_latex and is_compound:
+        raise parser.two_readings(f"a power of ({plain_text(base)})", "a power of its last part, as TeX prints it")
+
+
+def refuse_ampersand(parser: Parser) -> None:
+    """Refuse `x > 0 & y` in a condition, where to take `&` for layout would multiply."""
+    for token in map(parser.stream.peek, range(1, len(parser.stream))):
+        may_follow_one = token.gap >= Gap.COLUMN and token.text not in COMPARISONS
+        if may_follow_one and _before(parser, token).rstrip().endswith("&"):
+            raise parser.error("& is layout in a formula; join conditions with `and`", token)
+
+
+def refuse_bar_for_or(parser: Parser, token: Token) -> None:
+    """Refuse `x | y | z` in a condition, whose bars could enclose y."""
+    if token.text == "|" and parser.conditions_allowed and not parser.is_latex:
+        raise parser.error("| may join conditions or begin an absolute value; write `or`, or *abs(x)", token)
+
+
+def refuse_number_as_condition(parser: Parser, condition: Logic) -> None:
+    """Refuse `x = 1 or 2`, which would always hold."""
+    for before, operand in pairwise(condition.operands):
+        if isinstance(before, Relation) and isinstance(operand, Number):
+            whole = plain_text(Relation((before.sides[0], operand), before.operators[:1]))
+            raise parser.two_readings(f"`{condition.operator} {whole}`", f"the condition {plain_text(operand)}")
+
+
+def refuse_shared_bounds(parser: Parser, conditions: Sequence[Node], token: Token) -> None:
+    """Refuse `0 < p, q < 1`, which may put both names between the two ends."""
+    for pair in pairwise(conditions):
+        match pair:
+            case Relation((Number() as low, Symbol() as x), (first,)), Relation((Symbol() as y, high), (second,)):
+                if first[0] == second[0] and first[0] in "<>" and x != y:
+                    both = tuple(Relation((low, name, high), (first, second)) for name in (x, y))
+                    shared, apart = (f"`{plain_text(Logic('and', each))}`" for each in (both, pair))
+                    raise parser.two_readings(shared, apart, token)
