@@ -19,7 +19,9 @@ class Limits:
     terms: int = 100_000
     macro_expansions: int = 100_000
     states: int = 200_000
-    transitions: int = 3_000_000
+    transitions: int = 2_000_000
+    steps: int = 40_000_000
+    memory: int = 800  # megabytes, for each worker process
 
 
 _current = ContextVar("limits", default=Limits())  # noqa: B039 (frozen)

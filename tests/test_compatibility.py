@@ -35,7 +35,7 @@ FIELDS = {
     "Counterexample": "at left right entry",
     "Repair": "slip printed",
     "Place": "file line",
-    "Limits": "file_bytes nesting exponent digits terms macro_expansions states transitions",
+    "Limits": "file_bytes nesting exponent digits terms macro_expansions states transitions steps memory",
 }
 ERRORS = {
     "SymrelError": Exception,

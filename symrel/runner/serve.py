@@ -42,7 +42,7 @@ def serve() -> None:
     for task in _tasks():
         if task.subject.packed or bench is None:
             bench = Bench(task.subject, lambda value, grace=None: reply("published", value, grace))
-        reply("started", None, None)
+        reply("started", os.getpid(), None)
         if task.budget is not None:
             # If the parent has vanished, this timer ends the process even inside a FLINT call.
             faulthandler.dump_traceback_later(task.budget + _SECONDS_PAST_BUDGET, exit=True)

@@ -17,12 +17,17 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any
 
-from symrel.errors import OutOfReachError
+import psutil
+
+from symrel.errors import LimitError, OutOfReachError
 from symrel.formula.depth import room_to_recurse
+from symrel.limits import enforce, using
 from symrel.runner.faults import debugging
-from symrel.runner.task import Ending, Subject, Task, stopped
+from symrel.runner.task import Ending, StoppedError, Subject, Task
 
 _LONGEST_BUDGET = 1e6
+# Seconds between looks at the memory. A cap by the system would not do: only Linux has one, and FLINT aborts at it.
+_WATCH_SECONDS = 0.02
 
 
 class Worker:
@@ -35,6 +40,8 @@ class Worker:
         self._listener = Thread(target=self._listen, args=(started,), daemon=True)
         self._listener.start()
         self._process = started.result()
+        # On Windows, the process that was started may be only a launcher of the one that works.
+        self._working_pid = self._process.pid
 
     @property
     def alive(self) -> bool:
@@ -42,7 +49,7 @@ class Worker:
         return self._process.poll() is None
 
     def run(self, task: Task) -> Ending:
-        """Run a task. If its budget or grace runs out, stop the process. A later grace replaces an earlier one."""
+        """Run a task. If its budget, grace or memory runs out, stop the process. A grace replaces an earlier one."""
         if task.budget is not None and task.budget > _LONGEST_BUDGET:
             task = replace(task, budget=None)  # Timers overflow on absurd spans.
         self._send(task)
@@ -50,24 +57,45 @@ class Worker:
         deadline = end_of_budget = math.inf
         while True:
             try:
-                wait = None if deadline == math.inf else max(0.0, deadline - time.monotonic())
-                kind, value, grace = self._messages.get(timeout=wait)
-            except Empty:
+                kind, value, grace = self._next_message(task, deadline)
+            except (LimitError, StoppedError) as error:
                 self.stop()
-                spent = "the time to explain it" if task.budget is None else f"the budget of {task.budget:g} s"
-                return stopped(f"{spent} is spent", published)
-            if kind == "started" and task.budget is not None:
-                deadline = end_of_budget = time.monotonic() + task.budget
+                return Ending(published, error)
+            if kind == "started":
+                self._working_pid = value
+                deadline = end_of_budget = time.monotonic() + (math.inf if task.budget is None else task.budget)
             elif kind == "published":
                 published = value
                 if grace is not None:
                     deadline = min(end_of_budget, time.monotonic() + grace)
-            elif kind == "ended":
+            else:
+                if self._megabytes() > task.limits.memory / 2:
+                    self.stop()  # What this task left behind must not count against the next.
                 return Ending(published, value.error) if value.error else value
-            elif kind == "died":
+
+    def _next_message(self, task: Task, deadline: float) -> tuple[str, Any, float | None]:
+        """Wait for word from the process, or raise the reason to wait no longer."""
+        while True:
+            with using(task.limits):
+                enforce("memory", self._megabytes(), "the work needs too many megabytes of memory")
+            try:
+                message = self._messages.get(timeout=min(_WATCH_SECONDS, max(0.0, deadline - time.monotonic())))
+            except Empty:
+                if time.monotonic() < deadline:
+                    continue
+                spent = "the time to explain it" if task.budget is None else f"the budget of {task.budget:g} s"
+                raise StoppedError(f"{spent} is spent") from None
+            if message[0] == "died":
                 self.stop()
-                reason = f"the worker process died with status {self._process.returncode}, perhaps for lack of memory"
-                return stopped(reason, published)
+                status = self._process.returncode
+                raise StoppedError(f"the worker process died with status {status}, perhaps for lack of memory")
+            return message
+
+    def _megabytes(self) -> float:
+        try:
+            return psutil.Process(self._working_pid).memory_info().rss / 1e6
+        except psutil.Error:
+            return 0.0  # The listener tells of a dead process.
 
     def stop(self) -> None:
         """Kill the process, and wait until it is gone. Any thread may call this."""

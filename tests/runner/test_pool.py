@@ -4,7 +4,7 @@ import sys
 import psutil
 import pytest
 
-from symrel.errors import InputError, OutOfReachError
+from symrel.errors import InputError, LimitError, OutOfReachError
 from symrel.limits import Limits, using
 from symrel.runner.pool import LocalPool
 from symrel.runner.task import Task, subject_of
@@ -31,6 +31,21 @@ def test_a_budget_ends_a_flint_call_and_its_process_and_keeps_what_was_published
     ending = pool.run(Task(SUBJECT, work.factor_for_ever, ("so far",), budget=1))
     assert (ending.value, ending.error.cause) == ("so far", "the budget of 1 s is spent")
     assert not psutil.pid_exists(process)
+
+
+def test_a_task_past_the_limit_on_memory_is_stopped_and_the_next_one_runs(pool):
+    with using(Limits(memory=250)):
+        ending = pool.run(Task(SUBJECT, work.hoard, (300, 600), budget=120))
+        assert (ending.value, type(ending.error)) == ("so far", LimitError)
+        assert "the limit is 250; raise it with --limit memory=N" in ending.error.cause
+        assert pool.run(Task(SUBJECT, work.hoard, (1, 0))).result()
+
+
+def test_a_worker_that_holds_much_memory_takes_no_further_task(pool):
+    with using(Limits(memory=400)):
+        small, large = (pool.run(Task(SUBJECT, work.hoard, (megabytes, 0))).result() for megabytes in (1, 200))
+    assert small == large
+    assert not psutil.pid_exists(large)
 
 
 def test_a_later_grace_replaces_an_earlier_one(pool):

@@ -27,6 +27,13 @@ def outlast_a_grace(bench):
     return "finished"
 
 
+def hoard(bench, megabytes, seconds):
+    bench.publish("so far")
+    bench.hoard = b"x" * (megabytes * 10**6)
+    time.sleep(seconds)
+    return os.getpid()
+
+
 def crash(bench):
     os._exit(7)
 
