@@ -13,6 +13,7 @@ from symrel.models.prism import Prism
 from symrel.models.prism.explore import prism_model
 from symrel.models.rules import rules_model
 from symrel.models.select import states_where
+from symrel.models.steps import counting_steps
 from symrel.models.units import units_model
 
 
@@ -22,7 +23,7 @@ def build_model(description: Description, scope: Scope, also_from: Sequence[Node
     Of a model with variables, only what can be reached is built: from the initial states, and from each state that
     a set in `also_from` names.
     """
-    with located(description.place):
+    with located(description.place), counting_steps(description.name, description.place):
         if isinstance(description, Listed):
             model = listed_model(description, scope)
         elif isinstance(description, Rules):

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from symrel.algebra.exact import ONE, ZERO, Exact
-from symrel.errors import InputError, Place, SymrelError, located
+from symrel.errors import InputError, LimitError, Place, SymrelError, located
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Node
@@ -18,6 +18,10 @@ from symrel.models.weights import Weights
 
 # A state with more variables than this takes the memory of several, and counts so against the limit.
 _USUAL_WIDTH = 100
+# Once so many weights have been worked out, the states are counted before any more are.
+_WEIGHTS_BEFORE_SURVEY = 1000
+
+Targets = Callable[[Any], Iterable[State]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +50,7 @@ class Chain:
         self._initial: dict[int, Exact] = {}
         self._cost = max(1.0, len(variables) / _USUAL_WIDTH)
         self._room = current_limits().states / self._cost
+        self._targets_of: Targets | None = None
 
     def number(self, state: State) -> int:
         """Return the number of a state, and add the state if it is new."""
@@ -55,14 +60,23 @@ class Chain:
             self.states.append(state)
             self._waiting.append(number)
             if number + 1 > self._room:
-                wide = f" for its {len(self.variables):,} variables" if self._cost > 1 else ""
-                with located(self.description.place):
-                    what = f"model {self.description.name} has too many states{wide}"
-                    enforce("states", (number + 1) * self._cost, what)
+                self._refuse_states(number + 1)
         return number
+
+    def _refuse_states(self, count: int) -> None:
+        wide = f" for its {len(self.variables):,} variables" if self._cost > 1 else ""
+        with located(self.description.place):
+            enforce("states", count * self._cost, f"model {self.description.name} has too many states{wide}")
+
+    def _refuse_transitions(self, count: int) -> None:
+        with located(self.description.place):
+            enforce("transitions", count, f"model {self.description.name} has too many transitions")
 
     def add(self, row: dict[int, Exact], target: State, weight: Exact) -> None:
         """Add a weight that is not zero to a row."""
+        if self._targets_of and self.weights.worked_out > _WEIGHTS_BEFORE_SURVEY:
+            self._survey(self._targets_of)
+            self._targets_of = None
         number = self._numbers.get(target) or self.number(target)
         row[number] = self.weights.sum((row[number], weight)) if number in row else weight
 
@@ -74,8 +88,13 @@ class Chain:
                 self.add(self._initial, state, probability)
         self.weights.require_one(self._initial.values(), "the initial probabilities")
 
-    def explore(self, row_of: Callable[[Any], Row]) -> None:
-        """Give every state its row, those that the rows lead to included."""
+    def explore(self, row_of: Callable[[Any], Row], targets_of: Targets | None = None) -> None:
+        """Give every state its row, those that the rows lead to included.
+
+        `targets_of` says where a state may lead without working out a weight. With it, a model whose weights are
+        costly is found to be too large as soon as any other.
+        """
+        self._targets_of = targets_of
         count, room = 0, current_limits().transitions
         while self._waiting:
             # Going by breadth names the nearest faulty state; going by depth finds far sooner that there are too many.
@@ -88,12 +107,28 @@ class Chain:
             self._rows[number] = row
             count += len(row)
             if count > room:
-                with located(self.description.place):
-                    enforce("transitions", count, f"model {self.description.name} has too many transitions")
+                self._refuse_transitions(count)
+
+    def _survey(self, targets_of: Targets) -> None:
+        """Refuse the model if the states so far lead to too many states or transitions."""
+        seen, waiting = set(self.states), list(self.states)
+        count, room = 0, current_limits().transitions
+        while waiting:
+            targets = set()
+            for target in _as_far_as_sound(targets_of, waiting.pop()):
+                targets.add(target)
+                if target not in seen:
+                    seen.add(target)
+                    waiting.append(target)
+                    if len(seen) > self._room:
+                        self._refuse_states(len(seen))
+            count += len(targets)
+            if count > room:
+                self._refuse_transitions(count)
 
     def blaming(self, error: SymrelError, state: State, place: Place | None = None) -> SymrelError:
-        """Return the error with the state that it arose in."""
-        if len(self.states) > self._room:
+        """Return the error with the state that it arose in, unless it is the whole model that is too large."""
+        if isinstance(error, LimitError) and error.place == self.description.place:
             return error
         cause = f"in state {describe_state(state, self.variables)}: {error.cause}"
         return type(error)(cause, error.place or place or self.description.place)
@@ -174,6 +209,16 @@ class Chain:
             self._durations,
             tuple(ranges),
         )
+
+
+def _as_far_as_sound(targets_of: Targets, state: State) -> Iterator[State]:
+    """Yield the targets that come before any fault, which is for the building of the state's row to report."""
+    try:
+        yield from targets_of(state)
+    except LimitError:
+        raise
+    except SymrelError:
+        return
 
 
 def certainly(_: State) -> Exact:

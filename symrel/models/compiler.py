@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -12,13 +14,14 @@ from typing import Any
 from flint import fmpq
 
 from symrel.algebra.exact import Exact, exact
-from symrel.errors import InputError, OutOfReachError, UndefinedError
+from symrel.errors import InputError, LimitError, OutOfReachError, SymrelError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.names import Name, Stem
 from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node, Symbol
 from symrel.limits import enforce
 from symrel.models import terms
+from symrel.models.steps import DECISION, EVALUATION, spend
 from symrel.models.terms import Term, Values
 
 
@@ -38,11 +41,14 @@ class Compiler:
             self._arrays.setdefault((name.stem, len(name.subscripts)), []).append(name)
         # By identity, as hashing a tree walks it. The node is kept so that its identity stays its own.
         self._varies: dict[int, tuple[Node, bool]] = {}
+        self._numbers: dict[int, tuple[Node, Term]] = {}
 
-    def binding(self, indices: Mapping[Name, int]) -> Compiler:
-        """Return the compiler with values for some indices, which hide variables of the same name."""
+    def binding(self, indices: Mapping[Name, int], repeats: int = 1) -> Compiler:
+        """Return the compiler for one of `repeats` values of some indices, which hide variables of the same name."""
+        spend(EVALUATION)
         bound = copy(self)
-        bound.scope = self.scope.binding(indices)
+        bound.scope = replace(self.scope.binding(indices), repeats=self.scope.repeats * repeats)
+        bound._numbers = {}
         if any(name in self._readers for name in indices):
             bound._readers = {name: term for name, term in self._readers.items() if name not in indices}
             bound.places = {name: place for name, place in self.places.items() if name not in indices}
@@ -50,14 +56,30 @@ class Compiler:
 
     def number(self, node: Node) -> Term:
         """Compile a formula. A condition in it counts as 1 or 0."""
+        if id(node) not in self._numbers:
+            self._numbers[id(node)] = node, self._number(node)
+        return self._numbers[id(node)][1]
+
+    def _number(self, node: Node) -> Term:
         if isinstance(node, (tree.Relation, tree.Logic)):
             return self.condition(node)
         if not self.varies(node):
-            return terms.settled(lambda: self.scope.scalar(node))
+            return self._fixed(node)
         try:
             return self._arithmetic(node) or self._through_scope(node, Scope.scalar, rational=False)
+        except LimitError:
+            raise
         except InputError as error:
             return terms.failing(error)
+
+    def _fixed(self, node: Node) -> Term:
+        match node:
+            case tree.Number(value):
+                return terms.constant(exact(value))
+            case Symbol(stem, subscripts=(), arguments=(), primes=0) if Name(stem) in self.scope.local:
+                return terms.constant(self.scope.local[Name(stem)])
+        spend(EVALUATION)
+        return terms.settled(lambda: self.scope.scalar(node))
 
     def condition(self, node: Node) -> Term:
         """Compile a condition. A number counts as true unless it is 0."""
@@ -71,6 +93,9 @@ class Compiler:
                 if all(side.rational for side in compiled):
                     links = zip(relations, pairwise(compiled), strict=True)
                     return terms.conjunction(terms.comparison(relation, *pair) for relation, pair in links)
+                return _sooner_in_numbers(
+                    self._through_scope(node, holds_throughout, rational=True), relations, compiled
+                )
             case _ if not isinstance(node, tree.Relation) and self.varies(node):
                 if (value := self.number(node)).rational:
                     return terms.comparison("!=", value, terms.constant(0))
@@ -116,19 +141,24 @@ class Compiler:
             case tree.Product(parts) if not any(isinstance(part, tree.Matrix) for part in node.walk()):
                 return terms.multiplied([self.number(part) for part in parts])
             case tree.Quotient(numerator, denominator) if (divisor := self.number(denominator)).rational:
-                return terms.applied(divided, self.number(numerator), divisor)
+                return terms.applied(divided, self.number(numerator), divisor, kind="/")
             case tree.Call("if", (test, then, otherwise)) if self._is_numeric(test):
-                return terms.conditional(self.condition(test), self.number(then), self.number(otherwise))
+                return self._by_cases(self.condition(test), then, otherwise)
             case tree.Call(function, arguments) if function in OF_RATIONALS:
                 compiled = [self.number(argument) for argument in arguments]
                 if all(argument.rational for argument in compiled):
                     return terms.applied(OF_RATIONALS[function], *compiled, kind=function)
-            case tree.Power(base, tree.Number(exponent)) if exponent in (2, 3):
-                return terms.applied(operator.pow, self.number(base), terms.constant(int(exponent)))
+            case tree.Power(base, tree.Number(exponent)) if exponent in (2, 3) and not _has_power(base):
+                return terms.applied(operator.pow, self.number(base), terms.constant(int(exponent)), kind="^")
             case tree.Repeated("sum" | "product" as operation):
                 if (members := self._unrolled(node)) is not None:
                     return terms.summed(members) if operation == "sum" else terms.multiplied(members)
         return None
+
+    def _by_cases(self, test: Term, then: Node, otherwise: Node) -> Term:
+        if test.is_constant:
+            return self.number(then if test.value else otherwise)
+        return terms.conditional(test, self.number(then), self.number(otherwise))
 
     def _is_numeric(self, condition: Node) -> bool:
         """Say whether a condition compares only numbers. One on parameters makes a formula by cases."""
@@ -158,13 +188,14 @@ class Compiler:
         low, high = self.whole(node.low), self.whole(node.high)
         if not (low.is_constant and high.is_constant):
             return None
-        enforce("terms", high.value - low.value + 1, f"the {node.operation} has too many terms")
-        neutral = terms.constant(int(node.operation == "product"))
+        count = high.value - low.value + 1
+        enforce("terms", count * self.scope.repeats, f"the {node.operation} has too many terms")
+        neutral = tree.whole(int(node.operation == "product"))
         members = []
         for index in range(low.value, high.value + 1):
-            inner = self.binding({node.index: index})
+            inner = self.binding({node.index: index}, count)
             test = terms.constant(True) if node.condition is None else inner.condition(node.condition)
-            members.append(terms.conditional(test, inner.number(node.body), neutral))
+            members.append(inner._by_cases(test, node.body, neutral))
         return members
 
     def _through_scope(self, node: Node, evaluate: Callable[[Scope, Node], Any], rational: bool) -> Term:
@@ -172,6 +203,7 @@ class Compiler:
 
         @cache
         def value(*numbers: int) -> Any:
+            spend(DECISION if rational else EVALUATION)
             return terms.lowered(evaluate(self.scope.binding(dict(zip(names, numbers, strict=True))), node))
 
         return terms.applied(value, *(self._readers[name] for name in names), rational=rational)
@@ -189,6 +221,24 @@ class Compiler:
             indices |= {node.index.stem}
         for child in node.children():
             yield from self._variables_in(child, indices)
+
+
+def _sooner_in_numbers(relation: Term, signs: Sequence[str], sides: Sequence[Term]) -> Term:
+    """Return a relation that the scope decides, with a short cut for the states where its sides are rational."""
+
+    def at(state: Values) -> Any:
+        with suppress(SymrelError):  # The scope can compare what is infinite, and otherwise raises the error again.
+            values = [side.at(state) for side in sides]
+            if not any(isinstance(value, Exact) for value in values):
+                return all(terms.COMPARISONS[sign](*pair) for sign, pair in zip(signs, pairwise(values), strict=True))
+        return relation.at(state)
+
+    return replace(relation, at=at) if relation.uses else relation
+
+
+def _has_power(node: Node) -> bool:
+    """Spot what would be a power of a power, which only the scope holds to the limits."""
+    return any(isinstance(part, tree.Power) for part in node.walk())
 
 
 def holds_throughout(scope: Scope, node: Node) -> bool:

@@ -1,9 +1,9 @@
 """Models given by rules over whole-number variables."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
-from symrel.errors import InputError, SymrelError, located
+from symrel.errors import InputError, located
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Node, Range
@@ -12,16 +12,26 @@ from symrel.models import terms
 from symrel.models.chain import Chain, Move, certainly, in_order
 from symrel.models.compiler import Compiler, weigher
 from symrel.models.descriptions import Rule, Rules
-from symrel.models.model import Model, Row
-from symrel.models.terms import Guarded, Term, Values
+from symrel.models.guards import Guarded
+from symrel.models.model import Model, Row, State
+from symrel.models.steps import spend, steps_to_follow
+from symrel.models.terms import Term, Values
 from symrel.models.variables import Space, members
 
 
-class _Instance(NamedTuple):
+class _Instance:
     """A rule at one value of its indices."""
 
-    holds: Callable[[Values], bool]
-    move: Move
+    def __init__(self, rule: Rule, space: Space, compiler: Compiler, chain: Chain) -> None:
+        formula, checked = chain.formula_of(rule.trigger)
+        self._weight = terms.constant(1) if formula is None else compiler.number(formula)
+        weight = certainly if formula is None else weigher(self._weight, checked)
+        self.move = Move(rule.trigger, weight, space.updater(rule.assignments, compiler), rule.place)
+
+    @cached_property
+    def may_fire(self) -> Term:
+        """The condition that its weight is not plainly 0."""
+        return terms.may_be_nonzero(self._weight)
 
 
 def rules_model(description: Rules, scope: Scope, also_from: Sequence[Node] = ()) -> Model:
@@ -29,25 +39,31 @@ def rules_model(description: Rules, scope: Scope, also_from: Sequence[Node] = ()
     space = _space(description, scope)
     compiler = Compiler(space.names, scope)
     chain = Chain(description, scope, space.names)
-    instances = Guarded(_instances(description, space, compiler, chain))
+    instances = Guarded(
+        (guard, rule.place, instance)
+        for rule in description.rules
+        for guard, instance in _instances(rule, space, compiler, chain)
+    )
     with located(description.initial_place or description.place):
         chain.start((space.assigned_state(given, compiler), scope.scalar(p)) for given, p in description.initial)
     for where in also_from:
         for state in space.named_states(where, compiler):
             chain.number(state)
 
+    following = steps_to_follow(len(space.names))
+
     def row_of(state: Values) -> Row:
-        moves = []
-        for holds, move in instances.candidates(state):
-            try:
-                if holds(state):
-                    moves.append(move)
-            except SymrelError as error:
-                error.place = error.place or move.place
-                raise
+        moves = [instance.move for instance in instances.enabled(state)]
+        spend(following * len(moves))
         return chain.row_from(state, moves)
 
-    chain.explore(row_of)
+    def targets_of(state: Values) -> Iterator[State]:
+        for instance in instances.enabled(state):
+            spend(following + instance.may_fire.steps)
+            if instance.may_fire.at(state):
+                yield instance.move.target(state)
+
+    chain.explore(row_of, targets_of)
     return in_order(chain.model(space.ranges))
 
 
@@ -62,17 +78,18 @@ def _space(description: Rules, scope: Scope) -> Space:
                 if name in ranges:
                     raise InputError(f"the variable {name} is declared twice")
                 ranges[name] = range(low, high + 1)
+            enforce("terms", len(ranges), "the model has too many variables")
     return Space(tuple(ranges), tuple(ranges.values()))
 
 
-def _instances(description: Rules, space: Space, compiler: Compiler, chain: Chain) -> Iterator[tuple[Term, _Instance]]:
-    for rule in description.rules:
-        with located(rule.place):
-            for indices, tests in _index_values(rule.each, space, compiler):
-                bound = compiler.binding(indices) if indices else compiler
-                guard = terms.conjunction(tests if rule.when is None else [*tests, bound.condition(rule.when)])
-                if not guard.is_constant or guard.value:
-                    yield guard, _Instance(guard.at, _move(rule, space, bound, chain))
+def _instances(rule: Rule, space: Space, compiler: Compiler, chain: Chain) -> Iterator[tuple[Term, _Instance]]:
+    with located(rule.place):
+        values = _index_values(rule.each, space, compiler)
+        for indices, tests in values:
+            bound = compiler.binding(indices, len(values)) if indices else compiler
+            guard = terms.conjunction(tests if rule.when is None else [*tests, bound.condition(rule.when)])
+            if not guard.is_constant or guard.value:
+                yield guard, _Instance(rule, space, bound, chain)
 
 
 def _index_values(each: Sequence[Range], space: Space, compiler: Compiler) -> list[tuple[dict[Name, int], list[Term]]]:
@@ -93,9 +110,3 @@ def _index_values(each: Sequence[Range], space: Space, compiler: Compiler) -> li
                 longer.append(({**indices, span.index: value}, tests + within))
         found = longer
     return found
-
-
-def _move(rule: Rule, space: Space, compiler: Compiler, chain: Chain) -> Move:
-    formula, checked = chain.formula_of(rule.trigger)
-    weight = certainly if formula is None else weigher(compiler.number(formula), checked)
-    return Move(rule.trigger, weight, space.updater(rule.assignments, compiler), rule.place)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from math import prod
-from typing import Any, Generic, NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
-from symrel.algebra.exact import Exact
+from symrel.algebra.exact import Exact, exact, total
+from symrel.algebra.held import product
 from symrel.errors import SymrelError
 
 Values = tuple[int, ...]
@@ -31,6 +31,7 @@ class Term:
 
     `uses` are the places in the state that it looks at. It is `combine` of the values of its `operands`, and `kind`
     names the operation where that is of use. A condition can hold only where the places in `pins` have those values.
+    It takes at least `steps` operations to work out.
 
     >>> x = variable(0)
     >>> guard = conjunction([comparison("=", x, constant(2)), comparison("<", summed([x, variable(1)]), constant(5))])
@@ -45,6 +46,7 @@ class Term:
     operands: Sequence[Term] = ()
     combine: Any = None
     pins: Mapping[int, Any] = field(default_factory=dict)
+    steps: int = 0
 
     @property
     def is_constant(self) -> bool:
@@ -109,7 +111,10 @@ def _composed(
         return settled(lambda: at(()))
     if rational is None:
         rational = all(operand.rational for operand in operands)
-    return Term(at, frozenset().union(*(operand.uses for operand in operands)), rational, kind, operands, combine)
+    uses = frozenset().union(*(operand.uses for operand in operands))
+    always_needed = operands[:1] if kind in ("and", "or", "if", "member") else operands
+    steps = 1 + sum(operand.steps for operand in always_needed) + len(always_needed) // 4
+    return Term(at, uses, rational, kind, operands, combine, steps=steps)
 
 
 def applied(function: Callable[..., Any], *operands: Term, kind: str = "", rational: bool | None = None) -> Term:
@@ -139,20 +144,25 @@ def summed(terms: Sequence[Term]) -> Term:
     if len(terms) > 2 and all(term.kind == "variable" for term in terms):
         read = operator.itemgetter(*(min(term.uses) for term in terms))
         return _composed(lambda state: sum(read(state)), _sum, terms, "+")
-    return applied(operator.add if len(terms) == 2 else _sum, *terms, kind="+")
+    return _gathered(terms, "+", operator.add, _sum, total)
 
 
 def multiplied(terms: Sequence[Term]) -> Term:
     """Return the product of any number of terms."""
-    return applied(operator.mul if len(terms) == 2 else _product, *terms, kind="*")
+    return _gathered(terms, "*", operator.mul, lambda *values: prod(values), product)
 
 
 def _sum(*values: Any) -> Any:
     return sum(values)
 
 
-def _product(*values: Any) -> Any:
-    return prod(values)
+def _gathered(terms: Sequence[Term], kind: str, of_two: Any, of_numbers: Any, of_formulas: Any) -> Term:
+    """Join terms by the quickest means. Many formulas are joined as the scope would, in less than quadratic time."""
+    if len(terms) == 2:
+        return applied(of_two, *terms, kind=kind)
+    if all(term.rational for term in terms):
+        return applied(of_numbers, *terms, kind=kind)
+    return applied(lambda *values: lowered(of_formulas(map(exact, values))), *terms, kind=kind)
 
 
 def comparison(relation: str, left: Term, right: Term) -> Term:
@@ -171,47 +181,36 @@ def negation(term: Term) -> Term:
 
 def conjunction(terms: Iterable[Term]) -> Term:
     """Return the condition that all hold. They are looked at in order, as far as need be."""
-    operands = _undecided(terms, True)
-    if len(operands) < 2:
-        return operands[0] if operands else constant(True)
-    parts = [operand.at for operand in operands]
-
-    def at(state: Values) -> bool:
-        for part in parts:  # noqa: SIM110 (a generator takes twice as long)
-            if not part(state):
-                return False
-        return True
-
-    term = _composed(at, lambda *values: all(values), operands, "and")
-    term.pins = {place: value for operand in operands for place, value in operand.pins.items()}
+    term = _joined(terms, "and")
+    if term.kind == "and":
+        term.pins = {place: value for operand in term.operands for place, value in operand.pins.items()}
     return term
 
 
 def disjunction(terms: Iterable[Term]) -> Term:
     """Return the condition that one holds. They are looked at in order, as far as need be."""
-    operands = _undecided(terms, False)
+    return _joined(terms, "or")
+
+
+def _joined(terms: Iterable[Term], kind: str) -> Term:
+    """Leave out the constants that change nothing; one that decides the matter stands for all."""
+    neutral, operands = kind == "and", []
+    for term in terms:
+        if not term.is_constant:
+            operands.append(term)
+        elif bool(term.value) != neutral:
+            return constant(not neutral)
     if len(operands) < 2:
-        return operands[0] if operands else constant(False)
+        return operands[0] if operands else constant(neutral)
     parts = [operand.at for operand in operands]
 
     def at(state: Values) -> bool:
-        for part in parts:  # noqa: SIM110 (a generator takes twice as long)
-            if part(state):
-                return True
-        return False
+        for part in parts:
+            if (not part(state)) is neutral:
+                return not neutral
+        return neutral
 
-    return _composed(at, lambda *values: any(values), operands, "or")
-
-
-def _undecided(terms: Iterable[Term], neutral: bool) -> list[Term]:
-    """Leave out the constants that change nothing; one that decides the matter stands for all."""
-    kept = []
-    for term in terms:
-        if not term.is_constant:
-            kept.append(term)
-        elif bool(term.value) != neutral:
-            return [constant(not neutral)]
-    return kept
+    return _composed(at, lambda *values: (all if neutral else any)(values), operands, kind)
 
 
 def conditional(test: Term, then: Term, otherwise: Term) -> Term:
@@ -240,7 +239,23 @@ def selected(keys: Sequence[Term], members: Mapping[Any, Term], refuse: Callable
         key = values[: len(keys)]
         return values[order[key]] if key in order else refuse(key)
 
-    return _composed(at, combine, [*keys, *members.values()], "")
+    return _composed(at, combine, [*keys, *members.values()], "member")
+
+
+def may_be_nonzero(term: Term) -> Term:
+    """Return a condition that fails only where a term is 0, and that takes no algebra to work out.
+
+    It misses a 0 that comes of symbols cancelling, or out of a function that the scope evaluates.
+    """
+    if term.is_constant:
+        return constant(bool(term.value))
+    if term.rational:
+        return comparison("!=", term, constant(0))
+    if term.kind in ("+", "*"):
+        return (disjunction if term.kind == "+" else conjunction)(map(may_be_nonzero, term.operands))
+    if term.kind == "if":
+        return conditional(term.operands[0], *map(may_be_nonzero, term.operands[1:]))
+    return may_be_nonzero(term.operands[0]) if term.kind in ("-", "/", "^") else constant(True)
 
 
 def remembered(function: Callable[[Values], Item], uses: Iterable[int]) -> Callable[[Values], Item]:
@@ -257,23 +272,3 @@ def remembered(function: Callable[[Values], Item], uses: Iterable[int]) -> Calla
         return found
 
     return at
-
-
-class Guarded(Generic[Item]):
-    """Items with guards, filed by a value that the guard pins, so that a state need not try them all."""
-
-    def __init__(self, entries: Iterable[tuple[Term, Item]]) -> None:
-        self._loose: list[Item] = []
-        self._pinned: dict[int, dict[Any, list[Item]]] = {}
-        for guard, item in entries:
-            if guard.pins:
-                place, value = next(iter(guard.pins.items()))
-                self._pinned.setdefault(place, {}).setdefault(value, []).append(item)
-            elif not guard.is_constant or guard.value:
-                self._loose.append(item)
-
-    def candidates(self, state: Values) -> Iterable[Item]:
-        """Return some of the items, among them all whose guards hold in the state."""
-        if not self._pinned:
-            return self._loose
-        return chain(self._loose, *[filed.get(state[place], ()) for place, filed in self._pinned.items()])

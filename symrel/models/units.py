@@ -43,6 +43,7 @@ def unit_rates(description: BlockDiagram, scope: Scope) -> dict[Name, UnitRates]
                     units[name] = UnitRates(*(_checked(rate, weights, description.discrete) for rate in rates))
                 except DomainError as error:
                     raise DomainError(f"for unit {name}: {error.cause}") from None
+            enforce("terms", len(units), "the model has too many units")
     return units
 
 

@@ -16,11 +16,14 @@ class Weights:
 
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
+        # How many values have been checked or made, each at the cost of some algebra.
+        self.worked_out = 0
         self._checked: dict[Exact, Exact] = {}
         # An entry keeps its operands alive, so that their identities stay their own.
         self._sums: dict[tuple[int, ...], tuple[Exact, object]] = {}
         self._products: dict[tuple[int, int], tuple[Exact, object]] = {}
         self._rests: dict[int, Exact] = {}
+        self._distinct_products: dict[Exact, Exact] = {}
 
     def rate(self, value: Exact) -> Exact:
         """Return a rate, with zero as `ZERO` itself. It is an error, or outside the domain, to be negative."""
@@ -31,6 +34,7 @@ class Weights:
         return self._nonnegative(value, "probability")
 
     def _nonnegative(self, value: Exact, what: str) -> Exact:
+        self.worked_out += 1
         if value.rational is not None and value.rational > 0:
             return value
         known = self._checked.get(value)
@@ -46,6 +50,7 @@ class Weights:
         values = tuple(values)
         key = tuple(map(id, values))
         if key not in self._sums:
+            self.worked_out += 1
             self._sums[key] = total(values), values
         return self._sums[key][0]
 
@@ -53,7 +58,10 @@ class Weights:
         """Multiply two values."""
         key = id(first), id(second)
         if key not in self._products:
-            self._products[key] = first * second, (first, second)
+            self.worked_out += 1
+            # Equal products are one object, so that what they are multiplied by next is remembered too.
+            value = first * second
+            self._products[key] = self._distinct_products.setdefault(value, value), (first, second)
         return self._products[key][0]
 
     def rest(self, values: Iterable[Exact]) -> Exact:

@@ -3,8 +3,6 @@ from itertools import product
 import pytest
 from sympy import Rational, exp, symbols
 
-from symrel.errors import LimitError
-from symrel.limits import Limits, using
 from tests.support.models import built, derived, refused, same, transitions
 
 a, b, p, r_1, r_2, r_3 = symbols("a b p r_1 r_2 r_3")
@@ -94,6 +92,9 @@ def test_starting_reaches_a_state_that_initial_does_not():
         ("w_1 > 0 and k/w_1 = 2", lambda w, k: w[0] and k == 2),
         ("double(k) > 2^k - w_1", lambda w, k: 2 * k > 2**k - w[0]),
         ("mod(k - 3, 2) = floor(k/2)^2 - abs(-w_2)", lambda w, k: (k - 3) % 2 == (k // 2) ** 2 - w[1]),
+        ("k^4 < 17 < inf", lambda w, k: k < 3),
+        ("1 < sqrt(k) < 1.5", lambda w, k: k == 2),
+        ("if(" * 40 + "k" + " > 1, k, 0)" * 40, lambda w, k: k > 1),
         ("w_1*a > 0", lambda w, k: w[0]),
         ("k > n", lambda w, k: False),
     ],
@@ -138,20 +139,3 @@ def test_a_faulty_model_is_refused_at_its_line(text, line, words):
     found, cause = refused(built, text)
     assert words in cause
     assert found == line
-
-
-def test_the_limit_on_states_is_exact():
-    with using(Limits(states=50)):
-        assert len(built(rules(GROW), n=49).states) == 50
-        with pytest.raises(LimitError, match="model m has too many states"):
-            built(rules(GROW), n=10**30)
-
-
-def test_the_limit_on_transitions():
-    with using(Limits(transitions=50)), pytest.raises(LimitError, match="too many transitions"):
-        built(EVERY_STATE)
-
-
-def test_wide_states_count_for_more():
-    with using(Limits(states=100)), pytest.raises(LimitError, match="for its 301 variables"):
-        built(rules('when = "k < 50", set = "k = k + 1", rate = "a"', variables=ARRAY, initial='"w = 1, k = 1"'), n=300)

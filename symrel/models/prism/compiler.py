@@ -18,6 +18,7 @@ from symrel.models import terms
 from symrel.models.compiler import OF_RATIONALS, as_whole, divided, holds_throughout, whole_number
 from symrel.models.prism.expressions import Expression
 from symrel.models.prism.program import Constant, Prism
+from symrel.models.steps import DECISION, EVALUATION, spend
 from symrel.models.terms import COMPARISONS, Term
 
 _BITS_PER_DIGIT = 3.33
@@ -97,6 +98,9 @@ class PrismCompiler:
 
         @cache
         def function(*values: Any) -> Any:
+            if name in COMPARISONS and not any(isinstance(value, Exact) for value in values):
+                return COMPARISONS[name](*values)
+            spend(DECISION if name in COMPARISONS else EVALUATION)
             return terms.lowered(evaluate(self.scope.binding(dict(zip(names, values, strict=True))), formula))
 
         return function

@@ -86,7 +86,7 @@ class ProgramParser(ExpressionParser):
 
     def _label(self) -> None:
         self.advance()
-        if self.token.text.strip('"') in (*self._program.labels, "init", "deadlock"):
+        if any(self.token.text.strip('"') in taken for taken in (self._program.labels, ("init", "deadlock"))):
             raise self.error(f"there is a label {self.token.text} already")
         name = self.take("label", "the name of a label, in double quotes")
         self._program.labels[name] = self._definition()

@@ -1,7 +1,9 @@
 """The reachable states of a PRISM model."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from symrel.algebra.exact import ONE, Exact
@@ -10,12 +12,12 @@ from symrel.formula.depth import room_to_recurse
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Node
 from symrel.models import terms
-from symrel.models.chain import Chain
+from symrel.models.chain import Chain, in_order
 from symrel.models.compiler import Compiler
 from symrel.models.model import Model, Row
 from symrel.models.prism.compiler import PrismCompiler
 from symrel.models.prism.program import Prism, Variable
-from symrel.models.prism.semantics import Semantics
+from symrel.models.prism.semantics import Semantics, Sketch
 from symrel.models.select import states_meeting
 from symrel.models.terms import Values
 from symrel.models.variables import Space
@@ -67,7 +69,9 @@ def _explored(compiler: PrismCompiler, also_from: Sequence[Node]) -> PrismModel:
     )
     chain = Chain(description, scope, space.names)
     semantics = Semantics(compiler, space, chain.weights)
-    starts = tuple(map(chain.number, _initial_states(compiler, space)))
+    initial_states = _initial_states(compiler, space)
+    for state in initial_states:
+        chain.number(state)
     derived = {name: compiler.term(expression) for name, expression in description.offered.items()}
     for where in also_from:
         for state in space.named_states(where, Compiler(space.names, scope, derived)):
@@ -79,9 +83,13 @@ def _explored(compiler: PrismCompiler, also_from: Sequence[Node]) -> PrismModel:
             chain.add(row, target, weight)
         return row
 
-    chain.explore(row_of)
+    sketch = cache(lambda: Sketch(compiler, space, chain.weights))
+    chain.explore(row_of, lambda state: (target for _, _, target in sketch().transitions(state)))
+    ordered = in_order(chain.model(space.ranges))
+    states: Any = ordered.states
+    starts = tuple(bisect_left(states, state) for state in initial_states)
     initial = {starts[0]: ONE} if len(starts) == 1 else _SeveralStarts(len(starts))
-    parts: dict[str, Any] = vars(chain.model(space.ranges)) | {"initial": initial, "derived": derived}
+    parts: dict[str, Any] = vars(ordered) | {"initial": initial, "derived": derived}
     model = PrismModel(**parts, starts=starts, compiler=compiler, semantics=semantics)
     if description.working is None:
         return model

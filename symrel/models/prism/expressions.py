@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpz
 
 from symrel.errors import Place, located
-from symrel.limits import enforce
+from symrel.limits import current_limits, enforce
 from symrel.models.prism.tokens import Cursor
 
 # Fewest and most arguments; None is any number.
@@ -55,7 +55,10 @@ class ExpressionParser(Cursor):
     ('&', '!')
     """
 
-    _nesting = 0
+    def __init__(self, text: str, file: str | None = None) -> None:
+        super().__init__(text, file)
+        self._nesting = 0
+        self._most_terms = current_limits().terms
 
     def expression(self) -> Expression:
         """Read a whole expression."""
@@ -118,6 +121,9 @@ class ExpressionParser(Cursor):
         while found := self.accept(sign, inverse or sign):
             part = operand()
             operands.append(part if found == sign else Expression(inverse, (part,), place=part.place))
+            if len(operands) > self._most_terms:
+                with located(operands[0].place):
+                    enforce("terms", len(operands), "the expression has too many terms")
         return operands[0] if len(operands) == 1 else Expression(sign, tuple(operands), place=operands[0].place)
 
     def _from_the_left(self, signs: tuple[str, ...], operand: Callable[[], Expression]) -> Expression:
@@ -154,9 +160,12 @@ class ExpressionParser(Cursor):
                 return literal(_number(text), place)
         if kind == "label":
             return Expression("label", (), text.strip('"'), place)
-        if text.lower() in (*FUNCTIONS, "func") and self.accept("("):
+        if self._is_function(text) and self.accept("("):
             return self._call(text.lower(), place)
         return literal(text == "true", place) if text in ("true", "false") else Expression("name", (), text, place)
+
+    def _is_function(self, word: str) -> bool:
+        return word.lower() in (*FUNCTIONS, "func")
 
     def _call(self, function: str, place: Place | None) -> Expression:
         if function == "func":

@@ -72,6 +72,10 @@ class _PropertyParser(ExpressionParser):
     def _sees_operator(self, letters: Container[str]) -> bool:
         return self.token.text.upper() in letters and self.token.text not in self._declared
 
+    def _is_function(self, word: str) -> bool:
+        # In `F<=MAX (a | b)`, the bracket follows a constant.
+        return super()._is_function(word) and (word.islower() or word not in self._declared)
+
     def primary(self) -> Expression:
         """Read an operator of the property language, or else what a model may have."""
         following = self.ahead().text

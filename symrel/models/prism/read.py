@@ -19,6 +19,9 @@ from symrel.models.prism.resolver import Resolver, demand
 
 Renaming = Mapping[str, str]
 
+# Copying so many names, numbers and operators counts as one expansion of a macro.
+_PARTS_PER_EXPANSION = 2
+
 
 def read_prism(name: str, text: str, place: Place) -> Prism:
     """Read a CTMC or a DTMC. Its undefined doubles are parameters, and its other undefined constants sizes.
@@ -101,12 +104,9 @@ def _offered(program: Program, names: Mapping[str, Name]) -> dict[Name, Expressi
     for name, constant in program.constants.items():
         if constant.value is not None:
             offered[names[name]] = Expression("constant", (), name)
+    taken = set(names.values())
     for name, label in program.labels.items():
-        if (
-            name.isascii()
-            and name.isidentifier()
-            and (name in program.formulas or name_for(name) not in names.values())
-        ):
+        if name.isascii() and name.isidentifier() and (name in program.formulas or name_for(name) not in taken):
             offered[names.get(name) or name_for(name)] = label
     return {name: value for name, value in offered.items() if name not in (plain("up"), plain("down"))}
 
@@ -114,8 +114,9 @@ def _offered(program: Program, names: Mapping[str, Name]) -> dict[Name, Expressi
 def _resolved(written: Program) -> Program:
     """Expand formulas, copy renamed modules, and check every name and type."""
     sources = {name: _source(module, written) for name, module in written.modules.items()}
-    copied = sum(len(base.commands) + len(base.variables) for base, renaming in sources.values() if renaming)
-    enforce("macro_expansions", copied, "renaming makes too many commands")
+    lengths = {name: _length(module) for name, module in written.modules.items()}
+    copied = sum(lengths[base.name] for base, renaming in sources.values() if renaming)
+    enforce("macro_expansions", copied / _PARTS_PER_EXPANSION, "renaming copies too much")
     booleans = _variable_types(written, sources)
     resolver = Resolver(written, booleans)
     for name in written.constants:
@@ -136,6 +137,18 @@ def _resolved(written: Program) -> Program:
     return program
 
 
+def _length(module: Module) -> int:
+    """Count the names, numbers and operators of a module as it is written."""
+
+    def parts(expression: Expression) -> int:
+        return 1 + sum(map(parts, expression.operands))
+
+    updates = [update for command in module.commands for update in command.updates]
+    expressions = [command.guard for command in module.commands]
+    expressions += [value for update in updates for value in (update.weight, *update.changes.values())]
+    return len(module.variables) + sum(map(parts, expressions))
+
+
 def _source(module: Module, written: Program) -> tuple[Module, Renaming]:
     """Return the module whose text this one has, and the renaming to apply to it."""
     if module.base is None:
@@ -147,6 +160,10 @@ def _source(module: Module, written: Program) -> tuple[Module, Renaming]:
     for variable in base.variables:
         if variable.name not in module.renaming:
             raise InputError(f"module {module.name} must rename the variable {variable.name}", module.place)
+    # PRISM refuses this, and Storm takes the other formula, so to pass over it would agree with neither.
+    for name in module.renaming:
+        if name in written.formulas:
+            raise InputError(f"the formula {name} cannot be renamed: rename what it uses", module.place)
     return base, module.renaming
 
 

@@ -107,7 +107,7 @@ class Resolver:
 
     def formula(self, name: str, renaming: Mapping[str, str] | None = None) -> Expression:
         """Return the expansion of a formula."""
-        key = (name, id(renaming))
+        key = (name, id(renaming or None))
         if key not in self._expanded:
             body = self._entering(name, self.program.formulas[name])
             self._expanded[key] = self.resolve(body, renaming), renaming

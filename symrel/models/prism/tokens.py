@@ -1,7 +1,9 @@
 """The words of PRISM text, and a cursor over them."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
+from itertools import repeat
 from typing import NamedTuple
 
 from symrel.errors import InputError, Place
@@ -44,26 +46,28 @@ def _scan(text: str, file: str | None) -> Iterator[Token]:
         elif file is not None and "\n" in word:
             line += word.count("\n")
             place = Place(file, line)
-    yield Token("end", "", last)
+    yield from repeat(Token("end", "", last))
 
 
 class Cursor:
     """A position in the tokens of a text. Keywords match in any letter case."""
 
     def __init__(self, text: str, file: str | None = None) -> None:
-        self._tokens = list(_scan(text, file))
-        self._position = 0
-        self.token = self._tokens[0]
+        # Tokens are made as they are needed, so that a long text is refused as soon as it passes a limit.
+        self._unread = _scan(text, file)
+        self._coming: deque[Token] = deque()
+        self.token = self._previous = next(self._unread)
 
     def ahead(self, steps: int = 1) -> Token:
         """Return a token that is yet to come."""
-        return self._tokens[min(self._position + steps, len(self._tokens) - 1)]
+        while len(self._coming) < steps:
+            self._coming.append(next(self._unread))
+        return self._coming[steps - 1]
 
     def advance(self) -> Token:
         """Return the token, and move on."""
-        token, self.token = self.token, self.ahead()
-        self._position += 1
-        return token
+        self._previous, self.token = self.token, self._coming.popleft() if self._coming else next(self._unread)
+        return self._previous
 
     def sees(self, *texts: str) -> bool:
         """Say whether one of these signs or keywords is next."""
@@ -89,7 +93,7 @@ class Cursor:
         """Return the error for finding something else here."""
         found = "the end" if self.token.kind == "end" else f"`{self.token.text[:40]}`"
         # What is missing at the end of a line is that line's fault.
-        blamed = self._tokens[self._position - 1] if what == "`;`" else self.token
+        blamed = self._previous if what == "`;`" else self.token
         return InputError(f"expected {what}, but found {found}", blamed.place)
 
     def error(self, cause: str) -> InputError:

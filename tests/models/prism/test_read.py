@@ -71,6 +71,20 @@ def test_formulas_are_expanded_before_renaming():
     assert ((1, 0), (1, 1)) in transitions(model_of(text))
 
 
+def test_states_are_in_the_order_of_their_values():
+    model = model_of("ctmc module m x : [0..2] init 2; [] x>0 -> x : (x'=x-1); endmodule")
+    assert (model.states, list(model.initial)) == ([(0,), (1,), (2,)], [2])
+
+
+def test_a_time_bound_may_be_a_constant_that_is_spelt_like_a_function():
+    text = "dtmc const int MAX = 2; module m x : [0..1]; [] x=0 -> 0.5 : (x'=1) + 0.5 : true; endmodule"
+    assert derived(prism_theory(text), "P=? [ F<=MAX (x=1) ]") == Rational(3, 4)
+
+
+def test_a_state_with_no_enabled_command_goes_on_earning_as_in_prism():
+    assert derived(prism_theory(f"dtmc {LOOP} rewards true : x; endrewards"), "R=? [ C<=4 ]") == 3
+
+
 def test_a_dtmc_chooses_evenly_among_combinations_of_commands():
     text = """dtmc
     module a x : [0..3]; [go] x=0 -> (x'=1); [go] x=0 -> 0.25 : (x'=1) + 0.75 : (x'=2); [] x=0 -> (x'=3); endmodule
@@ -156,6 +170,7 @@ def test_several_initial_states_need_a_choice():
         ("dtmc module m\nx : [0..1] init 2; endmodule", "outside its range"),
         (f"dtmc {LOOP} module n\n[] true -> (x'=0); endmodule", "module n cannot set x"),
         (f"dtmc {LOOP}\nmodule n = m [y=z] endmodule", "must rename the variable x"),
+        (f"dtmc {LOOP} formula f = 1; formula g = 2;\nmodule n = m [x=y, f=g] endmodule", "f cannot be renamed"),
         (f"dtmc {LOOP}\nmodule n = k [x=y] endmodule", "no module k"),
         (f"dtmc {LOOP}\nglobal y : bool; global y : bool;", "declared twice"),
         (f"dtmc {LOOP}\nformula f = g; formula g = f;", "in terms of itself"),
