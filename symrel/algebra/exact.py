@@ -12,6 +12,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symrel.algebra.atom import Atom, Function, Variable, digest
+from symrel.algebra.growth import check_composition, multiply, raise_to
 from symrel.errors import UndefinedError
 
 Atoms = tuple[Atom, ...]
@@ -188,8 +189,8 @@ class Exact:
         top, bottom = self.polynomials()
         if not bottom.degrees()[place]:
             return Exact.quotient(self.atoms, top.derivative(place), bottom)
-        slope = top.derivative(place) * bottom - top * bottom.derivative(place)
-        return Exact.quotient(self.atoms, slope, bottom * bottom)
+        slope = multiply(top.derivative(place), bottom) - multiply(top, bottom.derivative(place))
+        return Exact.quotient(self.atoms, slope, multiply(bottom, bottom))
 
     def replaced(self, values: Mapping[Any, Exact]) -> Exact:
         """Put values in place of atoms, all at once, without looking inside functions."""
@@ -207,6 +208,8 @@ class Exact:
                 for part in (top, bottom)
             )
         arguments = [above for above, _ in images] + [images[i][1] for i in fractional]
+        for part in (top, bottom):
+            check_composition(part, arguments)
         if not atoms:
             numbers = [argument.leading_coefficient() for argument in arguments]
             return exact(top(*numbers)) / exact(bottom(*numbers))
@@ -224,9 +227,9 @@ class Exact:
         if b == d:
             return Exact.quotient(atoms, a + c, b, coprime=b.is_one())
         common = b.gcd(d)
-        top = a * (d / common) + c * (b / common)
+        top = multiply(a, d / common) + multiply(c, b / common)
         cancelled = top.gcd(common)
-        return Exact.quotient(atoms, top / cancelled, (b / common) * (d / cancelled), coprime=True)
+        return Exact.quotient(atoms, top / cancelled, multiply(b / common, d / cancelled), coprime=True)
 
     def __mul__(self, other: Operand) -> Exact:
         if not isinstance(other, Exact):
@@ -240,7 +243,7 @@ class Exact:
             a, d = a / common, d / common
         if not b.is_one() and not (common := c.gcd(b)).is_one():
             c, b = c / common, b / common
-        return Exact.quotient(atoms, a * c, b * d, coprime=True)
+        return Exact.quotient(atoms, multiply(a, c), multiply(b, d), coprime=True)
 
     def __neg__(self) -> Exact:
         if self.rational is not None:
@@ -256,7 +259,7 @@ class Exact:
         top, bottom = self.polynomials()
         if power < 0:
             top, bottom, power = bottom, top, -power
-        return Exact.quotient(self.atoms, top**power, bottom**power, coprime=True)
+        return Exact.quotient(self.atoms, raise_to(top, power), raise_to(bottom, power), coprime=True)
 
     def __sub__(self, other: Operand) -> Exact:
         return self + -exact(other) if isinstance(other, (Exact, *_NUMBERS)) else NotImplemented
