@@ -117,6 +117,10 @@ class Function(Atom):
         """Return the derivative, given those of the operands."""
         raise OutOfReachError(f"{self!r} cannot be differentiated")
 
+    def divisors(self, variable: Variable) -> list[Exact]:
+        """Return values, beside the operands' denominators, at whose zeros it may not be smooth in a variable."""
+        return []
+
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         """Return a ball around the value, at the working precision; NaN if it is not certain to be real."""
         return enclose(self.unfolded())

@@ -97,8 +97,7 @@ def _settled(value: Exact, region: Region) -> Exact:
         if isinstance(atom, Held):
             return atom.unfolded()
         if isinstance(atom, Choice):
-            test = _settled(atom.operands[0], region)
-            return atom.branch(0 if is_zero(test) else _sign(_size(test, region).coefficient, region))
+            return atom.branch(_final_sign(_settled(atom.operands[0], region), region))
         if isinstance(atom, Log) and any(isinstance(inner, (Exp, Power)) for inner in atom.operands[0].atoms):
             scale = _size(atom.operands[0], region).scale
             growth = scale - scale.partial(LOG_H.atoms[0]) * LOG_H
@@ -108,9 +107,20 @@ def _settled(value: Exact, region: Region) -> Exact:
     return rewrite(value, rule)
 
 
+def _final_sign(test: Exact, region: Region) -> int:
+    """Return the sign that a value has in the end, also where a parameter makes its leading terms vanish."""
+    if is_zero(test):
+        return 0
+    top, bottom = (_size(side, region).coefficient for side in (test.numerator, test.denominator))
+    check_nonzero(bottom, ONE, free_factors(test, SMALL), region)
+    return _sign(top / bottom, region)
+
+
 def _unscaled(value: Exact, scale: Exact, region: Region) -> Exact:
     """Divide by exp(scale), leaving only exponentials that vanish."""
     sides = [_parts(side, region) for side in (value.numerator, value.denominator)]
+    if any(isinstance(atom, Power) for parts in sides for part in parts for atom in part.waves.atoms):
+        raise OutOfReachError("the logarithm of a sum with a power that may change its sign")
     below = _size(value.denominator, region).scale
     below -= below.partial(LOG_H.atoms[0]) * LOG_H
     top, bottom = (

@@ -14,7 +14,7 @@ from symrel.algebra.choice import Choice, maximum, minimum
 from symrel.algebra.complex_balls import Binding, bound_variable, complex_function
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Sin, factorial, power
+from symrel.algebra.functions import Cos, Exp, Power, Sin, factorial, power
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import is_whole, times
@@ -48,6 +48,15 @@ class Integral(Binding):
         ends = ((high, slopes[2]), (low, -slopes[1]))
         moved = total(slope * substitute(body, {self.bound: end}) for end, slope in ends if slope)
         return self.rebuilt([slopes[0], low, high]) + moved
+
+    def divisors(self, variable: Variable) -> list[Exact]:
+        """Return what the body divides by at each end that moves: a shrinking interval keeps some area near a pole."""
+        body, *ends = self.operands
+        functions = list(body.all_functions())
+        below = [body.denominator, *(operand.denominator for atom in functions for operand in atom.operands)]
+        below += [atom.operands[0] for atom in functions if isinstance(atom, Power)]
+        moving = [{self.bound: end} for end in ends if variable in end.variables]
+        return [substitute(part, end) for part in below if self.bound in part.variables for end in moving]
 
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         function = complex_function(self.operands[0], self.bound, enclose)

@@ -131,11 +131,14 @@ class _Expander:
         return top * self._polynomial(value.denominator).reciprocal(self._depth)
 
     def _operand(self, value: Exact) -> Expansion:
-        """Expand the operand of a function. A divisor that might vanish would leave no trace outside."""
+        self._check_divisor(value)
+        return self.of(value)
+
+    def _check_divisor(self, value: Exact) -> None:
+        """Refuse an operand whose divisor might lose its first term, as that would leave no trace outside."""
         for factor, _ in value.denominator.factors()[1]:
             if SMALL in factor.variables:
                 self._nonzero(in_logarithm(self.of(factor).leading()[1])[1])
-        return self.of(value)
 
     def _split(self, value: Exact) -> tuple[int, Exact, Expansion]:
         order, first, rest = self._operand(value).split()
@@ -223,6 +226,7 @@ class _Expander:
     def _choice(self, atom: Choice) -> Expansion:
         test, *branches = atom.operands
         if SMALL in test.variables:
+            self._check_divisor(test)
             return self.of(atom.branch(eventual_sign(test, self._region)))
         parts = [self.of(branch) for branch in branches]
         orders = {k for part in parts for k in part.terms}
@@ -231,6 +235,8 @@ class _Expander:
 
     def _taylor(self, atom: Function) -> Expansion:
         """Expand any smooth function by its derivatives, with each operand cut down to a polynomial."""
+        for divisor in atom.divisors(SMALL):
+            self._nonzero(_constant(_regular(self.of(divisor))[0]))
         operands, count = [], self._depth
         for operand in atom.operands:
             constant, rest = _regular(self._operand(operand))

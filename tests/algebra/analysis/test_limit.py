@@ -23,10 +23,12 @@ from tests.support.calculus import agree, value_of
         ("limit(exp(y), y, -inf)", "0"),
         ("limit(m^2*(1 - p - q)^m, m, inf)", "0"),
         ("limit((1 - 2^m)/(1 + 2^(m + 1)), m, inf)", "-1/2"),
+        ("limit(integral(exp(y)/y, y, a + x, a + 3*x)/x, x, 0)", "2*exp(a)/a"),
         ("limit(min(x, a), x, inf)", "a"),
         # Where a parameter is 0, the limit is another.
         ("limit(x/(x + u), x, 0)", "if(u <= 0, 1, 0)"),
         ("limit(exp(x/(x + u)), x, 0)", "if(u <= 0, e, 1)"),
+        ("limit(if(u/(u + x) > 1/2, 1, 0), x, 0)", "if(u <= 0, 0, 1)"),
         ("limit(ln(u + exp(-x))/x, x, inf)", "if(u <= 0, -1, 0)"),
         ("limit(unit.reliability(t), a, inf)", "if(t <= 0, 1, 0)"),
         ("limit(unit.availability(t), b, inf)", "1"),
@@ -60,6 +62,11 @@ def test_limits_that_do_not_exist(text):
         "limit(x/(x + a - b), x, 0)",
         "limit((exp(-a*x) + 2*exp(-b*x))/(exp(-a*x) + exp(-b*x)), x, inf)",
         "limit(entry(exp([[0, 1], [-1, 0]]*t), 1, 1), t, inf)",
+        "limit(if((a - b)/(a - b + x) > 1/2, 1, 0), x, 0)",
+        # These are not 0, though their intervals shrink to a point.
+        "limit(integral(exp(y)/y, y, x, 2*x), x, 0)",
+        "limit(integral(exp(y)*y^w, y, x, 2*x), x, 0)",
+        "limit(integral(exp(y)/y, y, u + x, u + 2*x), x, 0)",
         "limit(floor(x), x, 1)",
     ],
 )

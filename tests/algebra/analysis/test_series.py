@@ -54,3 +54,8 @@ def test_poles_roots_and_flat_terms(text, terms):
 def test_what_has_no_series(text):
     with pytest.raises(OutOfReachError):
         series(value_of(text), X, 2, EVERYWHERE)
+
+
+def test_a_case_is_not_chosen_by_a_term_that_may_vanish():
+    with pytest.raises(OutOfReachError):
+        series(value_of("if(u/(u + x) > 1/2, x, 1)"), X, 1, EVERYWHERE)
