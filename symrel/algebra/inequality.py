@@ -6,7 +6,7 @@ from itertools import islice
 
 from flint import fmpq
 
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, NULL, POSITIVE, Signs, Variable
+from symrel.algebra.atom import NONZERO, NULL, Variable
 from symrel.algebra.balls import decimal
 from symrel.algebra.calculus import unfold
 from symrel.algebra.domain import Domain
@@ -23,7 +23,7 @@ from symrel.algebra.inequalities.witnesses import algebraic_points, descents
 from symrel.algebra.region import Fact, Region
 from symrel.errors import OutOfReachError
 
-__all__ = ["Proof", "Witness", "crossings", "establish", "is_empty", "known_signs", "sample_points"]
+__all__ = ["Proof", "Witness", "crossings", "establish", "is_empty", "sample_points"]
 
 _FIRST_SAMPLES = 24
 
@@ -45,6 +45,7 @@ class Witness:
 def establish(fact: Fact, region: Region, seconds: float = 10) -> Proof | Witness | None:
     """Prove a fact at each point of the region where its value is real, or find one where it fails, or give up.
 
+    >>> from symrel.algebra.atom import POSITIVE
     >>> from symrel.algebra.functions import exp
     >>> x = exact(Variable("x"))
     >>> establish(Fact(x**2 - 3 * x + 3, POSITIVE), Region())
@@ -87,21 +88,6 @@ def _proof(goal: Goal, deadline: Deadline) -> Proof | None:
     return None if steps is None else Proof(", ".join([step for step in steps if step not in EVIDENT] or EVIDENT))
 
 
-def known_signs(value: Exact, region: Region, seconds: float = 2) -> Signs:
-    """Return a set that holds every sign that a value takes on a region, as small as can be proved in the time.
-
-    >>> x = exact(Variable("x"))
-    >>> known_signs(x**2 - x + 1, Region()) == POSITIVE
-    True
-    """
-    signs = region.signs(value)
-    search = Search(plan, NEVER.within(seconds))
-    for smaller in (NULL, POSITIVE, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO) if len(signs) > 1 else ():
-        if smaller < signs and search.within(0.6).prove(Goal(value, smaller, region)):
-            return smaller
-    return signs
-
-
 def is_empty(region: Region, seconds: float = 3) -> bool:
     """Say whether the region is certain to have no point."""
     return _proof(Goal(ONE, NULL, region), NEVER.within(seconds)) is not None
@@ -127,6 +113,8 @@ def crossings(value: Exact, variable: Variable, region: Region, seconds: float =
 
 def _is_crossing(value: Exact, zero: Zero, variable: Variable, facts: list[Fact]) -> bool:
     margin = abs(zero.low) / 2**80 or fmpq(1, 2**200)
+    if zero.high - zero.low > margin * 2**16:
+        return False  # The time ran out before it had its digits.
     sides = [{variable: exact(zero.low - margin)}, {variable: exact(zero.high + margin)}]
     return (
         all(in_domain(variable, side[variable]) and satisfies(side, facts) for side in sides)

@@ -1,7 +1,7 @@
 """Inequalities that are known from calculus, and random ones judged by SymPy and mpmath."""
 
 from fractions import Fraction
-from itertools import islice, product
+from itertools import count, islice, product
 
 import mpmath
 import pytest
@@ -16,7 +16,8 @@ from symrel.algebra.choice import absolute, maximum, minimum
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import exact
 from symrel.algebra.functions import exp, log, power, sin
-from symrel.algebra.inequality import Proof, Witness, crossings, establish, is_empty, known_signs, sample_points
+from symrel.algebra.inequalities import deadline
+from symrel.algebra.inequality import Proof, Witness, crossings, establish, is_empty, sample_points
 from symrel.algebra.radicals import root
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.time.inverse import inverse
@@ -232,9 +233,28 @@ def test_emptiness():
     assert not is_empty(where(x - 1, 1 + 1 / TRILLION - x))
 
 
-def test_known_signs():
-    assert known_signs(1 - t - exp(-t), where()) == NEGATIVE | NULL
-    assert known_signs(x - y, where()) >= NONZERO
+@pytest.fixture
+def _ticking_clock(monkeypatch):
+    """Each look at the clock takes a second, so that a search can be cut short at any step."""
+    monkeypatch.setattr(deadline, "process_time", count().__next__)
+
+
+@pytest.mark.usefixtures("_ticking_clock")
+@pytest.mark.parametrize("seconds", [0, 30, 100, 300, 1000])
+def test_a_search_that_is_cut_short_gives_no_wrong_answer(seconds):
+    for name in ("just below 1/e", "touches at one", "late", "one whole number", "across a pole"):
+        value, region, _ = FALSE[name]
+        assert not isinstance(establish(Fact(value, POSITIVE), region, seconds), Proof)
+    for name in ("just above 1/e", "voting early", "tangent", "powers of two"):
+        value, signs, region = TRUE[name]
+        assert not isinstance(establish(Fact(value, signs), region, seconds), Witness)
+    assert not is_empty(where(2 * exp(-x) - 1, 501 - 1000 * exp(-x)), seconds)
+
+
+@pytest.mark.usefixtures("_ticking_clock")
+def test_a_crossing_is_given_only_once_it_has_all_its_digits():
+    found = {text for seconds in range(0, 200, 10) for text in crossings(2 * exp(-x) - 1, X, where(), seconds)}
+    assert found == {mpmath.nstr(mpmath.log(2), 15)}
 
 
 def test_crossings_leave_out_poles_and_double_zeros():
