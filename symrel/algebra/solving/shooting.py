@@ -19,6 +19,8 @@ _MOST_SEEDS = 14
 _MOST_PACKED_SEEDS = 60
 _MOST_ATTEMPTS = 40
 _FAILED_ATTEMPTS = 6
+# A system that needs this many seeds fills in so much that, in many variables, any search is cheaper than elimination.
+_TANGLED_SEEDS = 8
 # Pivots that are sums put factors into the core that are not in the answer. This is how far its degree may grow,
 # and twice as far in few variables.
 _SWELL = 1.5
@@ -54,14 +56,16 @@ def _best_plan(equations: Mapping[int, Equation], one: Entry) -> _Plan | None:
     entries, dimension = sum(map(len, equations.values())), _dimension(equations, one)
     most_degree = degree * (_SWELL if dimension > 3 else 2 * _SWELL)
     most_seeds = _MOST_SEEDS if dimension > 2 else _MOST_PACKED_SEEDS
-    best, spent = None, 0
+    best, spent, fewest = None, 0, len(equations)
     for attempt, tearing in enumerate(_tearings(equations)):
         spent += 6 * CALL * entries
         if len(tearing.seeds) <= most_seeds and (core := _core(tearing, one, most_degree)) is not None:
             spent += 30 * sum(map(_terms, core)) + 10 * CALL * entries
             most_seeds = min(most_seeds, len(tearing.seeds) + 2)
             best = _better_plan(best, tearing, core, dimension, one)
-        if 2 * spent > best.work if best else attempt >= _FAILED_ATTEMPTS:
+        fewest = min(fewest, len(tearing.seeds))
+        is_tangled = dimension > 2 and _TANGLED_SEEDS <= fewest <= _MOST_SEEDS
+        if 2 * spent > best.work if best else attempt >= _FAILED_ATTEMPTS and not is_tangled:
             break
     return best
 

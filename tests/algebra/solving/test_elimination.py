@@ -76,6 +76,12 @@ def dense_solution(rows, column):
     return matrix.lu_solve(DomainMatrix([[entry] for entry in column], (len(rows), 1), sympy.QQ)).to_list_flat()
 
 
+def dense_law(rates):
+    balance = [list(column) for column in zip(*dense_matrix(rates, {}), strict=True)]
+    balance[0] = [sympy.QQ(1)] * len(rates)
+    return dense_solution(balance, [sympy.QQ(i == 0) for i in rates])
+
+
 @settings(derandomize=True, deadline=None, max_examples=20)
 @given(chains(), strategies.integers(0, 3))
 def test_a_transform_agrees_with_cramers_rule(chain, paid):
@@ -97,14 +103,18 @@ def test_larger_systems_agree_with_a_dense_solve_at_a_point(shape, size, kind):
 @pytest.mark.parametrize(("shape", "size", "kind"), SHAPES)
 def test_larger_stationary_laws_agree_with_a_dense_solve_at_a_point(shape, size, kind):
     rates = shape(size, kind)
-    balance = [list(column) for column in zip(*dense_matrix(rates, {}), strict=True)]
-    balance[0] = [sympy.QQ(1)] * len(rates)
-    expected = dense_solution(balance, [sympy.QQ(i == 0) for i in rates])
+    expected = dense_law(rates)
     law, reward = Stationary(rates).law(), {2: D / 2, 4: ONE}
     assert [at_point(law[i]) for i in rates] == expected
     assert at_point(Stationary(rates).mean(reward)) == at_point(D / 2) * expected[2] + expected[4]
     if len(rates) < 13:
         assert at_point(mean_of_a_cycle(rates, {4: ONE})) == expected[4]
+
+
+def test_seeds_are_found_for_a_tangled_chain_in_many_variables(monkeypatch):
+    monkeypatch.delattr("symrel.algebra.solving.stationary.mean_of_a_cycle")
+    rates = tangle(23, "four symbols", degree=5)
+    assert at_point(Stationary(rates).mean({4: ONE})) == dense_law(rates)[4]
 
 
 def test_a_zero_on_the_diagonal_is_no_obstacle():
