@@ -62,6 +62,10 @@ def test_a_long_polynomial_is_an_ordinary_expression():
     assert sympy.latex(expression) == sympy.latex(expected)
 
 
+def test_factors_may_have_long_coefficients():
+    assert to_sympy((2**64 * A + 1) * (2**65 * A + 1)) == (2**64 * a + 1) * (2**65 * a + 1)
+
+
 def test_symbols_are_the_users_or_carry_their_domain():
     own = sympy.Symbol("theta")
     assert to_sympy(A + B, {"a": own}) == own + b

@@ -16,7 +16,7 @@ from symrel.algebra.bridge.polynomials import expanded, number, power_of, produc
 from symrel.algebra.bridge.roots import RealRoot, sum_over_roots, univariate
 from symrel.algebra.choice import Choice
 from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact
+from symrel.algebra.exact import Exact, factorization
 from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.held import Held
 from symrel.algebra.infinity import Infinity
@@ -213,7 +213,7 @@ def _shortest_factors(polynomial: fmpz_mpoly) -> tuple[int, Factors]:
     if rest.is_one():
         return constant, factors
     if rest.total_degree() > 1 and (len(rest) <= _FACTORED_TERMS or max(rest.degrees()) <= _LOW_DEGREE):
-        unit, parts = rest.factor()
+        unit, parts = factorization(rest)
         if sum(len(str(part)) + 2 for part, _ in parts) < len(str(rest)) + 4:
             return constant * int(unit), factors + [(part, int(k)) for part, k in parts]
     return constant, [*factors, (rest, 1)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-from symrel.algebra.exact import ONE, ZERO, Exact, total
+from symrel.algebra.exact import ONE, ZERO, Exact, factorization, total
 from symrel.algebra.held import product
 from symrel.algebra.solving.clearing import Ring
 from symrel.algebra.solving.elimination import mean_of_a_cycle
@@ -148,7 +148,7 @@ class _Weights:
         self._sum = ring.total(self._weights.values())
         self._factors = None
         if factored and len(ring.atoms) > 3 and len(self._sum) > _LONGEST_CONSTANT:
-            self._factors = self._sum.factor()
+            self._factors = factorization(self._sum)
 
     def mean(self, reward: Row) -> Exact:
         ring = self._ring
