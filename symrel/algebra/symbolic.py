@@ -1,4 +1,4 @@
-"""Exact values as SymPy expressions, and back. SymPy is imported on first use."""
+"""Exact values as SymPy expressions. SymPy is imported on first use."""
 
 from __future__ import annotations
 
@@ -27,17 +27,3 @@ def to_sympy(value: Exact | Infinity | ExactMatrix, symbols: Mapping[str, Symbol
     from symrel.algebra.bridge.writing import Writer
 
     return Writer(symbols or {}).value(value)
-
-
-def from_sympy(expression: Expr | float, values: Mapping[Symbol, Exact] | None = None) -> Exact:
-    """Return a SymPy expression as an exact value. A float is the decimal that it prints as.
-
-    A symbol becomes what `values` gives for it, or else a variable on the domain that its assumptions imply.
-
-    >>> from sympy import Symbol
-    >>> from_sympy(0.1 * Symbol("x") ** 2)
-    (x^2)/(10)
-    """
-    from symrel.algebra.bridge.reading import Reader
-
-    return Reader(values or {}).value(expression)

@@ -17,10 +17,9 @@ from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import root
 from symrel.algebra.region import EVERYWHERE
 from symrel.algebra.roots import real_root, root_sum
-from symrel.algebra.symbolic import from_sympy, to_sympy
+from symrel.algebra.symbolic import to_sympy
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.system import S
-from symrel.errors import InputError
 from symrel.laws.general import GeneralLaw
 from symrel.laws.quadrature import Weibull
 
@@ -51,7 +50,6 @@ def test_a_fraction_has_its_value_and_sympys_own_form(top, bottom):
     point = (2, 3, 7)
     above, below = (sympy.Poly.from_dict(dict(part), *SYMBOLS)(*point) for part in (top, bottom))
     assert expression.subs(dict(zip(SYMBOLS, point, strict=True))) * below == above or below == 0
-    assert from_sympy(expression) == value
 
 
 def test_a_long_polynomial_is_an_ordinary_expression():
@@ -87,9 +85,8 @@ def test_symbols_are_the_users_or_carry_their_domain():
         (absolute(A - B), abs(a - b)),
     ],
 )
-def test_functions_go_both_ways(value, expected):
+def test_functions_are_sympys_own(value, expected):
     assert to_sympy(value) == expected
-    assert from_sympy(expected) == value
 
 
 def test_cases_odd_roots_infinities_and_matrices():
@@ -103,19 +100,6 @@ def test_cases_odd_roots_infinities_and_matrices():
 def test_a_product_form_stays_factored():
     value = product(1 + exact(Variable(f"x_{i}")) for i in range(40))
     assert to_sympy(1 / value) == 1 / sympy.prod(1 + sympy.Symbol(f"x_{i}", positive=True) for i in range(40))
-
-
-def test_floats_are_the_decimals_they_print_as():
-    assert from_sympy(0.1 * a + sympy.Float("2.5e-30")) == A / 10 + exact(25) / 10**31
-    assert from_sympy(0.3) == exact(3) / 10
-
-
-@pytest.mark.parametrize(
-    "expression", ["a + 1", float("nan"), sympy.I, sympy.oo, sympy.zeta(a), a + sympy.Symbol("a"), sympy.cbrt(-2)]
-)
-def test_what_has_no_exact_value_is_refused(expression):
-    with pytest.raises(InputError):
-        from_sympy(expression)
 
 
 def test_a_sum_over_poles_solves_its_differential_equation():

@@ -1,1 +1,1 @@
-"""The conversions to and from SymPy. These modules import it, so they are loaded on first use."""
+"""The conversion to SymPy. These modules import it, so they are loaded on first use."""
