@@ -6,6 +6,7 @@ import re
 import unicodedata
 import uuid
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from pathlib import Path
 
 from symrel.errors import InputError, Place, located
@@ -22,8 +23,10 @@ _MARKS = {
 _STRAY = re.compile("[\udc80-\udcff]")
 SOFT_HYPHEN = "\u00ad"
 _HYPHENATION = re.compile(f"(?<=[A-Za-zÀ-ÖØ-öø-ÿ]){SOFT_HYPHEN}(?=[A-Za-zÀ-ÖØ-öø-ÿ])")
+# Joiners shape other scripts and emoji, but do nothing beside ASCII. A form feed ends a page of a PDF.
+_IDLE = re.compile("(?<=[\0-~])[\u200c\u200d]|[\u200c\u200d](?=[\0-~])|\f$|^\f", re.MULTILINE)
 _SPACES = [0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000]
-_INVISIBLE = [0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]
+_INVISIBLE = [0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, *range(0x2066, 0x206A), 0xFEFF]
 _LIGATURES = {0xFB00: "ff", 0xFB01: "fi", 0xFB02: "fl", 0xFB03: "ffi", 0xFB04: "ffl"}
 _PASTED = {**dict.fromkeys(_SPACES, " "), **dict.fromkeys(_INVISIBLE, ""), **_LIGATURES}
 
@@ -57,7 +60,7 @@ def decode(data: bytes) -> str:
         raise InputError("this is not a text file in UTF-8, UTF-16 or Windows-1252")
     # DOS editors close a file with Ctrl-Z.
     text = text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return without_hyphenation(text.translate(_PASTED))
+    return without_hyphenation(_IDLE.sub("", text.translate(_PASTED)))
 
 
 def without_hyphenation(text: str) -> str:
@@ -95,9 +98,7 @@ def path_beside(base_file: str | Path, relative: str, suffixes: Sequence[str]) -
     if Path(name).suffix.lower() not in suffixes:
         name += suffixes[0]
     try:
-        # A Mac stores an accent apart from its letter, and an archive carries that name to other systems.
-        paths = [folder / name, *(folder / unicodedata.normalize(form, name) for form in ("NFC", "NFD"))]
-        path = next(filter(Path.exists, paths), paths[0])
+        path = reduce(_entry, Path(name).parts, folder)
         target = path.resolve()
         inside = target.is_relative_to(folder.resolve())
         found = inside and target.is_file()
@@ -108,6 +109,20 @@ def path_beside(base_file: str | Path, relative: str, suffixes: Sequence[str]) -
     if not found or target.suffix.lower() not in suffixes:
         raise InputError(f"there is no {' or '.join(suffixes)} file {relative} beside {Path(base_file).name}")
     return path
+
+
+def _entry(folder: Path, name: str) -> Path:
+    """Return the entry of this name, or else the only one that Windows or a Mac would take for it."""
+    if (folder / name).exists() or not folder.is_dir():
+        return folder / name
+    # Under an ASCII locale, the names on the disk come undecoded.
+    names = {path: os.fsencode(path.name).decode(errors="replace") for path in folder.iterdir()}
+    alike = [path for path, stored in names.items() if _folded(stored) == _folded(name)]
+    return alike[0] if len(alike) == 1 else folder / name
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name.translate(_PASTED)).casefold()
 
 
 def write_whole(path: str | Path, data: str | bytes, inputs: Iterable[str | Path] = ()) -> None:

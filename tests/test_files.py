@@ -24,6 +24,8 @@ def test_a_stray_byte_does_not_garble_the_rest_of_a_file(tmp_path):
 def test_characters_pasted_from_a_pdf_become_plain(tmp_path):
     (tmp_path / "a").write_bytes("in\ufb02ow\u00a0=\u2009re\u00adpair\u200b".encode())
     assert read_text(tmp_path / "a") == "inflow = repair"
+    (tmp_path / "a").write_bytes("\u202aa\u202c \u200d= 1\n\fb = '👩\u200d🔧'".encode())
+    assert read_text(tmp_path / "a") == "a = 1\nb = '👩\u200d🔧'"
 
 
 def test_a_soft_hyphen_that_may_be_a_minus_sign_is_kept(tmp_path):
@@ -31,9 +33,10 @@ def test_a_soft_hyphen_that_may_be_a_minus_sign_is_kept(tmp_path):
     assert read_text(tmp_path / "a") == "1 \u00ad p"
 
 
-def test_an_accent_in_a_path_may_be_stored_apart_from_its_letter(tmp_path):
-    (tmp_path / "mode\u0300le.sm").write_text("ctmc")
-    assert read_text(path_beside(tmp_path / "paper.toml", "mod\u00e8le.sm", [".sm"])) == "ctmc"
+def test_a_path_is_found_as_windows_or_a_mac_would_find_it(tmp_path):
+    (tmp_path / "Parts").mkdir()
+    (tmp_path / "Parts" / "mode\u0300le.SM").write_text("ctmc")
+    assert read_text(path_beside(tmp_path / "paper.toml", "parts/mod\u00e8le.sm", [".sm"])) == "ctmc"
 
 
 @pytest.mark.parametrize("data", [b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81", codecs.BOM_UTF8 + b"\xff"])

@@ -1,7 +1,8 @@
 """The forms in which a result can be asked for."""
 
-from symrel.algebra.atom import Variable
+from symrel.algebra.atom import POSITIVE, Variable
 from symrel.algebra.calculus import substitute, unfold
+from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.zero import modulo
 from symrel.errors import InputError
@@ -33,7 +34,9 @@ def _in_ratio(value: Exact, definition: str, scope: Scope, vocabulary: Vocabular
     name, equals, text = definition.partition("=")
     if not equals:
         raise InputError("a ratio needs a name and a formula, as in ratio:rho=lambda/mu")
-    ratio, named = scope.scalar(read_formula(text, vocabulary)), Variable(str(read_name(name.strip())))
+    ratio = scope.scalar(read_formula(text, vocabulary))
+    domain = Domain.POSITIVE if scope.region.signs(ratio) == POSITIVE else Domain.REAL
+    named = Variable(str(read_name(name.strip())), domain)
     if any(variable.name == named.name for variable in value.variables | ratio.variables):
         raise InputError(f"{named.name} is a parameter already: give the ratio another name")
     for variable in ratio.numerator.atoms:

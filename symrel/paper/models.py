@@ -29,7 +29,7 @@ from symrel.paper.triggers import read_trigger
 
 PRISM_SUFFIXES = (".sm", ".pm", ".prism")
 
-_ARROW = re.compile(r"[-−–]+>|[→⟶]")
+_ARROW = re.compile(r"[-−–—]+>|[→⟶]")
 
 
 def state_name(text: str) -> str:
@@ -128,7 +128,7 @@ class ListedForm(ModelForm):
         states, colon, trigger = text.partition(":")
         ends = _ARROW.split(states)
         with self.at("transitions", number):
-            if not colon or len(ends) != 2:
+            if not colon or len(ends) != 2 or ends[0].endswith("<"):
                 raise InputError(f'a transition is "FROM -> TO: rate", not {text[:80]!r}')
             return state_name(ends[0]), state_name(ends[1]), trigger.strip()
 

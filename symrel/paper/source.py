@@ -19,7 +19,7 @@ _QUOTED = re.compile(r"""'''.*?'''|"(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
 _SLIPS = [
     (r"^\s*```", "take away the fence of Markdown"),
     (r"[“”„‘’«»]", "curly quotes are not quotes to TOML; type ' or \""),
-    (r"=\s*[-+]?\d+,\d+\s*([,}]|$)", "a decimal comma; write a point, as in 0.5"),
+    (r"=\s*[-+]?\d+,\d+([eE][-+]?\d+)?\s*([,}]|$)", "a decimal comma; write a point, as in 0.5"),
     (r"Q[^\s,=\]}].*'|Q [^,=\]}]*=.*'", "a prime ends a text in single quotes; put the text in '''...'''"),
     (r"[\"']", "a quote is not closed"),
     (r"Q\s*[Q{]|}\s*{", "a list needs a comma between its items"),

@@ -213,6 +213,11 @@ binomial(n) ==> takes 2 arguments
 \begin{pmatrix} a & \\ c & b \end{pmatrix} ==> blank
 \frac{1}{2e-1} ==> two readings
 1.2\times 10^2\% ==> two readings
+5x10^-3 ==> times sign
+5.9 x 10⁻³ ==> times sign
+6{,}00 ==> decimal comma
+exp(0,5) ==> decimal comma
+“0.5” ==> curly quotes
 0·95 ==> 0.95 and 0*95
 P_0*(s) ==> two readings
 0.9\mathbf{5} ==> side by side

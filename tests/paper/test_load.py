@@ -43,6 +43,7 @@ def domains(theory):
         ("working: mu", "working: t", 10, "t is not declared"),
         ("working: mu", "working: after B", 10, "not a distribution"),
         ("failed -> working", "failed working", 10, "FROM -> TO"),
+        ("failed -> working", "failed <-> working", 10, "FROM -> TO"),
         ("failed -> working", "failed, lost -> working", 10, "one name"),
         ('initial = "working"', 'initial = "workin"', 6, "did you mean working"),
         ('initial = "working"', "", 5, "has no initial"),

@@ -77,6 +77,7 @@ def test_floats_keep_every_digit():
         ("printed = 'A = 1’", "curly quotes"),
         ("at = { mu = 1,5 }", "decimal comma"),
         ("mu = 0,25", "decimal comma"),
+        ("at = { mu = 2,5e-3 }", "decimal comma"),
         ("printed = 'R'(t) = 1'", "prime"),
         ('P[j] = "1"', "key in single quotes"),
         ('λ = "positive"', "key in single quotes"),

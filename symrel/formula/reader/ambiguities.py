@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
 
 _EQUATION_NUMBER = re.compile(r"[\d.]+[a-z]?")
+_X_FOR_TIMES = re.compile(r"[\d.]+\s*[xX]\s*10\s*\^")
 _SET_APART = re.compile(r"(?:[\s~]|\\[ ,;:]){3}$")
 
 
@@ -37,6 +38,12 @@ def refuse_raised_point(parser: Parser, left: Node, token: Token) -> None:
     is_raised = token.kind is Kind.NUMBER and re.search(r"\d·$", _before(parser, token))
     if is_raised and isinstance(left, Number) and (not left.value or re.match(r"0\d", token.text)):
         raise parser.two_readings(f"{plain_text(left)}.{token.text}", f"{plain_text(left)}*{token.text}", token)
+
+
+def refuse_x_for_times(parser: Parser, number: Token) -> None:
+    """Refuse `5x10^-3`, as a typewriter sets a power of ten."""
+    if _X_FOR_TIMES.match(parser.text, number.start):
+        raise parser.error("x may be a name or a times sign; write * or × for the sign, or *x* for the name", number)
 
 
 def _before(parser: Parser, token: Token) -> str:

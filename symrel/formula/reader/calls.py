@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from symrel.formula.builtins import FUNCTIONS, MEASURES, OF_DISTRIBUTIONS, Argument
@@ -69,7 +70,10 @@ def check_count(parser: Parser, name: str, arguments: Arguments, counts: tuple[i
     fewest, most = counts
     if len(arguments) < fewest or (most is not None and len(arguments) > most):
         wanted = f"{fewest} or more" if most is None else str(fewest) if most == fewest else f"{fewest} to {most}"
-        raise parser.error(f"{name} takes {wanted} argument{'s' * (most != 1)}, not {len(arguments)}", token)
+        cause = f"{name} takes {wanted} argument{'s' * (most != 1)}, not {len(arguments)}"
+        ends = [(before[-1], after[0]) for before, after in pairwise(arguments) if before and after]
+        in_a_number = any(left.kind is right.kind is Kind.NUMBER and not right.gap for left, right in ends)
+        raise parser.error(cause + "; for a decimal comma write a point" * in_a_number, token)
 
 
 def _elementary(parser: Parser, name: str, token: Token) -> Node:

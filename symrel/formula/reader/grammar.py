@@ -79,6 +79,8 @@ class Parser:
             return self.error("a comma in a number may be a decimal comma or part thousands; write 1.5 or 1500")
         if token.text in (",", ";"):
             return self.error("one formula is expected, but more follows a comma; a range goes in `each` or `where`")
+        if token.text in "“”„‘«»":
+            return self.error("curly quotes have no meaning in a formula; take them away")
         if token.text == SOFT_HYPHEN:
             return self.error("a soft hyphen, which does not show, may be a minus sign from a PDF; type - or delete it")
         if not token.text.isprintable():

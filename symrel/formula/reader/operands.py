@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from symrel.formula.reader import calculus, calls, derivatives, integrals, numerals, repeated, words
+from symrel.formula.reader import ambiguities, calculus, calls, derivatives, integrals, numerals, repeated, words
 from symrel.formula.reader.spellings import ACCENTS
 from symrel.formula.reader.subscripts import only_counts
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
@@ -56,6 +56,7 @@ def script(parser: Parser) -> Node:
 
 def _number(parser: Parser) -> Node:
     token = parser.stream.take()
+    ambiguities.refuse_x_for_times(parser, token)
     letter = next((letter for letter in "eE" if letter in token.text), None)
     shapes = letter and parser.lexicon.shapes(letter)
     # TeX sets `2e-1` as a difference, and nobody writes 0.2 so.

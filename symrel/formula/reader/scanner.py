@@ -55,7 +55,7 @@ def scan(text: str) -> Scanned:
     >>> [token.text for token in scan(r"$2\,\lambda \times \left(1 - c\right)$").tokens]
     ['2', 'lambda', '\\cdot', '(']
     """
-    scanner = _Scanner(spellings.ordinary_characters(text), is_latex=bool(re.search(r"\\|[\^_]\{|\$", text)))
+    scanner = _Scanner(spellings.ordinary_characters(text), is_latex=bool(re.search(r"\\|[\^_]\{|\$|\{,\}", text)))
     return Scanned(scanner.run(), scanner.text, scanner.is_latex)
 
 
