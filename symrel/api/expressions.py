@@ -21,6 +21,7 @@ _TWO_INDICES = re.compile(r"_(\d+(?:_\d+)+)$")
 _CONSTANTS = {sympy.E: Constant("e"), sympy.pi: Constant("pi"), sympy.oo: Constant("inf")}
 _FUNCTIONS = {
     **{getattr(sympy, name): name for name in ["exp", "factorial", "binomial", "sinh", "cosh", "sin", "cos", "floor"]},
+    sympy.tanh: "tanh",
     sympy.log: "ln",
     sympy.Abs: "abs",
     sympy.ceiling: "ceil",

@@ -24,7 +24,7 @@ _TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|begin|left|lim|boxed)")
 _MOST_MATRIX_COLUMNS = 10  # of amsmath's pmatrix
 
 
-def latex(node: Node, marked: Node | None = None, e_is_taken: bool = False, *, clashes: Clashes = frozenset()) -> str:
+def latex(node: Node, marked: Node | None = None, clashes: Clashes = frozenset()) -> str:
     r"""Return the formula as LaTeX, with the node `marked` in a box.
 
     Beside a name `e` or `pi`, here or in `clashes`, the constants are `\exp` and `\pi()`.
@@ -35,7 +35,7 @@ def latex(node: Node, marked: Node | None = None, e_is_taken: bool = False, *, c
     \frac{1}{(\lambda_{1} - 2)^{2}}
     """
     with room_to_recurse():
-        printer = _Printer(marked, clashes | {E} if e_is_taken else clashes)
+        printer = _Printer(marked, clashes)
         text = printer.text(node)
         both = printer.names & printer.constants
         return _Printer(marked, printer.clashes | both).text(node) if both else text

@@ -169,8 +169,8 @@ class _Layout:
                 block = self.block(operand, Binding.PRODUCT)
                 return beside(["- " if len(block.lines) > 1 or node is self.marked else "-", block])
             case tree.Quotient(numerator, denominator) if self.flat:
-                last = numerator.factors[-1] if isinstance(numerator, tree.Product) else numerator
-                top = self.block(numerator, Binding.POWER if isinstance(last, _OPEN_ENDED) else Binding.PRODUCT)
+                end = numerator.factors[-1] if isinstance(numerator, tree.Product) else numerator
+                top = self.block(numerator, Binding.POWER if isinstance(end, _OPEN_ENDED) else Binding.PRODUCT)
                 return beside([top, "/", self.block(denominator, Binding.POWER)])
             case tree.Quotient(numerator, denominator):
                 halves = [(half, self.block(half)) for half in (numerator, denominator)]

@@ -23,7 +23,9 @@ from symrel.formula.tree import Assignment, Call, Constant, Logic, Node, Propert
 from symrel.formula.vocabulary import Index, ModelWords, Vocabulary
 
 _PROPERTY = re.compile(
-    r"\s*(?:(?P<model>[\w-]+)\.)?(?P<text>(?:[SPRT]\s*(?:\{[^{}]*\}\s*)?(?:min|max)?=\s*\?|filter\s*\().*)", re.DOTALL
+    r"""\s*(?:(?P<model>[\w-]+)\.)?(?P<text>
+        (?:[SPRT]\s*(?:\{[^{}]*\}\s*)?(?:(?:min|max)?=\s*\?|(?P<threshold>[<>]=?\s*[\w./-]+\s*\[))|filter\s*\().*)""",
+    re.DOTALL | re.VERBOSE | re.IGNORECASE,
 )
 
 
@@ -59,7 +61,9 @@ def read_formula(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
     >>> plain_text(read_formula(r"\frac{2\lambda}{λ + μ²}", Vocabulary(), bound=[plain("lambda"), plain("mu")]))
     '2*lambda/(lambda + mu**2)'
     """
-    if found := _PROPERTY.fullmatch(text):
+    found = _PROPERTY.fullmatch(text)
+    # In a model's own formulas, `S > x[1]` is a condition that counts as 1 or 0.
+    if found and not (found["threshold"] and (model is not None or not vocabulary.models)):
         if found["model"] and found["model"] not in vocabulary.models:
             raise InputError(f"there is no model named {found['model']}")
         return Property(found["text"].strip(), found["model"])

@@ -298,7 +298,10 @@ class Scope:
                     values[slot.name] = part
             with located(definition.place):
                 inside = self._entering(key, definition.key)
-                inside = inside._keeping_time(values) if arguments else inside
+                if arguments:
+                    inside = inside._keeping_time(values)
+                elif not subscripts:
+                    inside = replace(inside, repeats=1)  # it is worked out once, however many terms use it
                 self.known[key] = inside.setting(values).evaluate(definition.body)
         return self.known[key]
 

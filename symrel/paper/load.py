@@ -26,6 +26,9 @@ def load_document(path: str | Path) -> Document:
     path = Path(path)
     if path.is_dir():
         raise InputError("this is a folder; name a .toml file, or put one in it", Place(str(path)))
+    if path.suffix.lower() in (".tex", ".ltx"):
+        cause = f"a manuscript is checked from a .toml file that declares its names and has manuscript = '{path.name}'"
+        raise InputError(cause, Place(str(path)))
     text = read_text(path)
     return _prism_document(text, path) if path.suffix.lower() in PRISM_SUFFIXES else read_document(text, path)
 

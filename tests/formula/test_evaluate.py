@@ -6,6 +6,7 @@ import pytest
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula.names import plain
 from symrel.formula.read import read_formula
+from symrel.limits import Limits, using
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.values import read_values
 from tests.support.calculus import agree, close, number, value_of
@@ -15,7 +16,7 @@ THEORY = read("""\
 parameters = { a = "positive", x = "positive", 'r[1..n]' = "positive", 'nu[0..1, 1..n]' = "positive" }
 sizes = { n = 2 }
 distributions = { B = { mean = "b" } }
-notation = { 'R(t)' = "reliability(t)", 'F(t)' = "b*t", G = "R(t)", r_2 = "1" }
+notation = { 'R(t)' = "reliability(t)", 'F(t)' = "b*t", G = "R(t)", Z = "sum(j, j in 1..9)", r_2 = "1" }
 models.unit = { initial = "1", up = "{1}", transitions = ["1 -> 0: a"] }
 """).theory
 
@@ -56,6 +57,11 @@ def test_a_rate_given_in_terms_of_the_time_does_not_follow_the_argument_of_notat
         assert close(number(value, x=3, t=5), mpmath.exp(-6))
     with pytest.raises(OutOfReachError, match="the law of B"):
         scope_at(B="deterministic(t)").scalar(read_formula("F(1)", THEORY.vocabulary))
+
+
+def test_notation_that_is_worked_out_once_counts_once_against_the_limit_on_terms():
+    with using(Limits(terms=10)):
+        assert scope_at().scalar(read_formula("sum(Z, i in 1..9)", THEORY.vocabulary)) == 9 * 45
 
 
 def test_the_members_of_a_family_follow_its_size():

@@ -187,6 +187,8 @@ def test_ranges_bounds_assignments_laws_and_names():
 
 def test_a_prism_property_is_left_as_text():
     assert read.read_formula('pool.S=? [ "premium" ]', VOCABULARY) == tree.Property('S=? [ "premium" ]', "pool")
+    for text in ("P>=0.5 [ F x=0 ]", 'R{"cost"}<3 [ S ]', "s=? [ x=0 ]"):
+        assert read.read_formula(text, VOCABULARY) == tree.Property(text)
 
 
 def test_a_time_or_transform_argument_is_declared_by_its_use():

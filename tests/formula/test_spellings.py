@@ -218,6 +218,8 @@ binomial(n) ==> takes 2 arguments
 6{,}00 ==> decimal comma
 exp(0,5) ==> decimal comma
 “0.5” ==> curly quotes
+\sum_{j=1}^{K-1} j ==> add K = 3 under [sizes]
+sum(j, j in 1..K) ==> add K = 3 under [sizes]
 0·95 ==> 0.95 and 0*95
 P_0*(s) ==> two readings
 0.9\mathbf{5} ==> side by side

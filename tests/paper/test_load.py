@@ -219,6 +219,11 @@ def test_a_prism_model_lends_its_constants_unless_the_file_declares_them(tmp_pat
         load_document(saved(tmp_path, text.replace("m.sm", "../m.sm"), "below/inner.toml"))
 
 
+def test_a_manuscript_by_itself_is_told_how_to_be_checked(tmp_path):
+    with pytest.raises(InputError, match=r"manuscript = 'main\.tex'"):
+        load_document(saved(tmp_path, "Text.", "main.tex"))
+
+
 def test_a_folder_is_searched_in_order(tmp_path):
     for name in ["b.toml", "a/c.TOML", "pyproject.toml", ".venv/d.toml", "e.txt"]:
         saved(tmp_path, "", name)

@@ -44,7 +44,16 @@ def index_range(parser: Parser, tokens: Tokens) -> Range:
     ends = split(rest, "..")
     if index is None or len(ends) != 2 or not ends[0]:
         raise parser.error("a range is written `i in 1..n`", *tokens[:1])
-    return Range(index, parser.formula(ends[0]), parser.formula(ends[1]) if ends[1] else None)
+    return Range(index, _end(parser, ends[0]), _end(parser, ends[1]) if ends[1] else None)
+
+
+def _end(parser: Parser, tokens: Tokens) -> Node:
+    """Read an end of a range, where a letter that is not declared should become a size."""
+    letter = tokens[0]
+    is_alone = letter.lettered and len(letter.text) == 1 and (len(tokens) == 1 or tokens[1].text in ("+", "-"))
+    if is_alone and letter.text != "e" and not parser.lexicon.shapes(letter.text):
+        raise parser.error(f"{letter.text} is not declared (add {letter.text} = 3 under [sizes])", letter)
+    return parser.formula(tokens)
 
 
 def written_out(parser: Parser, name: str, arguments: list[list[Token]], token: Token) -> Node:
@@ -110,7 +119,7 @@ def _span(parser: Parser, lower: Tokens, upper: Tokens, operator: Token) -> tupl
         low = parser.formula(parts[1])
         if len(named := split(upper, "=")) == 2 and variable_name(named[0]) == index:
             upper = named[1]
-        return index, _shifted(low, 1) if signs == [">"] else low, parser.formula(upper) if upper else Constant("inf")
+        return index, _shifted(low, 1) if signs == [">"] else low, _end(parser, upper) if upper else Constant("inf")
     if not upper and len(split(lower, "..")) == 2 and (span := index_range(parser, lower)).high:
         return span.index, span.low, span.high
     raise parser.error(

@@ -32,7 +32,7 @@ def where(parser: Parser, tokens: Tokens, model: ModelWords) -> Node:
             return States(tuple(_members(parser, tokens, model)))
         raise parser.error("this model has no variables, so write its states as {a, b}, up or down", *tokens[:1])
     condition = parser.condition(tokens)
-    if isinstance(condition, Number) or condition in map(symbol_for, parser.lexicon.bound):
+    if isinstance(condition, Number) or any(condition == symbol_for(name) for name in parser.lexicon.bound):
         raise parser.error(f"{spelling(tokens)} is no set of states; write a condition on the variables", tokens[0])
     return condition
 

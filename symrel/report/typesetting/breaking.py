@@ -12,7 +12,7 @@ from symrel.formula.latex import RELATIONS, latex
 from symrel.formula.names import Name, plain
 from symrel.formula.plain import Binding, binding_of
 from symrel.formula.tree import Node
-from symrel.formula.vocabulary import Vocabulary, signature_for
+from symrel.formula.vocabulary import Vocabulary
 from symrel.report.typesetting.text import Math, Text
 from symrel.report.typesetting.widths import width_of
 
@@ -62,7 +62,7 @@ class Typesetter:
         self._names: dict[Node, tree.Symbol] = {}
         self._undefined: list[tuple[tree.Symbol, Node]] = []
         self._marked: Node | None = None
-        self._e_is_taken = _declares_e(vocabulary)
+        self._clashes = vocabulary.clashes
         self._may_name = True
         for formula in beside:
             self._avoid(formula)
@@ -92,7 +92,7 @@ class Typesetter:
         self._taken |= {node.stem.letters for node in formula.walk() if isinstance(node, tree.Symbol)}
 
     def _latex(self, node: Node) -> str:
-        return latex(node, self._marked, self._e_is_taken)
+        return latex(node, self._marked, clashes=self._clashes)
 
     def _width_of(self, node: Node) -> float:
         """Measure a formula, unless it has so many marks that no line could hold it."""
@@ -223,11 +223,7 @@ class Typesetter:
 
 def unbroken(formula: Node, vocabulary: Vocabulary) -> str:
     """Return a formula as one line of LaTeX, in which no exponential looks like a power of a declared e."""
-    return latex(formula, e_is_taken=_declares_e(vocabulary))
-
-
-def _declares_e(vocabulary: Vocabulary) -> bool:
-    return signature_for(plain("e")) in vocabulary.signatures
+    return latex(formula, clashes=vocabulary.clashes)
 
 
 def aligned(lines: Sequence[str]) -> str:
