@@ -14,7 +14,7 @@ from symrel.formula.latex_names import escaped, latex_label, latex_letters, late
 from symrel.formula.names import Name, Stem
 from symrel.formula.plain import Binding, binding_of, call_form
 from symrel.formula.tree import Node
-from symrel.formula.vocabulary import PI, Clashes, E
+from symrel.formula.vocabulary import PI, Clash, Clashes, E
 
 RELATIONS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge", "~": r"\approx", "=": "=", "<": "<", ">": ">"}
 _CONSTANTS = {"inf": r"\infty", "true": r"\mathrm{true}", "false": r"\mathrm{false}"}
@@ -69,8 +69,8 @@ class _Printer:
         self.marked = marked
         self.clashes = clashes
         # Which of e and pi have been met as names, and which as constants.
-        self.names: set[Stem] = set()
-        self.constants: set[Stem] = set()
+        self.names: set[Clash] = set()
+        self.constants: set[Clash] = set()
         self.in_script = False
 
     def text(self, node: Node, at_least: Binding = Binding.OR) -> str:
@@ -104,7 +104,7 @@ class _Printer:
                 return Binding.POWER
         return Binding.PRODUCT if _is_open_ended(node) else binding_of(node)
 
-    def is_hidden(self, constant: Stem) -> bool:
+    def is_hidden(self, constant: Clash) -> bool:
         self.constants.add(constant)
         return constant in self.clashes
 
@@ -181,7 +181,7 @@ class _Printer:
     def symbol(self, node: tree.Symbol) -> str:
         stem = node.stem
         if stem.letters in ("e", "pi") and not node.subscripts:
-            self.names.add(Stem(stem.letters))
+            self.names.add(Clash(Stem(stem.letters)))
         text = latex_letters(stem.letters, stem.accent)
         if node.subscripts:
             parts = [latex_label(part) if isinstance(part, str) else self.script(part) for part in node.subscripts]
@@ -301,8 +301,8 @@ def _between(left: Node, before: str, after: str, clashes: Clashes) -> str:
     base = left.base if isinstance(left, tree.Power) else left
     if start.startswith(("(", r"\left(")):
         # Capitals and measures are often functions too, as A is beside A(t).
-        stem = base.stem if isinstance(base, tree.Symbol) and not base.arguments else None
-        is_function = stem is not None and (stem.letters[0].isupper() or stem in clashes)
+        name = Clash(base.stem, bool(base.subscripts)) if isinstance(base, tree.Symbol) and not base.arguments else None
+        is_function = name is not None and (name.stem.letters[0].isupper() or name in clashes - {PI})
         return r" \cdot " if is_function or isinstance(base, tree.Measure) else " "
     if start.startswith(r"\frac") and isinstance(left, tree.Number | tree.Quotient):
         return r" \cdot "

@@ -8,7 +8,7 @@ from symrel.formula.depth import room_to_recurse
 from symrel.formula.digits import digits_of, mantissa_and_exponent, written_form
 from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node
-from symrel.formula.vocabulary import PI, Clashes, E
+from symrel.formula.vocabulary import PI, Clash, Clashes, E
 
 
 class Binding(IntEnum):
@@ -44,8 +44,8 @@ def binding_of(node: Node) -> Binding:
 
 def clashes_in(node: Node) -> Clashes:
     """Return those of `e` and `pi` that a formula uses as names."""
-    symbols = (part for part in node.walk() if isinstance(part, tree.Symbol) and not part.subscripts)
-    return frozenset(symbol.stem for symbol in symbols if symbol.stem in (E, PI))
+    symbols = (part for part in node.walk() if isinstance(part, tree.Symbol))
+    return frozenset(Clash(symbol.stem, bool(symbol.subscripts)) for symbol in symbols) & {E, PI}
 
 
 def plain_text(node: Node, clashes: Clashes = frozenset()) -> str:

@@ -3,13 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from symrel.algebra.domain import Domain
-from symrel.formula.names import Name, Stem, plain
+from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node
 
-E, PI = Stem("e"), Stem("pi")
-Clashes = frozenset[Stem]
+
+class Clash(NamedTuple):
+    """A name that a printer must mind, for its text to read back."""
+
+    stem: Stem
+    subscripted: bool = False
+
+
+E, PI = Clash(Stem("e")), Clash(Stem("pi"))
+Clashes = frozenset[Clash]
 
 
 @dataclass(frozen=True)
@@ -83,13 +92,10 @@ class Vocabulary:
 
     @cached_property
     def clashes(self) -> Clashes:
-        """The stems that a printer must mind for its text to read back.
-
-        They are `e` and `pi` where a name hides the constant, and any that is both a value and a function.
-        """
-        values = {each.stem for each in self.signatures if not each.arguments}
-        functions = {each.stem for each in self.signatures if each.arguments}
-        fixed = {each for each in self.signatures if not each.subscripts and not each.arguments}
-        hides_e = signature_for(plain("e")) in fixed
-        hides_pi = PI in values | functions or {signature_for(plain("p")), signature_for(plain("i"))} <= fixed
-        return frozenset([*(values & functions) - {E}, *[E] * hides_e, *[PI] * hides_pi])
+        """`e` and `pi` where a name hides the constant, and any name that is both a value and a function."""
+        values = {Clash(each.stem, bool(each.subscripts)) for each in self.signatures if not each.arguments}
+        functions = {Clash(each.stem, bool(each.subscripts)) for each in self.signatures if each.arguments}
+        clashes = (values & functions) | ({E} & values)
+        if any(each.stem == PI.stem for each in self.signatures) or {Clash(Stem("p")), Clash(Stem("i"))} <= values:
+            clashes.add(PI)
+        return frozenset(clashes)

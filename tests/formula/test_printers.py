@@ -135,7 +135,7 @@ def test_a_parameter_e_is_not_confused_with_the_exponential():
 @pytest.mark.parametrize("printer", [plain_text, latex])
 @pytest.mark.parametrize(
     ("keys", "written"),
-    [("e a", "exp(-a)"), ("pi a", "a*pi()"), ("pi[j] a", "pi()*a"), ("p i", "pi()"), ("h h(t) p", "h*(1 - p)")],
+    [("e a", "exp(-a)"), ("pi a", "a*pi()"), ("pi[j] a", "pi()*a"), ("p i", "pi()"), ("h[j] h[j](t) p", "h_1*(1 - p)")],
 )
 def test_a_formula_reads_back_among_names_that_clash_with_it(printer, keys, written):
     vocabulary = vocabulary_of(keys)
