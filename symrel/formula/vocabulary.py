@@ -44,6 +44,11 @@ class Signature:
         return any(isinstance(slot, Index) and slot.low is not None for slot in self.subscripts)
 
     @property
+    def has_label(self) -> bool:
+        """Say whether some subscript is a label, as in `mu_up`."""
+        return any(isinstance(slot, str) for slot in self.subscripts)
+
+    @property
     def bound(self) -> tuple[Name, ...]:
         """The indices and arguments that a key of the notation brings into its definition."""
         indices = (slot.name for slot in self.subscripts if isinstance(slot, Index) and slot.name)
@@ -94,7 +99,13 @@ class Vocabulary:
     def clashes(self) -> Clashes:
         """`e` and `pi` where a name hides the constant, and any name that is both a value and a function."""
         values = {Clash(each.stem, bool(each.subscripts)) for each in self.signatures if not each.arguments}
-        functions = {Clash(each.stem, bool(each.subscripts)) for each in self.signatures if each.arguments}
+        # A function with a label, as mu_up(t), is no rival of mu[i].
+        known = set(self.signatures)
+        functions = {
+            Clash(each.stem, bool(each.subscripts))
+            for each in known
+            if each.arguments and (not each.has_label or Signature(each.stem, each.subscripts) in known)
+        }
         clashes = (values & functions) | ({E} & values)
         if any(each.stem == PI.stem for each in self.signatures) or {Clash(Stem("p")), Clash(Stem("i"))} <= values:
             clashes.add(PI)

@@ -143,6 +143,10 @@ def test_a_formula_reads_back_among_names_that_clash_with_it(printer, keys, writ
     assert read_formula(printer(node, clashes=vocabulary.clashes), vocabulary) == node
 
 
+def test_a_function_with_other_subscripts_is_no_clash():
+    assert not vocabulary_of("q q[i,j](t) mu[i] mu_up(t) e_1").clashes
+
+
 def test_a_constant_is_told_from_a_name_beside_it():
     node = read_formula("pi*pi()*exp(e)", vocabulary_of("pi e"))
     assert (plain_text(node), latex(node), pretty(node)) == ("pi*pi()*exp(e)", r"\pi \pi() \exp(e)", "π⋅π()⋅exp(e)")
