@@ -156,6 +156,8 @@ def print_refusals(only: str, command: str) -> bool:
     print("| limit | input | s | MB |\n|---|---|--:|--:|")
     kept = True
     for case in (case for case in OVERSIZED if only in f"{case.limit} {case.name}"):
+        if command in ("derive", "export") and "[models." not in case.files()["paper.toml"]:
+            continue  # These commands pass over claims.
         refusal = refusal_of(case, command)
         print(f"| `{case.limit}` | {case.name} | {refusal.seconds:.1f} | {refusal.megabytes:.0f} |", flush=True)
         if not refusal.keeps_promise(case.limit):

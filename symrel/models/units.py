@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from math import comb, prod
 
 from symrel.algebra.exact import ONE, ZERO, Exact
 from symrel.errors import DomainError, InputError, located
@@ -117,16 +118,16 @@ def counting_model(
 
 
 def _refuse_if_large(description: BlockDiagram, groups: Sequence[tuple[UnitRates, int]]) -> None:
-    states = steps = 1
-    for rates, size in groups:
-        if rates.fail:
-            states *= size + 1
-            steps *= (size + 1) ** 2 if rates.repair else (size + 1) * (size + 2) // 2
+    moving = [(size, bool(rates.repair)) for rates, size in groups if rates.fail]
+    states = prod(size + 1 for size, _ in moving)
     what = f"this needs the joint chain of the units of model {description.name}, which has too many"
     with located(description.place):
         enforce("states", states, f"{what} states")
         if description.discrete:
-            enforce("transitions", steps, f"{what} transitions")
+            transitions = prod((size + 1) ** 2 if mended else comb(size + 2, 2) for size, mended in moving)
+        else:
+            transitions = sum(states // (size + 1) * size * (1 + mended) for size, mended in moving)
+        enforce("transitions", transitions, f"{what} transitions")
 
 
 def _jumps(rates: UnitRates, working: int, failed: int) -> dict[int, Exact]:

@@ -79,6 +79,18 @@ def test_other_limits_on_rules(limits, model, words):
         built(model, n=10**9)
 
 
+@pytest.mark.parametrize(
+    ("time", "repair", "count"),
+    [("continuous", "b", 24), ("continuous", "0", 12), ("discrete", "p", 64), ("discrete", "0", 27)],
+)
+def test_the_transitions_of_three_units_are_counted_in_advance(time, repair, count):
+    text = f"""time = "{time}"\nunits = {{ 'x[1..3]' = {{ fail = "p", repair = "{repair}" }} }}"""
+    with using(Limits(transitions=count)):
+        assert sum(map(len, built(text).rates)) == count
+    with using(Limits(transitions=count - 1)), pytest.raises(LimitError, match="joint chain"):
+        built(text)
+
+
 def test_a_branch_that_is_never_taken_may_be_too_large():
     assert len(built(counter("if(n < 10, a, sum(x*j, j in 1..10^9))")).states) == 4
 

@@ -57,6 +57,7 @@ class Cursor:
         self._unread = _scan(text, file)
         self._coming: deque[Token] = deque()
         self.token = self._previous = next(self._unread)
+        self._word = self.token.text.lower()
 
     def ahead(self, steps: int = 1) -> Token:
         """Return a token that is yet to come."""
@@ -67,15 +68,16 @@ class Cursor:
     def advance(self) -> Token:
         """Return the token, and move on."""
         self._previous, self.token = self.token, self._coming.popleft() if self._coming else next(self._unread)
+        self._word = self.token.text.lower()
         return self._previous
 
     def sees(self, *texts: str) -> bool:
         """Say whether one of these signs or keywords is next."""
-        return self.token.text.lower() in texts
+        return self._word in texts
 
     def accept(self, *texts: str) -> str | None:
         """Move past one of these signs or keywords, and return it, if it is next."""
-        return self.advance().text.lower() if self.sees(*texts) else None
+        return self.advance().text.lower() if self._word in texts else None
 
     def expect(self, *texts: str) -> None:
         """Move past these signs or keywords, one after another."""
