@@ -138,6 +138,7 @@ OVERSIZED = [
         "states", "rules: 2^60, with 60 sums multiplied", lambda: switches("product(w[j] + r[j], j in 1..n)", 60)
     ),
     Oversized("states", "rules: 2^2,000", lambda: switches("r[i]", 2000)),
+    Oversized("states", "units: 300, with a weighted vote", lambda: units(300, "sum(i*x[i], i in 1..n) >= 20000")),
     Oversized("states", "PRISM: 10^9, each with its own rate", lambda: prism_counter("p/(q + x)", 10**9)),
     Oversized("states", "PRISM: 2^60", lambda: prism_copies("[] true -> p : (x'=1-x);", 59)),
     Oversized("transitions", "rules: 3,000 by 3,000", lambda: counter("a", 3000, more=_JUMPS)),

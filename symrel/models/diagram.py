@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, reduce
+from operator import add
 from typing import Any
 
 from symrel.errors import SymrelError
@@ -154,30 +155,36 @@ class Diagram:
     def _sum(self, operands: Sequence[int]) -> int:
         """Add all at once, by level: for n inputs that takes n^2 steps, where adding them in turn takes n^3."""
 
+        nodes, zero = self.nodes, self.leaf(0)
+        levels = [*map(self.level, operands), LEAF]
+
         @cache
         def rest(so_far: int, begun: tuple[int, ...], position: int) -> int:
             self._spend(1)
-            level = min(map(self.level, (*begun, *operands[position : position + 1])), default=LEAF)
-            while position < len(operands) and self.level(operands[position]) == level:
-                begun, position = (*begun, operands[position]), position + 1
+            level = min([levels[position], *[nodes[node][0] for node in begun]])
             if level == LEAF:
-                return plus(so_far, begun)
-            sides = zip(*(self.branches(node, level) for node in begun), strict=True)
-            low, high = (
-                rest(
-                    plus(so_far, tuple(node for node in side if self.level(node) == LEAF)),
-                    tuple(node for node in side if self.level(node) != LEAF),
-                    position,
-                )
-                for side in sides
-            )
-            return self._test(level, low, high)
+                return reduce(plus, operands[position:], so_far)
+            while levels[position] == level:
+                begun, position = (*begun, operands[position]), position + 1
+            low = rest(*taken(so_far, begun, level, 0), position)
+            return self._test(level, low, rest(*taken(so_far, begun, level, 1), position))
+
+        def taken(so_far: int, begun: tuple[int, ...], level: int, truth: int) -> tuple[int, tuple[int, ...]]:
+            """Give an input a value, and add the operands that this ends."""
+            going = []
+            for node in begun:
+                node = self.branches(node, level)[truth]
+                if nodes[node][0] != LEAF:
+                    going.append(node)
+                elif node != zero:
+                    so_far = plus(so_far, node)
+            return so_far, tuple(going)
 
         @cache
-        def plus(leaf: int, leaves: tuple[int, ...]) -> int:
-            return self.leaf(_outcome(lambda *values: sum(values), *map(self.value, (leaf, *leaves))))
+        def plus(first: int, second: int) -> int:
+            return self.leaf(_outcome(add, self.value(first), self.value(second)))
 
-        return rest(self.leaf(0), (), 0)
+        return rest(zero, (), 0)
 
 
 def _outcome(function: Callable[..., Any], *values: Any) -> Any:

@@ -185,6 +185,8 @@ def directions(structure: Structure) -> set[tuple[int, int]]:
 
 def interchangeable(formulas: Sequence[Term], like: Sequence[Sequence[int]]) -> list[list[int]]:
     """Split groups of places into those within which no formula can tell one unit from another."""
+    if all(len(places) == 1 for places in like):
+        return [list(places) for places in like]
     used = frozenset().union(*(formula.uses for formula in formulas))
     levels = {place: level for level, place in enumerate(inputs_of(formulas, modules=False))}
     diagram = Diagram(levels)

@@ -21,7 +21,6 @@ FUNCTIONS: dict[str, tuple[int, int | None]] = {
     **dict.fromkeys(["floor", "ceil", "round"], (1, 1)),
     **dict.fromkeys(["pow", "mod", "log"], (2, 2)),
 }
-_CLOSERS = {";", ":", ",", ")", "]", "..", "->"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +62,6 @@ class ExpressionParser(Cursor):
 
     def expression(self) -> Expression:
         """Read a whole expression."""
-        if self.token.kind in ("number", "word") and self.ahead().text in _CLOSERS:
-            return self.primary()  # Many are one token, and need no descent.
         with self._nested():
             test = self._implication()
             if not self.accept("?"):
