@@ -16,7 +16,7 @@ class Weights:
 
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
-        # How many values have been checked or made, each at the cost of some algebra.
+        # How many values have been checked or made, each at the cost of some algebra. One in many symbols counts more.
         self.worked_out = 0
         self._checked: dict[Exact, Exact] = {}
         # An entry keeps its operands alive, so that their identities stay their own.
@@ -34,7 +34,7 @@ class Weights:
         return self._nonnegative(value, "probability")
 
     def _nonnegative(self, value: Exact, what: str) -> Exact:
-        self.worked_out += 1
+        self.worked_out += 1 + len(value.atoms) // 4
         if value.rational is not None and value.rational > 0:
             return value
         known = self._checked.get(value)
