@@ -11,7 +11,7 @@ from symrel.errors import InputError, Place
 # What a word processor or a PDF makes of the signs of the language.
 _PASTED = str.maketrans(
     {"’": "'", "‘": "'", "′": "'", "“": '"', "”": '"', "−": "-", "–": "-", "≤": "<=", "≥": ">=", "≠": "!=", "→": "->"}
-    | {"×": "*", "∗": "*", "ﬁ": "fi", "ﬂ": "fl", "\u00ad": "", "\u200b": "", "\ufeff": ""}
+    | {"×": "*", "∗": "*", "ﬁ": "fi", "ﬂ": "fl", "\u200b": "", "\ufeff": ""}
 )
 _TOKEN = re.compile(
     r"""(?P<gap>\s+|//[^\n]*|/\*.*?\*/)
@@ -94,6 +94,8 @@ class Cursor:
     def wanted(self, what: str) -> InputError:
         """Return the error for finding something else here."""
         found = "the end" if self.token.kind == "end" else f"`{self.token.text[:40]}`"
+        if self.sees(",") and self._previous.kind == self.ahead().kind == "number":
+            found += "; for a decimal comma write a point"
         # What is missing at the end of a line is that line's fault.
         blamed = self._previous if what == "`;`" else self.token
         return InputError(f"expected {what}, but found {found}", blamed.place)

@@ -180,6 +180,8 @@ def test_several_initial_states_need_a_choice():
         (f"dtmc {LOOP}\ninit x=2 endinit", "no state meets"),
         (f"dtmc {LOOP}\nconst int c = 2^3^2;", "two readings"),
         (f"dtmc {LOOP}\nconst int c = -2^2;", "two readings"),
+        (f"dtmc {LOOP}\nconst double c = 2,5;", "decimal comma"),
+        (f"dtmc {LOOP}\nconst int c = 2\u00ad1;", "has no meaning"),
         (f"dtmc {LOOP}\n/* open", "not closed"),
         (f"dtmc {LOOP}\nconst double c = 1e999999999;", "exponent"),
         (f"dtmc {LOOP}\nconst int c = {'(' * 5000}1{')' * 5000};", "nested too deeply"),
