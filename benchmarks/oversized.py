@@ -94,7 +94,6 @@ def equation(text: str, label: str = "one") -> str:
 _DOUBLING = "".join(f"\\def\\m{chr(98 + i)}{{\\m{chr(97 + i)}\\m{chr(97 + i)}}}" for i in range(25))
 _FORMULAS = "formula f0 = x;" + "".join(f"formula f{i + 1} = f{i} + f{i};" for i in range(60))
 _NESTED_SUM = "sum(sum(sum(%s, k in 1..1000), j in 1..1000), l in 1..1000)"
-_HUGE_RATES = ["0 -> 1: (a + b + c + 1)^5000", "1 -> 0: (a + b + c + 2)^5000"]
 _JUMPS = '{ each = "k in 0..n", set = "x = k", rate = "b" }'
 _IDLE = '{ each = "k in 1..2000", when = "x + k < 0", set = "x = 0", rate = "b" }'
 _MANY = '{ each = "j in 1..1000, k in 1..1000", set = "x = 0", rate = "b" }'
@@ -118,7 +117,6 @@ OVERSIZED = [
     Oversized("terms", "rules: three sums to 1,000", lambda: counter(_NESTED_SUM % "a*x*j*k*l", 3)),
     Oversized("terms", "rules: 5,000 rates of 5,000 terms", lambda: switches("sum(w[j]*r[j], j in 1..n)", 5000)),
     Oversized("terms", "rules: `each` 1,000 by 1,000", lambda: counter("a", 3, more=_MANY)),
-    Oversized("terms", "listed: two rates like (a + b + c + 1)^5000", lambda: listed(_HUGE_RATES)),
     Oversized("terms", "units: 1,000,000,000 of them", lambda: units(10**9, "x[1]")),
     Oversized("terms", "PRISM: a formula doubled 60 times", lambda: prism_counter("f60", more=_FORMULAS)),
     Oversized(

@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symrel.algebra.atom import Atom, Function, Variable, digest
-from symrel.algebra.growth import check_composition, multiply, raise_to
+from symrel.algebra.growth import check_composition, check_factoring, multiply, raise_to
 from symrel.errors import UndefinedError
 
 Atoms = tuple[Atom, ...]
@@ -31,6 +31,7 @@ def factorization(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, 
     >>> len(factorization((2**64 * x + 1) * (2**65 * x + 1))[1])
     2
     """
+    check_factoring(polynomial)
     try:
         return polynomial.factor()
     except OverflowError:

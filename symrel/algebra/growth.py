@@ -1,7 +1,8 @@
-"""Refusing a product of polynomials that would fill the memory, since FLINT cannot be stopped once it has begun."""
+"""Refusing work on polynomials that is far too large, since FLINT cannot be stopped once it has begun."""
 
 from collections.abc import Sequence
 from math import comb, prod
+from operator import sub
 
 from flint import fmpz_mpoly
 
@@ -12,6 +13,8 @@ _TERMS_MARGIN = 300
 _DIGITS_MARGIN = 1000
 # A product of no more pairs of terms than this is formed without a look.
 _FEW_PAIRS = 1000
+# Even x^5000 + y^5000 is slow to factor, so there a degree counts this many times against the limit.
+_FACTORING_WEIGHT = 50
 
 Powers = Sequence[tuple[fmpz_mpoly, int]]
 
@@ -58,6 +61,21 @@ def check_product(powers: Powers) -> None:
         terms, digits = min(terms, _room(powers)), bits * 3 // 10
         enforce("terms", terms // _TERMS_MARGIN, "multiplied out, a formula would have far too many terms")
         enforce("digits", terms * digits // _DIGITS_MARGIN, "multiplied out, a formula would have far too many digits")
+
+
+def can_factor(polynomial: fmpz_mpoly) -> bool:
+    """Say whether `check_factoring` lets a polynomial pass."""
+    return _factoring_degree(polynomial) <= current_limits().exponent
+
+
+def check_factoring(polynomial: fmpz_mpoly) -> None:
+    """Refuse to factor a polynomial that has very high powers of two generators."""
+    enforce("exponent", _factoring_degree(polynomial), "a formula has powers too high to be factored")
+
+
+def _factoring_degree(polynomial: fmpz_mpoly) -> int:
+    spans = map(sub, polynomial.degrees(), polynomial.term_content().degrees())
+    return _FACTORING_WEIGHT * int(sorted([0, 0, *spans])[-2])
 
 
 def _samples(polynomial: fmpz_mpoly) -> tuple[int, ...]:

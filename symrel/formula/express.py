@@ -8,6 +8,7 @@ from flint import fmpq
 from symrel.algebra.atom import NONPOSITIVE, NONZERO, POSITIVE, Atom, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import Cos, Exp, Factorial, Power, Sin
+from symrel.algebra.growth import can_factor
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.radicals import Radical
@@ -111,7 +112,9 @@ def fraction(value: Exact, *, factored: bool | None = None) -> tree.Node:
 def _polynomial(value: Exact, factored: bool | None = None, *, collect: bool = True) -> tree.Node:
     if value.rational is not None:
         return _number(value.rational)
-    if value.size == 2 or factored is False or (factored is None and value.size > _FACTORED_TERMS):
+    if factored is None and (value.size > _FACTORED_TERMS or not can_factor(value.polynomials()[0])):
+        factored = False
+    if value.size == 2 or factored is False:
         return _expanded(value)
     constant, factors = value.factors()
     parts = []

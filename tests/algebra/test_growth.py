@@ -6,7 +6,10 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import substitute, unfold
 from symrel.algebra.exact import exact
 from symrel.algebra.held import hold
+from symrel.algebra.symbolic import to_sympy
 from symrel.errors import LimitError
+from symrel.formula.express import express
+from symrel.formula.plain import plain_text
 from symrel.limits import Limits, using
 
 a, b, c, d, e = (exact(Variable(name)) for name in "abcde")
@@ -23,6 +26,7 @@ a, b, c, d, e = (exact(Variable(name)) for name in "abcde")
         (lambda: (a + b) ** 3000 * (c + d) ** 3000, "digits"),
         (lambda: (a + b + c) ** 200 * exact(10) ** 900_000, "digits"),
         (lambda: substitute(a**100_000, {a.atom: exact(10) ** 90_000}), "digits"),
+        (lambda: (a**5000 + b**5000).factors(), "exponent"),
     ],
 )
 def test_what_would_fill_the_memory_is_refused(work, limit):
@@ -42,3 +46,8 @@ def test_a_substitution_is_judged_by_the_terms_that_there_are():
     chances = [Variable(f"p_{k}") for k in range(60)]
     squares = sum(exact(p) ** 2 for p in chances)
     assert substitute(squares, {p: 1 - exact(p) for p in chances}) == squares + 60 - 2 * sum(map(exact, chances))
+
+
+def test_what_is_too_high_to_factor_is_still_written():
+    value = a**5000 + b**5000
+    assert plain_text(express(value)) == str(to_sympy(value)) == "a**5000 + b**5000"

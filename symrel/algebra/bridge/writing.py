@@ -18,6 +18,7 @@ from symrel.algebra.choice import Choice
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, factorization
 from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
+from symrel.algebra.growth import can_factor
 from symrel.algebra.held import Held
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
@@ -212,7 +213,8 @@ def _shortest_factors(polynomial: fmpz_mpoly) -> tuple[int, Factors]:
     factors: Factors = [(generator, int(k)) for generator, k in generators if k]
     if rest.is_one():
         return constant, factors
-    if rest.total_degree() > 1 and (len(rest) <= _FACTORED_TERMS or max(rest.degrees()) <= _LOW_DEGREE):
+    is_quick = can_factor(rest) if len(rest) <= _FACTORED_TERMS else max(rest.degrees()) <= _LOW_DEGREE
+    if rest.total_degree() > 1 and is_quick:
         unit, parts = factorization(rest)
         if sum(len(str(part)) + 2 for part, _ in parts) < len(str(rest)) + 4:
             return constant * int(unit), factors + [(part, int(k)) for part, k in parts]
