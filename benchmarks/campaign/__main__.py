@@ -3,9 +3,11 @@
 import sys
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 import click
 
+from benchmarks.campaign.journal import note, recalled
 from benchmarks.campaign.trial import Tally
 from benchmarks.campaign.values import try_model
 from benchmarks.campaign.verdicts import try_claim
@@ -25,7 +27,8 @@ _count = click.IntRange(0)
 @click.option("--first", type=_count, default=0, help="Start at this case, to repeat one that failed.")
 @click.option("--measures", type=click.IntRange(1), help="Ask each model so many measures.  [default: all]")
 @click.option("--limit", type=click.FloatRange(0, min_open=True), default=1.0, help="Processor seconds for a trial.")
-def main(models: int, claims: int, seed: int, first: int, measures: int | None, limit: float) -> None:
+@click.option("--journal", type=click.Path(dir_okay=False, path_type=Path), help="Keep results here, and resume.")
+def main(models: int, claims: int, seed: int, first: int, measures: int | None, limit: float, journal: Path | None) -> None:
     """Put random models and claims through symrel and an independent oracle.
 
     Ctrl-C ends the run with the figures so far. The status is 1 if there is a fault.
@@ -39,8 +42,15 @@ def main(models: int, claims: int, seed: int, first: int, measures: int | None, 
         if number < wanted
     ]
     totals = {title: Tally(limit) for title in _OUTCOMES}
+    earlier = recalled(journal) if journal else {}
+    waiting = [case for case in cases if case[:2] not in earlier]
+    fresh = tallies(waiting, limit)
     with suppress(KeyboardInterrupt):
-        for title, tally in tallies(cases, limit):
+        for title, name, _ in cases:
+            if not (tally := earlier.get((title, name))):
+                tally = next(fresh)
+                if journal:
+                    note(journal, title, name, tally)
             totals[title].add(tally)
             for fault in tally.faults:
                 click.echo(fault)

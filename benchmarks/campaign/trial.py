@@ -43,6 +43,8 @@ class Tally:
     counts: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     doubts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     faults: list[str] = field(default_factory=list)
+    # The processor time that its cases took, the oracle's included.
+    spent: float = 0
 
     def run(self, kind: str, label: str, trial: Callable[[], str]) -> None:
         """Run a trial within the limit on processor time, and count the outcome that it returns."""
@@ -74,6 +76,7 @@ class Tally:
         for reason, labels in other.doubts.items():
             self.doubts[reason] += labels
         self.faults += other.faults
+        self.spent += other.spent
 
     @property
     def total(self) -> Counter[str]:

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import time
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
 
@@ -12,8 +13,8 @@ Case = tuple[str, str, Callable[[str, Tally], None]]
 _PATIENCE = 3
 
 
-def tallies(cases: Sequence[Case], seconds: float) -> Iterator[tuple[str, Tally]]:
-    """Yield the tally of each case, with the title of its table."""
+def tallies(cases: Sequence[Case], seconds: float) -> Iterator[Tally]:
+    """Yield the tally of each case."""
     done, context = 0, multiprocessing.get_context("fork")
     while done < len(cases):
         receiving, sending = context.Pipe(duplex=False)
@@ -23,10 +24,10 @@ def tallies(cases: Sequence[Case], seconds: float) -> Iterator[tuple[str, Tally]
         for title, seed, _ in cases[done:]:
             done += 1
             try:
-                yield title, receiving.recv()
+                yield receiving.recv()
             except EOFError:
                 worker.join()
-                yield title, _lost(f"{title} {seed}", worker.exitcode, seconds)
+                yield _lost(f"{title} {seed}", worker.exitcode, seconds)
                 break
 
 
@@ -34,12 +35,14 @@ def _work(cases: Sequence[Case], seconds: float, sending: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for _, seed, attempt in cases:
         tally = Tally(seconds, fatal_seconds=_PATIENCE * seconds)
+        start = time.process_time()
         attempt(seed, tally)
+        tally.spent = time.process_time() - start
         sending.send(tally)
 
 
 def _lost(label: str, status: int | None, seconds: float) -> Tally:
-    tally = Tally(seconds)
+    tally = Tally(seconds, spent=_PATIENCE * seconds)
     if status == -signal.SIGPROF:
         tally.record("stopped from outside", label, "out of time", "stopped from outside")
     else:
