@@ -33,6 +33,10 @@ class Chain:
         """Return the rate at which a node is left."""
         return sum(self.rates[node].values(), 0 * self.one)
 
+    def generator(self, rows: list[Node], columns: list[Node]) -> list[list[Number]]:
+        """Return a block of the matrix Q."""
+        return [[-self.exit_rate(i) if i == j else self.rates[i].get(j, 0) for j in columns] for i in rows]
+
     def occupancy(self, start: Vector, inside: list[Node], discount: Number = 0) -> dict[Node, Number]:
         """Solve x (discount - Q) = start on some nodes, by Gauss-Jordan elimination."""
         zero = 0 * self.one

@@ -18,10 +18,6 @@ class NoOpinionError(Exception):
     """The oracle cannot say, or the definition of the measure does not."""
 
 
-class Rounded(Fraction):
-    """A number that is right to far more digits than are compared, but is not exact."""
-
-
 def steps(chain: Chain, inside: list[Node], t: int) -> list[Vector]:
     """Return the distributions at steps 0..t of the paths that stay inside a set."""
     laws = [{node: chain.start.get(node, 0) for node in inside}]
@@ -77,12 +73,12 @@ def in_decimal(number: Fraction) -> Decimal:
     return Decimal(number.numerator) / number.denominator
 
 
-def decay_rates(chain: Chain, inside: list[Node]) -> list[Rounded] | None:
+def decay_rates(chain: Chain, inside: list[Node]) -> list[Fraction] | None:
     """Return the eigenvalues of -Q on some nodes that are not zero, in order, or None if some are not real."""
     if not inside:
         return []
-    matrix = [[chain.exit_rate(i) if i == j else -chain.rates[i].get(j, 0) for j in inside] for i in inside]
-    _, polynomial = sympy.Poly(sympy.Matrix(matrix).to_DM().charpoly(), sympy.Dummy(), domain="QQ").terms_gcd()
+    matrix = -sympy.Matrix(chain.generator(inside, inside))
+    _, polynomial = sympy.Poly(matrix.to_DM().charpoly(), sympy.Dummy(), domain="QQ").terms_gcd()
     intervals = polynomial.intervals(eps=sympy.Rational(1, 10**70), fast=True)
-    roots = [Rounded(int(low.p), int(low.q)) for (low, _), repeats in intervals for _ in range(repeats)]
+    roots = [Fraction(int(low.p), int(low.q)) for (low, _), repeats in intervals for _ in range(repeats)]
     return sorted(roots) if len(roots) == polynomial.degree() else None

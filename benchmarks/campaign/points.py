@@ -34,8 +34,8 @@ def header(system: System) -> str:
     )
 
 
-def random_point(random: Random, system: System, *, edges: bool) -> Point:
-    """Return a point. With `edges`, a rate may be 0 and a probability 0 or 1."""
+def random_point(random: Random, system: System, *, edges: bool, rough: bool = False) -> Point:
+    """Return a point. With `edges`, a rate may be 0 and a probability 0 or 1, and with `rough` a law may be any."""
 
     def rate() -> Fraction:
         return random.choice((Fraction(1), Fraction(2), _TINY, *[Fraction(random.randint(1, 30), 10)] * 5))
@@ -56,11 +56,11 @@ def random_point(random: Random, system: System, *, edges: bool) -> Point:
         "s": rate(),
         "z": Fraction(random.randint(1, 9), 10),
         "t": Fraction(random.choice(times)),
-        **{name: _law(random, failure) for name in system.durations},
+        **{name: _law(random, failure, rough) for name in system.durations},
     }
 
 
-def _law(random: Random, failure: Fraction) -> Law:
+def _law(random: Random, failure: Fraction, rough: bool) -> Law:
     rate = Fraction(random.randint(2, 12), 4)
     laws: list[Law] = [
         ("exponential", random.choice((rate, failure))),
@@ -71,7 +71,11 @@ def _law(random: Random, failure: Fraction) -> Law:
         ("uniform", random.choice((Fraction(0), 1 / rate)), 2 / rate),
         ("gamma", Fraction(random.choice((1, 3)), 2), 2 * rate),
     ]
-    return random.choice(laws)
+    integrals: list[Law] = [
+        ("weibull", Fraction(random.choice((3, 6, 8)), 4), 1 / rate),
+        ("lognormal", 1 - rate / 2, Fraction(1, random.randint(1, 2))),
+    ]
+    return random.choice(laws + integrals * rough)
 
 
 def spelt(point: Point, system: System) -> dict[str, str]:

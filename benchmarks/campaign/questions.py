@@ -9,6 +9,7 @@ from typing import Any
 from benchmarks.campaign.models import MU, condition, in_prism, listed_set
 from benchmarks.campaign.oracle import Oracle, Reward
 from benchmarks.campaign.points import ORDINARY
+from benchmarks.campaign.remaining import remaining_density, remaining_transform
 from benchmarks.campaign.system import State, System
 from benchmarks.campaign.terms import Number, Term, named
 
@@ -47,6 +48,7 @@ def questions(random: Random, system: System) -> list[Question]:
     found = [
         *_timeless(random, system, where, rest),
         *_in_time(random, system, where),
+        *_remaining(random, system, states),
         Question("sojourn", f"sojourn({here.text})", lambda o: o.stay(state, here)),
         Question("jump", f"jump({here.text}, {there.text})", lambda o: o.stay(state, here, there)),
     ]
@@ -65,7 +67,7 @@ def _timeless(random: Random, system: System, where: Term, rest: Term) -> Iterat
     yield Question("availability", "availability", lambda o: o.long_run(o.of_state(up)))
     yield Question("steady", f"steady({where.text})", lambda o: o.long_run(o.of_state(where)))
     yield Question("flow", f"flow({where.text}, {rest.text})", lambda o: o.long_run(o.of_jumps(where, rest)))
-    yield Question("frequency", "frequency", lambda o: o.long_run(o.of_jumps(up, down)))
+    yield Question("frequency", "frequency", lambda o: o.long_run(o.of_failures()))
     yield Question("mut", "mut", lambda o: o.period(up))
     yield Question("mdt", "mdt", lambda o: o.period(down))
     yield Question("reach", f"reach({where.text})", lambda o: o.reach(where))
@@ -82,32 +84,45 @@ def _timeless(random: Random, system: System, where: Term, rest: Term) -> Iterat
 def _in_time(random: Random, system: System, where: Term) -> Iterator[Question]:
     up, discrete = system.up, system.discrete
 
-    def failing(oracle: Oracle) -> Reward:
-        return oracle.of_jumps(up, ~up)
-
     courses: list[tuple[str, str, Callable[[Oracle], Reward], dict[str, Any]]] = [
         ("availability", "t", lambda o: o.of_state(up), {}),
         ("probability", f"{where.text}, t", lambda o: o.of_state(where), {}),
         ("reliability", "t", lambda o: o.of_state(up), {"within": up}),
         ("surviving", f"{where.text}, t", lambda o: o.of_state(where), {"within": up}),
         ("uptime", "t", lambda o: o.of_state(up), {"summed": True}),
-        ("frequency", "t", failing, {"lag": 1}),
-        ("failures", "t", failing, {"lag": 1, "summed": True}),
+        ("frequency", "t", Oracle.of_failures, {"lag": 1}),
+        ("failures", "t", Oracle.of_failures, {"lag": 1, "summed": True}),
     ]
 
     def at_time(name: str, arguments: str, reward: Callable[[Oracle], Reward], how: dict[str, Any]) -> Question:
-        return Question(f"{name}(t)", f"{name}({arguments})", lambda o: o.at_time(reward(o), **how), False)
+        def answer(oracle: Oracle) -> Number:
+            return oracle.failures(summed="summed" in how) if "lag" in how else oracle.at_time(reward(oracle), **how)
+
+        return Question(f"{name}(t)", f"{name}({arguments})", answer, False)
 
     yield from (at_time(*course) for course in courses)
     name, arguments, reward, how = random.choice(courses)
     transform, variable = ("generating", "z") if discrete else ("laplace", "s")
     text = f"{transform}({name}({arguments}), t, {variable})"
-    yield Question(transform, text, lambda o: o.transform(reward(o), **how))
+    yield Question(transform, text, lambda o: o.transform(reward, **how))
     text = "sum(reliability(k), k in 0..inf)" if discrete else "integral(reliability(t), t, 0, inf)"
     yield Question("total of R(t)", text, lambda o: o.moment(~up))
     yield Question("limit in time", "limit(reliability(t), t, inf)", lambda o: 1 - o.reach(~up))
     if not discrete:
         yield Question("slope in time", f"diff(probability({where.text}, t), t)", lambda o: o.slope(where), False)
+
+
+def _remaining(random: Random, system: System, states: list[State]) -> Iterator[Question]:
+    if busy := list(filter(Oracle(system, ORDINARY).unfolding.duration, states)):
+        chosen = random.sample(busy, random.choice((1, len(busy))))
+        if system.names:
+            where = listed_set({state: system.names[state] for state in chosen}).text
+        else:
+            where = reduce(Term.__or__, (one_state(system, state) for state in chosen)).text
+        text = f"remaining_transform({where}, s)"
+        yield Question("remaining_transform", text, lambda o: remaining_transform(o, chosen))
+        text = f"remaining_density({where}, t)"
+        yield Question("remaining_density", text, lambda o: remaining_density(o, chosen), False)
 
 
 def properties(random: Random, system: System) -> Iterator[Question]:

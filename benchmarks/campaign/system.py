@@ -1,11 +1,12 @@
 """A random model as the oracle knows it, and the Markov chain that it makes at a point."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from benchmarks.campaign import quadrature
 from benchmarks.campaign.chain import Chain, Node, Vector, explored
 from benchmarks.campaign.course import course
 from benchmarks.campaign.terms import Number, Point, Term
@@ -64,29 +65,34 @@ class Unfolding:
 
     That is the phase, if the law has phases. Otherwise it is the state in which the duration began, and the duration
     ends at the rate that gives each node its true mean time per period. Such a chain has the right means only, and
-    only until it enters `stop`.
+    only until it enters `stop`. With a `discount` the times are discounted at that rate, and it has the right Laplace
+    transforms there instead.
     """
 
-    def __init__(self, system: System, point: Point, stop: Collection[State] = ()) -> None:
-        self.system, self.point, self.stop, self.one = system, point, stop, point["one"]
+    def __init__(self, system: System, point: Point, stop: Collection[State] = (), discount: Number = 0) -> None:
+        self.system, self.point, self.discount, self.one = system, point, discount, point["one"]
         self.moves = cache(lambda state: [] if state in stop else list(system.moves(state, point)))
-        self._ending: Callable[[State], dict[State, Fraction]] = cache(self._ending_rates)
+        self.period = cache(self._period)
 
     def chain(self, initial: Mapping[State, Number]) -> Chain:
-        """Return the chain from an initial distribution. It has all listed states, and of others those in reach."""
+        """Return the chain from an initial distribution. It has all that the states named in the file lead to."""
         start = {node: chance * share for state, chance in initial.items() for node, share in self._fresh(state)}
-        start = {node: chance for node, chance in start.items() if chance}
         listed = [] if self.system.durations else [(state, None) for state in self.system.names]
-        return Chain(explored([*start, *listed], self._next), start, self.system.discrete, self.one)
+        rates = explored([*start, *listed], self._next)
+        return Chain(rates, {node: chance for node, chance in start.items() if chance}, self.system.discrete, self.one)
 
     def duration(self, state: State) -> str | None:
         """Return the name of the duration that runs in a state."""
         return next((rule.after for rule, _, _ in self.moves(state) if rule.after), None)
 
-    def _fresh(self, state: State) -> list[tuple[Node, Number]]:
+    def law(self, state: State) -> Law:
+        """Return the law of that duration, which is empty if none runs."""
         duration = self.duration(state)
-        match duration and self.point[duration]:
-            case None:
+        return self.point[duration] if duration else ()
+
+    def _fresh(self, state: State) -> list[tuple[Node, Number]]:
+        match self.law(state):
+            case ():
                 return [((state, None), self.one)]
             case "hyperexponential", chance, _, _:
                 return [((state, 0), chance), ((state, 1), 1 - chance)]
@@ -101,8 +107,7 @@ class Unfolding:
     def _next(self, node: Node) -> Iterator[tuple[Node, Number]]:
         state, memory = node
         ending: Number = 0
-        duration = self.duration(state)
-        match duration and self.point[duration]:
+        match self.law(state):
             case "erlang", phases, rate if memory + 1 < phases:
                 yield (state, memory + 1), rate
             case ("exponential", rate) | ("erlang", _, rate):
@@ -110,7 +115,8 @@ class Unfolding:
             case "hyperexponential", _, *rates:
                 ending = rates[memory]
             case _, *_:
-                ending = self._ending(memory)[state]
+                ends, times = self.period(memory)
+                ending = _shortened(ends[state] / times[state])
         for rule, target, weight in self.moves(state):
             if self.continues(state, rule, target):
                 yield (target, memory), weight
@@ -118,20 +124,22 @@ class Unfolding:
                 rate = weight * ending if rule.after else weight
                 yield from ((other, rate * share) for other, share in self._fresh(target))
 
-    def period(self, origin: State) -> tuple[Vector, Vector]:
-        """Return the chance that a duration begun in a state ends in each, and the mean time it runs there."""
-
-        def moves(state: State | None) -> Iterator[tuple[State | None, Number]]:
-            for rule, target, weight in self.moves(state) if state else ():
-                if state and not rule.after:
+    def running(self, state: State | None) -> Iterator[tuple[State | None, Number]]:
+        """Yield the moves of a state while its duration runs. Those that cut it short lead to None."""
+        if state:
+            yield None, self.discount
+            for rule, target, weight in self.moves(state):
+                if not rule.after:
                     yield target if self.continues(state, rule, target) else None, weight
 
-        period = Chain(explored([origin], moves), {origin: self.one}, False, self.one)
-        return course(period, list(filter(None, period.rates)), *self.point[self.duration(origin) or ""])
-
-    def _ending_rates(self, origin: State) -> dict[State, Fraction]:
-        ends, times = self.period(origin)
-        return {state: _shortened(ends[state] / times[state]) for state in ends}
+    def _period(
+        self, origin: State, law: Law = (), moves: Callable[[Node], Iterable[tuple[Node, Number]]] | None = None
+    ) -> tuple[Vector, Vector]:
+        """Return the chance that a duration begun in a state ends in each, and the mean time it runs there."""
+        chain = Chain(explored([origin], moves or self.running), {origin: self.one}, False, self.one)
+        name, *arguments = law or self.law(origin)
+        method = quadrature.mixture if name in quadrature.LAWS else course
+        return method(chain, list(filter(None, chain.rates)), name, *arguments)
 
 
 def _shortened(number: Fraction, bits: int = 300) -> Fraction:

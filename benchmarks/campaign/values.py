@@ -1,10 +1,13 @@
 """Trials of measures: with values given first, and as a formula that is printed, read back and given values then."""
 
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from math import inf
 from random import Random
 
+from benchmarks.campaign.matrices import matrices
 from benchmarks.campaign.models import random_system
 from benchmarks.campaign.oracle import Oracle
 from benchmarks.campaign.points import random_point, spelt
@@ -12,9 +15,13 @@ from benchmarks.campaign.questions import Question, properties, questions
 from benchmarks.campaign.system import System
 from benchmarks.campaign.terms import Number
 from benchmarks.campaign.trial import Tally, WrongError, is_near, loaded
+from symrel.algebra.balls import decimal
 from symrel.algebra.exact import Exact
+from symrel.algebra.matrix import ExactMatrix
 from symrel.claims.derive import Derived, derive_formula
 from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
+from symrel.formula.plain import plain_text
+from symrel.formula.tree import Matrix
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.questions import setting_for
 
@@ -25,7 +32,9 @@ class _Bench:
     def __init__(self, random: Random, system: System) -> None:
         self.system, self.random = system, random
         self.evaluator = Evaluator(loaded(system).theory)
-        self.edge, self.inner = (Oracle(system, random_point(random, system, edges=edges)) for edges in (True, False))
+        self.edge, self.inner = (
+            Oracle(system, random_point(random, system, edges=edges, rough=True), rough=True) for edges in (True, False)
+        )
         self._general, self._at_edge, self._at_inner = (
             setting_for(self.evaluator.theory, [], at.items())
             for at in ({}, spelt(self.edge.point, system), spelt(self.inner.point, system))
@@ -38,18 +47,17 @@ class _Bench:
             derived = derive_formula(self.evaluator, self._at_edge.read(question.text), self._at_edge.at)
         except InputError as error:
             return _refused(error, expected, self.edge)
-        _compare(derived, expected, question, self.edge)
-        if derived.exact and isinstance(derived.value, Exact) and derived.value.rational is None:
-            _compare(
-                derive_formula(self.evaluator, self._general.read(derived.text), {}), expected, question, self.edge
-            )
+        for found, value in _entries(derived, expected):
+            _compare(found, value, question, self.edge)
+            if _is_worth_reading_back(found):
+                _compare(self._derived(found.text), value, question, self.edge)
         return "right"
 
     def by_formula(self, question: Question, in_latex: bool) -> str:
         """Derive the formula, print it, read it back, and only then give the values."""
         expected = question.answer(self.inner)
         try:
-            formula = derive_formula(self.evaluator, self._general.read(question.text), {})
+            formula = self._derived(question.text)
         except InputError as error:
             return _refused(error, expected, self.inner)
         tree = self._general.read(formula.latex if in_latex else formula.text)
@@ -60,19 +68,49 @@ class _Bench:
             if expected is not None and (not question.rational or self.system.durations):
                 return "singular"
             return _refused(error, expected, self.inner)
-        _compare(derived, expected, question, self.inner)
+        for found, value in _entries(derived, expected):
+            _compare(found, value, question, self.inner)
         return "right"
+
+    def _derived(self, formula: str) -> Derived:
+        return derive_formula(self.evaluator, self._general.read(formula), {})
+
+
+def _entries(derived: Derived, expected: Number) -> list[tuple[Derived, Number]]:
+    """Pair each entry of a matrix with the oracle's. A number is its own only entry."""
+    wanted = expected if isinstance(expected, list) else [[expected]]
+    if (len(wanted), len(wanted[0])) != (derived.value.shape if isinstance(derived.value, ExactMatrix) else (1, 1)):
+        raise WrongError(f"{derived.text[:200]} has not the shape of {_shown(expected)}")
+    if not (isinstance(derived.value, ExactMatrix) and isinstance(derived.tree, Matrix)):
+        return [(derived, wanted[0][0])]
+    return [
+        (Derived(entry, node, node, exact=plain_text(node), decimal=decimal(entry)), value)
+        for entry, node, value in zip(derived.value.entries, chain(*derived.tree.rows), chain(*wanted), strict=True)
+    ]
+
+
+def _is_worth_reading_back(derived: Derived) -> bool:
+    # The transform of a Weibull or lognormal law is printed as an integral, which symrel cannot evaluate as such.
+    is_irrational = isinstance(derived.value, Exact) and derived.value.rational is None
+    return is_irrational and derived.exact is not None and "integral" not in derived.exact
+
+
+def _shown(expected: Number) -> str:
+    if isinstance(expected, list):
+        return f"[{', '.join(map(_shown, expected))}]"
+    return "no value" if expected is None else str(float(expected))
 
 
 def _refused(error: InputError, expected: Number, oracle: Oracle) -> str:
     if expected is None or (expected is inf and isinstance(error, DivergenceError)):
         return "right"
-    raise WrongError(f"{error}, but it is {float(expected)} at {spelt(oracle.point, oracle.system)}")
+    raise WrongError(f"{error}, but it is {_shown(expected)} at {spelt(oracle.point, oracle.system)}")
 
 
 def _compare(derived: Derived, expected: Number, question: Question, oracle: Oracle) -> None:
     if any("not rigorous" in remark for remark in derived.remarks):
-        raise OutOfReachError("the digits are only an estimate")
+        _compare_estimate(derived.decimal or "", expected, oracle)
+        raise OutOfReachError("the digits are right, but only an estimate")
     if derived.decimal is None:
         raise WrongError(f"{derived.text[:200]} has no decimal at {spelt(oracle.point, oracle.system)}")
     found = inf if derived.decimal == "inf" else Fraction(derived.decimal)
@@ -80,18 +118,25 @@ def _compare(derived: Derived, expected: Number, question: Question, oracle: Ora
     if is_right and found is not inf and oracle.has_phases and question.rational:
         is_right = derived.exact is not None and Fraction(derived.exact) == expected
     if not is_right:
-        wanted = "no value" if expected is None else float(expected)
-        raise WrongError(f"{derived.decimal}, not {wanted}, at {spelt(oracle.point, oracle.system)}")
+        raise WrongError(f"{derived.decimal}, not {_shown(expected)}, at {spelt(oracle.point, oracle.system)}")
 
 
-def try_model(seed: str, tally: Tally, measures: int | None = None) -> None:
-    """Put some measures of a random model, or all of them, to the test in both ways."""
+def _compare_estimate(digits: str, expected: Number, oracle: Oracle) -> None:
+    number = Decimal(digits)
+    if abs(Fraction(number) - expected) > Fraction(10) ** int(number.as_tuple().exponent):
+        raise WrongError(f"the estimate {digits} is not {_shown(expected)}, at {spelt(oracle.point, oracle.system)}")
+
+
+def try_model(seed: str, tally: Tally, formulas: int) -> None:
+    """Ask a random model every measure at a point, and some of them as formulas."""
     random = Random(seed)
     system = random_system(random)
-    bench, asked = _Bench(random, system), [*questions(random, system), *properties(random, system)]
+    bench = _Bench(random, system)
+    asked = [*questions(random, system), *matrices(random, system), *properties(random, system)]
     tally.counts[system.kind]["models"] += 1
-    ways = [(question, random.random() < 0.5) for question in random.sample(asked, len(asked))]
-    for question, in_latex in ways[:measures]:
-        label = f"{seed}, {system.kind}, {question.text}"
-        tally.run(system.kind, f"{label} with at", partial(bench.directly, question))
-        tally.run(system.kind, f"{label} by formula", partial(bench.by_formula, question, in_latex))
+    label = f"model {seed}, {system.kind}"
+    for question in asked:
+        tally.run(system.kind, f"{label}, {question.text} with at", partial(bench.directly, question))
+    for question in random.sample(asked, len(asked))[:formulas]:
+        trial = partial(bench.by_formula, question, in_latex=random.random() < 0.5)
+        tally.run(system.kind, f"{label}, {question.text} by formula", trial)
