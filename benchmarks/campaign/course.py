@@ -31,7 +31,7 @@ def steps(chain: Chain, inside: list[Node], t: int) -> list[Vector]:
 def course(chain: Chain, inside: list[Node], law: str, *arguments: Fraction) -> tuple[Vector, Vector]:
     """Return the distribution after a duration with some law, and the mean time spent in each node until then."""
     with localcontext(prec=DIGITS):
-        clock = in_decimal(max((chain.exit_rate(node) for node in inside), default=0) or Fraction(1))
+        clock = in_decimal(max([Fraction(1), *map(chain.exit_rate, inside)]))
         stays = [1 - in_decimal(chain.exit_rate(node)) / clock for node in inside]
         arcs = [
             (i, inside.index(other), in_decimal(rate) / clock)

@@ -70,5 +70,5 @@ def _averaged(
             elif name == "hyperexponential":
                 total += chance * of_phases(1, arguments[1 + memory])
             else:
-                total += chance * of_phases(arguments[0] - memory if name == "erlang" else 1, arguments[-1])
+                total += chance * of_phases(int(arguments[0]) - memory if name == "erlang" else 1, arguments[-1])
     return total
