@@ -1,6 +1,7 @@
 """Approximations for small parameters: whether two sides agree in their leading terms, and what those are."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
@@ -12,9 +13,10 @@ from symrel.algebra.atom import NONZERO, NULL, Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact, exact, total
 from symrel.algebra.inequalities.points import Point
-from symrel.algebra.inequality import Proof, Witness, establish, is_empty
+from symrel.algebra.inequality import Proof, Witness, establish, is_empty, sample_points
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.zero import is_zero
+from symrel.claims.closed_form import closed_form
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula.express import express
 from symrel.formula.plain import plain_text
@@ -106,7 +108,11 @@ def _directions(region: Region, small: Sequence[Variable]) -> Region:
                 seen = Fact(above[0] / below[0], fact.signs | (NULL if len(above) > 1 else frozenset()))
                 # A lower bound on a small parameter says where the approximation is used, not how the limit is taken.
                 facts += [] if is_empty(Region((seen,))) else [seen]
-    return Region().given(*facts)
+    directions = Region().given(*facts)
+    # On no directions at all, any two expansions would agree.
+    if directions.facts != region.facts and directions.facts and next(sample_points(directions), None) is None:
+        raise OutOfReachError(f"no way was found for {_names(small)} to tend to 0 within the domain")
+    return directions
 
 
 def leading_terms(value: Exact, small: Sequence[Variable], region: Region) -> Exact:
@@ -224,8 +230,15 @@ def _contrast(left: _Expansion, right: _Expansion, power: Fraction) -> str:
     return f"it should be {true}, and is printed as {printed}"
 
 
+def spelt(term: Exact) -> str:
+    """Return a term in plain text, with the measures in time that it still holds worked out, so that they cancel."""
+    with suppress(OutOfReachError):
+        return plain_text(express(closed_form(term)))
+    return plain_text(express(term))
+
+
 def _text(value: Exact) -> str:
-    text = plain_text(express(value)) if value.size < _LONGEST_QUOTE else ""
+    text = spelt(value) if value.size < _LONGEST_QUOTE else ""
     return text if 0 < len(text) <= _LONGEST_QUOTE else "a long expression"
 
 

@@ -5,7 +5,7 @@ from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import Fact
-from symrel.claims.approximation import compare_expansions
+from symrel.claims.approximation import compare_expansions, spelt
 from symrel.claims.cases import Case
 from symrel.claims.comparison import Demand
 from symrel.claims.instances import Instance
@@ -26,7 +26,7 @@ class UnwitnessedError(OutOfReachError):
 
 def small_variables(names: tuple[Name, ...], scope: Scope) -> list[Variable]:
     """Return the variables that tend to 0. A name that is given a value must tend to 0 with them."""
-    values = {name: scope.value_of(name) for name in names}
+    values = {member: scope.value_of(member) for name in names for member in scope.members(name)}
     small = list(dict.fromkeys(value.atom for value in values.values() if isinstance(value.atom, Variable)))
     for name, value in values.items():
         if not small or substitute(value, dict.fromkeys(small, ZERO)):
@@ -64,7 +64,7 @@ def expansions_agree(
     comparison = compare_expansions(true, printed, small, case.region, brief=bool(instance.indices))
     if comparison.agrees:
         return comparison.method
-    remark = f"{comparison.method}; the right leading term is {plain_text(express(comparison.leading))}"
+    remark = f"{comparison.method}; the right leading term is {spelt(comparison.leading)}"
     if comparison.witness is None or any(isinstance(law, GeneralLaw) for _, law in scope.trace.laws):
         raise UnwitnessedError(remark)
     point = point_in(case, comparison.witness, declarations)

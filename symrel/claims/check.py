@@ -29,7 +29,7 @@ def check_claim(
         with located(claim.place), room_to_recurse():
             if isinstance(claim.statement, InputError):
                 raise claim.statement
-            outcome = replace(outcome, reading=latex(claim.statement))
+            outcome = replace(outcome, reading=latex(claim.statement, clashes=evaluator.theory.vocabulary.clashes))
             so_far("no point could be tried")
             decision = decide(evaluator, claim, so_far)
     except InputError as error:

@@ -49,11 +49,16 @@ def is_asymptotic(link: tree.Relation, claim: Claim) -> bool:
     return link.operators[0] == "~" and bool(claim.small)
 
 
+def is_rounded(link: tree.Relation) -> bool:
+    """Say whether a side is a bare decimal, or a matrix with one."""
+    return any(last_digit(entry) for side in link.sides for entry in _entries(side))
+
+
 def verdict_if_true(link: tree.Relation, claim: Claim) -> Verdict:
     """Return the verdict that a link earns by holding."""
     if is_asymptotic(link, claim):
         return Verdict.APPROXIMATES
-    rounded = any(last_digit(entry) for side in link.sides for entry in _entries(side))
+    rounded = is_rounded(link)
     if link.operators[0] == "~" and not rounded:
         raise InputError("an approximation needs `small`, the parameter that tends to 0, or a decimal on one side")
     return Verdict.MATCHES if rounded and link.operators[0] in "=~" else Verdict.PROVED

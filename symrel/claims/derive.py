@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from itertools import islice, product
 
 from symrel.algebra.balls import decimal
-from symrel.algebra.calculus import rewrite
-from symrel.algebra.exact import ZERO, Exact
-from symrel.algebra.held import Held
+from symrel.algebra.exact import Exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Region
@@ -16,6 +14,7 @@ from symrel.algebra.zero import is_zero
 from symrel.claims.any_size.parts import general_sizes, general_value
 from symrel.claims.approximation import leading_terms
 from symrel.claims.asymptotic import small_variables
+from symrel.claims.closed_form import closed_form
 from symrel.claims.instances import require_values
 from symrel.claims.remarks import remarks_on
 from symrel.claims.witness import point_from, with_trial_laws
@@ -34,7 +33,7 @@ from symrel.formula.read import read_formula
 from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node
 from symrel.formula.values import Value, unwrapped
-from symrel.formula.vocabulary import Index, Vocabulary
+from symrel.formula.vocabulary import Clashes, Index, Vocabulary
 from symrel.measures.evaluator import Evaluator
 from symrel.measures.regenerative.inversion import estimate
 from symrel.models.descriptions import BlockDiagram
@@ -54,29 +53,17 @@ class Derived:
     exact: str | None = None
     decimal: str | None = None
     remarks: tuple[str, ...] = ()
+    clashes: Clashes = frozenset()
 
     @property
     def text(self) -> str:
         """Plain text that reads back."""
-        return plain_text(self.tree)
+        return plain_text(self.tree, self.clashes)
 
     @property
     def latex(self) -> str:
         """LaTeX that reads back."""
-        return latex(self.tree)
-
-
-def closed_form(value: Value) -> Value:
-    """Work out all that was put off, but keep long products factored."""
-    value = unwrapped(value)
-    if isinstance(value, Infinity):
-        return value
-
-    def worked_out(entry: Exact) -> Exact:
-        entry = rewrite(entry, lambda atom: atom.unfolded() if atom.deferred and not isinstance(atom, Held) else None)
-        return ZERO if is_zero(entry) else entry
-
-    return entrywise(value, worked_out)
+        return latex(self.tree, clashes=self.clashes)
 
 
 def derive_value(
@@ -120,8 +107,9 @@ def derive_formula(
             digits = decimal(value)
         display, parts = with_named_roots(result, evaluator.theory.vocabulary)
         is_constant = isinstance(value, Infinity) or (isinstance(value, Exact) and not value.variables)
-        text = plain_text(result) if is_constant and digits else None
-        return Derived(value, result, display, parts, text, digits, remarks + remarks_on(value, scope))
+        clashes = evaluator.theory.vocabulary.clashes
+        text = plain_text(result, clashes) if is_constant and digits else None
+        return Derived(value, result, display, parts, text, digits, remarks + remarks_on(value, scope), clashes)
 
 
 def _decimal(value: Value) -> tuple[str | None, tuple[str, ...]]:

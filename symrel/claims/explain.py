@@ -11,8 +11,8 @@ from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact
 from symrel.claims.cases import cases_where
 from symrel.claims.claim import Claim, Counterexample, Outcome
+from symrel.claims.closed_form import closed_form
 from symrel.claims.comparison import Scalar, last_digit
-from symrel.claims.derive import closed_form
 from symrel.claims.diagnosis.diagnose import Diagnosis
 from symrel.claims.instances import is_endless
 from symrel.claims.witness import Witness
@@ -22,6 +22,7 @@ from symrel.formula.express import express
 from symrel.formula.operators import entrywise
 from symrel.formula.plain import plain_text
 from symrel.formula.values import Value
+from symrel.formula.vocabulary import Clashes
 from symrel.measures.evaluator import Evaluator
 
 # Seconds that the correct formula may take once the verdict is certain.
@@ -42,14 +43,16 @@ def explain(
     evaluator: Evaluator, outcome: Outcome, witness: Witness, publish: Publish, earlier: Sequence[Claim]
 ) -> Outcome:
     """Add to a refutation its counterexample, the correct formula, and what the mistake was."""
-    outcome = replace(outcome, method=outcome.method + _true_value(witness), counterexample=counterexample(witness))
+    clashes = evaluator.theory.vocabulary.clashes
+    example = counterexample(witness, clashes)
+    outcome = replace(outcome, method=outcome.method + _true_value(witness), counterexample=example)
     diagnosis = Diagnosis(evaluator, witness, earlier)
     # A repaired equation can often be proved with no closed form. Other repairs need it, and may take longer than it.
     if witness.link.operators[0] == "=" and not is_endless(witness.instance.claim):
         outcome = _with_findings(outcome, diagnosis.of_the_slip, publish, NO_FORMULA)
-        outcome = _with_correct(outcome, witness, publish)
+        outcome = _with_correct(outcome, witness, publish, clashes)
     else:
-        outcome = _with_findings(_with_correct(outcome, witness, publish), diagnosis.of_the_slip, publish)
+        outcome = _with_findings(_with_correct(outcome, witness, publish, clashes), diagnosis.of_the_slip, publish)
     return _with_findings(outcome, diagnosis.with_hints, publish)
 
 
@@ -65,37 +68,38 @@ def _with_findings(
     return outcome
 
 
-def counterexample(witness: Witness) -> Counterexample:
+def counterexample(witness: Witness, clashes: Clashes = frozenset()) -> Counterexample:
     """Return a witness in plain text, with values that `at` would take."""
     scope, demand = replace(witness.scope, local={}), witness.demand
+    text = partial(_text, clashes=clashes)
     laws = dict.fromkeys(name for name, _ in scope.trace.laws)
     variables = sorted(scope.trace.open, key=lambda variable: variable.key)
     at = {str(name): str(value) for name, value in witness.instance.indices.items()}
-    at |= {variable.name: _text(scope.point(variable)) for variable in variables if scope.point}
+    at |= {variable.name: text(scope.point(variable)) for variable in variables if scope.point}
     for name, given in witness.instance.claim.at.items():
         if name not in laws and str(name) not in at:
-            at[str(name)] = plain_text(given) if isinstance(given, tree.Call) else _text(scope.scalar(given))
+            at[str(name)] = plain_text(given) if isinstance(given, tree.Call) else text(scope.scalar(given))
     for name in laws:
         law = scope.given[name]
         assert isinstance(law, tree.Call)
-        at[str(name)] = f"{law.function}({', '.join(_text(scope.scalar(part)) for part in law.arguments)})"
-    digits = next((n for n in (15, 60, 250) if _text(demand.left, n) != _text(demand.right, n)), 15)
-    return Counterexample(at, _text(demand.left, digits), _text(demand.right, digits), demand.entry)
+        at[str(name)] = f"{law.function}({', '.join(text(scope.scalar(part)) for part in law.arguments)})"
+    digits = next((n for n in (15, 60, 250) if text(demand.left, n) != text(demand.right, n)), 15)
+    return Counterexample(at, text(demand.left, digits), text(demand.right, digits), demand.entry)
 
 
-def _text(value: Scalar | None, digits: int = 15) -> str:
+def _text(value: Scalar | None, digits: int = 15, *, clashes: Clashes) -> str:
     """Spell a value exactly if it is rational or that is short, else to so many digits."""
     assert value is not None
     if not isinstance(value, Exact) or value.rational is not None or value.variables:
-        return plain_text(express(value))
+        return plain_text(express(value), clashes)
     if not any(atom.deferred for atom in value.all_functions()) and value.size < 12:
-        text = plain_text(express(value))
+        text = plain_text(express(value), clashes)
         if len(text) <= _LONGEST_VALUE:
             return text
     try:
         return decimal(value, digits)
     except SymrelError:
-        return plain_text(express(closed_form(value)))
+        return plain_text(express(closed_form(value)), clashes)
 
 
 def _true_value(witness: Witness) -> str:
@@ -127,7 +131,7 @@ def _correct_value(side: tree.Node, witness: Witness) -> Value:
     return general
 
 
-def _with_correct(outcome: Outcome, witness: Witness, publish: Publish) -> Outcome:
+def _with_correct(outcome: Outcome, witness: Witness, publish: Publish, clashes: Clashes) -> Outcome:
     left = witness.link.sides[0]
     if isinstance(left, tree.Number):
         return outcome
@@ -136,4 +140,4 @@ def _with_correct(outcome: Outcome, witness: Witness, publish: Publish) -> Outco
         formula = express(_correct_value(left, witness))
     except SymrelError as error:
         return replace(outcome, method=f"{outcome.method}; no correct formula is given, as {error.cause}")
-    return replace(outcome, correct=plain_text(formula), correct_tree=formula)
+    return replace(outcome, correct=plain_text(formula, clashes), correct_tree=formula)

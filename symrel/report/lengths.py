@@ -6,7 +6,7 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.exact import Exact
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.time.inverse import RootSum
-from symrel.claims.derive import closed_form
+from symrel.claims.closed_form import closed_form
 from symrel.claims.witness import point_from
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula.compose import length

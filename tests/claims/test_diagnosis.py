@@ -49,6 +49,8 @@ T = "cold.mttf"
 'G(t)' = "unit.availability(t)"
 'R(k)' = "steps.reliability(k)"
 rho = "lambda/mu"
+M = "cold.generator()"
+pi = "cold.steady_vector()"
 """
 NUMBERS = "at = { lambda = 1, mu = 2 }"  # There A = 6/7 = 0.857142...
 
@@ -96,6 +98,21 @@ SLIPS = [
     ("det([[lambda, 1], [2, mu]]) = lambda mu - 3", "det([[lambda, 1], [2, mu]]) = lambda mu - 2", "3 should be 2", ""),
     ("[[1, mu], [0, 1]]^2 = [[1, 2 c], [0, 1]]", "[[1, mu], [0, 1]]^2 = [[1, 2 mu], [0, 1]]", "symbol", ""),
     ("P_0 + Q_1 + Q_2 = 1", "P_0 + P_1 + P_2 = 1", "Q should be P, in 2 places", ""),
+    # Pieces that stand nowhere else in the claim.
+    ("0 = -P_2 + mu P_1", "0 = -lambda P_2 + mu P_1", "factor lambda is missing", ""),
+    ("0 = mu P_1", "0 = mu P_1 - lambda P_2", "term", ""),
+    ("sum(j, j in 0..3) = 1", "sum(Q_j, j in 0..3) = 1", "symbol", ""),
+    ("limit(t, t, inf) = 1/(1 + rho)", "limit(G(t), t, inf) = 1/(1 + rho)", "symbol", ""),
+    ("Q_0 = 1/sum(1, i in 0..n)", "Q_0 = 1/sum(rho^i, i in 0..n)", "missing", 'each = "n in 1..3"'),
+    # Matrices. The states of the generator come in the order 0, 1, 2.
+    (
+        "M = [[-mu, mu, 0], [lambda, -mu, mu], [0, lambda, -lambda]]",
+        "M = [[-mu, mu, 0], [lambda, -lambda - mu, mu], [0, lambda, -lambda]]",
+        "term -lambda is missing",
+        "",
+    ),
+    ("pi = zeros(1, 3)", "pi M = zeros(1, 3)", "factor M is missing", ""),
+    ("pi M = 4 pi", "pi M = 0 pi", "coefficient", ""),
     ("diff(T, mu) = 1/lambda", "diff(T, mu) = 1/lambda^2", "exponent", ""),
     (
         "integral(exp(mu u), u, 0, 1) = (1 - exp(-mu))/mu",
@@ -150,6 +167,27 @@ def test_a_long_formula_is_repaired():
 @pytest.mark.parametrize("printed", ["T = 1", "T = lambda", "A = 2 A", "T = 7 + T"])
 def test_no_repair_empties_a_claim_or_replaces_a_side(printed):
     assert checked(printed)[0].repairs == ()
+
+
+def test_no_repair_empties_a_sum():
+    outcome, _ = checked("0 = sum(lambda Q_j, j in 1..3)")
+    assert not any("limit" in repair.slip for repair in outcome.repairs)
+
+
+def test_a_repair_that_holds_only_at_the_default_size_comes_last():
+    # The sum of 1..n is n (n + 1)/2. At n = 3, so is n (n - 1).
+    outcome, _ = checked("sum(i, i in 1..n) = n (n + 1)")
+    assert "2" in outcome.repairs[0].slip and "sign" not in outcome.repairs[0].slip
+
+
+def test_a_repair_reads_back_where_e_is_a_parameter():
+    head = "[parameters]\ne = 'positive'\nx = 'positive'\n[[claims]]\n"
+
+    def outcome_of(printed):
+        document = read_document(f"{head}printed = '{printed}'", Path("paper.toml"))
+        return check_claim(Evaluator(document.theory), document.claims[0])
+
+    assert outcome_of(outcome_of("diff(exp(2x), x) = 3 exp(2x)").repairs[0].printed).verdict is Verdict.PROVED
 
 
 def test_a_repair_must_hold_for_every_instance():

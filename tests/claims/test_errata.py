@@ -41,8 +41,8 @@ def first_repair(name, label):
     evaluator, claims = paper(name)
     with room_to_recurse():
         decision = decide(evaluator, claims[label])
-        findings = Diagnosis(evaluator, decision.witness, ()).of_the_slip(Outcome(label, decision.verdict))
-        return next(findings).repairs[0]
+        *_, outcome = Diagnosis(evaluator, decision.witness, ()).of_the_slip(Outcome(label, decision.verdict))
+        return outcome.repairs[0]
 
 
 @pytest.mark.parametrize(("name", "label"), [(name, one) for name, labels in SINGLE_SLIPS.items() for one in labels])

@@ -145,3 +145,16 @@ def test_the_true_side_of_an_approximation_is_found_through_deep_notation():
     # The availability mu/(lambda + mu) tends to 1, and the printed side asks for no more than that.
     notation = "[notation]\nA_0 = 'unit.availability'\n" + "".join(f"A_{k + 1} = 'A_{k}'\n" for k in range(9))
     assert verdict_on(r"1 \approx A_9", f"small = 'lambda'\n{notation}") == "approximates"
+
+
+def test_the_terms_of_an_expansion_in_time_are_quoted_in_lowest_terms():
+    # The mean of 1 - exp(-lambda u) over 0..x^2 is lambda x^2/2 - ...
+    evaluator, claim = read(r"integral(1 - unit.reliability(u), u, 0, x^2)/x^2 \approx lambda", "small = 'lambda'")
+    assert decide(evaluator, claim).method.endswith("the right leading term is lambda*x**2/2")
+
+
+@pytest.mark.parametrize(("printed", "verdict"), [("r_1 + r_2", "approximates"), ("r_1 + 2 r_2", "refuted")])
+def test_a_whole_family_may_be_small(printed, verdict):
+    text = f"[parameters]\n'r[1..2]' = 'positive'\n[[claims]]\nprinted = '1 - exp(-r_1 - r_2) ≈ {printed}'\nsmall = 'r'"
+    document = read_document(text, Path("paper.toml"))
+    assert check_claim(Evaluator(document.theory), document.claims[0]).verdict == verdict

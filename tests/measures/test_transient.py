@@ -12,7 +12,7 @@ from symrel.algebra.calculus import derivative, unfold
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, exact
 from symrel.algebra.laplace import generating, laplace
-from symrel.claims.derive import closed_form
+from symrel.claims.closed_form import closed_form
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula.express import express
 from symrel.formula.plain import plain_text

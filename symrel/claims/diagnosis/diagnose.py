@@ -16,7 +16,7 @@ from symrel.claims.witness import Witness
 from symrel.measures.evaluator import Evaluator
 
 # In the units of `Effort`, of which a second has some 150,000.
-_FOR_REPAIRS = 300_000
+_FOR_REPAIRS = 500_000
 _FOR_EARLIER_LINES = 60_000
 _FOR_HINTS = 60_000
 _SMALL_ADDITION = 3
@@ -33,8 +33,8 @@ class Diagnosis:
         """Add the repairs, and the earlier line that the error comes from."""
         with ctx.workprec(precision_for(self._screen.claim)):
             self._screen.allow(_FOR_REPAIRS)
-            for repair in repairs(self._evaluator, self._screen):
-                yield (outcome := replace(outcome, repairs=(*outcome.repairs, repair)))
+            for best in repairs(self._evaluator, self._screen):
+                yield (outcome := replace(outcome, repairs=best))
             if self._earlier:
                 self._screen.allow(_FOR_EARLIER_LINES)
                 source = follows_from(self._evaluator, self._screen, self._earlier, outcome.repairs)

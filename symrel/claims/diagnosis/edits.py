@@ -1,11 +1,11 @@
 """The slips of the pen that can be listed: signs, symbols, numbers, and parts too many or too few."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, permutations, product
+from itertools import combinations, product
 
 from symrel.claims.diagnosis.sites import Edit, Site, joined, ordinal, size
-from symrel.claims.diagnosis.stock import HIGHEST_INDEX, Stock, sets_a_size
+from symrel.claims.diagnosis.stock import HIGHEST_INDEX, Stock, sizes_set_by
 from symrel.formula import tree
 from symrel.formula.compose import multiplied, negated
 from symrel.formula.declarations import Definition
@@ -30,7 +30,7 @@ def local_edits(site: Site, stock: Stock) -> Iterator[Edit]:
     yield from _signs(site)
     node = site.node
     if site.role == "index" and isinstance(site.above, tree.Symbol):
-        yield from (Edit(site, other, _what(site, "index"), 1.15) for other in stock.landmarks)
+        yield from (Edit(site, other, _what(site, "index"), _landmark(other)) for other in stock.landmarks)
     match node:
         case tree.Number() if not site.is_side and node.last_digit is None:
             yield from _numbers(site, node, stock)
@@ -60,6 +60,11 @@ def local_edits(site: Site, stock: Stock) -> Iterator[Edit]:
     yield from _exponents(site, stock)
 
 
+def _landmark(index: tree.Node) -> float:
+    """Return the cost of an index that notation singles out. A number then continues the claim's other indices."""
+    return 0.75 if isinstance(index, tree.Number) else 1.15
+
+
 def _signs(site: Site) -> Iterator[Edit]:
     node, above = site.node, site.above
     if isinstance(above, tree.Sum):
@@ -84,7 +89,9 @@ def _what(site: Site, otherwise: str) -> str:
     """Name the kind of slip by what the site is part of."""
     if site.role == "limit":
         return "a limit of summation or integration: {old} should be {new}"
-    return f"a wrong {site.role if site.role in ('index', 'exponent') else otherwise}: {{old}} should be {{new}}"
+    if site.role == "index":
+        return "a wrong index: {old_symbol} should be {new_symbol}"
+    return f"a wrong {site.role if site.role == 'exponent' else otherwise}: {{old}} should be {{new}}"
 
 
 def _numbers(site: Site, node: tree.Number, stock: Stock) -> Iterator[Edit]:
@@ -94,14 +101,15 @@ def _numbers(site: Site, node: tree.Number, stock: Stock) -> Iterator[Edit]:
     is_a_term = not takes_a_term(site)
     lowest = 0 if site.role in ("index", "limit", "argument") and not is_a_term else 1
     others = {number + step for step in (-2, -1, 1, 2)}
-    if site.role != "index" or not sets_a_size(site.above, stock):
+    if site.role != "index" or not sizes_set_by(site.above, stock):
         others |= {
             *range(HIGHEST_INDEX if site.role == "index" else 10),
             int(str(number)[::-1]) if number < 1000 else 1,
         }
+    far = 1.3 if site.role == "limit" else 1.1
     for other in sorted(other for other in others - {number} if other >= lowest):
         if other != 1 or not hides_a_one(site):
-            yield Edit(site, tree.whole(other), slip, 1 if abs(other - number) == 1 else 1.1)
+            yield Edit(site, tree.whole(other), slip, 1 if abs(other - number) == 1 else far)
     for symbol in _replacements(site, stock):
         yield Edit(site, symbol, _what(site, "symbol"), 1.4)
 
@@ -232,29 +240,22 @@ def _is_a_number_to_raise(site: Site) -> bool:
     return isinstance(node, tree.Number) and not site.is_side and (node.last_digit is not None or node.value >= 10)
 
 
-def insertions(site: Site, stock: Stock) -> Iterator[Edit]:
-    """Yield a site with one more factor or term from the stock, for places where that cannot be solved for."""
-    indices = list(map(tree.symbol_for, site.bound))
-    pieces = [*map(tree.whole, (1, 2, 3)), *_replacements(site, stock)]
-    if not site.role:
-        pieces += stock.parts
-        for index in indices:
-            pieces += [tree.Call("factorial", (index,)), tree.Power(negated(_ONE), index)]
-            pieces += [tree.Call("binomial", (whole, index)) for whole in stock.wholes]
-            plain = [symbol for symbol in stock.symbols if symbol not in stock.wholes and not stock.is_measured(symbol)]
-            bases = [*stock.symbols, *stock.parts, *(tree.Quotient(*pair) for pair in permutations(plain[:5], 2))]
-            bases += [tree.Sum((_ONE, negated(symbol))) for symbol in stock.symbols]
-            exponents = [index, *(tree.Sum((whole, negated(index))) for whole in stock.wholes)]
-            pieces += [tree.Power(base, exponent) for base in bases for exponent in exponents]
+def wrong_symbol(site: Site, name: tree.Node) -> Edit:
+    """Return the edit that puts a name from anywhere in the file in the place of a symbol."""
+    return Edit(site, name, "a wrong symbol: {old} should be {new}", 1.1 + size(name) / 40)
+
+
+def insertions(site: Site, pieces: Iterable[tree.Node]) -> Iterator[Edit]:
+    """Yield a site with one more factor or term, for places where that cannot be solved for."""
     for piece in pieces:
-        cost = 1.5 + size(piece) / 20
-        if takes_a_factor(site) and piece != _ONE and site.role != "index":
-            yield (edit := with_factor(site, piece, cost))
-            if isinstance(piece, tree.Symbol) and (behind := multiplied([site.node, piece])) != edit.new:
-                yield replace(edit, new=behind)  # It may be a matrix.
-            yield with_factor(site, piece, cost + 0.2, dividing=True)
+        if takes_a_factor(site) and piece != _ONE:
+            yield (edit := with_factor(site, piece))
+            if isinstance(piece, tree.Symbol) and not site.bound:  # It may be a matrix.
+                orders = (multiplied([site.node, piece]), multiplied([piece, site.node]))
+                yield from (replace(edit, new=new) for new in orders if new != edit.new)
+            yield with_factor(site, piece, dividing=True)
         if takes_a_term(site):
-            yield from (with_term(site, term, cost) for term in (piece, negated(piece)))
+            yield from (with_term(site, term) for term in (piece, negated(piece)))
 
 
 def takes_a_factor(site: Site) -> bool:
@@ -270,8 +271,11 @@ def takes_a_term(site: Site) -> bool:
     return not in_a_sum and not isinstance(site.node, tree.Matrix)
 
 
-def with_factor(site: Site, factor: tree.Node, cost: float, *, dividing: bool = False) -> Edit:
+def with_factor(site: Site, factor: tree.Node, *, dividing: bool = False) -> Edit:
     """Return the edit that puts a factor in."""
+    is_a_divisor = isinstance(site.above, tree.Quotient) and site.position == 1
+    is_fraction = dividing or (isinstance(factor, tree.Quotient) and (factor.numerator != _ONE or is_a_divisor))
+    cost = 1.2 + min(size(factor) / 25, 0.5) + is_fraction / 3
     if dividing:
         return Edit(site, tree.Quotient(site.node, factor), "a division by {part} is missing", cost, factor)
     leads = isinstance(factor, tree.Number) or (isinstance(factor, tree.Symbol) and size(site.node) > 3)
@@ -280,11 +284,18 @@ def with_factor(site: Site, factor: tree.Node, cost: float, *, dividing: bool = 
     return Edit(site, new, "the factor {part} is missing", cost + isinstance(site.node, tree.Quotient) / 100, factor)
 
 
-def with_term(site: Site, term: tree.Node, cost: float) -> Edit:
-    """Return the edit that puts a term in."""
+def with_term(site: Site, term: tree.Node, surcharge: float = 0) -> Edit:
+    """Return the edit that puts a term in. It costs more where a bracket has to be opened for it."""
+    is_open = isinstance(site.node, tree.Sum) or site.is_side or not _needs_a_bracket(site)
+    cost = surcharge + (1.22 + min(size(term) / 40, 0.4) if is_open else 1.28 + size(term) / 15)
     terms = site.node.terms if isinstance(site.node, tree.Sum) else (site.node,)
     first = isinstance(terms[0], tree.Negative) and not isinstance(term, tree.Negative)
     return Edit(site, tree.Sum((term, *terms) if first else (*terms, term)), "the term {part} is missing", cost, term)
+
+
+def _needs_a_bracket(site: Site) -> bool:
+    is_a_base = isinstance(site.above, tree.Power) and site.position == 0
+    return is_a_base or isinstance(site.above, (tree.Product, tree.Negative))
 
 
 def swaps(sites: Sequence[Site], distances: range) -> Iterator[Edit]:
@@ -299,7 +310,7 @@ def swaps(sites: Sequence[Site], distances: range) -> Iterator[Edit]:
                 and (first.role == second.role or size(first.node) + size(second.node) <= 4)
                 and not inside
                 and first.node != second.node
-                and (first.role == "index") == (second.role == "index")
+                and (isinstance(first.node, tree.Symbol) or (first.role == "index") == (second.role == "index"))
             ):
                 yield Edit(first, second.node, "{old} and {new} are swapped", 1.35, others=((second, first.node),))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import TypeVar
 
 from symrel.formula import tree
@@ -9,10 +10,13 @@ from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.names import Stem
 
 Item = TypeVar("Item")
+# A stem, with its numbers of subscripts and of arguments.
+Shape = tuple[Stem, int, int]
 
 # The unit is one operation on balls. These are the rough prices of a node in exact arithmetic, and of a measure.
 EXACT_NODE = 5
 _MEASURE = 300
+_DISCOUNT = 6
 _OPERATORS = (tree.Measure, tree.Property, tree.Derivative, tree.Integral, tree.Limit, tree.RootSum, tree.Root)
 
 
@@ -36,13 +40,19 @@ class Effort:
             if self.is_spent:
                 return
 
-    def price(self, node: tree.Node) -> int:
-        """Return the price of an exact value of a formula, with that of the notation that it uses."""
-        shapes = {_shape(part) for part in node.walk() if isinstance(part, tree.Symbol)}
-        own = sum(_MEASURE if isinstance(part, _OPERATORS) else EXACT_NODE for part in node.walk())
-        return own + sum(map(self._of_notation, sorted(shapes, key=repr)))
+    def price(self, node: tree.Node, met: set[Shape] | None = None) -> int:
+        """Return the price of an exact value of a formula, with that of the notation that it uses.
 
-    def _of_notation(self, shape: tuple[Stem, int, int]) -> int:
+        Notation that was `met` at the same point is cheaper, as its model is solved. This formula's is added.
+        """
+        met = set() if met is None else met
+        shapes = sorted({_shape(part) for part in node.walk() if isinstance(part, tree.Symbol)}, key=repr)
+        own = sum(_MEASURE if isinstance(part, _OPERATORS) else EXACT_NODE for part in node.walk())
+        used = sum(self._of_notation(shape) // (_DISCOUNT if shape in met else 1) for shape in shapes)
+        met.update(shapes)
+        return own + used
+
+    def _of_notation(self, shape: Shape) -> int:
         if shape not in self._prices:
             self._prices[shape] = 0  # A definition may refer to itself.
             entries = self.declarations.shaped_like(*shape)
@@ -50,5 +60,10 @@ class Effort:
         return self._prices[shape]
 
 
-def _shape(symbol: tree.Symbol) -> tuple[Stem, int, int]:
+def _shape(symbol: tree.Symbol) -> Shape:
     return symbol.stem, len(symbol.subscripts), len(symbol.arguments)
+
+
+def in_turn(streams: Iterable[Iterable[Item]]) -> Iterator[Item]:
+    """Yield the first item of each stream, then the second, so that none takes all the effort."""
+    return (item for items in zip_longest(*streams) for item in items if item is not None)

@@ -9,7 +9,8 @@ from flint import arb
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim, Repair
 from symrel.claims.comparison import is_asymptotic
-from symrel.claims.diagnosis.screen import Indices, Probe, Screen, first_instances
+from symrel.claims.diagnosis.probe import Indices, Probe
+from symrel.claims.diagnosis.screen import Screen, first_instances
 from symrel.claims.diagnosis.sites import size, with_all
 from symrel.errors import SymrelError
 from symrel.formula import tree

@@ -10,7 +10,8 @@ from flint import arb
 from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
-from symrel.claims.diagnosis.screen import Probe, Screen, scaled
+from symrel.claims.diagnosis.probe import Probe
+from symrel.claims.diagnosis.screen import Screen, scaled
 from symrel.claims.witness import Point, certain_sign, probes, scope_at
 from symrel.errors import SymrelError
 from symrel.formula import tree

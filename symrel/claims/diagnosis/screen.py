@@ -3,213 +3,42 @@
 Passing proves nothing. It only chooses what is worth deciding.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import cached_property
 from itertools import islice
-from math import prod
 from random import Random
 
-from flint import arb, fmpz
+from flint import fmpz
 
-from symrel.algebra.atom import NULL, Variable
-from symrel.algebra.balls import enclose
+from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
-from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim
-from symrel.claims.comparison import demands, is_asymptotic, last_digit
-from symrel.claims.diagnosis.effort import EXACT_NODE, Effort
-from symrel.claims.diagnosis.sites import size
+from symrel.claims.comparison import demands, is_asymptotic
+from symrel.claims.diagnosis.effort import Effort
+from symrel.claims.diagnosis.probe import SMALL, Probe
+from symrel.claims.diagnosis.stock import mentions
 from symrel.claims.instances import Instance, instances, is_endless
 from symrel.claims.witness import Point, Witness, certain_sign, probes, scope_at
-from symrel.errors import LimitError, SymrelError
+from symrel.errors import SymrelError
 from symrel.formula import tree
-from symrel.formula.evaluate import SIGNS, links
+from symrel.formula.evaluate import links
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope, Trace
 from symrel.measures.evaluator import Evaluator
 
-_SMALL = exact(1) / 2**100
 _PRIMES = [number for number in range(101, 1000) if fmpz(number).is_prime()]
 _ATTEMPTS = 12
 _LATER_INSTANCES = 12
 _FURTHEST_REACH = 30
 _MOST_INSTANCES = 500
-_LONGEST_SUM = 2000
-_OVERRUN = 40_000
-_ZERO, _ONE = arb(0), arb(1)
-_FUNCTIONS = {"exp": arb.exp, "ln": arb.log, "sqrt": arb.sqrt}
-
-Indices = tuple[tuple[Name, int], ...]
-# Values by the id of a node. The node is kept, so that its id is not used again.
-Known = dict[int, tuple[tree.Node, arb]]
 
 
 def precision_for(claim: Claim) -> int:
     """Return the working precision to screen a claim at. It is higher with small parameters, whose powers cancel."""
     return 1536 if claim.small else 256
-
-
-@dataclass(eq=False)
-class Probe:
-    """The values of formulas at one point. A part that two formulas share is worked out once.
-
-    Where there are small parameters, they are tiny here, and half as large at the probe `nearer`.
-    `assumed` has values that take the place of the true ones, by the `identity` of a symbol.
-    """
-
-    instance: Instance
-    scope: Scope
-    effort: Effort
-    nearer: Probe | None = None
-    assumed: Mapping[object, arb] = field(default_factory=dict)
-    leaves: dict[object, arb] = field(default_factory=dict)
-    _overruns: list[Name] = field(default_factory=list)
-    _known: dict[Indices, Known] = field(default_factory=dict)
-
-    def assuming(self, values: Mapping[object, arb]) -> Probe:
-        """Return the probe with other values for some symbols."""
-        return Probe(self.instance, self.scope, self.effort, self.nearer, values, self.leaves)
-
-    def identity(self, leaf: tree.Node, indices: Indices = ()) -> object:
-        """Return what is the same for two ways to write one quantity, such as P_2 and P_j at j = 2."""
-        return getattr(leaf, "stem", type(leaf)), self._leaf(leaf, indices).str(25, radius=False)
-
-    def value(self, node: tree.Node, indices: Indices = ()) -> arb:
-        """Return a ball around the value of a formula; NaN if it has none, or is a matrix."""
-        return self._value(node, indices, self._known.setdefault(indices, {}))
-
-    def _value(self, node: tree.Node, indices: Indices, known: Known) -> arb:
-        entry = known.get(id(node))
-        if entry is None:
-            self.effort.left -= 1
-            entry = known[id(node)] = node, self._computed(node, indices, known)
-        return entry[1]
-
-    def _computed(self, node: tree.Node, indices: Indices, known: Known) -> arb:
-        value = self._value
-        match node:
-            case tree.Product(factors):
-                return prod([value(factor, indices, known) for factor in factors], start=_ONE)
-            case tree.Sum(terms):
-                self.effort.left -= len(terms) // 8
-                return sum([value(term, indices, known) for term in terms], _ZERO)
-            case tree.Number(number) if number.denominator == 1:
-                return arb(number.numerator)
-            case tree.Negative(operand):
-                return -value(operand, indices, known)
-            case tree.Quotient(top, bottom):
-                return value(top, indices, known) / value(bottom, indices, known)
-            case tree.Power(base, exponent):
-                parts = value(base, indices, known), value(exponent, indices, known)
-                return parts[0] ** parts[1] if parts[0].is_finite() and parts[1].is_finite() else arb.nan()
-            case tree.Call(function, (argument,)) if function in _FUNCTIONS:
-                return _FUNCTIONS[function](value(argument, indices, known))
-            case tree.Repeated("sum" | "product"):
-                first, last = (value(end, indices, known).unique_fmpz() for end in (node.low, node.high))
-                if first is not None and last is not None:
-                    return self._repeated(node, range(int(first), int(last) + 1), indices)
-        ball = self._leaf(node, indices)
-        return self.assumed.get(self.identity(node, indices), ball) if self.assumed else ball
-
-    def _repeated(self, node: tree.Repeated, counts: range, indices: Indices) -> arb:
-        if counts.stop - counts.start > _LONGEST_SUM:
-            return arb.nan()
-        total = _ZERO if node.operation == "sum" else _ONE
-        for count in counts:
-            self.effort.left -= 1
-            inside = (*indices, (node.index, count))
-            holds = _ONE if node.condition is None else self.value(node.condition, inside)
-            if not holds.is_zero():
-                part = holds * self.value(node.body, inside)
-                total = total + part if node.operation == "sum" else total * part
-            if not total.is_finite():
-                break
-        return total
-
-    def _leaf(self, node: tree.Node, indices: Indices) -> arb:
-        key: object = node, indices
-        if isinstance(node, tree.Symbol) and (name := self._name(node, indices)):
-            if not node.arguments and (count := dict(indices).get(name)) is not None:
-                return arb(count)
-            key = (name, node.primes, node.arguments, indices) if node.arguments else name
-        elif isinstance(node, tree.Relation) and node.operators in (("=",), ("!=",)):
-            gap = self.value(node.sides[0], indices) - self.value(node.sides[1], indices)
-            if gap.is_finite() and (gap.is_zero() or not gap.contains(0)):
-                return _ONE if gap.is_zero() == (node.operators == ("=",)) else _ZERO
-        self.effort.left -= 2
-        if (ball := self.leaves.get(key)) is None:
-            ball = self.leaves[key] = self._worked_out(node, indices, key if isinstance(key, Name) else None)
-        return ball
-
-    def _worked_out(self, node: tree.Node, indices: Indices, name: Name | None) -> arb:
-        if name and any(_is_beyond(name, overrun) for overrun in self._overruns):
-            return arb.nan()
-        self.effort.left -= self.effort.price(node)
-        try:
-            return enclose((self.scope.binding(dict(indices)) if indices else self.scope).scalar(node))
-        except LimitError:
-            # Recursive notation, past its last index, runs all the way to a limit. So it would further on.
-            self.effort.left -= _OVERRUN
-            self._overruns += [name] if name else []
-        except SymrelError:
-            pass
-        return arb.nan()
-
-    def _name(self, symbol: tree.Symbol, indices: Indices) -> Name | None:
-        """Return the name that a symbol stands for, so that P[j + 1] at j = 2 and P[3] are worked out once."""
-        subscripts: list[int | str] = []
-        for part in symbol.subscripts:
-            if isinstance(part, str):
-                subscripts.append(part)
-            elif (ball := self.value(part, indices)).is_integer():
-                subscripts.append(int(ball.unique_fmpz() or 0))
-            else:
-                return None
-        return Name(symbol.stem, tuple(subscripts))
-
-    def tolerance(self, link: tree.Relation) -> arb:
-        """Return how far apart the sides of an equation or approximation may be."""
-        if is_asymptotic(link, self.instance.claim) and self.nearer is not None:
-            left, right = link.sides
-            swapped = [uses_a_model(side, self.scope.declarations) for side in link.sides] == [False, True]
-            true = right if swapped else left
-            return abs(self.value(true) - self.nearer.value(true)) * enclose(_SMALL) * 2**20
-        units = [enclose(unit) for side in link.sides if (unit := last_digit(side))]
-        return max(units, default=arb(0))
-
-    def is_plain(self, link: tree.Relation) -> bool:
-        """Say whether both sides are single finite values."""
-        return all(self.value(side).is_finite() for side in link.sides)
-
-    def allows(self, link: tree.Relation, plain: bool = True) -> bool:
-        """Say whether a link may hold here. One that is not `plain` is evaluated afresh, as it has matrices or inf."""
-        if not plain:
-            self.effort.left -= EXACT_NODE * size(link)
-            try:
-                facts = [demand.fact for demand in demands(link, self.scope)]
-                return all(_may_have(enclose(fact.value), fact.signs) for fact in facts)
-            except SymrelError:
-                return False
-        gap, signs = self.value(link.sides[0]) - self.value(link.sides[1]), SIGNS.get(link.operators[0], NULL)
-        if signs != NULL or not gap.is_finite():
-            return _may_have(gap, signs)
-        return not abs(gap) > self.tolerance(link)
-
-
-def _is_beyond(name: Name, other: Name) -> bool:
-    """Say whether a name is of the same family as another, with no index nearer to 0 or on its other side."""
-    if name.stem != other.stem or len(name.subscripts) != len(other.subscripts):
-        return False
-    pairs = zip(name.subscripts, other.subscripts, strict=True)
-    return all(a == b or (isinstance(a, int) and isinstance(b, int) and (a > b > 0 or a < b < 0)) for a, b in pairs)
-
-
-def _may_have(ball: arb, signs: frozenset[int]) -> bool:
-    return ball.is_finite() and (1 if ball > 0 else -1 if ball < 0 else 0) in signs
 
 
 class Screen:
@@ -236,17 +65,31 @@ class Screen:
     def _each(self) -> Iterator[tuple[Probe, list[bool]]]:
         yield from self._made
         for probe in self._coming:
-            self._made.append((probe, [probe.is_plain(link) for link in self._links]))
+            self._made.append((probe, [probe.is_enclosed(link) for link in self._links]))
             yield self._made[-1]
 
     def passes(self, statement: tree.Relation) -> bool:
         """Say whether a variant of the claim may hold."""
         chain, tried = links(statement), False
-        for probe, plain in self._each():
+        for probe, enclosed in self._each():
             tried = True
-            if not all(map(probe.allows, chain, plain)):
+            if not all(map(probe.allows, chain, enclosed)):
                 return False
         return tried
+
+    def passes_at_another_size(self, statement: tree.Relation) -> bool:
+        """Say whether a variant may hold when a size that the claim names, and leaves at its default, is changed."""
+        return all(probe.allows(link) for probe in self._resized for link in links(statement))
+
+    @cached_property
+    def _resized(self) -> list[Probe]:
+        instance, found = self.witness.instance, []
+        for name, default in instance.scope.declarations.sizes.items():
+            if default and name not in instance.scope.given and mentions(self.statement, [name]):
+                scope = instance.scope.giving({name: default - 1 if default > 2 else default + 1})
+                probe = self.probe_at(replace(instance, scope=scope), 1, self.claim.small)
+                found += [probe] if probe and all(map(probe.is_enclosed, self._links)) else []
+        return found
 
     def _probes(self, evaluator: Evaluator) -> Iterator[Probe]:
         instance = self.witness.instance
@@ -282,14 +125,14 @@ class Screen:
 
     def _inside(self, instance: Instance, point: Point, trial: int, small: tuple[Name, ...]) -> Probe | None:
         def shrunk(factor: Exact) -> Scope:
-            names = set(map(str, small))
+            names = {str(member) for name in small for member in instance.scope.members(name)}
             return scope_at(instance, scaled(point, dict.fromkeys(names, factor)), trial)
 
         try:
-            nearer = Probe(instance, shrunk(_SMALL / 2), self.effort) if small else None
-            probe = Probe(instance, shrunk(_SMALL), self.effort, nearer)
+            nearer = Probe(instance, shrunk(SMALL / 2), self.effort) if small else None
+            probe = Probe(instance, shrunk(SMALL), self.effort, nearer)
             for link in self._links:
-                if not probe.is_plain(link):
+                if not probe.is_enclosed(link):
                     demands(link, probe.scope)
             return probe if all(certain_sign(fact.value) in fact.signs for fact in probe.scope.trace.facts) else None
         except SymrelError:

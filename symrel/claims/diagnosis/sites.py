@@ -13,6 +13,7 @@ from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.latex import latex
 from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
+from symrel.formula.vocabulary import Clashes
 
 _LONGEST_QUOTE = 48
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
@@ -133,6 +134,7 @@ class Edit:
     """A new node for a site, and perhaps for `others`. The lower the `cost`, the likelier the slip.
 
     `slip` says what it was, with {old} and {new} for the two nodes, and {part} for the one that was added or removed.
+    {old_symbol} and {new_symbol} are for the symbol that the site is an index of.
     """
 
     site: Site
@@ -150,10 +152,13 @@ class Edit:
         assert isinstance(edited, tree.Relation)
         return edited
 
-    def as_repair(self, statement: tree.Relation) -> Repair:
+    def as_repair(self, statement: tree.Relation, clashes: Clashes) -> Repair:
         """Return the edit as it is reported."""
         old = self.site.node
-        slip = self.slip.format(old=quoted(old), new=quoted(self.new), part=quoted(self.part or old))
+        owner = next((step for step in self.site.ancestors() if isinstance(step.node, tree.Symbol)), self.site)
+        renamed = with_node(owner.node, self.site.path[len(owner.path) :], self.new)
+        nodes = {"old": old, "new": self.new, "part": self.part or old, "old_symbol": owner.node, "new_symbol": renamed}
+        slip = self.slip.format(**{key: quoted(node) for key, node in nodes.items()})
         # The changed node is known by identity, so it must not be one that stands elsewhere too.
         marked = replace(self.new)
         edit = replace(self, new=marked)
@@ -164,7 +169,7 @@ class Edit:
         if not self.others and (merged := edit._merged()) is not None:
             marked, edit = merged.new if marked is edit.new else marked, merged
         mended = edit.applied(statement)
-        return Repair(slip, latex(mended), mended, marked)
+        return Repair(slip, latex(mended, clashes=clashes), mended, marked)
 
     def _merged(self) -> Edit | None:
         """Return the edit without the brackets that a new sum in a sum, or product in a product, would get."""

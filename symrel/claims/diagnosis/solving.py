@@ -4,7 +4,7 @@ A product of powers is found as an integer relation between logarithms, by latti
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import prod
@@ -13,7 +13,7 @@ from flint import arb
 
 from symrel.claims.diagnosis.edits import hides_a_one, takes_a_factor, takes_a_term, with_factor, with_term
 from symrel.claims.diagnosis.lattice import Relations, Values
-from symrel.claims.diagnosis.screen import Probe
+from symrel.claims.diagnosis.needs import Needs
 from symrel.claims.diagnosis.sites import Edit, Site, quoted, size
 from symrel.claims.diagnosis.stock import Stock
 from symrel.formula import tree
@@ -31,38 +31,19 @@ _LARGEST_PIECE = 11
 class Solver:
     """Solves for a part of one side of an equation, from the probes at which it has a value."""
 
-    link: tree.Relation
-    probes: Sequence[Probe]
+    needs: Needs
     stock: Stock
-    _needs: dict[Site, list[arb] | None] = field(default_factory=dict)
+
+    @property
+    def link(self) -> tree.Relation:
+        return self.needs.link
 
     def values(self, node: tree.Node) -> list[arb]:
-        return [probe.value(node) for probe in self.probes]
-
-    def needed(self, site: Site) -> list[arb] | None:
-        """Return the value at each probe that the site would need for the equation to hold, if it is known."""
-        if site not in self._needs:
-            self._needs[site] = self._worked_back(site)
-        return self._needs[site]
-
-    def allows(self, edit: Edit) -> bool:
-        """Say whether an edit may give its site the value it needs. That spares working out all that is above it."""
-        needed = None if _is_under_a_power(edit.site) else self.needed(edit.site)
-        return needed is None or abs(self.probes[0].value(edit.new)).overlaps(abs(needed[0]))
-
-    def _worked_back(self, site: Site) -> list[arb] | None:
-        if site.parent is None or not self.probes:
-            return None
-        if site.parent.parent is None:
-            other = self.link.sides[site.node is self.link.sides[0]]
-            return [probe.value(other) + probe.tolerance(self.link) * arb(0, 1) for probe in self.probes]
-        outer = self.needed(site.parent)
-        balls = [] if outer is None else [_undone(site, *pair) for pair in zip(outer, self.probes, strict=True)]
-        return balls if balls and all(ball.is_finite() for ball in balls) else None
+        return self.needs.values(node)
 
     def edits(self, site: Site, room: int) -> Iterator[Edit]:
         """Yield the number, factor or term that gives a site the value it needs, in at most `room` nodes."""
-        if (needed := self.needed(site)) is None:
+        if (needed := self.needs.of(site)) is None:
             return
         node, present = site.node, self.values(site.node)
         ratios = [want / have for want, have in zip(needed, present, strict=True)]
@@ -77,14 +58,11 @@ class Solver:
         if takes_a_factor(site) and all(ratio > 0 for ratio in ratios) | all(ratio < 0 for ratio in ratios):
             for factor, dividing in self._factors(node, ratios):
                 if size(factor) <= room and not isinstance(factor, tree.Negative):
-                    is_fraction = dividing or (isinstance(factor, tree.Quotient) and factor.numerator != _ONE)
-                    yield with_factor(site, factor, 1.2 + size(factor) / 20 + is_fraction / 3, dividing=dividing)
+                    yield with_factor(site, factor, dividing=dividing)
         if takes_a_term(site) and (term := self._monomial(gaps)) is not None and size(term) <= room:
-            is_open = isinstance(node, tree.Sum) or isinstance(site.above, tree.Quotient) or site.is_side
             # A term like one that is there only corrects its coefficient.
             is_like = _without_coefficient(term) in map(_without_coefficient, _terms(node))
-            cost = 1.22 + min(size(term) / 30, 0.4) if is_open else 1.3 + size(term) / 10
-            yield with_term(site, term, cost + is_like / 2)
+            yield with_term(site, term, is_like / 2)
         if isinstance(node, (tree.Sum, tree.Quotient)) or (isinstance(node, tree.Symbol) and not site.is_side):
             yield from self._exponent(site, [abs(a).log() / abs(b).log() for a, b in zip(needed, present, strict=True)])
 
@@ -94,29 +72,18 @@ class Solver:
             power = tree.Power(site.node, _combination(multiples, self._summands))
             yield Edit(site, power, "an exponent is missing: {old} should be {new}", 1.2 + size(power.exponent) / 10)
 
-    def edits_with(self, quantity: tree.Node, site: Site) -> Iterator[Edit]:
-        """Yield the edits that give a site its needed value by a quantity: in its place, as a factor, or in a term."""
-        needed = self.needed(site)
-        if needed is None or site.role or (site.is_side and isinstance(site.node, tree.Number)):
+    def terms_in(self, quantity: tree.Node, site: Site) -> Iterator[Edit]:
+        """Yield the multiple of a quantity that a site lacks."""
+        values = self.values(quantity)
+        is_telling = not any(value.contains(0) for value in values) and _whole(values) != 1
+        if (needed := self.needs.of(site)) is None or not takes_a_term(site) or not is_telling:
             return
-        if isinstance(site.node, tree.Symbol) and not site.is_side and self.values(quantity)[0].overlaps(needed[0]):
-            yield Edit(site, quantity, "a wrong symbol: {old} should be {new}", 1.15 + size(quantity) / 20)
-        triples = list(zip(needed, self.values(site.node), self.values(quantity), strict=True))
-        if takes_a_factor(site) and _whole([want / have / value for want, have, value in triples]) == 1:
-            yield with_factor(site, quantity, 1.2 + size(quantity) / 20)
-        if (
-            takes_a_term(site)
-            and (site.is_side or isinstance(site.node, tree.Sum))
-            and self.stock.is_measured(quantity)
-        ):
-            multiples = [(want - have) / value for want, have, value in triples]
-            multiple = self._monomial(multiples) or (
-                None if self.stock.is_foreign(quantity) else self._linear(multiples)
-            )
-            # Any formula for a quantity could be mended by some multiple of that quantity.
-            is_subject = quantity in self.link.sides
-            if multiple is not None and size(multiple) <= (3 if is_subject else _LARGEST_PIECE):
-                yield with_term(site, multiplied([multiple, quantity]), 1.25 + size(multiple) / 20 + is_subject / 2)
+        multiples = [(a - b) / value for a, b, value in zip(needed, self.values(site.node), values, strict=True)]
+        multiple = self._monomial(multiples) or (None if self.stock.is_foreign(quantity) else self._linear(multiples))
+        # Any formula for a quantity could be mended by some multiple of that quantity.
+        is_subject = quantity in self.link.sides
+        if multiple is not None and size(multiple) <= (3 if is_subject else _LARGEST_PIECE):
+            yield with_term(site, multiplied([multiple, quantity]), is_subject / 2)
 
     def _factors(self, node: tree.Node, ratios: Values) -> Iterator[tuple[tree.Node, bool]]:
         """Yield a factor, or a divisor. A fraction that cancels what is printed would replace it, and is no slip."""
@@ -214,11 +181,6 @@ class Solver:
         return _combination(multiples, self._summands) if multiples and 2 <= sum(map(bool, multiples)) <= 3 else None
 
 
-def _is_under_a_power(site: Site) -> bool:
-    """There more than one value may do, as the base may have either sign."""
-    return any(isinstance(step.above, tree.Power) and step.position == 0 for step in site.ancestors())
-
-
 def _combination(multiples: Sequence[int], nodes: Sequence[tree.Node]) -> tree.Node:
     return added(multiplied([tree.whole(k), node]) for k, node in zip(multiples, nodes, strict=True) if k)
 
@@ -252,34 +214,3 @@ def _whole(values: Values) -> int | None:
     numbers = {ball.unique_fmpz() if ball.rad() * 1000 < 1 else None for ball in values}
     number = numbers.pop() if len(numbers) == 1 else None
     return None if number is None else int(number)
-
-
-def _undone(site: Site, outer: arb, probe: Probe) -> arb:
-    """Return the value that a site needs, from that which its parent needs."""
-    above = site.above
-    assert above is not None
-    if not isinstance(above, (tree.Negative, tree.Sum, tree.Product, tree.Quotient, tree.Power, tree.Call)):
-        return arb.nan()
-    others = [probe.value(part) for place, part in enumerate(above.children()) if place != site.position]
-    match above:
-        case tree.Negative():
-            return -outer
-        case tree.Sum():
-            return outer - sum(others, arb(0))
-        case tree.Product():
-            return outer / prod(others, start=arb(1))
-        case tree.Quotient():
-            return others[0] / outer if site.position else outer * others[0]
-        case tree.Power() if site.position:
-            return abs(outer).log() / abs(others[0]).log()
-        case tree.Power():
-            magnitude = abs(outer) ** (1 / others[0])
-            is_even = (others[0] / 2).unique_fmpz() is not None
-            return -magnitude if (probe.value(site.node) if is_even else outer) < 0 else magnitude
-        case tree.Call("exp"):
-            return outer.log()
-        case tree.Call("ln"):
-            return outer.exp()
-        case tree.Call("sqrt"):
-            return outer * outer
-    return arb.nan()

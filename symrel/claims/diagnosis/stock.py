@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice, product
 
 from symrel.algebra.domain import Domain
 from symrel.claims.asymptotic import uses_a_model
@@ -19,7 +18,6 @@ from symrel.formula.vocabulary import Index, Signature
 
 HIGHEST_INDEX = 20
 _MOST_SYMBOLS = 40
-_MOST_QUANTITIES = 120
 _LARGEST_PART = 14
 _LONGEST_SEQUENCE = 9
 
@@ -28,7 +26,8 @@ _LONGEST_SEQUENCE = 9
 class Stock:
     """`symbols` are the claim's own and the parameters, `wholes` its indices and sizes, `parts` its small brackets.
 
-    `landmarks` are indices that notation singles out, such as the first state of each level.
+    `landmarks` are indices that notation singles out, such as the first state of each level. `sums` are the claim's
+    outermost ones, and `totals` the numbers at which its ranges end.
     """
 
     declarations: Declarations
@@ -37,6 +36,8 @@ class Stock:
     parts: tuple[tree.Node, ...]
     stems: frozenset[Stem]
     landmarks: tuple[tree.Node, ...]
+    sums: tuple[tree.Repeated, ...]
+    totals: tuple[tree.Node, ...]
     _measured: dict[tree.Node, bool] = field(default_factory=dict)
 
     def is_foreign(self, node: tree.Node) -> bool:
@@ -66,7 +67,13 @@ def stock_of(statement: tree.Relation, witness: Witness) -> Stock:
         entry.signature for entry in declarations.notation if not uses_a_model(entry.body, declarations)
     )
     symbols = [site.node for site in sites if isinstance(site.node, (tree.Symbol, tree.Transform))]
-    symbols += map(tree.symbol_for, (*wholes, *names))
+    symbols += map(tree.symbol_for, wholes)
+    rows = (one.signature for one in declarations.parameters if _is_a_row(one.signature))
+    families = [row for row in rows if any(map(row.covers, names))]
+    symbols += [tree.Symbol(family.stem, (tree.symbol_for(whole),)) for family in families for whole in wholes]
+    symbols += map(tree.symbol_for, names)
+    sums = [site.node for site in sites if isinstance(site.node, tree.Repeated) and site.node.operation == "sum"]
+    ends = [*(one.high for one in sums), *(one.high for one in witness.instance.claim.each)]
     parts = [site.node for site in sites if _is_part(site)]
     return Stock(
         declarations,
@@ -75,7 +82,14 @@ def stock_of(statement: tree.Relation, witness: Witness) -> Stock:
         tuple(sorted(dict.fromkeys(parts), key=size)),
         frozenset(node.stem for node in statement.walk() if isinstance(node, tree.Symbol)),
         (*_next_to_limits(witness), *_continuing(sites, witness)),
+        tuple({replace(one, body=tree.whole(1)): one for one in sums}.values()),
+        tuple(dict.fromkeys(end for end in ends if isinstance(end, tree.Number))),
     )
+
+
+def _is_a_row(signature: Signature) -> bool:
+    """Say whether a signature is that of a family with one index."""
+    return len(signature.subscripts) == 1 and isinstance(signature.subscripts[0], Index)
 
 
 def _next_to_limits(witness: Witness) -> Iterator[tree.Node]:
@@ -103,50 +117,13 @@ def _continuing(sites: Sequence[Site], witness: Witness) -> Iterator[tree.Node]:
             yield from (tree.whole(value) for value in dict.fromkeys(values) if value not in numbers)
 
 
-def related_quantities(stock: Stock) -> Iterator[tree.Node]:
-    """Yield the measured quantities that a claim may have lost: its own, their neighbours, and other notation."""
-    own = [node for node in stock.symbols if isinstance(node, tree.Symbol) and stock.is_measured(node)]
-    yield from own
-    steps = [tree.whole(1), tree.whole(-1)]
-    for node in own:
-        yield replace(node, primes=0)
-        for place, part in enumerate(node.subscripts):
-            others = [*stock.landmarks, *stock.wholes]
-            others += [tree.Sum((whole, step)) for whole in stock.wholes for step in steps]
-            if isinstance(part, tree.Number) and not sets_a_size(node, stock):
-                others += map(tree.whole, range(HIGHEST_INDEX))
-            for other in others if isinstance(part, tree.Node) else ():
-                yield replace(
-                    node, subscripts=(*node.subscripts[:place], other, *node.subscripts[place + 1 :]), primes=0
-                )
-    yield from islice(_other_notation(stock), _MOST_QUANTITIES)
-
-
-def _other_notation(stock: Stock) -> Iterator[tree.Node]:
-    """Yield notation with the arguments that the claim uses, and with indices up to one past those that it does."""
-    printed = [node for node in stock.symbols if isinstance(node, tree.Symbol)]
-    letters = {node.stem.letters for node in printed}
-    numbers = [int(part.value) for node in printed for part in node.subscripts if isinstance(part, tree.Number)]
-    indices = [*stock.wholes, *map(tree.whole, range(min(max([2, *numbers]) + 2, HIGHEST_INDEX)))]
-    notation = sorted(stock.declarations.notation, key=lambda entry: entry.signature.stem.letters not in letters)
-    for signature in (entry.signature for entry in notation):
-        slots: list[Sequence[tree.Node | str]] = [
-            indices if isinstance(slot, Index) else [tree.whole(slot) if isinstance(slot, int) else slot]
-            for slot in signature.subscripts
-        ]
-        for arguments in dict.fromkeys([(), *(node.arguments for node in printed)]):
-            for subscripts in product(*slots) if len(arguments) == len(signature.arguments) else ():
-                symbol = tree.Symbol(signature.stem, subscripts, arguments)
-                yield from [] if sets_a_size(symbol, stock) else [symbol]
-
-
-def sets_a_size(symbol: tree.Node | None, stock: Stock) -> bool:
-    """An index that is named after a size builds a model, which must not be far larger than the claim's."""
+def sizes_set_by(symbol: tree.Node | None, stock: Stock) -> list[tree.Node | str]:
+    """Return the subscripts that are named after a size. Each builds a model, so must stay near the claim's."""
     if not isinstance(symbol, tree.Symbol):
-        return False
+        return []
     entries = stock.declarations.shaped_like(symbol.stem, len(symbol.subscripts), len(symbol.arguments))
-    slots = (slot for entry in entries for slot in entry.signature.subscripts)
-    return any(isinstance(slot, Index) and slot.name in stock.declarations.sizes for slot in slots)
+    pairs = (pair for entry in entries for pair in zip(entry.signature.subscripts, symbol.subscripts, strict=True))
+    return [part for slot, part in pairs if isinstance(slot, Index) and slot.name in stock.declarations.sizes]
 
 
 def _is_part(site: Site) -> bool:

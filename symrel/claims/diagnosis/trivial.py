@@ -1,13 +1,16 @@
 """Edits that make a claim hold by emptying it, and formulas that are the same but for their order."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
 
 from flint import arb
 
-from symrel.claims.diagnosis.screen import Probe, Screen
+from symrel.claims.diagnosis.balls import entries
+from symrel.claims.diagnosis.probe import Probe
+from symrel.claims.diagnosis.screen import Screen
 from symrel.claims.diagnosis.sites import Edit, size
 from symrel.claims.diagnosis.stock import Stock
 from symrel.formula import tree
@@ -22,9 +25,9 @@ _HIGHEST_POWER = 100
 
 def is_trivial(edit: Edit, mended: tree.Relation, screen: Screen, stock: Stock) -> bool:
     """Say whether an edit gives a claim equal sides, a factor that is 0, or measures that cancel."""
-    if _makes_a_zero(edit, mended, screen.probes):
+    if _makes_a_zero(edit, mended, screen.probes) or _multiplies_a_zero(edit, screen):
         return True
-    if _multiplies_a_zero(edit, screen):
+    if isinstance(edit.new, tree.Sum) and not edit.site.role and not gist(edit.new)[0]:
         return True
     is_under_an_operator = any(hasattr(step.node, "variable") for step in edit.site.ancestors())
     if is_under_an_operator and edit.new in screen.statement.sides and stock.is_measured(edit.new):
@@ -42,29 +45,43 @@ def is_trivial(edit: Edit, mended: tree.Relation, screen: Screen, stock: Stock) 
 
 
 def _makes_a_zero(edit: Edit, statement: tree.Relation, probes: list[Probe]) -> bool:
-    """Say whether a bracket or a symbol, at the edit or above it, has become zero."""
+    """Say whether a bracket or a symbol, at the edit or above it, has become zero, or a sum empty."""
     trail: list[tree.Node] = [statement]
     for position in edit.site.path:
         trail.append(list(trail[-1].children())[position])
     is_count = edit.site.role in ("index", "limit")
+    for node in (node for node in trail if isinstance(node, tree.Repeated)):
+        if all(_has_no_terms(node, probe) for probe in probes):
+            return True
+    cases = [node for node in trail if isinstance(node, tree.Call) and node.function == "if"]
+    if len(probes) > 1 and any(all(probe.value(node).is_zero() for probe in probes) for node in cases):
+        return True
     for above, node in pairwise(trail) if len(probes) > 1 else ():
-        is_part = isinstance(node, tree.Sum) and not is_count
+        is_part = isinstance(node, tree.Repeated) or (isinstance(node, tree.Sum) and not is_count)
         is_part |= isinstance(node, tree.Symbol) and not (is_count and node is trail[-1])
         if is_part and not isinstance(above, tree.Relation | tree.Matrix):
-            balls = [probe.value(node) for probe in probes]
+            balls = [ball for probe in probes for ball in entries(probe.balls(node))]
             if all(ball.is_finite() and ball.contains(0) for ball in balls):
                 return True
     return False
 
 
+def _has_no_terms(node: tree.Repeated, probe: Probe) -> bool:
+    """Say whether a range is empty, or every term of a sum is 0."""
+    squares = replace(node, operation="sum", body=tree.Power(node.body, tree.whole(2)))
+    return bool(probe.value(node.high) < probe.value(node.low)) or probe.value(squares).is_zero()
+
+
 def _multiplies_a_zero(edit: Edit, screen: Screen) -> bool:
-    """Say whether a side that should be zero is given a factor, which can only be a matrix that hides some entries."""
-    if not (edit.site.is_side and isinstance(edit.new, tree.Product) and edit.part):
+    """Say whether a sum that should be zero is given a factor, which can only be a matrix that hides some entries."""
+    if not (
+        edit.site.is_side and isinstance(edit.site.node, tree.Sum) and isinstance(edit.new, tree.Product) and edit.part
+    ):
         return False
     others = (side for side in screen.witness.link.sides if side is not edit.site.node)
     zeros = [tree.Relation((side, tree.whole(0)), ("=",)) for side in others]
     return size(edit.new) > size(edit.site.node) and any(
-        all(probe.allows(zero, plain=False) for probe in screen.probes) for zero in zeros
+        all(probe.allows(zero, enclosed=False) for probe in screen.probes) for zero in zeros
     )
 
 
@@ -103,8 +120,10 @@ def gist(node: tree.Node) -> Gist:
             return _collected([(factor, 1) for factor in factors])
         case tree.Quotient(top, bottom):
             return _collected([(top, 1), (bottom, -1)])
-        case tree.Power(base, tree.Number(value)) if value.denominator == 1 and value <= _HIGHEST_POWER:
-            return _collected([(base, int(value))])
+        case tree.Power(base, exponent):
+            number, powers = gist(exponent)
+            if not powers and number.denominator == 1 and abs(number) <= _HIGHEST_POWER:
+                return _collected([(base, int(number))])
         case tree.Sum():
             return _added(_flat(node, tree.Sum)[1])
     shell = node.map(lambda child: tree.Constant("true")), tuple(map(gist, node.children()))

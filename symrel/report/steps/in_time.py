@@ -5,7 +5,7 @@ from dataclasses import replace
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.laplace import generating, laplace
 from symrel.algebra.univariate import is_rational_in
-from symrel.claims.derive import closed_form
+from symrel.claims.closed_form import closed_form
 from symrel.formula import tree
 from symrel.formula.compose import multiplied
 from symrel.formula.tree import Node

@@ -11,7 +11,7 @@ from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.partial_fractions import signless_root
 from symrel.algebra.time.system import FREQUENCY, S
 from symrel.algebra.univariate import evaluated, factors_in, modulo
-from symrel.claims.derive import closed_form
+from symrel.claims.closed_form import closed_form
 from symrel.formula import tree
 from symrel.formula.compose import added, divided, multiplied, negated, raised
 from symrel.formula.tree import Node

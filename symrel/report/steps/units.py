@@ -13,7 +13,7 @@ from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.functions import exp, power
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.region import EVERYWHERE
-from symrel.claims.derive import closed_form
+from symrel.claims.closed_form import closed_form
 from symrel.formula import tree
 from symrel.formula.compose import added, divided, multiplied, negated, raised
 from symrel.formula.keys import read_name

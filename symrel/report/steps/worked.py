@@ -6,7 +6,7 @@ from itertools import starmap
 
 from symrel.algebra.matrix import ExactMatrix
 from symrel.claims.any_size.parts import general_sizes
-from symrel.claims.derive import closed_form
+from symrel.claims.closed_form import closed_form
 from symrel.claims.instances import require_values
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree

@@ -1,0 +1,22 @@
+"""The form of a value that is shown."""
+
+from symrel.algebra.calculus import rewrite
+from symrel.algebra.exact import ZERO, Exact
+from symrel.algebra.held import Held
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.zero import is_zero
+from symrel.formula.operators import entrywise
+from symrel.formula.values import Value, unwrapped
+
+
+def closed_form(value: Value) -> Value:
+    """Work out all that was put off, but keep long products factored."""
+    value = unwrapped(value)
+    if isinstance(value, Infinity):
+        return value
+
+    def worked_out(entry: Exact) -> Exact:
+        entry = rewrite(entry, lambda atom: atom.unfolded() if atom.deferred and not isinstance(atom, Held) else None)
+        return ZERO if is_zero(entry) else entry
+
+    return entrywise(value, worked_out)

@@ -1,0 +1,75 @@
+"""How unlikely it is that an edit undoes the slip that was made."""
+
+from functools import cached_property
+
+from symrel.claims.diagnosis.screen import Screen
+from symrel.claims.diagnosis.sites import Edit, Site, with_child
+from symrel.claims.diagnosis.stock import Stock, mentions
+from symrel.formula import tree
+
+
+class Ranking:
+    """The costs of the edits of one claim."""
+
+    def __init__(self, screen: Screen, stock: Stock) -> None:
+        self.screen, self.stock = screen, stock
+        self.statement, self.link = screen.statement, screen.witness.link
+
+    def cost(self, edit: Edit) -> float:
+        """Return the cost of an edit: more where authors state what they are after, and for an unlikely symbol."""
+        site, new = edit.site, edit.new
+        # A claim without any measure may well have lost one.
+        is_measured = self.stock.is_measured(new) and self.stock.is_measured(self.statement)
+        side = self.statement.sides[site.path[0]] if site.path else self.statement
+        owner = next((step for step in site.ancestors() if isinstance(step.node, tree.Symbol)), site)
+        return (
+            edit.cost
+            + 0.02 * (site.path[:1] == (0,))
+            + (0.4 if self.is_subject(site) else 0.3 * self.is_subject(owner))
+            + (0.15 if is_measured else 0.05) * self.stock.is_foreign(new)
+            + 0.01 * len(_subscripts(new) - _subscripts(self.statement))
+            + 0.1 * len(_arguments(new) - _arguments(self.statement))
+            + 0.45 * self._makes_a_constant(edit)
+            + 0.9 * (is_measured and new in self.link.sides)
+            + 0.1 * (is_measured and not self.stock.is_measured(side))
+            + self._drops_an_index(edit)
+            + 0.5 * (not self.screen.passes_at_another_size(edit.applied(self.statement)))
+            - 0.1 * (site.role == "limit")
+            - 0.2 * (site.role == "index" and owner.node in self._doubles)
+        )
+
+    def is_subject(self, site: Site) -> bool:
+        """Say whether a site is the lone quantity that the claim gives a formula for."""
+        lone = site.is_side and isinstance(site.node, (tree.Symbol, tree.Measure, tree.Property))
+        return lone and self.stock.is_measured(site.node) and tree.whole(0) not in self.link.sides
+
+    def _makes_a_constant(self, edit: Edit) -> bool:
+        """Say whether an index is changed to that of a quantity that is always 1 or 0, which only drops it."""
+        parent = edit.site.parent
+        if edit.site.role != "index" or parent is None or not isinstance(parent.node, tree.Symbol):
+            return False
+        symbol = with_child(parent.node, edit.site.position, edit.new)
+        return any(all(probe.value(symbol) == number for probe in self.screen.probes) for number in (0, 1))
+
+    def _drops_an_index(self, edit: Edit) -> bool:
+        """Say whether an edit leaves no trace of an index of `each`, so that only a special case is claimed."""
+        indices = {one.index for one in self.screen.claim.each} - set(self.stock.declarations.sizes)
+        touched = [index for index in indices if mentions(edit.site.node, [index])]
+        return any(not mentions(edit.applied(self.statement), [index]) for index in touched)
+
+    @cached_property
+    def _doubles(self) -> list[tree.Node]:
+        """The measures that the claim also writes with another index, as one of the two is likely to be a slip."""
+        probes = self.screen.probes
+        measures = [node for node in self.stock.symbols if self.stock.is_measured(node)]
+        keys = {node: [probe.identity(node) for probe in probes] for node in measures}
+        finite = [node for node in measures if all(probe.value(node).is_finite() for probe in probes)]
+        return [node for node in finite if list(keys.values()).count(keys[node]) > 1]
+
+
+def _subscripts(node: tree.Node) -> set[tree.Node | str]:
+    return {part for symbol in node.walk() if isinstance(symbol, tree.Symbol) for part in symbol.subscripts}
+
+
+def _arguments(node: tree.Node) -> set[tree.Node]:
+    return {part for symbol in node.walk() if isinstance(symbol, tree.Symbol) for part in symbol.arguments}
