@@ -287,7 +287,7 @@ def with_factor(site: Site, factor: tree.Node, *, dividing: bool = False) -> Edi
 def with_term(site: Site, term: tree.Node, surcharge: float = 0) -> Edit:
     """Return the edit that puts a term in. It costs more where a bracket has to be opened for it."""
     is_open = isinstance(site.node, tree.Sum) or site.is_side or not _needs_a_bracket(site)
-    cost = surcharge + (1.22 + min(size(term) / 40, 0.4) if is_open else 1.28 + size(term) / 15)
+    cost = surcharge + (1.22 + min(size(term) / 40, 0.4) if is_open else 1.33 + size(term) / 15)
     terms = site.node.terms if isinstance(site.node, tree.Sum) else (site.node,)
     first = isinstance(terms[0], tree.Negative) and not isinstance(term, tree.Negative)
     return Edit(site, tree.Sum((term, *terms) if first else (*terms, term)), "the term {part} is missing", cost, term)

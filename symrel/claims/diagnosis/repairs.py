@@ -71,6 +71,7 @@ def repairs(evaluator: Evaluator, screen: Screen) -> Iterator[tuple[Repair, ...]
             found.append((cost, edit))
             if (reached := [bound for bound in bounds if cost <= bound]) and judge.holds(edit):
                 screen.effort.left = min(screen.effort.left, *map(bounds.pop, reached))
+                search.ceiling = cost + _MARGIN
                 yield (as_repair(edit),)
         found.sort(key=lambda pair: pair[0])
         is_settled = any(judge.holds(edit) for _, edit in found) if search.is_loose else VERY_LIKELY not in bounds

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache, partial
 from itertools import chain, islice
+from math import inf
 
 from symrel.claims.comparison import last_digit
 from symrel.claims.diagnosis.brackets import bracket_edits
@@ -53,6 +54,8 @@ class Search:
         self.sides = sides[::-1]
         self.is_equation = self.link.operators[0] in "=~"
         self.decimal = next((side.node for side in sides if last_digit(side.node)), None) if self.is_equation else None
+        # An edit that costs more than this, before it is ranked, is no longer worth screening.
+        self.ceiling = inf
         self._pieces = cache(partial(Pieces, self.stock))
 
     @property
@@ -190,7 +193,7 @@ class Search:
         """Yield the edits that may make the claim hold."""
         for edit in self.effort.paying(2 * _EDIT, edits):
             self.effort.left -= len(edit.site.path) * (1 + len(edit.others))
-            if self.screen.passes(edit.applied(self.statement)):
+            if edit.cost <= self.ceiling and self.screen.passes(edit.applied(self.statement)):
                 yield edit
 
     def passing(self, edits: Iterable[Edit]) -> Iterator[tuple[float, Edit]]:

@@ -92,6 +92,10 @@ def _quantities(link: tree.Relation, stock: Stock) -> Counter[tree.Node]:
 
 def _holds_for_any(quantities: list[tree.Node], link: tree.Relation, probe: Probe) -> bool:
     """Say whether an equation holds whatever its measures are worth. Two of equal value cannot be told apart."""
+    # Under a derivative, integral or limit, a measure keeps its true value.
+    operators = [node for node in link.walk() if hasattr(node, "variable")]
+    if any(part in quantities for node in operators for part in node.walk()):
+        return False
     random = Random(0)
     values = {probe.identity(node): arb(random.random()) for node in quantities}
     definite = probe.is_plain(link) and all(probe.value(node).is_finite() for node in quantities)
