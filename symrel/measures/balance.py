@@ -18,7 +18,7 @@ from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.zero import is_zero
 from symrel.errors import UndefinedError
 from symrel.measures.catalogue import Result, Solver
-from symrel.measures.long_run import flow, long_run_mean
+from symrel.measures.long_run import flow, long_run_mean, rates_across
 from symrel.models.model import Model, Row
 
 # Smaller models are solved at once. On larger ones the solve in numbers is no longer cheap.
@@ -61,17 +61,10 @@ class Deferring(Solver):
         if method in (long_run_mean, flow) and len(model.states) in _STATES and not model.durations:
             classes = closed_classes(model.rates, model.initial)
             if len(classes) == 1 and len(self._parameters) >= _FEWEST_PARAMETERS:
-                reward = arguments[0] if method is long_run_mean else _rates_across(model, *arguments)
+                reward = arguments[0] if method is long_run_mean else rates_across(model, *arguments)
                 reward = {state: reward[state] for state in sorted(classes[0]) if reward.get(state)}
                 return exact(LongRunMean(self._solver, reward, self._parameters)) if reward else ZERO
         return self._solver.solve(method, *arguments)
-
-
-def _rates_across(model: Model, source: frozenset[int], target: frozenset[int]) -> Row:
-    return {
-        i: total(rate for j, rate in model.rates[i].items() if j in target and (model.discrete or j != i))
-        for i in source
-    }
 
 
 def follows_from_balance(value: Exact) -> bool:

@@ -137,8 +137,11 @@ def _in_time(name: str, arguments: list[Any], solver: Solver) -> Exact:
             return solve(transient.failure_frequency, time)
         case "failures":
             return solve(transient.failures, time)
+    if not sets[0]:
+        return ZERO
     if not model.durations:
-        raise InputError(f"{name} needs a model with a general duration")
+        # A rate of 0 may have put the states with a duration out of reach.
+        raise UndefinedError(f"{name} needs a model with a general duration")
     return solve(getattr(regenerative, name), sets[0], time)
 
 
@@ -174,7 +177,7 @@ def _in_order(model: Model, where: tree.Node, scope: Scope) -> list[int]:
     parts = [tree.States((member,)) for member in where.members] if isinstance(where, tree.States) else [where]
     states = [state for part in parts for state in sorted(states_where(model, part, scope))]
     if not states:
-        raise InputError("a matrix needs at least one state")
+        raise UndefinedError("a matrix needs at least one state")
     return states
 
 

@@ -7,11 +7,12 @@ from functools import partial
 
 from symrel.algebra.exact import ONE, Exact
 from symrel.algebra.region import Region
-from symrel.errors import InputError, located
+from symrel.errors import InputError, LimitError, Place, located
 from symrel.formula import tree
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope, Trace
 from symrel.formula.values import Value
+from symrel.limits import Limits, current_limits
 from symrel.measures.balance import Deferring
 from symrel.measures.catalogue import Solver, of_chain, transformed
 from symrel.measures.properties import property_value
@@ -35,14 +36,12 @@ class Start:
     scope: Scope
 
 
-@dataclass(eq=False)
-class _Built:
-    """A model, and all that it rests on."""
+@dataclass(frozen=True, eq=False)
+class _Basis:
+    """All that the building of a model rested on."""
 
-    solver: Solver
     region: Region
     trace: Trace
-    restarted: dict[int, Solver] = field(default_factory=dict)
 
     def serves(self, scope: Scope) -> bool:
         return (
@@ -50,6 +49,21 @@ class _Built:
             and all(_value_or_none(name, scope) == value for name, value in self.trace.values)
             and all(scope.law(name) == law for name, law in self.trace.laws)
         )
+
+
+@dataclass(frozen=True, eq=False)
+class _Built(_Basis):
+    solver: Solver
+    restarted: dict[int, Solver] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class _Refused(_Basis):
+    """A model that was past a limit, which takes long to find out."""
+
+    limits: Limits
+    cause: str
+    place: Place | None
 
 
 def _value_or_none(name: Name, scope: Scope) -> Exact | None:
@@ -65,6 +79,7 @@ class Evaluator:
     def __init__(self, theory: Theory) -> None:
         self.theory = theory
         self._built: dict[str, deque[_Built]] = {name: deque(maxlen=_MODELS_KEPT) for name in theory.models}
+        self._refused: dict[str, _Refused] = {}
 
     def scope(self, at: Mapping[Name, Exact | int | tree.Node] | None = None) -> Scope:
         """Return the scope of the file, with values for some parameters, sizes and laws."""
@@ -114,9 +129,7 @@ class Evaluator:
         kept = self._built[description.name]
         built = next((built for built in kept if built.serves(scope.afresh())), None)
         if built is None:
-            inside = _for_building(scope)
-            with located(description.place):
-                built = _Built(Solver(build_model(description, inside)), scope.region, inside.trace)
+            built = self._build_afresh(description, scope)
         else:
             kept.remove(built)
         kept.appendleft(built)
@@ -124,6 +137,19 @@ class Evaluator:
         built.serves(scope)
         scope.trace.facts += built.trace.facts
         return built
+
+    def _build_afresh(self, description: Description, scope: Scope) -> _Built:
+        refused = self._refused.get(description.name)
+        if refused and refused.limits == current_limits() and refused.serves(scope.afresh()):
+            raise LimitError(refused.cause, refused.place)
+        inside = _for_building(scope)
+        try:
+            with located(description.place):
+                return _Built(scope.region, inside.trace, Solver(build_model(description, inside)))
+        except LimitError as error:
+            refused = _Refused(scope.region, inside.trace, current_limits(), error.cause, error.place)
+            self._refused[description.name] = refused
+            raise
 
     def _restart(self, description: Description, start: Start, scope: Scope) -> Solver:
         built = self._build(description, scope)
@@ -137,7 +163,7 @@ class Evaluator:
             inside = replace(_for_building(scope), local=start.scope.local, trace=scope.trace)
             model = build_model(description, inside, also_from=(start.where,))
             built, states = (
-                _Built(Solver(model), scope.region, inside.trace),
+                _Built(scope.region, inside.trace, Solver(model)),
                 states_where(model, start.where, start.scope),
             )
         if len(states) != 1:

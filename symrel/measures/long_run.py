@@ -50,13 +50,18 @@ def long_run_law(model: Model) -> Row:
 
 
 def flow(model: Model, source: frozenset[int], target: frozenset[int]) -> Exact:
-    """Return the long-run rate of jumps from one set into another. A self-loop is a jump in discrete time only."""
+    """Return the long-run rate of jumps from one set into another."""
+    return long_run_mean(model, rates_across(model, source, target))
+
+
+def rates_across(model: Model, source: frozenset[int], target: frozenset[int]) -> Row:
+    """Return the rate at which each state of one set jumps into another. A self-loop counts in discrete time only."""
     reward = {}
     for state in source:
         row = model.rates[state] or {state: ONE}  # An absorbing state steps to itself.
         if rates := [rate for other, rate in row.items() if other in target and (model.discrete or other != state)]:
             reward[state] = sum_of_few_kinds(rates)
-    return long_run_mean(model, reward)
+    return reward
 
 
 class _Fate:

@@ -1,6 +1,6 @@
 """Measures of models in which one general duration runs at a time, under the names of those for Markov chains."""
 
-from symrel.measures.regenerative.long_run import flow, long_run_law, long_run_mean
+from symrel.measures.regenerative.long_run import flow, long_run_mean
 from symrel.measures.regenerative.passage import jump, passage_moment, reach, reward_until, sojourn, time_to
 from symrel.measures.regenerative.remaining import remaining_density, remaining_transform
 from symrel.measures.regenerative.transient import accumulated, expected_at, failure_frequency, failures
@@ -12,7 +12,6 @@ __all__ = [
     "failures",
     "flow",
     "jump",
-    "long_run_law",
     "long_run_mean",
     "passage_moment",
     "reach",

@@ -1,6 +1,6 @@
 """Time averages of a model with general durations."""
 
-from symrel.algebra.exact import ONE, Exact, total
+from symrel.algebra.exact import Exact, total
 from symrel.measures import long_run
 from symrel.measures.regenerative.equivalent import equivalent_chain
 from symrel.measures.regenerative.rounding import solved
@@ -11,7 +11,7 @@ def long_run_mean(model: Model, reward: Row) -> Exact:
     """Return the long-run average of a reward on the states.
 
     >>> from symrel.algebra.atom import Variable
-    >>> from symrel.algebra.exact import exact
+    >>> from symrel.algebra.exact import ONE, exact
     >>> from symrel.formula.names import plain
     >>> from symrel.laws.general import GeneralLaw
     >>> from symrel.models.model import Duration
@@ -22,11 +22,6 @@ def long_run_mean(model: Model, reward: Row) -> Exact:
     (1)/(a*b + 1)
     """
     return _average(model, reward, {})
-
-
-def long_run_law(model: Model) -> Row:
-    """Return the long-run fraction of time in each state where that is not zero."""
-    return {state: share for state in range(len(model.states)) if (share := long_run_mean(model, {state: ONE}))}
 
 
 def flow(model: Model, source: frozenset[int], target: frozenset[int]) -> Exact:

@@ -7,13 +7,14 @@ from symrel.algebra.exact import ONE, Exact, total
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.solving.elimination import solve_all, solve_from
 from symrel.algebra.solving.graph import closed_classes
+from symrel.algebra.time.system import dot
 from symrel.algebra.zero import reduced
 from symrel.errors import InputError, UndefinedError
 from symrel.limits import enforce
 from symrel.measures import passage
 from symrel.measures.regenerative.embedded import EmbeddedChain
 from symrel.measures.regenerative.equivalent import equivalent_chain
-from symrel.measures.regenerative.period import dot, period
+from symrel.measures.regenerative.period import period
 from symrel.measures.regenerative.rounding import solved
 from symrel.models.model import Model, Row
 

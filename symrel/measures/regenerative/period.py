@@ -15,6 +15,7 @@ from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.solving.elimination import solve_from
 from symrel.algebra.solving.graph import reachable
+from symrel.algebra.time.system import dot
 from symrel.algebra.zero import is_zero
 from symrel.measures.regenerative.residues import Z, mean_over_law
 from symrel.models.model import Model, Row
@@ -33,11 +34,6 @@ def added(rows: Iterable[Row]) -> dict[int, Exact]:
     """Return a sum of rows."""
     numbered = dict(enumerate(rows))
     return combined(dict.fromkeys(numbered, ONE), numbered)
-
-
-def dot(first: Row, second: Row) -> Exact:
-    """Return the scalar product of two rows."""
-    return total(entry * second[state] for state, entry in first.items() if state in second)
 
 
 @dataclass(frozen=True, eq=False)

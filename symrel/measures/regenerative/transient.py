@@ -8,6 +8,7 @@ from collections.abc import Collection
 from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.solving.elimination import solve_from
 from symrel.algebra.solving.graph import closed_classes
+from symrel.algebra.time.system import dot
 from symrel.algebra.zero import reduced
 from symrel.laws.closed import Deterministic
 from symrel.laws.general import GeneralLaw
@@ -15,7 +16,6 @@ from symrel.measures import transient
 from symrel.measures.regenerative.course import Ending, S, course
 from symrel.measures.regenerative.embedded import EmbeddedChain, embedded_chain
 from symrel.measures.regenerative.long_run import crossings, markov_mean
-from symrel.measures.regenerative.period import dot
 from symrel.measures.regenerative.phases import phase_chain
 from symrel.models.model import Model, Row
 

@@ -109,7 +109,8 @@ def test_fixed_durations_against_simulation():
     held = [0.0] * 5
     for state, time in islice(simulated_stays(sketch, {"B": 1.0, "C": 0.5}, seed=1), 100_000):
         held[state] += time
-    shares = regenerative.long_run_law(sketch.model({"B": law("deterministic", 1), "C": law("deterministic", ONE / 2)}))
+    model = sketch.model({"B": law("deterministic", 1), "C": law("deterministic", ONE / 2)})
+    shares = [regenerative.long_run_mean(model, {state: ONE}) for state in range(5)]
     assert [float(decimal(shares[i])) for i in range(5)] == pytest.approx([x / sum(held) for x in held], abs=0.005)
 
 
