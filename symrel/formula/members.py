@@ -1,6 +1,7 @@
 """Members of a family of parameters whose subscripts are formulas, as in a proof for all n."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from symrel.algebra.atom import Function, Signs, Variable
 from symrel.algebra.domain import Domain
@@ -20,6 +21,12 @@ class Member(Function):
         if len(numbers) == len(operands):
             return exact(Variable(str(Name(self.stem, numbers)), self.domain))
         return exact(Member(self.stem, self.domain, operands))
+
+    def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
+        """Return the member as an entry of SymPy's indexed family."""
+        from sympy import IndexedBase
+
+        return IndexedBase(str(Name(self.stem, ())))[tuple(map(write, self.operands))]
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return Variable("", self.domain).signs(signs_of)

@@ -87,15 +87,19 @@ def _moment(model: Model, target: frozenset[int], k: int) -> Exact | Infinity:
     return solve_from(rates, leaving, start, [_moment_reward(lower, model.discrete)])[0]
 
 
-def _moment_reward(lower: list[Row], discrete: bool) -> Row:
-    """Return the reward whose total is the next moment, given the lower moments from each state.
+def moment_weights(k: int, discrete: bool) -> dict[int, int]:
+    """Return the weight of each lower moment in the reward whose total is the k-th.
 
     T^k is the sum over the steps of R^k - (R - 1)^k, or the integral of k R^(k - 1), where R is the time that remains.
     """
-    k = len(lower)
-    if k == 1:
+    return {j: comb(k, j) * (-1) ** (k - 1 - j) for j in range(0 if discrete else k - 1, k)}
+
+
+def _moment_reward(lower: list[Row], discrete: bool) -> Row:
+    """Return the reward whose total is the next moment, given the lower moments from each state."""
+    if len(lower) == 1:
         return lower[0]
-    weights = {j: comb(k, j) * (-1) ** (k - 1 - j) for j in range(0 if discrete else k - 1, k)}
+    weights = moment_weights(len(lower), discrete)
     return {state: sum((weight * lower[j][state] for j, weight in weights.items()), ZERO) for state in lower[0]}
 
 

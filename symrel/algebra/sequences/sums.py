@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from math import prod
 from typing import TypeVar
 
@@ -11,6 +12,7 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial, total
 from symrel.algebra.functions import Exp, Factorial, Power, exp, factorial, power
+from symrel.algebra.sequences.alignment import aligned
 from symrel.algebra.sequences.gosper import is_rational_in, telescope
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
 from symrel.algebra.sequences.terms import (
@@ -52,25 +54,41 @@ class Stretch:
 
 @dataclass(frozen=True)
 class _Known:
-    """A running sum or product that has been met, with the ends it had, and any ends at which its value is known."""
+    """A running sum or product that has been met, with the ends it had."""
 
     term: Exact
     index: Variable
     low: Exact
     high: Exact
-    anchors: tuple[tuple[Exact, Exact], ...] = ()
 
-    def alignments(self, stretch: Stretch, nudges: Sequence[int]) -> Iterator[Exact]:
-        """Yield the ways that its index may go with another: forwards or backwards, from either end."""
+    def alignments(self, term: Exact, stretch: Stretch, nudges: Sequence[int]) -> Iterator[Exact]:
+        """Yield the ways that its index may go with that of a term: from either end, or as a subscript in it does."""
         k = exact(stretch.index)
         shifts = [self.low - stretch.low, self.high - stretch.high]
         mirrors = [self.high + stretch.low, self.low + stretch.high]
         ways = [(1, shifts[0]), (1, shifts[1]), (-1, mirrors[0]), (-1, mirrors[1]), (1, ZERO)]
+        for own, other in product(_subscripts(self.term, self.index), _subscripts(term, stretch.index)):
+            way = _inverse(own, self.index, other)
+            ways.append((way.partial(stretch.index).integer or 0, way.replaced({stretch.index: ZERO})))
         # What was met inside another sum may speak of indices that mean nothing here.
         in_scope = _indices(stretch.outside)
         for slope, offset in dict.fromkeys(ways):
             if {x for x in offset.variables | self.term.variables if _is_index(x)} <= in_scope:
                 yield from (slope * k + offset + nudge for nudge in nudges)
+
+
+def _subscripts(term: Exact, index: Variable) -> list[Exact]:
+    """Return the linear forms that go in step with an index, and that a term has as a subscript or as an end."""
+    atoms = (atom for atom in term.functions if not isinstance(atom, (Exp, Power)))
+    forms = (
+        operand for atom in atoms for operand in (atom.operands[-1:] if isinstance(atom, Running) else atom.operands)
+    )
+    return list(dict.fromkeys(form for form in forms if is_linear(form) and form.partial(index) in (1, -1)))
+
+
+def _inverse(form: Exact, index: Variable, value: Exact) -> Exact:
+    """Return the index at which a linear form with slope 1 or -1 has a value."""
+    return (value - form.replaced({index: ZERO})) * form.partial(index)
 
 
 def _is_index(variable: Variable) -> bool:
@@ -122,7 +140,8 @@ class Sums:
 
     def __init__(self, letters: Sequence[str] = "kjilmr", *, show: bool = False) -> None:
         self.letters, self.show = letters, show
-        self.sums: list[_Known] = []
+        self._sums: list[_Known] = []
+        self._anchors: dict[Exact, list[tuple[Exact, Exact]]] = {}
         self._products: list[_Known] = []
 
     def total(self, term: Term, low: Exact, high: Exact, region: Lattice) -> Exact:
@@ -133,6 +152,10 @@ class Sums:
         """Return the product of a term from `low` to `high`, which is 1 if there is none."""
         parts = stretches(low, high, region, self.letters, lambda one: self._combined("product", term, one))
         return prod(parts, start=ONE)
+
+    def aligned(self, value: Exact, region: Lattice) -> Exact:
+        """Write running sums whose ends are a few steps apart through one of them, or through a known value."""
+        return aligned(value, self._anchors, region)
 
     def _combined(self, operation: Operation, term: Term, stretch: Stretch) -> Exact:
         length = (stretch.high - stretch.low + 1).integer
@@ -149,9 +172,11 @@ class Sums:
             if not stretch.outside.holds(stretch.high - stretch.low):
                 return ZERO if operation == "sum" else ONE
         value = canonical(self._sum(body, stretch) if operation == "sum" else self._product(body, stretch))
-        if self.show and any(isinstance(atom, Running) for atom in value.all_functions()):
-            return _written(operation, body, stretch)
-        return value
+        if _is_closed(value):
+            return value
+        if self._anchors and _is_closed(closed := self.aligned(value, stretch.outside)):
+            return closed
+        return _written(operation, body, stretch) if self.show else value
 
     def _sum(self, body: Exact, stretch: Stretch) -> Exact:
         moving = [atom for atom in body.numerator.functions if stretch.index in atom.variables]
@@ -166,27 +191,31 @@ class Sums:
     def _sum_of_one_kind(self, term: Exact, stretch: Stretch) -> Exact:
         if (value := self._by_telescoping(term, stretch)) is not None:
             return value
+        if (value := self._by_parts(term, stretch)) is not None:
+            return value
         if len(fractions := _partial_fractions(term, stretch)) > 1:
             return total(weight * self._sum_of_one_kind(1 / pole, stretch) for weight, pole in fractions)
         if binomial := _binomial_kernel(term, stretch):
-            self.sums.append(binomial)
+            kernel, anchors = binomial
+            self._sums.append(kernel)
+            self._anchors.setdefault(kernel.term, anchors)
             if (value := self._by_telescoping(term, stretch)) is not None:
                 return value
-        for known in self.sums:
-            for way in known.alignments(stretch, (0, 1, -1, 2, -2)):
+        for known in self._sums:
+            for way in known.alignments(term, stretch, (0, 1, -1, 2, -2)):
                 multiple = canonical(term / shifted(known.term, known.index, way))
                 if stretch.index not in multiple.variables and _quietly_regular(multiple, stretch.outside):
                     return multiple * _running_sum(known, way, stretch)
         known, way = _new(term, stretch)
-        self.sums.append(known)
+        self._sums.append(known)
         return _running_sum(known, way, stretch)
 
     def _by_telescoping(self, term: Exact, stretch: Stretch) -> Exact | None:
         index, region = stretch.index, stretch.outside
         alike = [
             (known, way, other)
-            for known in self.sums
-            for way in known.alignments(stretch, (0,))
+            for known in self._sums
+            for way in known.alignments(term, stretch, (0,))
             if is_rational_in(canonical((other := shifted(known.term, known.index, way)) / term), index)
         ]
         found = telescope(term, [other for _, _, other in alike], index)
@@ -201,6 +230,23 @@ class Sums:
         if first is None or last is None:
             return None
         return last - first + total(c * _running_sum(known, way, stretch) for c, known, way, _ in used)
+
+    def _by_parts(self, term: Exact, stretch: Stretch) -> Exact | None:
+        """Sum a running sum times a term that telescopes, by Abel's summation."""
+        index, k, low, high = stretch.index, exact(stretch.index), stretch.low, stretch.high
+        moving = [atom for atom in term.functions if isinstance(atom, Running) and index in atom.variables]
+        if len(moving) != 1 or not isinstance(inner := moving[0], RunningSum) or index in inner.term.variables:
+            return None
+        weight, slope = term / exact(inner), inner.end.partial(index)
+        found = telescope(weight, [], index) if slope in (1, -1) and inner not in weight.atoms else None
+        if found is None or not _quietly_regular(weight, stretch.inside):
+            return None
+        first, last = (value_at(found[0], index, end, stretch.outside) for end in (low, high + 1))
+        step = slope * shifted(inner.term, inner.index, inner.end + int(slope == -1))
+        if first is None or last is None or not _quietly_regular(step, stretch.inside.at_least(k - low - 1)):
+            return None
+        rest = self.total(lambda at, _: shifted((found[0] - first) * step, index, at), low + 1, high, stretch.outside)
+        return (last - first) * shifted(exact(inner), index, high) - rest
 
     def _product(self, body: Exact, stretch: Stretch) -> Exact:
         fixed = _without(body, stretch.index)
@@ -222,7 +268,7 @@ class Sums:
             need(sign != 0 and stretch.outside.holds(least - 1), "a factor of a product may be zero")
             return power(exact(sign), length) * factorial(most) / factorial(least - 1)
         for known in self._products:
-            for way in known.alignments(stretch, (0, 1, -1, 2, -2)):
+            for way in known.alignments(factor, stretch, (0, 1, -1, 2, -2)):
                 multiple = factor / shifted(known.term, known.index, way)
                 if multiple.rational is not None:
                     return power(multiple, length) * _running_product(known, way, stretch)
@@ -237,11 +283,19 @@ class Sums:
         return _running_product(known, way, stretch)
 
 
+def _is_closed(value: Exact) -> bool:
+    return not any(isinstance(atom, Running) for atom in value.all_functions())
+
+
 def _written(operation: Operation, body: Exact, stretch: Stretch) -> Exact:
     """Return a sum or product for show, counted from the end that makes its term simplest."""
     index, low, high = stretch.index, stretch.low, stretch.high
     options = [(body, low, high)]
     options += [(shifted(body, index, high + first - exact(index)), first, high - low + first) for first in (ZERO, ONE)]
+    for form in _subscripts(body, index) + [factor for factor, _ in body.factors()[1] if is_linear(factor)]:
+        way = form * min(stretch.inside.signs(form) - {0}, default=1)
+        if way.partial(index) in (1, -1) and -1 not in stretch.inside.signs(way):
+            options.append((shifted(body, index, _inverse(way, index, exact(index))), *_ends(way, stretch)))
     body, low, high = min(options, key=lambda option: (len(counters_in(option[0])), option[0].size))
     fixed = _without(body, index)
     outside = fixed if operation == "sum" and not fixed.functions else ONE
@@ -272,6 +326,8 @@ def _new(term: Exact, stretch: Stretch) -> tuple[_Known, Exact]:
     dummy, k = _dummy_for(term), exact(stretch.index)
     m = exact(dummy)
     ways = [(k, m), (stretch.high - k, stretch.high - m), (k - stretch.low, stretch.low + m)]
+    for form in _subscripts(term, stretch.index):
+        ways.append((form, _inverse(form, stretch.index, m)))
     options = [(shifted(term, stretch.index, back), way) for way, back in ways]
     body, way = min(options, key=lambda option: len(counters_in(option[0])))
     return _Known(body, dummy, *_ends(way, stretch)), way
@@ -298,7 +354,7 @@ def _partial_fractions(term: Exact, stretch: Stretch) -> list[tuple[Exact, Exact
     return fractions if is_whole_term and all(_quietly_regular(w, stretch.outside) for w, _ in fractions) else []
 
 
-def _binomial_kernel(term: Exact, stretch: Stretch) -> _Known | None:
+def _binomial_kernel(term: Exact, stretch: Stretch) -> tuple[_Known, list[tuple[Exact, Exact]]] | None:
     """Return z^k / ((k + a)! (b - k)!), with its whole sum by the binomial theorem, if a term is of that kind."""
     index, k = stretch.index, exact(stretch.index)
     cores = [atom.operands[0] for atom in term.denominator.functions if isinstance(atom, Factorial)]
@@ -317,4 +373,4 @@ def _binomial_kernel(term: Exact, stretch: Stretch) -> _Known | None:
     )
     dummy = _dummy_for(term)
     kernel = shifted(geometric / (factorial(rising[0]) * factorial(falling[0])), index, exact(dummy))
-    return _Known(kernel, dummy, stretch.low, stretch.high, ((first - 1, ZERO), (last, whole)))
+    return _Known(kernel, dummy, stretch.low, stretch.high), [(first - 1, ZERO), (last, whole)]

@@ -7,14 +7,15 @@ used outside the range that its author gave it, so that no boundary case is pass
 
 from collections.abc import Callable, Sequence
 from math import prod
-from typing import Literal
+from typing import Any, Literal
 
 from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NULL, POSITIVE, Atom, Function, Signs, Variable
 from symrel.algebra.calculus import substitute
+from symrel.algebra.choice import Choice
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial
-from symrel.algebra.functions import Exp, Factorial, Power, binomial, factorial
-from symrel.algebra.radicals import signed_factors
+from symrel.algebra.functions import Exp, Factorial, Log, Power, binomial, factorial
+from symrel.algebra.radicals import Radical, signed_factors
 from symrel.algebra.region import Fact
 from symrel.algebra.sequences.integers import Lattice, Split, coefficients_in_counters, counters_in, is_linear
 from symrel.algebra.signs import is_whole
@@ -43,12 +44,21 @@ class RunningSum(Running):
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return exact(RunningSum(canonical(operands[0]), self.index, operands[1]))
 
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        need(not slopes[1], "a sum cannot be differentiated by its end")
+        return self.rebuilt([slopes[0], self.end])
+
 
 class RunningProduct(Running):
     """It is 1 at the end 0. For almost all values of the real parameters its term is nowhere zero."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return running_product(operands[0], self.index, operands[1])
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        need(not slopes[1], "a product cannot be differentiated by its end")
+        last, first = (RunningSum(canonical(slopes[0] / self.term), self.index, end) for end in (self.end, ZERO))
+        return exact(self) * (exact(last) - exact(first))
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return POSITIVE if signs_of(self.term) == POSITIVE and signs_of(self.end) <= NONNEGATIVE else ANY_SIGN
@@ -64,6 +74,13 @@ class Written(Function):
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return exact(Written(self.operation, self.index, *operands))
+
+    def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
+        """Return SymPy's sum or product, which has the same value, as the upper end is never below `low` - 1."""
+        from sympy import Product, Sum
+
+        term, low, high = map(write, self.operands)
+        return (Sum if self.operation == "sum" else Product)(term, (write(exact(self.index)), low, high))
 
 
 def running_product(term: Exact, index: Variable, end: Exact) -> Exact:
@@ -100,9 +117,16 @@ def _split(atom: Exp | Power) -> Exact:
         return prod((exact(Exp(-piece)) ** -coefficient for coefficient, piece in pieces), start=ONE)
     if not is_whole(exponent):
         return exact(atom)
-    sign, factors = signed_factors(atom.operands[0])
+    sign, factors = signed_factors(canonical(atom.operands[0]))
     factors += [(-ONE, 1)] * (sign < 0)
-    return prod((exact(Power(base, piece)) ** (c * k) for base, k in factors for c, piece in pieces), start=ONE)
+    return prod((_raised(base, piece) ** (c * k) for base, k in factors for c, piece in pieces), start=ONE)
+
+
+def _raised(base: Exact, count: Exact) -> Exact:
+    """Return a whole power. That of a power or an exponential goes into its exponent."""
+    if isinstance(atom := base.atom, (Exp, Power)):
+        return canonical(atom.rebuilt([*atom.operands[:-1], atom.operands[-1] * count]))
+    return exact(Power(base, count))
 
 
 def shifted(value: Exact, variable: Variable, image: Exact) -> Exact:
@@ -176,12 +200,23 @@ def _is_nonzero_factor(factor: Exact, region: Lattice) -> bool:
         return True
     if is_linear(factor):
         return not region.is_null(factor)
+    if _is_nonzero_inside(factor, region):
+        return True
     if not all(isinstance(one, Exp) and one.variables and not counters_in(exact(one)) for one in factor.functions):
         return False
     if len(factor.functions) > 1:
         return not counters_in(factor) and not is_zero(factor)
     all_zero = region.given(*(Fact(part, NULL) for part in coefficients_in_counters(factor)))
     return all_zero.is_empty()
+
+
+def _is_nonzero_inside(factor: Exact, region: Lattice) -> bool:
+    """Say whether an analytic value is never zero while its real parameters lie between 0 and 1."""
+    if any(isinstance(atom, (Choice, Log, Radical)) or atom.deferred for atom in factor.all_functions()):
+        return False
+    reals = factor.variables - counters_in(factor)
+    inside = substitute(factor, {x: exact(Variable(x.name, Domain.PROBABILITY, f"inside {x.tag}")) for x in reals})
+    return 0 not in region.signs(inside)
 
 
 def by_factorials(region: Lattice, top: Exact, bottom: Exact | None = None) -> Exact:

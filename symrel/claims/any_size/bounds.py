@@ -9,7 +9,8 @@ from symrel.algebra.functions import Exp, Log, Power
 from symrel.algebra.inequality import Proof, establish
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact, Region
-from symrel.algebra.sequences.induction import aligned, first_values, has_no_end
+from symrel.algebra.sequences.alignment import with_gaps
+from symrel.algebra.sequences.induction import first_values, has_no_end
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.sequences.terms import Running, is_nonzero, is_regular, need, shifted
@@ -27,10 +28,11 @@ _SCALE = Variable("scale", tag="any size")
 
 def proof_of_bound(fact: Fact, sums: Sums, region: Lattice) -> list[Variable] | None:
     """Prove that a value is defined and has the wanted signs. Return the variable of any induction, or None."""
-    value = aligned(fact.value, sums, region)
-    if not is_regular(value, region) or not _is_shown(Fact(value.denominator, NONZERO), region):
+    value = sums.aligned(fact.value, region)
+    loose = with_gaps(value, region)
+    if not is_regular(loose, region) or not _is_shown(Fact(with_gaps(value.denominator, region), NONZERO), region):
         return None
-    if _is_shown(Fact(value, fact.signs), region):
+    if any(_is_shown(Fact(form, fact.signs), region) for form in dict.fromkeys((value, loose))):
         return []
     fixed = {x for atom in value.all_functions() if isinstance(atom, Running) for x in atom.term.variables}
     for variable in sorted(counters_in(value) - fixed, key=lambda one: one.key):
@@ -45,9 +47,9 @@ def _moves_away(fact: Fact, variable: Variable, sums: Sums, region: Lattice) -> 
     starts = first_values(fact.value, variable, region)
     if starts is None or fact.signs >= NONZERO:
         return False
-    step = aligned(shifted(fact.value, variable, exact(variable) + 1) - fact.value, sums, region)
+    step = sums.aligned(shifted(fact.value, variable, exact(variable) + 1) - fact.value, region)
     return _is_shown(Fact(step, fact.signs | NULL), region) and all(
-        _is_shown(Fact(aligned(first, sums, edge), fact.signs), edge) for first, edge in starts
+        _is_shown(Fact(sums.aligned(first, edge), fact.signs), edge) for first, edge in starts
     )
 
 

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import takewhile
 from time import process_time
 
 from symrel.algebra.atom import Variable
@@ -138,15 +139,36 @@ def _is_instance(evaluator: Evaluator, claim: Claim, indices: dict[Name, int]) -
 
 
 def _smallest(evaluator: Evaluator, witness: Witness) -> Decision:
-    """Look for a smaller size at which an inequality fails, though not at the points that were tried."""
-    claim, start = witness.instance.claim, process_time()
-    if set(witness.link.operators) != {"="}:
-        for instance in (one for level in _levels(evaluator, claim, range(_FURTHEST)) for one in level):
-            if instance.indices == witness.instance.indices or process_time() - start > _LOOKING_AHEAD / 4:
-                break
-            if (decision := _decide(evaluator, [instance])) and decision.witness:
-                return decision
-    return refuted(witness)
+    """Look for an earlier instance that fails too, though the points that were tried did not show it.
+
+    An inequality may fail at other points, from the first size on. Two sides that are not rational may have been too
+    close for a quick look, which happens just before the witness.
+    """
+    is_equation = set(witness.link.operators) == {"="}
+    decision, start = refuted(witness), process_time()
+    if is_equation and witness.demand.fact.value.rational is not None:
+        return decision
+    levels = _levels_before(evaluator, witness.instance)
+    for number, level in enumerate(reversed(list(levels)) if is_equation else levels):
+        if process_time() - start > _LOOKING_AHEAD / 4:
+            break
+        decisions = (_decide(evaluator, [one]) for one in level if process_time() - start < _LOOKING_AHEAD / 4)
+        earlier = next((one for one in decisions if one and one.witness), None)
+        if earlier and not is_equation:
+            return earlier
+        if is_equation and number and not earlier:
+            break
+        decision = earlier or decision
+    return decision
+
+
+def _levels_before(evaluator: Evaluator, instance: Instance) -> Iterator[list[Instance]]:
+    """Yield the instances that come before one, size by size. The last level may be empty."""
+    for level in _levels(evaluator, instance.claim, range(_FURTHEST)):
+        before = list(takewhile(lambda one: one.indices != instance.indices, level))
+        yield before
+        if len(before) < len(level):
+            return
 
 
 def _size_by_size(evaluator: Evaluator, claim: Claim, reason: str, so_far: Callable[[str], None]) -> Decision:

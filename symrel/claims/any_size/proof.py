@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 
 from symrel.algebra.atom import NULL, Variable
 from symrel.algebra.calculus import substitute, unfold
@@ -15,6 +17,7 @@ from symrel.algebra.sequences.integers import Lattice, Split, UnsettledSignError
 from symrel.algebra.sequences.terms import Running, need
 from symrel.claims.any_size.bounds import need_agreement, proof_of_bound
 from symrel.claims.any_size.parts import Part, parts_of
+from symrel.claims.any_size.restating import with_integrals_inside, with_sums_exchanged
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import demands, is_asymptotic
 from symrel.claims.instances import Instance, instance_at, require_values, with_index
@@ -22,14 +25,16 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
 from symrel.formula.evaluate import links
 from symrel.formula.express import express
+from symrel.formula.names import Name
 from symrel.formula.scope import Scope
-from symrel.measures.any_size.catalogue import AnySize
+from symrel.measures.any_size.catalogue import WITH_TWO_FORMS, AnySize
 from symrel.measures.evaluator import Evaluator
 
 Step = tuple[str, tree.Node | None]
 
 _MOST_PARTS = 200
 _LATEST_START = 20
+_RESTATED = "A finite sum may change places with a sum or an integral, and a reliability adds up to the mean life."
 
 
 @dataclass(frozen=True)
@@ -51,11 +56,16 @@ class Stuck:
 
 def prove_for_all(evaluator: Evaluator, claim: Claim) -> Proved | Stuck:
     """Prove a claim on every part of its range. Parts are split until one formula serves each."""
-    solver = AnySize(evaluator)
-    attempt = _attempt(solver, claim)
-    if isinstance(attempt, Stuck) and any(node.name == "reliability" for node in solver.reasons):
-        return _attempt(AnySize(evaluator, backwards=True), claim)
-    return attempt
+    assert isinstance(claim.statement, tree.Relation)
+    solver, statement = AnySize(evaluator), with_integrals_inside(claim.statement, evaluator.theory.declarations)
+    first = _attempt(solver, claim, statement)
+    others = []
+    if any(node.name in WITH_TWO_FORMS for node in solver.reasons):
+        others.append((AnySize(evaluator, other_form=True), statement))
+    if (exchanged := with_sums_exchanged(statement)) != statement:
+        others.append((AnySize(evaluator), exchanged))
+    attempts = chain([first], (_attempt(solver, claim, statement) for solver, statement in others))
+    return next((attempt for attempt in attempts if isinstance(attempt, Proved)), first)
 
 
 def lets_a_size_grow(claim: Claim, evaluator: Evaluator) -> bool:
@@ -65,7 +75,8 @@ def lets_a_size_grow(claim: Claim, evaluator: Evaluator) -> bool:
     return any(isinstance(node, tree.Limit) and node.variable in sizes for node in nodes)
 
 
-def _attempt(solver: AnySize, claim: Claim) -> Proved | Stuck:
+def _attempt(solver: AnySize, claim: Claim, statement: tree.Node) -> Proved | Stuck:
+    assert isinstance(statement, tree.Relation)
     evaluator = solver.evaluator
     try:
         waiting = parts_of(evaluator, claim)
@@ -80,7 +91,7 @@ def _attempt(solver: AnySize, claim: Claim) -> Proved | Stuck:
             continue
         try:
             need(len(waiting) <= _MOST_PARTS, "the range falls into too many cases")
-            settled.append((part, _prove_part(solver, claim, part)))
+            settled.append((part, _prove_part(solver, replace(claim, statement=statement), part)))
         except Split as split:
             waiting += part.split(split.form)
         except UnsettledSignError as error:
@@ -91,7 +102,8 @@ def _attempt(solver: AnySize, claim: Claim) -> Proved | Stuck:
             if len(waiting) > _MOST_PARTS or not (pieces := part.layers()):
                 return Stuck(error.cause, part)
             waiting += pieces
-    return _written_up(solver, claim, settled, list({str(one): one for one in remaining}.values()))
+    in_order = sorted({str(one): one for one in remaining}.values(), key=lambda one: [*one.indices.values()])
+    return _written_up(solver, claim, settled, in_order, is_restated=statement != claim.statement)
 
 
 def _prove_part(solver: AnySize, claim: Claim, part: Part) -> list[Variable]:
@@ -140,20 +152,29 @@ def _by_recurrence(value: Exact, link: tree.Relation, place: int, part: Part, sc
     assert scope.sums is not None
     running = [atom for atom in value.all_functions() if isinstance(atom, Running)]
     inside = {variable for atom in running for variable in atom.term.variables}
+
+    def afresh(name: Name, size: Exact, region: Lattice) -> Exact:
+        demand = demands(link, with_index(scope.narrowed(region), name, size))[place]
+        return region.settled(unfold(demand.fact.value))
+
     for name, form in part.indices.items():
-        others = (other for key, other in part.indices.items() if key != name)
+        # Nothing else may move with the size: no other index, and no parameter that `where` gives a value.
+        others = [other for key, other in part.indices.items() if key != name] + [*part.fixed.values()]
         variable = form.atom
         if isinstance(variable, Variable) and variable in inside and all(variable not in o.variables for o in others):
             with suppress(Split, OutOfReachError, InputError):
-                demand = demands(link, with_index(scope, name, form + 1))[place]
-                following = part.region.settled(unfold(demand.fact.value))
-                if proof := proof_by_recurrence(value, following, variable, scope.sums, part.region):
+                if proof := proof_by_recurrence(value, partial(afresh, name), variable, scope.sums, part.region):
                     return proof
     return None
 
 
 def _written_up(
-    solver: AnySize, claim: Claim, settled: list[tuple[Part, list[Variable]]], remaining: list[Instance]
+    solver: AnySize,
+    claim: Claim,
+    settled: list[tuple[Part, list[Variable]]],
+    remaining: list[Instance],
+    *,
+    is_restated: bool,
 ) -> Proved:
     steps: list[Step] = []
     variables = list(dict.fromkeys(x.name for _, inductions in settled for x in inductions))
@@ -163,6 +184,8 @@ def _written_up(
             (part for part, _ in settled), key=lambda part: len({x for v in part.indices.values() for x in v.variables})
         )
         steps += _formulas(solver, claim, main)
+        if is_restated:
+            steps.append((_RESTATED, None))
         steps.append(
             (
                 f"For {main}, the claim then follows by {how}:",

@@ -1,87 +1,133 @@
 """The long-run law of a ladder, from the balance of flow across each cut."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
-from symrel.algebra.exact import ONE, ZERO, Exact
+from symrel.algebra.exact import ONE, ZERO, Exact, total
 from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.sums import Term
 from symrel.errors import OutOfReachError
 from symrel.formula import tree
-from symrel.measures.any_size.ladder import Ladder, Move
+from symrel.measures.any_size.ladder import Ladder
+from symrel.measures.any_size.weights import birth_death_weight, chance_of_top, renewal_weight
 
 # A term that depends on the ladder it is taken on, which may be the mirror image of the one at hand.
 Reward = Callable[[Ladder], Term]
 
 
-def last_without(ladder: Ladder, move: Move, high: Exact) -> Exact:
-    """Return the highest state up to `high` from which a move cannot be made. The bottom has no step down."""
-    runs = [run for run in ladder.runs if not run.rates[move] and ladder.region.holds(high - run.low)]
-    return runs[-1].high if ladder.region.holds(high - runs[-1].high) else high
+@dataclass(frozen=True)
+class _Law:
+    """Weights in proportion to the long-run law, the states outside of which it is 0, and the reason for them."""
 
-
-def first_without(ladder: Ladder, move: Move, low: Exact) -> Exact:
-    """Return the lowest state from `low` on from which a move cannot be made. The top has no step up."""
-    run = next(run for run in ladder.runs if not run.rates[move] and ladder.region.holds(run.high - low))
-    return run.low if ladder.region.holds(run.low - low) else low
-
-
-def birth_death_weight(ladder: Ladder, bottom: Exact) -> Term:
-    """Return the weights w with w(k) up(k) = w(k + 1) down(k + 1), and w(bottom) = 1."""
-
-    def ratio(state: Exact, region: Lattice) -> Exact:
-        return ladder.rate("up", state - 1, region) / ladder.rate("down", state, region)
-
-    return lambda state, region: ladder.sums.product(ratio, bottom + 1, state, region)
-
-
-def _renewal_weight(ladder: Ladder, bottom: Exact) -> Term:
-    """Return the weights w with w(k) up(k) = w(k + 1) (up(k + 1) + jump(k + 1)), and w(bottom) = 1."""
-
-    def ratio(state: Exact, region: Lattice) -> Exact:
-        leaving = ladder.rate("up", state, region) + ladder.rate("jump", state, region)
-        return ladder.rate("up", state - 1, region) / leaving
-
-    return lambda state, region: ladder.sums.product(ratio, bottom + 1, state, region)
-
-
-def _closed_class(ladder: Ladder) -> tuple[Exact, Exact, Term, str] | None:
-    """Return the ends of the only closed class within reach, its weights, and their equation, if it rises to it."""
-    top, bottom = first_without(ladder, "up", ladder.start), last_without(ladder, "down", ladder.start)
-    if ladder.never("jump", bottom, top):
-        if not ladder.always("up", bottom, top - 1):
-            return None
-        bottom = last_without(ladder, "down", top)
-        return bottom, top, birth_death_weight(ladder, bottom), "flow up across each cut balances flow down"
-    bottom = ladder.landing or ZERO
-    if (
-        ladder.region.holds(ladder.start - bottom)
-        and ladder.never("down", bottom, top)
-        and ladder.always("up", bottom, top - 1)
-        and ladder.always("jump", top, top)
-    ):
-        return bottom, top, _renewal_weight(ladder, bottom), "each state is entered only from the one before it"
-    return None
+    bottom: Exact
+    top: Exact
+    weight: Term
+    reason: str
 
 
 def long_run_mean(ladder: Ladder, reward: Reward) -> tuple[Exact, str]:
     """Return the long-run mean of a reward, and the reason for the formula."""
     # Counting from the start keeps the usual form of the weights.
     sides = [ladder, ladder.mirrored()][:: -1 if ladder.start == ladder.high else 1]
-    for side in sides:
-        if found := _closed_class(side):
-            bottom, top, weight, reason = found
-            return _weighted(side, bottom, top, weight, reward(side)), reason
+    for method in (_birth_death, _forward, _birth_death_renewed, _absorbed_at_either_end):
+        for side in sides:
+            if law := method(side):
+                return _weighted(side, law, reward(side)), law.reason
     raise OutOfReachError("the chain is neither birth-death, nor one that steps forward or returns to its start")
 
 
-def _weighted(ladder: Ladder, bottom: Exact, top: Exact, weight: Term, reward: Term) -> Exact:
+def _reach_by_steps(ladder: Ladder) -> tuple[Exact, Exact]:
+    return ladder.last_without("down", ladder.start), ladder.first_without("up", ladder.start)
+
+
+def _birth_death(ladder: Ladder) -> _Law | None:
+    bottom, top = _reach_by_steps(ladder)
+    if not (ladder.never("jump", bottom, top) and ladder.always("up", bottom, top - 1)):
+        return None
+    bottom = ladder.last_without("down", top)
+    return _Law(bottom, top, birth_death_weight(ladder, bottom), "flow up across each cut balances flow down")
+
+
+def _forward(ladder: Ladder) -> _Law | None:
+    """Take a chain that steps up as far as `top`, and jumps only to its `last` state or to where that one leads."""
+    region, top = ladder.region, ladder.first_without("up", ladder.start)
+    last = next((one for one in ladder.landings(ladder.start, top) if region.holds(one - top)), top)
+    if not all(ladder.never(move, last, last) for move in ("up", "down")) or (top != last and ladder.is_absorbing(top)):
+        return None
+    bottom = next(iter(ladder.landings(last, last)), ladder.start)
+    if not (
+        region.holds(ladder.start - bottom)
+        and ladder.never("down", bottom, top)
+        and ladder.always("up", bottom, top - 1)
+        and set(ladder.landings(bottom, top)) <= {bottom, last}
+    ):
+        return None
+    if ladder.is_absorbing(last):
+        return _Law(last, last, lambda state, inside: ONE, "the chain ends in one state")
+    stepping = renewal_weight(ladder, bottom)
+    if last not in ladder.landings(bottom, top):
+        return _Law(bottom, top, stepping, "each state is entered only from the one before it")
+
+    def into_last(state: Exact, inside: Lattice) -> Exact:
+        rate = total(rate for rate, end in ladder.moves(state, inside) if inside.is_null(end - last))
+        return rate and rate * stepping(state, inside)
+
+    before = top - 1 if top == last else top
+    of_last = ladder.sums.total(into_last, bottom, before, region) / ladder.leaving(last, region)
+
+    def weight(state: Exact, inside: Lattice) -> Exact:
+        if inside.holds(before - state):
+            return stepping(state, inside)
+        return of_last if inside.holds(state - last) else ZERO
+
+    return _Law(bottom, last, weight, "each state but the last is entered only from the one before it")
+
+
+def _birth_death_renewed(ladder: Ladder) -> _Law | None:
+    """Take a birth-death chain whose top jumps to its bottom, with the rate of those jumps as the unit of flow."""
+    (bottom, top), region = _reach_by_steps(ladder), ladder.region
+    if not (
+        ladder.never("jump", bottom, top - 1)
+        and ladder.landings(top, top) == [bottom]
+        and ladder.always("up", bottom, top - 1)
+        and ladder.always("down", bottom + 1, top - 1)
+        and region.holds(top - bottom - 1)
+    ):
+        return None
+    balanced, of_top = birth_death_weight(ladder, bottom), 1 / ladder.rate("jump", top, region)
+
+    def across(cut: Exact, inside: Lattice) -> Exact:
+        return 1 / (ladder.rate("up", cut, inside) * balanced(cut, inside))
+
+    def weight(state: Exact, inside: Lattice) -> Exact:
+        if inside.holds(state - top):
+            return of_top
+        back = ladder.rate("down", top, region) * of_top * across(top - 1, region)
+        return balanced(state, inside) * (back + ladder.sums.total(across, state, top - 1, inside))
+
+    return _Law(bottom, top, weight, "flow up across each cut balances flow down and the jumps back to the start")
+
+
+def _absorbed_at_either_end(ladder: Ladder) -> _Law | None:
+    bottom, top = _reach_by_steps(ladder)
+    is_between = all(ladder.always(move, bottom + 1, top - 1) for move in ("up", "down"))
+    if not (is_between and ladder.never("jump", bottom, top) and all(map(ladder.is_absorbing, (bottom, top)))):
+        return None
+    chance = chance_of_top(ladder, bottom, top)(ladder.start, ladder.region)
+
+    def weight(state: Exact, inside: Lattice) -> Exact:
+        return chance if inside.holds(state - top) else 1 - chance if inside.holds(bottom - state) else ZERO
+
+    return _Law(bottom, top, weight, "the chain stays at one end, whose chance follows from the first-step equations")
+
+
+def _weighted(ladder: Ladder, law: _Law, reward: Term) -> Exact:
     def term(state: Exact, region: Lattice) -> Exact:
         value = reward(state, region)
-        return value and value * weight(state, region)
+        return value and value * law.weight(state, region)
 
-    sums, region = ladder.sums, ladder.region
-    whole = sums.total(weight, bottom, top, region)
-    return sums.total(term, bottom, top, region) / whole
+    whole = ladder.sums.total(law.weight, law.bottom, law.top, ladder.region)
+    return ladder.sums.total(term, law.bottom, law.top, ladder.region) / whole
 
 
 def state_reward(formula: tree.Node) -> Reward:
@@ -95,12 +141,9 @@ def flow_reward(source: tree.Node, target: tree.Node) -> Reward:
     def rate(ladder: Ladder, state: Exact, region: Lattice) -> Exact:
         if not ladder.worth(source, state, region):
             return ZERO
-        moves: dict[Move, Exact] = {"up": state + 1, "down": state - 1, "jump": ladder.landing or ZERO}
-        across, staying = ZERO, ONE
-        for move, next_state in moves.items():
-            if (value := ladder.rate(move, state, region)) and not region.is_null(next_state - state):
-                staying -= value
-                across += value * ladder.worth(target, next_state, region)
-        return across + staying * ladder.worth(target, state, region) if ladder.discrete else across
+        moves = ladder.moves(state, region)
+        if ladder.discrete:
+            moves.append((1 - total(chance for chance, _ in moves), state))
+        return total(value * ladder.worth(target, end, region) for value, end in moves)
 
     return lambda ladder: lambda state, region: rate(ladder, state, region)

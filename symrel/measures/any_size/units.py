@@ -1,251 +1,248 @@
-"""An array of independent units, with conditions on how many of a range of them work."""
+"""The measures of arrays of independent units, from the law of the number that work in each group."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
-from math import prod
+from functools import partial
 
-from symrel.algebra.atom import POSITIVE
-from symrel.algebra.exact import ONE, ZERO, Exact, exact
+from symrel.algebra.analysis.integral import integrate
+from symrel.algebra.atom import POSITIVE, Variable
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import exp, power
+from symrel.algebra.infinity import INFINITY
 from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.sums import Stretch, Term, stretches
-from symrel.algebra.sequences.terms import by_factorials, need
-from symrel.errors import OutOfReachError
+from symrel.algebra.sequences.terms import need
 from symrel.formula import tree
-from symrel.formula.names import plain
+from symrel.formula.names import Name
 from symrel.formula.scope import Scope
-from symrel.formula.vocabulary import Index, signature_for
-from symrel.measures.any_size.ladder import as_condition, lattice_of
-from symrel.models.descriptions import BlockDiagram, Rate, Rule, Rules, StateVariable, Unit
+from symrel.formula.values import as_scalar
+from symrel.measures.any_size.groups import Counts, Group, spelt_out, unit_of
+from symrel.measures.any_size.ladder import UP, lattice_of
+from symrel.measures.any_size.like_units import binomial_mean
+from symrel.models.descriptions import BlockDiagram
 
-# How many units of a group work. No file can spell this name.
-_COUNT = plain("number working")
-_TOO_GENERAL = "a condition is not about how many units of a range work"
+_TIME = Variable("t", tag="lifetime")
+# The work doubles with each group.
+_MOST_GROUPS = 8
+
+# Groups, each with the name of the number of its modules that work.
+_Named = Sequence[tuple[Group, Name]]
+
+
+def of_units(name: str, model: BlockDiagram, sets: list[tree.Node], time: Exact | None, scope: Scope) -> Exact | None:
+    """Return a measure that follows from the units one by one, or None if it needs their joint chain."""
+    units, outside = _Units(model, time), replace(scope, local={})
+    if name in ("availability", "steady", "mean", "probability"):
+        formula = sets[0] if sets else UP
+        return units.mean(spelt_out(formula, model), outside if isinstance(formula, tree.Status) else scope)
+    if name not in ("mttf", "variance", "reliability", "mut", "mdt", "frequency"):
+        return None
+    up = spelt_out(UP, model)
+    counts = Counts(model)
+    counted = counts.rewritten(up)
+    groups = list(counts.names.items())
+    if len(groups) == 1 and unit_of(groups[0][0].module, model):
+        return _of_one_array(name, units, groups[0], counted, outside)
+    if not units.fails_for_good(up, outside):
+        return None
+    if name == "reliability":
+        return units.mean(up, outside)
+    if name == "mttf" and not model.discrete:
+        reliability = _Units(model, exact(_TIME)).mean(up, outside)
+        return as_scalar(integrate(reliability, _TIME, ZERO, INFINITY, scope.region))
+    return None
 
 
 @dataclass(frozen=True)
-class _Group:
-    """The units of one array from `low` to `high`. A lone unit is numbered 0."""
-
-    unit: Unit
-    low: tree.Node
-    high: tree.Node
-
-    @property
-    def is_alike(self) -> bool:
-        """Whether no rate mentions the index."""
-        rates = [rate for rate in (self.unit.fail, self.unit.repair) if rate is not None]
-        return self.unit.index is None or all(tree.symbol_for(self.unit.index) not in rate.walk() for rate in rates)
-
-
-def _counted(formula: tree.Node, model: BlockDiagram) -> tuple[tree.Node, set[_Group]]:
-    """Write each unit, and each sum or product of units, through the number that work. Return their groups too."""
-    groups: set[_Group] = set()
-    count = tree.symbol_for(_COUNT)
-
-    def unit_of(node: tree.Node) -> Unit | None:
-        if not isinstance(node, tree.Symbol):
-            return None
-        alike = [unit for unit in model.units if unit.signature.stem == node.stem]
-        need((len(alike) <= 1 and len(node.subscripts) <= 1) or not alike, "the units do not form plain arrays")
-        return alike[0] if alike else None
-
-    def rewritten(node: tree.Node) -> tree.Node:
-        if (unit := unit_of(node)) and isinstance(node, tree.Symbol):
-            place = next((part for part in node.subscripts if isinstance(part, tree.Node)), tree.whole(0))
-            groups.add(_Group(unit, place, place))
-            return count
-        if isinstance(node, tree.Repeated) and any(map(unit_of, node.body.walk())):
-            member = next(part for part in node.body.walk() if unit_of(part))
-            need(isinstance(member, tree.Symbol) and member.subscripts == (tree.symbol_for(node.index),), _TOO_GENERAL)
-            failed = node.body == tree.Sum((tree.whole(1), tree.Negative(member)))
-            need((failed or node.body == member) and node.condition is None, _TOO_GENERAL)
-            groups.add(_Group(unit_of(member) or model.units[0], node.low, node.high))
-            size = tree.Sum((node.high, tree.Negative(node.low), tree.whole(1)))
-            number = tree.Sum((size, tree.Negative(count))) if failed else count
-            return number if node.operation == "sum" else as_condition(tree.Relation((number, size), ("=",)))
-        return node.map(rewritten)
-
-    return rewritten(formula), groups
-
-
-def _spelt_out(where: tree.Node, model: BlockDiagram) -> tree.Node:
-    if not isinstance(where, tree.Status):
-        return where
-    up = as_condition(model.up or tree.Constant("true"))
-    return up if where.up else tree.Logic("not", (up,))
-
-
-class Units:
+class _Units:
     """The units of a model, at one time or, with no time, in the long run."""
 
-    def __init__(self, model: BlockDiagram, scope: Scope, time: Exact | None) -> None:
-        need(not model.discrete, "the units move in discrete time")
-        self.model, self.scope, self.time = model, scope, time
-        self.region, self.sums = lattice_of(scope)
+    model: BlockDiagram
+    time: Exact | None
 
-    def mean(self, formula: tree.Node) -> Exact:
-        """Return the mean of a formula. Parts of it that are about different units are independent."""
-        formula = _spelt_out(formula, self.model)
-        counted, groups = _counted(formula, self.model)
-        if len(groups) <= 1:
-            return self._mean_over(groups.pop(), counted) if groups else self.region.settled(self.scope.scalar(counted))
+    def mean(self, formula: tree.Node, scope: Scope) -> Exact:
+        """Return the mean of a formula."""
+        region, sums = lattice_of(scope)
         match formula:
+            case tree.Symbol() if unit_of(formula, self.model):
+                return self._working(formula, scope)
             case tree.Negative(operand):
-                return -self.mean(operand)
+                return -self.mean(operand, scope)
             case tree.Sum(terms):
-                return sum(map(self.mean, terms), start=ZERO)
-            case tree.Logic("not", (operand,)):
-                return 1 - self.mean(as_condition(operand))
-            case tree.Logic(operator, operands):
-                if len(operands) == 1 and isinstance(operands[0], tree.Logic):
-                    return self.mean(operands[0])
-                need(len(operands) > 1 and self._are_apart(operands), "conditions share units")
-                chances = [self.mean(as_condition(operand)) for operand in operands]
-                if operator == "and":
-                    return prod(chances, start=ONE)
-                return 1 - prod((1 - chance for chance in chances), start=ONE)
-        raise OutOfReachError(_TOO_GENERAL)
+                return total(self.mean(term, scope) for term in terms)
+            case tree.Repeated("sum", body, index, low, high, None):
+                a, b = (region.settled(scope.scalar(end)) for end in (low, high))
+                return sums.total(lambda k, r: self.mean(body, scope.narrowed(r).binding({index: k})), a, b, region)
+        counted, groups = self._counted(formula, scope)
+        return self._mean_over(groups, counted, scope)
 
-    def _are_apart(self, parts: tuple[tree.Node, ...]) -> bool:
-        value = self.scope.scalar
-        for first, second in combinations((_counted(part, self.model)[1] for part in parts), 2):
-            for a, b in ((a, b) for a in first for b in second if a.unit == b.unit):
-                ends = [(value(one.high) - value(other.low)) for one in (a, b) for other in (a, b)]
-                if not self.region.at_least(*ends).is_empty():
-                    return False
-        return True
+    def _counted(self, formula: tree.Node, scope: Scope) -> tuple[tree.Node, _Named]:
+        counts = Counts(self.model)
+        counted = counts.rewritten(formula)
+        need(len(counts.names) <= _MOST_GROUPS and counts.are_apart(scope), "conditions share units, or are too many")
+        return counted, list(counts.names.items())
 
-    def rates(self, unit: Unit, index: Exact, region: Lattice) -> tuple[Exact, Exact]:
+    def rates(self, symbol: tree.Node, scope: Scope) -> tuple[Exact, Exact]:
         """Return a unit's rates of failure and repair. The first is positive, and the second positive or 0."""
-        scope = replace(self.scope, local={unit.index: index} if unit.index else {}).narrowed(region)
-        fail, repair = (region.settled(scope.scalar(rate)) if rate else ZERO for rate in (unit.fail, unit.repair))
+        unit, region = unit_of(symbol, self.model), lattice_of(scope)[0]
+        assert unit is not None and isinstance(symbol, tree.Symbol)
+        places = [scope.scalar(part) for part in symbol.subscripts if isinstance(part, tree.Node)]
+        need(unit.index is None or len(places) == 1, "`index` needs an array of units with one range")
+        inside = replace(scope, local={unit.index: places[0]} if unit.index else {})
+        fail, repair = (region.settled(inside.scalar(rate)) if rate else ZERO for rate in (unit.fail, unit.repair))
         need(region.sign(fail) > 0 and region.sign(repair) >= 0, "a rate is not positive")
+        # Units that change with every step keep in step for ever, so their averages do not multiply.
+        need(not self.model.discrete or region.sign(2 - fail - repair) > 0, "the units change with every step")
         return fail, repair
 
-    def _working(self, unit: Unit) -> Term:
-        def chance(index: Exact, region: Lattice) -> Exact:
-            fail, repair = self.rates(unit, index, region)
-            fading = ZERO if self.time is None else fail * exp(-(fail + repair) * self.time)
-            return (repair + fading) / (fail + repair)
+    def _working(self, symbol: tree.Symbol, scope: Scope) -> Exact:
+        fail, repair = self.rates(symbol, scope)
+        if self.time is None:
+            return repair / (fail + repair)
+        memory = power(1 - fail - repair, self.time) if self.model.discrete else exp(-(fail + repair) * self.time)
+        return (repair + fail * lattice_of(scope)[0].settled(memory)) / (fail + repair)
 
-        return chance
-
-    def _mean_over(self, group: _Group, formula: tree.Node) -> Exact:
-        region, sums = self.region, self.sums
-        low, high = self.scope.scalar(group.low), self.scope.scalar(group.high)
-        size, working = high - low + 1, self._working(group.unit)
+    def _mean_over(self, groups: _Named, formula: tree.Node, scope: Scope) -> Exact:
+        """Take the mean over the number that work in one group after another."""
+        region, sums = lattice_of(scope)
+        if not groups:
+            return region.settled(scope.scalar(formula))
+        (group, name), *others = groups
+        low, high = _ends_of(group, scope)
 
         def reward(count: Exact, inside: Lattice) -> Exact:
-            return inside.settled(self.scope.narrowed(inside).binding({_COUNT: count}).scalar(formula))
+            return self._mean_over(others, formula, scope.narrowed(inside).binding({name: count}))
 
-        if not region.holds(size - 1):
+        def working(index: Exact, inside: Lattice) -> Exact:
+            return self.mean(group.module, scope.narrowed(inside).binding({group.index: index}))
+
+        def is_usual(stretch: Stretch) -> bool:
+            return stretch.index not in working(exact(stretch.index), stretch.inside).variables
+
+        if not region.holds(high - low):
             return reward(ZERO, region)
-        if group.is_alike or size == 1:
-            chance = working(low, region)
+        if low == high or stretches(low, high, region, sums.letters, is_usual) == [True]:
+            return binomial_mean(reward, high - low + 1, working(low, region), region, sums)
+        return _mean_of_unlike(reward, working, low, high, scope)
 
-            def term(count: Exact, inside: Lattice) -> Exact:
-                shares = (power(chance, count), power(1 - chance, size - count))
-                value = reward(count, inside)
-                return value and value * by_factorials(inside, size, count) * inside.settled(prod(shares, start=ONE))
+    def fails_for_good(self, formula: tree.Node, scope: Scope) -> bool:
+        """Say whether it is certain that a condition, or a module, never holds again once it has ceased to."""
+        if unit_of(formula, self.model):
+            return not self.rates(formula, scope)[1]
+        counted, groups = self._counted(formula, scope)
 
-            return sums.total(term, ZERO, size, region)
-        return self._mean_of_unlike(reward, working, low, high)
+        def of_module(group: Group, inside: Scope) -> bool:
+            return self.fails_for_good(group.module, inside)
 
-    def _mean_of_unlike(self, reward: Term, working: Term, low: Exact, high: Exact) -> Exact:
-        """Take a reward that is linear in the count, but for the counts at and next to either end."""
-        region, sums, size = self.region, self.sums, high - low + 1
+        def rises(name: Name, inside: Scope) -> bool:
+            more = inside.binding({name: inside.local[name] + 1})
+            region = lattice_of(inside)[0]
+            return -1 not in region.signs(region.settled(more.scalar(counted)) - region.settled(inside.scalar(counted)))
 
-        def look(stretch: Stretch) -> tuple[Stretch, Exact]:
-            return stretch, reward(exact(stretch.index), stretch.inside)
-
-        parts = stretches(ZERO, size, region, sums.letters, look)
-        stretch, usual = max(parts, key=lambda part: (part[0].high - part[0].low).integer is None)
-        slope = usual.partial(stretch.index)
-        level = usual - slope * exact(stretch.index)
-        need(stretch.index not in slope.variables | level.variables, "the reward is not linear in the number working")
-        mean = level + (slope and slope * sums.total(working, low, high, region))
-
-        def failed(index: Exact, inside: Lattice) -> Exact:
-            return 1 - working(index, inside)
-
-        def odds_against(chance: Term) -> Term:
-            return lambda index, inside: 1 / chance(index, inside) - 1
-
-        sides: list[tuple[Exact, Callable[[int], Exact], Term]] = [
-            (stretch.low, exact, failed),
-            (size - stretch.high, lambda steps: size - steps, working),
-        ]
-        for outside, count_at, rest in sides:
-            need(outside.integer in (0, 1, 2), "unlike units are known for any size only near all or none working")
-            for steps in range(outside.integer or 0):
-                count = count_at(steps)
-                chance = sums.product(rest, low, high, region)
-                if steps:
-                    chance *= sums.total(odds_against(rest), low, high, region)
-                mean += (reward(count, region) - level - slope * count) * chance
-        return mean
-
-    def _threshold(self) -> tuple[_Group, Exact] | None:
-        """Return a group and a number, if the system works just when at least so many of the group do."""
-        up, groups = _counted(_spelt_out(tree.Status(True), self.model), self.model)
-        if len(groups) != 1:
-            return None
-        group, scope = groups.pop(), replace(self.scope, local={})
-
-        def look(stretch: Stretch) -> tuple[Exact, bool]:
-            inside = scope.narrowed(stretch.inside).binding({_COUNT: exact(stretch.index)})
-            return stretch.low, bool(stretch.inside.settled(inside.scalar(up)))
-
-        parts = stretches(
-            ZERO, scope.scalar(group.high) - scope.scalar(group.low) + 1, self.region, self.sums.letters, look
-        )
-        working = [works for _, works in parts]
-        return (group, parts[working.index(True)][0]) if any(working) and working == sorted(working) else None
-
-    def fails_for_good(self) -> bool:
-        """Say whether the system stays down once it has failed."""
-        found = self._threshold()
-        return found is not None and found[0].unit.repair is None
-
-    def series_rate(self) -> Exact | None:
-        """Return the total rate of failure, if the system works just when all its units do."""
-        if (found := self._threshold()) is None:
-            return None
-        (group, needed), scope = found, replace(self.scope, local={})
-        low, high = scope.scalar(group.low), scope.scalar(group.high)
-        if needed != high - low + 1 or self.region.signs(needed) != POSITIVE:
-            return None
-        return self.sums.total(lambda k, r: self.rates(group.unit, k, r)[0], low, high, self.region)
+        for group, name in groups:
+            counts = [(other, ZERO, _size_of(one, scope) - int(other == name)) for one, other in groups]
+            modules = [(group.index, *_ends_of(group, scope))]
+            if not _always(partial(of_module, group), modules, scope) or not _always(
+                partial(rises, name), counts, scope
+            ):
+                return False
+        return True
 
 
-def counting_rules(model: BlockDiagram, formulas: list[tree.Node], scope: Scope) -> tuple[Rules, list[tree.Node]]:
-    """Return the chain of the number of like units that work, and some formulas written in that number."""
-    found = [_counted(_spelt_out(formula, model), model) for formula in (tree.Status(True), *formulas)]
-    groups = {(one.unit, scope.scalar(one.low), scope.scalar(one.high)): one for _, some in found for one in some}
-    need(len(groups) == 1 and not model.discrete, _TOO_GENERAL)
-    (group,) = groups.values()
-    need(group.is_alike, "the units are not alike")
-    bounds = [slot for slot in group.unit.signature.subscripts if isinstance(slot, Index)]
-    ends = [replace(scope, local={}).scalar(end) for slot in bounds for end in (slot.low, slot.high) if end]
-    need(ends == [scope.scalar(group.low), scope.scalar(group.high)], _TOO_GENERAL)
-    assert bounds[0].low and bounds[0].high
-    count, one = tree.symbol_for(_COUNT), tree.whole(1)
-    size = tree.Sum((bounds[0].high, tree.Negative(bounds[0].low), one))
+def _ends_of(group: Group, scope: Scope) -> tuple[Exact, Exact]:
+    """Return the first and the last index of a group."""
+    region = lattice_of(scope)[0]
+    return region.settled(scope.scalar(group.low)), region.settled(scope.scalar(group.high))
 
-    def rule(step: tree.Node, number: tree.Node, rate: tree.Node) -> Rule:
-        change = tree.Assignment(count, tree.Sum((count, step)))
-        return Rule((), tree.Relation((number, one), (">=",)), (change,), Rate(tree.Product((number, rate))))
 
-    rules = [rule(tree.Negative(one), count, group.unit.fail)]
-    if group.unit.repair is not None:
-        rules.append(rule(one, tree.Sum((size, tree.Negative(count))), group.unit.repair))
-    chain = Rules(
-        name=model.name,
-        up=found[0][0],
-        variables=(StateVariable(signature_for(_COUNT), tree.whole(0), size),),
-        rules=tuple(rules),
-        initial=(((tree.Assignment(count, size),), one),),
-    )
-    return chain, [formula for formula, _ in found[1:]]
+def _size_of(group: Group, scope: Scope) -> Exact:
+    """Return the number of modules in a group."""
+    return lattice_of(scope)[0].settled(scope.scalar(group.size))
+
+
+def _always(test: Callable[[Scope], bool], ranges: Sequence[tuple[Name, Exact, Exact]], scope: Scope) -> bool:
+    """Say whether a test is passed at all values of some indices."""
+    if not ranges:
+        return test(scope)
+    (name, low, high), (region, sums) = ranges[0], lattice_of(scope)
+
+    def look(stretch: Stretch) -> bool:
+        return _always(test, ranges[1:], scope.narrowed(stretch.inside).binding({name: exact(stretch.index)}))
+
+    return all(stretches(low, high, region, sums.letters, look))
+
+
+def _mean_of_unlike(reward: Term, working: Term, low: Exact, high: Exact, scope: Scope) -> Exact:
+    """Take a reward that is linear in the count, but for the counts at and next to either end."""
+    (region, sums), size = lattice_of(scope), high - low + 1
+
+    def look(stretch: Stretch) -> tuple[Stretch, Exact]:
+        return stretch, reward(exact(stretch.index), stretch.inside)
+
+    parts = stretches(ZERO, size, region, sums.letters, look)
+    stretch, usual = max(parts, key=lambda part: (part[0].high - part[0].low).integer is None)
+    slope = usual.partial(stretch.index)
+    level = usual - slope * exact(stretch.index)
+    need(stretch.index not in slope.variables | level.variables, "the reward is not linear in the number working")
+    mean = level + (slope and slope * sums.total(working, low, high, region))
+
+    def failed(index: Exact, inside: Lattice) -> Exact:
+        return 1 - working(index, inside)
+
+    def odds_against(chance: Term) -> Term:
+        return lambda index, inside: 1 / chance(index, inside) - 1
+
+    sides: list[tuple[Exact, Callable[[int], Exact], Term]] = [
+        (stretch.low, exact, failed),
+        (size - stretch.high, lambda steps: size - steps, working),
+    ]
+    for outside, count_at, rest in sides:
+        need(outside.integer in (0, 1, 2), "unlike units are known for any size only near all or none working")
+        for steps in range(outside.integer or 0):
+            count = count_at(steps)
+            chance = sums.product(rest, low, high, region)
+            if steps:
+                chance *= sums.total(odds_against(rest), low, high, region)
+            mean += (reward(count, region) - level - slope * count) * chance
+    return mean
+
+
+def _of_one_array(name: str, units: _Units, named: tuple[Group, Name], up: tree.Node, scope: Scope) -> Exact | None:
+    """Return a measure of a system that works just when enough of one array's units do, if it is series or parallel."""
+    model, (group, count), (region, sums) = units.model, named, lattice_of(scope)
+    (low, high), size, structure = _ends_of(group, scope), _size_of(group, scope), spelt_out(UP, units.model)
+
+    def look(stretch: Stretch) -> tuple[Stretch, bool]:
+        inside = scope.narrowed(stretch.inside).binding({count: exact(stretch.index)})
+        return stretch, bool(stretch.inside.settled(inside.scalar(up)))
+
+    def rates(index: Exact, inside: Lattice) -> tuple[Exact, Exact]:
+        return units.rates(group.module, scope.narrowed(inside).binding({group.index: index}))
+
+    parts = stretches(ZERO, size, region, sums.letters, look)
+    working = [works for _, works in parts]
+    needed = parts[working.index(True)][0].low if any(working) and working == sorted(working) else ZERO
+    is_series = needed == size and region.signs(size) == POSITIVE
+    if is_series and name in ("reliability", "mttf", "variance"):
+        if model.discrete:
+            return _of_geometric(name, sums.product(lambda k, r: 1 - rates(k, r)[0], low, high, region), units.time)
+        rate = sums.total(lambda k, r: rates(k, r)[0], low, high, region)
+        return exp(-rate * units.time) if units.time is not None else 1 / rate ** (1 if name == "mttf" else 2)
+    if (
+        name in ("frequency", "mut", "mdt")
+        and not model.discrete
+        and (is_series or (needed == 1 and units.time is None))
+    ):
+        # A series system fails from its one up state, and a parallel one is restored from its one down state.
+        available = units.mean(structure, scope)
+        rate = sums.total(lambda k, r: rates(k, r)[0 if is_series else 1], low, high, region)
+        frequency = rate * (available if is_series else 1 - available)
+        return frequency if name == "frequency" else (available if name == "mut" else 1 - available) / frequency
+    return units.mean(structure, scope) if name == "reliability" and units.fails_for_good(structure, scope) else None
+
+
+def _of_geometric(name: str, lasting: Exact, steps: Exact | None) -> Exact:
+    """Return the reliability, the mean life or its variance, for a system that lasts each step with one chance."""
+    if steps is not None:
+        return power(lasting, steps)
+    return ONE / (1 - lasting) if name == "mttf" else lasting / (1 - lasting) ** 2

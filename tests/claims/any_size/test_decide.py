@@ -19,9 +19,15 @@ from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import load_document, read_document
 from symrel.paper.questions import setting_for
 
-FILE = Path(__file__).parent / "files" / "any_size.toml"
+FILE = Path(__file__).parents[1] / "files" / "any_size.toml"
 DOCUMENT = load_document(FILE)
 EVALUATOR = Evaluator(DOCUMENT.theory)
+FURTHER = load_document(FILE.with_name("any_size_further.toml"))
+CLAIMS = [
+    pytest.param(evaluator, claim, id=claim.id)
+    for evaluator, document in ((EVALUATOR, DOCUMENT), (Evaluator(FURTHER.theory), FURTHER))
+    for claim in document.claims
+]
 MODELS = FILE.read_text().partition("[[claims]]")[0]
 
 
@@ -30,9 +36,9 @@ def decision_on(printed, each="n in 1.."):
     return decide(Evaluator(document.theory), document.claims[0])
 
 
-@pytest.mark.parametrize("claim", DOCUMENT.claims, ids=lambda claim: claim.id)
-def test_textbook_results_are_proved_for_every_size(claim):
-    outcome = check_claim(EVALUATOR, claim)
+@pytest.mark.parametrize(("evaluator", "claim"), CLAIMS)
+def test_textbook_results_are_proved_for_every_size(evaluator, claim):
+    outcome = check_claim(evaluator, claim)
     assert outcome.verdict == "proved", outcome.method
     assert outcome.proof
 
@@ -52,6 +58,17 @@ def test_a_false_claim_is_refuted_at_its_smallest_size(printed, size):
     assert (decision.verdict, str(decision.witness.instance)) == ("refuted", f"n = {size}")
 
 
+def test_a_difference_too_small_for_a_quick_look_is_still_found_at_its_smallest_size():
+    decision = decision_on(
+        "cold.reliability(1) = exp(-lambda)*sum(lambda^j/j!, j in 0..n - 1) + if(n < 3, 0, 10^(20*n - 160))"
+    )
+    assert (decision.verdict, str(decision.witness.instance)) == ("refuted", "n = 3")
+
+
+def test_an_empty_product_of_units_is_1_however_far_its_ends_lie_apart():
+    assert decision_on("like.steady(product(y[i], i in 9..n) = 1) = (1 + rho)^(-max(n - 8, 0))").verdict == "proved"
+
+
 def test_agreement_without_a_proof_is_undecided_and_says_how_far_it_went():
     decision = decision_on("sum(1/j^2, j in 1..n) < 2")
     assert decision.verdict == "undecided"
@@ -69,15 +86,15 @@ def slipped(statement, random):
     return changed(statement)
 
 
-@pytest.mark.parametrize("claim", DOCUMENT.claims, ids=lambda claim: claim.id)
-def test_what_the_general_proof_accepts_holds_size_by_size(claim, slips=2):
+@pytest.mark.parametrize(("evaluator", "claim"), CLAIMS)
+def test_what_the_general_proof_accepts_holds_size_by_size(evaluator, claim, slips=2):
     random = Random(claim.id)
     for _ in range(slips):
         changed = replace(claim, statement=slipped(claim.statement, random))
-        attempt = prove_for_all(EVALUATOR, changed)
+        attempt = prove_for_all(evaluator, changed)
         if isinstance(attempt, Proved):
             direct = [instance.indices for instance in attempt.remaining]
-            for instance in (one for reach in range(5) for one in instances(EVALUATOR, changed, reach)):
+            for instance in (one for reach in range(5) for one in instances(evaluator, changed, reach)):
                 try:
                     failed = instance.indices not in direct and isinstance(probe(instance, 2), Witness)
                 except InputError:
