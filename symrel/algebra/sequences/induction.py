@@ -22,7 +22,8 @@ def proof_of_zero(value: Exact, sums: Sums, region: Lattice, depth: int = 0) -> 
     value = sums.aligned(value, region).numerator
     if is_zero(value):
         return []
-    running = [atom for atom in reversed(value.functions) if isinstance(atom, RunningSum)]
+    running: list[Running] = [atom for atom in reversed(value.functions) if isinstance(atom, RunningSum)]
+    running = running or [atom for atom in value.functions if isinstance(atom, Running)]
     inside = {x for atom in value.all_functions() if isinstance(atom, Running) for x in atom.term.variables}
     if depth < _DEEPEST and is_regular(value, region):
         for downward in (False, True) if not depth else (False,):
@@ -36,14 +37,14 @@ def proof_of_zero(value: Exact, sums: Sums, region: Lattice, depth: int = 0) -> 
 
 
 def _downward(
-    value: Exact, atom: RunningSum, variable: Variable, sums: Sums, region: Lattice, depth: int
+    value: Exact, atom: Running, variable: Variable, sums: Sums, region: Lattice, depth: int
 ) -> list[Variable] | None:
     """Count a variable from its upper bound, and go on by induction."""
     bounds = (fact.value for fact in region.facts if is_linear(fact.value) and fact.signs == NONNEGATIVE)
     if (gap := next((form for form in bounds if form.partial(variable) == -1), None)) is None:
         return None
-    turned = shifted(exact(atom), variable, gap).atom
-    assert isinstance(turned, RunningSum)
+    if not isinstance(turned := shifted(exact(atom), variable, gap).atom, Running):
+        return None
     return _by_induction(shifted(value, variable, gap), turned, variable, sums, _put(region, variable, gap), depth)
 
 
@@ -54,13 +55,16 @@ def _put(region: Lattice, variable: Variable, image: Exact) -> Lattice:
 
 
 def _by_induction(
-    value: Exact, atom: RunningSum, variable: Variable, sums: Sums, region: Lattice, depth: int
+    value: Exact, atom: Running, variable: Variable, sums: Sums, region: Lattice, depth: int
 ) -> list[Variable] | None:
     """With v = a S + b, and a nowhere zero: v is zero if it is at the start, and a(n) v(n + 1) = a(n + 1) v(n)."""
     n, slope = exact(variable), value.partial(atom)
     bounds = [fact for fact in region.facts if variable in fact.value.variables]
     if atom in slope.atoms or not all(is_linear(fact.value) and fact.signs == NONNEGATIVE for fact in bounds):
         return None
+    if not isinstance(atom, RunningSum):
+        # A product grows by a factor, which cancels in the step only if it counts as a part of a.
+        slope *= exact(atom)
     stepping = region.at_least(*(substitute(fact.value, {variable: n + 1}) for fact in bounds))
     if not is_nonzero(slope, stepping):
         return None

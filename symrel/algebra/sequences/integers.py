@@ -131,7 +131,8 @@ def _signs(region: Lattice, value: Exact) -> Signs:
         known = _inequalities(region)
         options = {1: [value - 1], 0: [value, -value], -1: [-value - 1]}
         found = frozenset(sign for sign, forms in options.items() if _feasible([*known, *map(_row, forms)]))
-        return found - NULL if any(f.signs == NONZERO and value in (f.value, -f.value) for f in region.facts) else found
+        is_excluded = any(fact.signs == NONZERO and value in (fact.value, -fact.value) for fact in region.facts)
+        return found - NULL if is_excluded or _steps_over_zero(_row(value)) else found
     constant, factors = value.factors()
     if len(factors) > 1 or factors[0][1] != 1 or constant != 1:
         by_factors = (raised(_signs(region, factor), power) for factor, power in factors)
@@ -139,6 +140,11 @@ def _signs(region: Lattice, value: Exact) -> Signs:
     if not is_whole(value):
         signs &= _by_coefficients(region, value)
     return signs & Region(tuple(fact for fact in region.facts if not is_linear(fact.value))).signs(value)
+
+
+def _steps_over_zero(form: Inequality) -> bool:
+    """Say whether a form has no whole zero, as 2 k - 1 has none."""
+    return form.get(None, 0) % gcd(*(number for atom, number in form.items() if atom is not None)) != 0
 
 
 def _by_coefficients(region: Lattice, polynomial: Exact) -> Signs:

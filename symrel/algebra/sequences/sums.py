@@ -28,6 +28,7 @@ from symrel.algebra.sequences.terms import (
     shifted,
     value_at,
 )
+from symrel.algebra.signs import is_whole
 from symrel.errors import OutOfReachError
 
 Result = TypeVar("Result")
@@ -262,6 +263,8 @@ class Sums:
         if isinstance(atom, (Exp, Power)) and (isinstance(atom, Exp) or index not in atom.operands[0].variables):
             exponent = self._sum(atom.operands[-1], stretch)
             return exp(exponent) if isinstance(atom, Exp) else power(atom.operands[0], exponent)
+        if isinstance(atom, Power) and index not in atom.operands[1].variables and is_whole(atom.operands[1]):
+            return power(self._product(atom.operands[0], stretch), atom.operands[1])
         if is_linear(factor) and factor.partial(index) in (1, -1):
             sign = stretch.inside.sign(factor)
             least, most = _ends(sign * factor, stretch)

@@ -13,6 +13,7 @@ from symrel.algebra.region import Fact, Region
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.sequences.terms import need
+from symrel.claims.any_size.restating import with_integrals_inside, with_notation_restated
 from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim
 from symrel.claims.instances import require_values, with_index
@@ -48,6 +49,7 @@ class Part:
     def scope(self, solver: AnySize, at: Mapping[Name, tree.Node], *, show: bool = False) -> Scope:
         """Return the scope of the part. Sums that do not close are either for `show` or for proof."""
         scope = solver.evaluator.scope(at)
+        scope = replace(scope, declarations=with_notation_restated(scope.declarations))
         for name, value in self.indices.items():
             scope = with_index(scope, name, value)
         stems = [one.stem for one in solver.evaluator.theory.vocabulary.signatures] + [one.stem for one in self.indices]
@@ -184,7 +186,7 @@ def general_value(evaluator: Evaluator, formula: tree.Node, at: Mapping[Name, tr
         try:
             scope = part.scope(AnySize(evaluator), others, show=True)
             require_values(scope)
-            value = scope.evaluate(formula)
+            value = scope.evaluate(with_integrals_inside(formula, scope.declarations))
             return part.region.settled(value) if isinstance(value, Exact) else value, scope
         except Split as split:
             there = substitute(split.form, large | dict.fromkeys(split.form.variables - large.keys(), exact(10**6)))

@@ -1,6 +1,7 @@
 """Writing a formula another way that has the same value, for a proof that fails on it as printed."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
@@ -28,6 +29,16 @@ def with_integrals_inside(node: tree.Node, declarations: Declarations) -> tree.N
     if inner is None or any(node.variable in part.walk() for part in (tree.symbol_for(inner.index), *_ends(inner))):
         return node
     return tree.Product((factor, replace(inner, body=replace(node, body=inner.body))))
+
+
+@lru_cache(maxsize=4)
+def with_notation_restated(declarations: Declarations) -> Declarations:
+    """Return the declarations, with the integrals of their notation inside its sums."""
+    bodies = [with_integrals_inside(entry.body, declarations) for entry in declarations.notation]
+    if bodies == [entry.body for entry in declarations.notation]:
+        return declarations
+    notation = (replace(entry, body=body) for entry, body in zip(declarations.notation, bodies, strict=True))
+    return replace(declarations, notation=tuple(notation))
 
 
 def _is_reliability(body: tree.Node, time: tree.Node, declarations: Declarations) -> bool:

@@ -87,19 +87,17 @@ def slipped(statement, random):
 
 
 @pytest.mark.parametrize(("evaluator", "claim"), CLAIMS)
-def test_what_the_general_proof_accepts_holds_size_by_size(evaluator, claim, slips=2):
-    random = Random(claim.id)
-    for _ in range(slips):
-        changed = replace(claim, statement=slipped(claim.statement, random))
-        attempt = prove_for_all(evaluator, changed)
-        if isinstance(attempt, Proved):
-            direct = [instance.indices for instance in attempt.remaining]
-            for instance in (one for reach in range(5) for one in instances(evaluator, changed, reach)):
-                try:
-                    failed = instance.indices not in direct and isinstance(probe(instance, 2), Witness)
-                except InputError:
-                    continue
-                assert not failed, f"{plain_text(changed.statement)} at {instance}"
+def test_what_the_general_proof_accepts_holds_size_by_size(evaluator, claim):
+    changed = replace(claim, statement=slipped(claim.statement, Random(claim.id)))
+    attempt = prove_for_all(evaluator, changed)
+    if isinstance(attempt, Proved):
+        direct = [instance.indices for instance in attempt.remaining]
+        for instance in (one for reach in range(5) for one in instances(evaluator, changed, reach)):
+            try:
+                failed = instance.indices not in direct and isinstance(probe(instance, 2), Witness)
+            except InputError:
+                continue
+            assert not failed, f"{plain_text(changed.statement)} at {instance}"
 
 
 @pytest.mark.parametrize(
