@@ -52,6 +52,7 @@ def serve() -> None:
             reply("ended", ending, None)
         except (pickle.PicklingError, TypeError, AttributeError, RecursionError) as error:
             reply("ended", Ending(error=fault(error)), None)
+        del ending  # The traceback of an error holds all that the task had built.
 
 
 def _tasks() -> Iterator[Task]:
