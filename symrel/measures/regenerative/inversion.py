@@ -27,6 +27,7 @@ _PAIRS: list[list[dict[str, Any]]] = [
 _FEWEST_DIGITS, _ENOUGH_DIGITS, _MOST_DIGITS = 3, 8, 12
 _DECIMAL_PLACES = 45
 _BITS = 256
+_LARGEST_EXPONENT = 100_000
 
 
 def estimate(value: Exact) -> str | None:
@@ -80,6 +81,8 @@ def _inverted(atom: Course, settings: Mapping[str, Any]) -> Exact:
 
 def _as_fraction(number: Any) -> fmpq:
     sign, mantissa, exponent, _ = number._mpf_
+    if abs(exponent) > _LARGEST_EXPONENT:
+        raise OutOfReachError("the inverse is too small or too large to be written as a fraction")
     return (-1) ** sign * int(mantissa) * fmpq(2) ** int(exponent)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from symrel.claims.check import check_claim
 from symrel.claims.derive import derive_formula
-from symrel.errors import InputError
+from symrel.errors import InputError, OutOfReachError
 from symrel.formula.names import plain
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
@@ -91,3 +91,17 @@ def test_a_distribution_has_no_value():
     scope = Evaluator(theory).scope(setting_for(theory, [], [("B", "exponential(1)")]).at)
     with pytest.raises(InputError, match="is a distribution"):
         scope.value_of(plain("B"))
+
+
+def test_an_inverse_too_small_to_write_down_is_out_of_reach():
+    text = """
+    distributions = { B = { mean = "b" } }
+    [models.late]
+    initial = "0"
+    up = "{2}"
+    transitions = ["0 -> 1: 1 restart", "0 -> 1: after B", "1 -> 2: after B", "2 -> 0: after B", "2 -> 0: 1"]
+    """
+    formula = "availability(sqrt(2)*10^(-9))"
+    setting = setting_for(read_document(text, Path("late.toml")).theory, [formula], [("B", "uniform(2/3, 4/3)")])
+    with pytest.raises(OutOfReachError):
+        derive_formula(Evaluator(setting.theory), setting.read(formula), setting.at)
