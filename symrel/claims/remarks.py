@@ -2,6 +2,7 @@
 
 from symrel.algebra.atom import NONZERO
 from symrel.algebra.exact import Exact
+from symrel.algebra.growth import can_factor
 from symrel.algebra.signs import signs_of
 from symrel.claims.any_size.parts import bounds_of
 from symrel.formula.express import express
@@ -16,7 +17,7 @@ _LONGEST_FACTOR = 12
 def remarks_on(value: Value, scope: Scope) -> tuple[str, ...]:
     """Name the differences of rates that a formula divides by, and the rates that it takes to be positive."""
     remarks = [f"this form holds for {', '.join(bounds)}"] if (bounds := bounds_of(scope.region)) else []
-    if isinstance(value, Exact) and value.functions:
+    if isinstance(value, Exact) and value.functions and can_factor(value.polynomials()[1]):
         for factor, _ in value.denominator.factors()[1]:
             if not factor.functions and factor.size <= _LONGEST_FACTOR and signs_of(factor) >= NONZERO:
                 left, right = map(plain_text, as_sides(factor, express))

@@ -119,10 +119,10 @@ def _outcome(claim: Claim, ending: Ending) -> Outcome:
     published: Outcome | None = ending.value
     if published and published.verdict is not Verdict.UNDECIDED:
         return published
+    if published:  # The claim was read, and its work ran out of time or memory.
+        return replace(published, method="; ".join(filter(None, [ending.error.cause, published.method])))
     if isinstance(ending.error, InputError):
         return Outcome(claim.id, Verdict.UNREADABLE, method=str(ending.error))
-    if published:
-        return replace(published, method="; ".join(filter(None, [ending.error.cause, published.method])))
     return _unsettled(claim, ending.error.cause)
 
 

@@ -3,7 +3,7 @@ from concurrent.futures import Future
 import pytest
 
 from symrel.claims.claim import Outcome, Verdict
-from symrel.errors import InputError
+from symrel.errors import InputError, LimitError
 from symrel.runner.checking import check_files, open_files
 from symrel.runner.pool import LocalPool, Pool
 from symrel.runner.task import Ending, stopped
@@ -38,6 +38,7 @@ class Scripted(Pool):
             "spent; agrees so far",
         ),
         (stopped("spent", Outcome("1", Verdict.REFUTED, method="a witness")), "refuted", "a witness"),
+        (Ending(Outcome("1", Verdict.UNDECIDED, method="agrees"), LimitError("memory")), "undecided", "memory; agrees"),
         (Ending(error=InputError("no such state")), "unreadable", "no such state"),
     ],
 )

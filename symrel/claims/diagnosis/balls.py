@@ -61,7 +61,7 @@ def product(factors: Sequence[Balls]) -> Balls:
             result = result[0, 0] if result.nrows() == result.ncols() == 1 else result
         else:
             result = result * factor
-    return result  # type: ignore[no-any-return]
+    return result
 
 
 def power(base: Balls, exponent: Balls) -> Balls | None:

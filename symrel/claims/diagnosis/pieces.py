@@ -81,11 +81,12 @@ class Pieces:
     def _subscripts(self, slot: int | str | Index) -> Sequence[tree.Node | str]:
         if not isinstance(slot, Index):
             return [tree.whole(slot) if isinstance(slot, int) else slot]
-        if slot.name in self.stock.declarations.sizes:
+        if slot.name is not None and slot.name in self.stock.declarations.sizes:
             # Any other index here would build a model of another size, perhaps a huge one.
             printed = (part for node in self._printed for part in sizes_set_by(node, self.stock))
             return list(dict.fromkeys(printed))[:2] or [tree.symbol_for(slot.name)]
-        return [*self.indices, *self.stock.wholes, *self._numbers]
+        offsets = (part for node in self._printed for part in node.subscripts if isinstance(part, tree.Sum))
+        return list(dict.fromkeys([*self.indices, *self.stock.wholes, *offsets, *self._numbers]))
 
     @cached_property
     def _printed(self) -> list[tree.Symbol]:

@@ -79,8 +79,7 @@ class Search:
         solver, lookup, pieces = Solver(needs, self.stock), Lookup(needs), self._pieces((), ())
         everywhere = [site for side in self.root.children() for site in side.walk()]
         # Another index or argument means another measure to work out, so those edits come after the others.
-        named = [site for site in quick if site.role in ("index", "argument") or getattr(site.node, "subscripts", ())]
-        plain = [site for site in quick if site not in set(named)]
+        plain, named = ([site for site in quick if _is_of_a_name(site) == flag] for flag in (False, True))
         others = [name for name in pieces.names if name not in self.stock.symbols]
         near = [name for name in others if not self.stock.is_foreign(name)]
         reach = max(_NEAR, _FEW_SWAPS // len(quick or slow))
@@ -218,6 +217,10 @@ def _is_a_sign_of_a_side(edit: Edit) -> bool:
     return unordered(edit.new) == unordered(negated(edit.site.node)) and (
         edit.site.is_side or (isinstance(edit.site.above, tree.Quotient) and edit.site.path[1:] == (0,))
     )
+
+
+def _is_of_a_name(site: Site) -> bool:
+    return site.role in ("index", "argument") or (isinstance(site.node, tree.Symbol) and bool(site.node.subscripts))
 
 
 def _is_slow(site: Site) -> bool:

@@ -50,9 +50,8 @@ def _makes_a_zero(edit: Edit, statement: tree.Relation, probes: list[Probe]) -> 
     for position in edit.site.path:
         trail.append(list(trail[-1].children())[position])
     is_count = edit.site.role in ("index", "limit")
-    for node in (node for node in trail if isinstance(node, tree.Repeated)):
-        if all(_has_no_terms(node, probe) for probe in probes):
-            return True
+    if any(all(_has_no_terms(one, probe) for probe in probes) for one in trail if isinstance(one, tree.Repeated)):
+        return True
     cases = [node for node in trail if isinstance(node, tree.Call) and node.function == "if"]
     if len(probes) > 1 and any(all(probe.value(node).is_zero() for probe in probes) for node in cases):
         return True
