@@ -60,7 +60,8 @@ def evaluate(node: tree.Node, scope: Scope) -> Value:
         case tree.Call(function, arguments):
             return _call(function, arguments, scope)
         case tree.Transform(distribution, argument, order):
-            return scope.law(distribution).transform(scope.scalar(argument), order)
+            law, s = scope.law(distribution), scope.scalar(argument)
+            return (law.complex_transform if operators.may_be_complex(s) else law.transform)(s, order)
         case tree.Matrix(rows):
             return matrix_literal([[evaluate(entry, scope) for entry in row] for row in rows])
         case tree.Relation() | tree.Logic():

@@ -30,6 +30,8 @@ from symrel.limits import enforce
 if TYPE_CHECKING:
     from symrel.formula.scope import Scope, Subscript
 
+_ANY_ROOT = "bound root"
+
 
 def with_bound_variable(node: tree.Node, scope: Scope) -> Value:
     """Return the value of an operator."""
@@ -43,7 +45,7 @@ def with_bound_variable(node: tree.Node, scope: Scope) -> Value:
         case tree.Limit():
             return _limit(node, scope)
         case tree.RootSum(body, name, polynomial):
-            root, inside = _local_variable(name, Domain.REAL, scope)
+            root, inside = _local_variable(name, Domain.REAL, scope, _ANY_ROOT)
             return root_sum(inside.scalar(body), root, _polynomial(polynomial, root, inside))
         case tree.Root(polynomial, name, rank):
             root, inside = _local_variable(name, Domain.REAL, scope)
@@ -59,9 +61,14 @@ def _polynomial(node: tree.Node, root: Variable, scope: Scope) -> Exact:
     return polynomial
 
 
-def _local_variable(name: Name, domain: Domain, scope: Scope) -> tuple[Variable, Scope]:
-    variable = Variable(str(name), domain, tag=f"bound {scope.depth}")
+def _local_variable(name: Name, domain: Domain, scope: Scope, kind: str = "bound") -> tuple[Variable, Scope]:
+    variable = Variable(str(name), domain, tag=f"{kind} {scope.depth}")
     return variable, replace(scope, depth=scope.depth + 1).binding({name: exact(variable)})
+
+
+def may_be_complex(value: Exact) -> bool:
+    """Say whether a value depends on the variable of a `rootsum`, which runs over complex roots too."""
+    return any(variable.tag.startswith(_ANY_ROOT) for variable in value.variables)
 
 
 def as_function_of(
