@@ -33,3 +33,6 @@ class Member(Function):
 
     def signs_below_one(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return Variable("", self.domain).signs_below_one(signs_of)
+
+    def __repr__(self) -> str:
+        return f"{Name(self.stem, ())}[{', '.join(map(str, self.operands))}]"

@@ -163,13 +163,11 @@ def _with_index(rule: Rule, scope: Scope) -> Scope | None:
     guards = rule.when.operands if isinstance(rule.when, tree.Logic) and rule.when.operator == "and" else (rule.when,)
     for guard in guards:
         if len(rule.each) == 1 and span.high and isinstance(guard, tree.Relation) and guard.operators == ("=",):
-            left, right = (scope.binding({span.index: exact(_RULE_INDEX)}).scalar(side) for side in guard.sides)
+            low, high = _settled(span.low, scope), _settled(span.high, scope)
+            # Count from the first value: a whole-number variable is never negative, but the index may be.
+            left, right = map(scope.binding({span.index: low + exact(_RULE_INDEX)}).scalar, guard.sides)
             if is_linear(gap := left - right) and (slope := gap.partial(_RULE_INDEX)) in (1, -1):
-                index, low, high = (
-                    exact(_RULE_INDEX) - gap / slope,
-                    _settled(span.low, scope),
-                    _settled(span.high, scope),
-                )
+                index = low + exact(_RULE_INDEX) - gap / slope
                 is_within = region.holds(index - low) and region.holds(high - index)
                 return scope.binding({span.index: index}) if is_within else None
     raise OutOfReachError("the model has a rule with `each` whose index is not tied to the state")

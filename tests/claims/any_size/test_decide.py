@@ -128,3 +128,34 @@ def test_a_name_with_a_word_for_its_subscript_is_no_member_of_a_family():
     """
     document = read_document(text, FILE)
     assert isinstance(prove_for_all(Evaluator(document.theory), document.claims[0]), Proved)
+
+
+def test_the_index_of_a_rule_may_be_negative():
+    # Past x = 8, both i = x and i = -x enable the second rule, so the mean stay is 1/3 there, and 1 before.
+    text = """
+    sizes = { n = 2 }
+    [models.twice]
+    variables = { x = "0..n" }
+    initial = "x = 0"
+    up = "x < n"
+    rules = [
+      { each = "i in -n..-1", when = "x = i + n", set = "x = x + 1", rate = "1" },
+      { each = "i in -n..n", when = "x = abs(i) and 8 < x < n", set = "x = x + 1", rate = "1" },
+    ]
+    [[claims]]
+    printed = "mttf = min(n, 9) + max(n - 9, 0)/2"
+    each = "n in 1.."
+    """
+    document = read_document(text, FILE)
+    decision = decide(Evaluator(document.theory), document.claims[0])
+    assert (decision.verdict, str(decision.witness.instance)) == ("refuted", "n = 10")
+
+
+def test_a_member_of_a_family_is_named_as_it_is_written():
+    text = """
+    parameters = { 'a[0..n]' = "real" }
+    sizes = { n = 2 }
+    claims = [{ printed = "abs(a[n]) >= a[n]", each = "n in 1.." }]
+    """
+    document = read_document(text, FILE)
+    assert prove_for_all(Evaluator(document.theory), document.claims[0]).reason == "the sign of a[n] is not certain"
