@@ -16,7 +16,7 @@ from flint import fmpq
 from symrel.algebra.exact import Exact, exact
 from symrel.errors import InputError, LimitError, OutOfReachError, SymrelError, UndefinedError
 from symrel.formula import tree
-from symrel.formula.names import Name, Stem
+from symrel.formula.names import Name, Stem, plain
 from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node, Symbol
 from symrel.limits import enforce
@@ -150,10 +150,26 @@ class Compiler:
                     return terms.applied(OF_RATIONALS[function], *compiled, kind=function)
             case tree.Power(base, tree.Number(exponent)) if exponent in (2, 3) and not _has_power(base):
                 return terms.applied(operator.pow, self.number(base), terms.constant(int(exponent)), kind="^")
+            case tree.Power(base, exponent) if base != tree.Constant("e"):
+                return self._of_values(tree.Power, base, exponent)
+            case tree.Call("exp" | "ln" | "sqrt" as function, (argument,)):
+                return self._of_values(lambda operand: tree.Call(function, (operand,)), argument)
             case tree.Repeated("sum" | "product" as operation):
                 if (members := self._unrolled(node)) is not None:
                     return terms.summed(members) if operation == "sum" else terms.multiplied(members)
         return None
+
+    def _of_values(self, function: Callable[..., Node], *operands: Node) -> Term:
+        """Leave a function to the scope once for each value of its operands, which many states may share."""
+        names = [plain("operand", number) for number in range(len(operands))]
+        formula = function(*map(tree.symbol_for, names))
+
+        @cache
+        def value(*values: Any) -> Any:
+            spend(EVALUATION)
+            return terms.lowered(self.scope.binding(dict(zip(names, values, strict=True))).scalar(formula))
+
+        return terms.applied(value, *map(self.number, operands), rational=False)
 
     def _by_cases(self, test: Term, then: Node, otherwise: Node) -> Term:
         if test.is_constant:

@@ -121,3 +121,13 @@ def test_renaming_counts_the_length_of_what_it_copies():
     text = f"ctmc module m x : bool; [] {' & '.join('x' * 100)} -> true; endmodule module n = m [x=y] endmodule"
     with using(Limits(macro_expansions=20)), pytest.raises(LimitError, match="renaming copies too much"):
         prism_theory(text)
+
+
+@pytest.mark.parametrize("rate", ["a*2^({})", "a*(8/({}))^b", "a*exp(-b*{})"])
+def test_a_function_of_the_load_is_worked_out_once_for_each_load(rate):
+    # Each of the 1,024 transitions by itself would take 1,000 steps.
+    rate = rate.format("sum(w[j], j in 1..8)")
+    rule = f'{{ each = "i in 1..8", when = "w[i] = 1", set = "w[i] = 0", rate = "{rate}" }}'
+    with using(Limits(steps=400_000)):
+        model = built(f'variables = {{ "w[1..8]" = "0..1" }}\ninitial = "w = 1"\nrules = [{rule}]')
+    assert sum(map(len, model.rates)) == 8 * 2**7
