@@ -7,10 +7,11 @@ from symrel.algebra.atom import NONNEGATIVE, NULL, POSITIVE, Function, Variable
 from symrel.algebra.calculus import rewrite, unfold
 from symrel.algebra.choice import Choice, outermost_choices
 from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact
+from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.identity import vanishes
 from symrel.algebra.inequality import Proof, establish, is_empty, sample_points
 from symrel.algebra.region import Fact, Region
+from symrel.algebra.signs import signs_of
 from symrel.algebra.time.ordering import follows_from_order
 from symrel.algebra.zero import is_zero
 from symrel.claims.asymptotic import UnwitnessedError, expansions_agree, small_variables
@@ -28,7 +29,7 @@ from symrel.claims.instances import Instance, require_values
 from symrel.claims.witness import NO_EVIDENCE, Witness, certain_sign, point_in, try_point, with_trial_laws
 from symrel.errors import DivergenceError, DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
-from symrel.formula.scope import Scope
+from symrel.formula.scope import Scope, Trace
 from symrel.formula.trials import trial_laws
 from symrel.laws.facts import law_facts
 from symrel.laws.general import GeneralLaw
@@ -38,6 +39,7 @@ from symrel.measures.evaluator import Evaluator
 _TRIAL_LAWS = len(trial_laws(tree.whole(1)))
 _POINTS_IN_SEARCH = 24
 _MOST_CASES = 5000
+_SHARE = Variable("share", Domain.PROBABILITY)
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ class _Attempt:
         if is_asymptotic(self.link, self.instance.claim):
             return self._settle_expansions(found, inner, scope)
         for demand in found:
-            if witness := self._meet(demand.fact, inner, scope.trace.seams):
+            if witness := self._meet(demand.fact, inner, scope.trace):
                 return witness
         self.settled += 1
         return None
@@ -181,7 +183,7 @@ class _Attempt:
             return []
         return small_variables(self.instance.claim.small, case.scope(self.instance.scope))
 
-    def _meet(self, fact: Fact, case: Case, divisors: list[Exact]) -> Witness | None:
+    def _meet(self, fact: Fact, case: Case, trace: Trace) -> Witness | None:
         """Prove a fact on a case, or split the case, or find a witness."""
         value = _resolved(fact.value, case.region)
         if 0 in fact.signs and (method := _vanishing(value, solving=fact.signs == NULL)):
@@ -191,6 +193,9 @@ class _Attempt:
             return self._meet_in_numbers(Fact(value, fact.signs), case)
         if 0 in fact.signs and _is_bounded_as_it_stands(Fact(value, fact.signs), case.region):
             self.methods["the bounds of a probability"] = None
+            return None
+        if _is_bound_on_a_share(Fact(value, fact.signs), trace):
+            self.methods["the model keeps returning both to those states and to the others"] = None
             return None
         if follows_from_order(Fact(value, fact.signs), case.region):
             self.methods["one measure counts every path that the other does"] = None
@@ -207,7 +212,7 @@ class _Attempt:
         if fact.signs == NULL and not any(one.signs == NULL for one in case.region.facts):
             raise OutOfReachError("the two sides do not reduce to one form")
         need_whole_factorials(closed, case.region)
-        self._queue_zeros(case, *seams(Fact(value, fact.signs), closed, divisors, case.region))
+        self._queue_zeros(case, *seams(Fact(value, fact.signs), closed, trace.seams, case.region))
         return self._meet_by_bounds(Fact(closed, fact.signs), case)
 
     def _meet_in_numbers(self, fact: Fact, case: Case) -> Witness | None:
@@ -282,6 +287,16 @@ def _is_bounded_as_it_stands(fact: Fact, region: Region) -> bool:
     """Say whether what is known of unsolved measures settles a fact."""
     functions = fact.value.functions
     return bool(functions) and all(atom.deferred for atom in functions) and region.signs(fact.value) <= fact.signs
+
+
+def _is_bound_on_a_share(fact: Fact, trace: Trace) -> bool:
+    """Say whether a fact compares a long-run probability with a number, and holds as that is between 0 and 1."""
+    for share, is_strictly_between in trace.shares if fact.signs != NULL else ():
+        for sign in (1, -1) if share.denominator == fact.value.denominator else ():
+            rest = fact.value - sign * share
+            if rest.rational is not None and signs_of(rest + sign * exact(_SHARE)) <= fact.signs:
+                return is_strictly_between()
+    return False
 
 
 def _resolved(value: Exact, region: Region) -> Exact:

@@ -1,6 +1,7 @@
 """What each measure of a file means, in terms of the methods that solve models."""
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import Any, TypeVar
 
 from symrel.algebra.atom import NONNEGATIVE
@@ -60,7 +61,11 @@ def of_chain(node: tree.Measure, solver: Solver, scope: Scope) -> Value:
     if node.name in ("decay", "survival_decay"):
         _need_markov(solver.model, node.name)
         return getattr(spectrum, node.name)(solver.model, arguments[0], scope.region)
-    return _timeless(node.name, arguments, solver)
+    value = _timeless(node.name, arguments, solver)
+    if node.name in ("availability", "steady") and isinstance(value, Exact):
+        states = arguments[0] if arguments else solver.model.up
+        scope.trace.shares.append((value, partial(long_run.keeps_to_neither, solver.model, states)))
+    return value
 
 
 def argument_of(kind: Argument, node: tree.Node, model: Model, scope: Scope) -> Any:

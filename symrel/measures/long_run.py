@@ -38,6 +38,14 @@ def long_run_mean(model: Model, reward: Row) -> Exact:
     return total(mean * chance for mean, chance in zip(by_mean, chances, strict=True))
 
 
+def keeps_to_neither(model: Model, states: frozenset[int]) -> bool:
+    """Say whether the recurrent states lie both in a set and outside it, so that each side has a share of the time."""
+    graph = [
+        [*row, *(model.durations[i].branches if i in model.durations else ())] for i, row in enumerate(model.rates)
+    ]
+    return len({state in states for closed in closed_classes(graph, model.initial) for state in closed}) == 2
+
+
 def long_run_law(model: Model) -> Row:
     """Return the long-run fraction of time in each state where that is not zero."""
     fate = _fate(model)
