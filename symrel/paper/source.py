@@ -15,6 +15,11 @@ from symrel.paper.layout import KeyPath, Layout
 _USE_SINGLE_QUOTES = "put LaTeX in single quotes ('...'), or in '''...''' if it has a prime or several lines"
 
 _QUOTED = re.compile(r"""'''.*?'''|"(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
+_SEPARATORS = "\u2028\u2029"
+_TEXT_OR_SEPARATOR = re.compile(
+    rf"""('{{3}}|"{{3}}).*?\1|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#[^\n{_SEPARATORS}]*+|([{_SEPARATORS}])""",
+    re.DOTALL,
+)
 # What a line that TOML refuses may look like once each quoted text is Q, and what to say. The first that fits is taken.
 _SLIPS = [
     (r"^\s*```", "take away the fence of Markdown"),
@@ -78,6 +83,7 @@ def parse_toml(text: str, file: str) -> Source:
     Traceback (most recent call last):
     symrel.errors.InputError: pump.toml:1: not valid TOML: a decimal comma; write a point, as in 0.5
     """
+    text = _with_line_feeds(text)
     with located(Place(file)):
         _refuse_long_keys(text, file)
         try:
@@ -90,6 +96,13 @@ def parse_toml(text: str, file: str) -> Source:
         except ValueError:
             place = _place_of(r"\d{600}", text, file)
             raise InputError("put a whole number of this length in quotes", place) from None
+
+
+def _with_line_feeds(text: str) -> str:
+    """Let Unicode's line and paragraph separators end a line, as editors show them. In quotes they are only space."""
+    if not any(separator in text for separator in _SEPARATORS):
+        return text
+    return _TEXT_OR_SEPARATOR.sub(lambda found: "\n" if found[2] else found[0], text)
 
 
 def _refuse_long_keys(text: str, file: str) -> None:

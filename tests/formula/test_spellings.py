@@ -23,6 +23,7 @@ a/b/c + a/b*c + ab/c ==> a/b/c + a/b*c + a*b/c
 -a^2 - -b ==> -a**2 - (-b)
 9^9^9 ==> 9**(9**9)
 a**-b*c ==> a**(-b)*c
+(0.5)   *   a ==> 0.5*a
 2^10 + \lambda^2\mu + p^ab ==> 2**10 + lambda**2*mu + p**a*b
 \rho^n(1-\rho) + \rho^{n}(1-\rho) ==> rho**n*(1 - rho) + rho**n*(1 - rho)
 rho^n(1-rho) ==> rho**n*(1 - rho)

@@ -123,3 +123,10 @@ def test_a_swallowed_key_is_refused():
 def test_escapes_that_are_meant_are_kept():
     (claim,) = read(UNIT + claims(r'printed = "A = \\frac{\\mu}{lambda +\nmu}"' + "\n")).claims
     assert claim.statement == read(UNIT + claims("A = mu/(lambda + mu)")).claims[0].statement
+
+
+@pytest.mark.parametrize("separator", ["\u2028", "\u2029"])
+def test_a_unicode_separator_ends_a_line_outside_quotes(separator):
+    source = parse_toml(separator.join(["# it's a comment", "a = 1", "b = 'x +", "y'", ""]), "paper.toml")
+    assert source.data == {"a": 1, "b": f"x +{separator}y"}
+    assert source.place("b").line == 3

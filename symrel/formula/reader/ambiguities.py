@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from symrel.formula.plain import plain_text
-from symrel.formula.reader.tokens import AFTER_AN_OPERAND, COMPARISONS, Gap, Kind, Token, spelling, unbraced
+from symrel.formula.reader.tokens import AFTER_AN_OPERAND, COMPARISONS, TIMES, Gap, Kind, Token, spelling, unbraced
 from symrel.formula.tree import Logic, Negative, Node, Number, Product, Quotient, Relation, Sum, Symbol
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def _before(parser: Parser, token: Token) -> str:
 
 def refuse_equation_number(parser: Parser, bracket: Token, after_gap: Token) -> None:
     r"""Refuse `x \quad (7.1)` and `(7.1) \quad x`."""
-    if bracket.text not in ("(", "[") or not after_gap.gap or len(bracket.inner) > 6:
+    if bracket.text not in ("(", "[") or not after_gap.gap or after_gap.text in TIMES or len(bracket.inner) > 6:
         return
     is_apart = after_gap.gap >= Gap.WIDE or _SET_APART.search(_before(parser, after_gap))
     if is_apart and _EQUATION_NUMBER.fullmatch(spelling(bracket.inner)):
