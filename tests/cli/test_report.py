@@ -151,3 +151,16 @@ def test_the_erratum_of_a_number_gives_its_true_digits(tmp_path):
     report(tmp_path, saved(tmp_path, text), "--to", "tex")
     errata = (tmp_path / "out/paper.tex").read_text().partition("Model")[0]
     assert r"R(1) = e^{-1} \approx 0.367879441171" in errata
+
+
+def test_beside_a_parameter_e_no_exponential_is_set_as_its_power(tmp_path):
+    text = """
+    parameters = { a = "positive", e = "positive" }
+    models.unit = { initial = "1", up = "{1}", transitions = ["1 -> 0: exp(-a)", "0 -> 1: 1"] }
+    claims = [{ printed = "mttf > 2", where = "exp(a) > 2", at = { e = "exp(1)" } }]
+    tables = [{ over = { a = [1] }, columns = ["exp(2*a)"] }]
+    """
+    assert report(tmp_path, saved(tmp_path, text), "--to", "tex").returncode == 0
+    sheet = (tmp_path / "out" / "paper.tex").read_text(encoding="utf-8")
+    assert r"\exp(-a)" in sheet
+    assert "e^{" not in sheet

@@ -96,8 +96,8 @@ def _conditions(theory: Theory, claim: Claim) -> Text:
     small = joined((named(name),) for name in claim.small)
     parts = {
         "for ": ranges,
-        "at ": assigned({**claim.at, **default_sizes(claim, theory.declarations.sizes)}),
-        "where ": inline(claim.where) if claim.where else (),
+        "at ": assigned({**claim.at, **default_sizes(claim, theory.declarations.sizes)}, theory.vocabulary),
+        "where ": inline(claim.where, theory.vocabulary) if claim.where else (),
         "for small ": small,
     }
     return joined(((word, *text) for word, text in parts.items() if text), "; ")
@@ -198,7 +198,7 @@ def _value_at(key: str, value: str, vocabulary: Vocabulary) -> Text:
     try:
         name = read_name(key)
         read = read_law if name in vocabulary.distributions else read_formula
-        return inline(equation(tree.symbol_for(name), read(value, vocabulary)))
+        return inline(equation(tree.symbol_for(name), read(value, vocabulary)), vocabulary)
     except InputError:
         return (f"{key} = {value}",)
 
@@ -206,7 +206,7 @@ def _value_at(key: str, value: str, vocabulary: Vocabulary) -> Text:
 def _reread(value: str, vocabulary: Vocabulary) -> Text:
     """Typeset a value that comes as plain text, and give a long fraction its decimal too."""
     try:
-        text = inline(read_formula(value, vocabulary))
+        text = inline(read_formula(value, vocabulary), vocabulary)
     except InputError:
         return (value,)
     return (*text, " (about ", number(digits), ")") if (digits := _decimal_of(value)) else text

@@ -6,6 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from symrel.errors import InputError, SymrelError, located
+from symrel.formula.tree import Node
+from symrel.formula.vocabulary import Vocabulary
 from symrel.paper.document import Plot, Table, Values
 from symrel.report.figures.plots import Curve, plot
 from symrel.report.samples import ESTIMATED, abscissas, ordinates, table_rows
@@ -20,16 +22,20 @@ _LARGEST_PLOTTED = 1e300
 
 def table_exhibit(context: Context, table: Table) -> Exhibit:
     """Work out a table, and split it if it is wider than the page."""
-    label, caption = _label("Table", table.id), _caption(table.title, table.at)
+    vocabulary = context.theory.vocabulary
+    label, caption = _label("Table", table.id), _caption(table.title, table.at, vocabulary)
     try:
         with located(table.place):
             rows: list[list[str | None]] = context.run(table_rows, table)
     except SymrelError as error:
         return Exhibit(label, (*caption, f" It is not worked out: {sentence(context.excuse(error))}"))
     names = dict.fromkeys(name for row in table.rows for name in row)
-    keys = [[(named(name),), *(inline(row[name]) if name in row else ("–",) for row in table.rows)] for name in names]
+    keys = [
+        [(named(name),), *(inline(row[name], vocabulary) if name in row else ("–",) for row in table.rows)]
+        for name in names
+    ]
     columns = [
-        [inline(column.tree), *(cell(row[position], table.digits) for row in rows)]
+        [inline(column.tree, vocabulary), *(cell(row[position], table.digits) for row in rows)]
         for position, column in enumerate(table.columns)
     ]
     grids = [tuple(zip(*keys, *part, strict=True)) for part in _split(columns, LINE - sum(map(_width, keys)))]
@@ -67,7 +73,8 @@ def _split(columns: Sequence[list[Text]], room: float) -> Iterator[list[list[Tex
 
 def plot_exhibit(context: Context, declared: Plot) -> Exhibit:
     """Sample the curves of a plot, and draw them."""
-    label, caption = _label("Figure", declared.id), _caption(declared.title, declared.at)
+    vocabulary = context.theory.vocabulary
+    label, caption = _label("Figure", declared.id), _caption(declared.title, declared.at, vocabulary)
     try:
         with located(declared.place):
             xs, is_whole = context.run(abscissas, declared)
@@ -77,14 +84,17 @@ def plot_exhibit(context: Context, declared: Plot) -> Exhibit:
                 for formula in declared.y
             ]
             curves = [
-                Curve(_legend(inline(formula.tree) if len(declared.y) > 1 else (), series), _points(xs, ys, declared))
+                Curve(
+                    _legend(formula.tree if len(declared.y) > 1 else None, series, vocabulary),
+                    _points(xs, ys, declared),
+                )
                 for formula, series, ys in samples
             ]
             if all(y is None for curve in curves for _, y in curve.points):
                 raise InputError("no point of the plot has a finite value" + " above 0" * ("y" in declared.log))
     except SymrelError as error:
         return Exhibit(label, (*caption, f" It is not drawn: {sentence(context.excuse(error))}"))
-    y_name = inline(declared.y[0].tree) if len(declared.y) == 1 else ()
+    y_name = inline(declared.y[0].tree, vocabulary) if len(declared.y) == 1 else ()
     caption += _estimate_note([y for _, _, ys in samples for y in ys])
     return Exhibit(label, caption, plot(curves, (named(declared.x),), y_name, declared.log, is_whole))
 
@@ -95,8 +105,8 @@ def _points(xs: Sequence[Fraction], ys: Sequence[str | None], declared: Plot) ->
     return [(float(x), y if lowest < y < _LARGEST_PLOTTED else None) for x, y in zip(xs, heights, strict=True)]
 
 
-def _legend(name: Text, series: Values) -> Text:
-    return joined(filter(None, [name, assigned(series)]))
+def _legend(formula: Node | None, series: Values, vocabulary: Vocabulary) -> Text:
+    return joined(filter(None, [inline(formula, vocabulary) if formula else (), assigned(series, vocabulary)]))
 
 
 def _label(kind: str, identifier: str) -> str:
@@ -107,8 +117,8 @@ def _label(kind: str, identifier: str) -> str:
     return f"{kind} {identifier}" if any(map(str.isdigit, identifier)) else f"{kind} ({identifier})"
 
 
-def _caption(title: str, at: Values) -> Text:
-    return (sentence(title), *((" At ", *assigned(at), ".") if at else ()))
+def _caption(title: str, at: Values, vocabulary: Vocabulary) -> Text:
+    return (sentence(title), *((" At ", *assigned(at, vocabulary), ".") if at else ()))
 
 
 def _estimate_note(values: Sequence[str | None]) -> tuple[str | Math, ...]:

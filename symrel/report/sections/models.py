@@ -1,7 +1,7 @@
 """The section on a model: what it is, its diagram, its rules or units, and its matrix."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from symrel.errors import SymrelError
 from symrel.formula import tree
@@ -11,7 +11,7 @@ from symrel.formula.names import plain
 from symrel.formula.parts import unused_letter
 from symrel.formula.reader.spellings import GREEK
 from symrel.formula.vocabulary import Vocabulary
-from symrel.models.descriptions import BlockDiagram, Description, Rate, Rules
+from symrel.models.descriptions import BlockDiagram, Description, Rate, Rules, Trigger
 from symrel.models.model import State
 from symrel.paper.document import Values
 from symrel.report.figures.blocks import block_diagram
@@ -33,27 +33,27 @@ _WIDEST_MATRIX = 1.45 * LINE
 
 def model_section(context: Context, description: Description) -> ModelSection:
     """Describe a model at its default sizes."""
-    written = tuple(_written(description))
+    vocabulary = context.theory.vocabulary
+    written = tuple(_written(description, vocabulary))
     most = _MOST_STATES_OF_UNITS if isinstance(description, BlockDiagram) else _MOST_STATES
     try:
         outline: Outline = context.run(outline_of, description.name, {}, most)
     except SymrelError as error:
         excuse = Passage((f"Its states are not spelt out, as {context.excuse(error)}.",))
         return ModelSection(description.name, (excuse,), grids=written)
-    summary = Passage((*_counts(outline), *_conditions(outline, description)))
+    summary = Passage((*_counts(outline), *_conditions(outline, description, vocabulary)))
     if isinstance(description, BlockDiagram) and (blocks := _blocks(description, outline)):
         # Only the label of a vote has words.
         has_vote = any(isinstance(span, str) for label in blocks.labels for span in label.text)
         votes = " A vote needs so many of the units before it." * has_vote
         caption: Text = (f"The system works while the units along some path do.{votes}",)
         return ModelSection(outline.name, (Passage(_counts(outline)),), blocks, caption, written)
-    vocabulary = context.theory.vocabulary
     diagram, caption = None, Text()
     if 0 < len(outline.states) <= _MOST_DRAWN_STATES and len(outline.arrows) <= _MOST_DRAWN_ARROWS:
         diagram, caption = diagram_of(outline, vocabulary)
     matrix = tuple(_matrix(outline, vocabulary))
     if not matrix and not diagram and not written and 0 < len(outline.arrows) <= _MOST_ROWS:
-        written = (_transitions(outline),)
+        written = (_transitions(outline, vocabulary),)
     elif not matrix and not outline.durations and not outline.units:
         matrix = (Passage((f"The {_matrix_name(outline)} is too large to show.",)),)
     return ModelSection(outline.name, (summary,), diagram, caption, written, matrix)
@@ -74,7 +74,7 @@ def diagram_of(outline: Outline, vocabulary: Vocabulary) -> tuple[Drawing, Text]
     letters: dict[Text, Math] = {}
     arrows = {}
     for link, triggers in outline.arrows.items():
-        label = joined(map(triggered, triggers), "; ")
+        label = _label(triggers, vocabulary)
         if extent(label) > _LONGEST_LABEL:
             label = (letters.setdefault(label, named(plain(letter, len(letters) + 1))),)
         arrows[link] = label
@@ -84,6 +84,10 @@ def diagram_of(outline: Outline, vocabulary: Vocabulary) -> tuple[Drawing, Text]
     if letters:
         caption += (" Labels: ", *joined(((name, ": ", *label) for label, name in letters.items()), "; "), ".")
     return state_diagram(Graph(names, arrows, outline.up, list(outline.initial), _lattice(outline))), caption
+
+
+def _label(triggers: Iterable[Trigger], vocabulary: Vocabulary) -> Text:
+    return joined((triggered(trigger, vocabulary) for trigger in triggers), "; ")
 
 
 def _lattice(outline: Outline) -> list[complex]:
@@ -108,7 +112,7 @@ def _counts(outline: Outline) -> Text:
     return text
 
 
-def _conditions(outline: Outline, description: Description) -> Iterator[str | Math]:
+def _conditions(outline: Outline, description: Description, vocabulary: Vocabulary) -> Iterator[str | Math]:
     if outline.variables and not outline.units and len(outline.variables) <= 8:
         names = ", ".join(named(name).latex for name in outline.variables)
         yield from (" A state is the value of ", Math(f"({names})" if len(outline.variables) > 1 else names), ".")
@@ -116,13 +120,13 @@ def _conditions(outline: Outline, description: Description) -> Iterator[str | Ma
         starts = [
             (
                 state_label(outline.states[state]),
-                *(() if len(outline.initial) == 1 else (" with probability ", *inline(weight))),
+                *(() if len(outline.initial) == 1 else (" with probability ", *inline(weight, vocabulary))),
             )
             for state, weight in outline.initial.items()
         ]
         yield from (" It starts in ", *joined(starts), ".")
     if description.up is not None and not isinstance(description.up, tree.States):
-        yield from (" It works while ", *inline(description.up), ".")
+        yield from (" It works while ", *inline(description.up, vocabulary), ".")
     elif outline.states and 0 < outline.up_count < outline.state_count:
         yield from (" It works in ", *joined((state_label(outline.states[one]),) for one in sorted(outline.up)), ".")
     elif outline.up_count < outline.state_count:
@@ -146,29 +150,28 @@ def _unrolled(node: tree.Node, values: Values) -> tree.Node:
     return node
 
 
-def _written(description: Description) -> Iterator[Grid]:
+def _written(description: Description, vocabulary: Vocabulary) -> Iterator[Grid]:
     """Yield the rules or the units, which hold at every size."""
     weight = "probability" if description.discrete else "rate"
     rows: list[tuple[Text, ...]] = []
     if isinstance(description, BlockDiagram):
         for unit in description.units:
             symbol, ranges = declared(unit.signature, [unit.index] if unit.index else [])
-            rows.append(
-                ((*inline(symbol), *ranges), inline(unit.fail), inline(unit.repair) if unit.repair else ("none",))
-            )
+            repair = inline(unit.repair, vocabulary) if unit.repair else ("none",)
+            rows.append(((*inline(symbol), *ranges), inline(unit.fail, vocabulary), repair))
         yield Grid((("unit",), (f"failure {weight}",), (f"repair {weight}",)), tuple(rows))
     elif isinstance(description, Rules):
         for rule in description.rules:
             each = [(span(tree.symbol_for(one.index), one.low, one.high),) for one in rule.each]
-            when = joined([*each, *([inline(rule.when)] if rule.when else [])]) or ("always",)
+            when = joined([*each, *([inline(rule.when, vocabulary)] if rule.when else [])]) or ("always",)
             changes = joined((*inline(one.target), Math(r"{} \to {}"), *inline(one.value)) for one in rule.assignments)
-            rows.append((when, changes, triggered(rule.trigger)))
+            rows.append((when, changes, triggered(rule.trigger, vocabulary)))
         yield Grid((("when",), ("change",), (weight,)), tuple(rows))
 
 
-def _transitions(outline: Outline) -> Grid:
+def _transitions(outline: Outline, vocabulary: Vocabulary) -> Grid:
     names = [(state_label(state),) for state in outline.states]
-    rows = [(names[i], names[j], joined(map(triggered, triggers), "; ")) for (i, j), triggers in outline.arrows.items()]
+    rows = [(names[i], names[j], _label(triggers, vocabulary)) for (i, j), triggers in outline.arrows.items()]
     return Grid((("from",), ("to",), ("probability" if outline.discrete else "rate",)), tuple(rows))
 
 
@@ -184,11 +187,12 @@ def _matrix(outline: Outline, vocabulary: Vocabulary) -> Iterator[Passage]:
     shorthand = [tree.symbol_for(plain(letter, state + 1)) for state in range(len(outline.states))]
     order = ("In the order ", *joined((state_label(state),) for state in outline.states))
     words = (*order, f", the {_matrix_name(outline)} is")
-    in_full = Math(latex(_entries(outline, outline.diagonal)))
+    in_full = Math(latex(_entries(outline, outline.diagonal), clashes=vocabulary.clashes))
     if in_full.width <= 1.1 * LINE or (outline.discrete and in_full.width <= _WIDEST_MATRIX):
         yield Passage(words, (in_full,))
     elif not outline.discrete:
-        shortened = Math(latex(_entries(outline, [tree.Negative(name) for name in shorthand])))
+        diagonal = [tree.Negative(name) for name in shorthand]
+        shortened = Math(latex(_entries(outline, diagonal), clashes=vocabulary.clashes))
         if shortened.width <= _WIDEST_MATRIX:
             yield Passage(words, (shortened,))
             entry = Math(f"{latex_letters(letter)}_{{k}}")

@@ -35,7 +35,7 @@ def prose(sentence: str, vocabulary: Vocabulary, bound: Sequence[Name] = ()) -> 
         count, formula = _formula_at(words[position : position + _MOST_WORDS], names, vocabulary, bound)
         position += count or 1
         last, space = words[position - 1], " " * (position < len(words))
-        if setting := inline(formula) if formula else _letter(last.rstrip(_CLOSING)):
+        if setting := inline(formula, vocabulary) if formula else _letter(last.rstrip(_CLOSING)):
             spans += [*setting, last[len(last.rstrip(_CLOSING)) :] + space]
         else:
             spans[-1] = f"{spans[-1]}{last}{space}"

@@ -56,11 +56,11 @@ def equation(left: Node, right: Node) -> Node:
     return tree.Relation((left, right), ("=",))
 
 
-def inline(formula: Node) -> Text:
-    """Return a formula for running text."""
+def inline(formula: Node, vocabulary: Vocabulary | None = None) -> Text:
+    """Return a formula for running text. Any but a lone name needs the vocabulary, where `e` may be declared."""
     if (size := length(formula)) > LONGEST_FORMULA:
         return (f"(a formula of {size:,} symbols and signs)",)
-    return Typesetter(Vocabulary(), _INLINE_PIECE).inline(formula)
+    return Typesetter(vocabulary or Vocabulary(), _INLINE_PIECE).inline(formula)
 
 
 def shown(
@@ -91,9 +91,9 @@ def named(name: Name) -> Math:
     return Math(latex_name(name))
 
 
-def assigned(values: Values) -> Text:
+def assigned(values: Values, vocabulary: Vocabulary | None = None) -> Text:
     """Return names with their values, and distributions with their laws."""
-    return joined(inline(equation(tree.symbol_for(name), value)) for name, value in values.items())
+    return joined(inline(equation(tree.symbol_for(name), value), vocabulary) for name, value in values.items())
 
 
 def number(digits: str) -> Math:
@@ -136,10 +136,11 @@ def declared(signature: Signature, indices: Sequence[Name] = ()) -> tuple[Node, 
     return symbol, (" (", *joined(ranges), ")") if ranges else ()
 
 
-def triggered(trigger: Trigger) -> Text:
+def triggered(trigger: Trigger, vocabulary: Vocabulary) -> Text:
     """Return what makes a transition happen."""
     if isinstance(trigger, Rate):
-        return (*inline(trigger.formula), ", restart") if trigger.restart else inline(trigger.formula)
+        return (*inline(trigger.formula, vocabulary), *[", restart"] * trigger.restart)
     if isinstance(trigger, After):
-        return ("after ", named(trigger.distribution), *((", ", *inline(trigger.branch)) if trigger.branch else ()))
+        branch = (", ", *inline(trigger.branch, vocabulary)) if trigger.branch else ()
+        return ("after ", named(trigger.distribution), *branch)
     return ("the rest",)
