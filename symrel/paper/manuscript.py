@@ -16,6 +16,7 @@ _DISPLAY = re.compile(
     r"|equation|multline|dmath|displaymath)\*?)\}"
 )
 _ROW_OPTIONS = re.compile(r"\*?(\[\s*-?[\d.]*\s*(pt|em|ex|mm|cm|in|\\[a-z]+)\s*\])?")
+_SIZING = re.compile(r"\\(m?left|m?right|[bB]igg?[lr]?)")
 _JOINING = ("+", "-", "*", "/", r"\cdot")
 
 
@@ -145,12 +146,20 @@ def _row(pieces: list[Piece], numbered: bool) -> _Row:
         elif not piece.text.startswith((r"\intertext{", r"\shortintertext{")):
             row.pieces.append(piece)
     row.numbered |= tagged
-    row.visible = [piece for piece in row.pieces if piece.text not in " &{}" and piece.text not in _UNSEEN]
+    row.visible = _visible(row.pieces)
     row.relations = [text for _, text in _outermost(row.pieces) if text in COMPARISONS]
     return row
 
 
 _UNSEEN = SILENT | WIDE_SPACES | {"\\ ", "\\\\"}
+
+
+def _visible(pieces: list[Piece]) -> list[Piece]:
+    r"""Leave out what prints nothing. The point of `\right.` is no full stop, and that of `\left.` begins no line."""
+    marks = [piece for piece in pieces if piece.text not in " &{}" and piece.text not in _UNSEEN]
+    sizing = {position for position, piece in enumerate(marks) if _SIZING.fullmatch(piece.text)}
+    unseen = sizing | {position for position, piece in enumerate(marks) if piece.text == "." and position - 1 in sizing}
+    return [piece for position, piece in enumerate(marks) if position not in unseen]
 
 
 def _runs_on(before: _Row, row: _Row) -> bool:

@@ -165,3 +165,20 @@ def test_a_fault_is_reported_with_its_line(equations, text, cause):
 def test_endless_expansion_is_stopped(equations, definition):
     with pytest.raises(LimitError, match="macro_expansions"):
         equations(definition + r"\[ \r{a} \]")
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        (r"a &= b \left( 1 + c \right. \nonumber \\ & \left. + 2 \right) \label{x}", "a = b*(1 + c + 2)"),
+        (r"a &= b \left[ 1 + c \right. \nonumber \\ & \left. p \right]. \label{x}", "a = b*(1 + c*p)"),
+        (r"a &= \left( c \right. \label{x} \\ & \left. {} - 2 \right) \nonumber \\ &= 3 \nonumber", "a = c - 2 = 3"),
+    ],
+)
+def test_a_bracket_may_run_over_a_line_end(equations, lines, expected):
+    assert readings(equations(rf"\begin{{align}} {lines} \end{{align}}")) == [("x", expected)]
+
+
+def test_a_test_of_etoolbox_opens_no_conditional(equations):
+    found = equations(r"\ifdef\x{}{} \def\r{b} \def\r{c} \begin{equation} a = \r \label{x} \end{equation}")
+    assert readings(found) == [("x", "a = c")]

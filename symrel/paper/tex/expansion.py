@@ -1,5 +1,6 @@
 """A manuscript as TeX would see it: files input, macros expanded, switched-off parts left out."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
@@ -10,7 +11,7 @@ from symrel.paper.tex.source import Piece, Source, joined
 
 _INPUTS = (r"\input", r"\include", r"\subfile")
 _PICTURES = (".pgf", ".tikz", ".pdf_tex", ".pstex_t", ".pdf_t", ".eps_tex", ".bbl")
-_TESTS_WITH_ARGUMENTS = (r"\ifthenelse", r"\iftoggle", r"\ifbool", r"\ifundef", r"\ifstr", r"\ifblank")
+_TESTS_WITH_ARGUMENTS = re.compile(r"\\if(thenelse|toggle|bool|undef|str|blank|def(?!ined))")
 _ARGUMENT_COUNTS = {
     **{sign: 2 for sign in (r"\frac", r"\binom", *SIGNS) if SIGNS.get(sign, sign) in (r"\frac", r"\binom")},
     **{rf"\{name}": 1 for name in (*ACCENTS, *MATH_FONTS.split()) if name not in ("overline", "underline")},
@@ -163,4 +164,4 @@ class Expansion:
             return False
         if text in self._macros:
             return self._macros.is_plain(text)
-        return self._source.peek() != "{" and not text.startswith(_TESTS_WITH_ARGUMENTS)
+        return self._source.peek() != "{" and not _TESTS_WITH_ARGUMENTS.match(text)
