@@ -16,6 +16,7 @@ from flint import acb, arb, ctx
 from symrel.algebra.atom import ANY_SIGN, Function, Signs
 from symrel.algebra.exact import Exact, exact
 from symrel.algebra.functions import PI, exp, factorial, log, power
+from symrel.algebra.interrupts import uninterrupted
 from symrel.algebra.radicals import root
 from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError
@@ -146,7 +147,7 @@ class QuadratureTransform(Function):
     def _bounded(self, s: acb, first: arb, second: arb) -> acb:
         if not (s.real >= 0 and second > 0 and (first > 0 or isinstance(self.law, Lognormal))):
             return acb(arb.nan())
-        with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)):
+        with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)), uninterrupted():
             setting = self.law.integrand(first, second, self.order, depth=ctx.prec * 3 // 4)
 
             def weighted(v: acb, _analytic: bool) -> acb:

@@ -16,6 +16,7 @@ from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import Cos, Exp, Power, Sin, factorial, power
 from symrel.algebra.infinity import INFINITY, Infinity
+from symrel.algebra.interrupts import uninterrupted
 from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import is_whole, times
 from symrel.algebra.time.hooks import Transformable
@@ -65,7 +66,7 @@ class Integral(Binding):
             return arb.nan()
         # An error cannot pass through FLINT, so any that the body raises must come first.
         function(acb(low + high) / 2)
-        with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)):
+        with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)), uninterrupted():
             result = acb.integral(lambda x, _analytic: function(x), low, high, eval_limit=_MOST_EVALUATIONS)
         return result.real if result.is_finite() and result.imag.contains(0) else arb.nan()
 

@@ -1,0 +1,38 @@
+import signal
+
+import pytest
+from flint import acb
+
+from symrel.algebra.balls import enclose
+from symrel.algebra.exact import ONE, ZERO
+from symrel.laws.quadrature import Lognormal
+from tests.support.calculus import value_of
+
+
+@pytest.mark.parametrize(
+    "value", [lambda: Lognormal(ZERO, ONE).transform(ONE), lambda: value_of("integral(exp(sin(w)), w, 0, 1)")]
+)
+def test_ctrl_c_in_a_quadrature_is_neither_lost_nor_felt_by_the_integrand(value, monkeypatch):
+    completed = []
+
+    class Interrupting(acb):
+        @staticmethod
+        def integral(function, *ends, **options):
+            def interrupted(x, analytic):
+                signal.raise_signal(signal.SIGINT)
+                completed.append(x)
+                return function(x, analytic)
+
+            return acb.integral(interrupted, *ends, **options)
+
+    constant = value()
+    for module in ("symrel.laws.quadrature", "symrel.algebra.analysis.integral"):
+        monkeypatch.setattr(f"{module}.acb", Interrupting)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            enclose(constant)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert completed
