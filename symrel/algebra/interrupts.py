@@ -24,5 +24,5 @@ def uninterrupted() -> Iterator[None]:
                     signal.signal(number, lambda number, _frame: received.append(number))
             yield
     finally:
-        for number in dict.fromkeys(received):
-            signal.raise_signal(number)
+        for waiting in dict.fromkeys(received):
+            signal.raise_signal(waiting)
