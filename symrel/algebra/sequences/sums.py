@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import TypeVar
 
 from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
@@ -15,6 +14,7 @@ from symrel.algebra.functions import Exp, Factorial, Power, exp, factorial, powe
 from symrel.algebra.sequences.alignment import aligned
 from symrel.algebra.sequences.gosper import is_rational_in, telescope
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
+from symrel.algebra.sequences.stretches import Stretch, Term, ends_of, indices_around, is_index, stretches
 from symrel.algebra.sequences.terms import (
     Operation,
     Running,
@@ -31,26 +31,7 @@ from symrel.algebra.sequences.terms import (
 from symrel.algebra.signs import is_whole
 from symrel.errors import OutOfReachError
 
-Result = TypeVar("Result")
-# A term, given its index and the region that says where the index lies.
-Term = Callable[[Exact, Lattice], Exact]
-
 _SPELT_OUT = 200
-_MOST_SPLITS = 10
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """An index, its ends, and the region around it."""
-
-    index: Variable
-    low: Exact
-    high: Exact
-    outside: Lattice
-
-    @property
-    def inside(self) -> Lattice:
-        return self.outside.at_least(exact(self.index) - self.low, self.high - exact(self.index))
 
 
 @dataclass(frozen=True)
@@ -72,9 +53,9 @@ class _Known:
             way = _inverse(own, self.index, other)
             ways.append((way.partial(stretch.index).integer or 0, way.replaced({stretch.index: ZERO})))
         # What was met inside another sum may speak of indices that mean nothing here.
-        in_scope = _indices(stretch.outside)
+        in_scope = indices_around(stretch.outside)
         for slope, offset in dict.fromkeys(ways):
-            if {x for x in offset.variables | self.term.variables if _is_index(x)} <= in_scope:
+            if {x for x in offset.variables | self.term.variables if is_index(x)} <= in_scope:
                 yield from (slope * k + offset + nudge for nudge in nudges)
 
 
@@ -90,45 +71,6 @@ def _subscripts(term: Exact, index: Variable) -> list[Exact]:
 def _inverse(form: Exact, index: Variable, value: Exact) -> Exact:
     """Return the index at which a linear form with slope 1 or -1 has a value."""
     return (value - form.replaced({index: ZERO})) * form.partial(index)
-
-
-def _is_index(variable: Variable) -> bool:
-    return variable.tag.startswith("index")
-
-
-def _indices(region: Lattice) -> set[Variable]:
-    """Return the indices of the sums that enclose a region."""
-    return {variable for fact in region.facts for variable in fact.value.variables if _is_index(variable)}
-
-
-def _ends(way: Exact, stretch: Stretch) -> tuple[Exact, Exact]:
-    """Return the lowest and the highest value of a linear form along a stretch."""
-    first, last = (way.replaced({stretch.index: end}) for end in (stretch.low, stretch.high))
-    return (first, last) if way.partial(stretch.index) == 1 else (last, first)
-
-
-def stretches(
-    low: Exact, high: Exact, region: Lattice, letters: Sequence[str], work: Callable[[Stretch], Result], splits: int = 0
-) -> list[Result]:
-    """Do some work on a range, cut wherever the work asks for a split along it. Empty parts are left out."""
-    need(is_linear(low) and is_linear(high), "the ends of a sum or product are not linear in the sizes")
-    if max(region.signs(high - low), default=-1) < 0 or not region.holds(high - low + 1):
-        return []
-    need(region.holds(low), "an index may be negative")
-    depth = len(_indices(region))
-    need(depth < len(letters) and splits < _MOST_SPLITS, "a sum falls into too many parts")
-    stretch = Stretch(Variable(letters[depth], Domain.INTEGER, tag=f"index {depth}"), low, high, region)
-    try:
-        return [work(stretch)]
-    except Split as split:
-        slope = split.form.partial(stretch.index)
-        if not slope:
-            raise
-        need(slope in (1, -1), "a condition cuts a sum at a fraction")
-        last = exact(stretch.index) - slope * split.form - (slope == 1)
-    need(region.holds(last - low + 1) and region.holds(high - last), "a sum could not be cut")
-    parts = ((low, last), (last + 1, high))
-    return [result for ends in parts for result in stretches(*ends, region, letters, work, splits + 1)]
 
 
 class Sums:
@@ -267,7 +209,7 @@ class Sums:
             return power(self._product(atom.operands[0], stretch), atom.operands[1])
         if is_linear(factor) and factor.partial(index) in (1, -1):
             sign = stretch.inside.sign(factor)
-            least, most = _ends(sign * factor, stretch)
+            least, most = ends_of(sign * factor, stretch)
             need(sign != 0 and stretch.outside.holds(least - 1), "a factor of a product may be zero")
             return power(exact(sign), length) * factorial(most) / factorial(least - 1)
         for known in self._products:
@@ -298,7 +240,7 @@ def _written(operation: Operation, body: Exact, stretch: Stretch) -> Exact:
     for form in _subscripts(body, index) + [factor for factor, _ in body.factors()[1] if is_linear(factor)]:
         way = form * min(stretch.inside.signs(form) - {0}, default=1)
         if way.partial(index) in (1, -1) and -1 not in stretch.inside.signs(way):
-            options.append((shifted(body, index, _inverse(way, index, exact(index))), *_ends(way, stretch)))
+            options.append((shifted(body, index, _inverse(way, index, exact(index))), *ends_of(way, stretch)))
     body, low, high = min(options, key=lambda option: (len(counters_in(option[0])), option[0].size))
     fixed = _without(body, index)
     outside = fixed if operation == "sum" and not fixed.functions else ONE
@@ -333,16 +275,16 @@ def _new(term: Exact, stretch: Stretch) -> tuple[_Known, Exact]:
         ways.append((form, _inverse(form, stretch.index, m)))
     options = [(shifted(term, stretch.index, back), way) for way, back in ways]
     body, way = min(options, key=lambda option: len(counters_in(option[0])))
-    return _Known(body, dummy, *_ends(way, stretch)), way
+    return _Known(body, dummy, *ends_of(way, stretch)), way
 
 
 def _running_sum(known: _Known, way: Exact, stretch: Stretch) -> Exact:
-    least, most = _ends(way, stretch)
+    least, most = ends_of(way, stretch)
     return exact(RunningSum(known.term, known.index, most)) - exact(RunningSum(known.term, known.index, least - 1))
 
 
 def _running_product(known: _Known, way: Exact, stretch: Stretch) -> Exact:
-    least, most = _ends(way, stretch)
+    least, most = ends_of(way, stretch)
     return running_product(known.term, known.index, most) / running_product(known.term, known.index, least - 1)
 
 
@@ -369,7 +311,7 @@ def _binomial_kernel(term: Exact, stretch: Stretch) -> tuple[_Known, list[tuple[
         geometric *= factor**multiple if isinstance(factor.atom, (Exp, Power)) else ONE
     ratio = canonical(shifted(geometric, index, k + 1) / geometric)
     first, last, size = k - rising[0], k + falling[0], rising[0] + falling[0]
-    if counters_in(ratio) or (ratio == -1 and any(map(_is_index, size.variables))):
+    if counters_in(ratio) or (ratio == -1 and any(map(is_index, size.variables))):
         return None
     whole = canonical(
         shifted(geometric, index, first) * stretch.outside.settled(power(1 + ratio, size)) / factorial(size)

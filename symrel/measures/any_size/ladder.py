@@ -10,7 +10,8 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.sequences.integers import Lattice
-from symrel.algebra.sequences.sums import Stretch, Sums, Term, stretches
+from symrel.algebra.sequences.stretches import Stretch, Term, stretches
+from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.sequences.terms import canonical, shifted
 from symrel.formula import tree
 from symrel.formula.scope import Scope

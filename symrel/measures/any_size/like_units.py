@@ -8,7 +8,8 @@ from functools import partial
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.functions import exp, power
 from symrel.algebra.sequences.integers import Lattice
-from symrel.algebra.sequences.sums import Sums, Term
+from symrel.algebra.sequences.stretches import Term
+from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.sequences.terms import by_factorials
 from symrel.measures.any_size.ladder import STATE, Ladder
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from symrel.algebra.exact import ONE, ZERO, Exact, total
 from symrel.algebra.sequences.integers import Lattice
-from symrel.algebra.sequences.sums import Term
+from symrel.algebra.sequences.stretches import Term
 from symrel.errors import OutOfReachError
 from symrel.formula import tree
 from symrel.measures.any_size.ladder import Ladder

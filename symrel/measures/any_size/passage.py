@@ -9,7 +9,7 @@ from functools import partial
 from symrel.algebra.exact import ONE, Exact, total
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.sequences.integers import Lattice
-from symrel.algebra.sequences.sums import Term
+from symrel.algebra.sequences.stretches import Term
 from symrel.algebra.sequences.terms import need
 from symrel.errors import OutOfReachError
 from symrel.formula import tree

@@ -7,7 +7,7 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ZERO, Exact, exact, total
 from symrel.algebra.sequences.integers import Lattice, Split, is_linear
-from symrel.algebra.sequences.sums import Stretch, stretches
+from symrel.algebra.sequences.stretches import Stretch, stretches
 from symrel.algebra.sequences.terms import canonical, need, shifted
 from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError

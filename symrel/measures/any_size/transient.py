@@ -11,7 +11,7 @@ from functools import partial
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import exp, factorial, power
 from symrel.algebra.sequences.integers import Lattice
-from symrel.algebra.sequences.sums import Term
+from symrel.algebra.sequences.stretches import Term
 from symrel.algebra.sequences.terms import by_factorials, need, shifted
 from symrel.errors import OutOfReachError
 from symrel.measures.any_size.ladder import DOWN, STATE, UP, Ladder

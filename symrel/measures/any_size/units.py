@@ -10,7 +10,7 @@ from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import exp, power
 from symrel.algebra.infinity import INFINITY
 from symrel.algebra.sequences.integers import Lattice
-from symrel.algebra.sequences.sums import Stretch, Term, stretches
+from symrel.algebra.sequences.stretches import Stretch, Term, stretches
 from symrel.algebra.sequences.terms import need
 from symrel.formula import tree
 from symrel.formula.names import Name

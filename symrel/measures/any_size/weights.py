@@ -2,7 +2,7 @@
 
 from symrel.algebra.exact import Exact
 from symrel.algebra.sequences.integers import Lattice
-from symrel.algebra.sequences.sums import Term
+from symrel.algebra.sequences.stretches import Term
 from symrel.measures.any_size.ladder import Ladder
 
 

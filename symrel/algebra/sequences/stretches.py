@@ -1,0 +1,71 @@
+"""The range of an index between linear forms, cut into stretches on which a term keeps one form."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from symrel.algebra.atom import Variable
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.sequences.integers import Lattice, Split, is_linear
+from symrel.algebra.sequences.terms import need
+
+Result = TypeVar("Result")
+# A term, given its index and the region that says where the index lies.
+Term = Callable[[Exact, Lattice], Exact]
+
+_MOST_SPLITS = 10
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """An index, its ends, and the region around it."""
+
+    index: Variable
+    low: Exact
+    high: Exact
+    outside: Lattice
+
+    @property
+    def inside(self) -> Lattice:
+        return self.outside.at_least(exact(self.index) - self.low, self.high - exact(self.index))
+
+
+def is_index(variable: Variable) -> bool:
+    """Say whether a variable is the index of a stretch."""
+    return variable.tag.startswith("index")
+
+
+def indices_around(region: Lattice) -> set[Variable]:
+    """Return the indices of the sums that enclose a region."""
+    return {variable for fact in region.facts for variable in fact.value.variables if is_index(variable)}
+
+
+def ends_of(way: Exact, stretch: Stretch) -> tuple[Exact, Exact]:
+    """Return the lowest and the highest value of a linear form along a stretch."""
+    first, last = (way.replaced({stretch.index: end}) for end in (stretch.low, stretch.high))
+    return (first, last) if way.partial(stretch.index) == 1 else (last, first)
+
+
+def stretches(
+    low: Exact, high: Exact, region: Lattice, letters: Sequence[str], work: Callable[[Stretch], Result], splits: int = 0
+) -> list[Result]:
+    """Do some work on a range, cut wherever the work asks for a split along it. Empty parts are left out."""
+    need(is_linear(low) and is_linear(high), "the ends of a sum or product are not linear in the sizes")
+    if max(region.signs(high - low), default=-1) < 0 or not region.holds(high - low + 1):
+        return []
+    need(region.holds(low), "an index may be negative")
+    depth = len(indices_around(region))
+    need(depth < len(letters) and splits < _MOST_SPLITS, "a sum falls into too many parts")
+    stretch = Stretch(Variable(letters[depth], Domain.INTEGER, tag=f"index {depth}"), low, high, region)
+    try:
+        return [work(stretch)]
+    except Split as split:
+        slope = split.form.partial(stretch.index)
+        if not slope:
+            raise
+        need(slope in (1, -1), "a condition cuts a sum at a fraction")
+        last = exact(stretch.index) - slope * split.form - (slope == 1)
+    need(region.holds(last - low + 1) and region.holds(high - last), "a sum could not be cut")
+    parts = ((low, last), (last + 1, high))
+    return [result for ends in parts for result in stretches(*ends, region, letters, work, splits + 1)]
