@@ -12,7 +12,7 @@ from flint import arb, arb_mat, ctx
 from symrel.algebra import balls
 from symrel.algebra.exact import ONE, Exact
 from symrel.algebra.solving.graph import reachable
-from symrel.algebra.time.system import Signal, resting_pole
+from symrel.algebra.time.system import Signal, System, resting_pole
 from symrel.errors import OutOfReachError
 
 if TYPE_CHECKING:
@@ -38,7 +38,6 @@ def signal_ball(signal: Signal, integrals: int, time: Exact, enclose: Enclose) -
     """Return a ball around a signal that is integrated, or summed, so many times.
 
     >>> from symrel.algebra.balls import enclose
-    >>> from symrel.algebra.time.system import System
     >>> signal_ball(Signal(System({0: {0: -ONE}}), {0: ONE}, {0: ONE}), 1, ONE, enclose).str(10, radius=False)
     '0.6321205588'
     """
@@ -55,9 +54,12 @@ def signal_ball(signal: Signal, integrals: int, time: Exact, enclose: Enclose) -
     sparse = (steps + 15 * sqrt(steps) + 40) * (_STEP + sum(map(len, rows.values())) * _SPARSE_PRODUCT)
     if min(dense, sparse) > _HOPELESS:
         raise OutOfReachError(f"{len(rows)} states are too many for a value after so many transitions")
+    is_constant = not (time.variables or any(entry.variables for entry in signal.symbolic_entries))
     if dense <= sparse or not span > 0 or (discrete and time.integer is None):
+        if is_constant and not integrals:
+            return _earned(_shared_power(small.system, tuple(rows), time, ctx.prec), small, _rewards(small), enclose)
         return _by_squaring(small, integrals, span, enclose)
-    if time.variables or any(entry.variables for entry in signal.symbolic_entries):
+    if not is_constant:
         return _walk(small, integrals, span, enclose).earned(small.reward, enclose)
     # One walk serves every reward.
     return _shared_walk(Signal(signal.system, signal.start, {}), integrals, time, ctx.prec).earned(
@@ -65,22 +67,45 @@ def signal_ball(signal: Signal, integrals: int, time: Exact, enclose: Enclose) -
     )
 
 
-def _by_squaring(signal: Signal, integrals: int, time: arb, enclose: Enclose) -> arb:
-    place = {state: k for k, state in enumerate(signal.system.rows)}
-    size = len(place) + integrals
-    matrix = arb_mat(size, size)
-    for state, row in signal.system.rows.items():
+def _places(system: System) -> dict[int, int]:
+    return {state: k for k, state in enumerate(system.rows)}
+
+
+def _dense(system: System, extra: int, enclose: Enclose) -> arb_mat:
+    """Return the matrix of a system, with so many more rows and columns of zeros."""
+    place = _places(system)
+    matrix = arb_mat(len(place) + extra, len(place) + extra)
+    for state, row in system.rows.items():
         for successor, entry in row.items():
             matrix[place[state], place[successor]] = enclose(entry)
-    reward = {place[state]: value for state, value in signal.reward.items()}
+    return matrix
+
+
+def _by_squaring(signal: Signal, integrals: int, time: arb, enclose: Enclose) -> arb:
+    matrix, reward = _dense(signal.system, integrals, enclose), _rewards(signal)
     # Each integral is one more state, which gathers the reward.
-    for extra in range(len(place), size):
+    for extra in range(len(signal.system.rows), matrix.nrows()):
         for k, value in {**reward, extra: resting_pole(signal.system.discrete)}.items():
             matrix[k, extra] = enclose(value)
         reward = {extra: ONE}
-    moved = evolved(matrix, time, signal.system.discrete)
+    return _earned(evolved(matrix, time, signal.system.discrete), signal, reward, enclose)
+
+
+def _rewards(signal: Signal) -> dict[int, Exact]:
+    place = _places(signal.system)
+    return {place[state]: value for state, value in signal.reward.items()}
+
+
+def _earned(moved: arb_mat, signal: Signal, reward: dict[int, Exact], enclose: Enclose) -> arb:
+    place = _places(signal.system)
     pairs = ((i, a, j, b) for i, a in signal.start.items() for j, b in reward.items())
     return sum((enclose(a) * moved[place[i], j] * enclose(b) for i, a, j, b in pairs), arb(0))
+
+
+@lru_cache(maxsize=8)
+def _shared_power(system: System, order: tuple[int, ...], time: Exact, precision: int) -> arb_mat:
+    """One matrix serves every start and reward, of equal systems with their states in one `order`."""
+    return evolved(_dense(system, 0, cache(balls.enclose)), balls.enclose(time), system.discrete)
 
 
 def _walk(signal: Signal, integrals: int, time: arb, enclose: Enclose) -> Walk:
