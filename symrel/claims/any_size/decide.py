@@ -32,7 +32,13 @@ _LARGEST_GUESS = 2000
 def decide_for_all_n(evaluator: Evaluator, claim: Claim, so_far: Callable[[str], None]) -> Decision:
     """Decide a claim with an endless range."""
     verdict = verdict_of(claim)
-    witness = _look_ahead(evaluator, claim, range(_FIRST))
+    agreement = "no point could be tried"
+
+    def agreed(evidence: str) -> None:
+        nonlocal agreement
+        so_far(agreement := evidence)
+
+    witness = _look_ahead(evaluator, claim, range(_FIRST), agreed)
     if witness is None:
         attempt = prove_for_all(evaluator, claim)
         if isinstance(attempt, Proved):
@@ -44,10 +50,10 @@ def decide_for_all_n(evaluator: Evaluator, claim: Claim, so_far: Callable[[str],
             if first := next(filter(None, decisions), None):
                 return first if first.witness else Decision(verdict, attempt.method, proof=attempt.steps)
             attempt = Stuck("it has no value at any size that was tried")
-        witness = _look_ahead(evaluator, claim, range(_FIRST, _FURTHEST)) or _within(evaluator, claim, attempt)
-        witness = witness or _far_out(evaluator, claim)
+        witness = _look_ahead(evaluator, claim, range(_FIRST, _FURTHEST), agreed)
+        witness = witness or _within(evaluator, claim, attempt) or _far_out(evaluator, claim)
         if witness is None:
-            return _size_by_size(evaluator, claim, f"no proof for every size, as {attempt.reason}", so_far)
+            return _size_by_size(evaluator, claim, f"no proof for every size, as {attempt.reason}", agreement, so_far)
     return _smallest(evaluator, witness)
 
 
@@ -63,16 +69,19 @@ def _decide(evaluator: Evaluator, level: list[Instance]) -> Decision | None:
         return None
 
 
-def _look_ahead(evaluator: Evaluator, claim: Claim, reaches: range) -> Witness | None:
+def _look_ahead(evaluator: Evaluator, claim: Claim, reaches: range, so_far: Callable[[str], None]) -> Witness | None:
     start = process_time()
     for level in _levels(evaluator, claim, reaches):
-        began = process_time()
+        began, agreed = process_time(), 0
         for instance in level:
             try:
                 if isinstance(found := probe(instance, 2), Witness):
                     return found
             except LimitError:
                 return None
+            agreed += found
+        if agreed:
+            so_far(f"it agreed at exact points up to {_sizes(level[-1])}")
         # The next size may cost several times as much as this one.
         if process_time() - start + 4 * (process_time() - began) > _LOOKING_AHEAD:
             break
@@ -171,8 +180,10 @@ def _levels_before(evaluator: Evaluator, instance: Instance) -> Iterator[list[In
             return
 
 
-def _size_by_size(evaluator: Evaluator, claim: Claim, reason: str, so_far: Callable[[str], None]) -> Decision:
-    evidence = reason
+def _size_by_size(
+    evaluator: Evaluator, claim: Claim, reason: str, agreement: str, so_far: Callable[[str], None]
+) -> Decision:
+    evidence = f"{reason}; {agreement}"
     for level in _levels(evaluator, claim, range(_FURTHEST)):
         so_far(evidence)
         try:
@@ -184,6 +195,10 @@ def _size_by_size(evaluator: Evaluator, claim: Claim, reason: str, so_far: Calla
         if decision is not None and decision.verdict is Verdict.UNDECIDED:
             break
         if decision is not None:
-            sizes = [f"{one.index} = {level[-1].indices[one.index]}" for one in claim.each if one.high is None]
-            evidence = f"{reason}; it holds up to {', '.join(sizes)}"
+            evidence = f"{reason}; it holds up to {_sizes(level[-1])}"
     return Decision(Verdict.UNDECIDED, evidence)
+
+
+def _sizes(instance: Instance) -> str:
+    """Spell the indices of an instance whose ranges have no end."""
+    return ", ".join(f"{one.index} = {instance.indices[one.index]}" for one in instance.claim.each if one.high is None)

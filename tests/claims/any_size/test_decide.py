@@ -159,3 +159,10 @@ def test_a_member_of_a_family_is_named_as_it_is_written():
     """
     document = read_document(text, FILE)
     assert prove_for_all(Evaluator(document.theory), document.claims[0]).reason == "the sign of a[n] is not certain"
+
+
+def test_a_spent_budget_would_find_how_far_the_claim_has_agreed():
+    document = read_document(f"{MODELS}[[claims]]\nprinted = 'cold.mttf = min(n, 5)/lambda'\neach = 'n in 1..'", FILE)
+    evidence = []
+    decide(Evaluator(document.theory), document.claims[0], evidence.append)
+    assert evidence == [f"it agreed at exact points up to n = {n}" for n in range(1, 6)]
