@@ -1,4 +1,4 @@
-"""Slips that were put into textbook formulas by hand, and what is said of them."""
+"""Slips that were put into textbook formulas, and what is said of them."""
 
 from math import factorial
 from pathlib import Path
@@ -49,6 +49,7 @@ T = "cold.mttf"
 'G(t)' = "unit.availability(t)"
 'R(k)' = "steps.reliability(k)"
 rho = "lambda/mu"
+Z = "inf"
 M = "cold.generator()"
 pi = "cold.steady_vector()"
 """
@@ -167,6 +168,21 @@ def test_a_long_formula_is_repaired():
 @pytest.mark.parametrize("printed", ["T = 1", "T = lambda", "A = 2 A", "T = 7 + T"])
 def test_no_repair_empties_a_claim_or_replaces_a_side(printed):
     assert checked(printed)[0].repairs == ()
+
+
+@pytest.mark.parametrize(
+    ("printed", "extra", "nonsense"),
+    [
+        ("cold.time_to({0}) + Z = 1/lambda", "", "Z is missing"),
+        ("T = 1", NUMBERS, "term"),
+        ("U^(-1) = U", "", "sign"),
+        ("T = (2 lambda + mu)/lambda^2 = 2/lambda", "", "T*"),
+    ],
+)
+def test_no_repair_is_true_for_a_reason_that_says_nothing(printed, extra, nonsense):
+    outcome, _ = checked(printed, extra=extra)
+    assert outcome.verdict is Verdict.REFUTED
+    assert not [repair.slip for repair in outcome.repairs if nonsense in repair.slip]
 
 
 def test_no_repair_empties_a_sum():

@@ -102,7 +102,8 @@ class Search:
         yield self._replaced(slow)
         yield chain((edit for edit in self._listed(slow) if edit.cost > VERY_LIKELY), swaps(slow, range(1, _NEAR)))
         yield self._looked_up(lookup, quick, pieces.sums())
-        yield (edit for site in self.effort.paying(_EDIT, quick) for edit in lookup.edits_in_two_pieces(site))
+        if len(self.screen.probes) > 1:
+            yield (edit for site in self.effort.paying(_EDIT, quick) for edit in lookup.edits_in_two_pieces(site))
         yield self._inserted(unsolved, own=False)
         yield swaps([site for side in self.sides for site in side.walk()], range(1, size(self.link)))
         yield chain(repeated_edits(everywhere, self.stock), renamings(everywhere if slow else [], self.stock))
@@ -143,7 +144,7 @@ class Search:
 
     def _is_a_piece(self, node: tree.Node) -> bool:
         """Any formula for a quantity could be mended with that quantity."""
-        return node not in self.link.sides or not self.stock.is_measured(node)
+        return node not in self.stock.subjects
 
     def _solved(self, solver: Solver, sites: list[Site]) -> Iterator[Edit]:
         rooms = {side.position: size(side.node) for side in self.sides}
@@ -160,6 +161,8 @@ class Search:
         return edit.site.role not in ("", "exponent") and self.stock.is_measured(edit.new)
 
     def _with_multiples(self, solver: Solver, sites: list[Site], names: Iterable[tree.Node]) -> Iterator[Edit]:
+        if len(self.screen.probes) == 1:
+            return  # In numbers alone, some multiple of anything would fit.
         sums = [site for site in sites if not site.role and (site.is_side or isinstance(site.node, tree.Sum))]
         sums = [site for site in sums if solver.needs.of(site) is not None and not isinstance(site.node, tree.Number)]
         for name in self.effort.paying(

@@ -81,7 +81,7 @@ class Solver:
         multiples = [(a - b) / value for a, b, value in zip(needed, self.values(site.node), values, strict=True)]
         multiple = self._monomial(multiples) or (None if self.stock.is_foreign(quantity) else self._linear(multiples))
         # Any formula for a quantity could be mended by some multiple of that quantity.
-        is_subject = quantity in self.link.sides
+        is_subject = quantity in self.stock.subjects
         if multiple is not None and size(multiple) <= (3 if is_subject else _LARGEST_PIECE):
             yield with_term(site, multiplied([multiple, quantity]), is_subject / 2)
 
@@ -101,7 +101,7 @@ class Solver:
     def _atoms(self) -> list[tree.Node]:
         """The symbols and brackets that a missing part may be a product of."""
         stock = self.stock
-        symbols = [node for node in stock.symbols if not (stock.is_measured(node) and node in self.link.sides)]
+        symbols = [node for node in stock.symbols if node not in stock.subjects]
         parts = [node for node in stock.parts if not (isinstance(node, tree.Call) and node.function == "exp")]
         printed = {node for side in self.link.sides for node in side.walk() if isinstance(node, tree.Symbol)}
         bases = [

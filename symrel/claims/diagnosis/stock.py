@@ -26,8 +26,8 @@ _LONGEST_SEQUENCE = 9
 class Stock:
     """`symbols` are the claim's own and the parameters, `wholes` its indices and sizes, `parts` its small brackets.
 
-    `landmarks` are indices that notation singles out, such as the first state of each level. `sums` are the claim's
-    outermost ones, and `totals` the numbers at which its ranges end.
+    `landmarks` are indices that notation singles out, such as the first state of each level. `subjects` are the
+    sides that rest on a model, `sums` the claim's outermost ones, and `totals` the numbers at which its ranges end.
     """
 
     declarations: Declarations
@@ -36,6 +36,7 @@ class Stock:
     parts: tuple[tree.Node, ...]
     stems: frozenset[Stem]
     landmarks: tuple[tree.Node, ...]
+    subjects: tuple[tree.Node, ...]
     sums: tuple[tree.Repeated, ...]
     totals: tuple[tree.Node, ...]
     _measured: dict[tree.Node, bool] = field(default_factory=dict)
@@ -82,6 +83,7 @@ def stock_of(statement: tree.Relation, witness: Witness) -> Stock:
         tuple(sorted(dict.fromkeys(parts), key=size)),
         frozenset(node.stem for node in statement.walk() if isinstance(node, tree.Symbol)),
         (*_next_to_limits(witness), *_continuing(sites, witness)),
+        tuple(side for side in statement.sides if uses_a_model(side, declarations)),
         tuple({replace(one, body=tree.whole(1)): one for one in sums}.values()),
         tuple(dict.fromkeys(end for end in ends if isinstance(end, tree.Number))),
     )

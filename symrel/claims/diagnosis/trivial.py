@@ -1,6 +1,7 @@
 """Edits that make a claim hold by emptying it, and formulas that are the same but for their order."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -8,11 +9,13 @@ from random import Random
 
 from flint import arb
 
+from symrel.algebra.infinity import Infinity
 from symrel.claims.diagnosis.balls import entries
 from symrel.claims.diagnosis.probe import Probe
 from symrel.claims.diagnosis.screen import Screen
 from symrel.claims.diagnosis.sites import Edit, size
 from symrel.claims.diagnosis.stock import Stock
+from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.evaluate import links
 
@@ -24,7 +27,7 @@ _HIGHEST_POWER = 100
 
 
 def is_trivial(edit: Edit, mended: tree.Relation, screen: Screen, stock: Stock) -> bool:
-    """Say whether an edit gives a claim equal sides, a factor that is 0, or measures that cancel."""
+    """Say whether an edit gives a claim equal sides, a part that is 0 or infinite, or measures that cancel."""
     if _makes_a_zero(edit, mended, screen.probes) or _multiplies_a_zero(edit, screen):
         return True
     if isinstance(edit.new, tree.Sum) and not edit.site.role and not gist(edit.new)[0]:
@@ -33,7 +36,9 @@ def is_trivial(edit: Edit, mended: tree.Relation, screen: Screen, stock: Stock) 
     if is_under_an_operator and edit.new in screen.statement.sides and stock.is_measured(edit.new):
         return True
     pairs = list(zip(links(screen.statement), links(mended), strict=True))
-    if len(set(map(unordered, mended.sides))) == 1:
+    if len(set(map(gist if stock.is_measured(mended) else unordered, mended.sides))) == 1:
+        return True
+    if edit.part is not None and edit.part in edit.new.walk() and _is_infinite(edit.part, screen.probes[0]):
         return True
     for old, new in ((old, new) for old, new in pairs if old != new):
         before, after = (_quantities(link, stock) for link in (old, new))
@@ -62,6 +67,12 @@ def _makes_a_zero(edit: Edit, statement: tree.Relation, probes: list[Probe]) -> 
             balls = [ball for probe in probes for ball in entries(probe.balls(node))]
             if all(ball.is_finite() and ball.contains(0) for ball in balls):
                 return True
+    return False
+
+
+def _is_infinite(node: tree.Node, probe: Probe) -> bool:
+    with suppress(SymrelError):
+        return not probe.value(node).is_finite() and isinstance(probe.scope.evaluate(node), Infinity)
     return False
 
 
