@@ -1,4 +1,4 @@
-"""Expansions worked by hand, and random ones judged by SymPy's series."""
+"""Expansions derived independently, and random ones judged by SymPy's series."""
 
 import pytest
 import sympy

@@ -1,4 +1,4 @@
-"""Verdicts on claims whose truth was worked out by hand."""
+"""Verdicts on claims whose truth was derived independently."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -9,6 +9,7 @@ import sympy
 from symrel.claims.check import check_claim
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
+from tests.support.documents import SMALL_MODELS
 
 HEAD = """
 [parameters]
@@ -27,30 +28,15 @@ n = 3
 [distributions]
 B = { mean = "b" }
 
-[models.unit]
-initial = "1"
-up = "{1}"
-transitions = ["1 -> 0: lambda", "0 -> 1: mu"]
-
 [models.lazy]
 initial = "1"
 up = "{1}"
 transitions = ["1 -> 0: lambda", "0 -> 1: nu"]
 
-[models.fork]
-initial = "a"
-up = "{a, b}"
-transitions = ["a -> b: nu", "b -> z: lambda"]
-
 [models.gap]
 initial = "1"
 up = "{1}"
 transitions = ["1 -> 0: mu - lambda"]
-
-[models.stages]
-initial = "1"
-up = "{1, 2}"
-transitions = ["1 -> 2: lambda", "2 -> 3: mu"]
 
 [models.flip]
 time = "discrete"
@@ -93,7 +79,9 @@ A = "unit.availability"
 
 
 def outcome_of(printed, more=""):
-    document = read_document(f"{HEAD}\n[[claims]]\nprinted = '''{printed} '''\n{more}", Path("paper.toml"))
+    document = read_document(
+        f"{HEAD}{SMALL_MODELS}\n[[claims]]\nprinted = '''{printed} '''\n{more}", Path("paper.toml")
+    )
     return check_claim(Evaluator(document.theory), document.claims[0])
 
 

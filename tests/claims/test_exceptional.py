@@ -9,6 +9,7 @@ from symrel.claims.decide import decide
 from symrel.errors import InputError, OutOfReachError
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
+from tests.support.documents import SMALL_MODELS
 
 HEAD = """
 [parameters]
@@ -22,25 +23,10 @@ c = "probability"
 [sizes]
 n = 3
 
-[models.unit]
-initial = "1"
-up = "{1}"
-transitions = ["1 -> 0: lambda", "0 -> 1: mu"]
-
-[models.fork]
-initial = "a"
-up = "{a, b}"
-transitions = ["a -> b: nu", "b -> z: lambda"]
-
 [models.gap]
 initial = "1"
 up = "{1}"
 transitions = ["1 -> 0: lambda - mu"]
-
-[models.stages]
-initial = "1"
-up = "{1, 2}"
-transitions = ["1 -> 2: lambda", "2 -> 3: mu"]
 
 [models.counted]
 initial = "1"
@@ -50,7 +36,7 @@ transitions = ["1 -> 2: m + 1", "2 -> 3: 91"]
 
 
 def read(printed, more):
-    document = read_document(f"{HEAD}\n[[claims]]\nprinted = '{printed}'\n{more}", Path("paper.toml"))
+    document = read_document(f"{HEAD}{SMALL_MODELS}\n[[claims]]\nprinted = '{printed}'\n{more}", Path("paper.toml"))
     return Evaluator(document.theory), document.claims[0]
 
 

@@ -1,4 +1,4 @@
-"""Results from the textbooks, each beside a slip in it. The true ones were checked by hand or in mpmath."""
+"""Results from the textbooks, each beside a slip in it. The true ones were derived apart or checked in mpmath."""
 
 import pytest
 

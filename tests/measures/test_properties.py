@@ -1,4 +1,4 @@
-"""PRISM properties against Storm, and against values found by hand."""
+"""PRISM properties against Storm, and against values derived independently."""
 
 import pytest
 from sympy import Rational, exp, oo, symbols

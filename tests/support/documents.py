@@ -25,6 +25,24 @@ A = "availability"
 'R(t)' = "reliability(t)"
 """
 
+# Three small chains, in `lambda`, `mu` and a nonnegative `nu`.
+SMALL_MODELS = """
+[models.unit]
+initial = "1"
+up = "{1}"
+transitions = ["1 -> 0: lambda", "0 -> 1: mu"]
+
+[models.fork]
+initial = "a"
+up = "{a, b}"
+transitions = ["a -> b: nu", "b -> z: lambda"]
+
+[models.stages]
+initial = "1"
+up = "{1, 2}"
+transitions = ["1 -> 2: lambda", "2 -> 3: mu"]
+"""
+
 # The long-run law of this chain has far too many terms to derive, and no product form.
 HEAVY = """\
 [parameters]
