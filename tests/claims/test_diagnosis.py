@@ -175,6 +175,7 @@ def test_no_repair_empties_a_claim_or_replaces_a_side(printed):
     [
         ("cold.time_to({0}) + Z = 1/lambda", "", "Z is missing"),
         ("T = 1", NUMBERS, "term"),
+        ("diff(A, mu) = 0", "", "symbol"),
         ("U^(-1) = U", "", "sign"),
         ("T = (2 lambda + mu)/lambda^2 = 2/lambda", "", "T*"),
     ],

@@ -57,17 +57,23 @@ def _makes_a_zero(edit: Edit, statement: tree.Relation, probes: list[Probe]) -> 
     is_count = edit.site.role in ("index", "limit")
     if any(all(_has_no_terms(one, probe) for probe in probes) for one in trail if isinstance(one, tree.Repeated)):
         return True
-    cases = [node for node in trail if isinstance(node, tree.Call) and node.function == "if"]
-    if len(probes) > 1 and any(all(probe.value(node).is_zero() for probe in probes) for node in cases):
+    # A case that never applies is 0, and so is the derivative of whatever lacks the variable.
+    suspects: list[tree.Node] = [node for node in trail if isinstance(node, tree.Call) and node.function == "if"]
+    suspects += (
+        [trail[-2]] if isinstance(edit.site.above, tree.Derivative) and isinstance(edit.new, tree.Symbol) else []
+    )
+    if len(probes) > 1 and any(_is_zero(node, probes) for node in suspects):
         return True
     for above, node in pairwise(trail) if len(probes) > 1 else ():
         is_part = isinstance(node, tree.Repeated) or (isinstance(node, tree.Sum) and not is_count)
         is_part |= isinstance(node, tree.Symbol) and not (is_count and node is trail[-1])
-        if is_part and not isinstance(above, tree.Relation | tree.Matrix):
-            balls = [ball for probe in probes for ball in entries(probe.balls(node))]
-            if all(ball.is_finite() and ball.contains(0) for ball in balls):
-                return True
+        if is_part and not isinstance(above, tree.Relation | tree.Matrix) and _is_zero(node, probes):
+            return True
     return False
+
+
+def _is_zero(node: tree.Node, probes: list[Probe]) -> bool:
+    return all(ball.is_finite() and ball.contains(0) for probe in probes for ball in entries(probe.balls(node)))
 
 
 def _is_infinite(node: tree.Node, probe: Probe) -> bool:
