@@ -1,10 +1,12 @@
 """The order in which the edits of a claim are tried, and the effort that they get."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cache, partial
 from itertools import chain, islice
 from math import inf
+
+from flint import arb_mat
 
 from symrel.claims.comparison import last_digit
 from symrel.claims.diagnosis.brackets import bracket_edits
@@ -95,7 +97,7 @@ class Search:
         )
         yield chain(self._with_multiples(solver, quick, self.stock.symbols), self._looked_up(lookup, quick, near))
         unsolved = [site for site in quick if needs.of(site) is None and site.role != "index"]
-        yield self._inserted(unsolved, own=True)
+        yield self._inserted(unsolved, self._own_pieces)
         yield self._replaced(unsolved)
         yield self._looked_up(lookup, quick, chain(pieces.compounds(), (one for one in others if one not in near)))
         yield self._with_multiples(solver, quick, others)
@@ -104,10 +106,10 @@ class Search:
         yield self._looked_up(lookup, quick, pieces.sums())
         if len(self.screen.probes) > 1:
             yield (edit for site in self.effort.paying(_EDIT, quick) for edit in lookup.edits_in_two_pieces(site))
-        yield self._inserted(unsolved, own=False)
+        yield self._inserted(unsolved, self._other_pieces)
         yield swaps([site for side in self.sides for site in side.walk()], range(1, size(self.link)))
         yield chain(repeated_edits(everywhere, self.stock), renamings(everywhere if slow else [], self.stock))
-        yield self._inserted(slow, own=True)
+        yield self._inserted(slow, self._own_pieces)
 
     def _for_an_inequality(self, sites: list[Site]) -> Iterator[Iterable[Edit]]:
         yield relation_edits(self.root)
@@ -165,9 +167,8 @@ class Search:
             return  # In numbers alone, some multiple of anything would fit.
         sums = [site for site in sites if not site.role and (site.is_side or isinstance(site.node, tree.Sum))]
         sums = [site for site in sums if solver.needs.of(site) is not None and not isinstance(site.node, tree.Number)]
-        for name in self.effort.paying(
-            _SOLVING // 4 * len(sums), filter(self.stock.is_measured, names if sums else ())
-        ):
+        measures = filter(self.stock.is_measured, names if sums else ())
+        for name in self.effort.paying(_SOLVING // 4 * len(sums), measures):
             yield from (edit for site in sums for edit in solver.terms_in(name, site))
 
     def _replaced(self, sites: list[Site]) -> Iterator[Edit]:
@@ -176,20 +177,24 @@ class Search:
         names = (filter(self._is_a_piece, self._pieces(*Pieces.bound_at(site)).names[:_MOST_NAMES]) for site in symbols)
         return in_turn(map(partial(wrong_symbol, site), own) for site, own in zip(symbols, names, strict=True))
 
-    def _inserted(self, sites: list[Site], *, own: bool) -> Iterator[Edit]:
-        """Yield a factor or a term more at such places: the claim's `own` symbols, or else all the other pieces."""
-        return in_turn(insertions(site, filter(self._is_a_piece, self._pieces_for(site, own))) for site in sites)
+    def _inserted(self, sites: list[Site], pieces_for: Callable[[Site], Iterable[tree.Node]]) -> Iterator[Edit]:
+        """Yield such places with a factor or a term more."""
+        return in_turn(insertions(site, filter(self._is_a_piece, pieces_for(site))) for site in sites)
 
-    def _pieces_for(self, site: Site, own: bool) -> Iterable[tree.Node]:
-        pieces = self._pieces(*Pieces.bound_at(site))
-        first = [*map(tree.whole, (1, 2, 3)), *pieces.indices, *self.stock.symbols]
-        if own or site.role:
-            return [piece for piece in first if not (site.role and self.stock.is_measured(piece))] if own else []
-        probe = self.screen.probes[0]
-        matrices = (name for name in pieces.names if not isinstance(probe.balls(name), type(probe.value(name))))
+    def _own_pieces(self, site: Site) -> list[tree.Node]:
+        """Return small numbers and the claim's symbols."""
+        pieces = [*map(tree.whole, (1, 2, 3)), *map(tree.symbol_for, site.bound), *self.stock.symbols]
+        return [piece for piece in pieces if not (site.role and self.stock.is_measured(piece))]
+
+    def _other_pieces(self, site: Site) -> Iterator[tree.Node]:
+        """Yield the file's other names, the compounds, and multiples of matrices."""
+        if site.role:
+            return
+        pieces, own, probe = self._pieces(*Pieces.bound_at(site)), self._own_pieces(site), self.screen.probes[0]
+        matrices = () if site.bound else (name for name in pieces.names if isinstance(probe.balls(name), arb_mat))
         numbers = [symbol for symbol in self.stock.symbols if probe.value(symbol).is_finite()]
-        multiples = (multiplied([number, matrix]) for matrix in ([] if site.bound else matrices) for number in numbers)
-        return in_turn([(name for name in pieces.names if name not in first), pieces.compounds(), multiples])
+        multiples = (multiplied([number, matrix]) for matrix in matrices for number in numbers)
+        yield from in_turn([(name for name in pieces.names if name not in own), pieces.compounds(), multiples])
 
     def _screened(self, edits: Iterable[Edit]) -> Iterator[Edit]:
         """Yield the edits that may make the claim hold."""

@@ -57,11 +57,12 @@ def _makes_a_zero(edit: Edit, statement: tree.Relation, probes: list[Probe]) -> 
     is_count = edit.site.role in ("index", "limit")
     if any(all(_has_no_terms(one, probe) for probe in probes) for one in trail if isinstance(one, tree.Repeated)):
         return True
-    # A case that never applies is 0, and so is the derivative of whatever lacks the variable.
+    # A case that never applies is 0, and so is the derivative of whatever has lost its variable.
     suspects: list[tree.Node] = [node for node in trail if isinstance(node, tree.Call) and node.function == "if"]
-    suspects += (
-        [trail[-2]] if isinstance(edit.site.above, tree.Derivative) and isinstance(edit.new, tree.Symbol) else []
-    )
+    if not any(isinstance(node, tree.Sum) for node in trail):
+        suspects += [node for node in trail if isinstance(node, tree.Derivative)]
+    if edit.part is not None and edit.part in edit.new.walk():
+        suspects.append(edit.part)
     if len(probes) > 1 and any(_is_zero(node, probes) for node in suspects):
         return True
     for above, node in pairwise(trail) if len(probes) > 1 else ():
