@@ -4,6 +4,7 @@ import signal
 import traceback
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from ctypes import ArgumentError
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import inf
@@ -102,6 +103,11 @@ def within(seconds: float, trial: Callable[[], Result]) -> Result:
         # The alarm repeats, since one that falls in a finalizer is lost.
         signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.5)
         return trial()
+    except ArgumentError as error:
+        # An alarm that falls inside a call to z3 comes out of ctypes in this guise.
+        if TimeIsUp.__name__ in str(error):
+            raise TimeIsUp from error
+        raise
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, previous)

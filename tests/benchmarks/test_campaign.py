@@ -1,5 +1,6 @@
 """A slice of the campaign, its oracle against textbook results, and whether it would notice a fault."""
 
+import ctypes
 from dataclasses import replace
 from fractions import Fraction
 from math import erfc, exp, pi, sqrt
@@ -158,6 +159,19 @@ def test_a_case_that_cannot_be_interrupted_costs_only_itself():
 
     found = tallies([("model", "1", stuck), ("model", "2", quick)], 0.1)
     assert [tally.total for tally in found] == [{"out of time": 1}, {"right": 1}]
+
+
+def test_an_alarm_inside_a_foreign_call_is_no_fault():
+    class Endless:
+        @classmethod
+        def from_param(cls, value):
+            while True:
+                pass
+
+    foreign, tally = ctypes.CDLL(None).abs, Tally(0.01)
+    foreign.argtypes = [Endless]
+    tally.run("foreign", "1", lambda: foreign(1))
+    assert tally.total == {"out of time": 1}
 
 
 def test_a_run_is_resumed_from_its_journal(tmp_path):
