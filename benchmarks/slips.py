@@ -7,9 +7,11 @@ in mpmath, at random points, apart from the procedure that decides claims; only 
 """
 
 import argparse
+import signal
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
@@ -41,6 +43,7 @@ from symrel.paper.load import load_document
 
 _DIGITS = 50
 _DRAWS = 10
+_GRACE = 20
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,25 @@ def _fails(link: tree.Relation, scope: Scope) -> bool:
         return int(mpmath.sign(mpmath.re(gap))) not in SIGNS[link.operators[0]]
 
 
+@contextmanager
+def _stopping_after(seconds: float) -> Iterator[None]:
+    """End a block after so much processor time, as `symrel check` ends a diagnosis. Windows has no such timer."""
+
+    def stop(*_: object) -> None:
+        raise TimeoutError
+
+    if sys.platform == "win32":
+        yield
+        return
+    signal.signal(signal.SIGVTALRM, stop)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    try:
+        with suppress(TimeoutError):
+            yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
 def diagnosed(evaluator: Evaluator, claim: Claim, budget: float) -> Outcome:
     """Return the verdict on a claim, and its repairs. Deciding stops after `budget` seconds, when it next reports."""
     end = process_time() + budget
@@ -120,8 +142,10 @@ def diagnosed(evaluator: Evaluator, claim: Claim, budget: float) -> Outcome:
         with room_to_recurse():
             decision = decide(evaluator, claim, in_time)
             outcome = replace(outcome, verdict=decision.verdict)
-            for found in Diagnosis(evaluator, decision.witness, ()).of_the_slip(outcome) if decision.witness else ():
-                outcome = found
+            if decision.witness:
+                with _stopping_after(_GRACE):
+                    for found in Diagnosis(evaluator, decision.witness, ()).of_the_slip(outcome):
+                        outcome = found
     except InputError:
         return outcome if outcome.verdict is Verdict.REFUTED else replace(outcome, verdict=Verdict.UNREADABLE)
     except OutOfReachError:

@@ -113,6 +113,8 @@ SLIPS = [
         "",
     ),
     ("pi = zeros(1, 3)", "pi M = zeros(1, 3)", "factor M is missing", ""),
+    ("[[1, mu], [0, 1]]^(-2) = [[1, 2 mu], [0, 1]]", "[[1, mu], [0, 1]]^(-2) = [[1, -2 mu], [0, 1]]", "sign", ""),
+    ("exp([[0, mu], [0, 0]]) = [[1, c], [0, 1]]", "exp([[0, mu], [0, 0]]) = [[1, mu], [0, 1]]", "symbol", ""),
     ("pi M = 4 pi", "pi M = 0 pi", "coefficient", ""),
     ("diff(T, mu) = 1/lambda", "diff(T, mu) = 1/lambda^2", "exponent", ""),
     (

@@ -1,4 +1,4 @@
-"""Arithmetic on balls and matrices of them. What has no value is NaN; what is left to exact arithmetic is None."""
+"""Arithmetic on balls and matrices of them. What has no value is NaN."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,6 +13,7 @@ Balls = arb | arb_mat
 
 _OF_BALLS = {"exp": arb.exp, "ln": arb.log, "sqrt": arb.sqrt, "abs": arb.__abs__}
 FUNCTIONS = frozenset([*_OF_BALLS, "det"])
+_HIGHEST_POWER = 2**62
 _ZERO, _ONE = arb(0), arb(1)
 
 
@@ -64,24 +65,29 @@ def product(factors: Sequence[Balls]) -> Balls:
     return result
 
 
-def power(base: Balls, exponent: Balls) -> Balls | None:
-    """Raise a ball to a power."""
-    if not (isinstance(base, arb) and isinstance(exponent, arb)):
-        return None if is_finite(base) and is_finite(exponent) else arb.nan()
-    return base**exponent if base.is_finite() and exponent.is_finite() else arb.nan()
+def power(base: Balls, exponent: arb) -> Balls:
+    """Raise a ball to a power, or a square matrix to a whole one."""
+    if not (is_finite(base) and exponent.is_finite()):
+        return arb.nan()
+    if isinstance(base, arb):
+        return base**exponent
+    if base.nrows() != base.ncols() or not exponent.is_integer() or abs(exponent) > _HIGHEST_POWER:
+        return arb.nan()
+    count = int(exponent.unique_fmpz() or 0)
+    return (base.inv(nonstop=True) if count < 0 else base) ** abs(count)
 
 
-def applied(function: str, value: Balls) -> Balls | None:
+def applied(function: str, value: Balls) -> Balls:
     """Apply one of `FUNCTIONS`. Bars round a matrix are its determinant."""
     if isinstance(value, arb):
         return value if function == "det" else _OF_BALLS[function](value)
     if value.nrows() != value.ncols() or not is_finite(value):
         return arb.nan()
-    return value.det() if function in ("abs", "det") else None
+    return value.det() if function in ("abs", "det") else value.exp() if function == "exp" else arb.nan()
 
 
 def matrix(rows: Sequence[Sequence[Balls]]) -> Balls | None:
-    """Return the matrix of some rows, unless it is made of blocks."""
+    """Return the matrix of some rows, or None if it is made of blocks."""
     if not all(isinstance(entry, arb) for row in rows for entry in row):
         return None
     return rows[0][0] if len(rows) == len(rows[0]) == 1 else arb_mat([list(map(single, row)) for row in rows])

@@ -95,12 +95,12 @@ class Probe:
                 return -value(operand, indices, known)
             case tree.Quotient(top, bottom):
                 return value(top, indices, known) / balls.single(value(bottom, indices, known))
+            case tree.Power(tree.Constant("e"), exponent):
+                return balls.applied("exp", value(exponent, indices, known))
             case tree.Power(base, exponent):
-                if (power := balls.power(value(base, indices, known), value(exponent, indices, known))) is not None:
-                    return power
+                return balls.power(value(base, indices, known), balls.single(value(exponent, indices, known)))
             case tree.Call(function, (argument,)) if function in balls.FUNCTIONS:
-                if (result := balls.applied(function, value(argument, indices, known))) is not None:
-                    return result
+                return balls.applied(function, value(argument, indices, known))
             case tree.Matrix(rows):
                 self.effort.left -= len(rows) * len(rows[0]) // 2
                 if (matrix := balls.matrix([[value(one, indices, known) for one in row] for row in rows])) is not None:
