@@ -30,6 +30,8 @@ def decimal(random: Random) -> Statement:
     excess = abs(digits * unit - value) - unit
     if abs(excess) < unit / 10**25 and not (question.rational and Oracle(system, point).has_phases):
         raise NoOpinionError
+    if digits < 10 and place >= 0:
+        raise NoOpinionError  # It would be a whole number, which is no decimal.
     number = Decimal(f"{digits}e{place}")
     text = format(number, "f" if -12 < place < 0 else "e")
     if "e" in text and random.random() < 0.5:
