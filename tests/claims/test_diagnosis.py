@@ -188,6 +188,11 @@ def test_no_repair_is_true_for_a_reason_that_says_nothing(printed, extra, nonsen
     assert not [repair.slip for repair in outcome.repairs if nonsense in repair.slip]
 
 
+def test_a_missing_term_is_written_in_the_letters_of_the_claim():
+    # The cut between states 0 and 1 gives lambda P_1 = mu P_0, and U is another name for P_0.
+    assert checked("0 = lambda P_1")[0].repairs[0].slip == "the term -mu*P_0 is missing"
+
+
 def test_no_repair_empties_a_sum():
     outcome, _ = checked("0 = sum(lambda Q_j, j in 1..3)")
     assert not any("limit" in repair.slip for repair in outcome.repairs)

@@ -20,13 +20,14 @@ class Ranking:
         site, new = edit.site, edit.new
         # A claim without any measure may well have lost one.
         is_measured = self.stock.is_measured(new) and self.stock.is_measured(self.statement)
+        strangers = [one for one in new.walk() if isinstance(one, tree.Symbol) and one.stem not in self.stock.stems]
         side = self.statement.sides[site.path[0]] if site.path else self.statement
         owner = next((step for step in site.ancestors() if isinstance(step.node, tree.Symbol)), site)
         return (
             edit.cost
             + 0.02 * (site.path[:1] == (0,))
             + (0.4 if self.is_subject(site) else 0.3 * self.is_subject(owner))
-            + (0.15 if is_measured else 0.05) * self.stock.is_foreign(new)
+            + (0.15 if is_measured and any(map(self.stock.is_measured, strangers)) else 0.05 * bool(strangers))
             + 0.01 * len(_subscripts(new) - _subscripts(self.statement))
             + 0.1 * len(_arguments(new) - _arguments(self.statement))
             + 0.45 * self._makes_a_constant(edit)

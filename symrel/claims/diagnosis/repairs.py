@@ -19,6 +19,7 @@ from symrel.claims.instances import is_endless
 from symrel.claims.witness import Witness
 from symrel.errors import SymrelError
 from symrel.formula import tree
+from symrel.formula.compose import length
 from symrel.measures.evaluator import Evaluator
 
 # So many repairs are reported, or up to the second number if the last ones are equally likely.
@@ -143,5 +144,5 @@ def _says_at_length(edit: Edit, other: Edit) -> bool:
     if edit.slip != other.slip:
         return False
     if edit.site is other.site:
-        return size(edit.new) > size(other.new)
+        return length(edit.new) > length(other.new)
     return other.site in edit.site.ancestors() and size(edit.part) >= size(other.part)
