@@ -16,7 +16,7 @@ from symrel.runner.task import Ending, Subject, Task, stopped
 try:
     import distributed
 except ImportError:
-    raise InputError("--scheduler needs Dask: pip install 'symrel[cluster]'") from None
+    raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
 
 _SECONDS_TO_CONNECT = 10
 
