@@ -230,11 +230,17 @@ def _contrast(left: _Expansion, right: _Expansion, power: Fraction) -> str:
     return f"it should be {true}, and is printed as {printed}"
 
 
-def spelt(term: Exact) -> str:
-    """Return a term in plain text, with the measures in time that it still holds worked out, so that they cancel."""
+def worked_out(term: Exact) -> Exact:
+    """Return a term with the measures in time that it still holds worked out, if they can be, so that they cancel."""
     with suppress(OutOfReachError):
-        return plain_text(express(closed_form(term)))
-    return plain_text(express(term))
+        if isinstance(closed := closed_form(term), Exact):
+            return closed
+    return term
+
+
+def spelt(term: Exact) -> str:
+    """Return a term in plain text."""
+    return plain_text(express(worked_out(term)))
 
 
 def _text(value: Exact) -> str:

@@ -5,7 +5,7 @@ from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.region import Fact
-from symrel.claims.approximation import compare_expansions, spelt
+from symrel.claims.approximation import compare_expansions, spelt, worked_out
 from symrel.claims.cases import Case
 from symrel.claims.comparison import Demand
 from symrel.claims.instances import Instance
@@ -73,7 +73,7 @@ def expansions_agree(
     at_point.trace.laws |= {(name, at_point.law(name)): None for name, _ in scope.trace.laws}
 
     def there(value: Exact) -> Exact:
-        return substitute(value, {variable: point(variable) for variable in value.variables - set(small)})
+        return worked_out(substitute(value, {variable: point(variable) for variable in value.variables - set(small)}))
 
     sides = [there(comparison.leading), there(comparison.printed_leading)]
     left, right = sides[::-1] if swapped else sides

@@ -51,7 +51,7 @@ def decide_instances(evaluator: Evaluator, chosen: list[Instance], so_far: Calla
             return refuted(found)
         agreed += found
         so_far(_evidence(agreed))
-    held: list[Holds] = []
+    held: list[tuple[Instance, Holds]] = []
     doubts: list[str] = []
     gaps: list[tuple[Instance, InputError]] = []
     for instance in chosen:
@@ -67,7 +67,7 @@ def decide_instances(evaluator: Evaluator, chosen: list[Instance], so_far: Calla
             if isinstance(finding, Doubt):
                 doubts.append(f"at {instance}, {finding.reason}" if instance.indices else finding.reason)
             else:
-                held.append(finding)
+                held.append((instance, finding))
         gaps += [(instance, error) for error in errors[:1]]
         if instance.indices and not doubts:
             so_far(f"it holds up to {instance}; {_evidence(agreed)}")
@@ -75,7 +75,7 @@ def decide_instances(evaluator: Evaluator, chosen: list[Instance], so_far: Calla
         raise gaps[0][1]
     if doubts:
         return Decision(Verdict.UNDECIDED, f"{doubts[0]}; {_evidence(agreed)}")
-    return Decision(verdict, _method(held, len(chosen), [instance for instance, _ in gaps]))
+    return Decision(verdict, _method(held, verdict, len(chosen), [instance for instance, _ in gaps]))
 
 
 def probe(instance: Instance, wanted: int) -> Witness | int:
@@ -123,14 +123,22 @@ def _evidence(agreed: int) -> str:
     return f"it agreed at {agreed} exact point{'s' * (agreed != 1)}" if agreed else "no point could be tried"
 
 
-def _method(held: Iterable[Holds], count: int, passed_over: list[Instance]) -> str:
-    held = list(held)
-    methods = list(dict.fromkeys(method for finding in held for method in finding.methods))
-    text = "; ".join(methods[:3] if count > 1 else methods)
-    if any(finding.cases > 1 for finding in held):
+def _methods(findings: Iterable[Holds]) -> list[str]:
+    return list(dict.fromkeys(method for finding in findings for method in finding.methods))
+
+
+def _method(held: list[tuple[Instance, Holds]], verdict: Verdict, count: int, passed_over: list[Instance]) -> str:
+    methods = _methods(finding for _, finding in held)
+    text, link = "; ".join(methods[:3] if count > 1 else methods), ","
+    if verdict is Verdict.APPROXIMATES:
+        # The orders of an expansion change with the instance, so one instance stands for all.
+        first = held[0][0]
+        if (own := _methods(finding for instance, finding in held if instance is first)) != methods:
+            text, link = f"at {first}, {'; '.join(own)}", "; it holds likewise"
+    if any(finding.cases > 1 for _, finding in held):
         text += ", case by case"
     if count > 1:
-        text += f", for each of {count - len(passed_over)} values"
+        text += f"{link} for each of {count - len(passed_over)} values"
     if passed_over:
         more = f" and {len(passed_over) - 1} more" if len(passed_over) > 1 else ""
         text += f" (undefined or outside the domain: {passed_over[0]}{more})"

@@ -197,6 +197,22 @@ def test_an_approximation_refuted_by_a_named_law_is_corrected_for_every_law():
     assert "B^*(lambda)" in outcome.correct or "lst(B, lambda)" in outcome.correct
 
 
+def test_the_counterexample_of_an_approximation_in_time_is_in_lowest_terms():
+    """The mean of 1 - exp(-lambda t) = lambda t - ... over [0, mu] starts with lambda mu/2."""
+    example = outcome_of(
+        r"1 - lazy.uptime(mu)/mu \approx lambda*mu", "small = 'lambda'\nat = { nu = 0 }"
+    ).counterexample
+    assert example.left == str(sympy.Symbol("lambda") * sympy.Rational(example.at["mu"]) / 2)
+
+
+def test_an_approximation_for_each_size_gives_the_orders_of_the_first():
+    outcome = outcome_of(r"(lambda + lambda^2)^n \approx lambda^n", "small = 'lambda'\neach = 'n in 2..5'")
+    assert outcome.method == (
+        "at n = 2, the expansions in lambda agree through order 2; the error is of order 3; "
+        "it holds likewise for each of 4 values"
+    )
+
+
 def test_mut_is_the_measure_though_mu_and_t_are_declared():
     text = """
     parameters = { lambda = "positive", mu = "positive", t = "positive" }
