@@ -237,6 +237,30 @@ def test_hints(printed, hint):
     assert any(given.startswith(hint) for given in outcome.hints), (outcome.hints, outcome.repairs)
 
 
+@pytest.mark.parametrize(
+    ("printed", "extra", "hints"),
+    [
+        # A unit that never fails is never absorbed.
+        ("wear.steady({0}) = 1", "", ("it is right when nu > 0",)),
+        ("wear.steady({0}) > 1/2", 'where = "lambda > 1"', ("it is right when nu > 0",)),
+        ("wear.steady({0}) = 1", 'where = "nu = 0"', ()),
+        # (1 - 1)^n is 0, except that it is 1 for n = 0.
+        ("sum((-1)^j binomial(n, j), j in 0..n) = 0", 'each = "n in 0..8"', ("it is right when n > 0",)),
+        ("sum((-1)^j binomial(n, j), j in 0..n) = 0", 'each = "n in 0..0"', ()),
+        ("sum(j, j in 2..n) = n (n + 1)/2 - 1", 'each = "n in 0.."', ("it is right when n > 0",)),
+        # 2^n > n^2 fails at 2, 3 and 4.
+        ("2^n > n^2", 'each = "n in 3..9"', ()),
+    ],
+)
+def test_a_claim_that_fails_only_at_an_edge_is_told_so(printed, extra, hints):
+    wear = "[models.wear]\ninitial = '2'\ntransitions = ['2 -> 1: nu', '1 -> 0: lambda']\n"
+    head = "[parameters]\nlambda = 'positive'\nnu = 'nonnegative'\n[sizes]\nn = 3\n"
+    document = read_document(f"{head}{wear}[[claims]]\nprinted = '{printed}'\n{extra}", Path("wear.toml"))
+    outcome = check_claim(Evaluator(document.theory), document.claims[0])
+    assert outcome.verdict is Verdict.REFUTED
+    assert tuple(hint for hint in outcome.hints if hint.startswith("it is right when")) == hints
+
+
 def test_a_ranking_that_flips_gives_its_crossing():
     # 6/7 = mu (lambda + mu)/(lambda^2 + lambda mu + mu^2) at lambda = mu/2.
     outcome, _ = checked("A > 6/7", extra="at = { mu = 3 }")

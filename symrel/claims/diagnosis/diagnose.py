@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from flint import ctx
 
-from symrel.claims.claim import Claim, Outcome
+from symrel.claims.claim import Claim, Outcome, Repair
 from symrel.claims.diagnosis.break_even import break_even_points
+from symrel.claims.diagnosis.edges import edge_hint
 from symrel.claims.diagnosis.hints import hints
 from symrel.claims.diagnosis.inheritance import follows_from
 from symrel.claims.diagnosis.repairs import repairs
@@ -41,12 +42,17 @@ class Diagnosis:
                 yield replace(outcome, follows_from=source)
 
     def with_hints(self, outcome: Outcome) -> Iterator[Outcome]:
-        """Add hints, unless a repair says it all. One that adds much does not, as any two formulas differ by a term."""
+        """Add break-even points and the edge at which alone it fails; else other hints, unless a repair says it all."""
         for hint in break_even_points(self._screen.witness):
             yield (outcome := replace(outcome, hints=(*outcome.hints, hint)))
-        if outcome.repairs and size(outcome.repairs[0].statement) <= size(self._screen.statement) + _SMALL_ADDITION:
-            return
         with ctx.workprec(precision_for(self._screen.claim)):
             self._screen.allow(_FOR_HINTS)
-            for hint in hints(self._evaluator, self._screen):
-                yield (outcome := replace(outcome, hints=(*outcome.hints, hint)))
+            if edge := edge_hint(self._evaluator, self._screen):
+                yield replace(outcome, hints=(*outcome.hints, edge))
+            elif not self._says_it_all(outcome.repairs):
+                for hint in hints(self._evaluator, self._screen):
+                    yield (outcome := replace(outcome, hints=(*outcome.hints, hint)))
+
+    def _says_it_all(self, found: Sequence[Repair]) -> bool:
+        """Say whether the best repair is small. A large one tells little, as any two formulas differ by a term."""
+        return bool(found) and size(found[0].statement) <= size(self._screen.statement) + _SMALL_ADDITION
