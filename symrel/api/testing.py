@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from symrel.claims.claim import Claim, Outcome, Verdict
-from symrel.report.grounds import in_words
+from symrel.report.grounds import before_correct, in_words
 from symrel.runner import DEFAULT_BUDGET
 from symrel.runner.checking import FileCheck, check_files, open_files
 from symrel.runner.pool import LocalPool
@@ -56,5 +56,5 @@ def _failure(claim: Claim, outcome: Outcome) -> str | None:
     if outcome.counterexample:
         lines.append(in_words(outcome.counterexample))
     if outcome.correct:
-        lines.append(f"the left side is {outcome.correct}")
+        lines.append(f"{before_correct(claim, outcome)} {outcome.correct}")
     return "\n".join([*lines, *(f"repair: {repair.slip}" for repair in outcome.repairs)])

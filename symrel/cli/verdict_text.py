@@ -10,7 +10,7 @@ from symrel.cli.terminal import Progress, Span, Terminal, complain
 from symrel.errors import InputError
 from symrel.formula.plain import plain_text
 from symrel.paper.document import Document, Values
-from symrel.report.grounds import default_sizes, in_words
+from symrel.report.grounds import before_correct, default_sizes, in_words
 from symrel.report.typesetting.text import counted
 from symrel.runner.checking import FileCheck
 
@@ -125,10 +125,10 @@ class VerdictPrinter:
         if outcome.counterexample:
             self._item("counterexample", in_words(outcome.counterexample))
         if outcome.correct_tree and self._terminal.unicode:
-            self._label("the left side is")
+            self._label(before_correct(claim, outcome))
             self._terminal.formula(outcome.correct_tree, _FORMULA_INDENT)
         else:
-            self._item("the left side is", outcome.correct or "")
+            self._item(before_correct(claim, outcome), outcome.correct or "")
         for repair in outcome.repairs:
             self._item("repair", repair.slip)
             self._terminal.formula(repair.statement, _FORMULA_INDENT, repair.changed)

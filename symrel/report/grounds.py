@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from symrel.claims.claim import Claim, Counterexample
+from symrel.claims.claim import Claim, Counterexample, Outcome
 from symrel.formula import tree
+from symrel.formula.keys import read_name
 from symrel.formula.names import Name
 from symrel.formula.tree import Node
 
@@ -38,6 +39,20 @@ def free_symbols(formula: Node) -> Iterator[Node]:
             outside = (low, high)
     for part in formula.children():
         yield from (symbol for symbol in free_symbols(part) if symbol != bound or part in outside)
+
+
+def held_fixed(claim: Claim, outcome: Outcome) -> dict[str, str]:
+    """Return the values of the counterexample that the correct formula is given for: its indices, and its zeros."""
+    point, indices = outcome.counterexample.at if outcome.counterexample else {}, {str(one.index) for one in claim.each}
+    # Where a rate vanishes the chain has another shape, and the formula may be that chain's alone.
+    zeros = {name for name, value in point.items() if value == "0" and read_name(name) not in claim.at}
+    return {name: value for name, value in point.items() if name in indices | zeros}
+
+
+def before_correct(claim: Claim, outcome: Outcome) -> str:
+    """Return the words that lead to the correct formula."""
+    point = ", ".join(f"{name} = {value}" for name, value in held_fixed(claim, outcome).items())
+    return f"for {point}, the left side is" if point else "the left side is"
 
 
 def in_words(found: Counterexample) -> str:

@@ -31,6 +31,15 @@ def test_a_refutation_is_explained_with_its_repair_marked():
     assert lines[-1] == "1 claim: 1 refuted; 1 not as expected"
 
 
+def test_a_correct_formula_names_the_index_and_the_zero_that_it_is_for():
+    document = read(UNIT + claims("printed = 'mttf = k'\neach = 'k in 1..3'"))
+    found = Counterexample({"k": "2", "lambda": "3", "mu": "0"}, "1/3", "2")
+    outcome = Outcome("1", Verdict.REFUTED, counterexample=found, correct="1/lambda")
+    printer, stream = printer_for(FileCheck(Path("paper.toml"), document, outcomes={0: outcome}))
+    printer.finish()
+    assert "    for k = 2, mu = 0, the left side is: 1/lambda" in stream.getvalue().splitlines()
+
+
 def test_a_verdict_waits_for_those_before_it():
     second = Outcome("2", Verdict.PROVED)
     file = FileCheck(Path("paper.toml"), DOCUMENT, outcomes={1: second}, validated=True)

@@ -17,7 +17,7 @@ from symrel.formula.read import read_formula, read_law
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
 from symrel.measures.theory import Theory
-from symrel.report.grounds import default_sizes, free_symbols
+from symrel.report.grounds import default_sizes, free_symbols, held_fixed
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import (
     LONGEST_FORMULA,
@@ -147,10 +147,7 @@ def _true_value(theory: Theory, claim: Claim, outcome: Outcome) -> Passage:
     """Give the correct formula for the left side, at the indices of the counterexample."""
     assert outcome.correct_tree
     correct, parts = with_named_roots(outcome.correct_tree, theory.vocabulary)
-    point, indices = outcome.counterexample.at if outcome.counterexample else {}, {str(one.index) for one in claim.each}
-    # Where a rate vanishes the chain has another shape, and the formula may be that chain's alone.
-    indices |= {name for name, value in point.items() if value == "0" and read_name(name) not in claim.at}
-    at = joined(_value_at(name, value, theory.vocabulary) for name, value in point.items() if name in indices)
+    at = joined(_value_at(name, value, theory.vocabulary) for name, value in held_fixed(claim, outcome).items())
     words: Text = ("at ", *at, ", ") if at else ()
     if isinstance(claim.statement, tree.Relation) and len(claim.statement.sides) == 2:
         correct = tree.Relation((claim.statement.sides[0], correct), ("~" if claim.small else "=",))
