@@ -26,6 +26,9 @@ _FURTHEST = 64
 _FAR = 16_384
 # Seconds for trying points at growing sizes, before the rest of the budget goes to proving one size after another.
 _LOOKING_AHEAD = 8.0
+# Seconds for finding a smaller size that fails too, and the same where there seldom is one.
+_LOOKING_BACK = 2.0
+_GLANCE = 0.25
 _LARGEST_GUESS = 2000
 
 
@@ -51,7 +54,8 @@ def decide_for_all_n(evaluator: Evaluator, claim: Claim, so_far: Callable[[str],
                 return first if first.witness else Decision(verdict, attempt.method, proof=attempt.steps)
             attempt = Stuck("it has no value at any size that was tried")
         witness = _look_ahead(evaluator, claim, range(_FIRST, _FURTHEST), agreed)
-        witness = witness or _within(evaluator, claim, attempt) or _far_out(evaluator, claim)
+        if witness is None and (far := _within(evaluator, claim, attempt) or _far_out(evaluator, claim)):
+            witness = _first_far_out(evaluator, far)
         if witness is None:
             return _size_by_size(evaluator, claim, f"no proof for every size, as {attempt.reason}", agreement, so_far)
     return _smallest(evaluator, witness)
@@ -95,8 +99,7 @@ def _far_out(evaluator: Evaluator, claim: Claim) -> Witness | None:
     low, start = evaluator.scope(claim.at).whole(claim.each[0].low), process_time()
 
     def failure(reach: int) -> Witness | None:
-        found = probe(instance_at(evaluator, claim, {claim.each[0].index: low + reach}), 1)
-        return found if isinstance(found, Witness) else None
+        return _failure(instance_at(evaluator, claim, {claim.each[0].index: low + reach}))
 
     holds, reach, witness = 0, _FIRST, None
     with suppress(LimitError):
@@ -150,25 +153,53 @@ def _is_instance(evaluator: Evaluator, claim: Claim, indices: dict[Name, int]) -
 def _smallest(evaluator: Evaluator, witness: Witness) -> Decision:
     """Look for an earlier instance that fails too, though the points that were tried did not show it.
 
-    An inequality may fail at other points, from the first size on. Two sides that are not rational may have been too
-    close for a quick look, which happens just before the witness.
+    A claim may fail at other points from the first size on: an inequality often, an equation only if it has cases.
+    Two sides that are not rational may have been too close for a quick look, which happens just before the witness.
     """
     is_equation = set(witness.link.operators) == {"="}
-    decision, start = refuted(witness), process_time()
-    if is_equation and witness.demand.fact.value.rational is not None:
-        return decision
-    levels = _levels_before(evaluator, witness.instance)
-    for number, level in enumerate(reversed(list(levels)) if is_equation else levels):
-        if process_time() - start > _LOOKING_AHEAD / 4:
-            break
-        decisions = (_decide(evaluator, [one]) for one in level if process_time() - start < _LOOKING_AHEAD / 4)
-        earlier = next((one for one in decisions if one and one.witness), None)
-        if earlier and not is_equation:
-            return earlier
-        if is_equation and number and not earlier:
-            break
-        decision = earlier or decision
+    end = process_time() + (_GLANCE if is_equation else _LOOKING_BACK)
+    levels = takewhile(lambda _: process_time() < end, _levels_before(evaluator, witness.instance))
+    if first := next(filter(None, (_refutation(evaluator, level, end) for level in levels)), None):
+        return first
+    decision, end = refuted(witness), process_time() + _LOOKING_BACK
+    if is_equation and witness.demand.fact.value.rational is None:
+        for number, level in enumerate(reversed(list(_levels_before(evaluator, witness.instance)))):
+            earlier = _refutation(evaluator, level, end)
+            if number and not earlier:
+                break
+            decision = earlier or decision
     return decision
+
+
+def _refutation(evaluator: Evaluator, level: list[Instance], end: float) -> Decision | None:
+    """Return the first refutation among some instances, of which none is begun after the time `end`."""
+    with suppress(LimitError, OutOfReachError):
+        decisions = (_decide(evaluator, [one]) for one in level if process_time() < end)
+        return next((one for one in decisions if one and one.witness), None)
+    return None
+
+
+def _first_far_out(evaluator: Evaluator, witness: Witness) -> Witness:
+    """Try the sizes that were leapt over: back from a witness while they fail, and then all in turn."""
+    claim, end = witness.instance.claim, process_time() + _LOOKING_BACK
+    if len(claim.each) != 1:
+        return witness
+    index, start = claim.each[0].index, evaluator.scope(claim.at).whole(claim.each[0].low) + _FURTHEST
+
+    def failures(sizes: range) -> Iterator[Witness | None]:
+        in_time = takewhile(lambda _: process_time() < end, sizes)
+        return (_failure(instance_at(evaluator, claim, {index: size})) for size in in_time)
+
+    with suppress(LimitError):
+        for earlier in takewhile(bool, failures(range(witness.instance.indices[index] - 1, start - 1, -1))):
+            witness = earlier or witness
+        return next(filter(None, failures(range(start, witness.instance.indices[index]))), witness)
+    return witness
+
+
+def _failure(instance: Instance) -> Witness | None:
+    found = probe(instance, 1)
+    return found if isinstance(found, Witness) else None
 
 
 def _levels_before(evaluator: Evaluator, instance: Instance) -> Iterator[list[Instance]]:

@@ -51,6 +51,8 @@ def test_textbook_results_are_proved_for_every_size(evaluator, claim):
         ("cold.mttf = n/lambda + product(n - j, j in 1..6)", 7),
         ("cold.mttf < 12/lambda", 12),
         ("sum(1/n, j in 1..n) = 1", 0),
+        ("min(lambda, 1000*n) + max(n, 3) = lambda + 3", 1),
+        ("(n - 100)*(n - 101)*(300 - n) > 0", 100),
     ],
 )
 def test_a_false_claim_is_refuted_at_its_smallest_size(printed, size):
