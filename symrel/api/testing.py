@@ -56,5 +56,5 @@ def _failure(claim: Claim, outcome: Outcome) -> str | None:
     if outcome.counterexample:
         lines.append(in_words(outcome.counterexample))
     if outcome.correct:
-        lines.append(f"{before_correct(claim, outcome)} {outcome.correct}")
+        lines.append(f"{before_correct(outcome)} {outcome.correct}")
     return "\n".join([*lines, *(f"repair: {repair.slip}" for repair in outcome.repairs)])

@@ -70,7 +70,8 @@ class Outcome:
     """The verdict on a claim, with its grounds.
 
     `reading` is the LaTeX of what was read. `correct` is the left side's true formula in plain text, and
-    `correct_tree` the same for typesetting. `proof` has the steps of a proof for all n, as (words, formula) pairs.
+    `correct_tree` the same for typesetting; `correct_for` has the indices and the special values that it is given for.
+    `proof` has the steps of a proof for all n, as (words, formula) pairs.
     `follows_from` is the id of an earlier wrong claim that this one inherits its error from.
     """
 
@@ -84,4 +85,5 @@ class Outcome:
     hints: tuple[str, ...] = ()
     follows_from: str | None = None
     correct_tree: Node | None = field(default=None, repr=False)
+    correct_for: Mapping[str, str] = field(default_factory=dict, repr=False)
     proof: tuple[tuple[str, Node | None], ...] = field(default=(), repr=False)

@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Protocol
 
 from symrel.algebra.balls import decimal
 from symrel.algebra.calculus import substitute
-from symrel.algebra.exact import ZERO, Exact
-from symrel.claims.cases import cases_where
+from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.region import Fact
+from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim, Counterexample, Outcome
 from symrel.claims.closed_form import closed_form
 from symrel.claims.comparison import Scalar, last_digit
@@ -114,21 +116,36 @@ def _true_value(witness: Witness) -> str:
     return ""
 
 
-def _correct_value(side: tree.Node, witness: Witness) -> Value:
-    """Return a side's closed form: the general one, unless an equation in `where` sets values at which that fails."""
-    outer, point = witness.instance.scope, witness.scope.point
-    general = closed_form(witness.case.scope(outer).evaluate(side))
-    if witness.case.fixed or point is None:
-        return general
-    for case in cases_where(witness.instance.claim.where, outer.afresh()):
-        at_point = [substitute(v, {x: point(x) or ZERO for x in v.variables}) for v in case.fixed.values()]
-        if case.fixed and at_point == [point(x) for x in case.fixed]:
-            special = closed_form(case.scope(outer).evaluate(side))
-            with suppress(UndefinedError):
-                if entrywise(general, partial(substitute, values=case.fixed)) == special:
-                    return general
-            return special
-    return general
+def _correct_value(side: tree.Node, witness: Witness) -> tuple[Value, Case]:
+    """Return a side's closed form and the case that it is for: the general one, unless that fails at the witness."""
+    outer = witness.instance.scope
+    scope = witness.case.scope(outer)
+    general = closed_form(scope.evaluate(side))
+    for case in islice(_narrower_cases(witness, scope.trace.facts), 1):
+        special = closed_form(case.scope(outer).evaluate(side))
+        with suppress(UndefinedError):
+            if entrywise(general, partial(substitute, values=case.fixed)) == special:
+                break
+        return special, case
+    return general, witness.case
+
+
+def _narrower_cases(witness: Witness, facts: Sequence[Fact]) -> Iterator[Case]:
+    """Yield the cases of a witness that a general formula may miss: an equation in `where`, and a rate that is 0."""
+    point, fixed = witness.scope.point, witness.case.fixed
+    if point is None:
+        return
+
+    def there(value: Exact) -> Exact:
+        return substitute(value, {x: point(x) or ZERO for x in value.variables})
+
+    for case in () if fixed else cases_where(witness.instance.claim.where, witness.instance.scope.afresh()):
+        if case.fixed and all(there(value) == there(exact(x)) for x, value in case.fixed.items()):
+            yield case
+    rates = {fact.value.numerator for fact in facts if fact.shapes and not fact.value.functions}
+    zeros = (factor for rate in rates if there(rate) == ZERO for factor, _ in rate.factors()[1])
+    if values := {x: there(exact(x)) for factor in zeros if there(factor) == ZERO for x in factor.variables}:
+        yield Case(fixed={x: substitute(value, values) for x, value in fixed.items()} | values)
 
 
 def _with_correct(outcome: Outcome, witness: Witness, publish: Publish, clashes: Clashes) -> Outcome:
@@ -137,7 +154,10 @@ def _with_correct(outcome: Outcome, witness: Witness, publish: Publish, clashes:
         return outcome
     publish(replace(outcome, method=outcome.method + NO_FORMULA), _GRACE)
     try:
-        formula = express(_correct_value(left, witness))
+        value, case = _correct_value(left, witness)
+        formula = express(value)
     except SymrelError as error:
         return replace(outcome, method=f"{outcome.method}; no correct formula is given, as {error.cause}")
-    return replace(outcome, correct=plain_text(formula, clashes), correct_tree=formula)
+    given = {str(name): str(index) for name, index in witness.instance.indices.items()}
+    given |= {x.name: _text(case.fixed[x], clashes=clashes) for x in sorted(case.fixed, key=lambda x: x.key)}
+    return replace(outcome, correct=plain_text(formula, clashes), correct_tree=formula, correct_for=given)

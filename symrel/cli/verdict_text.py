@@ -125,10 +125,10 @@ class VerdictPrinter:
         if outcome.counterexample:
             self._item("counterexample", in_words(outcome.counterexample))
         if outcome.correct_tree and self._terminal.unicode:
-            self._label(before_correct(claim, outcome))
+            self._label(before_correct(outcome))
             self._terminal.formula(outcome.correct_tree, _FORMULA_INDENT)
         else:
-            self._item(before_correct(claim, outcome), outcome.correct or "")
+            self._item(before_correct(outcome), outcome.correct or "")
         for repair in outcome.repairs:
             self._item("repair", repair.slip)
             self._terminal.formula(repair.statement, _FORMULA_INDENT, repair.changed)

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 
 from symrel.claims.claim import Claim, Counterexample, Outcome
 from symrel.formula import tree
-from symrel.formula.keys import read_name
 from symrel.formula.names import Name
 from symrel.formula.tree import Node
 
@@ -41,17 +40,9 @@ def free_symbols(formula: Node) -> Iterator[Node]:
         yield from (symbol for symbol in free_symbols(part) if symbol != bound or part in outside)
 
 
-def held_fixed(claim: Claim, outcome: Outcome) -> dict[str, str]:
-    """Return the values of the counterexample that the correct formula is given for: its indices, and its zeros."""
-    point, indices = outcome.counterexample.at if outcome.counterexample else {}, {str(one.index) for one in claim.each}
-    # Where a rate vanishes the chain has another shape, and the formula may be that chain's alone.
-    zeros = {name for name, value in point.items() if value == "0" and read_name(name) not in claim.at}
-    return {name: value for name, value in point.items() if name in indices | zeros}
-
-
-def before_correct(claim: Claim, outcome: Outcome) -> str:
+def before_correct(outcome: Outcome) -> str:
     """Return the words that lead to the correct formula."""
-    point = ", ".join(f"{name} = {value}" for name, value in held_fixed(claim, outcome).items())
+    point = ", ".join(f"{name} = {value}" for name, value in outcome.correct_for.items())
     return f"for {point}, the left side is" if point else "the left side is"
 
 

@@ -116,6 +116,37 @@ def test_the_correct_formula_holds_where_the_claim_is_made(printed, where, corre
     assert check_claim(*read(printed, f"where = '{where}'")).correct == correct
 
 
+WALK = """
+[models.walk]
+variables = { y = "0..n" }
+initial = "y = 0"
+rules = [{ when = "y < n", set = "y = y + 1", rate = "lambda*(y - m)^2" }]
+"""
+
+
+def outcome_of_walk(printed, extra=""):
+    document = read_document(f"{HEAD}{WALK}[[claims]]\nprinted = '{printed}'\n{extra}", Path("walk.toml"))
+    return check_claim(Evaluator(document.theory), document.claims[0])
+
+
+def test_a_rate_that_is_0_at_the_counterexample_is_0_in_the_correct_formula():
+    # The walk stops at y = m, so it reaches 3 only if m is 3 or more.
+    outcome = outcome_of_walk("walk.reach(y = n) = 1")
+    assert int(outcome.counterexample.at["m"]) < 3
+    assert (outcome.correct, outcome.correct_for) == ("0", {"m": outcome.counterexample.at["m"]})
+    assert not any("leading order" in hint for hint in outcome.hints)
+
+
+def test_a_rate_that_is_0_for_one_whole_number_refutes_the_first_size():
+    outcome = outcome_of_walk("walk.reach(y = n) = 1", "each = 'n in 1..'")
+    assert outcome.correct_for == {"n": "1", "m": "0"}
+
+
+def test_a_rate_that_is_0_far_out_refutes_the_next_size():
+    outcome = outcome_of_walk("walk.reach(y = n) = 1", "each = 'n in 1..'\nat = { m = 80 }")
+    assert outcome.counterexample.at["n"] == "81"
+
+
 @pytest.mark.parametrize(("m", "chosen"), [(0, 1), (1, 4), (2, 6), (3, 4), (4, 1), (5, 0)])
 def test_a_printed_binomial_coefficient_has_its_value_at_each_whole_number(m, chosen):
     correct = check_claim(*read("binomial(4, m) = 7", "")).correct

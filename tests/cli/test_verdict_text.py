@@ -32,10 +32,8 @@ def test_a_refutation_is_explained_with_its_repair_marked():
 
 
 def test_a_correct_formula_names_the_index_and_the_zero_that_it_is_for():
-    document = read(UNIT + claims("printed = 'mttf = k'\neach = 'k in 1..3'"))
-    found = Counterexample({"k": "2", "lambda": "3", "mu": "0"}, "1/3", "2")
-    outcome = Outcome("1", Verdict.REFUTED, counterexample=found, correct="1/lambda")
-    printer, stream = printer_for(FileCheck(Path("paper.toml"), document, outcomes={0: outcome}))
+    outcome = Outcome("1", Verdict.REFUTED, correct="1/lambda", correct_for={"k": "2", "mu": "0"})
+    printer, stream = printer_for(FileCheck(Path("paper.toml"), DOCUMENT, outcomes={0: outcome}))
     printer.finish()
     assert "    for k = 2, mu = 0, the left side is: 1/lambda" in stream.getvalue().splitlines()
 

@@ -8,6 +8,7 @@ from itertools import combinations, islice
 from flint import ctx
 
 from symrel.algebra.balls import enclose
+from symrel.algebra.domain import Domain
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import last_digit
@@ -170,9 +171,11 @@ class _Finder:
     def _approximations(self) -> Iterator[str]:
         link = tree.Relation((self.true, self.printed), ("~",))
         names = [*self._parameters, *(name for name in map(_name, self.times) if name)]
-        if self.claim.small or uses_a_model(self.printed, self.declarations):
+        is_exact_elsewhere = len(self.screen.probes) > 1 and self.probe.allows(self.screen.witness.link)
+        if self.claim.small or is_exact_elsewhere or uses_a_model(self.printed, self.declarations):
             return
-        for name in self.effort.paying(0, names):
+        counts = {one.name for one in self.screen.witness.scope.trace.open if one.domain is Domain.INTEGER}
+        for name in self.effort.paying(0, [name for name in names if str(name) not in counts]):
             claim = replace(self.claim, statement=link, small=(name,))
             with ctx.workprec(precision_for(claim)):
                 probe = self.screen.probe_at(replace(self.probe.instance, claim=claim), 1, claim.small)

@@ -17,7 +17,7 @@ from symrel.formula.read import read_formula, read_law
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
 from symrel.measures.theory import Theory
-from symrel.report.grounds import default_sizes, free_symbols, held_fixed
+from symrel.report.grounds import default_sizes, free_symbols
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import (
     LONGEST_FORMULA,
@@ -144,10 +144,10 @@ def _correction(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Pass
 
 
 def _true_value(theory: Theory, claim: Claim, outcome: Outcome) -> Passage:
-    """Give the correct formula for the left side, at the indices of the counterexample."""
+    """Give the correct formula for the left side, with the values that it is for."""
     assert outcome.correct_tree
     correct, parts = with_named_roots(outcome.correct_tree, theory.vocabulary)
-    at = joined(_value_at(name, value, theory.vocabulary) for name, value in held_fixed(claim, outcome).items())
+    at = joined(_value_at(name, value, theory.vocabulary) for name, value in outcome.correct_for.items())
     words: Text = ("at ", *at, ", ") if at else ()
     if isinstance(claim.statement, tree.Relation) and len(claim.statement.sides) == 2:
         correct = tree.Relation((claim.statement.sides[0], correct), ("~" if claim.small else "=",))
