@@ -303,6 +303,9 @@ WRONG_A = "A = mu (lambda + mu)/(2 lambda^2 + lambda mu + mu^2)"
         (["P_2 = mu^2/(lambda^2 - lambda mu + mu^2)", "P_0 = lambda^2/(lambda^2 - lambda mu + mu^2)"], "1"),
         ([WRONG_A, "U = 3 lambda^2/(lambda^2 + lambda mu + mu^2)"], None),
         (["lambda P_2 = mu P_1", "P_1 = rho P_2/2"], None),
+        # In truth T = (2 lambda + mu)/lambda^2. The wrong T keeps the first bound, and the second only if mu < 1000.
+        (["T = (2 lambda - mu)/lambda^2", "T < 2/lambda"], "1"),
+        (["T = (2 lambda - mu)/lambda^2", "T < 2/lambda - mu^2/(1000 lambda^2)"], None),
     ],
 )
 def test_an_inherited_error_is_told_from_a_fresh_one(claims, source):

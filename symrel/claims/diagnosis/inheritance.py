@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from flint import arb
@@ -10,6 +11,7 @@ from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim, Repair
 from symrel.claims.comparison import is_asymptotic
 from symrel.claims.diagnosis.probe import Indices, Probe
+from symrel.claims.diagnosis.repairs import verified
 from symrel.claims.diagnosis.screen import Screen, first_instances
 from symrel.claims.diagnosis.sites import size, with_all
 from symrel.errors import SymrelError
@@ -39,6 +41,8 @@ def follows_from(
     stems = {leaf.stem for form in forms for leaf in _quantities(form, declarations) if isinstance(leaf, tree.Symbol)}
     slips = [slip for repair in repairs for slip in _slip(screen.statement, repair.statement)]
     failing = [probe for probe in screen.probes if probe.is_plain(link) and not probe.allows(link)]
+    # Almost any wrong value satisfies an inequality at a few points.
+    is_loose = link.operators[0] not in "=~" and len(screen.probes) > 1
     for claim in earlier if failing else ():
         if screen.effort.is_spent:
             break
@@ -57,9 +61,27 @@ def follows_from(
                         tuple(one.indices.items()) for one in islice(first_instances(evaluator, claim), _MOST_INSTANCES)
                     ]
                     screen.effort.left -= _INSTANCE * len(choices)
-                    if _accounts(claim, line, choices, unknowns, shared, forms, failing):
+                    if _accounts(claim, line, choices, unknowns, shared, forms, failing) and (
+                        not is_loose
+                        or _accounts(claim, line, choices, (), shared, forms, failing)
+                        or _is_implied(evaluator, screen, line, unknowns, forms)
+                    ):
                         return claim.id
     return None
+
+
+def _is_implied(
+    evaluator: Evaluator, screen: Screen, line: tree.Relation, unknowns: Sequence[tree.Node], forms: Sequence[tree.Node]
+) -> bool:
+    """Say whether the claim holds throughout once a quantity is replaced by what an earlier line gives for it."""
+    for quantity, given in (line.sides, line.sides[::-1]):
+        for form in forms if quantity in unknowns else ():
+            misled = with_all(form, quantity, given)
+            if misled == form or not isinstance(misled, tree.Relation) or screen.effort.is_spent:
+                continue
+            if verified(evaluator, replace(screen.claim, statement=misled), screen.effort) is True:
+                return True
+    return False
 
 
 def _is_comparable(line: tree.Relation, claim: Claim, later: Claim) -> bool:
