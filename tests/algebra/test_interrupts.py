@@ -12,6 +12,7 @@ from tests.support.calculus import value_of
 @pytest.mark.parametrize(
     "value", [lambda: Lognormal(ZERO, ONE).transform(ONE), lambda: value_of("integral(exp(sin(w)), w, 0, 1)")]
 )
+@pytest.mark.usefixtures("in_the_foreground")
 def test_ctrl_c_in_a_quadrature_is_neither_lost_nor_felt_by_the_integrand(value, monkeypatch):
     completed = []
 
@@ -28,11 +29,7 @@ def test_ctrl_c_in_a_quadrature_is_neither_lost_nor_felt_by_the_integrand(value,
     constant = value()
     for module in ("symrel.laws.quadrature", "symrel.algebra.analysis.integral"):
         monkeypatch.setattr(f"{module}.acb", Interrupting)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            enclose(constant)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with pytest.raises(KeyboardInterrupt):
+        enclose(constant)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert completed

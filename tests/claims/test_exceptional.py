@@ -125,8 +125,7 @@ rules = [{ when = "y < n", set = "y = y + 1", rate = "lambda*(y - m)^2" }]
 
 
 def outcome_of_walk(printed, extra=""):
-    document = read_document(f"{HEAD}{WALK}[[claims]]\nprinted = '{printed}'\n{extra}", Path("walk.toml"))
-    return check_claim(Evaluator(document.theory), document.claims[0])
+    return check_claim(*read(printed, extra + WALK))
 
 
 def test_a_rate_that_is_0_at_the_counterexample_is_0_in_the_correct_formula():

@@ -80,14 +80,6 @@ def test_a_closed_pipe_ends_the_run_quietly():
     assert (run.returncode, run.stderr) == (3, b"")
 
 
-@pytest.fixture
-def in_the_foreground():
-    """A shell starts a background job with Ctrl-C ignored, and each of its children would inherit that."""
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, previous)
-
-
 @posix_only
 @pytest.mark.usefixtures("in_the_foreground")
 def test_ctrl_c_keeps_the_verdicts_so_far_and_leaves_no_process(tmp_path):
