@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Protocol
 
 from symrel.algebra.balls import decimal
@@ -121,13 +120,14 @@ def _correct_value(side: tree.Node, witness: Witness) -> tuple[Value, Case]:
     outer = witness.instance.scope
     scope = witness.case.scope(outer)
     general = closed_form(scope.evaluate(side))
-    for case in islice(_narrower_cases(witness, scope.trace.facts), 1):
-        special = closed_form(case.scope(outer).evaluate(side))
-        with suppress(UndefinedError):
-            if entrywise(general, partial(substitute, values=case.fixed)) == special:
-                break
-        return special, case
-    return general, witness.case
+    case = next(_narrower_cases(witness, scope.trace.facts), None)
+    if case is None:
+        return general, witness.case
+    special = closed_form(case.scope(outer).evaluate(side))
+    with suppress(UndefinedError):
+        if entrywise(general, partial(substitute, values=case.fixed)) == special:
+            return general, witness.case
+    return special, case
 
 
 def _narrower_cases(witness: Witness, facts: Sequence[Fact]) -> Iterator[Case]:

@@ -42,7 +42,7 @@ def free_symbols(formula: Node) -> Iterator[Node]:
 
 def before_correct(outcome: Outcome) -> str:
     """Return the words that lead to the correct formula."""
-    point = ", ".join(f"{name} = {value}" for name, value in outcome.correct_for.items())
+    point = _assigned(outcome.correct_for)
     return f"for {point}, the left side is" if point else "the left side is"
 
 
@@ -52,6 +52,10 @@ def in_words(found: Counterexample) -> str:
     >>> in_words(Counterexample({"mu": "2"}, "1/3", "1/2"))
     'at mu = 2, the left side is 1/3 and the right side 1/2'
     """
-    point = ", ".join(f"{name} = {value}" for name, value in found.at.items())
+    point = _assigned(found.at)
     where = [f"at {point}" if point else "", f"in entry {found.entry}" if found.entry else ""]
     return ", ".join(filter(None, [*where, f"the left side is {found.left} and the right side {found.right}"]))
+
+
+def _assigned(values: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())

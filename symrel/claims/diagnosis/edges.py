@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ZERO
 from symrel.claims.claim import Claim
@@ -12,6 +13,7 @@ from symrel.claims.diagnosis.screen import Screen
 from symrel.claims.witness import Witness
 from symrel.formula import tree
 from symrel.formula.keys import read_name
+from symrel.formula.scope import Scope
 from symrel.measures.evaluator import Evaluator
 
 
@@ -28,13 +30,16 @@ def edge_hint(evaluator: Evaluator, screen: Screen) -> str | None:
 
 def _above_zero(witness: Witness, agreeing: Sequence[Probe]) -> Iterator[tuple[Claim, str]]:
     claim = witness.instance.claim
-    points = [scope.point for scope in (witness.scope, *(probe.scope for probe in agreeing)) if scope.point]
     for variable in sorted(witness.scope.trace.open, key=lambda variable: variable.key):
-        is_zero = [point(variable) == ZERO for point in points]
-        if variable.domain is not Domain.REAL and any(is_zero[:1]) and not all(is_zero):
+        is_edge = variable.domain is not Domain.REAL and _is_zero(variable, witness.scope)
+        if is_edge and not all(_is_zero(variable, probe.scope) for probe in agreeing):
             above = tree.Relation((tree.symbol_for(read_name(variable.name)), tree.whole(0)), (">",))
             where = above if claim.where is None else tree.Logic("and", (claim.where, above))
             yield replace(claim, where=where), f"{variable.name} > 0"
+
+
+def _is_zero(variable: Variable, scope: Scope) -> bool:
+    return scope.point is not None and scope.point(variable) == ZERO
 
 
 def _past_the_first(witness: Witness, agreeing: Sequence[Probe]) -> Iterator[tuple[Claim, str]]:
