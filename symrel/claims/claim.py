@@ -40,6 +40,8 @@ class Claim:
     expect: Verdict | None = None
     note: str = ""
     place: Place | None = None
+    # What the reader took for granted, such as that a word is a unit.
+    assumptions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,3 +89,5 @@ class Outcome:
     correct_tree: Node | None = field(default=None, repr=False)
     correct_for: Mapping[str, str] = field(default_factory=dict, repr=False)
     proof: tuple[tuple[str, Node | None], ...] = field(default=(), repr=False)
+    # What the verdict takes for granted that the claim does not say.
+    assumptions: tuple[str, ...] = ()

@@ -5,8 +5,7 @@ from symrel.algebra.exact import ZERO, Exact
 from symrel.algebra.held import Held
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.zero import is_zero
-from symrel.formula.operators import entrywise
-from symrel.formula.values import Value, unwrapped
+from symrel.formula.values import Value, entrywise, unwrapped
 
 
 def closed_form(value: Value) -> Value:

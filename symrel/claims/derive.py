@@ -26,13 +26,12 @@ from symrel.formula.express import express
 from symrel.formula.forms import in_form
 from symrel.formula.latex import latex
 from symrel.formula.names import Name
-from symrel.formula.operators import entrywise
 from symrel.formula.parts import Parts, with_named_roots
 from symrel.formula.plain import plain_text
 from symrel.formula.read import read_formula
 from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node
-from symrel.formula.values import Value, unwrapped
+from symrel.formula.values import Value, entrywise, unwrapped
 from symrel.formula.vocabulary import Clashes, Index, Vocabulary
 from symrel.measures.evaluator import Evaluator
 from symrel.measures.regenerative.inversion import estimate

@@ -20,9 +20,8 @@ from symrel.claims.witness import Witness
 from symrel.errors import SymrelError, UndefinedError
 from symrel.formula import tree
 from symrel.formula.express import express
-from symrel.formula.operators import entrywise
 from symrel.formula.plain import plain_text
-from symrel.formula.values import Value
+from symrel.formula.values import Value, entrywise
 from symrel.formula.vocabulary import Clashes
 from symrel.measures.evaluator import Evaluator
 

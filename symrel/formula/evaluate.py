@@ -20,7 +20,9 @@ from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import divide, sign_of_constant
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import operators, tree
+from symrel.formula.binding import may_be_complex
 from symrel.formula.builtins import OF_DISTRIBUTIONS
+from symrel.formula.calculus import function_at
 from symrel.formula.declarations import Definition
 from symrel.formula.matrices import matrix_function, matrix_literal, matrix_power
 from symrel.formula.names import Name
@@ -61,7 +63,7 @@ def evaluate(node: tree.Node, scope: Scope) -> Value:
             return _call(function, arguments, scope)
         case tree.Transform(distribution, argument, order):
             law, s = scope.law(distribution), scope.scalar(argument)
-            return (law.complex_transform if operators.may_be_complex(s) else law.transform)(s, order)
+            return (law.complex_transform if may_be_complex(s) else law.transform)(s, order)
         case tree.Matrix(rows):
             return matrix_literal([[evaluate(entry, scope) for entry in row] for row in rows])
         case tree.Relation() | tree.Logic():
@@ -87,7 +89,7 @@ def _symbol(symbol: tree.Symbol, scope: Scope) -> Value:
     if symbol.primes or INFINITY in arguments:
         if len(arguments) != 1:
             raise InputError("only a function of one argument can take a prime, or be taken at infinity")
-        return operators.function_at(symbol, subscripts, arguments[0], scope)
+        return function_at(symbol, subscripts, arguments[0], scope)
     return scope.look_up(symbol.stem, subscripts, [as_scalar(argument) for argument in arguments])
 
 

@@ -1,6 +1,6 @@
 """Arithmetic on all that a formula can be worth: an exact value, infinity or a matrix."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from math import comb
 from operator import add, mul
@@ -111,3 +111,10 @@ def _certain_sign(value: Exact, region: Region) -> int:
     if signs - {0} not in (POSITIVE, NEGATIVE):
         raise OutOfReachError("infinity meets a value whose sign is not certain")
     return max(signs - {0})
+
+
+def entrywise(value: Value, change: Callable[[Exact], Exact | Infinity]) -> Value:
+    """Apply a function to a value, or to each entry of a matrix."""
+    if isinstance(value, ExactMatrix):
+        return ExactMatrix(tuple(tuple(as_scalar(change(entry)) for entry in row) for row in value.rows))
+    return change(as_scalar(value))

@@ -15,10 +15,10 @@ from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import is_zero
 from symrel.errors import InputError, UndefinedError
 from symrel.formula import tree
+from symrel.formula.binding import as_function_of
 from symrel.formula.builtins import MEASURES, Argument
-from symrel.formula.operators import as_function_of, entrywise
 from symrel.formula.scope import Scope
-from symrel.formula.values import NotWholeError, Value, as_scalar
+from symrel.formula.values import NotWholeError, Value, as_scalar, entrywise
 from symrel.limits import enforce
 from symrel.measures import long_run, passage, regenerative, spectrum, transient
 from symrel.measures.generator import generator

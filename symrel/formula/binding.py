@@ -1,0 +1,62 @@
+"""Giving a name a new variable for the length of an operator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from symrel.algebra.atom import ANY_SIGN, Variable
+from symrel.algebra.calculus import substitute
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.region import Fact
+from symrel.formula.names import Name
+from symrel.formula.values import Value
+
+if TYPE_CHECKING:
+    from symrel.formula.scope import Scope
+
+ANY_ROOT = "bound root"
+
+
+def local_variable(name: Name, domain: Domain, scope: Scope, kind: str = "bound") -> tuple[Variable, Scope]:
+    variable = Variable(str(name), domain, tag=f"{kind} {scope.depth}")
+    return variable, replace(scope, depth=scope.depth + 1).binding({name: exact(variable)})
+
+
+def may_be_complex(value: Exact) -> bool:
+    """Say whether a value depends on the variable of a `rootsum`, which runs over complex roots too."""
+    return any(variable.tag.startswith(ANY_ROOT) for variable in value.variables)
+
+
+def as_function_of(
+    name: Name, domain: Domain, body: Callable[[Scope], Value], scope: Scope, at: Exact | None = None
+) -> tuple[Variable, Value]:
+    """Evaluate a body with a new variable in place of a name, in notation and models too.
+
+    Conditions that models put on the variable are taken `at` the value that it gets afterwards, if there is one.
+    """
+    variable = Variable(str(name), domain, tag=f"bound {scope.depth}")
+    inside = replace(scope, depth=scope.depth + 1)
+    values = {name: exact(variable)}
+    inside = inside.binding(values) if name in scope.local else inside.setting(values)
+    facts = scope.trace.facts
+    start = len(facts)
+    try:
+        return variable, body(inside)
+    finally:
+        met = facts[start:]
+        facts[start:] = [fact for fact in met if variable not in fact.value.variables]
+        for fact in met:
+            if variable in fact.value.variables:
+                _carry_out(fact, variable, at, scope)
+
+
+def _carry_out(fact: Fact, variable: Variable, at: Exact | None, scope: Scope) -> None:
+    if at is not None:
+        scope.require(replace(fact, value=substitute(fact.value, {variable: at})))
+    elif fact.shapes:
+        for factor, power in fact.value.factors()[1]:
+            if power > 0 and variable not in factor.variables:
+                scope.require(Fact(factor, ANY_SIGN, shapes=True))
