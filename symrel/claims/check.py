@@ -20,7 +20,7 @@ def check_claim(
     evaluator: Evaluator, claim: Claim, publish: Publish = _unheard, earlier: Sequence[Claim] = ()
 ) -> Outcome:
     """Return the verdict on a claim. What is published on the way stands if the budget runs out."""
-    outcome = Outcome(claim.id, Verdict.UNDECIDED)
+    outcome = Outcome(claim.id, Verdict.UNDECIDED, assumptions=claim.assumptions)
 
     def so_far(evidence: str) -> None:
         publish(replace(outcome, method=evidence))

@@ -31,7 +31,11 @@ _PROPERTY = re.compile(
 
 @contextmanager
 def _reading(
-    text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None
+    text: str,
+    vocabulary: Vocabulary,
+    bound: Iterable[Name] = (),
+    model: str | None = None,
+    assumptions: list[str] | None = None,
 ) -> Iterator[tuple[Parser, Tokens]]:
     with room_to_recurse():
         lexicon = Lexicon(vocabulary).binding(bound)
@@ -42,6 +46,8 @@ def _reading(
         if not tokens:
             raise InputError("the formula is empty")
         yield Parser(scanned, lexicon, model), tokens
+        if assumptions is not None:
+            assumptions += scanned.assumptions
 
 
 def _without_full_stop(tokens: Tokens) -> Tokens:
@@ -96,9 +102,11 @@ def read_where(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), mo
         return states.where(parser, tokens, ModelWords() if model is None else vocabulary.models[model])
 
 
-def read_statement(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = ()) -> Relation:
+def read_statement(
+    text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), assumptions: list[str] | None = None
+) -> Relation:
     """Read a claim: two or more sides, joined by `=`, `<`, `>`, `≤`, `≥` or `≈`."""
-    with _reading(text, vocabulary, bound) as (parser, tokens):
+    with _reading(text, vocabulary, bound, assumptions=assumptions) as (parser, tokens):
         statement = parser.read(list(_with_factorials(parser, _unwrapped(tokens))), Parser.relation)
         if not isinstance(statement, Relation):
             raise parser.error("a claim needs two sides, with =, <, >, ≤, ≥ or ≈ between them", tokens[0])

@@ -95,13 +95,15 @@ class ClaimReader:
         with self._source.at(*path, "at"):
             at = read_values(entry.at.items(), vocabulary, bound)
         vocabulary = with_sizes(vocabulary, at)
+        assumptions: list[str] = []
         with located(place):
-            statement = read_statement(printed, vocabulary, bound)
+            statement = read_statement(printed, vocabulary, bound, assumptions)
         with self._source.at(*path, "where"):
             where = read_condition(entry.where, vocabulary, bound) if entry.where else None
         with self._source.at(*path, "small"):
             small = tuple(read_small(name, vocabulary) for name in entry.small)
-        return Claim(self._identifiers[position], printed, statement, at, where, each, small)
+        claim = Claim(self._identifiers[position], printed, statement, at, where, each, small)
+        return replace(claim, assumptions=tuple(dict.fromkeys(assumptions)))
 
     def _printed(self, position: int, entry: ClaimEntry) -> tuple[str, Place]:
         if position in self._spoilt:

@@ -42,11 +42,15 @@ _OPENERS = {closer: opener for opener, closer in spellings.CLOSERS.items()}
 
 @dataclass(frozen=True)
 class Scanned:
-    """The tokens of a text, the text that their positions refer to, and whether it is LaTeX."""
+    """The tokens of a text, the text that their positions refer to, and whether it is LaTeX.
+
+    `assumptions` gathers what the scanner, and then the parser, take for granted, in short sentences.
+    """
 
     tokens: tuple[Token, ...]
     text: str
     is_latex: bool
+    assumptions: list[str] = field(default_factory=list)
 
 
 def scan(text: str) -> Scanned:
