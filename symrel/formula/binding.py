@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from symrel.algebra.atom import ANY_SIGN, Variable
@@ -30,33 +30,46 @@ def may_be_complex(value: Exact) -> bool:
     return any(variable.tag.startswith(ANY_ROOT) for variable in value.variables)
 
 
-def as_function_of(
-    name: Name, domain: Domain, body: Callable[[Scope], Value], scope: Scope, at: Exact | None = None
-) -> tuple[Variable, Value]:
-    """Evaluate a body with a new variable in place of a name, in notation and models too.
+@dataclass(frozen=True)
+class BoundFunction:
+    """The body of an operator as a function of its variable, and the conditions of the domain on that variable.
 
-    Conditions that models put on the variable are taken `at` the value that it gets afterwards, if there is one.
+    The operator must see that they hold wherever it takes the variable. Those that its domain implies are left out.
     """
+
+    variable: Variable
+    value: Value
+    conditions: tuple[Fact, ...]
+
+
+def function_of(name: Name, domain: Domain, body: Callable[[Scope], Value], scope: Scope) -> BoundFunction:
+    """Evaluate a body with a new variable in place of a name, in notation and models too."""
     variable = Variable(str(name), domain, tag=f"bound {scope.depth}")
-    inside = replace(scope, depth=scope.depth + 1)
+    inside = replace(scope, depth=scope.depth + 1, known={})
     values = {name: exact(variable)}
     inside = inside.binding(values) if name in scope.local else inside.setting(values)
     facts = scope.trace.facts
     start = len(facts)
     try:
-        return variable, body(inside)
+        value = body(inside)
     finally:
         met = facts[start:]
         facts[start:] = [fact for fact in met if variable not in fact.value.variables]
-        for fact in met:
-            if variable in fact.value.variables:
-                _carry_out(fact, variable, at, scope)
-
-
-def _carry_out(fact: Fact, variable: Variable, at: Exact | None, scope: Scope) -> None:
-    if at is not None:
-        scope.require(replace(fact, value=substitute(fact.value, {variable: at})))
-    elif fact.shapes:
-        for factor, power in fact.value.factors()[1]:
+    conditions = tuple(fact for fact in met if variable in fact.value.variables)
+    for fact in conditions:
+        # A rate that vanishes whatever the variable is changes the model for the whole range.
+        for factor, power in fact.value.factors()[1] if fact.shapes else ():
             if power > 0 and variable not in factor.variables:
                 scope.require(Fact(factor, ANY_SIGN, shapes=True))
+    return BoundFunction(variable, value, conditions)
+
+
+def as_function_of(
+    name: Name, domain: Domain, body: Callable[[Scope], Value], scope: Scope, at: Exact | None = None
+) -> tuple[Variable, Value]:
+    """Return the variable and value of `function_of`, and require its conditions `at` a value of the variable."""
+    function = function_of(name, domain, body, scope)
+    if at is not None:
+        for fact in function.conditions:
+            scope.require(replace(fact, value=substitute(fact.value, {function.variable: at})))
+    return function.variable, function.value
