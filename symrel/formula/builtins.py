@@ -4,7 +4,7 @@ from typing import Literal
 
 # Fewest and most arguments; None is any number.
 FUNCTIONS: dict[str, tuple[int, int | None]] = {
-    **dict.fromkeys(["exp", "ln", "sqrt", "factorial", "abs", "floor", "ceil"], (1, 1)),
+    **dict.fromkeys(["exp", "ln", "sqrt", "factorial", "Gamma", "abs", "floor", "ceil"], (1, 1)),
     **dict.fromkeys(["sinh", "cosh", "tanh", "sin", "cos"], (1, 1)),
     "root": (2, 2),  # root(x, n), the n-th root
     "binomial": (2, 2),

@@ -18,7 +18,7 @@ from symrel.formula.vocabulary import PI, Clash, Clashes, E
 
 RELATIONS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge", "~": r"\approx", "=": "=", "<": "<", ">": ">"}
 _CONSTANTS = {"inf": r"\infty", "true": r"\mathrm{true}", "false": r"\mathrm{false}"}
-_OPERATORS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "min", "max", "det")
+_OPERATORS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "min", "max", "det", "Gamma")
 _FENCES = {"abs": (r"\lvert", r"\rvert"), "floor": (r"\lfloor", r"\rfloor"), "ceil": (r"\lceil", r"\rceil")}
 _TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|begin|left|lim|boxed)")
 _MOST_MATRIX_COLUMNS = 10  # of amsmath's pmatrix

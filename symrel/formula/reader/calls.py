@@ -36,7 +36,7 @@ def call(parser: Parser, written: str, token: Token) -> Node:
     name = _SYNONYMS.get(written, written)
     if name in MEASURES:
         return measure(parser, name, token, None)
-    if name in _WITHOUT_BRACKETS:
+    if name in (*_WITHOUT_BRACKETS, "Gamma"):
         return parser.nested(lambda parser: _elementary(parser, name, token))
     arguments = _take_arguments(parser)
     if arguments is None:
@@ -77,7 +77,7 @@ def check_count(parser: Parser, name: str, arguments: Arguments, counts: tuple[i
 
 
 def _elementary(parser: Parser, name: str, token: Token) -> Node:
-    r"""Read `\ln(x)`, `\ln x`, `\log_2 x` or `\sin^2 x`."""
+    r"""Read `\ln(x)`, `\ln x`, `\log_2 x`, `\sin^2 x` or `\Gamma^2(x)`."""
     stream = parser.stream
     base = None
     if name == "ln" and stream.accept("_"):
@@ -86,6 +86,8 @@ def _elementary(parser: Parser, name: str, token: Token) -> Node:
     if isinstance(exponent, Negative):
         raise parser.two_readings(f"a power of {name}", "its inverse function", token)
     arguments = _take_arguments(parser)
+    if arguments is None and name not in _WITHOUT_BRACKETS:
+        raise parser.error(f"{name} is not declared, and the function {name} needs its argument in brackets", token)
     if arguments is None:
         argument = _bare_argument(parser, name, token)
     else:
