@@ -31,7 +31,7 @@ SIGNATURES = {
     "Paper.check": "(self, budget=60, jobs=1, scheduler=None)",
 }
 FIELDS = {
-    "Outcome": "id verdict reading method correct counterexample repairs hints follows_from",
+    "Outcome": "id verdict reading method correct counterexample repairs hints follows_from assumptions",
     "Counterexample": "at left right entry",
     "Repair": "slip printed",
     "Place": "file line",
@@ -192,7 +192,8 @@ def test_the_frozen_file_keeps_its_sheet_and_the_names_in_its_exports(tmp_path):
 
 def test_the_json_of_check(checked):
     assert checked["format"] == 1
-    assert {pair for pair in keys_below(checked) if pair[0] != "at"} == pairs(CHECK_KEYS)
+    found = {pair for pair in keys_below(checked) if pair[0] != "at"}
+    assert found - {("claims", "assumptions")} == pairs(CHECK_KEYS)
 
 
 def test_the_json_of_derive():

@@ -18,9 +18,10 @@ class Repair:
 class Outcome:
     """The verdict on a claim, with its grounds.
 
-    `reading` is the LaTeX of what was read, and `method` says how it was decided, or why it is unreadable. The rest
-    belong to a refuted claim: `correct` is the left side's true formula in plain text, and `follows_from` the id of an
-    earlier claim whose error it inherits.
+    `reading` is the LaTeX of what was read, and `method` says how it was decided, or why it is unreadable.
+    `assumptions` has what the verdict takes for granted that the claim does not say. The rest belong to a refuted
+    claim: `correct` is the left side's true formula in plain text, and `follows_from` the id of an earlier claim whose
+    error it inherits.
     """
 
     id: str
@@ -32,6 +33,7 @@ class Outcome:
     repairs: tuple[Repair, ...] = ()
     hints: tuple[str, ...] = ()
     follows_from: str | None = None
+    assumptions: tuple[str, ...] = ()
 
 
 def published(outcome: claim.Outcome) -> Outcome:
@@ -46,4 +48,5 @@ def published(outcome: claim.Outcome) -> Outcome:
         repairs=tuple(Repair(repair.slip, repair.printed) for repair in outcome.repairs),
         hints=outcome.hints,
         follows_from=outcome.follows_from,
+        assumptions=outcome.assumptions,
     )

@@ -84,7 +84,21 @@ def counterexample(witness: Witness, clashes: Clashes = frozenset()) -> Countere
         assert isinstance(law, tree.Call)
         at[str(name)] = f"{law.function}({', '.join(text(scope.scalar(part)) for part in law.arguments)})"
     digits = next((n for n in (15, 60, 250) if text(demand.left, n) != text(demand.right, n)), 15)
-    return Counterexample(at, text(demand.left, digits), text(demand.right, digits), demand.entry)
+    left, right = (
+        _as_printed(side, demand.entry) or text(value, digits)
+        for side, value in zip(witness.link.sides, (demand.left, demand.right), strict=True)
+    )
+    return Counterexample(at, left, right, demand.entry)
+
+
+def _as_printed(side: tree.Node, entry: tuple[int, int] | None) -> str | None:
+    """Return the digits of a side that is a decimal, or of its entry that is one."""
+    if entry and isinstance(side, tree.Matrix):
+        entries = [one for row in side.rows for one in row]
+        if not all(isinstance(one, tree.Number) or last_digit(one) for one in entries):
+            return None  # An entry may be a block, which shifts those after it.
+        side = side.rows[entry[0] - 1][entry[1] - 1]
+    return plain_text(side) if last_digit(side) else None
 
 
 def _text(value: Scalar | None, digits: int = 15, *, clashes: Clashes) -> str:

@@ -39,6 +39,7 @@ def _claim(claim: Claim, outcome: Outcome) -> dict[str, Any]:
         **_place(claim.place),
         "expect": claim.expect,
         "error": outcome.method if outcome.verdict is Verdict.UNREADABLE else None,
+        "assumptions": outcome.assumptions,
         "correct": outcome.correct,
         "counterexample": outcome.counterexample and _counterexample(outcome.counterexample),
         "repairs": [{"slip": repair.slip, "printed": repair.printed} for repair in outcome.repairs],

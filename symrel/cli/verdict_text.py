@@ -1,5 +1,6 @@
 """Verdicts for people, printed in order as they come."""
 
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
@@ -24,6 +25,8 @@ _STYLES = {
 }
 _INDENT = 4
 _FORMULA_INDENT = 8
+# The part of a method that is shown even in brief.
+_LATER_TERM = re.compile(r"[^; ][^;]*later term [^;]*")
 
 
 class VerdictPrinter:
@@ -36,6 +39,7 @@ class VerdictPrinter:
         self._brief = brief
         self._files_done = 0
         self._claims_done = 0
+        self._first_to_assume: dict[tuple[str, ...], Claim] = {}
 
     def catch_up(self) -> None:
         """Print the results that have come since the last call."""
@@ -51,6 +55,7 @@ class VerdictPrinter:
                 return
             self._progress.clear()
             self._close(file)
+            self._first_to_assume.clear()
             self._files_done, self._claims_done = self._files_done + 1, 0
 
     def finish(self) -> None:
@@ -98,11 +103,20 @@ class VerdictPrinter:
             spans.append((f", but {claim.expect} was expected", "bold red"))
         elif claim.expect and status_of_verdict(outcome.verdict, None) is not ExitStatus.OK:
             spans.append(", as expected")
-        self._terminal.line(*spans, (f"  {claim.place}" if claim.place else "", "dim"))
+        spans.append((f"  {claim.place}" if claim.place else "", "dim"))
+        first = self._first_to_assume.setdefault(outcome.assumptions, claim)
         if self._is_detailed(claim, outcome):
+            self._terminal.line(*spans)
             self._reading(document, claim, outcome)
             self._explanation(claim, outcome)
             self._terminal.line()
+            return
+        is_repeated = first is not claim and outcome.assumptions
+        self._terminal.line(*spans, f"  assumed as in [{first.id}]" if is_repeated else "")
+        for assumption in () if is_repeated else outcome.assumptions:
+            self._item("assumed", assumption)
+        for remark in _LATER_TERM.findall(outcome.method):
+            self._item("but", remark)
 
     def _reading(self, document: Document, claim: Claim, outcome: Outcome) -> None:
         if isinstance(claim.statement, InputError):
@@ -120,6 +134,8 @@ class VerdictPrinter:
         self._item("where", plain_text(claim.where) if claim.where else "")
         self._item("small", ", ".join(map(str, claim.small)))
         self._item("error" if outcome.verdict is Verdict.UNREADABLE else "method", outcome.method)
+        for assumption in outcome.assumptions:
+            self._item("assumed", assumption)
 
     def _explanation(self, claim: Claim, outcome: Outcome) -> None:
         if outcome.counterexample:

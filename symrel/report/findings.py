@@ -1,13 +1,14 @@
 """The closed forms that sheets and exports ask of a worker, and which symbols they ask about."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from symrel.algebra.exact import Exact
+from symrel.claims.dependencies import measures_under
+from symrel.claims.dependencies import models_under as models_under
 from symrel.claims.derive import derive_formula, derive_value, notation_formulas
 from symrel.formula import tree
-from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.express import express
 from symrel.formula.parts import Parts
@@ -70,52 +71,7 @@ def symbols_of(theory: Theory, run: Run, at: Values) -> list[Node]:
     return symbols
 
 
-def models_under(formula: Node, theory: Theory) -> set[str]:
-    """Return the models that a formula rests on, through any notation."""
-    measures = (
-        node
-        for node in _unfolded(formula, theory.declarations, set())
-        if isinstance(node, tree.Measure | tree.Property)
-    )
-    return {
-        name for node in measures for name in theory.models if node.model in (None, name) and not _is_transform(node)
-    }
-
-
 def needs_solving(formula: Node, theory: Theory) -> bool:
     """Say whether a formula takes more from a model than its matrix."""
-    measures = _unfolded(formula, theory.declarations, set())
-    return any(
-        isinstance(node, tree.Property)
-        or (isinstance(node, tree.Measure) and node.name != "generator" and not _is_transform(node))
-        for node in measures
-    )
-
-
-def _is_transform(node: Node) -> bool:
-    return isinstance(node, tree.Measure) and node.name in ("laplace", "generating")
-
-
-def _unfolded(formula: Node, declarations: Declarations, seen: set[str]) -> Iterator[Node]:
-    for node in formula.walk():
-        yield node
-        for definition in definitions_of(node, declarations):
-            if definition.key not in seen:
-                seen.add(definition.key)
-                yield from _unfolded(definition.body, declarations, seen)
-
-
-def definitions_of(node: Node, declarations: Declarations) -> Iterator[Definition]:
-    """Yield the entries of the notation that a symbol may stand for, the most specific first."""
-    if not isinstance(node, tree.Symbol):
-        return
-    for entry in declarations.shaped_like(node.stem, len(node.subscripts), len(node.arguments)):
-        pairs = zip(entry.signature.subscripts, node.subscripts, strict=True)
-        if isinstance(entry, Definition) and all(_may_fill(slot, part) for slot, part in pairs):
-            yield entry
-
-
-def _may_fill(slot: object, part: Node | str) -> bool:
-    if isinstance(slot, str) or isinstance(part, str):
-        return slot == part
-    return not (isinstance(slot, int) and isinstance(part, tree.Number)) or part.value == slot
+    measures = measures_under(formula, theory.declarations)
+    return any(isinstance(node, tree.Property) or node.name != "generator" for node in measures)

@@ -318,3 +318,16 @@ def test_a_number_inherits_from_the_formula_it_was_computed_by():
     text = f"{STANDBY}[[claims]]\nprinted = '{WRONG_A}'\n[[claims]]\nprinted = 'A = 0.7500'\n{NUMBERS}"
     document = read_document(text, Path("standby.toml"))
     assert check_claim(Evaluator(document.theory), document.claims[1], earlier=document.claims[:1]).follows_from == "1"
+
+
+@pytest.mark.parametrize(
+    ("printed", "sides"),
+    [
+        ("A = 0.8870", ("6/7", "0.8870")),
+        ("-0.50 = A", ("-0.50", "6/7")),
+        ("pi = [[0.14, 0.20, 0.57]]", ("2/7", "0.20")),
+    ],
+)
+def test_a_refuted_decimal_keeps_its_digits(printed, sides):
+    found = checked(printed, extra=NUMBERS)[0].counterexample
+    assert (found.left, found.right) == sides

@@ -47,3 +47,20 @@ def test_a_verdict_waits_for_those_before_it():
     file.outcomes[0] = replace(second, id="1")
     printer.catch_up()
     assert [line[:3] for line in stream.getvalue().splitlines() if "proved" in line] == ["[1]", "[2]"]
+
+
+def test_brief_keeps_what_was_assumed_and_a_later_term_that_is_off():
+    document = read(UNIT + claims("A > 0", "A < 1"))
+    method = (
+        "the limits agree; the later term of order 2 is off: it should be 1, and is printed as 2; it holds likewise"
+    )
+    first = Outcome("1", Verdict.PROVED, assumptions=("h is a unit",))
+    outcomes = {0: first, 1: replace(first, id="2", verdict=Verdict.APPROXIMATES, method=method)}
+    printer, stream = printer_for(FileCheck(Path("paper.toml"), document, outcomes=outcomes))
+    printer.finish()
+    assert stream.getvalue().splitlines()[2:6] == [
+        "[1] proved  paper.toml:16",
+        "    assumed: h is a unit",
+        "[2] approximates  paper.toml:18  assumed as in [1]",
+        "    but: the later term of order 2 is off: it should be 1, and is printed as 2",
+    ]

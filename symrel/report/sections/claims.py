@@ -108,6 +108,8 @@ def _details(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage
         yield Passage((shortened(sentence(_without_place(claim, outcome))),), label="Cause")
     elif len(outcome.method) > _BRIEF_METHOD:
         yield Passage(_said(outcome.method, theory, claim), label="Method")
+    for assumption in outcome.assumptions:
+        yield Passage(_said(assumption, theory, claim), label="Assumed")
     for position, (words, formula) in enumerate(outcome.proof):
         yield shown(
             typesetter(theory),

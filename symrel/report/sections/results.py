@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from symrel.claims.dependencies import definitions_of, models_under
 from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.compose import length
@@ -14,7 +15,7 @@ from symrel.formula.read import read_formula
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
 from symrel.measures.theory import Theory
-from symrel.report.findings import Found, definitions_of, found, models_under, needs_solving, symbols_of
+from symrel.report.findings import Found, found, needs_solving, symbols_of
 from symrel.report.lengths import TooLongError
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import Context, assigned, equation, inline, sentence, shown, typesetter
