@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import reduce
 from random import Random
 
-from benchmarks.campaign.system import Rule, State, System
-from benchmarks.campaign.terms import Term, named, term
+from tests.campaign.system import Rule, State, System
+from tests.campaign.terms import Term, named, term
 
 LAMBDA, MU, C, P, Q, X, Y = map(named, ("lambda", "mu", "c", "p", "q", "x", "y"))
 _HALF = Term("0.5", lambda point: point["one"] / 2)

@@ -7,7 +7,7 @@ from itertools import count
 
 import sympy
 
-from benchmarks.campaign.chain import Chain, Node, Vector
+from tests.campaign.chain import Chain, Node, Vector
 
 DIGITS = 130
 _NEGLIGIBLE = Decimal(10) ** (10 - DIGITS)

@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from pathlib import Path
 
-from benchmarks.campaign.trial import Tally
+from tests.campaign.trial import Tally
 
 
 def note(path: Path, title: str, seed: str, tally: Tally) -> None:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
 
-from benchmarks.campaign.trial import Tally
+from tests.campaign.trial import Tally
 
 # The title of its table, its seed, and the function that tries it.
 Case = tuple[str, str, Callable[[str, Tally], None]]

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from random import Random
 
-from benchmarks.campaign.models import condition, listed_set
-from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.questions import Question, one_state
-from benchmarks.campaign.system import State, System
-from benchmarks.campaign.terms import Number, Term
+from tests.campaign.models import condition, listed_set
+from tests.campaign.oracle import Oracle
+from tests.campaign.questions import Question, one_state
+from tests.campaign.system import State, System
+from tests.campaign.terms import Number, Term
 
 # The argument that chooses some states, if there is one, and those states in their order.
 _Choice = tuple[list[str], Callable[[Oracle], list[State]]]

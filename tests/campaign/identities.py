@@ -5,15 +5,15 @@ from fractions import Fraction
 from math import prod
 from random import Random
 
-from benchmarks.campaign.course import NoOpinionError
-from benchmarks.campaign.models import LAMBDA, MU, X, listed
-from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.points import ORDINARY
-from benchmarks.campaign.questions import one_state
-from benchmarks.campaign.statements import Statement
-from benchmarks.campaign.system import Rule, System
-from benchmarks.campaign.terms import Number, Point, Term, named, term
-from benchmarks.campaign.trial import failing, is_near
+from tests.campaign.course import NoOpinionError
+from tests.campaign.models import LAMBDA, MU, X, listed
+from tests.campaign.oracle import Oracle
+from tests.campaign.points import ORDINARY
+from tests.campaign.questions import one_state
+from tests.campaign.statements import Statement
+from tests.campaign.system import Rule, System
+from tests.campaign.terms import Number, Point, Term, named, term
+from tests.campaign.trial import failing, is_near
 
 _N = named("n")
 

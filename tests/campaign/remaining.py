@@ -5,11 +5,11 @@ from decimal import localcontext
 from fractions import Fraction
 from math import factorial
 
-from benchmarks.campaign.chain import Node
-from benchmarks.campaign.course import DIGITS, NoOpinionError, in_decimal
-from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.system import PHASE_TYPE, Law, State
-from benchmarks.campaign.terms import Number
+from tests.campaign.chain import Node
+from tests.campaign.course import DIGITS, NoOpinionError, in_decimal
+from tests.campaign.oracle import Oracle
+from tests.campaign.system import PHASE_TYPE, Law, State
+from tests.campaign.terms import Number
 
 
 def remaining_transform(oracle: Oracle, states: Collection[State]) -> Number:

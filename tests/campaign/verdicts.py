@@ -7,18 +7,18 @@ from functools import partial
 from math import inf
 from random import Random
 
-from benchmarks.campaign import claims, identities, numbers
-from benchmarks.campaign.course import NoOpinionError
-from benchmarks.campaign.points import random_point, read_point
-from benchmarks.campaign.statements import Statement
-from benchmarks.campaign.terms import Number, Point
-from benchmarks.campaign.trial import Tally, TimeIsUp, WrongError, is_near, loaded, within
 from symrel.claims.claim import Counterexample, Verdict
 from symrel.claims.decide import decide
 from symrel.claims.explain import counterexample
 from symrel.errors import OutOfReachError
 from symrel.formula.depth import room_to_recurse
 from symrel.measures.evaluator import Evaluator
+from tests.campaign import claims, identities, numbers
+from tests.campaign.course import NoOpinionError
+from tests.campaign.points import random_point, read_point
+from tests.campaign.statements import Statement
+from tests.campaign.terms import Number, Point
+from tests.campaign.trial import Tally, TimeIsUp, WrongError, is_near, loaded, within
 
 MAKERS = claims.MAKERS | numbers.MAKERS | identities.MAKERS
 _POINTS_AFTER_PROOF = 12

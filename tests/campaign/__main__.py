@@ -7,11 +7,11 @@ from pathlib import Path
 
 import click
 
-from benchmarks.campaign.journal import note, recalled
-from benchmarks.campaign.trial import Tally
-from benchmarks.campaign.values import try_model
-from benchmarks.campaign.verdicts import try_claim
-from benchmarks.campaign.worker import Case, tallies
+from tests.campaign.journal import note, recalled
+from tests.campaign.trial import Tally
+from tests.campaign.values import try_model
+from tests.campaign.verdicts import try_claim
+from tests.campaign.worker import Case, tallies
 
 _OUTCOMES = {
     "model": ("models", "right", "singular", "no oracle", "undecided", "out of time", "fault"),

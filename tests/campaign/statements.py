@@ -9,11 +9,11 @@ from random import Random
 
 import sympy
 
-from benchmarks.campaign.course import NoOpinionError
-from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.questions import Question
-from benchmarks.campaign.system import Law, System
-from benchmarks.campaign.terms import Number, Point
+from tests.campaign.course import NoOpinionError
+from tests.campaign.oracle import Oracle
+from tests.campaign.questions import Question
+from tests.campaign.system import Law, System
+from tests.campaign.terms import Number, Point
 
 NAMES = ("lambda", "mu", "c", "p", "q", "s", "z", "b")
 SYMBOLS = dict(zip(NAMES, sympy.symbols(NAMES), strict=True))

@@ -10,17 +10,17 @@ import mpmath
 import pytest
 from click.testing import CliRunner
 
-from benchmarks.campaign import values
-from benchmarks.campaign.__main__ import main
-from benchmarks.campaign.models import KINDS, LAMBDA, MU, P, X
-from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.points import ORDINARY
-from benchmarks.campaign.remaining import remaining_density, remaining_transform
-from benchmarks.campaign.system import Rule, System
-from benchmarks.campaign.terms import term
-from benchmarks.campaign.trial import Tally, WrongError
-from benchmarks.campaign.verdicts import judged, random_statement, try_claim
-from benchmarks.campaign.worker import tallies
+from tests.campaign import values
+from tests.campaign.__main__ import main
+from tests.campaign.models import KINDS, LAMBDA, MU, P, X
+from tests.campaign.oracle import Oracle
+from tests.campaign.points import ORDINARY
+from tests.campaign.remaining import remaining_density, remaining_transform
+from tests.campaign.system import Rule, System
+from tests.campaign.terms import term
+from tests.campaign.trial import Tally, WrongError
+from tests.campaign.verdicts import judged, random_statement, try_claim
+from tests.campaign.worker import tallies
 
 UP = X.joined(">", 0)
 FAIL = Rule(UP, {"x": X - 1}, LAMBDA)

@@ -8,12 +8,12 @@ from random import Random
 
 import sympy
 
-from benchmarks.campaign.course import NoOpinionError
-from benchmarks.campaign.models import KINDS, random_system
-from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.points import ORDINARY
-from benchmarks.campaign.questions import Question, questions
-from benchmarks.campaign.statements import (
+from tests.campaign.course import NoOpinionError
+from tests.campaign.models import KINDS, random_system
+from tests.campaign.oracle import Oracle
+from tests.campaign.points import ORDINARY
+from tests.campaign.questions import Question, questions
+from tests.campaign.statements import (
     GENERAL,
     SYMBOLS,
     Statement,
@@ -24,9 +24,9 @@ from benchmarks.campaign.statements import (
     restyled,
     written,
 )
-from benchmarks.campaign.system import System
-from benchmarks.campaign.terms import Number
-from benchmarks.campaign.trial import NOISE, failing, is_near
+from tests.campaign.system import System
+from tests.campaign.terms import Number
+from tests.campaign.trial import NOISE, failing, is_near
 
 _LAMBDA, _MU, _C, _P = (SYMBOLS[name] for name in ("lambda", "mu", "c", "p"))
 _LONGEST_FORMULA = 1500

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import comb, inf
 from typing import Any
 
-from benchmarks.campaign.terms import Number
+from tests.campaign.terms import Number
 
 Node = Any
 Vector = Mapping[Node, Number]

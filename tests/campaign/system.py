@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from benchmarks.campaign import quadrature
-from benchmarks.campaign.chain import Chain, Node, Vector, explored
-from benchmarks.campaign.course import course
-from benchmarks.campaign.terms import Number, Point, Term
+from tests.campaign import quadrature
+from tests.campaign.chain import Chain, Node, Vector, explored
+from tests.campaign.course import course
+from tests.campaign.terms import Number, Point, Term
 
 State = tuple[int, ...]
 # The name of a law, and then its arguments.

@@ -6,14 +6,14 @@ from fractions import Fraction
 from math import inf
 from random import Random
 
-from benchmarks.campaign.course import NoOpinionError
-from benchmarks.campaign.models import random_system
-from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.points import ORDINARY, random_point, spelt
-from benchmarks.campaign.questions import Question, questions
-from benchmarks.campaign.statements import Statement, measured
-from benchmarks.campaign.terms import Point
-from benchmarks.campaign.trial import failing, is_near
+from tests.campaign.course import NoOpinionError
+from tests.campaign.models import random_system
+from tests.campaign.oracle import Oracle
+from tests.campaign.points import ORDINARY, random_point, spelt
+from tests.campaign.questions import Question, questions
+from tests.campaign.statements import Statement, measured
+from tests.campaign.terms import Point
+from tests.campaign.trial import failing, is_near
 
 
 def decimal(random: Random) -> Statement:

@@ -12,13 +12,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeVar
 
-from benchmarks.campaign.course import NoOpinionError
-from benchmarks.campaign.points import header
-from benchmarks.campaign.system import System
-from benchmarks.campaign.terms import Number, holds
 from symrel.errors import OutOfReachError
 from symrel.paper.document import Document
 from symrel.paper.load import read_document
+from tests.campaign.course import NoOpinionError
+from tests.campaign.points import header
+from tests.campaign.system import System
+from tests.campaign.terms import Number, holds
 
 Result = TypeVar("Result")
 

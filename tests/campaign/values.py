@@ -7,14 +7,6 @@ from itertools import chain
 from math import inf
 from random import Random
 
-from benchmarks.campaign.matrices import matrices
-from benchmarks.campaign.models import random_system
-from benchmarks.campaign.oracle import Oracle
-from benchmarks.campaign.points import random_point, spelt
-from benchmarks.campaign.questions import Question, properties, questions
-from benchmarks.campaign.system import System
-from benchmarks.campaign.terms import Number
-from benchmarks.campaign.trial import Tally, WrongError, is_near, loaded
 from symrel.algebra.balls import decimal
 from symrel.algebra.exact import Exact
 from symrel.algebra.matrix import ExactMatrix
@@ -24,6 +16,14 @@ from symrel.formula.plain import plain_text
 from symrel.formula.tree import Matrix
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.questions import setting_for
+from tests.campaign.matrices import matrices
+from tests.campaign.models import random_system
+from tests.campaign.oracle import Oracle
+from tests.campaign.points import random_point, spelt
+from tests.campaign.questions import Question, properties, questions
+from tests.campaign.system import System
+from tests.campaign.terms import Number
+from tests.campaign.trial import Tally, WrongError, is_near, loaded
 
 
 class _Bench:

@@ -6,12 +6,12 @@ from functools import reduce
 from random import Random
 from typing import Any
 
-from benchmarks.campaign.models import MU, condition, in_prism, listed_set
-from benchmarks.campaign.oracle import Oracle, Reward
-from benchmarks.campaign.points import ORDINARY
-from benchmarks.campaign.remaining import remaining_density, remaining_transform
-from benchmarks.campaign.system import State, System
-from benchmarks.campaign.terms import Number, Term, named
+from tests.campaign.models import MU, condition, in_prism, listed_set
+from tests.campaign.oracle import Oracle, Reward
+from tests.campaign.points import ORDINARY
+from tests.campaign.remaining import remaining_density, remaining_transform
+from tests.campaign.system import State, System
+from tests.campaign.terms import Number, Term, named
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from functools import cache
 
 from flint import arb, arb_mat, ctx, fmpq
 
-from benchmarks.campaign.chain import Chain, Node, Vector
+from tests.campaign.chain import Chain, Node, Vector
 
 LAWS = ("weibull", "lognormal")
 _BITS = 384

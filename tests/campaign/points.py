@@ -3,8 +3,8 @@
 from fractions import Fraction
 from random import Random
 
-from benchmarks.campaign.system import Law, System
-from benchmarks.campaign.terms import Point
+from tests.campaign.system import Law, System
+from tests.campaign.terms import Point
 
 _TINY = Fraction(1, 10**9)
 _MEANS = {"B": "b", "D": "d"}

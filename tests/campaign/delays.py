@@ -11,9 +11,9 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 from math import ceil
 
-from benchmarks.campaign.chain import Vector, explored
-from benchmarks.campaign.course import DIGITS, NoOpinionError, in_decimal
-from benchmarks.campaign.system import Law, Rule, State, Unfolding
+from tests.campaign.chain import Vector, explored
+from tests.campaign.course import DIGITS, NoOpinionError, in_decimal
+from tests.campaign.system import Law, Rule, State, Unfolding
 
 # The unknowns are (state, "mass"), (state, "ending") and FAILURES. (state, "begun") is a rate, and is never summed up.
 FAILURES = "failures"

@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import cache, cached_property
 from math import inf
 
-from benchmarks.campaign.chain import Chain, Node, Vector
-from benchmarks.campaign.course import NoOpinionError, course, decay_rates, steps
-from benchmarks.campaign.delays import FAILURES, Delayed
-from benchmarks.campaign.system import PHASE_TYPE, State, System, Unfolding
-from benchmarks.campaign.terms import Number, Point, Term
+from tests.campaign.chain import Chain, Node, Vector
+from tests.campaign.course import NoOpinionError, course, decay_rates, steps
+from tests.campaign.delays import FAILURES, Delayed
+from tests.campaign.system import PHASE_TYPE, State, System, Unfolding
+from tests.campaign.terms import Number, Point, Term
 
 Reward = Callable[[Node], Number]
 
