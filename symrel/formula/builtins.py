@@ -13,7 +13,8 @@ FUNCTIONS: dict[str, tuple[int, int | None]] = {
     "max": (2, None),
     "if": (3, 3),
     # Matrices. `exp` and whole powers apply to them too.
-    **dict.fromkeys(["det", "inverse", "transpose", "trace", "eigenvalues", "identity", "ones"], (1, 1)),
+    **dict.fromkeys(["det", "inverse", "transpose", "trace", "eigenvalues", "identity"], (1, 1)),
+    "ones": (0, 1),  # with no length, the column that fits its neighbours
     "diag": (1, None),
     "zeros": (2, 2),
     "entry": (2, 3),  # entry(M, i, j) or entry(v, i), counted from 1

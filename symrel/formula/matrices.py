@@ -2,41 +2,51 @@
 
 from collections.abc import Callable, Sequence
 
-from symrel.algebra.exact import ONE, ZERO, Exact, total
+from symrel.algebra.exact import ZERO, Exact, total
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Region
 from symrel.errors import InputError
+from symrel.formula.ones import ONES, UNKNOWN_LENGTH, Broadcast, open_sizes, stretched
 from symrel.formula.values import NotWholeError, Value, as_scalar, unwrapped
+
+_ANY_ZEROS = Broadcast(((ZERO,),), any_height=True, any_width=True)
 
 
 def as_matrix(value: Value) -> ExactMatrix:
     """Return a matrix as it is, and a single value as a matrix of one entry."""
-    return value if isinstance(value, ExactMatrix) else ExactMatrix.of([[as_scalar(value)]])
+    if isinstance(value, Broadcast) and all(open_sizes(value)):
+        raise InputError(UNKNOWN_LENGTH)
+    return ExactMatrix(value.rows) if isinstance(value, ExactMatrix) else ExactMatrix.of([[as_scalar(value)]])
+
+
+def _as_block(value: Value) -> ExactMatrix:
+    """Do the same, but leave open the size of a bold 1."""
+    return value if isinstance(value, Broadcast) else as_matrix(value)
 
 
 def matrix_literal(rows: Sequence[Sequence[Value]]) -> ExactMatrix:
-    """Join entries and blocks into one matrix. Among blocks, a 0 is as large as its neighbours require.
+    """Join entries and blocks into one matrix. Among blocks, a 0 or a bold 1 is as large as its neighbours require.
 
     >>> matrix_literal([[ExactMatrix.identity(2), ZERO], [ZERO, ONE]]) == ExactMatrix.identity(3)
     True
     """
     if not rows or not all(rows):
         raise InputError("a matrix needs at least one row and one column")
-    blocks = [[None if unwrapped(part) == ZERO else as_matrix(part) for part in row] for row in rows]
+    blocks = [[None if unwrapped(part) == ZERO else _as_block(part) for part in row] for row in rows]
     lines: list[list[Exact]] = []
     for row in blocks:
-        heights = {block.shape[0] for block in row if block} or {1}
+        heights = {block.shape[0] for block in row if block and not open_sizes(block)[0]} or {1}
         if len(heights) > 1:
             raise InputError("blocks in one row of a matrix differ in height")
         height = heights.pop()
-        filled = [block or _zeros(height, _width(blocks, j, len(row))) for j, block in enumerate(row)]
+        filled = [stretched(block or _ANY_ZEROS, height, _width(blocks, j, len(row))) for j, block in enumerate(row)]
         lines += [[entry for block in filled for entry in block.rows[i]] for i in range(height)]
     return ExactMatrix.of(lines)
 
 
 def _width(blocks: list[list[ExactMatrix | None]], column: int, count: int) -> int:
     others = (row[column] for row in blocks if len(row) == count)
-    return next((block.shape[1] for block in others if block), 1)
+    return next((block.shape[1] for block in others if block and not open_sizes(block)[1]), 1)
 
 
 def _zeros(height: int, width: int) -> ExactMatrix:
@@ -63,6 +73,8 @@ def _vector(value: Value, what: str) -> list[Exact]:
 
 def _diagonal(*parts: Value) -> ExactMatrix:
     """Set entries or blocks along the diagonal; a lone vector gives its entries."""
+    if any(isinstance(part, Broadcast) for part in parts):
+        raise InputError(UNKNOWN_LENGTH)
     blocks = [as_matrix(part) for part in _vector(parts[0], "diag of one argument")] if len(parts) == 1 else []
     blocks = blocks or [as_matrix(part) for part in parts]
     entries: dict[tuple[int, int], Exact] = {}
@@ -89,7 +101,8 @@ def _block(value: Value, *ends: Value) -> ExactMatrix:
 
 
 def _with_column(value: Value, place: Value, column: Value) -> ExactMatrix:
-    matrix, entries = as_matrix(value), _vector(column, "with_column")
+    matrix = as_matrix(value)
+    entries = _vector(stretched(_as_block(column), matrix.shape[0], 1), "with_column")
     replaced = _count(place, "column", matrix.shape[1]) - 1
     if len(entries) != matrix.shape[0]:
         raise InputError(f"a column of {len(entries)} entries does not fit {matrix.describe()}")
@@ -104,10 +117,10 @@ def _trace(value: Value) -> Exact:
 _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "det": lambda value: as_matrix(value).determinant(),
     "inverse": lambda value: as_matrix(value).inverse(),
-    "transpose": lambda value: as_matrix(value).transposed(),
+    "transpose": lambda value: _as_block(value).transposed(),
     "trace": _trace,
     "identity": lambda size: ExactMatrix.identity(_count(size, "size")),
-    "ones": lambda size: ExactMatrix.filled(_count(size, "size"), 1, lambda _i, _j: ONE),
+    "ones": lambda *size: stretched(ONES, _count(size[0], "size"), 1) if size else ONES,
     "zeros": lambda height, width: _zeros(_count(height, "size"), _count(width, "size")),
     "diag": _diagonal,
     "entry": _entry,
@@ -141,4 +154,5 @@ def matrix_power(matrix: ExactMatrix, exponent: Exact) -> ExactMatrix:
     """Raise a matrix to a whole power, which may be a formula."""
     from symrel.algebra.time.exponential import symbolic_power
 
+    matrix = as_matrix(matrix)
     return matrix**exponent.integer if exponent.integer is not None else symbolic_power(matrix, exponent)

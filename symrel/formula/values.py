@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import reduce
 from math import comb
-from operator import add, mul
+from operator import mul
 
 from symrel.algebra import functions
 from symrel.algebra.atom import NEGATIVE, POSITIVE
@@ -14,6 +14,7 @@ from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Region
 from symrel.algebra.zero import divide, is_zero
 from symrel.errors import InputError, OutOfReachError, UndefinedError
+from symrel.formula.ones import Broadcast, of_one_shape, plus, times
 from symrel.limits import enforce
 
 Value = Exact | Infinity | ExactMatrix
@@ -27,15 +28,22 @@ class NotWholeError(OutOfReachError):
 
 
 def unwrapped(value: Value) -> Value:
-    """Return the entry of a matrix that has just one; anything else as it is."""
-    if isinstance(value, ExactMatrix) and len(value.rows) == 1 == len(value.rows[0]):
+    """Return the entry of a matrix that has just one; anything else as it is, a bold 1 too."""
+    if isinstance(value, ExactMatrix) and value.shape == (1, 1) and not isinstance(value, Broadcast):
         return value.rows[0][0]
     return value
 
 
+def fitted(values: Sequence[Value]) -> list[Value]:
+    """Give each bold 1 among the sides of a relation the length of the others. With no matrix there, it is 1."""
+    matrices = iter(of_one_shape([value for value in values if isinstance(value, ExactMatrix)]))
+    return [unwrapped(next(matrices)) if isinstance(value, ExactMatrix) else value for value in values]
+
+
 def as_scalar(value: Value) -> Exact:
     """Return a value that must be finite, and no matrix."""
-    value = unwrapped(value)
+    if isinstance(value, ExactMatrix) and value.shape == (1, 1):
+        return value.rows[0][0]
     if isinstance(value, Infinity):
         raise UndefinedError("a value is infinite where a finite one is needed")
     if isinstance(value, ExactMatrix):
@@ -47,10 +55,10 @@ def sum_of(terms: Sequence[Value]) -> Value:
     """Add values."""
     terms = [unwrapped(term) for term in terms]
     matrices = [term for term in terms if isinstance(term, ExactMatrix)]
-    if matrices:
-        if any(not isinstance(term, ExactMatrix) and term != ZERO for term in terms):
-            raise InputError("a matrix and a single value cannot be added")
-        return reduce(add, matrices)
+    if matrices and all(isinstance(term, ExactMatrix) or term == ZERO for term in terms):
+        return reduce(plus, matrices)
+    if any(matrix.shape != (1, 1) for matrix in matrices):
+        raise InputError("a matrix and a single value cannot be added")
     infinite = {term for term in terms if isinstance(term, Infinity)}
     if len(infinite) > 1:
         raise UndefinedError("infinity minus infinity has no value")
@@ -70,7 +78,7 @@ def product_of(factors: Sequence[Value], region: Region) -> Value:
         raise UndefinedError("a matrix cannot be multiplied by infinity")
     if infinite:
         return Infinity(reduce(mul, infinite, _certain_sign(scale, region)))
-    return unwrapped(reduce(mul, matrices) * scale) if matrices else scale
+    return unwrapped(reduce(times, matrices) * scale) if matrices else scale
 
 
 def quotient_of(top: Value, bottom: Value, region: Region) -> Value:
@@ -116,5 +124,5 @@ def _certain_sign(value: Exact, region: Region) -> int:
 def entrywise(value: Value, change: Callable[[Exact], Exact | Infinity]) -> Value:
     """Apply a function to a value, or to each entry of a matrix."""
     if isinstance(value, ExactMatrix):
-        return ExactMatrix(tuple(tuple(as_scalar(change(entry)) for entry in row) for row in value.rows))
+        return value.map(lambda entry: as_scalar(change(entry)))
     return change(as_scalar(value))

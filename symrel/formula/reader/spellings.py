@@ -94,6 +94,14 @@ CLOSERS = {
 
 TEXT_FONTS = "text textrm textit textbf textsf texttt textnormal textup textsc mbox hbox operatorname"
 MATH_FONTS = "mathrm mathit mathbf mathsf mathtt mathcal mathbb mathscr mathfrak mathnormal boldsymbol bm pmb"
+_BOLD = (
+    r"\\(?:mathbf|boldsymbol|bm|pmb|mathbb|mathbbm|mathbbold|mathds|Bbb|bold|symbf|textbf|vec|overrightarrow|underline)"
+)
+# A 1 or a 0 that is set as a vector. It is the only digit of the match.
+BOLD_DIGIT = (
+    rf"(?:{_BOLD}\s*)+(?:\{{\s*[01]\s*\}}|[01](?![0-9.]))|{_BOLD}\s*\{{\s*(?:{_BOLD}|\\mathrm)\s*\{{[01]\}}\s*\}}"
+    r"|\{\s*\\(?:bf|bfseries|boldmath)\s*(?:[01]|\{[01]\}|\$[01]\$)\s*\}"
+)
 _SILENT = (
     "displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag rm it bf sf tt cal mathop "
     "mathbin mathrel mathord ensuremath allowbreak displaybreak nobreak strut mathstrut smash thinspace medspace "
@@ -134,6 +142,7 @@ _COMBINATIONS = re.compile(
     rf"(?:\{{\s*\}}|(?P<before>^|\\[ ,;:]|\\cdot|\\times|[=(\[{{·×]|(?<![\^_])[-+]))\s*+[\^_]{_SCRIPT}(?:\s|\\!)*+"
     rf"(?:C|\\(?:mathrm|text)\{{C\}})\s*+_{_SCRIPT}(?!(?<=\d)\d)"
 )
+_STYLED_DIGIT = re.compile(r"(?<![\d.])(?:([𝟎𝟏𝟘𝟙𝟬𝟭])|([01])\u20d7)(?!\.?\d)")
 _DASHES = dict.fromkeys(map(ord, "−–—‐‑‒"), "-")
 
 
@@ -146,6 +155,7 @@ def ordinary_characters(text: str) -> str:
     if text.isascii():
         return text
     text = _THOUSANDS.sub("", without_hyphenation(text).translate(_BEFORE_FOLDING))
+    text = _STYLED_DIGIT.sub(r"\\mathbf{\1\2}", text)
     text = _NOT_ASCII.sub(_with_scripts, text)
     text = _VULGAR_FRACTION.sub(_fraction, text)
     text = unicodedata.normalize("NFKC", text).translate(_DASHES)

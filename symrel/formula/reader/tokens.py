@@ -12,7 +12,20 @@ from symrel.formula.tree import Comparison
 COMPARISONS: dict[str, Comparison] = {"=": "=", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">=", r"\approx": "~"}
 TIMES = ("*", r"\cdot")
 AFTER_AN_OPERAND = frozenset(
-    [*COMPARISONS, *TIMES, *"+-/^_!',;.%:", "**", "..", r"\land", r"\lor", r"\to", r"\in", r"\over", r"\choose"]
+    [
+        *COMPARISONS,
+        *TIMES,
+        *"+-/^_!',;.%:",
+        "**",
+        "..",
+        r"\land",
+        r"\lor",
+        r"\to",
+        r"\in",
+        r"\over",
+        r"\choose",
+        r"\bmod",
+    ]
 )
 
 
@@ -25,6 +38,7 @@ class Kind(Enum):
     NAME = auto()  # a Greek letter or \text{..}: never split
     SIGN = auto()  # an operator or a command
     GROUP = auto()  # a pair of brackets or an environment, with all that it holds
+    PROPERTY = auto()  # a PRISM property, whole
     END = auto()
 
 
@@ -49,6 +63,7 @@ class Token(NamedTuple):
     start: int
     gap: Gap = Gap.NONE
     inner: tuple[Token, ...] = ()
+    bold: bool = False  # a 1 or a 0 that is set as a vector
 
     @property
     def lettered(self) -> bool:
