@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from symrel.claims.claim import Claim
-from symrel.errors import Place
+from symrel.errors import InputError, Place
 from symrel.formula.names import Name
 from symrel.formula.tree import Node
 from symrel.measures.theory import Theory
@@ -81,3 +81,4 @@ class Document:
     tables: tuple[Table, ...] = ()
     inputs: tuple[Path, ...] = ()
     uncovered: tuple[Uncovered, ...] = ()
+    skipped: tuple[InputError, ...] = ()  # what could not be followed in the manuscript

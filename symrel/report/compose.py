@@ -74,7 +74,8 @@ def compose_sheet(name: str, document: Document, results: Sequence[tuple[Claim, 
             uncovered=tuple(
                 Passage((shortened(one.text),), label=one.label or f"Line {one.place.line}")
                 for one in document.uncovered
-            ),
+            )
+            + tuple(Passage((one.cause,), label="Not read") for one in document.skipped),
             tables=tuple(table_exhibit(context, table) for table in document.tables),
             plots=tuple(plot_exhibit(context, plot) for plot in document.plots),
         )

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symrel.algebra.exact import Exact
-from symrel.claims.dependencies import measures_under
-from symrel.claims.dependencies import models_under as models_under
+from symrel.claims.dependencies import measures_under, models_under
 from symrel.claims.derive import derive_formula, derive_value, notation_formulas
 from symrel.formula import tree
 from symrel.formula.depth import room_to_recurse

@@ -34,7 +34,8 @@ def test_no_reference_discloses_a_file(papers, tmp_path):
     run = run_symrel("report", papers, "--to", "tex", "--out", tmp_path / "sheets")
     sheets = [path.read_text(encoding="utf-8") for path in (tmp_path / "sheets").iterdir()]
     assert run.returncode == 2
-    assert run.stderr.count("lies outside the folder") == 12
-    assert run.stderr.count("there is no") == 6
+    assert run.stderr.count("lies outside the folder") == 8
+    assert run.stderr.count("there is no") == 4
+    assert sum("lies outside the folder" in sheet for sheet in sheets) >= 4
     assert not any(r"\input{" in sheet for sheet in sheets)
     assert SECRET not in "".join([run.stdout, run.stderr, *sheets])

@@ -63,7 +63,8 @@ def is_read(read, text):
 def test_a_damaged_manuscript(tmp_path):
     def read(text):
         (tmp_path / "paper.tex").write_text(text, encoding="utf-8")
-        read_manuscript(tmp_path / "paper.tex")
+        for fault in read_manuscript(tmp_path / "paper.tex").skipped:
+            raise fault
 
     assert is_read(read, MANUSCRIPT)
     assert {is_read(read, text) for text in damaged(MANUSCRIPT, 600)} == {True, False}

@@ -20,6 +20,9 @@ def equations(tmp_path):
 
 
 def readings(found):
+    for each in found:
+        if each.fault:
+            raise each.fault
     return [(each.label, plain_text(read_statement(each.text, VOCABULARY))) for each in found]
 
 
@@ -81,7 +84,7 @@ def test_a_line_that_may_end_one_equation_or_begin_the_next_is_given_to_neither(
     found = equations(r"\begin{align} &a = b \label{x}\\ &c \notag\\ &= t \label{y} \end{align}")
     assert [each.label for each in found] == ["x", "y"]
     for each in found:
-        with pytest.raises(InputError, match="one chain or two relations"):
+        with pytest.raises(InputError, match="may go on with the equation above it or begin another"):
             readings([each])
 
 
@@ -117,7 +120,7 @@ def test_the_authors_macros_are_expanded(equations, preamble, written, meant):
 @pytest.mark.parametrize("test", [r"\ifx\a\b", r"\ifCLASSOPTIONdraft"])
 def test_a_macro_whose_meaning_is_not_certain_makes_its_equation_unreadable(equations, test):
     found = equations(test + r" \def\mu{a} \else \def\mu{b} \fi \begin{equation} A = \mu \end{equation}")
-    with pytest.raises(InputError, match="not a command"):
+    with pytest.raises(InputError, match="only TeX can decide"):
         readings(found)
 
 
@@ -152,13 +155,19 @@ def test_an_input_file_is_read_in_place(equations, tmp_path):
         (r"\input{paper}", "inputs itself"),
         (r"\begin{equation} a = b", r"has no \end{equation}"),
         (r"\newcommand{\r}{a", "is missing"),
+        (r"\IfFileExists{absent.tex}{\input{absent}}{To come.}", "there is no file absent.tex"),
+        (r"\InputIfFileExists{absent}{}{}", "there is no file absent"),
+        (r"\def\dif#1{d#1} \[ \frac{\dif}{\dif t} \]", r"\dif: a command lacks an argument"),
+        (r"\def\dif#1{d#1} \[ a \dif \]", "lacks an argument"),
+        (r"\def\dif#1{d#1} \[ \dif{t \]", "is missing"),
     ],
 )
-def test_a_fault_is_reported_with_its_line(equations, text, cause):
-    with pytest.raises(InputError) as refusal:
-        equations("\n" + text)
-    assert cause in refusal.value.cause
-    assert refusal.value.place.line == 2
+def test_a_fault_is_reported_with_its_line_and_spoils_no_other_equation(equations, tmp_path, text, cause):
+    found = equations("\n" + text + "\n" + r"\begin{equation} a = 1 \label{x} \end{equation}")
+    assert readings(found[-1:]) == [("x", "a = 1")]
+    fault = read_manuscript(tmp_path / "paper.tex").skipped[0]
+    assert cause in fault.cause
+    assert fault.place.line == 2
 
 
 @pytest.mark.parametrize("definition", [r"\def\r#1{\r{#1#1}}", r"\def\r{\r\r}"])

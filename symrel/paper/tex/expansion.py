@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from symrel.errors import located
+from symrel.errors import InputError, LimitError, located
 from symrel.formula.reader.spellings import ACCENTS, MATH_FONTS, SIGNS
-from symrel.paper.tex.macros import DEFINING, Macros
-from symrel.paper.tex.source import Piece, Source, joined
+from symrel.paper.tex.macros import DEFINING, FILE_TESTS, INPUTS, Macros
+from symrel.paper.tex.source import Piece, Source, joined, written_at
 
-_INPUTS = (r"\input", r"\include", r"\subfile")
+_TESTS_WITH_BRANCHES = (r"\ifthenelse", r"\iftoggle", r"\ifbool", r"\@ifundefined", r"\@ifpackageloaded")
 _PICTURES = (".pgf", ".tikz", ".pdf_tex", ".pstex_t", ".pdf_t", ".eps_tex", ".bbl")
 _TESTS_WITH_ARGUMENTS = re.compile(r"\\if(thenelse|toggle|bool|undef|str|blank|def(?!ined))")
 _ARGUMENT_COUNTS = {
@@ -19,7 +19,10 @@ _ARGUMENT_COUNTS = {
 
 
 class Expansion:
-    r"""The pieces of a manuscript, in order. `\begin{name}` and `\end{name}` come as one piece each."""
+    r"""The pieces of a manuscript, in order. `\begin{name}` and `\end{name}` come as one piece each.
+
+    A command that cannot be carried out comes as a piece with a fault, and the reading goes on after it.
+    """
 
     def __init__(self, path: Path) -> None:
         self.in_maths = False
@@ -28,6 +31,7 @@ class Expansion:
         self._switches: dict[str, bool | None] = {r"\iftrue": True, r"\iffalse": False}
         self._branches: list[bool] = []  # for each open conditional, whether its outcome is known
         self._previous = ""
+        self._in_preamble = False
         self._owed = [0]  # for each open brace, how many arguments a command such as \frac still takes
 
     @property
@@ -40,16 +44,21 @@ class Expansion:
             if self._owed[-1] and self._braces_argument(piece):
                 continue
             if piece.text[0] == "\\":
-                with located(piece.place):
-                    kept = self._command(piece)
+                try:
+                    with located(piece.place):
+                        kept = self._command(piece)
+                except LimitError:
+                    raise
+                except InputError as error:
+                    kept = [piece._replace(fault=f"{piece.text}: {error.cause}")]
                 self._previous = piece.text
                 yield from kept
                 continue
             if piece.text == "{":
-                self._macros.begin_group()
+                self._macros.begin_group(is_brace=True)
                 self._owed.append(0)
             elif piece.text == "}":
-                self._macros.end_group()
+                self._macros.end_group(is_brace=True)
                 del self._owed[max(len(self._owed) - 1, 1) :]
             yield piece
 
@@ -68,7 +77,7 @@ class Expansion:
         if text in self._macros and not piece.built_in:
             is_only_named = not self._macros.is_plain(text) and self._source.peek() == "}"
             if self.in_maths or (self._macros.shapes_the_document(text) and not is_only_named):
-                self._macros.expand(text, piece)
+                self._macros.expand(text, piece, self.in_maths)
         elif text in DEFINING:
             self._macros.define(piece, self._previous == r"\global", all(self._branches))
         elif text in (r"\begin", r"\end"):
@@ -78,14 +87,21 @@ class Expansion:
         elif text in _ARGUMENT_COUNTS and self.in_maths:
             self._owed[-1] = _ARGUMENT_COUNTS[text]
             return [piece]
-        elif text in _INPUTS:
+        elif text in INPUTS:
             self._input()
+        elif text in FILE_TESTS:
+            self._test_for_file(piece)
+        elif text in _TESTS_WITH_BRANCHES:
+            self._source.argument()
+            self._take_both(piece, self._source.argument(), self._source.argument())
+        elif text == r"\documentclass":
+            self._in_preamble = True
         elif text in (r"\usepackage", r"\RequirePackage"):
             self._use_packages()
         elif text == r"\endinput":
             if all(self._branches):
                 self._source.leave_file()
-        elif text in (r"\label", r"\tag", r"\intertext", r"\shortintertext") and self.in_maths:
+        elif text in (r"\label", r"\tag", r"\intertext", r"\shortintertext") and self._source.peek() != "}":
             self._source.accept("*")
             return [piece._replace(text=f"{text}{{{joined(self._source.argument())}}}")]
         elif text not in (r"\xspace", r"\relax", r"\protect") and not self._conditional(text):
@@ -94,11 +110,12 @@ class Expansion:
 
     def _environment(self, piece: Piece) -> list[Piece]:
         whole = f"{piece.text}{{{joined(self._source.argument())}}}"
+        self._in_preamble &= whole != r"\begin{document}"
         if piece.text == r"\begin":
             self._macros.begin_group()
         is_own = whole in self._macros and (self.in_maths or self._macros.shapes_the_document(whole))
         if is_own:
-            self._macros.expand(whole, piece)
+            self._macros.expand(whole, piece, self.in_maths)
         if piece.text == r"\end":
             self._macros.end_group()
         return [] if is_own else [piece._replace(text=whole)]
@@ -114,8 +131,37 @@ class Expansion:
             name = joined(parts)
         name = name.strip('"')
         # These hold no equations, and the last comes with TeX itself.
-        if PurePosixPath(name).suffix not in _PICTURES and name != "glyphtounicode":
+        if PurePosixPath(name).suffix in _PICTURES or name == "glyphtounicode":
+            return
+        try:
             self._source.input(name)
+        except LimitError:
+            raise
+        except InputError as error:
+            self._macros.allow_for(name, may_redefine=self._in_preamble)
+            effect = "the macros before it are in doubt" if self._in_preamble else "it is taken to redefine no macro"
+            raise InputError(f"{error.cause}; {effect}") from None
+
+    def _test_for_file(self, test: Piece) -> None:
+        """Take the branch that TeX would. Of a file that may lie elsewhere, nothing is known."""
+        name, present, absent = (self._source.argument() for _ in range(3))
+        path = PurePosixPath(joined(name).strip('"'))
+        is_input = test.text == r"\InputIfFileExists"
+        if self._source.has(str(path)):
+            command = [*written_at(test, r"\input{"), *name, *written_at(test, "}")]
+            self._source.push(present + command if is_input else present)
+        elif path.suffix not in ("", ".tex", ".ltx") or path.is_absolute() or ".." in path.parts:
+            self._take_both(test, present, absent)
+            if is_input:
+                raise InputError(f"{path} is not looked for; it is taken to redefine no macro")
+        else:
+            self._source.push(absent)
+            raise InputError(f"there is no file {path}, so the rest is read as TeX sets it without that file")
+
+    def _take_both(self, test: Piece, first: list[Piece], second: list[Piece]) -> None:
+        """Go on with both branches of a test, as those of a conditional whose outcome is not known."""
+        opening, middle, closing = written_at(test, r"\ifx\else\fi")
+        self._source.push([opening, *written_at(test, " "), *first, middle, *second, closing])
 
     def _use_packages(self) -> None:
         """Read the author's own style files, which lie beside the manuscript."""

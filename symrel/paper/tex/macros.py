@@ -1,7 +1,8 @@
 """The author's own macros: how they are defined, how long a definition lasts, and what a use stands for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from symrel.errors import InputError
 from symrel.limits import enforce
 from symrel.paper.tex.source import Piece, Source, joined, pieces_of
 
@@ -11,18 +12,24 @@ _DOCUMENT_COMMANDS = (r"\NewDocumentCommand", r"\RenewDocumentCommand", r"\Decla
 _NEW_ENVIRONMENTS = (r"\newenvironment", r"\renewenvironment")
 _OTHERS = (r"\let", r"\DeclareMathOperator", r"\DeclarePairedDelimiter")
 DEFINING = frozenset([*_NEW_COMMANDS, *_DEFS, *_DOCUMENT_COMMANDS, *_NEW_ENVIRONMENTS, *_OTHERS])
-_STRUCTURAL = frozenset([r"\begin", r"\end", r"\input", r"\include", r"\[", r"\iftrue", r"\iffalse"])
+INPUTS = (r"\input", r"\include", r"\subfile")
+FILE_TESTS = (r"\IfFileExists", r"\InputIfFileExists")
+_STRUCTURAL = frozenset([r"\begin", r"\end", r"\[", r"\iftrue", r"\iffalse", *INPUTS, *FILE_TESTS, *DEFINING])
 _USUAL_LENGTH = 20  # in characters; a longer expansion counts as several, which bounds memory too
 
 
 @dataclass(frozen=True)
 class Macro:
-    """A replacement text. It has none if the definition is of a kind that cannot be followed."""
+    """A replacement text. It has none if the definition is of a kind that cannot be followed.
+
+    A `doubt` says why it may not be the one that TeX would use.
+    """
 
     body: tuple[Piece, ...] | None
     count: int = 0
     default: tuple[Piece, ...] | None = None
     may_be_starred: bool = False
+    doubt: str = ""
 
 
 class Macros:
@@ -32,6 +39,8 @@ class Macros:
         self._source = source
         self._meanings: dict[str, Macro] = {}
         self._hidden: list[dict[str, Macro | None]] = []
+        self._in_braces: list[bool] = []  # for each open group
+        self._unread = ""  # the last file that may hold definitions, and could not be read
         self._expansions = 0
 
     def __contains__(self, name: str) -> bool:
@@ -41,17 +50,34 @@ class Macros:
         """Say whether this is a macro that takes no argument."""
         return name in self._meanings and not self._meanings[name].count
 
-    def begin_group(self) -> None:
+    def begin_group(self, is_brace: bool = False) -> None:
         """Note an opening brace or environment."""
         self._hidden.append({})
+        self._in_braces.append(is_brace)
 
-    def end_group(self) -> None:
-        """Bring back the meanings from before the group."""
-        for name, macro in (self._hidden.pop() if self._hidden else {}).items():
+    def end_group(self, is_brace: bool = False) -> None:
+        """Bring back the meanings from before the group. A brace too many or too few ends with its environment."""
+        while self._in_braces[-1:] == [True]:
+            self._leave_group()
+            if is_brace:
+                return
+        if self._hidden and not is_brace:
+            self._leave_group()
+
+    def _leave_group(self) -> None:
+        self._in_braces.pop()
+        for name, macro in self._hidden.pop().items():
             if macro is None:
                 self._meanings.pop(name, None)
             else:
                 self._meanings[name] = macro
+
+    def allow_for(self, unread: str, may_redefine: bool) -> None:
+        r"""Note a file that could not be read. What `\providecommand` defines later may only stand in for its own."""
+        self._unread = unread
+        if may_redefine:
+            doubt = f"may be redefined in {unread}, which was not read"
+            self._meanings = {name: replace(macro, doubt=doubt) for name, macro in self._meanings.items()}
 
     def define(self, command: Piece, is_global: bool, is_certain: bool) -> None:
         """Read the definition that a command begins. One that TeX may skip leaves a macro with two meanings unknown."""
@@ -63,13 +89,21 @@ class Macros:
                 rf"\end{{{name}}}": Macro(tuple(self._source.argument())),
             }
         else:
-            made = {name: self._definition(command)}
+            try:
+                made = {name: self._definition(command)}
+            except InputError:
+                self._meanings[name] = Macro(None)
+                raise
         for key, macro in made.items():
             if command.text == r"\providecommand" and key in self:
                 continue
+            if command.text == r"\providecommand" and self._unread:
+                macro = replace(macro, doubt=f"may be defined in {self._unread}, which was not read")
+            elif not is_certain and key in self:
+                macro = Macro(None, doubt="is redefined under a condition that only TeX can decide")
             if self._hidden and not (is_global or command.text in (r"\gdef", r"\xdef")):
                 self._hidden[-1].setdefault(key, self._meanings.get(key))
-            self._meanings[key] = macro if is_certain or key not in self else Macro(None)
+            self._meanings[key] = macro
 
     def _definition(self, command: Piece) -> Macro:
         source = self._source
@@ -102,7 +136,7 @@ class Macros:
         return Macro(body, int(count), None if default is None else tuple(default))
 
     def shapes_the_document(self, name: str) -> bool:
-        r"""Say whether a macro leads to `\begin`, `\end` or `\input`, or hides text. No other matters in prose."""
+        """Say whether a macro matters in prose: it leads to an environment, input or definition, or hides text."""
         if self._meanings[name].body == ():
             return True
         waiting, seen = [name], {name}
@@ -115,13 +149,11 @@ class Macros:
             seen |= found
         return False
 
-    def expand(self, name: str, use: Piece) -> None:
+    def expand(self, name: str, use: Piece, in_maths: bool) -> None:
         """Put a macro's text, with its arguments, in front of the rest. It takes the line of the use."""
         macro, source = self._meanings[name], self._source
         if macro.body is None:
-            # The reader refuses this, whereas it might know the bare name with another meaning.
-            source.push([use._replace(text=f"{use.text}Unexpanded", built_in=True)])
-            return
+            raise InputError(f"the macro {macro.doubt or 'has a definition that cannot be followed'}")
         if macro.may_be_starred:
             source.accept("*")
         arguments = []
@@ -134,4 +166,6 @@ class Macros:
         sizes = {mark: sum(len(piece.text) for piece in argument) for mark, argument in by_mark.items()}
         self._expansions += 1 + sum(sizes.get(piece.text, len(piece.text)) for piece in macro.body) // _USUAL_LENGTH
         enforce("macro_expansions", self._expansions, f"expanding {name} takes too long; it may be defined by itself")
-        source.push([Piece(piece.text, use.file, use.line, piece.built_in) for part in parts for piece in part])
+        source.push([piece._replace(file=use.file, line=use.line) for part in parts for piece in part])
+        if macro.doubt and in_maths:
+            raise InputError(f"the macro {macro.doubt}")

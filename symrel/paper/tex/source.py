@@ -22,12 +22,16 @@ SUFFIXES = (".tex", ".ltx", ".sty")
 
 
 class Piece(NamedTuple):
-    """A command, a word, a space or a sign. A `built_in` command keeps the meaning it had before the author's."""
+    """A command, a word, a space or a sign.
+
+    A `built_in` command keeps the meaning it had before the author's. A `fault` says why the piece cannot be followed.
+    """
 
     text: str
     file: str
     line: int
     built_in: bool = False
+    fault: str = ""
 
     @property
     def place(self) -> Place:
@@ -47,6 +51,11 @@ def pieces_of(text: str, file: str) -> Iterator[Piece]:
         if found["unread"] is None:
             yield Piece(" " if piece.isspace() or piece in ("~", "\\\n") else piece, file, line)
         line += piece.count("\n")
+
+
+def written_at(use: Piece, text: str) -> list[Piece]:
+    """Return the pieces of a text as if they stood where another does."""
+    return [Piece(piece.text, use.file, use.line) for piece in pieces_of(text, use.file)]
 
 
 def joined(pieces: Iterable[Piece]) -> str:
@@ -82,9 +91,12 @@ class Source:
         enforce("nesting", len(self._files), "files input each other too deeply")
         text = read_text(path)
         self.opened.append(path)
-        self._characters += len(text) + 1000  # opening a file has its cost, even an empty one
-        enforce("file_bytes", self._characters - 1000, "the manuscript is too large with all that it inputs")
+        self._count(len(text) + 1000)  # opening a file has its cost, even an empty one
         self._files.append(_OpenFile(path.resolve(), pieces_of(text, str(path)), []))
+
+    def _count(self, characters: int) -> None:
+        self._characters += characters
+        enforce("file_bytes", self._characters - 1000, "the manuscript is too large with all that it inputs")
 
     def input(self, name: str) -> None:
         """Go on in another file. As in TeX, its path starts from the main file's folder."""
@@ -152,12 +164,15 @@ class Source:
                 return taken
             depth += (piece.text == "{") - (piece.text == "}")
             taken.append(piece)
+        self._count(len(taken))
+        self.push(taken)
         raise InputError(f"a {closer} is missing")
 
     def argument(self) -> list[Piece]:
         """Take a macro's argument: what a pair of braces holds, or one command or character."""
         piece = self.next_visible()
-        if piece is None or piece.text == "}":
+        if piece is None or piece.text in ("}", r"\]"):
+            self.push([piece] if piece else [])
             raise InputError("a command lacks an argument")
         if piece.text == "{":
             return self.until("}")

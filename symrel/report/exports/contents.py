@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from symrel.claims.dependencies import models_under
 from symrel.errors import SymrelError
 from symrel.formula.plain import plain_text
 from symrel.formula.tree import Node
 from symrel.measures.theory import Theory
 from symrel.paper.document import Values
-from symrel.report.findings import Found, Run, found, models_under, symbols_of
+from symrel.report.findings import Found, Run, found, symbols_of
 
 
 @dataclass(frozen=True)

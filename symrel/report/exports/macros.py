@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
+from symrel.claims.dependencies import models_under
 from symrel.errors import SymrelError, located
 from symrel.formula.plain import plain_text
 from symrel.paper.document import Document, Table, Values
 from symrel.report.exports.contents import Export, left_out, one_line, results_of, unique
-from symrel.report.findings import Run, models_under
+from symrel.report.findings import Run
 from symrel.report.samples import ESTIMATED, table_rows
 from symrel.report.sections.exhibits import cell
 from symrel.report.sections.words import number
