@@ -45,12 +45,13 @@ class ClaimReader:
         self._manuscript = entries.manuscript
         self._equations: tuple[Equation, ...] = ()
         self.inputs: tuple[Path, ...] = ()
+        self.skipped: tuple[InputError, ...] = ()
         if entries.manuscript is not None:
             from symrel.paper.manuscript import read_manuscript
 
             with source.at("manuscript"):
                 manuscript = read_manuscript(path_beside(source.file, entries.manuscript, (".tex", ".ltx")))
-            self._equations, self.inputs = manuscript.equations, manuscript.inputs
+            self._equations, self.inputs, self.skipped = manuscript.equations, manuscript.inputs, manuscript.skipped
         self._labelled: defaultdict[str, list[Equation]] = defaultdict(list)
         for equation in self._equations:
             if equation.label:
@@ -74,7 +75,7 @@ class ClaimReader:
     def uncovered(self) -> tuple[Uncovered, ...]:
         """Return the manuscript's numbered equations that no claim names."""
         named = {claim.label.strip() for claim in self._claims if claim.label}
-        missed = (equation for equation in self._equations if equation.numbered and equation.label not in named)
+        missed = (each for each in self._equations if each.numbered and not named & {each.label, each.group})
         return tuple(Uncovered(equation.label, equation.text, equation.place) for equation in missed)
 
     def _claim(self, position: int, entry: ClaimEntry, vocabulary: Vocabulary) -> Claim:
@@ -125,5 +126,8 @@ class ClaimReader:
         if not found:
             nearest = get_close_matches(label, self._labelled, n=1)
             advice = f"; did you mean {nearest[0]}?" if nearest else ""
-            raise InputError(f"no equation of {self._manuscript} has the label {label}{advice}")
+            unread = f" (not read: {self.skipped[0]})" if self.skipped else ""
+            raise InputError(f"no equation of {self._manuscript} has the label {label}{unread}{advice}")
+        if found[0].fault:
+            raise found[0].fault
         return found[0]

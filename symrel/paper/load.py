@@ -69,6 +69,7 @@ def read_document(text: str, path: Path) -> Document:
         tuple(exhibits.tables(entries.tables)),
         (path, *claims.inputs, *(form.path for form in prisms)),
         claims.uncovered(),
+        claims.skipped,
     )
 
 
