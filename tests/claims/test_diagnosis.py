@@ -198,12 +198,6 @@ def test_no_repair_empties_a_sum():
     assert not any("limit" in repair.slip for repair in outcome.repairs)
 
 
-def test_a_repair_that_holds_only_at_the_default_size_comes_last():
-    # The sum of 1..n is n (n + 1)/2. At n = 3, so is n (n - 1).
-    outcome, _ = checked("sum(i, i in 1..n) = n (n + 1)")
-    assert "2" in outcome.repairs[0].slip and "sign" not in outcome.repairs[0].slip
-
-
 def test_a_repair_reads_back_where_e_is_a_parameter():
     head = "[parameters]\ne = 'positive'\nx = 'positive'\n[[claims]]\n"
 
@@ -226,7 +220,7 @@ def test_a_repair_must_hold_for_every_instance():
         ("T = (1 + 1/rho)^2/(lambda + mu)", "it is the mean up time of model cold"),
         ("G(t) = (1 - exp(-(lambda + mu) t))/(1 + rho)", "it is right for another initial state: 0"),
         ("Q_0 = (1 - rho)/((1 - rho^2.5) (1 + rho^2.5))", "it is off by one: it is the value for n = 4, not 3"),
-        ("A = exp(-rho^2)", "it is right only to leading order, for small lambda"),
+        ("A = exp(-rho^2)", "it is only an approximation: it is right to leading order, for small lambda"),
         ("T = 3/sqrt(lambda mu)", "it is right when lambda = mu"),
         ("T = lambda^3/(lambda + 7 mu)^2", "it has the wrong dimension: it should be a time, but it is a rate"),
         ("A = 5 + rho^7", "it leaves [0, 1]"),
@@ -303,9 +297,14 @@ WRONG_A = "A = mu (lambda + mu)/(2 lambda^2 + lambda mu + mu^2)"
         (["P_2 = mu^2/(lambda^2 - lambda mu + mu^2)", "P_0 = lambda^2/(lambda^2 - lambda mu + mu^2)"], "1"),
         ([WRONG_A, "U = 3 lambda^2/(lambda^2 + lambda mu + mu^2)"], None),
         (["lambda P_2 = mu P_1", "P_1 = rho P_2/2"], None),
-        # In truth T = (2 lambda + mu)/lambda^2. The wrong T keeps the first bound, and the second only if mu < 1000.
-        (["T = (2 lambda - mu)/lambda^2", "T < 2/lambda"], "1"),
-        (["T = (2 lambda - mu)/lambda^2", "T < 2/lambda - mu^2/(1000 lambda^2)"], None),
+        # A bound uses a wrong formula if it is that formula, not if it merely agrees with it.
+        (["T = (2 lambda - mu)/lambda^2", "T <= 2/lambda - mu/lambda^2"], "1"),
+        (["T = (2 lambda - mu)/lambda^2", "T < 2/lambda"], None),
+        (["A = 1", "A >= 0.99"], None),
+        (["A = 1", "U = 0"], "1"),
+        (["A = 1", "A = A^2"], None),
+        # The same term mends both, but they have nothing else to do with each other.
+        (["sqrt(lambda^2 + mu^2) = lambda + mu", "unit.mttf = (lambda + mu)^2/(lambda (lambda^2 + mu^2))"], None),
     ],
 )
 def test_an_inherited_error_is_told_from_a_fresh_one(claims, source):
@@ -331,3 +330,9 @@ def test_a_number_inherits_from_the_formula_it_was_computed_by():
 def test_a_refuted_decimal_keeps_its_digits(printed, sides):
     found = checked(printed, extra=NUMBERS)[0].counterexample
     assert (found.left, found.right) == sides
+
+
+@pytest.mark.parametrize(("approximation", "source"), [("2/lambda", "1"), ("1/lambda", None)])
+def test_an_approximation_inherits_only_its_own_leading_term(approximation, source):
+    outcome, _ = checked("T = 2/lambda + 1/mu", f"T ≈ {approximation}", extra='small = "lambda"')
+    assert (outcome.verdict, outcome.follows_from) == (Verdict.REFUTED, source)

@@ -39,8 +39,8 @@ def _along(variable: Variable, point: dict[Variable, Exact], witness: Witness) -
         for case in cases_where(witness.instance.claim.where, scope.afresh()):
             facts = (Fact(substitute(one.value, others), one.signs) for one in (*case.region.facts, *scope.trace.facts))
             found += [] if case.fixed else crossings(demand.fact.value, variable, Region(tuple(facts)), _SECONDS)
-    held = ", ".join(
-        [*filter(None, [str(witness.instance)]), *(f"{one.name} = {value}" for one, value in others.items())]
-    )
+    values = [str(witness.instance), *(f"{one.name} = {value}" for one, value in others.items())]
+    tried = (name for name, _ in witness.scope.trace.laws if name not in witness.instance.claim.at)
+    held = ", ".join(filter(None, [*values, *(f"{name} as in the counterexample" for name in dict.fromkeys(tried))]))
     where = " and ".join(dict.fromkeys(found))
     return f"the two sides cross at {variable.name} = {where}" + (f", for {held}" if held else "") if found else ""

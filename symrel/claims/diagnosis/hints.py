@@ -9,17 +9,19 @@ from flint import ctx
 
 from symrel.algebra.balls import enclose
 from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import last_digit
 from symrel.claims.diagnosis.plausibility import implausibilities
 from symrel.claims.diagnosis.repairs import verified
 from symrel.claims.diagnosis.screen import Screen, precision_for
-from symrel.claims.diagnosis.sites import quoted, with_all
+from symrel.claims.diagnosis.sites import ordinal, quoted, with_all
 from symrel.claims.diagnosis.stock import fixed_names
 from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.compose import negated
+from symrel.formula.evaluate import links
 from symrel.formula.keys import read_name
 from symrel.formula.names import Name
 from symrel.formula.vocabulary import Index
@@ -30,6 +32,7 @@ from symrel.models.model import Model
 _MOST_HINTS = 3
 _MOST_STATES = 16
 _MOST_PARAMETERS = 6
+_SIMPLE_DENOMINATOR = 6
 _ONE = tree.whole(1)
 _WORDS = {
     "availability": "availability",
@@ -53,7 +56,9 @@ def hints(evaluator: Evaluator, screen: Screen) -> Iterator[str]:
     measured = [uses_a_model(side, declarations) for side in link.sides]
     true, printed = link.sides[::-1] if measured == [False, True] else link.sides
     finder = _Finder(evaluator, screen, true, printed)
-    yield from islice(finder.all(has_model=any(measured)), _MOST_HINTS)
+    chain = links(screen.statement)
+    place = f"in the {ordinal(chain.index(link))} step, " if len(chain) > 1 and link in chain else ""
+    yield from (place + hint for hint in islice(finder.all(has_model=any(measured)), _MOST_HINTS))
 
 
 class _Finder:
@@ -71,10 +76,9 @@ class _Finder:
         self.times = [part for part in self.times if self.probe.value(part).is_finite()][:1]
 
     def all(self, has_model: bool) -> Iterator[str]:
-        # A short decimal or a whole number is the value of many things by chance.
-        unit, number = last_digit(self.printed), self.probe.value(self.printed)
-        telling = not number.contains_integer() if unit is None else abs(number) > 100 * enclose(unit)
-        for candidates in (self._neighbours(), self._others(), self._starts()) if has_model and telling else ():
+        unit = last_digit(self.printed)
+        is_telling = has_model and not self._is_common(unit)
+        for candidates in (self._neighbours(), self._others(), self._starts()) if is_telling else ():
             found = next((words for node, words in candidates if self._is(node)), None)
             if found:
                 yield found
@@ -85,11 +89,20 @@ class _Finder:
             yield from islice((words for claim, words in self._narrowed() if self._holds(claim)), 1)
             yield from islice(self._approximations(), int(has_model))
 
+    def _is_common(self, unit: Exact | None) -> bool:
+        """Say whether the printed side is a short decimal or a simple fraction, the value of many things by chance."""
+        number = self.probe.value(self.printed)
+        if unit is not None:
+            return not abs(number) > 100 * enclose(unit)
+        is_formula = self.screen.passes_at_other_values(self.screen.statement) is not None
+        return not is_formula and any((number * k).contains_integer() for k in range(1, _SIMPLE_DENOMINATOR + 1))
+
     def _is(self, node: tree.Node) -> bool:
         link = replace(self.screen.witness.link, sides=(node, self.printed))
         if node == self.printed or self.effort.is_spent or not all(p.allows(link) for p in self.screen.probes):
             return False
-        return self._holds(replace(self.claim, statement=link))
+        is_by_chance = self.screen.passes_at_other_values(link) is False
+        return not is_by_chance and self._holds(replace(self.claim, statement=link))
 
     def _holds(self, claim: Claim) -> bool:
         return not self.effort.is_spent and verified(self.evaluator, claim, self.effort) is True
@@ -160,7 +173,8 @@ class _Finder:
                 exponential = tree.Call("exponential", (tree.Quotient(_ONE, tree.symbol_for(law.mean)),))
                 yield at(law.name, exponential), f"it is right when {law.name} is exponential"
         read = {name: value.integer for name, value in self.screen.witness.scope.trace.values}
-        for name in self.declarations.sizes:
+        # A measure on the printed side would change with the size too.
+        for name in () if uses_a_model(self.printed, self.declarations) else self.declarations.sizes:
             if (count := read.get(name)) is not None and all(one.index != name for one in self.claim.each):
                 printed = with_all(self.printed, tree.symbol_for(name), tree.whole(count))
                 link = replace(self.screen.witness.link, sides=(self.true, printed))
@@ -181,7 +195,7 @@ class _Finder:
                 probe = self.screen.probe_at(replace(self.probe.instance, claim=claim), 1, claim.small)
                 likely = probe is not None and probe.allows(link)
             if likely and self._holds(claim):
-                yield f"it is right only to leading order, for small {name}"
+                yield f"it is only an approximation: it is right to leading order, for small {name}"
 
 
 def _name(node: tree.Node) -> Name | None:

@@ -10,8 +10,8 @@ from flint import arb
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim, Repair
 from symrel.claims.comparison import is_asymptotic
+from symrel.claims.dependencies import models_under
 from symrel.claims.diagnosis.probe import Indices, Probe
-from symrel.claims.diagnosis.repairs import verified
 from symrel.claims.diagnosis.screen import Screen, first_instances
 from symrel.claims.diagnosis.sites import size, with_all
 from symrel.errors import SymrelError
@@ -23,8 +23,8 @@ from symrel.measures.evaluator import Evaluator
 _MOST_INSTANCES = 30
 # The effort of finding an instance of an earlier claim, and seeing whether it applies.
 _INSTANCE = 100
-# A shared slip is recognised in a part with at least so many nodes.
-_TELLING_SIZE = 4
+# A shared slip is recognised in a part with at least so many nodes; with more, if the lines share no model.
+_TELLING_SIZE, _TELLING_SIZE_ALONE = 4, 10
 
 
 def follows_from(
@@ -32,17 +32,18 @@ def follows_from(
 ) -> str | None:
     """Return the id of the first earlier line that is wrong, and accounts for this one's error.
 
-    It does if this line holds once a quantity is given the value that the earlier one implies, or if one edit to a
-    part that they share mends both.
+    It does if this line is an equation once a quantity is given the value that the earlier one implies, or if one edit
+    to a part that they share mends both. That an inequality merely agrees with a wrong value shows nothing.
     """
     link = screen.witness.link
     declarations = evaluator.theory.declarations
-    forms = list(dict.fromkeys([link, *_written_out(link, declarations)]))
+    equation = replace(link, operators=("=",)) if link.operators[0] in ("<=", ">=") else link
+    is_telling = equation.operators[0] in "=~" and not any(map(_has_one_digit, link.sides))
+    forms = list(dict.fromkeys([equation, *_written_out(equation, declarations)])) if is_telling else []
+    models = models_under(link, evaluator.theory)
     stems = {leaf.stem for form in forms for leaf in _quantities(form, declarations) if isinstance(leaf, tree.Symbol)}
     slips = [slip for repair in repairs for slip in _slip(screen.statement, repair.statement)]
     failing = [probe for probe in screen.probes if probe.is_plain(link) and not probe.allows(link)]
-    # Almost any wrong value satisfies an inequality at a few points.
-    is_loose = link.operators[0] not in "=~" and len(screen.probes) > 1
     for claim in earlier if failing else ():
         if screen.effort.is_spent:
             break
@@ -54,34 +55,22 @@ def follows_from(
                 for leaf in _quantities(line, declarations)
                 if not isinstance(leaf, tree.Symbol) or leaf.stem in stems
             ]
-            shared = [(old, new) for old, new in slips if old in line.walk()]
+            least = _TELLING_SIZE if models & models_under(line, evaluator.theory) else _TELLING_SIZE_ALONE
+            shared = [(old, new) for old, new in slips if size(old) >= least and old in line.walk()]
             if unknowns or shared:
                 with suppress(SymrelError):
                     choices = [
                         tuple(one.indices.items()) for one in islice(first_instances(evaluator, claim), _MOST_INSTANCES)
                     ]
                     screen.effort.left -= _INSTANCE * len(choices)
-                    if _accounts(claim, line, choices, unknowns, shared, forms, failing) and (
-                        not is_loose
-                        or _accounts(claim, line, choices, (), shared, forms, failing)
-                        or _is_implied(evaluator, screen, line, unknowns, forms)
-                    ):
+                    if _accounts(claim, line, choices, unknowns, shared, forms, failing):
                         return claim.id
     return None
 
 
-def _is_implied(
-    evaluator: Evaluator, screen: Screen, line: tree.Relation, unknowns: Sequence[tree.Node], forms: Sequence[tree.Node]
-) -> bool:
-    """Say whether the claim holds throughout once a quantity is replaced by what an earlier line gives for it."""
-    for quantity, given in (line.sides, line.sides[::-1]):
-        for form in forms if quantity in unknowns else ():
-            misled = with_all(form, quantity, given)
-            if misled == form or not isinstance(misled, tree.Relation) or screen.effort.is_spent:
-                continue
-            if verified(evaluator, replace(screen.claim, statement=misled), screen.effort) is True:
-                return True
-    return False
+def _has_one_digit(side: tree.Node) -> bool:
+    """Say whether a side is a decimal so short that many a wrong formula would round to it."""
+    return isinstance(side, tree.Number) and side.last_digit is not None and side.value < 10 * side.last_digit
 
 
 def _is_comparable(line: tree.Relation, claim: Claim, later: Claim) -> bool:
@@ -139,7 +128,16 @@ def _is_right(line: tree.Node, indices: Indices, probe: Probe) -> bool:
 def _inherits(
     line: tree.Relation, choices: Sequence[Indices], leaf: tree.Node, forms: Sequence[tree.Node], probe: Probe
 ) -> bool:
-    """Solve a line for a quantity in which it is linear, at each of its indices, and try the later line with that."""
+    """Say whether the later line holds with the values that an earlier one implies for a quantity."""
+    misled = _misled(line, choices, leaf, probe)
+    if any(value.contains(0) or value.contains(1) for value in misled.assumed.values()):
+        # Many equations hold where a quantity is 0 or 1, as A = A^2 does.
+        forms = [form for form in forms if list(form.walk()).count(leaf) == 1]
+    return bool(misled.assumed) and any(isinstance(form, tree.Relation) and misled.allows(form) for form in forms)
+
+
+def _misled(line: tree.Relation, choices: Sequence[Indices], leaf: tree.Node, probe: Probe) -> Probe:
+    """Solve a line for a quantity in which it is linear, at each of its indices, and return the probe with that."""
     implied: dict[object, arb] = {}
     for indices in choices:
         key = probe.identity(leaf, indices)
@@ -148,7 +146,8 @@ def _inherits(
         if solution.is_finite() and _gap(line, indices, probe.assuming({key: solution})).contains(0):
             implied[key] = solution
     misled = probe.assuming(implied)
-    return bool(implied) and any(isinstance(form, tree.Relation) and misled.allows(form) for form in forms)
+    misled.nearer = probe.nearer and _misled(line, choices, leaf, probe.nearer)
+    return misled
 
 
 def _quantities(node: tree.Node, declarations: Declarations) -> list[tree.Node]:

@@ -12,7 +12,8 @@ from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
 from symrel.claims.diagnosis.probe import Probe
 from symrel.claims.diagnosis.screen import Screen, scaled
-from symrel.claims.witness import Point, certain_sign, probes, scope_at
+from symrel.claims.diagnosis.stock import mentions
+from symrel.claims.witness import Point, Witness, certain_sign, probes, scope_at
 from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations, Definition
@@ -27,9 +28,12 @@ _POINTS = 12
 
 def implausibilities(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
     """Yield the reasons why a printed formula cannot be that of a quantity."""
+    if screen.claim.small:
+        return  # An approximation need not be plausible away from its limit.
     with suppress(SymrelError):
         yield from _dimension(evaluator, screen, true, printed)
-    if _is_probability(true, evaluator.theory.declarations):
+    has_a_law = any(isinstance(node, tree.Transform) for node in printed.walk())
+    if _is_probability(true, evaluator.theory.declarations) and not has_a_law:
         with suppress(SymrelError):
             yield from islice(_range(evaluator, screen, true, printed), 1)
 
@@ -37,10 +41,12 @@ def implausibilities(evaluator: Evaluator, screen: Screen, true: tree.Node, prin
 def _dimension(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
     """Change the unit of time, and see whether both sides scale alike."""
     probe = screen.probes[-1]
-    if probe.scope.point is None or screen.claim.small:
+    # A parameter that has been given a number would not change with the unit.
+    if probe.scope.point is None or mentions(printed, filter(probe.scope.declarations.parameter, screen.claim.at)):
         return
     start = cast(Point, probe.scope.point)  # A probe gives every variable a value.
-    factors = {variable.name: exact(2) ** power for variable, power in _powers_of_rate(evaluator, probe).items()}
+    powers = _powers_of_rate(evaluator, probe, screen.witness)
+    factors = {variable.name: exact(2) ** power for variable, power in powers.items()}
     faster = Probe(probe.instance, scope_at(probe.instance, scaled(start, factors), 1), screen.effort)
     slower = Probe(probe.instance, scope_at(probe.instance, start, 1), screen.effort)
     ratios = [faster.value(side) / slower.value(side) for side in (true, printed)]
@@ -50,8 +56,10 @@ def _dimension(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: t
         yield f"it has the wrong dimension: it should be {_DIMENSIONS[should]}, but {found}"
 
 
-def _powers_of_rate(evaluator: Evaluator, probe: Probe) -> dict[Variable, int]:
+def _powers_of_rate(evaluator: Evaluator, probe: Probe, witness: Witness) -> dict[Variable, int]:
     """Return 1 for each parameter that is a rate and -1 for each time; nothing unless that fits all the rates."""
+    called = (node for node in witness.link.walk() if isinstance(node, tree.Symbol | tree.Measure))
+    arguments = {part for node in called for argument in node.arguments for part in argument.walk()}
     declarations, scope = evaluator.theory.declarations, probe.instance.scope.afresh()
     rates: list[Exact] = []
     for name, description in evaluator.theory.models.items():
@@ -76,9 +84,11 @@ def _powers_of_rate(evaluator: Evaluator, probe: Probe) -> dict[Variable, int]:
             powers[variable] = -1
         elif variable in above or (known.subscripts and (known.stem, len(known.subscripts)) in families):
             powers[variable] = 1
-        else:
-            # What else a measure depends on is its time, or the argument of its transform.
-            powers[variable] = 1 if parameter and parameter.implied and variable.domain is Domain.POSITIVE else -1
+        elif parameter and (parameter.implied or tree.symbol_for(known) in arguments):
+            # The argument of a transform, or a time.
+            powers[variable] = 1 if parameter.implied and variable.domain is Domain.POSITIVE else -1
+        elif variable in witness.scope.trace.open:
+            return {}  # It may be a cost, or have any other dimension.
     doubled = {variable: exact(variable) * exact(2) ** power for variable, power in powers.items()}
     return powers if rates and all(rate.replaced(doubled) == 2 * rate for rate in rates) else {}
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from symrel.claims.diagnosis.screen import Screen
-from symrel.claims.diagnosis.sites import Edit, Site, with_child
+from symrel.claims.diagnosis.sites import Edit, Site
 from symrel.claims.diagnosis.stock import Stock, mentions
 from symrel.formula import tree
 
@@ -30,11 +30,9 @@ class Ranking:
             + (0.15 if is_measured and any(map(self.stock.is_measured, strangers)) else 0.05 * bool(strangers))
             + 0.01 * len(_subscripts(new) - _subscripts(self.statement))
             + 0.1 * len(_arguments(new) - _arguments(self.statement))
-            + 0.45 * self._makes_a_constant(edit)
             + 0.9 * (is_measured and new in self.link.sides)
             + 0.1 * (is_measured and not self.stock.is_measured(side))
             + self._drops_an_index(edit)
-            + 0.5 * (not self.screen.passes_at_another_size(edit.applied(self.statement)))
             - 0.1 * (site.role == "limit")
             - 0.2 * (site.role == "index" and owner.node in self._doubles)
         )
@@ -43,14 +41,6 @@ class Ranking:
         """Say whether a site is the lone quantity that the claim gives a formula for."""
         lone = site.is_side and isinstance(site.node, (tree.Symbol, tree.Measure, tree.Property))
         return lone and self.stock.is_measured(site.node) and tree.whole(0) not in self.link.sides
-
-    def _makes_a_constant(self, edit: Edit) -> bool:
-        """Say whether an index is changed to that of a quantity that is always 1 or 0, which only drops it."""
-        parent = edit.site.parent
-        if edit.site.role != "index" or parent is None or not isinstance(parent.node, tree.Symbol):
-            return False
-        symbol = with_child(parent.node, edit.site.position, edit.new)
-        return any(all(probe.value(symbol) == number for probe in self.screen.probes) for number in (0, 1))
 
     def _drops_an_index(self, edit: Edit) -> bool:
         """Say whether an edit leaves no trace of an index of `each`, so that only a special case is claimed."""

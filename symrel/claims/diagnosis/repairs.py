@@ -64,7 +64,7 @@ def repairs(evaluator: Evaluator, screen: Screen) -> Iterator[tuple[Repair, ...]
     A very likely one ends the search with its batch. After any other, a later batch may still have a better.
     """
     as_repair = partial(Edit.as_repair, statement=screen.statement, clashes=evaluator.theory.vocabulary.clashes)
-    search, judge = Search(screen), _Judge(evaluator, screen)
+    search, judge = Search(evaluator.theory, screen), _Judge(evaluator, screen)
     found: list[tuple[float, Edit]] = []
     bounds = {} if search.is_loose else dict(_TO_FINISH)
     for batch in search.batches():
@@ -130,8 +130,8 @@ def _best(found: Iterable[tuple[float, Edit]], judge: _Judge) -> Iterator[Edit]:
             yield edit
             costs.append(cost)
             reported[meaning] = edit
-            # The other decimals that would do differ from this one only in their last digit.
-            if last_digit(edit.site.node) and last_digit(edit.new):
+            # The other decimals that would do differ only in their last digit, and the other signs are weaker.
+            if (last_digit(edit.site.node) and last_digit(edit.new)) or not edit.site.path:
                 return
 
 

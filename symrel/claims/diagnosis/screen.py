@@ -3,7 +3,7 @@
 Passing proves nothing. It only chooses what is worth deciding.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -15,8 +15,10 @@ from flint import fmpz
 from symrel.algebra.atom import Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
+from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import demands, is_asymptotic
+from symrel.claims.dependencies import definitions_of
 from symrel.claims.diagnosis.effort import Effort
 from symrel.claims.diagnosis.probe import SMALL, Probe
 from symrel.claims.diagnosis.stock import mentions
@@ -24,6 +26,7 @@ from symrel.claims.instances import Instance, instances, is_endless
 from symrel.claims.witness import Point, Witness, certain_sign, probes, scope_at
 from symrel.errors import SymrelError
 from symrel.formula import tree
+from symrel.formula.declarations import Declarations
 from symrel.formula.evaluate import links
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope, Trace
@@ -50,8 +53,12 @@ class Screen:
         assert isinstance(self.claim.statement, tree.Relation)
         self.statement = self.claim.statement
         self.effort = Effort(evaluator.theory.declarations)
+        tried = [name for name, _ in witness.scope.trace.laws if name not in self.claim.at]
+        # Whether the claim speaks of one point only.
+        self.is_in_numbers = not (witness.scope.trace.open or self.claim.each or tried)
         self._links = links(self.statement)
         self._made: list[tuple[Probe, list[bool]]] = []
+        self._elsewhere: dict[object, Probe | None] = {}
         self._coming = self._probes(evaluator)
 
     @property
@@ -78,25 +85,55 @@ class Screen:
         return tried
 
     def passes_at_another_size(self, statement: tree.Relation) -> bool:
-        """Say whether a variant may hold when a size that the claim names, and leaves at its default, is changed."""
-        return all(probe.allows(link) for probe in self._resized for link in links(statement))
+        """Say whether a variant may hold when a size that it prints, and that has one value, is one less or more."""
+        scope, varying = self.witness.instance.scope.afresh(), self.witness.instance.indices
+        for name in scope.declarations.sizes:
+            if name not in varying and mentions(statement, [name]) and (count := scope.value_of(name).integer):
+                moved = (self._moved({name: exact(other)}) for other in (count - 1, count + 1) if other > 1)
+                if not any(probe is None or _allows(probe, links(statement), self._links) for probe in moved):
+                    return False
+        return True
+
+    def passes_at_other_values(self, statement: tree.Relation) -> bool | None:
+        """Say whether a variant may hold when the parameters that it prints, and that `at` gives numbers, are changed.
+
+        None means that there are none, or that it has no equation but with a number.
+        """
+        equations = [link for link in links(statement) if link.operators[0] == "=" and not _gives_a_number(link)]
+        before, names = self._numbers_in(self._links), self._numbers_in(equations)
+        # A parameter that is new to the claim must be there for a reason, and not as another name for its number.
+        names = names if set(names) <= set(before) else list(self._numbers)
+        values = {
+            name: self._numbers[name] * (1 - exact(1) / _PRIMES[k % len(_PRIMES)]) for k, name in enumerate(names)
+        }
+        probe = self._moved(values) if values else None
+        return probe and _allows(probe, equations, self._links)
+
+    def _numbers_in(self, chain: Sequence[tree.Relation]) -> list[Name]:
+        printed = {symbol for link in chain for symbol in _printed(link, self.witness.scope.declarations)}
+        return [name for name in self._numbers if tree.symbol_for(name) in printed]
 
     @cached_property
-    def _resized(self) -> list[Probe]:
-        instance, found = self.witness.instance, []
-        for name, default in instance.scope.declarations.sizes.items():
-            if default and name not in instance.scope.given and mentions(self.statement, [name]):
-                scope = instance.scope.giving({name: default - 1 if default > 2 else default + 1})
-                probe = self.probe_at(replace(instance, scope=scope), 1, self.claim.small)
-                found += [probe] if probe and all(map(probe.is_enclosed, self._links)) else []
-        return found
+    def _numbers(self) -> dict[Name, Exact]:
+        """The parameters that `at` gives a number, and that could have a slightly smaller one."""
+        scope = self.witness.instance.scope.afresh()
+        parameters = {name: scope.declarations.parameter(name) for name in self.claim.at}
+        names = (name for name, one in parameters.items() if one and one.domain is not Domain.INTEGER)
+        return {name: value for name in names if (value := scope.value_of(name)).rational}
+
+    def _moved(self, values: dict[Name, Exact]) -> Probe | None:
+        """Return a probe at which some names have other values than the claim gives them."""
+        if (key := tuple(values.items())) not in self._elsewhere:
+            instance = replace(self.witness.instance, scope=self.witness.instance.scope.giving(values))
+            self._elsewhere[key] = self.probe_at(instance, 1, self.claim.small)
+        return self._elsewhere[key]
 
     def _probes(self, evaluator: Evaluator) -> Iterator[Probe]:
         instance = self.witness.instance
         if not any(is_asymptotic(link, self.claim) for link in self._links):
             # The witness's own trace must go on saying what the claim rests on, whatever its variants read.
             yield Probe(instance, replace(self.witness.scope, trace=Trace()), self.effort)
-            if not self.witness.scope.trace.open and not self.claim.each and not self.witness.scope.trace.laws:
+            if self.is_in_numbers:
                 return
         later = [instance]
         with suppress(SymrelError):
@@ -137,6 +174,27 @@ class Screen:
             return probe if all(certain_sign(fact.value) in fact.signs for fact in probe.scope.trace.facts) else None
         except SymrelError:
             return None
+
+
+def _allows(probe: Probe, chain: Sequence[tree.Relation], printed: Sequence[tree.Relation]) -> bool:
+    """Say whether some links may hold at a probe. Where the printed claim has no value, anything may."""
+    return not all(map(probe.is_enclosed, printed)) or all(map(probe.allows, chain))
+
+
+def _gives_a_number(link: tree.Relation) -> bool:
+    """Say whether a side is in numbers alone, other than the 0 of a balance or the 1 of a total."""
+    sides = (side for side in link.sides if side not in (tree.whole(0), tree.whole(1)))
+    return any(not any(isinstance(node, tree.Symbol | tree.Measure) for node in side.walk()) for side in sides)
+
+
+def _printed(node: tree.Node, declarations: Declarations) -> Iterator[tree.Node]:
+    """Yield the names in a formula and in its abbreviations, such as rho, but not in the arguments of measures."""
+    if isinstance(node, tree.Symbol):
+        yield node
+        for entry in () if uses_a_model(node, declarations) else definitions_of(node, declarations):
+            yield from entry.body.walk()
+    elif not isinstance(node, tree.Measure):
+        yield from (name for child in node.children() for name in _printed(child, declarations))
 
 
 def first_instances(evaluator: Evaluator, claim: Claim) -> Iterator[Instance]:

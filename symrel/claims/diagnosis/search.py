@@ -10,6 +10,7 @@ from flint import arb_mat
 
 from symrel.claims.comparison import last_digit
 from symrel.claims.diagnosis.brackets import bracket_edits
+from symrel.claims.diagnosis.credibility import Credibility
 from symrel.claims.diagnosis.digits import digit_edits
 from symrel.claims.diagnosis.edits import insertions, local_edits, relation_edits, repeated_edits, swaps, wrong_symbol
 from symrel.claims.diagnosis.effort import in_turn
@@ -25,6 +26,7 @@ from symrel.claims.diagnosis.stock import stock_of
 from symrel.claims.diagnosis.trivial import is_trivial, unordered
 from symrel.formula import tree
 from symrel.formula.compose import multiplied, negated
+from symrel.measures.theory import Theory
 
 VERY_LIKELY = 1.12
 # No more than so many edits of a batch are kept, as a loose claim lets hundreds pass.
@@ -46,11 +48,12 @@ _SLOW = (tree.Derivative, tree.Integral, tree.Limit, tree.RootSum, tree.Root)
 class Search:
     """The edits of one claim, in batches of rising cost."""
 
-    def __init__(self, screen: Screen) -> None:
+    def __init__(self, theory: Theory, screen: Screen) -> None:
         self.effort = screen.effort
         self.screen, self.statement, self.link = screen, screen.statement, screen.witness.link
         self.stock = stock_of(self.statement, screen.witness)
         self.ranking = Ranking(screen, self.stock)
+        self.credibility = Credibility(theory, screen, self.stock)
         self.root = Site(self.statement)
         sides = [side for side in self.root.children() if any(side.node is one for one in self.link.sides)]
         self.sides = sides[::-1]
@@ -104,7 +107,7 @@ class Search:
         yield self._replaced(slow)
         yield chain((edit for edit in self._listed(slow) if edit.cost > VERY_LIKELY), swaps(slow, range(1, _NEAR)))
         yield self._looked_up(lookup, quick, pieces.sums())
-        if len(self.screen.probes) > 1:
+        if not self.screen.is_in_numbers:
             yield (edit for site in self.effort.paying(_EDIT, quick) for edit in lookup.edits_in_two_pieces(site))
         yield self._inserted(unsolved, self._other_pieces)
         yield swaps([site for side in self.sides for site in side.walk()], range(1, size(self.link)))
@@ -163,7 +166,7 @@ class Search:
         return edit.site.role not in ("", "exponent") and self.stock.is_measured(edit.new)
 
     def _with_multiples(self, solver: Solver, sites: list[Site], names: Iterable[tree.Node]) -> Iterator[Edit]:
-        if len(self.screen.probes) == 1:
+        if self.screen.is_in_numbers:
             return  # In numbers alone, some multiple of anything would fit.
         sums = [site for site in sites if not site.role and (site.is_side or isinstance(site.node, tree.Sum))]
         sums = [site for site in sums if solver.needs.of(site) is not None and not isinstance(site.node, tree.Number)]
@@ -206,7 +209,8 @@ class Search:
     def passing(self, edits: Iterable[Edit]) -> Iterator[tuple[float, Edit]]:
         """Yield the edits that pass and are not trivial, with their costs."""
         for edit in islice(self._screened(edits), _MOST_PASSED):
-            if not is_trivial(edit, edit.applied(self.statement), self.screen, self.stock):
+            mended = edit.applied(self.statement)
+            if self.credibility.allows(edit, mended) and not is_trivial(edit, mended, self.screen, self.stock):
                 yield self.ranking.cost(edit), edit
 
 

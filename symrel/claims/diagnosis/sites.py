@@ -152,11 +152,18 @@ class Edit:
         assert isinstance(edited, tree.Relation)
         return edited
 
+    def seen_from(self, site: Site) -> tree.Node:
+        """Return what becomes of the node at this edit's site, or at one above it."""
+        node, depth = site.node, len(site.path)
+        for place, new in ((self.site, self.new), *self.others):
+            node = with_node(node, place.path[depth:], new) if place.path[:depth] == site.path else node
+        return node
+
     def as_repair(self, statement: tree.Relation, clashes: Clashes) -> Repair:
         """Return the edit as it is reported."""
         old = self.site.node
         owner = next((step for step in self.site.ancestors() if isinstance(step.node, tree.Symbol)), self.site)
-        renamed = with_node(owner.node, self.site.path[len(owner.path) :], self.new)
+        renamed = self.seen_from(owner)
         nodes = {"old": old, "new": self.new, "part": self.part or old, "old_symbol": owner.node, "new_symbol": renamed}
         slip = self.slip.format(**{key: quoted(node) for key, node in nodes.items()})
         # The changed node is known by identity, so it must not be one that stands elsewhere too.

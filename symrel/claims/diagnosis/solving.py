@@ -11,6 +11,7 @@ from math import prod
 
 from flint import arb
 
+from symrel.claims.dependencies import definitions_of
 from symrel.claims.diagnosis.edits import hides_a_one, takes_a_factor, takes_a_term, with_factor, with_term
 from symrel.claims.diagnosis.lattice import Relations, Values
 from symrel.claims.diagnosis.needs import Needs
@@ -49,7 +50,8 @@ class Solver:
         ratios = [want / have for want, have in zip(needed, present, strict=True)]
         gaps = [want - have for want, have in zip(needed, present, strict=True)]
         number = _whole(needed) if isinstance(node, tree.Number) and not site.is_side else None
-        if number is not None and number > hides_a_one(site):
+        # In numbers alone, some other number would always fit.
+        if number is not None and number > hides_a_one(site) and len(needed) > 1:
             yield Edit(site, tree.whole(number), "a wrong number: {old} should be {new}", 1.2)
         # To build on a bare number would be to replace it.
         if site.is_side and isinstance(node, tree.Number):
@@ -138,7 +140,10 @@ class Solver:
         return [node for node in dict.fromkeys(found) if all(ball.is_finite() for ball in self.values(node))][:8]
 
     def _weight(self, node: tree.Node) -> int:
-        return 9 if self.stock.is_foreign(node) else 2
+        """The claim's own names are likeliest, and notation that it does not use, such as rho, the least."""
+        if not self.stock.is_foreign(node):
+            return 2
+        return 14 if any(definitions_of(node, self.stock.declarations)) else 9
 
     @cached_property
     def _logarithms(self) -> Relations:

@@ -121,12 +121,12 @@ def _holds_for_any(quantities: list[tree.Node], link: tree.Relation, probe: Prob
 
 def unordered(node: tree.Node) -> object:
     """Return what is the same for two formulas that differ only in the order and grouping of terms and factors."""
-    sign, parts = _flat(node, tree.Product)
+    sign, parts = flattened(node, tree.Product)
     if len(parts) != 1:
         return "product", sign, tuple(sorted(map(repr, map(unordered, parts))))
     (node,) = parts
     if isinstance(node, tree.Sum):
-        return "sum", sign, tuple(sorted(map(repr, map(unordered, _flat(node, tree.Sum)[1]))))
+        return "sum", sign, tuple(sorted(map(repr, map(unordered, flattened(node, tree.Sum)[1]))))
     return sign, repr(node.map(lambda child: tree.Constant("true"))), tuple(map(unordered, node.children()))
 
 
@@ -146,7 +146,7 @@ def gist(node: tree.Node) -> Gist:
             if not powers and number.denominator == 1 and abs(number) <= _HIGHEST_POWER:
                 return _collected([(base, int(number))])
         case tree.Sum():
-            return _added(_flat(node, tree.Sum)[1])
+            return _added(flattened(node, tree.Sum)[1])
     shell = node.map(lambda child: tree.Constant("true")), tuple(map(gist, node.children()))
     return Fraction(1), frozenset([(shell, 1)])
 
@@ -172,11 +172,12 @@ def _collected(factors: list[tuple[tree.Node, int]]) -> Gist:
     return coefficient, frozenset(pair for pair in powers.items() if pair[1])
 
 
-def _flat(node: tree.Node, kind: type[tree.Node]) -> tuple[int, list[tree.Node]]:
+def flattened(node: tree.Node, kind: type[tree.Node]) -> tuple[int, list[tree.Node]]:
+    """Return the sign and the terms or factors of a formula, with inner brackets opened."""
     if kind is tree.Product and isinstance(node, tree.Negative):
-        sign, parts = _flat(node.operand, kind)
+        sign, parts = flattened(node.operand, kind)
         return -sign, parts
     if type(node) is not kind:
         return 1, [] if kind is tree.Product and node == tree.whole(1) else [node]
-    inner = [_flat(child, kind) for child in node.children()]
+    inner = [flattened(child, kind) for child in node.children()]
     return (-1) ** sum(sign < 0 for sign, _ in inner), [part for _, parts in inner for part in parts]
