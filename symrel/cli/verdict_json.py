@@ -30,6 +30,7 @@ def _file(file: FileCheck) -> dict[str, Any]:
         "uncovered": [
             {"label": entry.label, "text": entry.text, **_place(entry.place)} for entry in document.uncovered
         ],
+        "skipped": [{"cause": fault.cause, **_place(fault.place)} for fault in document.skipped],
     }
     return {"path": str(file.path), "claims": [_claim(*result) for result in file.results()], **_present(extras)}
 

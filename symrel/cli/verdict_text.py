@@ -91,7 +91,10 @@ class VerdictPrinter:
         for equation in document.uncovered:
             name = equation.label or textwrap.shorten(equation.text, 60, placeholder=" ...")
             line(("not checked", "yellow"), f": {name} ({equation.place})")
-        if document.illegible or document.uncovered or (file.claims and not self._is_detailed(*file.results()[-1])):
+        for fault in document.skipped:
+            line(("not read", "yellow"), f": {fault.cause} ({fault.place})")
+        has_notes = document.illegible or document.uncovered or document.skipped
+        if has_notes or (file.claims and not self._is_detailed(*file.results()[-1])):
             line()
 
     def _is_detailed(self, claim: Claim, outcome: Outcome) -> bool:

@@ -74,7 +74,7 @@ class Credibility:
             return not powers and number.denominator > 1 and max(map(abs, number.as_integer_ratio())) > _SMALL_NUMBER
         if isinstance(added, tree.Quotient) and _leaves(added) >= max(_LONG_PART, _leaves(side)):
             return True
-        if _stands_opposite(added, edit, self._statement):
+        if _stands_opposite(added, edit, self._statement) or (_opens_a_bracket(edit) and _leaves(added) >= _LONG_PART):
             return True
         if not stock.is_measured(added):
             # A bracket such as 1 + 2 rho, in a claim that is written in lambda and mu.
@@ -99,14 +99,12 @@ class Credibility:
             return True
         if added is None:
             return False
-        is_a_term = isinstance(edit.new, tree.Sum)
         if not _is_numeric(added):
-            opens_a_bracket = is_a_term and not (edit.site.is_side or isinstance(edit.site.node, tree.Sum))
             names = (node for node in added.walk() if isinstance(node, tree.Symbol))
             is_akin = all(self._stock.is_measured(name) and not self._stock.is_foreign(name) for name in names)
-            return opens_a_bracket or not is_akin or _leaves(added) >= _LONG_PART
+            return _opens_a_bracket(edit) or not is_akin or isinstance(added, tree.Sum) or _leaves(added) >= _LONG_PART
         number, powers = gist(added)
-        if is_a_term:
+        if isinstance(edit.new, tree.Sum):
             return bool(powers) or abs(number) != 1
         return bool(powers) or number.denominator > 1 or (number > _SMALL_NUMBER and str(number).rstrip("0") != "1")
 
@@ -124,6 +122,10 @@ def _is_numeric(node: tree.Node) -> bool:
 
 def _deletes_most(old: tree.Node, new: tree.Node) -> bool:
     return _leaves(old) - _leaves(new) > max(_leaves(new), _SHORT_PART)
+
+
+def _opens_a_bracket(edit: Edit) -> bool:
+    return isinstance(edit.new, tree.Sum) and not (edit.site.is_side or isinstance(edit.site.node, tree.Sum))
 
 
 def _stands_opposite(added: tree.Node, edit: Edit, statement: tree.Relation) -> bool:

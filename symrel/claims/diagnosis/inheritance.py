@@ -9,7 +9,7 @@ from flint import arb
 
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim, Repair
-from symrel.claims.comparison import is_asymptotic
+from symrel.claims.comparison import is_asymptotic, is_rounded
 from symrel.claims.dependencies import models_under
 from symrel.claims.diagnosis.probe import Indices, Probe
 from symrel.claims.diagnosis.screen import Screen, first_instances
@@ -37,7 +37,7 @@ def follows_from(
     """
     link = screen.witness.link
     declarations = evaluator.theory.declarations
-    equation = replace(link, operators=("=",)) if link.operators[0] in ("<=", ">=") else link
+    equation = replace(link, operators=("=",)) if link.operators[0] in ("<=", ">=") and not is_rounded(link) else link
     is_telling = equation.operators[0] in "=~" and not any(map(_has_one_digit, link.sides))
     forms = list(dict.fromkeys([equation, *_written_out(equation, declarations)])) if is_telling else []
     models = models_under(link, evaluator.theory)

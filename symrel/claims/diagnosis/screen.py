@@ -107,7 +107,7 @@ class Screen:
             name: self._numbers[name] * (1 - exact(1) / _PRIMES[k % len(_PRIMES)]) for k, name in enumerate(names)
         }
         probe = self._moved(values) if values else None
-        return probe and _allows(probe, equations, self._links)
+        return None if probe is None else _allows(probe, equations, self._links)
 
     def _numbers_in(self, chain: Sequence[tree.Relation]) -> list[Name]:
         printed = {symbol for link in chain for symbol in _printed(link, self.witness.scope.declarations)}
