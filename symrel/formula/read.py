@@ -15,9 +15,9 @@ from symrel.formula.reader.grammar import Parser
 from symrel.formula.reader.heads import form_of
 from symrel.formula.reader.lexicon import Lexicon, literal, nearest
 from symrel.formula.reader.repeated import index_range
-from symrel.formula.reader.scanner import scan
+from symrel.formula.reader.scanner import Scanned, scan
 from symrel.formula.reader.spellings import with_binomials
-from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
+from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced, walk
 from symrel.formula.reader.uses import names_used_as_arguments
 from symrel.formula.tree import Assignment, Call, Constant, Logic, Node, Property, Range, Relation, Symbol, symbol_for
 from symrel.formula.vocabulary import Index, ModelWords, Vocabulary
@@ -41,13 +41,26 @@ def _reading(
         lexicon = Lexicon(vocabulary).binding(bound)
         if model is not None:
             lexicon = lexicon.with_variables(vocabulary.models[model].variables)
-        scanned = scan(with_binomials(text) if "C" in text and not lexicon.shapes("C") else text)
-        tokens = _without_full_stop(scanned.tokens)
-        if not tokens:
-            raise InputError("the formula is empty")
-        yield Parser(scanned, lexicon, model), tokens
+        scanned = scanned_for(lexicon, text)
+        parser = Parser(scanned, lexicon, model)
+        refuse_ellipsis(parser, scanned.tokens)
+        yield parser, _without_full_stop(scanned.tokens)
         if assumptions is not None:
             assumptions += scanned.assumptions
+
+
+def scanned_for(lexicon: Lexicon, text: str) -> Scanned:
+    """Scan a text that must not be empty, in which a C that is not declared may count combinations."""
+    scanned = scan(with_binomials(text) if "C" in text and not lexicon.shapes("C") else text)
+    if not _without_full_stop(scanned.tokens):
+        raise InputError("the formula is empty")
+    return scanned
+
+
+def refuse_ellipsis(parser: Parser, tokens: Tokens) -> None:
+    """Refuse `a + ... + z`."""
+    if ellipsis := next((token for token in walk(tokens) if token.text == r"\ldots"), None):
+        raise parser.error(r"an ellipsis leaves terms to be guessed; write them out, or use \sum or \prod", ellipsis)
 
 
 def _without_full_stop(tokens: Tokens) -> Tokens:
@@ -107,10 +120,16 @@ def read_statement(
 ) -> Relation:
     """Read a claim: two or more sides, joined by `=`, `<`, `>`, `≤`, `≥` or `≈`."""
     with _reading(text, vocabulary, bound, assumptions=assumptions) as (parser, tokens):
-        statement = parser.read(list(_with_factorials(parser, _unwrapped(tokens))), Parser.relation)
-        if not isinstance(statement, Relation):
-            raise parser.error("a claim needs two sides, with =, <, >, ≤, ≥ or ≈ between them", tokens[0])
-        return statement
+        return relation_of(parser, _unwrapped(tokens))
+
+
+def relation_of(parser: Parser, tokens: Tokens) -> Relation:
+    """Read tokens as one relation."""
+    refuse_ellipsis(parser, tokens)
+    statement = parser.read(list(_with_factorials(parser, tokens)), Parser.relation)
+    if not isinstance(statement, Relation):
+        raise parser.error("a claim needs two sides, with =, <, >, ≤, ≥ or ≈ between them", *tokens[:1])
+    return statement
 
 
 def _with_factorials(parser: Parser, tokens: Tokens) -> Iterator[Token]:
@@ -224,7 +243,9 @@ def declared_by_use(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (
     Text that cannot be read declares nothing; reading it reports the fault.
     """
     try:
-        with _reading(text, vocabulary, bound) as (parser, tokens):
-            return dict(reversed(list(names_used_as_arguments(parser, tokens))))
+        with room_to_recurse():
+            lexicon = Lexicon(vocabulary).binding(bound)
+            scanned = scanned_for(lexicon, text)
+            return dict(reversed(list(names_used_as_arguments(Parser(scanned, lexicon), scanned.tokens))))
     except InputError:
         return {}

@@ -1,11 +1,46 @@
 """Numbers as written, to exact fractions."""
 
+import re
 from fractions import Fraction
 
 from flint import fmpz
 
+from symrel.errors import InputError
 from symrel.formula.tree import Negative, Node, Number, Power
 from symrel.limits import current_limits, enforce
+
+_COMMA = r"(?:\{,\}(?:\\[,!])?|,\\!|\\text\{,\})"
+NUMBER = rf"""(?:[0-9]+(?:{_COMMA}[0-9]+)+|(?<![\^_])[0-9]{{1,3}}(?:\\,[0-9]{{3}}(?![0-9]))+|[0-9]+)
+    (?:\.(?:[0-9]{{3}}\\,(?=[0-9]))*[0-9]+)?(?:[eE][-+]?[0-9]+)?|\.[0-9]+(?:[eE][-+]?[0-9]+)?"""
+_NUMBER = re.compile(NUMBER, re.VERBOSE)
+_IN_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9,])")
+
+
+def without_separators(written: str) -> str:
+    """Return a number without the marks between its thousands. One comma alone could be a decimal comma.
+
+    >>> without_separators("1{,}250{,}000"), without_separators("47{,}619.05")
+    ('1250000', '47619.05')
+    """
+    if not _NUMBER.fullmatch(written):
+        raise InputError(f"{written or 'nothing'} is not a number that can be read")
+    text = re.sub(_COMMA, ",", written).replace(r"\,", "")
+    if "," in text and not _IN_THOUSANDS.match(text):
+        raise InputError("a comma in a number may be a decimal comma or part thousands; write 1.5 or 1500")
+    if text.count(",") == 1 and "." not in text:
+        readings = f"{text.replace(',', '')} and, with a decimal comma, {text.replace(',', '.')}"
+        raise InputError(f"there are two readings, {readings}; write the one that is meant")
+    return text.replace(",", "")
+
+
+def from_siunitx(written: str) -> str:
+    r"""Return the argument of `\num` as a number is typed. To siunitx, a comma is a decimal point.
+
+    >>> from_siunitx("1,5d-3"), from_siunitx("e6")
+    ('1.5e-3', '1e6')
+    """
+    text = re.sub("^e", "1e", re.sub("[dDE]", "e", written)).replace("{,}", ",")
+    return re.sub(r"(?<!\\),", "{,}" if _IN_THOUSANDS.match(text) else ".", text)
 
 
 def whole_number(digits: str) -> int:

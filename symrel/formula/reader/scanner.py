@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 from symrel.errors import InputError
-from symrel.formula.reader import spellings
-from symrel.formula.reader.tokens import Gap, Kind, Token, error_at, split
+from symrel.formula.reader import layout, numerals, spellings
+from symrel.formula.reader.brackets import OPERATORS, Bracket
+from symrel.formula.reader.properties import property_tokens
+from symrel.formula.reader.tokens import COMPARISONS, Gap, Kind, Token, error_at, spaced_as
 from symrel.limits import enforce
 
 _GREEK = "".join(spellings.LETTER_NAMES)
@@ -13,44 +15,47 @@ _LETTER = rf"[^\W\d_{_GREEK}]"
 _ALPHANUMERIC = rf"(?:{_LETTER}|[0-9])"
 _BLANK = r"(?:[\s~]|\\[ ,;:!])"
 _SPACED_WORD = rf"{_BLANK}*+{_LETTER}(?:{_ALPHANUMERIC}|{_BLANK})*+"
-_BRACED = r"\s*\{(?:[^{}]|\{[^{}]*+\})*+\}"
-_LENGTH = r"\s*-?[0-9.]+\s*(?:pt|em|ex|mm|cm|mu|in)"
 _TOKEN = re.compile(
-    rf"""(?P<word>{_LETTER}{_ALPHANUMERIC}*+)
-    |(?P<space>\s+|\\\s)
-    |(?P<number>(?:(?<![\^_])[0-9]{{1,3}}(?:\\,[0-9]{{3}}(?![0-9]))+|[0-9]+)
-        (?:\.(?:[0-9]{{3}}\\,(?=[0-9]))*[0-9]+)?(?:[eE][-+]?[0-9]+)?|\.[0-9]+(?:[eE][-+]?[0-9]+)?)
-    |(?P<text>\\(?:{"|".join(spellings.TEXT_FONTS.split())})\*?\s*
+    rf"""(?P<bold>{spellings.BOLD_DIGIT})
+    |(?P<word>{_LETTER}{_ALPHANUMERIC}*+)
+    |(?P<space>\s+)
+    |(?P<number>{numerals.NUMBER})
+    |(?P<text>\\(?P<style>{"|".join(spellings.TEXT_FONTS.split())})\*?\s*
         \{{(?P<words>{_SPACED_WORD}(?:-(?:{_ALPHANUMERIC}|[ -])++)?)\}})
     |(?P<font>\\(?:{"|".join(spellings.MATH_FONTS.split())})(?:\s*\{{(?P<braced>{_SPACED_WORD})\}}|\s+(?P<one>{_LETTER}))
         |\{{\s*\\(?:rm|it|bf|sf|tt|cal)\b(?P<switched>{_SPACED_WORD})\}})
-    |(?P<unseen>\\(?:tag|label|[hv]space|mspace|[hv]?phantom|(?:text)?color)\*?{_BRACED}|\\(?:m?kern|[hm]skip){_LENGTH}
-        |\\operatorname\*|\\eqno\s*\([^()]*\))
+    |(?P<equation_number>\\l?eqno\s*(?:\([^()]*\)|\{{[^{{}}]*\}}))
     |(?P<environment>\\(?P<edge>begin|end)\s*\{{\s*(?P<title>[A-Za-z]+\*?)\s*\}})
-    |(?P<sized>\\(?P<size>left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*(?P<bracket>\\[A-Za-z]+|\\.|.))
-    |(?P<comment>%[ \t]*\n)
-    |(?P<newline>\\\\\*?(?:\[{_LENGTH}\s*\])?)
-    |(?P<sign>\\not\s*=|\\[A-Za-z]+|\\.|\.\.\.?|\*\*|[<>=!~:]=|<>|->|&&|.)""",
+    |(?P<sized>\\(?P<size>m?left|m?right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*(?P<bracket>\\[A-Za-z]+|\\.|.))
+    |(?P<percent>%)
+    |(?P<newline>\\\\\*?)
+    |(?P<command>\\[A-Za-z]++(?<!\\not))
+    |(?P<sign>\\not\s*=|\\not|\\.|\.\.\.?|\*\*|[<>=!~:]=|<>|->|&&|.)""",
     re.VERBOSE | re.DOTALL,
 )
-_COLUMNS = re.compile(rf"\s*(?:\[[tbc]\])?{_BRACED}")
 _BLANKS = re.compile(_BLANK)
-_REPEATED_AT_A_BREAK = frozenset(["+", "-", "*", r"\cdot", "=", "<", ">", "<=", ">=", r"\approx"])
+_LEADING_BLANKS = re.compile(f"{_BLANK}*+")
+_TRAILING_BLANKS = re.compile(rf"(?<![\s~\\]){_BLANK}*+$")
 _TABLES = frozenset(spellings.TABLE_ENVIRONMENTS.values())
 _OPENERS = {closer: opener for opener, closer in spellings.CLOSERS.items()}
+_TEXT_COMMANDS = frozenset(f"\\{name}" for name in spellings.TEXT_FONTS.split()) - {r"\operatorname"}
+_CONDITION = re.compile(r"[=<>]|\\(?:[lg]eq?|ll|gg|to|rightarrow|uparrow|downarrow)\b")
+_NO_LAYOUT = Token(Kind.END, "", 0)
 
 
 @dataclass(frozen=True)
 class Scanned:
-    """The tokens of a text, the text that their positions refer to, and whether it is LaTeX.
+    r"""The tokens of a text, the text that their positions refer to, and whether it is LaTeX.
 
     `assumptions` gathers what the scanner, and then the parser, take for granted, in short sentences.
+    `units` are those that `\SI` and its kin set.
     """
 
     tokens: tuple[Token, ...]
     text: str
     is_latex: bool
     assumptions: list[str] = field(default_factory=list)
+    units: tuple[str, ...] = ()
 
 
 def scan(text: str) -> Scanned:
@@ -59,36 +64,32 @@ def scan(text: str) -> Scanned:
     >>> [token.text for token in scan(r"$2\,\lambda \times \left(1 - c\right)$").tokens]
     ['2', 'lambda', '\\cdot', '(']
     """
-    scanner = _Scanner(spellings.ordinary_characters(text), is_latex=bool(re.search(r"\\|[\^_]\{|\$|\{,\}", text)))
-    return Scanned(scanner.run(), scanner.text, scanner.is_latex)
+    ordinary = layout.with_plain_environments(spellings.ordinary_characters(text))
+    scanner = _Scanner(ordinary, is_latex=bool(re.search(r"\\|[\^_]\{|\$|\{,\}", text)))
+    return Scanned(scanner.run(), scanner.text, scanner.is_latex, scanner.assumptions, tuple(scanner.units))
 
 
-@dataclass
-class _Bracket:
-    """A bracket that is still open."""
-
-    opener: Token
-    closer: str
-    tokens: list[Token] = field(default_factory=list)
-    keeps_rows: bool = False
-    boxed: bool = False
-    signs: int = 0
-    unseen_opener: int | None = None  # where `\left.` stood
-
-
-class _Scanner:
+class _Scanner(layout.Arguments):
     def __init__(self, text: str, is_latex: bool) -> None:
-        self.text = text
+        super().__init__(text, 0)
         self.is_latex = is_latex
-        self.open = [_Bracket(Token(Kind.GROUP, "", 0), "")]
-        self.gap = Gap.NONE
-        self.start = self.position = 0
+        self.open = [Bracket(Token(Kind.GROUP, "", 0), "")]
+        self.environments: list[str] = []
+        self.spacing = _NO_LAYOUT  # what has come since the last token
+        self.start = 0
         self.last_command = ""
+        self.assumptions: list[str] = []
+        self.units: list[str] = []
 
     def run(self) -> tuple[Token, ...]:
+        properties = property_tokens(self.text)
         while found := _TOKEN.match(self.text, self.position):
             self.start, self.position = found.span()
-            self.handle(found)
+            if self.start in properties:
+                token, self.position = properties[self.start]
+                self.append(token)
+            else:
+                self.handle(found)
         if len(self.open) > 1:
             opener = self.open[-1].opener
             raise error_at(self.text, opener.start, f"a bracket is opened and its {self.open[-1].closer} is missing")
@@ -99,36 +100,149 @@ class _Scanner:
             case "word":
                 self.add(Kind.WORD, found[0])
             case "sign":
-                self.sign(found[0])
+                self.sign("\\ " if found[0][1:].isspace() else found[0])
+            case "command":
+                self.command(found[0])
             case "space":
-                self.widen(Gap.LINE if "\n" in found[0] and not self.is_latex else Gap.SPACE)
+                self.space(found[0])
             case "number":
-                self.add(Kind.NUMBER, found[0].replace(r"\,", ""))
+                self.number(found[0])
+            case "bold":
+                self.append(Token(Kind.NUMBER, "1" if "1" in found[0] else "0", self.start, bold=True))
             case "text":
-                self.add(Kind.NAME, _BLANKS.sub("", found["words"]))
+                self.letters(Kind.NAME, found["words"], in_text=found["style"] != "operatorname")
             case "font":
-                self.add(Kind.FONT, _BLANKS.sub("", found["braced"] or found["one"] or found["switched"]))
-            case "unseen":
-                self.widen(Gap.WIDE if found[0].startswith(r"\hspace") else Gap.SPACE)
+                self.letters(Kind.FONT, found["braced"] or found["one"] or found["switched"], in_text=False)
             case "environment":
                 self.environment(found["edge"], found["title"])
             case "sized":
                 self.sized(found["size"], spellings.SIGNS.get(found["bracket"], found["bracket"]))
-            case "comment":
-                self.line_end_percent()
+            case "percent":
+                self.percent()
             case "newline":
+                self.skip("l")
                 self.sign(r"\\")
 
     def error(self, cause: str) -> InputError:
         return error_at(self.text, self.start, cause)
 
-    def widen(self, gap: Gap) -> None:
-        self.gap = max(self.gap, gap)
+    def widen(self, width: float = 0, gap: Gap = Gap.SPACE) -> None:
+        width += self.spacing.width
+        gap = max(self.spacing.gap, gap, Gap.WIDE if width >= layout.WIDE else gap)
+        self.spacing = self.spacing._replace(gap=gap, width=width)
+
+    def spaced(self, token: Token) -> Token:
+        """Give a token the layout that came before it."""
+        token = token._replace(words=token.text) if self.open[-1].in_text and not token.words else token
+        if self.spacing is not _NO_LAYOUT:
+            token, self.spacing = spaced_as(self.spacing, token), _NO_LAYOUT
+        self.last_command = ""
+        return token
+
+    def append(self, token: Token) -> None:
+        self.open[-1].tokens.append(self.spaced(token))
 
     def add(self, kind: Kind, text: str) -> None:
-        self.open[-1].tokens.append(Token(kind, text, self.start, self.gap))
-        self.gap = Gap.NONE
-        self.last_command = ""
+        self.append(Token(kind, text, self.start))
+
+    def space(self, spaces: str) -> None:
+        if "\n" in spaces and not self.is_latex:
+            self.new_line()
+        self.widen(layout.width_in_text(spaces) if self.open[-1].in_text else layout.width_typed(spaces, self.is_latex))
+
+    def new_line(self) -> None:
+        r"""Begin a line. Those of `multline` go on with one formula, as indented lines do."""
+        environment = self.environments[-1] if self.environments else ""
+        self.spacing = _NO_LAYOUT._replace(gap=Gap.LINE, centred="gather" in environment)
+        self.widen(layout.QUAD if "multline" in environment else 0)
+
+    def letters(self, kind: Kind, written: str, in_text: bool) -> None:
+        """Add the letters that a font holds, with the blanks at their two ends as gaps."""
+        ends = (_LEADING_BLANKS.match(written), _TRAILING_BLANKS.search(written))
+        before, after = (layout.width_in_text(end[0], in_text) if end else 0 for end in ends)
+        if before:
+            self.widen(before)
+        words = " ".join(_BLANKS.sub(" ", written).split()) if in_text else ""
+        self.append(Token(kind, _BLANKS.sub("", written), self.start, words=words))
+        if after:
+            self.widen(after)
+
+    def number(self, written: str) -> None:
+        try:
+            self.add(Kind.NUMBER, numerals.without_separators(written))
+        except InputError as error:
+            raise self.error(error.cause) from None
+
+    def command(self, written: str) -> None:
+        """Deal with a command, and with those of its arguments that are not printed."""
+        match name := written[1:]:
+            case "hspace" | "mspace":
+                self.skip("s")
+                self.widen(layout.width_of_length(self.mandatory()))
+            case "kern" | "mkern" | "hskip" | "mskip" if length := layout.LENGTH.match(self.text, self.position):
+                self.position = length.end()
+                self.widen(layout.width_of_length(length[0]))
+            case "phantom" | "hphantom":
+                self.widen(layout.width_of_phantom(self.mandatory()))
+            case "makebox" | "framebox" | "mathmakebox" | "hbox" if box := layout.EMPTY_BOX.match(
+                self.text, self.position
+            ):
+                self.position = box.end()
+                self.widen(layout.width_of_length(box[1] or box[2]))
+            case "rule":
+                self.skip("o")
+                if min(width := layout.width_of_length(self.mandatory()), layout.width_of_length(self.mandatory())) > 0:
+                    raise self.error("a rule that shows has no meaning in a formula")
+                self.widen(width)
+            case "cfrac":
+                self.skip("c")
+                self.sign(written)
+            case "overset" | "underset" | "stackrel" | "xlongequal" if self.marked_relation(name):
+                pass
+            case "num" | "SI" | "qty" | "si" | "unit":
+                self.quantity(name)
+            case "intertext" | "shortintertext":
+                self.new_line()
+                self.last_command = r"\text"
+            case _ if name in layout.COMMANDS:
+                self.skip(layout.COMMANDS[name])
+                self.widen()
+            case _:
+                self.sign(written)
+
+    def marked_relation(self, command: str) -> bool:
+        r"""Take `\overset{mark}{=}` for the sign alone, and say whether that is what comes."""
+        ahead = layout.Arguments(self.text, self.position)
+        below = ahead.optional() if command == "xlongequal" else None
+        mark = ahead.mandatory().strip() + (below or "")
+        base = "=" if command == "xlongequal" else ahead.mandatory().strip("{ }")
+        if (sign := spellings.SIGNS.get(base, base)) not in COMPARISONS:
+            return False
+        if _CONDITION.search(mark):
+            raise self.error(
+                "the mark on a relation sign may be a remark or a condition; put a condition after a comma"
+            )
+        if sign == "=" and mark in (".", r"\cdot", r"\sim", r"\approx"):
+            sign = r"\approx"
+        elif mark:
+            self.assumptions.append(f"the mark `{mark}` on a relation sign is a remark")
+        self.position = ahead.position
+        self.add(Kind.SIGN, sign)
+        return True
+
+    def quantity(self, command: str) -> None:
+        """Read the number and the unit of a command of siunitx."""
+        self.skip("o")
+        if command not in ("si", "unit"):
+            written = "".join(self.mandatory().split())
+            if written[:1] in ("+", "-"):
+                self.sign(written[0])
+            self.number(numerals.from_siunitx(written.lstrip("+-")))
+        unit = "" if command == "num" else self.mandatory().strip()
+        if unit in (r"\percent", r"\%"):
+            self.add(Kind.SIGN, "%")
+        elif unit:
+            self.units.append(" ".join(unit.replace("\\", " ").split()))
 
     def sign(self, written: str) -> None:
         text = "!=" if written.startswith(r"\not") and written.endswith("=") else spellings.SIGNS.get(written, written)
@@ -147,39 +261,51 @@ class _Scanner:
 
     def layout(self, text: str) -> bool:
         """Deal with a sign that is layout, and say whether it was."""
+        current = self.open[-1]
         if text == "&&" and self.is_latex:
             return self.layout("&") and self.layout("&")
-        if text in ("&", r"\\") and self.open[-1].keeps_rows:
+        if text in ("&", r"\\") and current.keeps_rows:
             self.add(Kind.SIGN, text)
-        elif text in ("&", r"\\"):
-            self.widen(Gap.COLUMN if text == "&" else Gap.LINE)
-        elif text in spellings.WIDE_SPACES:
-            self.widen(Gap.WIDE)
-        elif text in spellings.SILENT or (text == "~" and self.is_latex):
-            self.widen(Gap.SPACE)
+        elif text == "&":
+            self.spacing = self.spacing._replace(gap=max(self.spacing.gap, Gap.COLUMN), column=True)
+        elif text == r"\\":
+            self.new_line()
+        elif text in layout.SPACES and (text != "~" or self.is_latex):
+            self.widen(layout.SPACES[text])
+        elif text in spellings.SILENT:
+            if text in ("$", r"\(", r"\)") and current.opener.words:
+                current.in_text = not current.in_text
+            self.widen()
             self.last_command = text
         else:
             return False
         return True
 
-    def line_end_percent(self) -> None:
-        """Deal with a % that ends a line, which in LaTeX only hides the line break."""
+    def percent(self) -> None:
+        """Deal with a bare %: per cent after a number, and in LaTeX a comment anywhere else."""
         before = self.open[-1].tokens
-        if not self.is_latex:
+        rest, newline, _ = self.text[self.position :].partition("\n")
+        in_script = len(before) > 1 and before[-2].text in ("^", "_") and self.spacing.gap
+        begins_line = not self.text[: self.start].rpartition("\n")[2].strip()
+        after_number = bool(before) and before[-1].kind is Kind.NUMBER and not in_script and not begins_line
+        if not self.is_latex or (not newline and (not rest.strip() or (not before and rest.startswith("}")))):
             self.add(Kind.SIGN, "%")
-            self.widen(Gap.LINE)
-        elif before and before[-1].kind is Kind.NUMBER:
+        elif not after_number:
+            self.position += len(rest)
+            if rest.strip():
+                self.assumptions.append(f"`%{rest.rstrip()}` is a comment")
+        elif newline and (self.spacing.gap or not rest.strip()):
             raise self.error(r"% may be per cent or begin a comment; write \% or leave it out")
+        else:
+            self.add(Kind.SIGN, "%")
 
     def operator(self, text: str) -> None:
         before = self.open[-1].tokens
         if text in ("+", "-"):
             self.open[-1].signs += 1
             enforce("terms", self.open[-1].signs, "a sum has too many terms")
-        if self.gap is Gap.LINE and text in _REPEATED_AT_A_BREAK and before and before[-1].text == text:
-            self.gap = Gap.SPACE
-        elif text == r"\ldots":
-            raise self.error(r"an ellipsis leaves terms to be guessed; write them out, or use \sum or \prod")
+        if self.spacing.gap is Gap.LINE and text in OPERATORS and before and before[-1].text == text:
+            self.spacing = _NO_LAYOUT._replace(gap=Gap.SPACE)  # It is repeated across a line break.
         elif text < " ":
             raise self.error("a control character is in the formula; in TOML, put LaTeX between 'single quotes'")
         elif text == "~":
@@ -192,38 +318,47 @@ class _Scanner:
 
     def begin(self, text: str, closer: str) -> None:
         enforce("nesting", len(self.open), "brackets are nested too deeply")
-        bracket = _Bracket(Token(Kind.GROUP, text, self.start, self.gap), closer)
-        bracket.keeps_rows = text in _TABLES or self.last_command == r"\substack"
-        bracket.boxed = text == "{" and self.last_command == r"\boxed"
-        self.open.append(bracket)
-        self.gap = Gap.NONE
-        self.last_command = ""
+        command = self.last_command if text == "{" else ""
+        in_text = command in _TEXT_COMMANDS or self.open[-1].in_text
+        opener = self.spaced(Token(Kind.GROUP, text, self.start, words=text if in_text else ""))
+        keeps_rows = text in _TABLES or command == r"\substack"
+        self.open.append(Bracket(opener, closer, command, keeps_rows=keeps_rows, in_text=in_text))
 
     def end(self, closer: str) -> None:
         bracket = self.open[-1]
         if closer != bracket.closer:
-            due = f"where {bracket.closer} is due" if bracket.closer else "but no bracket is open"
-            raise self.error(f"{closer} closes a bracket, {due}")
+            before = self.open[-2].tokens[-1:] if bracket.closer else []
+            if bracket.opener.text + closer not in ("[)", "(]") or [token.text for token in before] != [r"\in"]:
+                due = f"where {bracket.closer} is due" if bracket.closer else "but no bracket is open"
+                raise self.error(f"{closer} closes a bracket, {due}")
+            bracket.opener = bracket.opener._replace(text=bracket.opener.text + closer)  # a half-open interval
         self.open.pop()
-        self.gap = Gap.NONE
-        outer, inner = self.open[-1].tokens, bracket.tokens
-        if bracket.opener.text == "{" and self.is_latex and _only_spacing(bracket, outer):
-            outer.extend(token._replace(gap=max(token.gap, bracket.opener.gap)) for token in inner[:1])
-            outer.extend(inner[1:])
-            self.gap = Gap.NONE if inner else bracket.opener.gap
-        else:
-            is_braces = bracket.opener.text == "{"
-            outer.append(bracket.opener._replace(inner=_over_as_fraction(inner) if is_braces else tuple(inner)))
+        outer, inner, trailing = self.open[-1].tokens, bracket.tokens, self.spacing.width
+        self.spacing = _NO_LAYOUT
+        if not (self.is_latex and bracket.groups_nothing(outer)):
+            outer.append(bracket.group())
+        elif inner:
+            outer += [spaced_as(bracket.opener, inner[0]), *inner[1:]]
+        else:  # At the start of a line, `{}` stands for the operand on the line before.
+            self.spacing = spaced_as(bracket.opener, _NO_LAYOUT)
+            trailing += layout.QUAD if bracket.opener.gap is Gap.LINE else 0
+        if trailing > 0 and closer == "}":
+            self.widen(trailing)
 
     def sized(self, size: str, bracket: str) -> None:
-        self.widen(Gap.SPACE)
-        opens, closes = size == "left" or size.endswith("l"), size == "right" or size.endswith("r")
+        self.widen()
+        opens, closes = size.endswith(("left", "l")), size.endswith(("right", "r"))
         current = self.open[-1]
         if bracket == ".":
             if opens:
                 current.unseen_opener = len(current.tokens)
             elif current.closer == r"\}" and [token.text for token in current.tokens] == [r"\cases"]:
                 self.end(r"\}")
+            elif current.closer == r"\}" and current.holds_a_relation and len(self.open) == 2:
+                current.opener = current.opener._replace(text="{")  # a brace beside a system of equations
+                self.end(r"\}")
+        elif bracket == r"\}" and not current.closer and current.unseen_opener is not None and current.holds_a_relation:
+            current.unseen_opener = None
         elif bracket == "|" and opens:
             self.sign(r"\lvert")
         elif bracket in ("|", r"\rvert") and closes and current.closer != r"\rvert":
@@ -231,52 +366,35 @@ class _Scanner:
         else:
             self.sign(r"\rvert" if bracket == "|" and closes else bracket)
 
-    def evaluation_bar(self, current: _Bracket) -> None:
+    def evaluation_bar(self, current: Bracket) -> None:
         r"""Turn `\left. f \right|` into one token that holds f, or else leave a plain bar."""
         if current.unseen_opener is None:
             self.add(Kind.SIGN, "|")
             return
         inner = tuple(current.tokens[current.unseen_opener :])
-        current.tokens[current.unseen_opener :] = [Token(Kind.GROUP, r"\left.", self.start, Gap.SPACE, inner)]
+        group = Token(Kind.GROUP, r"\left.", self.start, Gap.SPACE, inner)
+        current.tokens[current.unseen_opener :] = [spaced_as(inner[0], group) if inner else group]
         current.unseen_opener = None
-        self.gap = Gap.NONE
+        self.spacing = _NO_LAYOUT
 
     def environment(self, edge: str, title: str) -> None:
-        closer = rf"\end{{{title}}}"
-        table = spellings.TABLE_ENVIRONMENTS.get(title)
-        if not table and not spellings.LAYOUT_ENVIRONMENTS.fullmatch(title):
+        closer, name = rf"\end{{{title}}}", title.rstrip("*")
+        table = spellings.TABLE_ENVIRONMENTS.get(name)
+        if not table and name not in layout.ENVIRONMENTS:
             raise self.error(f"the environment {title} is not one that can be read")
         if edge == "end":
+            del self.environments[-1:]
             if table or self.open[-1].closer == closer:
                 self.end(closer)
             return
-        if title.startswith(("array", "alignat", "alignedat")) and (
-            columns := _COLUMNS.match(self.text, self.position)
-        ):
-            self.position = columns.end()
+        self.environments.append(name)
+        self.skip(layout.ENVIRONMENTS.get(name, "c" if title.endswith("matrix*") else ""))
+        if not table and self.optional(layout.POSITION) is not None:
+            raise self.error(f"{title} takes no position, so the bracket may be a slip or a factor; take it away")
         around = self.open[-1]
         if title == "array" and not around.tokens and around.opener.text in ("(", "[", r"\lvert", r"\{"):
             table = r"\cases" if around.opener.text == r"\{" else r"\matrix"
-        if table == r"\matrix" and title != "bmatrix" and around.opener.text == "(" and not around.tokens:
+        if table == r"\matrix" and name != "bmatrix" and around.opener.text == "(" and not around.tokens:
             table = r"\pmatrix"
         if table:
             self.begin(table, closer)
-
-
-def _over_as_fraction(tokens: list[Token]) -> tuple[Token, ...]:
-    r"""Rewrite `a \over b` as `\frac{a}{b}`."""
-    halves = split(tokens, r"\over")
-    if len(halves) != 2 or not all(halves):
-        return tuple(tokens)
-    braced = (Token(Kind.GROUP, "{", half[0].start, inner=tuple(half)) for half in halves)
-    return (Token(Kind.SIGN, r"\frac", tokens[0].start), *braced)
-
-
-def _only_spacing(braces: _Bracket, before: list[Token]) -> bool:
-    r"""Say whether braces group nothing, as in `{}`, `{-}` and `\boxed{+ a}`."""
-    inner = braces.tokens
-    if before and before[-1].text in ("^", "_"):
-        return False
-    if braces.boxed and inner and inner[0].text in ("+", "-"):
-        return True
-    return not inner or (len(inner) == 1 and inner[0].text in (*_REPEATED_AT_A_BREAK, ",", ".", "/", "%", "!"))

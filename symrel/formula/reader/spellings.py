@@ -53,6 +53,7 @@ SIGNS = _spellings(
         r"\downarrow": r"\searrow ↓ ↘",
         r"\uparrow": r"\nearrow ↑ ↗",
         r"\in": "∈",
+        r"\forall": "∀",
         r"\land": r"\wedge ∧",
         r"\lor": r"\vee ∨",
         r"\lnot": r"\neg ¬",
@@ -64,7 +65,7 @@ SIGNS = _spellings(
         r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
         r"\binom": r"\dbinom \tbinom",
         r"\top": r"\intercal ⊤",
-        r"\ldots": r"\dots \cdots \dotsb \dotsc \dotsm \vdots \ddots ... ⋯ ⋮ ⋱",
+        r"\ldots": r"\dots \cdots \dotsb \dotsc \dotsm \dotso \hdots \vdots \ddots ... ⋯ ⋮ ⋱",
         "'": r"\prime ′ ’",
         "%": r"\%",
         "_": r"\_",
@@ -104,15 +105,14 @@ BOLD_DIGIT = (
 )
 _SILENT = (
     "displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag rm it bf sf tt cal mathop "
-    "mathbin mathrel mathord ensuremath allowbreak displaybreak nobreak strut mathstrut smash thinspace medspace "
-    "thickspace negthinspace negmedspace negthickspace enspace space small footnotesize normalsize large Large boxed "
-    "lefteqn shoveleft shoveright hline qedhere , ; : ! > ( ) [ ] /"
+    "mathbin mathrel mathord mathopen mathclose mathpunct mathinner ensuremath allowbreak displaybreak nobreak strut "
+    "mathstrut smash thinspace medspace thickspace negthinspace negmedspace negthickspace enspace space tiny "
+    "scriptsize small footnotesize normalsize large Large LARGE huge boxed Aboxed fbox lefteqn shoveleft shoveright "
+    "rlap llap clap vcenter hline qed qedhere relax protect boldmath IEEEnonumber IEEEyesnumber IEEEyessubnumber "
+    ", ; : ! > ( ) [ ] /"
 )
 SILENT = frozenset(f"\\{name}" for name in f"{_SILENT} {TEXT_FONTS} {MATH_FONTS}".split()) | {"$"}
 WIDE_SPACES = frozenset([r"\quad", r"\qquad", r"\hfill"])
-LAYOUT_ENVIRONMENTS = re.compile(
-    r"(equation|(fl)?align(ed)?(at)?|split|gather(ed)?|multlined?|eqnarray|(display|d)?math|subequations|array)\*?"
-)
 TABLE_ENVIRONMENTS = _spellings(
     {
         r"\matrix": "matrix bmatrix Bmatrix smallmatrix",
@@ -134,6 +134,7 @@ _ACCENTED = re.compile(rf"(\\[a-zA-Z]+|[^\W\d_])([{''.join(_ACCENT_NAMES)}])")
 _LONE_LETTER = re.compile(r"(?<![^\W\d_])[^\W\d_](?![^\W\d_])")
 _VULGAR_FRACTION = re.compile("[¼-¾⅐-⅞]")
 _THOUSANDS = re.compile("(?<=[0-9])[\u2009\u202f](?=[0-9]{3}(?![0-9]))")
+_WIDE_SPACE = re.compile("[\u2000-\u2003\u3000]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff\ufe0e\ufe0f"), "")
 _BEFORE_FOLDING = _INVISIBLE | {0x2062: " ", 0x2113: r"\ell ", 0x2206: "Δ", 0xB4: "'", 0x2C6: "^"}
 _SCRIPT = r"\s*+(\{[^{}]*+\}|\w)"
@@ -158,7 +159,7 @@ def ordinary_characters(text: str) -> str:
     text = _STYLED_DIGIT.sub(r"\\mathbf{\1\2}", text)
     text = _NOT_ASCII.sub(_with_scripts, text)
     text = _VULGAR_FRACTION.sub(_fraction, text)
-    text = unicodedata.normalize("NFKC", text).translate(_DASHES)
+    text = "\u2003".join(unicodedata.normalize("NFKC", part) for part in _WIDE_SPACE.split(text)).translate(_DASHES)
     text = _LONE_LETTER.sub(_accent_apart, text)
     return _ACCENTED.sub(lambda found: f"\\{_ACCENT_NAMES[found[2]]}{{{found[1]}}}", text)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
@@ -64,6 +64,12 @@ class Token(NamedTuple):
     gap: Gap = Gap.NONE
     inner: tuple[Token, ...] = ()
     bold: bool = False  # a 1 or a 0 that is set as a vector
+    words: str = ""  # with their spaces, if it is set as text
+    # More of the layout before it: the space in mu since the last token or the start of the line, whether there is
+    # an `&`, and whether it begins a line of `gather`.
+    width: float = 0
+    column: bool = False
+    centred: bool = False
 
     @property
     def lettered(self) -> bool:
@@ -77,6 +83,12 @@ class Token(NamedTuple):
     def cut(self, length: int) -> tuple[Token, Token]:
         """Split a word or a number after so many characters."""
         return _piece(self.text[:length], self.start, self.gap), _piece(self.text[length:], self.start + length)
+
+
+def spaced_as(model: Token, token: Token) -> Token:
+    """Return a token with the layout that stands before another added to its own."""
+    gap, width = max(model.gap, token.gap), model.width + token.width
+    return token._replace(gap=gap, width=width, column=model.column or token.column, centred=model.centred)
 
 
 def _piece(text: str, start: int, gap: Gap = Gap.NONE) -> Token:
@@ -176,6 +188,14 @@ def unbraced(tokens: Tokens) -> Tokens:
     while len(tokens) == 1 and tokens[0].text == "{":
         tokens = tokens[0].inner
     return tokens
+
+
+def walk(tokens: Tokens) -> Iterator[Token]:
+    """Yield the tokens, and all that they hold."""
+    waiting = list(reversed(tokens))
+    while waiting:
+        yield (token := waiting.pop())
+        waiting += reversed(token.inner)
 
 
 def spelling(tokens: Tokens) -> str:
