@@ -96,7 +96,7 @@ def _tie(above: Row, row: Row, after: Row) -> _Tie:
         return _tie_of_a_signed_relation(above, row)
     if is_ended or row.prose is not None:
         return _Tie.NONE
-    is_set_in = row.is_indented and not above.is_indented
+    is_set_in = _is_set_in(above, row)
     if above.has_relation and row.has_relation:
         return _Tie.DOUBT if is_set_in and not (above.is_cited and row.is_cited) else _Tie.NONE
     if may_be_a_left_side and (above.is_cited or is_outdented):
@@ -104,9 +104,14 @@ def _tie(above: Row, row: Row, after: Row) -> _Tie:
     return _Tie.DOUBT if above.is_cited and row.is_cited and not is_set_in else _Tie.SIDE
 
 
+def _is_set_in(above: Row, row: Row) -> bool:
+    """Say whether a line begins further right than the left side above it."""
+    return row.is_indented and (not above.is_indented or above.first in RELATIONS)
+
+
 def _tie_of_a_signed_relation(above: Row, row: Row) -> _Tie:
     """Tie a line such as `+ c = d`, whose sign may be an operator or that of a first term."""
-    if not above.has_relation or (row.is_indented and not above.is_indented):
+    if not above.has_relation or _is_set_in(above, row):
         return _Tie.SIDE
     if row.has_left_column and row.first == "-":
         return _Tie.NONE
@@ -121,9 +126,8 @@ def _is_its_range(above: Row, row: Row) -> bool:
         return False
     if row.prose is not None or row.first in OPERATORS or (above.labels and row.labels):
         return False
-    is_set_in = row.is_indented and not above.is_indented
     shares_a_number = not (above.is_cited and row.is_cited)
-    return is_set_in or (shares_a_number and (above.last == "," or not row.has_left_column))
+    return _is_set_in(above, row) or (shares_a_number and (above.last == "," or not row.has_left_column))
 
 
 def _defines_more(qualifier: Row, row: Row) -> bool:
