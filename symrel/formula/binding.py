@@ -1,33 +1,137 @@
-"""Giving a name a new variable for the length of an operator."""
+"""The rule for bound names, which docs/binding.md states for users.
+
+A binder gives its name a value for the length of its body. If the name is a size or a parameter, that value holds in
+all that the body rests on: notation, models, named laws and the formulas of `at`. Any other name is known only in the
+text of the body, so nothing elsewhere can capture it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from symrel.algebra.atom import ANY_SIGN, Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, exact
+from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
+from symrel.algebra.zero import is_zero
+from symrel.errors import InputError, LimitError, OutOfReachError
+from symrel.formula import tree
+from symrel.formula.distributions import FixedLaw
 from symrel.formula.names import Name
 from symrel.formula.values import Value
 
 if TYPE_CHECKING:
     from symrel.formula.scope import Scope
 
-ANY_ROOT = "bound root"
+Values = Mapping[Name, Exact | int]
+Body = Callable[["Scope"], Value]
+Result = TypeVar("Result")
+
+_BOUND = "bound"
+ANY_ROOT = f"{_BOUND} root"
 
 
-def local_variable(name: Name, domain: Domain, scope: Scope, kind: str = "bound") -> tuple[Variable, Scope]:
-    variable = Variable(str(name), domain, tag=f"{kind} {scope.depth}")
-    return variable, replace(scope, depth=scope.depth + 1).binding({name: exact(variable)})
+class Binder(Protocol):
+    """A way to evaluate a body with values for some names: `throughout`, `in_text` or `as_dummy`."""
+
+    def __call__(self, values: Values, body: Callable[[Scope], Result], scope: Scope) -> Result: ...
 
 
-def may_be_complex(value: Exact) -> bool:
-    """Say whether a value depends on the variable of a `rootsum`, which runs over complex roots too."""
-    return any(variable.tag.startswith(ANY_ROOT) for variable in value.variables)
+def throughout(values: Values, body: Callable[[Scope], Result], scope: Scope) -> Result:
+    """Evaluate a body by the rule, with the values in all that it rests on."""
+    with scope.trace.hiding(values):
+        return body(scope.setting(values))
+
+
+def in_text(values: Values, body: Callable[[Scope], Result], scope: Scope) -> Result:
+    """Evaluate a body with the values only where it writes their names."""
+    return body(scope.binding(values))
+
+
+def as_dummy(values: Values, body: Callable[[Scope], Result], scope: Scope) -> Result:
+    """Evaluate a body `throughout`, except that `at = { T = "2*t" }` speaks of the time t outside the binder."""
+    times = {name: value for name, value in values.items() if _is_time(name, scope)}
+    fixed = _ties_fixed(times, scope)
+    if fixed is not None:
+        trial = fixed.afresh()
+        body(trial.setting(values))
+        if not trial.trace.inputs.isdisjoint(times):  # else the body can be a function of t only through `at`
+            return throughout(values, body, fixed)
+    return throughout(values, body, scope)
+
+
+def as_arguments(values: Values, body: Body, scope: Scope) -> Value:
+    """Evaluate the definition of a key, unless it matters whether the formulas of `at` follow its arguments."""
+    value = as_dummy(values, body, scope)
+    # Under a prime, or an operator of calculus, they follow as they follow that operator.
+    plain = {name: one for name, one in values.items() if not _is_time(name, scope) and not _is_bound(exact(one))}
+    if (fixed := _ties_fixed(plain, scope)) is None:
+        return value
+    trial = fixed.afresh()
+    try:
+        other = body(trial.setting(values))
+    except InputError:
+        return value
+    names = ", ".join(str(name) for name in plain if name in trial.trace.inputs)
+    if names and not _is_same(value, other):
+        tied = ", ".join(str(name) for name, one in fixed.given.items() if one is not scope.given[name])
+        raise two_readings(
+            f"`at` gives {tied} in terms of {names}, which notation sets anew, so there are two readings: {tied} "
+            f"follows the new {names}, or stays as it is; give {tied} in other terms, or write limit(f, x, value), "
+            "which `at` follows",
+            scope,
+        )
+    return value
+
+
+def two_readings(cause: str, scope: Scope) -> InputError | OutOfReachError:
+    """Return a refusal. In symbolic sizes two forms may differ and be equal, so there it only ends the proof."""
+    return OutOfReachError(cause) if scope.sums else InputError(cause)
+
+
+def agrees(value: Value, other: Body, scope: Scope) -> bool:
+    """Say whether another reading of a formula has this value too."""
+    try:
+        return _is_same(value, other(scope.afresh()))
+    except LimitError:
+        raise
+    except InputError:
+        return False
+
+
+def _is_same(one: Value, other: Value) -> bool:
+    if isinstance(one, ExactMatrix) and isinstance(other, ExactMatrix):
+        is_shaped_alike = list(map(len, one.rows)) == list(map(len, other.rows))
+        return is_shaped_alike and all(map(_is_same, one.entries, other.entries))
+    return is_zero(one - other) if isinstance(one, Exact) and isinstance(other, Exact) else one == other
+
+
+def _is_time(name: Name, scope: Scope) -> bool:
+    """Say whether a name is declared only by its use, as a time or the argument of a transform."""
+    parameter = scope.declarations.parameter(name)
+    return parameter is not None and parameter.implied and parameter.place is None
+
+
+def _ties_fixed(values: Values, scope: Scope) -> Scope | None:
+    """Return the scope with all worked out that `at` gives in terms of names about to change; None if nothing is."""
+    means = {one.name: one.mean for one in scope.declarations.distributions}
+    fixed: dict[Name, Exact | tree.Node] = {}
+    for name, given in scope.given.items() if values else ():
+        if isinstance(given, Exact | tree.Number) or name in values or means.get(name) in values:
+            continue
+        trial = replace(scope, local={}).afresh()
+        with suppress(InputError):  # what has no value out here can only follow
+            now = FixedLaw(trial.law(name)) if name in means else trial.value_of(name)
+            if any(trial.value_of(read) != values[read] for read in trial.trace.inputs & values.keys()):
+                fixed[name] = now
+                scope.trace.open |= trial.trace.open
+                scope.trace.inputs |= trial.trace.inputs
+    return scope.giving(fixed) if fixed else None
 
 
 @dataclass(frozen=True)
@@ -41,17 +145,21 @@ class BoundFunction:
     value: Value
     conditions: tuple[Fact, ...]
 
+    def require_at(self, point: Exact, scope: Scope) -> None:
+        """Require the conditions at one value of the variable."""
+        for fact in self.conditions:
+            scope.require(replace(fact, value=substitute(fact.value, {self.variable: point})))
 
-def function_of(name: Name, domain: Domain, body: Callable[[Scope], Value], scope: Scope) -> BoundFunction:
-    """Evaluate a body with a new variable in place of a name, in notation and models too."""
-    variable = Variable(str(name), domain, tag=f"bound {scope.depth}")
-    inside = replace(scope, depth=scope.depth + 1, known={})
-    values = {name: exact(variable)}
-    inside = inside.binding(values) if name in scope.local else inside.setting(values)
+
+def function_of(
+    name: Name, domain: Domain, body: Body, scope: Scope, bind: Binder = throughout, tag: str = _BOUND
+) -> BoundFunction:
+    """Evaluate a body with a new variable in place of a name. Its tag has the depth, so no inner one is the same."""
+    variable = Variable(str(name), domain, tag=f"{tag} {scope.depth}")
     facts = scope.trace.facts
     start = len(facts)
     try:
-        value = body(inside)
+        value = bind({name: exact(variable)}, body, replace(scope, depth=scope.depth + 1, known={}))
     finally:
         met = facts[start:]
         facts[start:] = [fact for fact in met if variable not in fact.value.variables]
@@ -65,11 +173,19 @@ def function_of(name: Name, domain: Domain, body: Callable[[Scope], Value], scop
 
 
 def as_function_of(
-    name: Name, domain: Domain, body: Callable[[Scope], Value], scope: Scope, at: Exact | None = None
+    name: Name, domain: Domain, body: Body, scope: Scope, at: Exact | None = None
 ) -> tuple[Variable, Value]:
     """Return the variable and value of `function_of`, and require its conditions `at` a value of the variable."""
     function = function_of(name, domain, body, scope)
     if at is not None:
-        for fact in function.conditions:
-            scope.require(replace(fact, value=substitute(fact.value, {function.variable: at})))
+        function.require_at(at, scope)
     return function.variable, function.value
+
+
+def _is_bound(value: Exact) -> bool:
+    return any(variable.tag.startswith(_BOUND) for variable in value.variables)
+
+
+def may_be_complex(value: Exact) -> bool:
+    """Say whether a value depends on the variable of a `rootsum`, which runs over complex roots too."""
+    return any(variable.tag.startswith(ANY_ROOT) for variable in value.variables)

@@ -1,14 +1,18 @@
 """What the names of a file stand for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact
 from symrel.errors import Place
 from symrel.formula.names import Name, Stem
-from symrel.formula.tree import Node
+from symrel.formula.tree import Node, Number, Symbol
 from symrel.formula.vocabulary import Index, Signature, signature_for
+
+# The value of a subscript: a whole number, a label, or anything else, such as k + 1 in a proof for all k.
+Subscript = int | str | Exact
 
 
 @dataclass(frozen=True)
@@ -71,11 +75,48 @@ class Declarations:
             shapes.setdefault((signature.stem, len(signature.subscripts), len(signature.arguments)), []).append(entry)
         return shapes
 
+    def candidates(
+        self, stem: Stem, subscripts: Sequence[Subscript | Node], arguments: int = 0
+    ) -> Iterator[tuple[Parameter | Definition, bool]]:
+        """Yield the declarations that a name may stand for, and whether each is certain to fit, until one is.
+
+        This is the one rule for resolving names: of two keys that fit, the one with more fixed subscripts wins. A
+        subscript that is neither a number nor a label may turn out to be any number.
+        """
+        for entry in self.shaped_like(stem, len(subscripts), arguments):
+            is_certain = True
+            for slot, part in zip(entry.signature.subscripts, subscripts, strict=True):
+                if isinstance(slot, int) and not isinstance(part, int | str):
+                    is_certain = False
+                elif isinstance(part, str) if isinstance(slot, Index) else slot != part:
+                    break
+            else:
+                yield entry, is_certain
+                if is_certain:
+                    return
+
+    def resolve(
+        self, stem: Stem, subscripts: Sequence[Subscript | Node], arguments: int = 0
+    ) -> Parameter | Definition | None:
+        """Return the declaration that a name is certain to stand for, if there is one."""
+        for entry, is_certain in self.candidates(stem, subscripts, arguments):
+            return entry if is_certain else None
+        return None
+
+    def definition_of(self, node: Node) -> Definition | None:
+        """Return the entry of the notation that a part of a formula is certain to stand for, if there is one."""
+        entry = self.resolve(node.stem, _as_written(node), len(node.arguments)) if isinstance(node, Symbol) else None
+        return entry if isinstance(entry, Definition) else None
+
+    def definitions_of(self, node: Node) -> list[Definition]:
+        """Return the entries of the notation that a part of a formula may stand for, the most specific first."""
+        found = self.candidates(node.stem, _as_written(node), len(node.arguments)) if isinstance(node, Symbol) else ()
+        return [entry for entry, _ in found if isinstance(entry, Definition)]
+
     def parameter(self, name: Name) -> Parameter | None:
         """Return the parameter or family that has this shape. The mean of a distribution is a positive one."""
-        for entry in self.shaped_like(name.stem, len(name.subscripts)):
-            if entry.signature.covers(name):
-                return entry if isinstance(entry, Parameter) else None
+        if entry := self.resolve(name.stem, name.subscripts):
+            return entry if isinstance(entry, Parameter) else None
         means = (one for one in self.distributions if one.mean == name)
         return next((Parameter(signature_for(name), Domain.POSITIVE, one.place) for one in means), None)
 
@@ -87,3 +128,11 @@ class Declarations:
     def can_be_given(self, name: Name) -> bool:
         """Say whether the name is a size or a parameter, which `at` may give a value."""
         return name in self.sizes or self.parameter(name) is not None
+
+
+def _as_written(symbol: Symbol) -> list[Subscript | Node]:
+    """Return the subscripts of a symbol, with the whole numbers among them as such."""
+    return [
+        part.value.numerator if isinstance(part, Number) and part.value.denominator == 1 else part
+        for part in symbol.subscripts
+    ]

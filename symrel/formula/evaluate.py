@@ -23,7 +23,6 @@ from symrel.formula import operators, tree
 from symrel.formula.binding import may_be_complex
 from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.calculus import function_at
-from symrel.formula.declarations import Definition
 from symrel.formula.matrices import matrix_function, matrix_literal, matrix_power
 from symrel.formula.names import Name
 from symrel.formula.values import Value, as_scalar, power_of, product_of, quotient_of, sum_of, unwrapped
@@ -159,8 +158,7 @@ def _between_bars(node: tree.Node, scope: Scope) -> Value:
 def _is_in_parameters(node: tree.Node, scope: Scope) -> bool:
     """Say whether a formula is arithmetic in numbers and parameters, and so is no matrix at any size."""
     if isinstance(node, tree.Symbol):
-        entries = scope.declarations.shaped_like(node.stem, len(node.subscripts), len(node.arguments))
-        return not any(isinstance(entry, Definition) for entry in entries)
+        return not scope.declarations.definitions_of(node)
     return isinstance(node, _ARITHMETIC) and all(_is_in_parameters(child, scope) for child in node.children())
 
 

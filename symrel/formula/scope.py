@@ -2,69 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import product
-from math import prod
 
-from symrel.algebra.atom import NONNEGATIVE, NULL, POSITIVE, Variable
-from symrel.algebra.domain import Domain
+from symrel.algebra.atom import NONNEGATIVE, NULL, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.sequences.sums import Sums
-from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import is_zero
-from symrel.errors import DomainError, InputError, OutOfReachError, located
-from symrel.formula.declarations import Declarations, Definition, Parameter
+from symrel.errors import DomainError, InputError, OutOfReachError
+from symrel.formula.declarations import Declarations, Definition, Subscript
+from symrel.formula.distributions import following_means, law_of
 from symrel.formula.evaluate import by_condition, evaluate
-from symrel.formula.members import Member
+from symrel.formula.inputs import MissingValueError, check_domain, family_members, general_member, input_value
 from symrel.formula.names import Name, Stem
-from symrel.formula.tree import Call, Measure, Node, Number, Property, Symbol, symbol_for
+from symrel.formula.notation import notation_value
+from symrel.formula.trace import Trace
+from symrel.formula.tree import Measure, Node, Property, Symbol
 from symrel.formula.values import NotWholeError, Value, as_scalar
-from symrel.formula.vocabulary import Index
-from symrel.laws.general import GeneralLaw
 from symrel.laws.law import Law
-from symrel.laws.named import named_law
 from symrel.limits import enforce
 
-Subscript = int | str | Exact
-
-
-class MissingValueError(InputError):
-    """A size has no default, and `at` gives it no value."""
-
-
-@dataclass
-class Trace:
-    """What an evaluation rested on: conditions of the domain, and the sizes, parameters and laws that it read."""
-
-    facts: list[Fact] = field(default_factory=list)
-    values: dict[tuple[Name, Exact], None] = field(default_factory=dict)
-    laws: dict[tuple[Name, Law], None] = field(default_factory=dict)
-    # The parameters that `at` leaves open.
-    open: dict[Variable, None] = field(default_factory=dict)
-    # Tests whose branches have domains of their own, the outer after the inner.
-    forks: list[Exact] = field(default_factory=list)
-    # Values at whose zeros the closed form of a sum or integral breaks down, and holds only as a limit.
-    seams: list[Exact] = field(default_factory=list)
-    # Long-run probabilities, each with a test of whether the graph puts it strictly between 0 and 1.
-    shares: list[tuple[Exact, Callable[[], bool]]] = field(default_factory=list)
+__all__ = ["MissingValueError", "Scope", "Subscript", "Trace"]
 
 
 def _no_model(measure: Measure | Property, scope: Scope) -> Value:
     raise InputError("a measure cannot stand here: a model may use only notation that rests on parameters")
 
 
-def _is_numbered(subscripts: Sequence[object]) -> bool:
-    """Say whether a name could be a member of a family, as `lambda_1` could and `lambda_s` could not."""
-    return not any(isinstance(part, str) for part in subscripts)
-
-
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """The values of names.
+    """The values of names. The modules `inputs`, `distributions` and `notation` work them out.
 
-    `given` values reach into notation and models, as `at` does; `local` ones, such as the index of a sum, do not.
+    `given` values reach into notation and models, as `at` does; `local` ones, such as an undeclared index, do not.
     `point` may give a value to a parameter that is left open. `region` is what may be assumed of the rest.
 
     >>> from symrel.formula.names import plain
@@ -99,10 +70,26 @@ class Scope:
         return replace(self, given={**self.given, **given}, local=local, known={})
 
     def setting(self, values: Mapping[Name, Exact | int]) -> Scope:
-        """Give values to the names that are sizes or parameters, and bind the others."""
+        """Give values to the names that are sizes or parameters, and bind the others. A law follows its mean."""
         declared = {name: value for name, value in values.items() if self.declarations.can_be_given(name)}
-        scope = self.giving(declared) if declared else self
+        scope = following_means(declared, self.giving(declared)) if declared else self
         return scope.binding({name: value for name, value in values.items() if name not in declared})
+
+    def entering(self, key: object, spelling: str = "") -> Scope:
+        """Return the scope inside a definition or a formula of `at`, where no local name is known."""
+        if key in self.within:
+            raise InputError(f"{spelling or key} is defined in terms of itself")
+        enforce("nesting", len(self.within), "notation is nested too deeply")
+        return replace(self, local={}, within=(*self.within, key))
+
+    @contextmanager
+    def watched(self) -> Iterator[Scope]:
+        """Give a block this scope, with `trace.inputs` for just what is evaluated in the block."""
+        inside = replace(self, trace=replace(self.trace, inputs=set()), known={})
+        try:
+            yield inside
+        finally:
+            self.trace.inputs |= inside.trace.inputs
 
     def afresh(self) -> Scope:
         """Return the scope with an empty trace, which will record all that is read from now on."""
@@ -156,23 +143,6 @@ class Scope:
         """Return the value of a name that takes no argument."""
         return as_scalar(self.look_up(name.stem, name.subscripts))
 
-    def members(self, name: Name) -> list[Name]:
-        """Return all the parameters of the family that a bare name stands for, or else the name itself."""
-        family = None if self.declarations.can_be_given(name) else self.declarations.family(name)
-        if family is None:
-            return [name]
-        outside = replace(self, local={})
-        slots: list[Sequence[int | str]] = []
-        for slot in family.subscripts:
-            if isinstance(slot, Index):
-                assert slot.low and slot.high, "a family has both its ends"
-                slots.append(range(outside.whole(slot.low), outside.whole(slot.high) + 1))
-            else:
-                slots.append([slot])
-        enforce("terms", prod(map(len, slots)), f"the family {name} has too many members")
-        names = (Name(name.stem, subscripts) for subscripts in product(*slots))
-        return [member for member in names if self.declarations.can_be_given(member)]
-
     def look_up(self, stem: Stem, subscripts: Sequence[Subscript], arguments: Sequence[Exact] = ()) -> Value:
         """Return the value of any name. Only notation can take a subscript that is not a definite number."""
         definite = tuple(part for part in subscripts if not isinstance(part, Exact))
@@ -181,147 +151,29 @@ class Scope:
             if name in self.local:
                 return self.local[name]
             if name in self.given or self.declarations.can_be_given(name):
-                value = self._input(name)
+                value = input_value(name, self)
                 self.trace.values[name, value] = None
+                self.trace.inputs.add(name)
                 return value
-        for entry in self.declarations.shaped_like(stem, len(subscripts), len(arguments)):
-            pairs = list(zip(entry.signature.subscripts, subscripts, strict=True))
-            if all(not isinstance(part, str) if isinstance(slot, Index) else slot == part for slot, part in pairs):
-                if isinstance(entry, Definition):
-                    return self._defined(entry, subscripts, arguments)
-            elif not any(isinstance(part, Exact) and isinstance(slot, int) for slot, part in pairs):
-                continue
-            break
+        if isinstance(entry := self.declarations.resolve(stem, subscripts, len(arguments)), Definition):
+            return notation_value(entry, subscripts, arguments, self)
         if len(definite) < len(subscripts):
-            if self.sums and not arguments and (member := self._member(stem, subscripts)):
+            if self.sums and not arguments and (member := general_member(stem, subscripts, self)):
                 return member
             loose = next(part for part in subscripts if isinstance(part, Exact))
             raise (NotWholeError if loose.variables else InputError)(f"{stem.letters} has the subscript {loose}")
         raise InputError(f"{Name(stem, definite)} is not declared")
 
-    def _member(self, stem: Stem, subscripts: Sequence[Subscript]) -> Exact | None:
-        """Return a member of a family, if nothing is said of any member on its own."""
-        alike = [
-            entry
-            for entry in self.declarations.shaped_like(stem, len(subscripts))
-            if _is_numbered(entry.signature.subscripts)
-        ]
-        if len(alike) != 1 or not isinstance(family := alike[0], Parameter) or family.domain is Domain.INTEGER:
-            return None
-        numbered = (name for name in self.given if _is_numbered(name.subscripts))
-        if any((name.stem, len(name.subscripts)) == (stem, len(subscripts)) for name in numbered):
-            return None
-        formulas = [exact(part) for part in subscripts if not isinstance(part, str)]
-        return exact(Member(stem, family.domain, formulas)) if len(formulas) == len(subscripts) else None
+    def members(self, name: Name) -> list[Name]:
+        """Return all the parameters of the family that a bare name stands for, or else the name itself."""
+        return family_members(name, self)
 
     def law(self, name: Name) -> Law:
         """Return the law of a duration: the one that `at` names, else a general one."""
-        mean = next(one.mean for one in self.declarations.distributions if one.name == name)
-        node = self.given.get(name)
-        if isinstance(node, Call):
-            law = self._named_law(name, node, mean)
-        else:
-            law = GeneralLaw(str(name), self.value_of(mean))
+        law = law_of(name, self)
         self.trace.laws[name, law] = None
         return law
 
-    def _named_law(self, name: Name, node: Call, mean: Name) -> Law:
-        inside = self._entering(name).afresh()
-        law, facts = named_law(node.function, [inside.scalar(argument) for argument in node.arguments])
-        for fact in facts:
-            inside.require(fact, f"the law of {name} has an argument outside its range")
-        if mean in self.given or any(read == mean for read, _ in inside.trace.values):
-            inside.require(Fact(law.moment(1) - inside.value_of(mean), NULL), f"the mean of {name} is not {mean}")
-        self.trace.facts += inside.trace.facts
-        self.trace.open |= inside.trace.open
-        return law
-
-    def _input(self, name: Name) -> Exact:
-        """Return the value of a size or a parameter."""
-        for duration in self.declarations.distributions:
-            if duration.name == name:
-                raise InputError(f"{name} is a distribution, which has no value")
-            if duration.mean == name and duration.name in self.given and duration.name not in self.within:
-                return self.law(duration.name).moment(1)
-        given = self.given.get(name)
-        if isinstance(given, Number) and given.value.denominator == 1 and name in self.declarations.sizes:
-            return exact(given.value)  # as below, but a size is read very often
-        parameter = self.declarations.parameter(name)
-        if parameter is not None:
-            self._check_membership(name, parameter)
-        if isinstance(given, Exact):
-            return given
-        if given is not None:
-            value = self._entering(name).scalar(given)
-            self.check_domain(name, value)
-            return value
-        if parameter is None:
-            if (default := self.declarations.sizes[name]) is None:
-                raise MissingValueError(f"{name} has no value: give it one with `at`, or with --at {name}=...")
-            return exact(default)
-        variable = Variable(str(name), parameter.domain)
-        self.trace.open[variable] = None
-        chosen = self.point(variable) if self.point else None
-        return exact(variable) if chosen is None else chosen
-
-    def _check_membership(self, name: Name, family: Parameter) -> None:
-        for slot, part in zip(family.signature.subscripts, name.subscripts, strict=True):
-            if isinstance(slot, Index) and slot.low and slot.high and isinstance(part, int):
-                outside = replace(self, local={})
-                low, high = outside.scalar(slot.low), outside.scalar(slot.high)
-                if any(self.region.signs(gap) == POSITIVE for gap in (low - part, part - high)):
-                    raise InputError(f"{name} is not declared: that subscript runs from {low} to {high}")
-
     def check_domain(self, name: Name, value: Exact) -> None:
         """Require a value that is given to a size or parameter to lie in its domain."""
-        parameter = self.declarations.parameter(name)
-        if parameter is None and name not in self.declarations.sizes:
-            return
-        domain = parameter.domain if parameter else Domain.INTEGER
-        cause = f"{name} = {value} is outside its domain, {domain}"
-        if domain is Domain.INTEGER and not is_whole(value):
-            raise OutOfReachError(f"{name} = {value} may not be whole") if value.variables else DomainError(cause)
-        if domain is Domain.REAL or parameter is None or parameter.implied:
-            return
-        if domain is Domain.POSITIVE:
-            self.require(Fact(value, POSITIVE), cause if value else f'{cause}: declare it "nonnegative"')
-        else:
-            self.require(Fact(value, NONNEGATIVE), cause)
-        if domain is Domain.PROBABILITY:
-            self.require(Fact(1 - value, NONNEGATIVE), cause)
-
-    def _defined(self, definition: Definition, subscripts: Sequence[Subscript], arguments: Sequence[Exact]) -> Value:
-        key = (definition.key, tuple(subscripts), tuple(arguments))
-        if key not in self.known:
-            signature = definition.signature
-            values: dict[Name, Exact | int] = dict(zip(signature.arguments, arguments, strict=True))
-            for slot, part in zip(signature.subscripts, subscripts, strict=True):
-                if isinstance(slot, Index) and slot.name and not isinstance(part, str):
-                    values[slot.name] = part
-            with located(definition.place):
-                inside = self._entering(key, definition.key)
-                if arguments:
-                    inside = inside._keeping_time(values)
-                elif not subscripts:
-                    inside = replace(inside, repeats=1)  # it is worked out once, however many terms use it
-                self.known[key] = inside.setting(values).evaluate(definition.body)
-        return self.known[key]
-
-    def _keeping_time(self, values: Mapping[Name, Exact | int]) -> Scope:
-        """Work out what `at` gives in terms of a time, before notation takes that name for its argument."""
-        kept: dict[Name, Exact] = {}
-        for time, value in values.items():
-            if not (parameter := self.declarations.parameter(time)) or not parameter.implied:
-                continue
-            for name, given in self.given.items():
-                if isinstance(given, Node) and symbol_for(time) in given.walk() and self.value_of(time) != value:
-                    if not self.declarations.can_be_given(name):
-                        raise OutOfReachError(f"the law of {name} depends on {time}, which notation sets anew")
-                    kept[name] = self.value_of(name)
-        return self.giving(kept) if kept else self
-
-    def _entering(self, key: object, spelling: str = "") -> Scope:
-        if key in self.within:
-            raise InputError(f"{spelling or key} is defined in terms of itself")
-        enforce("nesting", len(self.within), "notation is nested too deeply")
-        return replace(self, local={}, within=(*self.within, key))
+        check_domain(name, value, self)

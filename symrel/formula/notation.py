@@ -1,0 +1,40 @@
+"""The values of notation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from symrel.algebra.exact import Exact
+from symrel.errors import located
+from symrel.formula.binding import as_arguments
+from symrel.formula.declarations import Definition, Subscript
+from symrel.formula.names import Name
+from symrel.formula.values import Value
+from symrel.formula.vocabulary import Index
+
+if TYPE_CHECKING:
+    from symrel.formula.scope import Scope
+
+
+def notation_value(
+    definition: Definition, subscripts: Sequence[Subscript], arguments: Sequence[Exact], scope: Scope
+) -> Value:
+    """Return the value of an entry of the notation, whose key binds its indices and arguments all at once."""
+    key = (definition.key, tuple(subscripts), tuple(arguments))
+    if key not in scope.known:
+        signature = definition.signature
+        values: dict[Name, Exact | int] = dict(zip(signature.arguments, arguments, strict=True))
+        for slot, part in zip(signature.subscripts, subscripts, strict=True):
+            if isinstance(slot, Index) and slot.name and not isinstance(part, str):
+                values[slot.name] = part
+        with located(definition.place):
+            inside = scope.entering(key, definition.key)
+            if not arguments and not subscripts:
+                inside = replace(inside, repeats=1)  # it is worked out once, however many terms use it
+            if any(map(scope.declarations.can_be_given, values)):
+                scope.known[key] = as_arguments(values, lambda one: one.evaluate(definition.body), inside)
+            else:
+                scope.known[key] = inside.binding(values).evaluate(definition.body)
+    return scope.known[key]
