@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import fmpz
 
-from symrel.errors import Place, located
+from symrel.errors import InputError, Place, located
 from symrel.limits import current_limits, enforce
 from symrel.models.prism.tokens import Cursor
 
@@ -27,6 +27,7 @@ FUNCTIONS: dict[str, tuple[int, int | None]] = {
 class Expression:
     """An operator with its operands; or a `literal`, `name` or `label` with its `value`.
 
+    A function that is called by name has that name as its `value`, since a renaming may change it, but not `^`.
     `+`, `*`, `&` and `|` take any number of operands; `-` and `/` take one, and negate or invert it. Once names are
     resolved, a leaf is a `literal`, a `variable` or a `constant`, and the last four fields are filled in. A formula
     that is used twice is then one object, but `size` counts it twice.
@@ -161,14 +162,14 @@ class ExpressionParser(Cursor):
         if kind == "label":
             return Expression("label", (), text.strip('"'), place)
         if self._is_function(text) and self.accept("("):
-            return self._call(text.lower(), place)
+            return self._call(text, place)
         return literal(text == "true", place) if text in ("true", "false") else Expression("name", (), text, place)
 
     def _is_function(self, word: str) -> bool:
         return word.lower() in (*FUNCTIONS, "func")
 
     def _call(self, function: str, place: Place | None) -> Expression:
-        if function == "func":
+        if function.lower() == "func":
             function = self.accept(*FUNCTIONS) or ""
             if not function:
                 raise self.wanted(f"one of the functions {', '.join(FUNCTIONS)}")
@@ -176,11 +177,17 @@ class ExpressionParser(Cursor):
         arguments = [self.expression()]
         while self.accept(","):
             arguments.append(self.expression())
-        fewest, most = FUNCTIONS[function]
-        if not fewest <= len(arguments) <= (most or len(arguments)):
-            raise self.error(f"{function} takes {fewest}{'' if most else ' or more'} argument{'s' * (fewest > 1)}")
+        call = called(function, tuple(arguments), place)
         self.expect(")")
-        return Expression(function, tuple(arguments), place=place)
+        return call
+
+
+def called(function: str, arguments: tuple[Expression, ...], place: Place | None) -> Expression:
+    """Return the call of a function, which must take so many arguments."""
+    fewest, most = FUNCTIONS[function.lower()]
+    if not fewest <= len(arguments) <= (most or len(arguments)):
+        raise InputError(f"{function} takes {fewest}{'' if most else ' or more'} argument{'s' * (fewest > 1)}", place)
+    return Expression(function.lower(), arguments, function, place)
 
 
 def _number(text: str) -> Fraction:

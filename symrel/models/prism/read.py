@@ -113,10 +113,13 @@ def _offered(program: Program, names: Mapping[str, Name]) -> dict[Name, Expressi
 
 def _resolved(written: Program) -> Program:
     """Expand formulas, copy renamed modules, and check every name and type."""
-    sources = {name: _source(module, written) for name, module in written.modules.items()}
     lengths = {name: _length(module) for name, module in written.modules.items()}
-    copied = sum(lengths[base.name] for base, renaming in sources.values() if renaming)
-    enforce("macro_expansions", copied / _PARTS_PER_EXPANSION, "renaming copies too much")
+    sources: dict[str, tuple[Module, Renaming]] = {}
+    copied = 0
+    for name, module in written.modules.items():
+        base, renaming = sources[name] = _source(module, written, sources)
+        copied += lengths[base.name] + len(renaming) - len(module.renaming) if renaming else 0
+        enforce("macro_expansions", copied / _PARTS_PER_EXPANSION, "renaming copies too much")
     booleans = _variable_types(written, sources)
     resolver = Resolver(written, booleans)
     for name in written.constants:
@@ -149,22 +152,25 @@ def _length(module: Module) -> int:
     return len(module.variables) + sum(map(parts, expressions))
 
 
-def _source(module: Module, written: Program) -> tuple[Module, Renaming]:
-    """Return the module whose text this one has, and the renaming to apply to it."""
+def _source(
+    module: Module, written: Program, earlier: Mapping[str, tuple[Module, Renaming]]
+) -> tuple[Module, Renaming]:
+    """Return the module whose text this one has, and the renaming to apply to it. Those of a copy of a copy compose."""
     if module.base is None:
         return module, {}
-    base = written.modules.get(module.base)
-    if base is None or base.base is not None:
-        cause = "there is no module" if base is None else "only an original can be renamed, and not the copy"
-        raise InputError(f"{cause} {module.base}", module.place)
+    if module.base not in written.modules:
+        raise InputError(f"there is no module {module.base}", module.place)
+    base, first = earlier.get(module.base, (written.modules[module.base], {}))
+    if base.base is not None:
+        raise InputError(f"the copy {module.base} can be renamed only after it is declared", module.place)
     for variable in base.variables:
-        if variable.name not in module.renaming:
-            raise InputError(f"module {module.name} must rename the variable {variable.name}", module.place)
+        if (name := first.get(variable.name, variable.name)) not in module.renaming:
+            raise InputError(f"module {module.name} must rename the variable {name}", module.place)
     # PRISM refuses this, and Storm takes the other formula, so to pass over it would agree with neither.
     for name in module.renaming:
         if name in written.formulas:
             raise InputError(f"the formula {name} cannot be renamed: rename what it uses", module.place)
-    return base, module.renaming
+    return base, {**module.renaming, **{old: module.renaming.get(new, new) for old, new in first.items()}}
 
 
 def _variable_types(written: Program, sources: Mapping[str, tuple[Module, Renaming]]) -> dict[str, bool]:

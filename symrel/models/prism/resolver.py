@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from symrel.errors import InputError, located
 from symrel.limits import enforce
-from symrel.models.prism.expressions import Expression, literal
+from symrel.models.prism.expressions import FUNCTIONS, Expression, called, literal
 from symrel.models.prism.program import Constant, Program
 
 _LOGIC = ("!", "&", "|", "=>", "<=>")
@@ -39,6 +39,14 @@ def composed(expression: Expression, operands: Sequence[Expression], boolean: bo
     )
 
 
+def _renamed_call(call: Expression, renaming: Mapping[str, str]) -> Expression:
+    """Return a call under a renaming such as `[min=max]`."""
+    new = renaming.get(call.value) or renaming.get(call.operator, call.operator)
+    if new.lower() not in FUNCTIONS:
+        raise InputError(f"the function {call.operator} is renamed to {new}, which is no function", call.place)
+    return called(new, call.operands, call.place)
+
+
 class Resolver:
     """Expands formulas, then renames, as PRISM does. `constants` gathers those met, each after the ones it uses."""
 
@@ -58,6 +66,8 @@ class Resolver:
             return self._named(expression, renaming)
         if expression.operator == "label":
             return self.label(expression)
+        if renaming and expression.operator in FUNCTIONS and expression.value:
+            expression = _renamed_call(expression, renaming)
         operands = [self.resolve(operand, renaming) for operand in expression.operands]
         return composed(expression, operands, self.checked(expression, operands))
 
