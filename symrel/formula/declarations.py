@@ -81,14 +81,15 @@ class Declarations:
         """Yield the declarations that a name may stand for, and whether each is certain to fit, until one is.
 
         This is the one rule for resolving names: of two keys that fit, the one with more fixed subscripts wins. A
-        subscript that is neither a number nor a label may turn out to be any number.
+        subscript that is neither a number nor a label may turn out to be any number. An index of notation may be a
+        label, which names a state.
         """
         for entry in self.shaped_like(stem, len(subscripts), arguments):
             is_certain = True
             for slot, part in zip(entry.signature.subscripts, subscripts, strict=True):
                 if isinstance(slot, int) and not isinstance(part, int | str):
                     is_certain = False
-                elif isinstance(part, str) if isinstance(slot, Index) else slot != part:
+                elif (isinstance(part, str) and not slot.name) if isinstance(slot, Index) else slot != part:
                     break
             else:
                 yield entry, is_certain
@@ -115,8 +116,8 @@ class Declarations:
 
     def parameter(self, name: Name) -> Parameter | None:
         """Return the parameter or family that has this shape. The mean of a distribution is a positive one."""
-        if entry := self.resolve(name.stem, name.subscripts):
-            return entry if isinstance(entry, Parameter) else None
+        if isinstance(entry := self.resolve(name.stem, name.subscripts), Parameter):
+            return entry
         means = (one for one in self.distributions if one.mean == name)
         return next((Parameter(signature_for(name), Domain.POSITIVE, one.place) for one in means), None)
 

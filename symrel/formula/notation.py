@@ -10,6 +10,7 @@ from symrel.algebra.exact import Exact
 from symrel.errors import located
 from symrel.formula.binding import as_arguments
 from symrel.formula.declarations import Definition, Subscript
+from symrel.formula.named_states import with_states
 from symrel.formula.names import Name
 from symrel.formula.values import Value
 from symrel.formula.vocabulary import Index
@@ -30,11 +31,11 @@ def notation_value(
             if isinstance(slot, Index) and slot.name and not isinstance(part, str):
                 values[slot.name] = part
         with located(definition.place):
-            inside = scope.entering(key, definition.key)
+            body, inside = with_states(definition.body, signature, subscripts), scope.entering(key, definition.key)
             if not arguments and not subscripts:
                 inside = replace(inside, repeats=1)  # it is worked out once, however many terms use it
             if any(map(scope.declarations.can_be_given, values)):
-                scope.known[key] = as_arguments(values, lambda one: one.evaluate(definition.body), inside)
+                scope.known[key] = as_arguments(values, lambda one: one.evaluate(body), inside)
             else:
-                scope.known[key] = inside.binding(values).evaluate(definition.body)
+                scope.known[key] = inside.binding(values).evaluate(body)
     return scope.known[key]

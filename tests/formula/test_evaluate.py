@@ -3,7 +3,7 @@
 import mpmath
 import pytest
 
-from symrel.errors import InputError, OutOfReachError
+from symrel.errors import InputError
 from symrel.formula.names import plain
 from symrel.formula.read import read_formula
 from symrel.limits import Limits, using
@@ -55,8 +55,7 @@ def test_a_rate_given_in_terms_of_the_time_does_not_follow_the_argument_of_notat
     value = scope_at(a="x/t").scalar(read_formula("R(2*t)", THEORY.vocabulary))
     with mpmath.workdps(40):
         assert close(number(value, x=3, t=5), mpmath.exp(-6))
-    with pytest.raises(OutOfReachError, match="the law of B"):
-        scope_at(B="deterministic(t)").scalar(read_formula("F(1)", THEORY.vocabulary))
+    assert scope_at(B="deterministic(t)").scalar(read_formula("F(3)/t", THEORY.vocabulary)) == 3
 
 
 def test_notation_that_is_worked_out_once_counts_once_against_the_limit_on_terms():

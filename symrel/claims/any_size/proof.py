@@ -62,7 +62,7 @@ def prove_for_all(evaluator: Evaluator, claim: Claim) -> Proved | Stuck:
     others = []
     if any(node.name in WITH_TWO_FORMS for node in solver.reasons):
         others.append((AnySize(evaluator, other_form=True), statement))
-    if (exchanged := with_sums_exchanged(statement)) != statement:
+    if (exchanged := with_sums_exchanged(statement, evaluator.theory.declarations)) != statement:
         others.append((AnySize(evaluator), exchanged))
     attempts = chain([first], (_attempt(solver, claim, statement) for solver, statement in others))
     return next((attempt for attempt in attempts if isinstance(attempt, Proved)), first)

@@ -16,7 +16,7 @@ def with_integrals_inside(node: tree.Node, declarations: Declarations) -> tree.N
     node = node.map(lambda part: with_integrals_inside(part, declarations))
     if isinstance(node, tree.Repeated) and node == tree.Repeated("sum", node.body, node.index, _ZERO, _INFINITY):
         steps = tree.symbol_for(node.index)
-        # A sum hides its index from a model that reads a parameter of that name, and a transform does not.
+        # A sum may be refused where a model reads a parameter named like its index, and a transform never is.
         parameter = declarations.parameter(node.index)
         is_mean = _is_reliability(node.body, steps, declarations) and (parameter is None or parameter.implied)
         return tree.Measure("generating", (node.body, steps, _ONE)) if is_mean else node
@@ -25,7 +25,7 @@ def with_integrals_inside(node: tree.Node, declarations: Declarations) -> tree.N
     if _is_reliability(node.body, node.variable, declarations):
         return tree.Measure("laplace", (node.body, node.variable, _ZERO))
     factor, body = _expanded(node.body)
-    inner = _as_one_sum(body)
+    inner = _as_one_sum(body, declarations)
     if inner is None or any(node.variable in part.walk() for part in (tree.symbol_for(inner.index), *_ends(inner))):
         return node
     return tree.Product((factor, replace(inner, body=replace(node, body=inner.body))))
@@ -46,11 +46,11 @@ def _is_reliability(body: tree.Node, time: tree.Node, declarations: Declarations
     return found is not None and found.measure.name == "reliability"
 
 
-def with_sums_exchanged(node: tree.Node) -> tree.Node:
+def with_sums_exchanged(node: tree.Node, declarations: Declarations) -> tree.Node:
     """Change the order of summation in each outermost double sum with linear ends."""
-    inner = _as_one_sum(node.body) if isinstance(node, tree.Repeated) and _is_plain_sum(node) else None
-    if not isinstance(node, tree.Repeated) or inner is None:
-        return node.map(with_sums_exchanged)
+    is_plain = isinstance(node, tree.Repeated) and _is_plain_sum(node, declarations)
+    if not isinstance(node, tree.Repeated) or not is_plain or (inner := _as_one_sum(node.body, declarations)) is None:
+        return node.map(lambda part: with_sums_exchanged(part, declarations))
     outer_index, inner_index = tree.symbol_for(node.index), tree.symbol_for(inner.index)
     if inner_index == outer_index or any(inner_index in end.walk() for end in _ends(node, inner)):
         return node
@@ -67,19 +67,21 @@ def _ends(*sums: tree.Repeated) -> list[tree.Node]:
     return [end for one in sums for end in (one.low, one.high)]
 
 
-def _is_plain_sum(node: tree.Repeated) -> bool:
+def _is_plain_sum(node: tree.Repeated, declarations: Declarations) -> bool:
     """Say whether a node is a sum with no condition, whose ends add and subtract names and numbers."""
+    if declarations.can_be_given(node.index):
+        return False  # its index would capture that size or parameter in whatever was moved inside
     parts = [part for end in _ends(node) for part in end.walk()]
     is_linear = all(isinstance(part, (tree.Number, tree.Symbol, tree.Sum, tree.Negative)) for part in parts)
     is_bare = not any(isinstance(part, tree.Symbol) and (part.subscripts or part.arguments) for part in parts)
     return node.operation == "sum" and node.condition is None and is_linear and is_bare
 
 
-def _as_one_sum(node: tree.Node) -> tree.Repeated | None:
+def _as_one_sum(node: tree.Node, declarations: Declarations) -> tree.Repeated | None:
     """Return a multiple of a sum as the sum of the multiples, if that captures no name."""
     match node:
         case tree.Repeated():
-            return node if _is_plain_sum(node) else None
+            return node if _is_plain_sum(node, declarations) else None
         case tree.Negative(first) | tree.Quotient(first, _):
             candidates: tuple[tree.Node, ...] = (first,)
         case tree.Product(factors):
@@ -87,7 +89,7 @@ def _as_one_sum(node: tree.Node) -> tree.Repeated | None:
         case _:
             return None
     for part in candidates:
-        if (inner := _as_one_sum(part)) is not None:
+        if (inner := _as_one_sum(part, declarations)) is not None:
             others = [child for child in node.children() if child is not part]
             is_once = len(others) == len(list(node.children())) - 1
             if is_once and not any(tree.symbol_for(inner.index) in other.walk() for other in others):
