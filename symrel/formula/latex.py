@@ -12,7 +12,7 @@ from symrel.formula.depth import room_to_recurse
 from symrel.formula.digits import mantissa_and_exponent, written_form
 from symrel.formula.latex_names import escaped, latex_label, latex_letters, latex_mark, latex_word
 from symrel.formula.names import Name, Stem
-from symrel.formula.plain import Binding, binding_of, call_form
+from symrel.formula.plain import Binding, binding_of, call_form, guarded
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import PI, Clash, Clashes, E
 
@@ -189,7 +189,7 @@ class _Printer:
         text += latex_mark(stem.mark, node.primes)
         if stem.suffix:
             text += f"({latex_label(stem.suffix)})"
-        return text + _bracketed(self.listed(node.arguments)) if node.arguments else text
+        return text + _bracketed(self.listed(map(guarded, node.arguments))) if node.arguments else text
 
     def call(self, node: tree.Call) -> str:
         function, arguments = node.function, node.arguments
@@ -205,6 +205,8 @@ class _Printer:
                 return rf"\binom{{{self.text(top)}}}{{{self.text(bottom)}}}"
             case "factorial", (operand,):
                 return f"{self.text(operand, Binding.ATOM)}!"
+            case "ones", ():
+                return r"\mathbf{1}"
             case "transpose", (matrix,):
                 return rf"{self.text(matrix, Binding.ATOM)}^{{\top}}"
             case "if", (_, _, _):
@@ -241,7 +243,7 @@ class _Printer:
                 point = (
                     self.text(target, Binding.ATOM) + f"^{{{'+' if side > 0 else '-'}}}"
                     if side
-                    else self.script(target)
+                    else self.script(guarded(target))
                 )
                 return rf"\lim_{{{self.text(variable)} \to {point}}} {self.text(body, Binding.PRODUCT)}"
             case tree.Transform(distribution, argument, order):
@@ -288,7 +290,7 @@ class _Printer:
             case tree.Measure(name, arguments, model):
                 head = rf"\operatorname{{{escaped(name)}}}" if arguments else latex_word(name)
                 head = f"{latex_word(model)}.{head}" if model else head
-                return head + _bracketed(self.listed(arguments)) if arguments else head
+                return head + _bracketed(self.listed(map(guarded, arguments))) if arguments else head
         name, parts_of_call = call_form(node)
         return rf"\operatorname{{{name}}}" + _bracketed(self.listed(parts_of_call))
 
@@ -296,7 +298,7 @@ class _Printer:
 def _between(left: Node, before: str, after: str, clashes: Clashes) -> str:
     """Return what must stand between two factors for them to read as a product."""
     start = after.removeprefix(r"\boxed{")
-    if start[0].isdigit():
+    if start[0].isdigit() or (before.endswith(r"\mathbf{1}") and start.startswith(("(", r"\left"))):
         return r" \cdot "
     base = left.base if isinstance(left, tree.Power) else left
     if start.startswith(("(", r"\left(")):

@@ -7,6 +7,7 @@ from symrel.formula import tree
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.digits import digits_of, mantissa_and_exponent, written_form
 from symrel.formula.names import Name, Stem
+from symrel.formula.reader.properties import is_operand
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import PI, Clash, Clashes, E
 
@@ -39,6 +40,8 @@ def binding_of(node: Node) -> Binding:
     """Return how tightly a node binds in plain text."""
     if isinstance(node, tree.Logic):
         return Binding[node.operator.upper()]
+    if isinstance(node, tree.Property) and not is_operand(node.text):
+        return Binding.OR
     return _BINDINGS.get(type(node), Binding.ATOM)
 
 
@@ -130,7 +133,7 @@ def call_form(node: Node) -> tuple[str, tuple[Node | str, ...]]:
         case tree.Call(function, arguments):
             return function, arguments
         case tree.Measure(name, arguments, model):
-            return f"{model}.{name}" if model else name, arguments
+            return f"{model}.{name}" if model else name, tuple(map(guarded, arguments))
         case tree.Transform(distribution, argument, order):
             return "lst", (tree.symbol_for(distribution), argument, *([tree.whole(order)] if order else []))
         case tree.Derivative(body, variable, order):
@@ -138,12 +141,18 @@ def call_form(node: Node) -> tuple[str, tuple[Node | str, ...]]:
         case tree.Integral(body, variable, low, high):
             return "integral", (body, variable, low, high)
         case tree.Limit(body, variable, target, side):
-            return "limit", (body, variable, target, *(["+" if side > 0 else "-"] if side else []))
+            return "limit", (body, variable, guarded(target), *(["+" if side > 0 else "-"] if side else []))
         case tree.RootSum(body, variable, polynomial):
             return "rootsum", (body, tree.symbol_for(variable), polynomial)
         case tree.Root(polynomial, variable, rank):
             return "realroot", (polynomial, tree.symbol_for(variable), rank)
     raise TypeError(f"{type(node).__name__} is not a part of a formula")
+
+
+def guarded(point: Node) -> Node:
+    """Put brackets around an argument such as `T - 0`, which would read as a limit from one side."""
+    last = point.terms[-1] if isinstance(point, tree.Sum) else point if isinstance(point, tree.Negative) else None
+    return tree.Product((point,)) if last in (tree.whole(0), tree.Negative(tree.whole(0))) else point
 
 
 def _listed(parts: Iterable[Node | str]) -> str:
@@ -165,4 +174,4 @@ def _symbol(node: tree.Symbol) -> str:
             text += f"[{_listed(subscripts)}]"
     if stem.mark or stem.suffix:
         text += str(Name(Stem("", mark=stem.mark, suffix=stem.suffix)))
-    return text + "'" * node.primes + f"({_listed(node.arguments)})" if node.arguments else text
+    return text + "'" * node.primes + f"({_listed(map(guarded, node.arguments))})" if node.arguments else text

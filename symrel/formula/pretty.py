@@ -254,6 +254,8 @@ class _Layout:
                 return beside(["E", enclosed(self.inline.power(self.inline.block(duration), order), "[", "]")])
             case tree.Call("sqrt", (radicand,)):
                 return beside(["√", self.block(radicand, Binding.ATOM)])
+            case tree.Call("ones", ()):
+                return Block.of("𝟏")
             case tree.Call("Gamma", arguments):
                 return self.applied("Γ", arguments)
             case tree.Call("factorial", (operand,)):

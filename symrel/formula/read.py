@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from symrel.algebra.domain import Domain
 from symrel.errors import InputError
 from symrel.formula.builtins import LAWS
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
-from symrel.formula.reader import ambiguities, states
+from symrel.formula.reader import ambiguities, properties, states
 from symrel.formula.reader.calls import check_count
 from symrel.formula.reader.grammar import Parser
 from symrel.formula.reader.heads import form_of
@@ -85,6 +85,11 @@ def read_formula(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
     if found and not (found["threshold"] and (model is not None or not vocabulary.models)):
         if found["model"] and found["model"] not in vocabulary.models:
             raise InputError(f"there is no model named {found['model']}")
+        # What is not LaTeX, and no formula of the file, may still be an expression of PRISM.
+        forgiven = () if "\\" in text else (InputError,)
+        with suppress(*forgiven), _reading(text, vocabulary, bound, model) as (parser, tokens):
+            if properties.is_formula(parser, tokens):
+                return parser.formula(_unwrapped(tokens))
         return Property(found["text"].strip(), found["model"])
     with _reading(text, vocabulary, bound, model) as (parser, tokens):
         return parser.formula(_unwrapped(tokens))

@@ -227,7 +227,6 @@ P_0*(s) ==> two readings
 a + b     (3.1) ==> equation's number
 a \qquad (12) \\ + b ==> equation's number
 \frac{d}{ds} 2[B^*(s)]_{s=0} ==> before the derivative
-[R(t)]_0^\infty ==> difference
 if(t = 0, 1, 2)|_{t=0} ==> give the point in `at`
 C_n^m ==> \binom{n}{k}
 p^nC_m ==> \binom{n}{k}

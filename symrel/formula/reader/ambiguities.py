@@ -46,6 +46,12 @@ def refuse_x_for_times(parser: Parser, number: Token) -> None:
         raise parser.error("x may be a name or a times sign; write * or × for the sign, or *x* for the name", number)
 
 
+def refuse_rest_of_number(parser: Parser, number: Token) -> None:
+    """Refuse the `000` of `max(1,000, x)` and the `05` of `min(0,05, x)`, which are no items of a list."""
+    if number.text[0] == "0" and number.text[1:2].isdecimal() and re.search(r"\d,$", _before(parser, number)):
+        raise parser.error("a comma in a number may be a decimal comma or part thousands; write 1.5 or 1500", number)
+
+
 def _before(parser: Parser, token: Token) -> str:
     return parser.text[max(0, token.start - 200) : token.start]
 

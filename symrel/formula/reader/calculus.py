@@ -1,4 +1,4 @@
-"""The constructs that bind a variable, as calls; and limits and evaluation bars in LaTeX."""
+"""The constructs that bind a variable, as calls; and limits in LaTeX."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from symrel.formula.reader import calls
 from symrel.formula.reader.heads import variable_name
 from symrel.formula.reader.lexicon import Lexicon, literal
 from symrel.formula.reader.repeated import take_limits
-from symrel.formula.reader.tokens import Stream, Token, Tokens, spelling, split
+from symrel.formula.reader.sides import SIDES, point_and_side
+from symrel.formula.reader.tokens import Token, Tokens, spelling, split
 from symrel.formula.tree import (
-    Call,
     Derivative,
     Integral,
     Limit,
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 _COUNTS = {"diff": (2, 3), "integral": (4, 4), "limit": (3, 4), "rootsum": (3, 3), "realroot": (3, 3)}
 _ARROWS = {r"\to": 0, r"\downarrow": 1, r"\uparrow": -1}
-_SIDES = {"+": 1, "-": -1}
 
 
 def variable(parser: Parser, tokens: Tokens, near: Token) -> tuple[Symbol, Lexicon]:
@@ -44,7 +43,7 @@ def variable(parser: Parser, tokens: Tokens, near: Token) -> tuple[Symbol, Lexic
     name = variable_name(tokens)
     if name is None:
         raise parser.error("the name of a variable is expected", tokens[0] if tokens else near)
-    return symbol_for(name), parser.lexicon.binding([name])
+    return symbol_for(name), parser.lexicon.binding([name], real=True)
 
 
 def order_of(parser: Parser, tokens: Tokens, near: Token) -> int:
@@ -68,10 +67,10 @@ def written_out(parser: Parser, name: str, arguments: list[list[Token]], token: 
         return Derivative(body, symbol, order_of(parser, arguments[2], token) if arguments[2:] else 1)
     if name == "integral":
         return Integral(body, symbol, parser.formula(arguments[2]), parser.formula(arguments[3]))
-    if arguments[3:] and spelling(arguments[3]) not in _SIDES:
+    if arguments[3:] and spelling(arguments[3]) not in SIDES:
         raise parser.error("the side of a limit is + or -", token)
-    target, side = _target(parser, arguments[2])
-    return Limit(body, symbol, target, _SIDES[spelling(arguments[3])] if arguments[3:] else side)
+    side = SIDES[spelling(arguments[3])] if arguments[3:] else 0
+    return Limit(body, symbol, *_target(parser, arguments[2], side, token))
 
 
 def _roots(parser: Parser, name: str, arguments: list[list[Token]], token: Token) -> Node:
@@ -96,50 +95,14 @@ def limit(parser: Parser) -> Node:
         raise parser.error(r"a limit is written \lim_{x \to a}", operator)
     named, approached = split(lower, arrows[0])
     symbol, lexicon = variable(parser, named, operator)
-    target, side = _target(parser, approached)
+    target, side = _target(parser, approached, _ARROWS[arrows[0]], operator)
     with parser.knowing(lexicon):
-        return Limit(parser.signed(type(parser).term), symbol, target, side or _ARROWS[arrows[0]])
+        return Limit(parser.signed(type(parser).term), symbol, target, side)
 
 
-def _target(parser: Parser, tokens: Tokens) -> tuple[Node, int]:
-    """Read `0`, `0+` or `0^{+}`."""
-    side = _SIDES.get(spelling(tokens[-1:]), 0) if len(tokens) > 1 else 0
-    if side:
-        tokens = tokens[:-2] if tokens[-2].text == "^" else tokens[:-1]
-    return parser.formula(tokens), side
-
-
-def at_evaluation_bar(stream: Stream) -> bool:
-    """Say whether `|_{s = 0}` comes next."""
-    return stream.peek().text == "|" and stream.peek(1).text == "_"
-
-
-def _evaluation_point(parser: Parser) -> tuple[Symbol, Lexicon, Node]:
-    near = parser.stream.peek()
-    lower, upper = take_limits(parser)
-    parts = split(lower, "=")
-    if len(parts) != 2 or upper:
-        advice = "; write a change between two ends as the difference of two such values" * bool(upper)
-        raise parser.error(f"one value is put in, with |_{{x = a}} or [...]_{{x = a}}{advice}", near)
-    return *variable(parser, parts[0], near), parser.formula(parts[1])
-
-
-def evaluated(parser: Parser, body: Node) -> Node:
-    """Read the point after the bar of `f|_{s = 0}`; the value there is taken as a limit."""
-    symbol, _, point = _evaluation_point(parser)
-    return _at_point(parser, body, symbol, point)
-
-
-def evaluated_group(parser: Parser, group: Token) -> Node:
-    r"""Read `\left. f \right|_{s = 0}` or `[f]_{s = 0}`."""
-    symbol, lexicon, point = _evaluation_point(parser)
-    with parser.knowing(lexicon):
-        parser.evaluations.append(value := _at_point(parser, parser.formula(group.inner), symbol, point))
-    return value
-
-
-def _at_point(parser: Parser, body: Node, symbol: Symbol, point: Node) -> Limit:
-    conditions = (node.arguments[0] for node in body.walk() if isinstance(node, Call) and node.function == "if")
-    if any(symbol in condition.walk() for condition in conditions):
-        raise parser.error("the value of a formula in cases may differ from its limit; give the point in `at`")
-    return Limit(body, symbol, point)
+def _target(parser: Parser, tokens: Tokens, side: int, near: Token) -> tuple[Node, int]:
+    """Read the point of a limit and its side, which an arrow or an argument may have given already."""
+    point, written = point_and_side(tokens)
+    if written * side < 0:
+        raise parser.error("the limit is said to be both from above and from below", near)
+    return parser.formula(point), written or side

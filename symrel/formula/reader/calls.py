@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 from symrel.formula.builtins import FUNCTIONS, MEASURES, OF_DISTRIBUTIONS, Argument
 from symrel.formula.names import Name, plain
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import calculus, repeated, states
+from symrel.formula.reader import calculus, neighbours, repeated, sides, states
 from symrel.formula.reader.heads import form_of
 from symrel.formula.reader.lexicon import literal
+from symrel.formula.reader.properties import model_and_text
 from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
-from symrel.formula.tree import Call, Measure, Negative, Node, Power, Product, Quotient, Transform, symbol_for
+from symrel.formula.tree import Call, Measure, Negative, Node, Power, Product, Property, Quotient, Transform, symbol_for
 
 if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
@@ -145,7 +146,8 @@ def measure(parser: Parser, name: str, token: Token, model: str | None) -> Node:
     forms = MEASURES[name]
     model = model or parser.named_model
     takes_none = forms == [()] and bool(parser.stream.peek().inner)
-    arguments = [] if takes_none else _take_arguments(parser, ("(",)) or []
+    brackets = neighbours.BRACKETS if neighbours.is_one_term(parser.stream.peek().inner) else ("(",)
+    arguments = [] if takes_none else _take_arguments(parser, brackets) or []
     if name == "starting" and len(arguments) > 2:  # starting(x = 0, y = 1, mttf)
         joined = [each for part in arguments[:-1] for each in (Token(Kind.SIGN, r"\land", token.start), *part)]
         arguments = [joined[1:], arguments[-1]]
@@ -161,12 +163,23 @@ def measure(parser: Parser, name: str, token: Token, model: str | None) -> Node:
             with parser.knowing(lexicon):
                 body = parser.formula(arguments[0])
             return Measure(name, (body, variable, parser.formula(arguments[2])), model)
+        if kinds == ("time",):
+            return sides.applied(parser, lambda times: Measure(name, times, model), arguments)
         pairs = zip(kinds, arguments, strict=True)
         return Measure(
             name,
             tuple(_argument(parser, kind, part, _model_of(parser, name, model, token)) for kind, part in pairs),
             model,
         )
+
+
+def prism_property(parser: Parser, model: str | None) -> Node:
+    """Read a property, which may follow the name of its model."""
+    token = parser.stream.take()
+    named, text = model_and_text(token.text)
+    if named and named not in parser.lexicon.vocabulary.models:
+        raise parser.error(f"there is no model named {named}", token)
+    return Property(text, named or model or parser.named_model)
 
 
 _USAGE = {

@@ -59,13 +59,23 @@ def with_slash(parser: Parser) -> Node | None:
     if above is None or below is None or (above[0].kind is Kind.WORD and parser.lexicon.shapes("d")):
         return None
     stream.take_many(len(top) + 2)
-    bottom += [] if below[1] else [stream.take()]
-    for script in ("_", "^"):
-        bottom += [stream.take(), stream.take_argument()] if stream.peek().text == script else []
+    _take_variable(parser, bottom)
+    while [each.text for each in above[1][:1]] == ["^"] and stream.peek().text == r"\partial":  # a mixed derivative
+        bottom.append(stream.take())
+        _take_variable(parser, bottom)
     derivative = from_fraction(parser, top, bottom)
     if derivative is None:
         raise parser.error("a derivative is written df/dx or d^2f/dx^2", top[0])
     return derivative
+
+
+def _take_variable(parser: Parser, bottom: list[Token]) -> None:
+    """Add to a denominator that ends in `d` or `dx` the rest of its variable, and its order."""
+    stream = parser.stream
+    if spelling(bottom[-1:]).strip() in ("d", r"\partial"):
+        bottom.append(stream.take())
+    for script in ("_", "^"):
+        bottom += [stream.take(), stream.take_argument()] if stream.peek().text == script else []
 
 
 def from_fraction(parser: Parser, top: Tokens, bottom: Tokens) -> Node | None:
@@ -77,7 +87,9 @@ def from_fraction(parser: Parser, top: Tokens, bottom: Tokens) -> Node | None:
     order_above: Tokens = ()
     if len(body) > 1 and body[0].text == "^":
         order_above, body = body[1:2], body[2:]
-    order_below, named = (named[-1:], named[:-2]) if len(named) > 2 and named[-2].text == "^" else ([], named)
+    if order_above and len(differentials := _differentials(parser, bottom)) > 1:
+        return _mixed(parser, d, order_above, body, differentials)
+    named, order_below = _variable_and_order(named)
     if spelling(order_above) != spelling(order_below) or not variable_name(named):
         return None
     if body and d.kind is Kind.WORD and parser.lexicon.shapes("d") and not _is_function_of(body, named):
@@ -95,6 +107,42 @@ def from_fraction(parser: Parser, top: Tokens, bottom: Tokens) -> Node | None:
     if evaluations and _occurrences(symbol, operand) == sum(_occurrences(symbol, each) for each in evaluations):
         raise parser.error("the value is put in before the derivative is taken; put the derivative in its bracket", d)
     return Derivative(operand, symbol, order)
+
+
+def _variable_and_order(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
+    """Split `x^2` in two."""
+    return (tokens[:-2], tokens[-1:]) if len(tokens) > 2 and tokens[-2].text == "^" else (tokens, [])
+
+
+def _differentials(parser: Parser, bottom: Tokens) -> list[list[Token]]:
+    r"""Return what follows each sign of `\partial x^2 \, \partial y`. A declared italic d is no such sign."""
+    found: list[list[Token]] = []
+    for token in bottom:
+        sign = None if found and found[-1][-1:] and found[-1][-1].text in "_^" else after_d(parser, [token])
+        if sign and not (sign[0].kind is Kind.WORD and parser.lexicon.shapes("d")):
+            found.append(sign[1])
+        elif found:
+            found[-1].append(token)
+    return found
+
+
+def _mixed(parser: Parser, d: Token, total: Tokens, body: Tokens, differentials: list[list[Token]]) -> Node:
+    """Read a mixed partial derivative. The variable that is written last is the first to vary."""
+    steps, lexicon = [], parser.lexicon
+    for named, order in map(_variable_and_order, differentials):
+        with parser.knowing(lexicon):
+            symbol, lexicon = calculus.variable(parser, named, d)
+        steps.append((symbol, calculus.order_of(parser, order, d) if order else 1))
+    if sum(order for _, order in steps) != calculus.order_of(parser, total, d):
+        raise parser.error("the orders below a mixed derivative must add up to the one above", d)
+    earlier = len(parser.evaluations)
+    with parser.knowing(lexicon):
+        node = parser.formula(body) if body else parser.nested(lambda parser: _operand(parser, *steps[-1]))
+    if any(each.variable in dict(steps) for each in parser.evaluations[earlier:]):
+        raise parser.error("the value is put in before the derivative is taken; put the derivative in its bracket", d)
+    for step in reversed(steps):
+        node = Derivative(node, *step)
+    return node
 
 
 def _is_function_of(body: Tokens, named: Tokens) -> bool:

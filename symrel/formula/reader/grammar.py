@@ -10,7 +10,7 @@ from symrel.errors import InputError
 from symrel.files import SOFT_HYPHEN
 from symrel.formula.compose import quantity
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import ambiguities, calculus, operands, powers
+from symrel.formula.reader import ambiguities, bars, neighbours, operands, powers
 from symrel.formula.reader.lexicon import Lexicon
 from symrel.formula.reader.numerals import scientific
 from symrel.formula.reader.scanner import Scanned
@@ -37,7 +37,9 @@ from symrel.formula.tree import (
     Product,
     Quotient,
     Relation,
+    Repeated,
     Sum,
+    Symbol,
 )
 from symrel.limits import enforce
 
@@ -56,6 +58,10 @@ class Parser:
         self.named_model: str | None = None  # which an enclosing measure passes on
         self.conditions_allowed = model is not None
         self.evaluations: list[Limit] = []  # the values that a bracket's subscript puts in
+        self.after_bar: tuple[Symbol, bool] | None = None  # a plain bar just read: its variable, and if it has two ends
+        self.integrated: set[str] = set()  # the variables of the integrals so far
+        self.assumptions = scanned.assumptions
+        self._has_bar = "|" in self.text or "vert" in self.text or "mid" in self.text
         self._has_ampersand = "&" in self.text
         self._depth = 0
 
@@ -76,7 +82,9 @@ class Parser:
         if token.kind is Kind.END:
             return self.error("something is missing at the end of the formula or of a bracket")
         if token.text == "," and after.kind is Kind.NUMBER and not after.gap:
-            return self.error("a comma in a number may be a decimal comma or part thousands; write 1.5 or 1500")
+            return self.error("a comma in a number may be a decimal comma or part thousands; write 1.5, 1500 or 1, 5")
+        if token.text == "?":
+            return self.error('a PRISM property is written as S=? [ "label" ]')
         if token.text in (",", ";"):
             return self.error("one formula is expected, but more follows a comma; a range goes in `each` or `where`")
         if token.text in "“”„‘«»":
@@ -178,20 +186,37 @@ class Parser:
         return Relation(tuple(map(quantity, sides)), tuple(operators)) if operators else sides[0]
 
     def side(self) -> Node:
-        r"""Read a sum, or two of them around `\over` or `\choose`."""
+        r"""Read a sum, or two of them around `\over`, `\choose` or `\bmod`."""
+        first, waiting = self.stream.peek(), len(self.stream)
         top = self.sum()
+        if self.stream.peek().text == r"\bmod":
+            return self._remainder(top, is_bracketed=first.kind is Kind.GROUP and waiting - len(self.stream) == 1)
         if self.stream.accept(r"\over"):
             return Quotient(top, self.sum())
         return Call("binomial", (top, self.sum())) if self.stream.accept(r"\choose") else top
 
+    def _remainder(self, dividend: Node, is_bracketed: bool) -> Node:
+        r"""Read the rest of `a \bmod b`. Books differ on how tightly it binds, so each side must be one piece."""
+        sign = self.stream.take()
+        if r"\equiv" in self.text or "≡" in self.text:
+            raise self.two_readings("a congruence", "an equation with a remainder (write =)", sign)
+        remainder = Call("mod", (quantity(dividend), self.power()))
+        is_loose = not is_bracketed and isinstance(dividend, Sum | Negative | Repeated)
+        if is_loose or self.at_factor() or self.stream.peek().text in ("+", "-", "/", *TIMES):
+            raise self.two_readings("a remainder of the whole", "a remainder of one part (use brackets)", sign)
+        return remainder
+
     def sum(self) -> Node:
         """Read terms joined by plus and minus."""
         terms = [self.signed(Parser.term)]
+        self.after_bar = None
         while (sign := self.stream.peek()).text in ("+", "-"):
             self.stream.take()
             if sign.gap is Gap.LINE:
                 self.stream.seam = self.stream.seam or sign
             terms.append(self._after_sign(sign, Parser.term))
+            if self.after_bar:
+                bars.mind_earlier_terms(self, terms)
         return terms[0] if len(terms) == 1 else Sum(tuple(map(quantity, terms)))
 
     def signed(self, rule: Callable[[Parser], Node]) -> Node:
@@ -214,7 +239,7 @@ class Parser:
         """Say whether a factor comes next, with no operator before it."""
         token = self.stream.peek()
         if token.kind is Kind.SIGN:
-            return token.text not in AFTER_AN_OPERAND and not calculus.at_evaluation_bar(self.stream)
+            return token.text not in AFTER_AN_OPERAND and not bars.at_bar(self.stream)
         return token.kind is not Kind.END and not (self._at_keyword("and") or self._at_keyword("or"))
 
     def term(self, begun: Node | None = None, *, to_bar: bool = False) -> Node:
@@ -222,6 +247,8 @@ class Parser:
 
         If it goes only `to_bar`, a bar that puts in a value is left to whatever encloses the term.
         """
+        if self._has_bar and begun is None:
+            bars.enclose_term(self.stream)
         first = self.stream.peek()
         factors, depth = [begun or self.power()], 0
         while True:
@@ -236,10 +263,10 @@ class Parser:
                     ambiguities.refuse_unseen_brackets(self, first)
                     ambiguities.refuse_equation_number(self, first, token)
                 self._multiply(factors)
-            elif calculus.at_evaluation_bar(self.stream) and not to_bar:
+            elif bars.at_bar(self.stream) and not to_bar:
                 self.stream.take()
                 depth += 1
-                factors = [calculus.evaluated(self, _product(factors))]
+                factors = [bars.after_term(self, _product(factors))]
             else:
                 return _product(factors)
 
@@ -262,7 +289,9 @@ class Parser:
     def _factor_beside(self, left: Node) -> Node:
         token = self.stream.peek()
         ambiguities.refuse_bar_for_or(self, token)
+        is_raised = self.stream.peek(1).text in ("^", "**", "!")
         factor = self.power()
+        neighbours.note_product(self, left, factor, token, is_raised)
         if token.gap >= Gap.WIDE:
             self.stream.seam = token
         if self.stream.peek().text in ("", "+", "-", *COMPARISONS):

@@ -36,6 +36,7 @@ def integral(parser: Parser) -> Node:
     if is_stieltjes:
         named = list(parser.stream.take().inner)
     symbol, lexicon = calculus.variable(parser, named, operator)
+    parser.integrated.add(spelling(named))
     if len(start := split(lower, "=")) == 2 and spelling(start[0]) == spelling(named):
         lower = start[1]
     with parser.knowing(lexicon):

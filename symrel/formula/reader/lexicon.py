@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from symrel.formula.names import Name, plain
+from symrel.formula.reader.known_words import MEASURE_NAMES
+from symrel.formula.reader.spellings import GREEK
 from symrel.formula.tree import Node, Number
 from symrel.formula.vocabulary import Index, Signature, Vocabulary, signature_for
 
@@ -26,6 +28,7 @@ class Shapes:
     counts: set[int] = field(default_factory=set)  # of subscripts
     bare: bool = False  # it may stand with nothing attached
     applied: bool = False  # it may take an argument or a fixed bracket
+    states: frozenset[str] = frozenset()  # the names that an open index may take besides numbers
     _by_marks: dict[frozenset[str], Shapes] = field(default_factory=dict)
 
     @property
@@ -57,7 +60,7 @@ class Shapes:
         if self.marks <= marks or not self.marks & marks:
             return self
         if marks not in self._by_marks:
-            self._by_marks[marks] = chosen = Shapes()
+            self._by_marks[marks] = chosen = Shapes(states=self.states)
             for signature in self.signatures():
                 if signature.stem.mark.rstrip("'") in marks:
                     chosen.add(signature)
@@ -67,9 +70,9 @@ class Shapes:
         """Return the declarations that these subscripts may refer to."""
         values = [literal(part) for part in subscripts]
         if None in values:
-            return [signature for signature in self.signatures() if _fits(signature, values)]
+            return [signature for signature in self.signatures() if _fits(signature, values, self.states)]
         exact = self.fixed.get(tuple(value for value in values if value is not None), [])
-        return exact + [signature for signature in self.patterns if _fits(signature, values)]
+        return exact + [signature for signature in self.patterns if _fits(signature, values, self.states)]
 
 
 def literal(part: Node | str) -> int | str | None:
@@ -79,9 +82,9 @@ def literal(part: Node | str) -> int | str | None:
     return part if isinstance(part, str) else None
 
 
-def _fits(signature: Signature, values: list[int | str | None]) -> bool:
+def _fits(signature: Signature, values: list[int | str | None], states: frozenset[str]) -> bool:
     return len(signature.subscripts) == len(values) and all(
-        slot == value
+        slot == value or (isinstance(slot, Index) and slot.name is not None and value in states)
         if isinstance(slot, str) or isinstance(value, str)
         else value in (None, slot) or isinstance(slot, Index)
         for slot, value in zip(signature.subscripts, values, strict=True)
@@ -105,7 +108,8 @@ def _declared(vocabulary: Vocabulary) -> _Declared:
         Signature(replace(name.stem, mark=name.stem.mark + "*"), name.subscripts, (plain("<s>"),)): name
         for name in vocabulary.distributions
     }
-    shapes: dict[Key, Shapes] = defaultdict(Shapes)
+    states = frozenset().union(*(model.states for model in vocabulary.models.values()))
+    shapes: dict[Key, Shapes] = defaultdict(lambda: Shapes(states=states))
     for signature in dict.fromkeys([*vocabulary.signatures, *map(signature_for, vocabulary.sizes), *transforms]):
         shapes[signature.stem.letters, signature.stem.accent].add(signature)
     words = [letters for letters, _ in shapes if len(letters) > 1]
@@ -119,6 +123,7 @@ class Lexicon:
         self.vocabulary = vocabulary
         self.bound: frozenset[Name] = frozenset()
         self.running: frozenset[Name] = frozenset()  # those bound by a sum or product of this very formula
+        self.real: frozenset[Name] = frozenset()  # those bound by an integral, a derivative or a limit
         self._declared = _declared(vocabulary)
         self._local: tuple[Signature, ...] = ()
         self._merged: dict[Key, Shapes | None] = {}
@@ -127,15 +132,17 @@ class Lexicon:
         """Return a lexicon that has these names too."""
         wider = Lexicon(self.vocabulary)
         wider.bound, wider.running, wider._local = self.bound, self.running, (*self._local, *signatures)
+        wider.real = self.real
         return wider
 
-    def binding(self, names: Iterable[Name], running: bool = False) -> Lexicon:
+    def binding(self, names: Iterable[Name], running: bool = False, real: bool = False) -> Lexicon:
         """Return a lexicon in which these names are bound."""
         added = frozenset(names)
         wider = self.with_variables(map(signature_for, added))
         wider.bound |= added
         if running:
             wider.running |= added
+        wider.real = wider.real | added if real else wider.real - added
         return wider
 
     @cached_property
@@ -160,7 +167,7 @@ class Lexicon:
             local = [each for each in self._local if (each.stem.letters, each.stem.accent) == key]
             if local:
                 declared = list(shapes.signatures()) if shapes else []
-                shapes = Shapes()
+                shapes = Shapes(states=shapes.states) if shapes else Shapes()
                 for signature in dict.fromkeys(local + declared):
                     shapes.add(signature)
             self._merged[key] = shapes
@@ -174,24 +181,37 @@ class Lexicon:
         """Say whether these letters name a size, a bound index or a model's variable."""
         return plain(letters) in self.vocabulary.sizes or any(each.stem.letters == letters for each in self._local)
 
-    def undeclared(self, written: str, built_in: Iterable[str] = ()) -> str:
-        """Return the cause for a name that does not exist, with the nearest that does or the line to add."""
+    def is_whole(self, letters: str) -> bool:
+        """Say whether these letters count, and cannot be the variable of an integral or the argument of a function."""
+        name, signatures = plain(letters), self.vocabulary.signatures
+        if name in self.vocabulary.sizes or name in self.running:
+            return True
+        is_index = any(name in each.bound and name not in each.arguments for each in signatures)
+        is_argument = any(name in each.arguments for each in signatures)
+        return self.counts(letters) and name not in self.real and (is_index or not is_argument)
+
+    def spelt(self) -> list[str]:
+        """Return every name in scope, spelt for a message."""
+        return [*map(shown, (*self._local, *self.vocabulary.signatures)), *map(str, self.vocabulary.sizes)]
+
+    def undeclared(self, written: str, built_in: Iterable[str] = (), advice: str = "") -> str:
+        """Return the cause for a name that does not exist, with the nearest that does. By default it is a parameter."""
         written = written if len(written) <= 60 else f"{written[:60]}..."
-        known = [shown(each) for each in (*self._local, *self.vocabulary.signatures)]
-        near = nearest(written, [*known, *map(str, self.vocabulary.sizes)]) or nearest(written, built_in, 0.8)
-        key = (
-            written
-            if written.isascii() and written.isidentifier()
-            else f'"{written}"'
-            if "'" in written
-            else f"'{written}'"
+        near = nearest(written, self.spelt()) or nearest(written, built_in, 0.8)
+        if written in GREEK or written.lower() in MEASURE_NAMES:  # no slip of the hand, but another name
+            near = None
+        advice = advice or (
+            f'add {as_key(written)} = "positive" under [parameters] if it is free, with the domain that it has; '
+            "if it stands for a formula, define it under [notation]"
         )
-        line = f'add {key} = "positive" under [parameters]'
-        return (
-            f"{written} is not declared (did you mean {near}? If not, {line})"
-            if near
-            else f"{written} is not declared ({line})"
-        )
+        return f"{written} is not declared ({f'did you mean {near}? If not, ' if near else ''}{advice})"
+
+
+def as_key(written: str) -> str:
+    """Spell a name as a key of TOML."""
+    if written.isascii() and written.isidentifier():
+        return written
+    return f'"{written}"' if "'" in written else f"'{written}'"
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

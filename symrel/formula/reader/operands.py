@@ -5,9 +5,19 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from symrel.formula.reader import ambiguities, calculus, calls, derivatives, integrals, numerals, repeated, words
+from symrel.formula.reader import (
+    ambiguities,
+    bars,
+    calculus,
+    calls,
+    derivatives,
+    integrals,
+    numerals,
+    repeated,
+    vectors,
+    words,
+)
 from symrel.formula.reader.spellings import ACCENTS
-from symrel.formula.reader.subscripts import only_counts
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
 from symrel.formula.tree import Call, Constant, Matrix, Node, Quotient, whole
 from symrel.limits import enforce
@@ -26,7 +36,9 @@ def operand(parser: Parser) -> Node:
     if token.lettered or (token.kind is Kind.SIGN and token.text[1:] in ACCENTS):
         return words.word(parser)
     if token.kind is Kind.NUMBER:
-        return _number(parser)
+        return vectors.bold_digit(parser) if token.bold else _number(parser)
+    if token.kind is Kind.PROPERTY:
+        return calls.prism_property(parser, None)
     if token.kind is Kind.GROUP:
         return _group(parser)
     if token.text == "|":
@@ -57,6 +69,7 @@ def script(parser: Parser) -> Node:
 def _number(parser: Parser) -> Node:
     token = parser.stream.take()
     ambiguities.refuse_x_for_times(parser, token)
+    ambiguities.refuse_rest_of_number(parser, token)
     letter = next((letter for letter in "eE" if letter in token.text), None)
     shapes = letter and parser.lexicon.shapes(letter)
     # TeX sets `2e-1` as a difference, and nobody writes 0.2 so.
@@ -79,45 +92,31 @@ def _group(parser: Parser) -> Node:
     if group.text == "{" and _belongs_with_what_follows(parser, unbraced(inner)):
         parser.stream.push(*unbraced(inner))
         return parser.nested(operand)
-    if halves := _stacked_binomial(parser, group):
-        return Call("binomial", tuple(map(parser.formula, halves)))
+    if group.text == "(" and len(halves := split(unbraced(inner), r"\atop")) == 2:
+        return vectors.stacked(*map(parser.formula, halves))
     if group.text in (r"\matrix", r"\pmatrix", r"\vmatrix"):
         matrix = _matrix(parser, group, _rows(group))
+        if group.text == r"\pmatrix":
+            return vectors.column_or_binomial(parser, matrix)
         return Call("det", (matrix,)) if group.text == r"\vmatrix" else matrix
     if group.text == r"\cases":
         return _cases(parser, group)
-    if group.text == r"\left." or (parser.stream.peek().text == "_" and _is_bracket(group)):
-        return calculus.evaluated_group(parser, unbraced([group])[0])
+    has_scripts = parser.stream.peek().text == "_" or bars.has_two_ends(parser.stream)
+    if group.text in (r"\left.", bars.PLAIN_BAR) or (has_scripts and _is_bracket(group)):
+        return bars.after_group(parser, unbraced([group])[0])
     if group.text in _ENCLOSING:
         return Call(_ENCLOSING[group.text], (parser.formula(inner),))
     if not inner:
         raise parser.error("a bracket is empty", group)
     if group.text == "[" and all(len(row) == 1 and row[0].text == "[" for row in split(inner)):
         return _matrix(parser, group, [split(row[0].inner) for row in split(inner)])
-    if group.text in "([" and _is_row_vector(inner):
+    if group.text in "([" and vectors.is_row(inner):
         return _matrix(parser, group, [split(inner)])
     return parser.read(unbraced(inner), type(parser).contents)
 
 
 def _is_bracket(group: Token) -> bool:
     return [token.text for token in unbraced([group])] in (["("], ["["], [r"\{"], [r"\left."])
-
-
-def _stacked_binomial(parser: Parser, group: Token) -> list[list[Token]]:
-    """Return the halves of a binomial coefficient set as a column, as OCR does: a size or index above a count."""
-    if group.text == "(":
-        halves = split(unbraced(group.inner), r"\atop")
-        return halves if len(halves) == 2 else []
-    halves = [cell for row in _rows(group) for cell in row] if group.text == r"\pmatrix" else []
-    is_column = len(halves) == 2 == len(_rows(group)) and all(only_counts(parser.lexicon, half) for half in halves)
-    return halves if is_column and any(map(str.isalpha, spelling([token for half in halves for token in half]))) else []
-
-
-def _is_row_vector(inner: Tokens) -> bool:
-    """Tell `(1, 0)` and `(1,0,0)` from `(0,5)`, which may have a decimal comma."""
-    commas = [k for k, token in enumerate(inner[:-1]) if token.text == ","]
-    in_a_number = [inner[k - 1].kind is inner[k + 1].kind is Kind.NUMBER and not inner[k + 1].gap for k in commas]
-    return bool(commas) and (not all(in_a_number) or (len(commas) > 1 and len(inner) == 2 * len(commas) + 1))
 
 
 def _belongs_with_what_follows(parser: Parser, inner: Tokens) -> bool:

@@ -1,9 +1,16 @@
 """PRISM properties inside a formula. The reader only finds where each ends; its text is left to the PRISM reader."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from symrel.formula.reader.tokens import Kind, Token
+from symrel.formula.builtins import FUNCTIONS, MEASURES
+from symrel.formula.reader.tokens import Kind, Token, Tokens
+
+if TYPE_CHECKING:
+    from symrel.formula.reader.grammar import Parser
 
 _OPERATOR = r"[SPRT]\s*(?:\{[^{}]*\}\s*)?"
 _QUERY = rf"(?i:{_OPERATOR}(?:min|max)?=\s*\?\s*)(?=\[)"
@@ -66,3 +73,31 @@ def model_and_text(written: str) -> tuple[str | None, str]:
     found = _MODEL.fullmatch(written)
     assert found, "the pattern matches any text"
     return found[1], found[2]
+
+
+def is_operand(text: str) -> bool:
+    """Say whether a text is one query or filter, which needs no brackets beside an operator."""
+    head = _HEAD.match(text)
+    return bool(head and head[0].rstrip()[-1] in "?r" and _after_bracket(text, head.end()) == len(text))
+
+
+def is_formula(parser: Parser, tokens: Tokens) -> bool:
+    """Say whether a text that begins with a property is for the formula reader, and not all of it PRISM's.
+
+    It is PRISM's if it may use the model's own constants, or names its model once for several properties.
+    """
+    found = [position for position, token in enumerate(tokens) if token.kind is Kind.PROPERTY]
+    is_named = [position > 0 and tokens[position - 1].text == "." for position in found]
+    if not found or (is_named[0] and not all(is_named)):
+        return False
+    models = parser.lexicon.vocabulary.models
+    built_in = {part for name in (*FUNCTIONS, *MEASURES, *models) for part in re.split("[-_]", name)}
+    return parser.is_latex or all(word in built_in or parser.lexicon.shapes(word) for word in _words(tokens))
+
+
+def _words(tokens: Tokens) -> Iterator[str]:
+    for position, token in enumerate(tokens):
+        if token.text == "(":
+            yield from _words(token.inner)
+        elif token.lettered and not (position and tokens[position - 1].text == "_"):
+            yield token.text

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import combinations, pairwise
 from math import prod
 from typing import TYPE_CHECKING
@@ -10,8 +11,9 @@ from typing import TYPE_CHECKING
 from symrel.errors import InputError, LimitError
 from symrel.formula.names import Name, Stem, plain
 from symrel.formula.plain import plain_text
+from symrel.formula.reader import advice
 from symrel.formula.reader.heads import label
-from symrel.formula.reader.lexicon import Lexicon, Shapes, Subscripts, literal
+from symrel.formula.reader.lexicon import Lexicon, Shapes, Subscripts, literal, nearest
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
 from symrel.formula.tree import Negative, Node, Number, Product, Sum, Symbol, symbol_for, whole
 from symrel.formula.vocabulary import Index, Signature
@@ -32,6 +34,8 @@ def take(parser: Parser, shapes: Shapes, head: Token) -> Tokens:
         return unbraced([stream.take()])
     run = spelling(stream.identifier())
     declared = next((end for end in range(min(len(run), 80), 1, -1) if run[:end] in shapes.labels), 0)
+    if len(run) > declared and first.kind is Kind.WORD and _is_state(parser, shapes, run):
+        return stream.take_characters(len(run))
     digits = len(first.text) - len(first.text.lstrip("0123456789"))
     if declared >= max(digits, 2):
         return stream.take_characters(declared)
@@ -40,6 +44,12 @@ def take(parser: Parser, shapes: Shapes, head: Token) -> Tokens:
     if first.kind is Kind.WORD and (parser.lexicon.counts(first.text) or not _may_begin(parser, shapes, first.text[0])):
         return stream.take_many(len(stream.identifier()) if not parser.lexicon.counts(first.text) else 1)
     return [stream.take_argument()]
+
+
+def _is_state(parser: Parser, shapes: Shapes, text: str) -> bool:
+    """Say whether a subscript is the name of a state, for an open index to take. An index of that name beats it."""
+    is_open = any(isinstance(slot, Index) and slot.name for each in shapes.patterns for slot in each.subscripts)
+    return is_open and text in shapes.states and not parser.lexicon.counts(text)
 
 
 def _may_begin(parser: Parser, shapes: Shapes, letter: str) -> bool:
@@ -120,7 +130,19 @@ def read(parser: Parser, stem: Stem, shapes: Shapes, tokens: Tokens, head: Token
         return as_labels
     if failure and shapes.patterns and not all(str(each).isalnum() for each in labels):
         raise failure
-    raise parser.error(parser.lexicon.undeclared(written), head)
+    raise advice.undeclared(parser, written, stem, head, parser.stream.peek(), _for_subscripts(parser, shapes, labels))
+
+
+def _for_subscripts(parser: Parser, shapes: Shapes, labels: list[int | str]) -> str:
+    """Advise on a subscript that was meant as an index or a state, and so must not be declared as part of a name."""
+    words = [each for each in labels if isinstance(each, str) and each not in shapes.states]
+    is_numbered = bool(shapes.patterns) or any(each.isdecimal() for each in shapes.labels)
+    indices = [each for each in words if each in list("ijkln") and not parser.lexicon.counts(each)]
+    if is_numbered and indices:
+        return f"the index {indices[0]} needs a sum over it, its range in `each`, or a value under [sizes]"
+    if words and shapes.patterns and (near := nearest(words[0], sorted(shapes.states))):
+        return f"did you mean the state {near}?"
+    return ""
 
 
 def _as_function(parser: Parser, shapes: Shapes, labels: list[int | str]) -> list[Subscripts]:
@@ -143,7 +165,7 @@ def _part(parser: Parser, shapes: Shapes, parts: list[list[Token]], position: in
     text = label(parts[position])
     if isinstance(text, int):
         return whole(text)
-    if text.isdecimal():
+    if text.isdecimal() or _is_state(parser, shapes, text):
         return text
     if len(parts) > 1 and not _is_bound(parser.lexicon, text):
         slots = (each.subscripts for each in shapes.signatures() if len(each.subscripts) == len(parts))
@@ -181,20 +203,23 @@ def _run_together(parser: Parser, shapes: Shapes, text: str) -> list[Subscripts]
     for count in sorted(shapes.counts - {0, 1}):
         for cuts in combinations(range(1, len(text)), count - 1):
             pieces = [text[start:end] for start, end in pairwise((0, *cuts, len(text)))]
-            reading = tuple(_piece(parser.lexicon, piece) for piece in pieces)
+            reading = tuple(_piece(parser.lexicon, piece, shapes.states) for piece in pieces)
             if shapes.matching(reading):
                 readings.append(reading)
     return readings
 
 
-def _piece(lexicon: Lexicon, text: str) -> Node | str:
+def _piece(lexicon: Lexicon, text: str, states: frozenset[str]) -> Node | str:
     if text.isascii() and text.isdecimal() and (text == "0" or text[0] != "0"):
         return whole(int(text))
     shapes = lexicon.shapes(text)
-    return symbol_for(plain(text)) if shapes and shapes.bare else text
+    is_name = shapes and shapes.bare and (text not in states or lexicon.counts(text))
+    return symbol_for(plain(text)) if is_name else text
 
 
 def _the_only(parser: Parser, stem: Stem, shapes: Shapes, readings: list[Subscripts], head: Token) -> Subscripts:
+    if len(readings) > 1:  # the numbers 0 and 1 beat a state named 01
+        readings = [each for each in readings if not _has_state(shapes, each)] or readings
     if len(readings) > 1:
         sizes = parser.lexicon.vocabulary.sizes
         possible = [each for each in readings if any(_in_range(found, each, sizes) for found in shapes.matching(each))]
@@ -202,6 +227,11 @@ def _the_only(parser: Parser, stem: Stem, shapes: Shapes, readings: list[Subscri
     if len(readings) > 1:
         raise parser.two_readings(Symbol(stem, readings[0]), Symbol(stem, readings[1]), head)
     return readings[0]
+
+
+def _has_state(shapes: Shapes, reading: Subscripts) -> bool:
+    """Say whether a reading fits only if an open index takes the name of a state."""
+    return not replace(shapes, states=frozenset()).matching(reading)
 
 
 def _in_range(signature: Signature, reading: Subscripts, sizes: Mapping[Name, int]) -> bool:

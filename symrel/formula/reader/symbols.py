@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from symrel.formula.names import Name, Stem
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import powers, subscripts, words
+from symrel.formula.reader import advice, neighbours, powers, sides, subscripts, words
 from symrel.formula.reader.heads import take_head
 from symrel.formula.reader.lexicon import Shapes, Subscripts, literal, shown
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
@@ -49,7 +50,7 @@ def symbol(parser: Parser, in_script: bool = False) -> Node:
     if shapes is None:
         return _dotted(parser, stem, first, in_script)
     after = parser.stream.peek()
-    if after.kind is Kind.NUMBER and not after.gap and parser.stream.peek(1).text != "^":
+    if after.kind is Kind.NUMBER and not (after.gap or after.bold) and parser.stream.peek(1).text != "^":
         name = str(Name(stem))
         raise parser.two_readings(f"{name}*{after.text}", f"{name}_{after.text} (or {name}^{after.text})", first)
     if shapes.bare and after.text not in _ATTACHED:
@@ -78,7 +79,7 @@ def _dotted(parser: Parser, stem: Stem, first: Token, in_script: bool) -> Node:
         node = symbol(parser, in_script)
         if isinstance(node, Symbol) and len(node.arguments) == 1:
             return replace(node, primes=node.primes + _DOTS[stem.accent])
-    raise parser.error(parser.lexicon.undeclared(str(Name(stem))), first)
+    raise advice.undeclared(parser, str(Name(stem)), stem, first, parser.stream.peek())
 
 
 def _take_open_order(parser: Parser, written: _Written) -> Node | None:
@@ -142,7 +143,12 @@ def _is_inside_name(parser: Parser, written: _Written, shapes: Shapes, in_script
             base = written.stem.letters
             raise parser.two_readings(f"{base}^({script.text}_k)", f"({base}_k)^{script.text}")
         return True
-    return after.text == "(" and shapes.applied
+    return shapes.applied and _holds_arguments(after)
+
+
+def _holds_arguments(bracket: Token) -> bool:
+    """Say whether a bracket after a name that is both a value and a function makes it the function."""
+    return bracket.text == "(" or (bracket.text in neighbours.BRACKETS and neighbours.is_one_term(bracket.inner))
 
 
 def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Shapes) -> Node:
@@ -186,20 +192,23 @@ def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes
     found = [each for each in found if not each.stem.suffix]
     functions = [each for each in found if each.arguments and each.stem.mark.count("'") <= primes]
     bare = next((each for each in found if not each.arguments and each.stem.mark.count("'") == primes), None)
-    bracket = unbraced([parser.stream.peek()]) if functions else ()
-    if len(bracket) == 1 and (bracket[0].text == "(" or (bracket[0].text == "[" and not bare)):
-        parts = split(bracket[0].inner)
-        for signature in sorted(functions, key=lambda each: -each.stem.mark.count("'")):
-            order = primes - signature.stem.mark.count("'")
-            if len(signature.arguments) == len(parts) and (len(parts) == 1 or not order):
-                parser.stream.take()
-                arguments = tuple(parser.formula(part) for part in parts)
-                distribution = parser.lexicon.distribution_of(signature)
-                if distribution is None:
-                    return Symbol(signature.stem, indices, arguments, order)
-                return Transform(_fixed(parser, distribution, indices, bracket[0]), arguments[0], order)
-        return None
-    return Symbol(bare.stem, indices) if bare else None
+    bracket = neighbours.bracket_of(parser.stream.peek()) if functions else None
+    if bracket is None or (bare and not _holds_arguments(bracket)):
+        return Symbol(bare.stem, indices) if bare else None
+    parts = split(bracket.inner)
+    for signature in sorted(functions, key=lambda each: -each.stem.mark.count("'")):
+        order = primes - signature.stem.mark.count("'")
+        if len(signature.arguments) == len(parts) and (len(parts) == 1 or not order):
+            parser.stream.take()
+            if distribution := parser.lexicon.distribution_of(signature):
+                function = partial(_transform, _fixed(parser, distribution, indices, bracket), order)
+                return sides.applied(parser, function, parts)
+            return sides.applied(parser, partial(Symbol, signature.stem, indices, primes=order), parts)
+    return None
+
+
+def _transform(distribution: Name, order: int, arguments: tuple[Node, ...]) -> Node:
+    return Transform(distribution, arguments[0], order)
 
 
 def _fixed(parser: Parser, distribution: Name, indices: Subscripts, token: Token) -> Name:
@@ -213,12 +222,8 @@ def _misfit(parser: Parser, asked: Symbol, found: list[Signature], shapes: Shape
     written = plain_text(asked)
     for signature in [*found, *(each for each in shapes.signatures() if not found)]:
         if distribution := parser.lexicon.distribution_of(signature):
-            return f"{distribution} is a distribution; its transform is written {distribution}^*(s)"
+            return advice.distribution_advice(str(distribution))
     others = list(dict.fromkeys(shown(each) for each in found or shapes.signatures()))
     if found:
         return f"{written} is declared only as {' and '.join(others[:4])}"
-    return (
-        parser.lexicon.undeclared(written)
-        if len(others) > 4
-        else f"{written} is not declared, only {', '.join(others)}"
-    )
+    return f"{written} is not declared, only {', '.join(others[:6])}{', ...' * (len(others) > 6)}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from symrel.formula.reader import calculus, calls, derivatives, symbols
+from symrel.formula.reader import advice, calculus, calls, derivatives, neighbours, symbols
 from symrel.formula.reader.lexicon import Lexicon, nearest
 from symrel.formula.reader.spellings import LETTER_COMMANDS
 from symrel.formula.reader.tokens import Gap, Kind, Token, spelling, unbraced
@@ -55,15 +55,15 @@ def word(parser: Parser, in_script: bool = False) -> Node:
     is_measure = token.text in calls.MEASURES and bool(parser.lexicon.vocabulary.models)
     if runs and _may_be_a_function(token.text, stream.peek(1)):
         raise parser.two_readings("*".join(runs[0]), f"the function {token.text}")
-    if _is_built_in(token.text) and (not runs or is_call or is_measure):
+    if is_built_in(token.text) and (not runs or is_call or is_measure):
         return _built_in(parser, token.text)
     if runs:
         return _first_of_run(parser, runs, in_script)
     if parser.lexicon.shapes(token.text):
         return symbols.symbol(parser, in_script)
-    if len(token.text) > 1 and token.text != "Pi" and _is_built_in(token.text.lower()):
+    if len(token.text) > 1 and token.text != "Pi" and is_built_in(token.text.lower()):
         return _built_in(parser, token.text.lower())
-    raise parser.error(_unknown(parser))
+    raise advice.unknown_word(parser)
 
 
 def _refuse_upright_e(parser: Parser) -> None:
@@ -90,7 +90,7 @@ def _is_power_of_e(parser: Parser) -> bool:
     return shapes is not None and 0 not in shapes.counts and shapes.marks == {""}
 
 
-def _is_built_in(text: str) -> bool:
+def is_built_in(text: str) -> bool:
     return text in CONSTANTS or text in calls.NAMES or text == "lim"
 
 
@@ -98,9 +98,16 @@ def _built_in(parser: Parser, name: str) -> Node:
     if name == "lim":
         return parser.nested(calculus.limit)
     if name in CONSTANTS and parser.stream.peek(1).text == "_":
-        raise parser.error(_unknown(parser))
+        raise advice.unknown_word(parser)
     token = parser.stream.take()
+    if name in ("e", "pi") and not (name == "e" and _is_exponent(parser)):
+        neighbours.refuse_bold_constant(parser, token)
     return CONSTANTS[name] if name in CONSTANTS else calls.call(parser, name, token)
+
+
+def _is_exponent(parser: Parser) -> bool:
+    """Say whether a superscript comes next that is not the mark of a transpose."""
+    return parser.stream.peek().text == "^" and spelling([parser.stream.peek(1)]).strip() not in ("T", r"\top")
 
 
 def _long_built_in(parser: Parser) -> Node | None:
@@ -109,6 +116,8 @@ def _long_built_in(parser: Parser) -> Node | None:
     if stream.peek(1).text not in ("_", ".", "-"):
         return None
     if (model := _model_prefix(parser)) is not None:
+        if stream.peek().kind is Kind.PROPERTY:
+            return calls.prism_property(parser, model)
         if stream.peek().text == "{":
             stream.push(*stream.take().inner)
         parts = stream.identifier() or [stream.peek()]
@@ -131,11 +140,12 @@ def _model_prefix(parser: Parser) -> str | None:
     for count in range(1, 12):
         written += stream.peek(count - 1).text
         dot, after = stream.peek(count), stream.peek(count + 1)
-        if dot.text == "." and (after.lettered or after.text == "{"):
+        if dot.text == "." and (after.lettered or after.text == "{" or after.kind is Kind.PROPERTY):
             if written in parser.lexicon.vocabulary.models:
                 stream.take_many(count + 1)
                 return written
-            if spelling([after]).lower() in calls.MEASURES and written.isidentifier():
+            is_measure = after.kind is Kind.PROPERTY or spelling([after]).lower() in calls.MEASURES
+            if is_measure and written.isidentifier():
                 known = ", ".join(parser.lexicon.vocabulary.models) or "none"
                 raise parser.error(f"there is no model named {written} (the models are: {known})")
         if dot.gap or dot.kind in (Kind.GROUP, Kind.END):
@@ -223,24 +233,6 @@ def _first_of_run(parser: Parser, runs: list[list[str]], in_script: bool) -> Nod
     return word(parser, in_script)
 
 
-def _unknown(parser: Parser) -> str:
-    stream, token = parser.stream, parser.stream.peek()
-    for name in parser.lexicon.vocabulary.distributions:
-        if name.stem.letters == token.text:
-            return f"{name} is a distribution, not a number; its transform is {name}^*(s)"
-    written = token.text
-    if stream.peek(1).text == "_":
-        written = spelling(stream.identifier() if token.kind is Kind.WORD and not parser.is_latex else [])
-        written = written or spelling([token, stream.peek(1), stream.peek(2)])
-    if token.text in ("Sigma", "Pi") and stream.peek(1).text in ("_", "^"):
-        return f"{token.text} is not declared; write \\{'sum' if token.text == 'Sigma' else 'prod'} for the operator"
-    cause = parser.lexicon.undeclared(written, calls.NAMES)
-    if token.text == "C" and {stream.peek(1).text, stream.peek(3).text} & {"_", "^", "("}:
-        # Books differ on which count of C_n^k is the upper one.
-        return rf"{cause}; a binomial coefficient is written \binom{{n}}{{k}}"
-    return cause
-
-
 def is_run(parser: Parser) -> bool:
     """Say whether the next word is no one name, declared or built in, but begins with a letter that is."""
     stream, lexicon = parser.stream, parser.lexicon
@@ -248,7 +240,7 @@ def is_run(parser: Parser) -> bool:
     if stream.peek().kind is not Kind.WORD or len(text) == 1 or not (lexicon.shapes(text[0]) or text[0] == "e"):
         return False
     whole = spelling(stream.identifier())
-    is_known = _is_built_in(text) or whole in calls.NAMES or whole in lexicon.vocabulary.models
+    is_known = is_built_in(text) or whole in calls.NAMES or whole in lexicon.vocabulary.models
     return not (is_known or _ends_a_run(lexicon, text, after))
 
 
