@@ -1,8 +1,5 @@
 """Read the keys that declare names, such as `mu`, `lambda[1..n]` and `P[j](t)`."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -63,30 +60,6 @@ def read_signature(key: str, vocabulary: Vocabulary, definition: str | None = No
     if len(set(bound)) < len(bound):
         raise InputError(f"`{key}` uses one name for two of its indices or arguments")
     return Signature(form.stem, slots, arguments)
-
-
-def with_inputs_as_arguments(
-    keys: Sequence[str], signatures: Sequence[Signature], vocabulary: Vocabulary, is_input: Callable[[Name], bool]
-) -> list[Signature]:
-    """Turn labels such as `A(mu)` into functions: the definition need not write a parameter to rest on it.
-
-    Keys that only such a bracket tells apart, as `P(p)` and `P(q)`, stay labels.
-    """
-    functions = list(signatures)
-    for place, signature in enumerate(signatures):
-        if signature.stem.suffix:
-            with suppress(InputError):
-                functions[place] = read_signature(keys[place], vocabulary)
-    alike = Counter(map(_outline, functions))
-    return [
-        new if new.arguments and alike[_outline(new)] == 1 and all(map(is_input, new.arguments)) else old
-        for old, new in zip(signatures, functions, strict=True)
-    ]
-
-
-def _outline(signature: Signature) -> object:
-    slots = tuple(None if isinstance(slot, Index) else slot for slot in signature.subscripts)
-    return signature.stem, slots, len(signature.arguments)
 
 
 def _is_expectation(form: Form) -> bool:

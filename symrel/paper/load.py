@@ -10,6 +10,7 @@ from symrel.formula.declarations import Definition
 from symrel.formula.read import read_formula
 from symrel.formula.vocabulary import Signature, Vocabulary
 from symrel.measures.theory import Theory
+from symrel.paper.arguments import with_inputs_as_arguments, with_times_of_properties
 from symrel.paper.claims import ClaimReader, identifiers
 from symrel.paper.cycles import refuse_cycles
 from symrel.paper.document import Document, Illegible
@@ -48,7 +49,9 @@ def read_document(text: str, path: Path) -> Document:
     namespace, keys = _declare(entries, forms, source)
     for form in prisms:
         namespace.offer(form.prism.parameters, form.prism.sizes, form.place("prism"))
-    vocabulary = namespace.vocabulary()
+    keys, vocabulary = with_inputs_as_arguments(
+        entries.notation, keys, namespace.vocabulary(), namespace.declarations()
+    )
     # Models are read before any name is declared by use, so that a rate cannot depend on the time.
     models = {form.name: form.describe(vocabulary) for form in forms}
 
@@ -56,6 +59,7 @@ def read_document(text: str, path: Path) -> Document:
     texts = [(text, ()) for text in [*entries.notation.values(), *exhibit_texts(entries)]]
     vocabulary, declarations = declare_by_use(vocabulary, namespace.declarations(), [*texts, *claims.texts(vocabulary)])
     declarations = replace(declarations, notation=_notation(entries, keys, vocabulary, source))
+    vocabulary, declarations = with_times_of_properties(vocabulary, declarations, models)
 
     exhibits = ExhibitReader(source, vocabulary)
     return Document(

@@ -14,7 +14,7 @@ from symrel.limits import enforce
 from symrel.models.prism.declarations import ProgramParser
 from symrel.models.prism.expressions import Expression
 from symrel.models.prism.program import Command, Module, Prism, Program, Reward, Update, Variable
-from symrel.models.prism.queries import read_state_condition
+from symrel.models.prism.queries import read_property, read_state_condition
 from symrel.models.prism.resolver import Resolver, demand
 
 Renaming = Mapping[str, str]
@@ -75,6 +75,21 @@ def with_up(description: Prism, text: str) -> Prism | None:
             raise
         return None
     return replace(description, working=working)
+
+
+def open_times(text: str, description: Prism) -> list[Name]:
+    """Return the names that a property has for times, and that its model does not declare."""
+    try:
+        waiting = [read_property(text, description.program)]
+    except InputError:
+        return []  # the fault is reported when the property is evaluated
+    times: list[Expression] = []
+    while waiting:
+        expression = waiting.pop()
+        waiting += expression.operands
+        if expression.operator == "query" and expression.value.bounds:
+            times += expression.operands[-len(expression.value.bounds) :]
+    return [name_for(time.value) for time in times if time.operator == "name"]
 
 
 def name_for(identifier: str) -> Name:
