@@ -34,7 +34,7 @@ _IN_LATEX = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
 @dataclass(frozen=True)
-class _Fact:
+class Fact:
     """A measure and the oracle's formula for it, which holds where c > 0 and the laws are those of `at`."""
 
     random: Random
@@ -78,21 +78,22 @@ def _rational_question(random: Random, system: System) -> Question:
     raise NoOpinionError
 
 
-def _fact(random: Random) -> _Fact:
+def random_fact(random: Random) -> Fact:
+    """Return a measure of a random model, with its formula."""
     system = random_system(random)
     question, (laws, at) = _rational_question(random, system), _laws(random, system)
-    return _Fact(random, system, question, _usable(formula_of(system, question, laws)), at)
+    return Fact(random, system, question, _usable(formula_of(system, question, laws)), at)
 
 
 def own_formula(random: Random) -> Statement:
     """The oracle's formula, restyled."""
-    fact = _fact(random)
+    fact = random_fact(random)
     return fact.claim("=", restyled(random, fact.formula), True)
 
 
 def slip(random: Random) -> Statement:
     """The same with one symbol, number or sign changed."""
-    fact = _fact(random)
+    fact = random_fact(random)
     formula = restyled(random, fact.formula)
     wrong = _slipped(random, formula)
     found, right = evaluated(wrong)(ORDINARY | {"b": 1}), evaluated(formula)(ORDINARY)
@@ -113,7 +114,7 @@ def _slipped(random: Random, formula: sympy.Expr) -> sympy.Expr:
 
 def perturbation(random: Random) -> Statement:
     """The same, off by 1e-30, or by a term that vanishes at small whole numbers and simple fractions."""
-    fact = _fact(random)
+    fact = random_fact(random)
     hidden = sympy.prod(_LAMBDA - k for k in (1, 2, 3)) * (2 * _P - 1) * (_LAMBDA - _MU)
     return fact.claim("=", fact.formula + random.choice((1, _MU, hidden)) / sympy.Integer(10) ** 30, False)
 
@@ -137,7 +138,7 @@ def boundary(random: Random) -> Statement:
     printed = formula.xreplace({_C: sympy.Integer(0)})
     is_gap = on_edge is sympy.nan or printed.has(sympy.nan, sympy.zoo)
     truth = is_gap or (on_edge is not sympy.oo and sympy.cancel(printed - on_edge) == 0)
-    return _Fact(random, system, question, formula, at).claim("=", formula, truth, where="")
+    return Fact(random, system, question, formula, at).claim("=", formula, truth, where="")
 
 
 def any_law(random: Random) -> Statement:
@@ -150,12 +151,12 @@ def any_law(random: Random) -> Statement:
     other = ORDINARY | {"B": ("erlang", 3, Fraction(2)), "b": Fraction(3, 2)}
     differs = measured(system, question)(other) != evaluated(formula)(other)
     sign = random.choice(("=", "=", "=", "<=", ">="))
-    return _Fact(random, system, question, formula, {}).claim(sign, formula, not differs if sign == "=" else None)
+    return Fact(random, system, question, formula, {}).claim(sign, formula, not differs if sign == "=" else None)
 
 
 def inequality(random: Random) -> Statement:
     """A bound that holds with little or nothing to spare, or fails on a narrow interval or on a line."""
-    fact = _fact(random)
+    fact = random_fact(random)
     x = random.choice(sorted(fact.formula.free_symbols, key=str))
     centre = sympy.Rational(random.randint(1, 996), 997)
     square, narrow = (x - centre) ** 2, sympy.Integer(10) ** -random.choice((6, 12, 30))
@@ -177,7 +178,7 @@ def inequality(random: Random) -> Statement:
 
 def conditional(random: Random) -> Statement:
     """A relation that holds just where `where` says, or on slightly less than that."""
-    fact = _fact(random)
+    fact = random_fact(random)
     edge, truth = sympy.Rational(random.randint(1, 40), 13), random.random() < 0.5
     stated = edge if truth else edge - sympy.Integer(10) ** -random.choice((2, 15))
     sign, right, where, allows = random.choice(
@@ -193,7 +194,7 @@ def conditional(random: Random) -> Statement:
 
 def approximation(random: Random) -> Statement:
     """The leading terms for a small rate or chance, as they are or with the last of them off."""
-    fact = _fact(random)
+    fact = random_fact(random)
     small = random.choice(sorted(fact.formula.free_symbols, key=str))
     leading, truth = leading_terms(fact.formula, small), random.random() < 0.5
     constant, last = leading.as_independent(small, as_Add=True)

@@ -1,6 +1,5 @@
 """A claim together with what the oracle knows of it, and the oracle's own formulas to make claims from."""
 
-import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -10,6 +9,7 @@ from random import Random
 import sympy
 
 from tests.campaign.course import NoOpinionError
+from tests.campaign.examples import claim_entry
 from tests.campaign.oracle import Oracle
 from tests.campaign.questions import Question
 from tests.campaign.system import Law, System
@@ -45,9 +45,7 @@ class Statement:
     @property
     def entry(self) -> str:
         """The claim as it stands in a file."""
-        lines = [f"{key} = {json.dumps(value)}" for key, value in {"printed": self.printed, **self.keys}.items()]
-        at = ", ".join(f'{name} = "{value}"' for name, value in self.at.items())
-        return "\n".join(["[[claims]]", *lines, f"at = {{ {at} }}", ""])
+        return claim_entry(self.printed, self.keys, self.at)
 
 
 def measured(system: System, question: Question) -> Side:

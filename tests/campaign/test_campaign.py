@@ -178,7 +178,7 @@ def test_a_run_is_resumed_from_its_journal(tmp_path):
     journal = tmp_path / "journal.jsonl"
 
     def table(*options):
-        return CliRunner().invoke(main, ["--claims", "0", "--formulas", "0", *options]).output.split("\n\n")[0]
+        return CliRunner().invoke(main, ["--claims", "0", "--formulas", "0", *options]).stdout.split("\n\n")[2]
 
     table("--first", "5", "--models", "1", "--journal", journal)
     resumed = table("--first", "5", "--models", "2", "--journal", journal)

@@ -1,9 +1,10 @@
 """What the trials of models and of claims share: loading a file, the time limit, and the tally."""
 
+import re
 import signal
 import traceback
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from ctypes import ArgumentError
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -30,13 +31,17 @@ class WrongError(Exception):
     """symrel and the oracle disagree."""
 
 
+class RefusedError(Exception):
+    """symrel would not read a claim that it is free to refuse."""
+
+
 class TimeIsUp(BaseException):
     """Not an `Exception`, so that nothing on the way catches it."""
 
 
 @dataclass
 class Tally:
-    """How many trials of each kind ended in each way, why some were undecided, and the faults in full."""
+    """How many trials of each kind ended in each way, why some had no answer, and the faults in full."""
 
     seconds: float
     # A trial that cannot be interrupted ends its process after so long, unless this is 0.
@@ -55,7 +60,13 @@ class Tally:
         except NoOpinionError:
             self.record(kind, label, "no oracle")
         except OutOfReachError as error:
-            self.record(kind, label, "undecided", error.cause.partition(";")[0])
+            # A result that the second opinion took away was wrong, or else the second opinion is.
+            if re.search(r"\bfault\b", error.cause):
+                self.record(kind, label, "fault", error.cause)
+            else:
+                self.record(kind, label, "undecided", error.cause.partition(";")[0])
+        except RefusedError as error:
+            self.record(kind, label, "refused", str(error).partition(", in `")[0])
         except TimeIsUp:
             self.record(kind, label, "out of time", "out of time")
         except Exception as error:
@@ -68,7 +79,7 @@ class Tally:
         if outcome == "fault":
             self.faults.append(f"{label}: {reason}")
         elif reason:
-            self.doubts[reason].append(label)
+            self.doubts[f"{outcome}: {reason}" if reason != outcome else reason].append(label)
 
     def add(self, other: "Tally") -> None:
         """Take in another tally."""
@@ -83,13 +94,6 @@ class Tally:
     def total(self) -> Counter[str]:
         """The outcomes of all kinds together."""
         return sum(self.counts.values(), Counter())
-
-    def table(self, title: str, outcomes: Sequence[str]) -> str:
-        """Return the counts in Markdown."""
-        counts = [*sorted(self.counts.items()), ("all", self.total)]
-        rows = [[kind, *(f"{count[outcome]:,}" for outcome in outcomes)] for kind, count in counts]
-        head = [[title, *outcomes], ["---", *["--:"] * len(outcomes)]]
-        return "\n".join(f"| {' | '.join(row)} |" for row in head + rows)
 
 
 def within(seconds: float, trial: Callable[[], Result]) -> Result:

@@ -1,32 +1,38 @@
 """Trials of claims: the verdict against the truth, and the counterexample against the oracle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from math import inf
+from pathlib import Path
 from random import Random
 
-from symrel.claims.claim import Counterexample, Verdict
-from symrel.claims.decide import decide
-from symrel.claims.explain import counterexample
+from symrel.claims.check import check_claim
+from symrel.claims.claim import Counterexample, Outcome, Verdict
 from symrel.errors import OutOfReachError
-from symrel.formula.depth import room_to_recurse
 from symrel.measures.evaluator import Evaluator
-from tests.campaign import claims, identities, numbers
+from symrel.paper.document import Document
+from symrel.paper.load import read_document
+from tests.campaign import binders, claims, identities, layouts, numbers, singularities
 from tests.campaign.course import NoOpinionError
+from tests.campaign.examples import Example
 from tests.campaign.points import random_point, read_point
 from tests.campaign.statements import Statement
 from tests.campaign.terms import Number, Point
-from tests.campaign.trial import Tally, TimeIsUp, WrongError, is_near, loaded, within
+from tests.campaign.trial import RefusedError, Tally, TimeIsUp, WrongError, is_near, loaded, within
 
-MAKERS = claims.MAKERS | numbers.MAKERS | identities.MAKERS
+MAKERS = claims.MAKERS | numbers.MAKERS | identities.MAKERS | layouts.MAKERS | binders.MAKERS | singularities.MAKERS
 _POINTS_AFTER_PROOF = 12
 # The oracle's algebra is slow on a few models, which are passed over.
 _SECONDS_TO_MAKE = 0.5
 
 
-def random_statement(seed: str, kind: str) -> Statement:
+class _Refuted(BaseException):
+    """Ends the checking of a claim before its diagnosis."""
+
+
+def random_statement(seed: str, kind: str) -> Statement | Example:
     """Return a claim of some kind."""
     attempt = 0
     while True:
@@ -35,31 +41,44 @@ def random_statement(seed: str, kind: str) -> Statement:
             return within(_SECONDS_TO_MAKE, partial(MAKERS[kind], Random(f"{seed}/{attempt}")))
 
 
-def try_claim(seed: str, tally: Tally) -> None:
-    """Have a random claim decided, and judge the verdict."""
-    kind = Random(seed).choice(list(MAKERS))
+def try_claim(seed: str, tally: Tally, kinds: Sequence[str] = tuple(MAKERS)) -> None:
+    """Have a random claim of one of some kinds decided, and judge the verdict."""
+    kind = Random(seed).choice(kinds)
     statement = random_statement(seed, kind)
     tally.run(kind, f"claim {seed}, {kind}, {statement.printed[:100]}", partial(judged, statement, Random(seed)))
 
 
-def judged(statement: Statement, random: Random) -> str:
+def judged(claim: Statement | Example, random: Random) -> str:
     """Return whether a claim was rightly upheld or rightly refuted. Any other verdict is an error."""
-    document = loaded(statement.system, statement.entry)
-    with room_to_recurse():
-        decision = decide(Evaluator(document.theory), document.claims[0])
-        if decision.verdict is Verdict.UNDECIDED:
-            raise OutOfReachError(decision.method)
-        if decision.witness:
-            found = counterexample(decision.witness)
-            if statement.truth:
-                raise WrongError(f"it is true, but was refuted by {found}")
-            _confirm(statement, found)
-            return "refuted"
-    if statement.truth is False or decision.verdict != statement.verdict:
-        raise WrongError(f"{decision.verdict} by {decision.method}, but its truth is {statement.truth}")
-    if statement.truth is None:
-        _search(statement, random)
-    return "upheld"
+    is_example = isinstance(claim, Example)
+    document = read_document(claim.text, Path("campaign.toml")) if is_example else loaded(claim.system, claim.entry)
+    outcome = _checked(document)
+    if outcome.verdict is Verdict.UNDECIDED:
+        raise OutOfReachError(outcome.method)
+    if outcome.verdict is Verdict.UNREADABLE and is_example:
+        raise RefusedError(outcome.method.partition(": ")[2])
+    allowed = {True: [claim.verdict], False: ["refuted"], None: [claim.verdict, "refuted"]}[claim.truth]
+    if outcome.verdict not in allowed:
+        text = f"\n{claim.text}" if is_example else ""
+        raise WrongError(f"{outcome.verdict} by {outcome.counterexample or outcome.method}; truth: {claim.truth}{text}")
+    if outcome.counterexample and not is_example:
+        _confirm(claim, outcome.counterexample)
+    elif claim.truth is None:
+        _search(claim, random)
+    return "refuted" if outcome.verdict is Verdict.REFUTED else "upheld"
+
+
+def _checked(document: Document) -> Outcome:
+    """Check a file's claim as `symrel check` does, as far as the verdict and the counterexample."""
+
+    def stop(outcome: Outcome, grace: float | None = None) -> None:
+        if outcome.counterexample:
+            raise _Refuted(outcome)
+
+    try:
+        return check_claim(Evaluator(document.theory), document.claims[0], stop)
+    except _Refuted as refuted:
+        return refuted.args[0]
 
 
 def _confirm(statement: Statement, found: Counterexample) -> None:
