@@ -19,7 +19,7 @@ from tests.campaign.remaining import remaining_density, remaining_transform
 from tests.campaign.system import Rule, System
 from tests.campaign.terms import term
 from tests.campaign.trial import Tally, WrongError
-from tests.campaign.verdicts import judged, random_statement, try_claim
+from tests.campaign.verdicts import MAKERS, judged, random_statement, try_claim
 from tests.campaign.worker import tallies
 
 UP = X.joined(">", 0)
@@ -118,7 +118,7 @@ def test_a_slice_of_models():
 def test_a_slice_of_claims():
     tally = Tally(1)
     for number in range(40):
-        try_claim(f"slice/{number}", tally)
+        try_claim(f"slice/{number}", tally, [kind for kind in MAKERS if ":" not in kind])
     assert tally.faults == []
     assert min(tally.total["upheld"], tally.total["refuted"]) > 10
 

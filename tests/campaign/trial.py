@@ -66,7 +66,7 @@ class Tally:
             else:
                 self.record(kind, label, "undecided", error.cause.partition(";")[0])
         except RefusedError as error:
-            self.record(kind, label, "refused", str(error).partition(", in `")[0])
+            self.record(kind, label, "refused", re.split(", in `|, so |; ", str(error))[0])
         except TimeIsUp:
             self.record(kind, label, "out of time", "out of time")
         except Exception as error:
