@@ -1,1 +1,1 @@
-"""The conversion to SymPy. These modules import it, so they are loaded on first use."""
+"""The ways out of exact arithmetic: to SymPy, loaded on first use, and to floats."""

@@ -1,42 +1,179 @@
-"""Roots of polynomials with symbols in their coefficients, and sums over them, in SymPy."""
+"""Roots of polynomials with symbols in their coefficients, and sums over them, in SymPy.
 
-from collections.abc import Sequence
+SymPy's own `RootSum` holds its polynomial constant under a derivative, and finds the roots in the precision of the
+result. The classes here differentiate implicitly, and take their numbers from `numerics`.
+"""
 
-from flint import fmpz_mpoly
-from sympy import ZZ, CRootOf, Dummy, Expr, Function, Lambda, Poly, PurePoly, RootSum, Symbol, nan
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import mpmath
+import sympy
+from sympy import Basic, CRootOf, Dummy, Expr, Float, Function, Lambda, Poly, PurePoly, Rational, Symbol, nan
+
+from symrel.algebra.bridge import numerics
+
+_FUNCTIONS = {
+    **{getattr(sympy, name): f"_{name}" for name in ("exp", "sin", "cos", "sinh", "cosh", "gamma", "floor")},
+    sympy.log: "_ln",
+}
+_PYTHON = {sympy.Abs: "abs", sympy.Min: "min", sympy.Max: "max"}
 
 
-class RealRoot(Function):
+def _exact(value: Any) -> Any:
+    """Return an expression with each float as the decimal that it prints as."""
+    value = sympy.sympify(value, strict=True)
+    return value.xreplace({number: Rational(str(number)) for number in value.atoms(Float)})
+
+
+class _OfRoots(Expr):
+    """A real value that rests on the roots of a polynomial. Floats become exact in it, as roots magnify rounding."""
+
+    is_extended_real = True
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Expr:
+        return self.func(*(part.subs(old, _exact(new)) for part in self.args))
+
+    def _xreplace(self, rule: Mapping[Basic, Any]) -> tuple[Expr, bool]:
+        exact = {old: _exact(new) if isinstance(new, float | Float) else new for old, new in rule.items()}
+        return super()._xreplace(exact)
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if self.free_symbols:
+            return None
+        try:
+            formula = eval(f"lambda: {_code(self, {}, str)}", vars(numerics))  # numbers and names made here
+            ball = numerics._converged(formula, digits=prec // 3 + 3, patience=prec + 600)
+        except NotImplementedError:
+            return None
+        except (ArithmeticError, ValueError):
+            return nan
+        parts = (str(part) if part.copy_abs() > ball.error else "0" for part in (ball.real, ball.imag))
+        real, imag = (Float(mpmath.mpf(part, prec=prec), precision=prec) for part in parts)
+        return real + imag * sympy.I
+
+    def _pythoncode(self, printer: Any) -> str:
+        """Return the code that `lambdify` runs."""
+        names = {symbol: f"x{k}" for k, symbol in enumerate(sympy.ordered(self.free_symbols))}
+
+        def imported(name: str) -> str:
+            return str(printer._module_format(f"{numerics.__name__}.{name}"))
+
+        exponents = {symbol for power in self.atoms(sympy.Pow) for symbol in power.exp.free_symbols}
+        tested = {symbol for test in self.atoms(sympy.Rel, sympy.floor) for symbol in test.free_symbols}
+        fixed = " ".join(name for symbol, name in names.items() if symbol in exponents | tested)
+        formula = f"lambda {', '.join(names.values())}: {_code(self, names, imported)}"
+        return f"{imported('_precise')}({formula}, {fixed!r})({', '.join(map(printer._print, names))})"
+
+    _numpycode = _mpmathcode = _lambdacode = _pythoncode
+
+
+class RealRoot(_OfRoots, Function):
     """The k-th smallest real root of a polynomial, given as k and the coefficients from the highest power down.
 
     It becomes a `CRootOf` once the coefficients are numbers.
 
     >>> a = Symbol("a")
-    >>> RealRoot(2, 1, 0, -a).subs(a, 9)
-    3
+    >>> RealRoot(2, 1, 0, -a).subs(a, 9), RealRoot(2, 1, 0, -a).diff(a).subs(a, 9)
+    (3, 1/6)
     """
 
     @classmethod
     def eval(cls, rank: Expr, *coefficients: Expr) -> Expr | None:
         if not all(coefficient.is_Rational or coefficient.is_Float for coefficient in coefficients):
             return None
-        polynomial = Poly(coefficients, Dummy("x")).to_exact()
-        roots = CRootOf.real_roots(polynomial)
+        roots = CRootOf.real_roots(Poly(list(map(_exact, coefficients)), Dummy("x")))
         return roots[rank - 1] if rank <= len(roots) else nan
 
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """Return the derivative by a coefficient: -x^k / p'(x) by that of x^k."""
+        rising = self.args[:0:-1]
+        return -(self ** (len(self.args) - argindex)) / sum(k * c * self ** (k - 1) for k, c in enumerate(rising) if k)
 
-def sum_over_roots(body: Expr, bound: Symbol, polynomial: PurePoly) -> Expr:
-    """Return a `RootSum`. Its constructor would factor the polynomial again, which takes SymPy minutes."""
-    return RootSum._new(polynomial, Lambda(bound, body))
+
+class RootSum(_OfRoots, sympy.RootSum):
+    """The sum of a function over the roots of a polynomial, whose coefficients may vary.
+
+    >>> a, x = sympy.symbols("a x")
+    >>> RootSum(x**3 - a * x - 1, Lambda(x, x**2), x).diff(a).subs(a, 0.1).evalf()
+    2.00000000000000
+    """
+
+    auto = False
+
+    def __new__(cls, polynomial: Expr, function: Lambda, x: Symbol) -> "RootSum":
+        # SymPy's constructor would factor the polynomial again, which takes it minutes.
+        return Expr.__new__(cls, polynomial, function, x)
+
+    args = property(lambda self: self._args)
+    expr = property(lambda self: self._args[0])
+    fun = property(lambda self: self._args[1])
+    poly = property(lambda self: PurePoly(self.expr, self.args[2]))
+    free_symbols = property(lambda self: (self.expr.free_symbols - {self.args[2]}) | self.fun.free_symbols)
+    is_number = property(lambda self: not self.free_symbols)
+
+    def _hashable_content(self) -> tuple[Basic, ...]:
+        return tuple(self.args)
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[type, tuple[Basic, ...]]:
+        return type(self), self.args
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Expr:
+        if (x := self.args[2]) in old.free_symbols:
+            return self
+        return _OfRoots._eval_subs(self.xreplace({x: x.as_dummy()}) if new.has(x) else self, old, new)
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        """Apply the chain rule, with dr/da = -p_a(r) / p_r(r) for each root r."""
+        polynomial, function, x = self.args
+        term, drift = function(x), -polynomial.diff(symbol) / polynomial.diff(x)
+        return self.func(polynomial, Lambda(x, term.diff(symbol) + term.diff(x) * drift), x)
 
 
-def univariate(polynomial: fmpz_mpoly, symbols: Sequence[Symbol], place: int) -> PurePoly:
-    """Return a polynomial in distinct symbols as one in the symbol at some place."""
-    others = [*symbols[:place], *symbols[place + 1 :]]
-    by_power: dict[tuple[int], dict[tuple[int, ...], object]] = {}
-    for exponents, coefficient in polynomial.terms():
-        powers = list(map(int, exponents))
-        by_power.setdefault((powers.pop(place),), {})[tuple(powers)] = ZZ(int(coefficient))
-    domain = ZZ.poly_ring(*others) if others else ZZ
-    coefficients = {k: domain.ring.from_dict(terms) if others else terms[()] for k, terms in by_power.items()}
-    return PurePoly.from_dict(coefficients, symbols[place], domain=domain)
+def _code(expression: Expr, names: Mapping[Symbol, str], imported: Callable[[str], str]) -> str:
+    """Write an expression in the arithmetic of `numerics`."""
+
+    def code(part: Expr) -> str:
+        return _code(part, names, imported)
+
+    def call(name: str, *arguments: str) -> str:
+        return f"{imported(name)}({', '.join(arguments)})"
+
+    def listed(parts: Any) -> str:
+        return f"[{', '.join(map(code, parts))}]"
+
+    parts = expression.args
+    match expression:
+        case Symbol():
+            return names[expression]
+        case Rational() | Float():
+            number = _exact(expression)
+            return (
+                call("_ball", hex(number.p)) if number.q == 1 else f"({call('_ball', hex(number.p))}/{hex(number.q)})"
+            )
+        case sympy.Add():
+            return f"sum({listed(parts)})"
+        case sympy.Mul() | sympy.Pow():
+            return f"({('*' if expression.is_Mul else '**').join(map(code, parts))})"
+        case sympy.Rel():
+            return f"({code(parts[0])} {expression.rel_op} {code(parts[1])})"
+        case sympy.Piecewise() if parts[-1].cond is sympy.true:
+            cases = "".join(f"{code(then)} if {code(test)} else " for then, test in parts[:-1])
+            return f"({cases}{code(parts[-1].expr)})"
+        case RealRoot():
+            return call("_realroot", listed(parts[:0:-1]), str(parts[0]))
+        case CRootOf() if expression.is_real:
+            return call("_realroot", listed(expression.poly.all_coeffs()[::-1]), str(expression.index + 1))
+        case RootSum():
+            term = _code(parts[1](parts[2]), {**names, parts[2]: f"x{len(names)}"}, imported)
+            return call("_rootsum", f"lambda x{len(names)}: {term}", listed(expression.poly.all_coeffs()[::-1]))
+        case sympy.factorial():
+            return call("_gamma", code(parts[0] + 1))
+        case Function() if expression.func in _FUNCTIONS:
+            return call(_FUNCTIONS[expression.func], *map(code, parts))
+    if expression.func in _PYTHON:
+        return f"{_PYTHON[expression.func]}({', '.join(map(code, parts))})"
+    constants = {sympy.pi: ("_pi",), sympy.E: ("_exp", "1"), sympy.I: ("_ball", "1j")}
+    if expression in constants:
+        return call(*constants[expression])
+    raise NotImplementedError(f"{expression.func.__name__} cannot be evaluated at the roots of a polynomial")

@@ -13,7 +13,8 @@ from symrel.algebra import roots
 from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.atom import Atom, Function, Variable
 from symrel.algebra.bridge.polynomials import expanded, number, power_of, product_of
-from symrel.algebra.bridge.roots import RealRoot, sum_over_roots, univariate
+from symrel.algebra.bridge.roots import RealRoot
+from symrel.algebra.bridge.roots import RootSum as SympyRootSum
 from symrel.algebra.choice import Choice
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import Exact, factorization
@@ -156,11 +157,8 @@ class Writer:
 
     def _over_roots(self, body: Exact, polynomial: Exact, bound: Variable) -> Expr:
         polynomial, x = polynomial.numerator, self._atom(bound)
-        if _are_plain(images := [self._atom(atom) for atom in polynomial.atoms]):
-            modulus = univariate(polynomial.polynomials()[0], images, polynomial.atoms.index(bound))
-        else:
-            modulus = sympy.PurePoly([self.value(part) for part in reversed(polynomial.coefficients(bound))], x)
-        return sum_over_roots(self.value(body), x, modulus)
+        modulus = _polynomial(polynomial.polynomials()[0], [self._atom(atom) for atom in polynomial.atoms])
+        return SympyRootSum(modulus, sympy.Lambda(x, self.value(body)), x)
 
     def _by_cases(self, choice: Choice) -> Expr:
         test, below, at, above = choice.operands

@@ -1,41 +1,42 @@
-"""A Python module of plain functions, which imports nothing but `math`.
+"""A Python module of plain functions, which needs only the standard library.
 
 Only numbers, operators and identifiers made here reach the code; a user's words go into comments.
 """
 
-import inspect
 import keyword
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
+from symrel.algebra.domain import Domain
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula import tree
 from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.compose import added, divided, multiplied, negated
+from symrel.formula.declarations import Parameter
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.digits import digits_of
 from symrel.formula.plain import Binding, binding_of, plain_text
 from symrel.formula.tree import Node
 from symrel.paper.document import Document, Values
-from symrel.report.exports import numerics
 from symrel.report.exports.contents import Export, left_out, one_line, results_of, unique
+from symrel.report.exports.runtime import names_used_by_runtime, with_runtime
 from symrel.report.findings import Found, Run
 
 _LONGEST_RESULT = 200_000
 # Python's compiler recurses once for each term of a written sum.
 _LONGEST_SUM = 12
-_HELPERS = ("_roots", "_rootsum", "_realroot", "_exp")
 _RESERVED = (*keyword.kwlist, "math", "abs", "min", "max", "sum", "range", "map", "all", "zip", "sorted", "complex",
              "enumerate", "float", "int", "list", "round")  # fmt: skip
-_FUNCTIONS = {name: f"math.{name}" for name in ("exp", "sqrt", "sin", "cos", "sinh", "cosh", "floor", "ceil")} | {
-    "ln": "math.log",
-    "abs": "abs",
-    "min": "min",
-    "max": "max",
+_FUNCTIONS = {
+    **{name: f"_{name}({{}})" for name in ("exp", "ln", "sqrt", "root", "sin", "cos", "sinh", "cosh", "floor")},
+    **{name: f"{name}({{}})" for name in ("abs", "min", "max")},
+    "ceil": "(-_floor(-({})))",
+    "factorial": "_gamma({} + 1)",
+    "Gamma": "_gamma({})",
 }
-_CONSTANTS = {"e": "math.e", "pi": "math.pi", "inf": "math.inf", "true": "True", "false": "False"}
+_CONSTANTS = {"e": "_exp(1)", "pi": "_pi()", "inf": "math.inf", "true": "True", "false": "False"}
 _LAWS = {
     "lst": "(s, k) is the k-th derivative of the Laplace-Stieltjes transform",
     "density": "(u) is the density",
@@ -58,12 +59,12 @@ def identifier(text: str) -> str:
 def python_module(document: Document, run: Run, at: Values, model: str | None) -> Export:
     """Return a function for each result, of the parameters that it depends on."""
     functions, gaps = [], []
-    taken: set[str] = set()
-    order = [one.signature.stem for one in document.theory.declarations.parameters]
+    taken, parameters = names_used_by_runtime(), document.theory.declarations.parameters
     for symbol, answer in results_of(document.theory, run, at, model, _LONGEST_RESULT):
         try:
             if isinstance(answer, Found):
-                functions.append(_function(unique(identifier(plain_text(symbol)), taken, "_"), symbol, answer, order))
+                name = unique(identifier(plain_text(symbol)), taken, "_")
+                functions.append(_function(name, symbol, answer, parameters))
                 continue
         except OutOfReachError as error:
             answer = left_out(plain_text(symbol), error)
@@ -72,17 +73,15 @@ def python_module(document: Document, run: Run, at: Values, model: str | None) -
         functions.append(f"# {one_line(answer.cause)}")
     head = ['"""Closed forms derived by symrel."""', "", f"# From: {one_line(document.title or document.path.name)}"]
     head += [f"# At {one_line(f'{name} = {plain_text(value)}')}" for name, value in at.items()]
-    helpers = [inspect.getsource(getattr(numerics, name)).rstrip() for name in _HELPERS]
-    needed = helpers if any(re.search(r"\b_r(ootsum|ealroot)\(", function) for function in functions) else []
-    return Export("\n\n\n".join(["\n".join([*head, "", "import math"]), *needed, *functions]) + "\n", tuple(gaps))
+    return Export("\n".join(head) + "\n\n" + with_runtime(functions), tuple(gaps))
 
 
-def _function(name: str, symbol: Node, answer: Found, order: Sequence[object]) -> str:
-    writer = _Writer()
+def _function(name: str, symbol: Node, answer: Found, parameters: Sequence[Parameter]) -> str:
+    writer, order = _Writer(), [one.signature.stem for one in parameters]
     with room_to_recurse():
         steps = [f"{writer.bound(tree.symbol_for(part))} = " for part, _ in answer.parts]
         # A part is written in those that follow it.
-        body = [step + writer.code(formula) for step, (_, formula) in zip(steps, answer.parts, strict=True)][::-1]
+        body = [step + writer.ball(formula) for step, (_, formula) in zip(steps, answer.parts, strict=True)][::-1]
         body.append(f"return {writer.code(answer.display)}")
     own = [writer.name(one) for one in getattr(symbol, "arguments", ()) if isinstance(one, tree.Symbol)]
 
@@ -95,7 +94,11 @@ def _function(name: str, symbol: Node, answer: Found, order: Sequence[object]) -
     arguments = dict.fromkeys([*own, *map(writer.name, sorted(writer.free, key=place)), *writer.laws])
     comments = [plain_text(symbol), *answer.conditions, *writer.laws.values()]
     lines = [*(f"# {one_line(comment)}" for comment in comments), *body]
-    return f"def {name}({', '.join(arguments)}):\n" + "\n".join(f"    {line}" for line in lines)
+    continuous = {one.signature.stem for one in parameters if one.domain is not Domain.INTEGER}
+    jumps = {*writer.tested, *(one for one in writer.in_exponents if one.stem not in continuous)}
+    fixed = " ".join(writer.name(one) for one in writer.free if one in jumps)
+    decorator = f'@_precise_with(fixed="{fixed}")' if fixed else "@_precise"
+    return f"{decorator}\ndef {name}({', '.join(arguments)}):\n" + "\n".join(f"    {line}" for line in lines)
 
 
 class _Writer:
@@ -107,7 +110,8 @@ class _Writer:
         self.inner: set[Node] = set()
         self.free: dict[tree.Symbol, None] = {}
         self.laws: dict[str, str] = {}
-        self.is_complex = False
+        self.tested: set[tree.Symbol] = set()  # in conditions and bounds, where a formula may jump
+        self.in_exponents: set[tree.Symbol] = set()
 
     def name(self, symbol: Node, suffix: str = "") -> str:
         text = plain_text(symbol) + suffix
@@ -123,13 +127,21 @@ class _Writer:
         text = self.arithmetic(node)
         return f"({text})" if binding_of(node) < at_least else text
 
+    def ball(self, node: Node, at_least: Binding = Binding.OR) -> str:
+        """Write a formula so that Python cannot take it for a whole number, whose quotients are mere floats."""
+        return self.code(node, at_least) if _is_a_ball(node) else f"_ball({self.code(node)})"
+
     def listed(self, nodes: Iterable[Node]) -> str:
         return ", ".join([self.code(node) for node in nodes])
 
     def arithmetic(self, node: Node) -> str:
         match node:
             case tree.Number(value):
-                return digits_of(value.numerator) if value.denominator == 1 else f"({value})"
+                return (
+                    digits_of(value.numerator)
+                    if value.denominator == 1
+                    else f"(_ball({value.numerator}) / {value.denominator})"
+                )
             case tree.Constant(name):
                 return _CONSTANTS[name]
             case tree.Symbol():
@@ -145,10 +157,14 @@ class _Writer:
             case tree.Product(factors):
                 return " * ".join([self.code(factor, Binding.POWER) for factor in factors])
             case tree.Quotient(top, bottom):
-                return f"{self.code(top, Binding.PRODUCT)} / {self.code(bottom, Binding.POWER)}"
+                write = self.code if _is_a_ball(bottom) else self.ball
+                return f"{write(top, Binding.PRODUCT)} / {self.code(bottom, Binding.POWER)}"
             case tree.Power(base, exponent):
-                return f"{self.code(base, Binding.ATOM)}**{self.code(exponent, Binding.ATOM)}"
+                self.in_exponents |= _symbols(exponent)
+                write = self.code if _is_a_ball(exponent) else self.ball
+                return f"{write(base, Binding.ATOM)}**{self.code(exponent, Binding.ATOM)}"
             case tree.Relation(sides, operators):
+                self.tested |= _symbols(node)
                 signs = ["", *(" == " if operator == "=" else f" {operator} " for operator in operators)]
                 return "".join([sign + self.code(side, Binding.SUM) for sign, side in zip(signs, sides, strict=True)])
             case tree.Matrix(rows):
@@ -158,22 +174,19 @@ class _Writer:
         return self.other(node)
 
     def call(self, node: tree.Call) -> str:
+        if node.function in ("floor", "ceil"):
+            self.tested |= _symbols(node)
         match node.function, node.arguments:
-            case "exp", arguments if self.is_complex:
-                return f"_exp({self.listed(arguments)})"
             case "if", (condition, then, otherwise):
                 return f"({self.code(then)} if {self.code(condition)} else {self.code(otherwise)})"
-            case "factorial", (operand,):
-                return f"math.gamma({self.code(operand)} + 1)"
             case "binomial", (top, bottom):
-                return f"math.comb(round({self.code(top)}), round({self.code(bottom)}))"
-            case "root", (radicand, degree):
-                return f"({self.code(radicand, Binding.ATOM)} ** (1 / {self.code(degree, Binding.ATOM)}))"
+                self.tested |= _symbols(node)
+                return f"math.comb(_floor({self.code(top)}), _floor({self.code(bottom)}))"
             case function, (distribution, *rest) if function in OF_DISTRIBUTIONS:
                 return self.of_law(function, distribution, rest)
             case function, arguments if function in _FUNCTIONS:
-                return f"{_FUNCTIONS[function]}({self.listed(arguments)})"
-        raise OutOfReachError(f"the module math has no {node.function}")
+                return _FUNCTIONS[function].format(self.listed(arguments))
+        raise OutOfReachError(f"exported Python has no {node.function}")
 
     def of_law(self, function: str, distribution: Node, arguments: Iterable[Node]) -> str:
         """Call a function of a general law, which becomes an argument."""
@@ -190,11 +203,32 @@ class _Writer:
                 return f"_realroot([{coefficients}], {self.code(rank)})"
             case tree.RootSum(body, variable, polynomial):
                 coefficients = self.listed(_coefficients(polynomial, root := tree.symbol_for(variable)))
-                outer, self.is_complex = self.is_complex, True
-                term = f"lambda {self.bound(root)}: {self.code(body)}"
-                self.is_complex = outer
-                return f"_rootsum({term}, [{coefficients}])"
-        raise OutOfReachError(f"the module math cannot evaluate its {type(node).__name__.lower()}")
+                return f"_rootsum(lambda {self.bound(root)}: {self.code(body)}, [{coefficients}])"
+            case tree.Repeated("sum" | "product" as operation, body, index, low, high, None) if _has_no_family(body):
+                self.tested |= _symbols(low) | _symbols(high)
+                span = f"range(_floor({self.code(low)}), _floor({self.code(high)}) + 1)"
+                function, name = "sum" if operation == "sum" else "math.prod", self.bound(tree.symbol_for(index))
+                return f"{function}({self.code(body)} for {name} in map(_ball, {span}))"
+        raise OutOfReachError(f"exported Python cannot evaluate its {type(node).__name__.lower()}")
+
+
+def _symbols(node: Node) -> set[tree.Symbol]:
+    return {part for part in node.walk() if isinstance(part, tree.Symbol)}
+
+
+def _has_no_family(node: Node) -> bool:
+    """Say whether every subscript is a fixed one."""
+    return not any(_symbols(part) for symbol in _symbols(node) for part in symbol.children())
+
+
+def _is_a_ball(node: Node) -> bool:
+    """Say whether the code of a formula is sure to give a ball, and not one of Python's own numbers."""
+    match node:
+        case tree.Sum() | tree.Product() | tree.Negative():
+            return any(map(_is_a_ball, node.children()))
+        case tree.Call(function):
+            return function not in ("if", "abs", "min", "max", "floor", "ceil", "binomial")
+    return not isinstance(node, tree.Number | tree.Repeated)
 
 
 def _coefficients(polynomial: Node, x: tree.Symbol) -> list[Node]:
