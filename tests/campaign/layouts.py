@@ -108,7 +108,7 @@ def several(random: Random) -> Example:
     relations = random.sample([("X", fact.formula), ("Y", 2 * fact.formula), ("Y - X", fact.formula)], k=3)
     relations = relations[: random.randint(2, 3)]
     wrong = random.choice((None, None, *range(len(relations))))
-    lines = [(left, sympy.latex(right + _MU * (k == wrong))) for k, (left, right) in enumerate(relations)]
+    lines = [(left, sympy.latex(right + _MU * int(k == wrong))) for k, (left, right) in enumerate(relations)]
     if random.random() < 0.3:
         rows = r" \\ ".join(f"{left} &= {right}" for left, right in lines)
         return _about(fact, rf"\begin{{aligned}} {rows} \end{{aligned}}", wrong is None)
