@@ -7,9 +7,7 @@ checked exactly in every state.
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from random import Random
-from typing import Any
 
 from symrel.algebra.atom import Function, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact, total
@@ -17,9 +15,12 @@ from symrel.algebra.solving.elimination import solve_all
 from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.zero import is_zero
 from symrel.errors import UndefinedError
-from symrel.measures.catalogue import Result, Solver
-from symrel.measures.long_run import flow, long_run_mean, rates_across
-from symrel.models.model import Model, Row
+from symrel.formula.queries import Jumps, LongRun, Query
+from symrel.measures.engine import Evidence, Problem, Solution
+from symrel.measures.explicit import ExplicitChain
+from symrel.measures.long_run import long_run_mean, rates_across
+from symrel.models.descriptions import BlockDiagram
+from symrel.models.model import Model, Row, once_per_model
 
 # Smaller models are solved at once. On larger ones the solve in numbers is no longer cheap.
 _STATES = range(9, 400)
@@ -31,48 +32,53 @@ class LongRunMean(Function):
 
     deferred = True
 
-    def __init__(self, solver: Solver, reward: Row, hidden: frozenset[Variable]) -> None:
-        super().__init__(*reward.values(), label=(id(solver.model), *reward), hidden=hidden)
-        self.solver, self.reward = solver, reward
+    def __init__(self, chain: ExplicitChain, reward: Row, hidden: frozenset[Variable]) -> None:
+        super().__init__(*reward.values(), label=(id(chain.model), *reward), hidden=hidden)
+        self.chain, self.reward = chain, reward
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
-        return exact(LongRunMean(self.solver, dict(zip(self.reward, operands, strict=True)), self.hidden))
+        return exact(LongRunMean(self.chain, dict(zip(self.reward, operands, strict=True)), self.hidden))
 
     def derivative(self, slopes: Sequence[Exact]) -> Exact:
         return self.rebuilt(slopes)
 
     def unfolded(self) -> Exact:
-        return self.solver.solve(long_run_mean, {state: value for state, value in self.reward.items() if value})
+        return self.chain.solved(long_run_mean, {state: value for state, value in self.reward.items() if value})
 
 
-class Deferring(Solver):
-    """A solver that gives an atom for a long-run mean that would be costly."""
+def defer(problem: Problem, query: Query) -> Solution | None:
+    """Answer with an atom, where a long-run mean would be costly. This engine goes ahead of the others."""
+    has_own_method = problem.has_hazards or (isinstance(problem.description, BlockDiagram) and not problem.start)
+    if not isinstance(query, LongRun) or has_own_method:
+        return None
+    chain = ExplicitChain(problem.chain(), problem.scope)
+    model, asked = chain.model, query.reward
+    if model.durations or len(model.states) not in _STATES or len(_parameters(model)) < _FEWEST_PARAMETERS:
+        return None
+    recurrent, *others = closed_classes(model.rates, model.initial)
+    if others:
+        return None
+    if isinstance(asked, Jumps):
+        reward = rates_across(model, chain.states(asked.source), chain.states(asked.target))
+    else:
+        reward = chain.reward(asked)
+    reward = {state: reward[state] for state in sorted(recurrent) if reward.get(state)}
+    mean = exact(LongRunMean(chain, reward, _parameters(model))) if reward else ZERO
+    value = mean if isinstance(asked, Jumps) else chain.noting_share(asked, mean)
+    return Solution(value, Evidence("the balance equations are not solved until that is needed"))
 
-    def __init__(self, solver: Solver) -> None:
-        super().__init__(solver.model)
-        self._solver = solver
 
-    @cached_property
-    def _parameters(self) -> frozenset[Variable]:
-        return frozenset().union(*(rate.variables for row in self.model.rates for rate in row.values()))
-
-    def solve(self, method: Callable[..., Result], *arguments: Any) -> Any:
-        model = self.model
-        if method in (long_run_mean, flow) and len(model.states) in _STATES and not model.durations:
-            classes = closed_classes(model.rates, model.initial)
-            if len(classes) == 1 and len(self._parameters) >= _FEWEST_PARAMETERS:
-                reward = arguments[0] if method is long_run_mean else rates_across(model, *arguments)
-                reward = {state: reward[state] for state in sorted(classes[0]) if reward.get(state)}
-                return exact(LongRunMean(self._solver, reward, self._parameters)) if reward else ZERO
-        return self._solver.solve(method, *arguments)
+@once_per_model
+def _parameters(model: Model) -> frozenset[Variable]:
+    return frozenset().union(*(rate.variables for row in model.rates for rate in row.values()))
 
 
 def follows_from_balance(value: Exact) -> bool:
     """Say whether a value is linear in the long-run means of one chain, and zero by its balance equations."""
     means = [atom for atom in value.functions if isinstance(atom, LongRunMean)]
-    if not means or any(atom.solver is not means[0].solver for atom in means):
+    if not means or any(atom.chain.model is not means[0].chain.model for atom in means):
         return False
-    model = means[0].solver.model
+    model = means[0].chain.model
     (states,) = closed_classes(model.rates, model.initial)
     weights = dict.fromkeys(sorted(states), ZERO)
     for powers, coefficient in value.numerator.collected(means).items():

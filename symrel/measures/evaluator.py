@@ -1,85 +1,56 @@
-"""Giving a formula's measures their values, with each model built and solved only once."""
+"""From a measure in a formula to a query, and from the query to the first engine that takes it."""
 
-from collections import deque
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from itertools import count
+from typing import Any
 
-from symrel.algebra.exact import ONE, Exact
-from symrel.algebra.region import Region
-from symrel.errors import InputError, LimitError, Place, located
+from symrel.algebra.atom import NONNEGATIVE
+from symrel.algebra.exact import Exact
+from symrel.algebra.region import Fact
+from symrel.algebra.signs import is_whole
+from symrel.errors import InputError, OutOfReachError, UndefinedError
 from symrel.formula import tree
-from symrel.formula.names import Name
-from symrel.formula.scope import Scope, Trace
-from symrel.formula.values import Value
-from symrel.limits import Limits, current_limits
-from symrel.measures.balance import Deferring
-from symrel.measures.catalogue import Solver, of_chain, transformed
+from symrel.formula.measures import DEFINITIONS, TRANSFORMS, Argument, Formula, kinds_of
+from symrel.formula.names import Name, plain
+from symrel.formula.plain import plain_text
+from symrel.formula.queries import PassageMoment, Query
+from symrel.formula.read import read_formula
+from symrel.formula.scope import Scope
+from symrel.formula.values import NotWholeError, Value
+from symrel.formula.vocabulary import ModelWords, Vocabulary
+from symrel.limits import enforce
+from symrel.measures import balance
+from symrel.measures.catalogue import transformed
+from symrel.measures.chains import Chains, Start
+from symrel.measures.engine import Engine, Evidence, Problem, Solution
 from symrel.measures.properties import property_value
+from symrel.measures.registry import ENGINES
 from symrel.measures.theory import Theory
-from symrel.measures.units import unit_measure
-from symrel.models.build import build_model
-from symrel.models.descriptions import BlockDiagram, Description
+from symrel.models.descriptions import Description
 from symrel.models.model import Model
-from symrel.models.select import states_where
 
-# Each sample point builds a model of its own, so only the latest are kept.
-_MODELS_KEPT = 24
-
-
-@dataclass(frozen=True)
-class Start:
-    """The state that `starting` names for one model, with the scope to read it in."""
-
-    model: str
-    where: tree.Node
-    scope: Scope
+_ARGUMENT, _BOUND = plain("t"), plain("u")
 
 
 @dataclass(frozen=True, eq=False)
-class _Basis:
-    """All that the building of a model rested on."""
+class ByDefinition(Evidence):
+    """The value is that of a formula in other measures."""
 
-    region: Region
-    trace: Trace
-
-    def serves(self, scope: Scope) -> bool:
-        return (
-            self.region == scope.region
-            and all(_value_or_none(name, scope) == value for name, value in self.trace.values)
-            and all(scope.law(name) == law for name, law in self.trace.laws)
-        )
+    formula: tree.Node
 
 
 @dataclass(frozen=True, eq=False)
-class _Built(_Basis):
-    solver: Solver
-    restarted: dict[int, Solver] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class _Refused(_Basis):
-    """A model that was past a limit, which takes long to find out."""
-
-    limits: Limits
-    cause: str
-    place: Place | None
-
-
-def _value_or_none(name: Name, scope: Scope) -> Exact | None:
-    try:
-        return replace(scope, local={}).value_of(name)
-    except InputError:
-        return None
-
-
 class Evaluator:
-    """The source of scopes for one file."""
+    """The source of scopes for one file, which gives the measures in them their values."""
 
-    def __init__(self, theory: Theory) -> None:
-        self.theory = theory
-        self._built: dict[str, deque[_Built]] = {name: deque(maxlen=_MODELS_KEPT) for name in theory.models}
-        self._refused: dict[str, _Refused] = {}
+    theory: Theory
+    chains: Chains = field(default_factory=Chains)
+    engines: Sequence[Engine] = ENGINES
+    # The `starting`s around the formula at hand, the innermost first.
+    starts: tuple[Start, ...] = ()
 
     def scope(self, at: Mapping[Name, Exact | int | tree.Node] | None = None) -> Scope:
         """Return the scope of the file, with values for some parameters, sizes and laws."""
@@ -91,89 +62,114 @@ class Evaluator:
 
     def description(self, name: str | None) -> Description:
         """Return the model of this name, or the only one."""
-        models = self.theory.models
-        if name is None and len(models) != 1:
-            choice = f"write one of {', '.join(models)} before it, and a dot" if models else "the file has none"
-            raise InputError(f"a measure needs a model: {choice}")
-        return models[name] if name else next(iter(models.values()))
+        return self.theory.description(name)
 
     def model(self, name: str | None, scope: Scope) -> Model:
         """Return a model, built with the values of a scope."""
-        return self._build(self.description(name), scope).solver.model
+        return self.chains.model(self.description(name), scope)
 
     def deferring(self, scope: Scope) -> Scope:
-        """Return a scope in which the long-run measures of larger models are left unsolved for now."""
-        return replace(scope, measure=partial(self.measure, defer=True), known={})
+        """Return a scope in which the long-run measures of larger chains are left unsolved for now."""
+        return replace(self, engines=(balance.defer, *self.engines)).serving(scope)
 
-    def measure(
-        self, node: tree.Measure | tree.Property, scope: Scope, starts: tuple[Start, ...] = (), defer: bool = False
-    ) -> Value:
+    def measure(self, node: tree.Measure | tree.Property, scope: Scope) -> Value:
         """Return the value of a measure or a PRISM property."""
-        if isinstance(node, tree.Measure) and node.name in ("laplace", "generating"):
-            return transformed(node, scope)
-        description = self.description(node.model)
+        if isinstance(node, tree.Measure) and node.name in TRANSFORMS:
+            return self.transform(node, scope)
         if isinstance(node, tree.Measure) and node.name == "starting":
-            starts = (Start(description.name, node.arguments[0], scope), *starts)
-            return replace(scope, measure=partial(self.measure, starts=starts), known={}).evaluate(node.arguments[1])
-        start = next((start for start in starts if start.model == description.name), None)
-        if isinstance(node, tree.Measure) and isinstance(description, BlockDiagram) and start is None:
-            with located(description.place):
-                if (value := unit_measure(description, node, scope)) is not None:
-                    return value
-        solver = self._build(description, scope).solver if start is None else self._restart(description, start, scope)
+            where, inner = node.arguments
+            start = Start(self.theory.description(node.model).name, where, scope)
+            return replace(self, starts=(start, *self.starts)).serving(scope).evaluate(inner)
+        problem = self.problem(node.model, scope)
+        solution = self.solution(node, problem, self.query(node, problem))
+        for condition in solution.conditions:
+            scope.require(condition)
+        return solution.value
+
+    def serving(self, scope: Scope) -> Scope:
+        """Return a scope whose measures come from this evaluator."""
+        return replace(scope, measure=self.measure, known={})
+
+    def transform(self, node: tree.Measure, scope: Scope) -> Value:
+        """Return the Laplace transform or the generating function of a formula."""
+        return transformed(node, scope)
+
+    def problem(self, model: str | None, scope: Scope) -> Problem:
+        """Return the model of this name, or the only one, as an engine gets it."""
+        description = self.theory.description(model)
+        start = next((start for start in self.starts if start.model == description.name), None)
+        return Problem(description, scope, start, self.chains, self.theory.has_hazards(description))
+
+    def query(self, node: tree.Measure | tree.Property, problem: Problem) -> Query | None:
+        """Return the query that a measure is, unless it is a formula in others or a PRISM property."""
+        if isinstance(node, tree.Property) or isinstance(define := DEFINITIONS[node.name, kinds_of(node)], Formula):
+            return None
+        query = define(*(_argument(*pair, problem) for pair in zip(kinds_of(node), node.arguments, strict=True)))
+        if isinstance(query, PassageMoment):
+            if query.order < 0:
+                raise InputError("the order of a moment cannot be negative")
+            enforce("nesting", query.order, "the order of a moment is too high")
+        return query
+
+    def solution(self, node: tree.Measure | tree.Property, problem: Problem, query: Query | None) -> Solution:
+        """Return the value of a measure, with its evidence."""
         if isinstance(node, tree.Property):
-            return property_value(description, solver.model, node.text, scope)
-        return of_chain(node, Deferring(solver) if defer else solver, scope)
-
-    def _build(self, description: Description, scope: Scope) -> _Built:
-        kept = self._built[description.name]
-        built = next((built for built in kept if built.serves(scope.afresh())), None)
-        if built is None:
-            built = self._build_afresh(description, scope)
-        else:
-            kept.remove(built)
-        kept.appendleft(built)
-        # Reading the same values again shows the caller's trace what the model rests on.
-        built.serves(scope)
-        scope.trace.facts += built.trace.facts
-        return built
-
-    def _build_afresh(self, description: Description, scope: Scope) -> _Built:
-        refused = self._refused.get(description.name)
-        if refused and refused.limits == current_limits() and refused.serves(scope.afresh()):
-            raise LimitError(refused.cause, refused.place)
-        inside = _for_building(scope)
-        try:
-            with located(description.place):
-                return _Built(scope.region, inside.trace, Solver(build_model(description, inside)))
-        except LimitError as error:
-            refused = _Refused(scope.region, inside.trace, current_limits(), error.cause, error.place)
-            self._refused[description.name] = refused
-            raise
-
-    def _restart(self, description: Description, start: Start, scope: Scope) -> Solver:
-        built = self._build(description, scope)
-        model = built.solver.model
-        try:
-            states = states_where(model, start.where, start.scope)
-        except InputError:
-            states = frozenset()
-        if not states:
-            # The state is out of reach of `initial`, so it has not been built.
-            inside = replace(_for_building(scope), local=start.scope.local, trace=scope.trace)
-            model = build_model(description, inside, also_from=(start.where,))
-            built, states = (
-                _Built(scope.region, inside.trace, Solver(model)),
-                states_where(model, start.where, start.scope),
-            )
-        if len(states) != 1:
-            raise InputError(f"`starting` needs one state, but this names {len(states)}")
-        (state,) = states
-        if state not in built.restarted:
-            built.restarted[state] = Solver(replace(model, initial={state: ONE}))
-        return built.restarted[state]
+            if problem.has_hazards:
+                raise OutOfReachError("a PRISM property is not solved where a rate is a hazard in t; use a measure")
+            value = property_value(problem.description, problem.chain(), node.text, problem.scope)
+            return Solution(value, Evidence("it is solved by exact elimination"))
+        if query is None:
+            return _by_definition(node, problem)
+        for engine in self.engines:
+            if (solution := engine(problem, query)) is not None:
+                return solution
+        raise OutOfReachError(f"no method gives {node.name} for a model such as {problem.description.name}")
 
 
-def _for_building(scope: Scope) -> Scope:
-    """Return a scope that knows no measures and no local names, and records what is read."""
-    return Scope(scope.declarations, scope.given, point=scope.point, region=scope.region, depth=scope.depth)
+def _argument(kind: Argument, node: tree.Node, problem: Problem) -> Any:
+    if kind in ("where", "reward"):
+        return node
+    if kind == "time":
+        return _time(node, problem.description.discrete, problem.scope)
+    return problem.scope.whole(node) if kind == "value" else problem.scope.scalar(node)
+
+
+def _time(node: tree.Node, discrete: bool, scope: Scope) -> Exact:
+    """Return the value of a time, which is not negative, and in discrete time is whole."""
+    time = scope.scalar(node)
+    if discrete and not is_whole(time):
+        raise (NotWholeError if time.variables else InputError)(f"time is discrete, but {time} may not be whole")
+    scope.require(Fact(time, NONNEGATIVE), f"the time {time} is negative")
+    return time
+
+
+def _by_definition(node: tree.Measure, problem: Problem) -> Solution:
+    definition = DEFINITIONS[node.name, kinds_of(node)]
+    assert isinstance(definition, Formula)
+    text = (problem.description.discrete and definition.in_discrete_time) or definition.text
+    bound = _free_name(node, problem.scope)
+    values: dict[tree.Node, tree.Node] = {tree.symbol_for(_BOUND): tree.symbol_for(bound)}
+    values |= {tree.symbol_for(_ARGUMENT): argument for argument in node.arguments}
+
+    def filled(part: tree.Node) -> tree.Node:
+        if part in values:
+            return values[part]
+        part = part.map(filled)
+        if isinstance(part, tree.Repeated):
+            return replace(part, index=bound)
+        return replace(part, model=node.model) if isinstance(part, tree.Measure) else part
+
+    formula = filled(read_formula(text, Vocabulary(models={"any": ModelWords()}), [_ARGUMENT]))
+    try:
+        return Solution(problem.scope.evaluate(formula), ByDefinition(definition.why, formula))
+    except UndefinedError as error:
+        raise UndefinedError(f"{node.name} is {plain_text(formula)}, which has no value: {error.cause}") from None
+
+
+def _free_name(node: tree.Measure, scope: Scope) -> Name:
+    """Return a name for a bound variable that neither the file nor a measure's arguments use."""
+    taken = {part.stem for part in node.walk() if isinstance(part, tree.Symbol)}
+    taken |= {entry.signature.stem for entry in scope.declarations.entries}
+    taken |= {name.stem for one in scope.declarations.distributions for name in (one.name, one.mean)}
+    taken |= {name.stem for name in (*scope.declarations.sizes, *scope.local)}
+    return next(name for times in count(1) for letter in "uwxy" if (name := plain(letter * times)).stem not in taken)

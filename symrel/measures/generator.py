@@ -1,26 +1,21 @@
 """The matrix of a Markov chain: its generator, or in discrete time its transition matrix."""
 
 from collections.abc import Sequence
-from weakref import WeakKeyDictionary
 
 from symrel.algebra.exact import ONE, ZERO
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.solving.lumping import sum_of_few_kinds
 from symrel.algebra.time.system import System
 from symrel.errors import InputError
-from symrel.models.model import Model, Row
-
-_systems: WeakKeyDictionary[Model, System] = WeakKeyDictionary()
+from symrel.models.model import Model, Row, once_per_model
 
 
+@once_per_model
 def system_of(model: Model) -> System:
     """Return the sparse matrix of a chain."""
     if model.durations:
         raise InputError(f"model {model.name} has general durations, so it has no generator")
-    if model not in _systems:
-        rows = {state: _row(model, state) for state in range(len(model.states))}
-        _systems[model] = System(rows, model.discrete, markov=True)
-    return _systems[model]
+    return System({state: _row(model, state) for state in range(len(model.states))}, model.discrete, markov=True)
 
 
 def _row(model: Model, state: int) -> Row:

@@ -4,14 +4,13 @@ In discrete time the averages of P are those of the generator P - I, so one meth
 """
 
 from collections.abc import Sequence
-from weakref import WeakKeyDictionary
 
 from symrel.algebra.exact import ONE, ZERO, Exact, total
 from symrel.algebra.solving.elimination import solve_from
 from symrel.algebra.solving.graph import closed_classes, reachable
 from symrel.algebra.solving.lumping import sum_of_few_kinds
 from symrel.algebra.solving.stationary import Stationary
-from symrel.models.model import Model, Row
+from symrel.models.model import Model, Row, once_per_model
 
 
 def long_run_mean(model: Model, reward: Row) -> Exact:
@@ -36,14 +35,6 @@ def long_run_mean(model: Model, reward: Row) -> Exact:
         by_mean.setdefault(fate.classes[number].mean(part), set()).add(number)
     chances = fate.chances([frozenset(numbers) for numbers in by_mean.values()])
     return total(mean * chance for mean, chance in zip(by_mean, chances, strict=True))
-
-
-def keeps_to_neither(model: Model, states: frozenset[int]) -> bool:
-    """Say whether the recurrent states lie both in a set and outside it, so that each side has a share of the time."""
-    graph = [
-        [*row, *(model.durations[i].branches if i in model.durations else ())] for i, row in enumerate(model.rates)
-    ]
-    return len({state in states for closed in closed_classes(graph, model.initial) for state in closed}) == 2
 
 
 def long_run_law(model: Model) -> Row:
@@ -100,10 +91,6 @@ class _Fate:
         return [self._chances[group] for group in groups]
 
 
-_fates: WeakKeyDictionary[Model, _Fate] = WeakKeyDictionary()
-
-
+@once_per_model
 def _fate(model: Model) -> _Fate:
-    if model not in _fates:
-        _fates[model] = _Fate(model)
-    return _fates[model]
+    return _Fate(model)

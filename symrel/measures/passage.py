@@ -2,18 +2,14 @@
 
 from collections.abc import Collection
 from math import comb
-from weakref import WeakKeyDictionary
 
 from symrel.algebra.exact import ONE, ZERO, Exact, total
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.solving.elimination import solve_all, solve_from
 from symrel.algebra.solving.graph import leading_to, reachable
 from symrel.algebra.solving.lumping import sum_of_few_kinds
-from symrel.errors import InputError, UndefinedError
-from symrel.limits import enforce
-from symrel.models.model import Model, Row
-
-_moments: WeakKeyDictionary[Model, dict[tuple[frozenset[int], int], Exact | Infinity]] = WeakKeyDictionary()
+from symrel.errors import UndefinedError
+from symrel.models.model import Model, Row, once_per_model
 
 
 def reach(model: Model, target: frozenset[int], avoid: frozenset[int] = frozenset()) -> Exact:
@@ -52,13 +48,7 @@ def time_to(model: Model, target: frozenset[int]) -> Exact | Infinity:
 
 def passage_moment(model: Model, target: frozenset[int], k: int) -> Exact | Infinity:
     """Return the mean of the k-th power of the time until the target is entered."""
-    if k < 0:
-        raise InputError("the order of a moment cannot be negative")
-    enforce("exponent", k, "the order of a moment is too large")
-    known = _moments.setdefault(model, {})
-    if (target, k) not in known:
-        known[target, k] = _moment(model, target, k) if k else ONE
-    return known[target, k]
+    return _moment(model, target, k) if k else ONE
 
 
 def sojourn(model: Model, state: int) -> Exact | Infinity:
@@ -75,6 +65,7 @@ def jump(model: Model, state: int, target: frozenset[int]) -> Exact:
     return stay * total(rate for other, rate in model.rates[state].items() if other != state and other in target)
 
 
+@once_per_model
 def _moment(model: Model, target: frozenset[int], k: int) -> Exact | Infinity:
     before = _states_before(model, target)
     if before is None:

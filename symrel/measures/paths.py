@@ -14,6 +14,7 @@ from symrel.measures.long_run import long_run_mean
 from symrel.measures.passage import reach, reward_until
 from symrel.measures.transient import expected_at
 from symrel.models.model import Model, Row
+from symrel.models.model import started as started
 
 Number = Exact | Infinity
 FromState = Callable[[int], Number]
@@ -25,11 +26,6 @@ class Window:
 
     start: Exact = ZERO
     end: Exact | None = None
-
-
-def started(model: Model, state: int) -> Model:
-    """Return the model with another initial state."""
-    return replace(model, initial={state: ONE})
 
 
 def _one_then_all(one: FromState, every: Callable[[], Mapping[int, Number]]) -> FromState:

@@ -1,7 +1,5 @@
 """The rates at which a continuous-time chain forgets its start, or fails."""
 
-from functools import lru_cache
-
 from symrel.algebra.eigenvalues import Spectrum
 from symrel.algebra.exact import Exact
 from symrel.algebra.region import Region
@@ -21,26 +19,25 @@ def decay(model: Model, k: int, region: Region) -> Exact:
     >>> decay(unit, 1, EVERYWHERE), survival_decay(unit, 1, EVERYWHERE)
     (7, 2)
     """
-    return _decay_rate(system_of(model), k, region)
+    return _decay_rate(model, system_of(model), k, region)
 
 
 def survival_decay(model: Model, k: int, region: Region) -> Exact:
     """Return the same for the block of the up states."""
-    return _decay_rate(surviving_system(model), k, region)
+    return _decay_rate(model, surviving_system(model), k, region)
 
 
-def _decay_rate(system: System, k: int, region: Region) -> Exact:
+def _decay_rate(model: Model, system: System, k: int, region: Region) -> Exact:
     if system.discrete:
         raise InputError("decay rates are defined in continuous time only")
     if k < 1:
         raise InputError(f"decay rates are counted from 1, so there is no number {k}")
-    spectrum = _spectrum(system, region)
+    spectrum = model.once((system, region), lambda: _spectrum(system, region))
     if k > spectrum.count:
         raise UndefinedError(f"there is no decay rate number {k}, as the model has {spectrum.count}")
     return spectrum.smallest(k)
 
 
-@lru_cache(maxsize=32)
 def _spectrum(system: System, region: Region) -> Spectrum:
     negated = {i: {j: -entry for j, entry in row.items()} for i, row in system.rows.items()}
     return Spectrum(negated, region, nonzero=True, chain=True)

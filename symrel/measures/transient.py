@@ -1,7 +1,5 @@
 """Measures of a Markov chain at a time t. They stay unsolved until a closed form or a number is asked for."""
 
-from weakref import WeakKeyDictionary
-
 from symrel.algebra.atom import NEGATIVE
 from symrel.algebra.choice import choose
 from symrel.algebra.exact import ZERO, Exact
@@ -12,16 +10,13 @@ from symrel.algebra.time.response import response
 from symrel.algebra.time.system import Signal, System
 from symrel.errors import UndefinedError
 from symrel.measures.generator import system_of
-from symrel.models.model import Model, Row
-
-_surviving: WeakKeyDictionary[Model, System] = WeakKeyDictionary()
+from symrel.models.model import Model, Row, once_per_model
 
 
+@once_per_model
 def surviving_system(model: Model) -> System:
     """Return the block of the up states, from which probability leaks at a failure."""
-    if model not in _surviving:
-        _surviving[model] = system_of(model).restricted(model.up)
-    return _surviving[model]
+    return system_of(model).restricted(model.up)
 
 
 def expected_at(model: Model, reward: Row, t: Exact, surviving: bool = False) -> Exact:

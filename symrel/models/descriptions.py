@@ -85,6 +85,10 @@ class Description:
     up_place: Place | None = None
     initial_place: Place | None = None
 
+    def rate_formulas(self) -> list[Node]:
+        """Return the formulas that its rates, or in discrete time its probabilities, are written in."""
+        return []
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Listed(Description):
@@ -92,6 +96,9 @@ class Listed(Description):
 
     transitions: tuple[Transition, ...]
     initial: tuple[tuple[str, Node], ...]
+
+    def rate_formulas(self) -> list[Node]:
+        return [one.trigger.formula for one in self.transitions if isinstance(one.trigger, Rate)]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,9 +109,15 @@ class Rules(Description):
     rules: tuple[Rule, ...]
     initial: tuple[tuple[tuple[Assignment, ...], Node], ...]
 
+    def rate_formulas(self) -> list[Node]:
+        return [one.trigger.formula for one in self.rules if isinstance(one.trigger, Rate)]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BlockDiagram(Description):
     """Independent units."""
 
     units: tuple[Unit, ...]
+
+    def rate_formulas(self) -> list[Node]:
+        return [rate for unit in self.units for rate in (unit.fail, unit.repair) if rate is not None]

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
 
 from symrel.algebra.exact import ONE, ZERO, Exact
 from symrel.algebra.zero import is_zero
@@ -12,12 +11,10 @@ from symrel.formula.names import Name
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Logic, Node, States, Status
 from symrel.models.compiler import Compiler, weigher
-from symrel.models.model import Model, Row, State
+from symrel.models.model import Model, Row, State, once_per_model
 from symrel.models.terms import Term
 
 Item = TypeVar("Item")
-
-_numbers: WeakKeyDictionary[Model, dict[State, int]] = WeakKeyDictionary()
 
 
 def states_where(model: Model, where: Node, scope: Scope) -> frozenset[int]:
@@ -78,8 +75,13 @@ def _names_sets(node: Node) -> bool:
     return isinstance(node, (States, Status)) or (isinstance(node, Logic) and any(map(_names_sets, node.operands)))
 
 
+@once_per_model
+def _numbers(model: Model) -> dict[State, int]:
+    return {state: number for number, state in enumerate(model.states)}
+
+
 def _named(model: Model, where: States, scope: Scope) -> frozenset[int]:
-    numbers = _numbers.get(model) or _numbers.setdefault(model, {state: i for i, state in enumerate(model.states)})
+    numbers = _numbers(model)
     if model.variables:
         allowed = model.ranges[0] if model.ranges else None
         values = [(value_named(model.name, model.variables, allowed, member, scope),) for member in where.members]

@@ -1,15 +1,19 @@
 """From a path to a Document."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from symrel.claims.times import with_times
 from symrel.errors import InputError, Place, located
 from symrel.files import read_text
 from symrel.formula.declarations import Definition
 from symrel.formula.read import read_formula
-from symrel.formula.vocabulary import Signature, Vocabulary
-from symrel.measures.theory import Theory
+from symrel.formula.tree import Node
+from symrel.formula.vocabulary import Signature, Vocabulary, signature_for
+from symrel.measures.theory import CLOCK, Theory
+from symrel.models.descriptions import Description
 from symrel.paper.arguments import with_inputs_as_arguments, with_times_of_properties
 from symrel.paper.claims import ClaimReader, identifiers
 from symrel.paper.cycles import refuse_cycles
@@ -49,20 +53,16 @@ def read_document(text: str, path: Path) -> Document:
     namespace, keys = _declare(entries, forms, source)
     for form in prisms:
         namespace.offer(form.prism.parameters, form.prism.sizes, form.place("prism"))
-    keys, vocabulary = with_inputs_as_arguments(
-        entries.notation, keys, namespace.vocabulary(), namespace.declarations()
-    )
-    # Models are read before any name is declared by use, so that a rate cannot depend on the time.
-    models = {form.name: form.describe(vocabulary) for form in forms}
-
-    vocabulary = with_argument_domains(vocabulary, zip(keys, entries.notation.values(), strict=True))
+    keys, declared = with_inputs_as_arguments(entries.notation, keys, namespace.vocabulary(), namespace.declarations())
+    vocabulary = with_argument_domains(declared, zip(keys, entries.notation.values(), strict=True))
     texts = [(text, ()) for text in [*entries.notation.values(), *exhibit_texts(entries)]]
     vocabulary, declarations = declare_by_use(vocabulary, namespace.declarations(), [*texts, *claims.texts(vocabulary)])
+    models = {form.name: _described(form, declared, vocabulary) for form in forms}
     declarations = replace(declarations, notation=_notation(entries, keys, vocabulary, source))
     vocabulary, declarations = with_times_of_properties(vocabulary, declarations, models)
 
     exhibits = ExhibitReader(source, vocabulary)
-    return Document(
+    document = Document(
         path,
         Theory(vocabulary, declarations, models),
         entries.title,
@@ -75,6 +75,25 @@ def read_document(text: str, path: Path) -> Document:
         claims.uncovered(),
         claims.skipped,
     )
+    return replace(document, theory=with_times(document.theory, _formulas_in(document)))
+
+
+def _described(form: ModelForm, declared: Vocabulary, by_use: Vocabulary) -> Description:
+    """Read a model. Of the names that their use declares, it may hold only the time t."""
+    clock = signature_for(CLOCK)
+    try:
+        return form.describe(declared)
+    except InputError:
+        if clock in declared.signatures or clock not in by_use.signatures:
+            raise
+    return form.describe(replace(declared, signatures=(*declared.signatures, clock)))
+
+
+def _formulas_in(document: Document) -> Iterator[Node]:
+    yield from (definition.body for definition in document.theory.declarations.notation)
+    yield from (claim.statement for claim in document.claims if isinstance(claim.statement, Node))
+    yield from (formula.tree for plot in document.plots for formula in plot.y)
+    yield from (formula.tree for table in document.tables for formula in table.columns)
 
 
 def files_below(folder: Path) -> list[Path]:

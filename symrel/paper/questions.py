@@ -1,8 +1,11 @@
 """Formulas that are asked of a file from outside it: on the command line, or from Python."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from symrel.claims.times import with_times
+from symrel.errors import InputError
 from symrel.formula.names import Name
 from symrel.formula.read import read_formula, read_small
 from symrel.formula.tree import Node
@@ -28,8 +31,13 @@ class Setting:
 def setting_for(
     theory: Theory, formulas: Sequence[str], at: Iterable[tuple[str, str]] = (), small: Iterable[str] = ()
 ) -> Setting:
-    """Prepare to read formulas. The theory is the same object unless they declare a name."""
+    """Prepare to read formulas. The theory is the same object unless they declare a name or a time."""
     vocabulary, declarations = declare_by_use(theory.vocabulary, theory.declarations, [(text, ()) for text in formulas])
     if vocabulary is not theory.vocabulary:
         theory = replace(theory, vocabulary=vocabulary, declarations=declarations)
-    return Setting(theory, read_values(at, vocabulary), tuple(read_small(name, vocabulary) for name in small))
+    setting = Setting(theory, read_values(at, vocabulary), tuple(read_small(name, vocabulary) for name in small))
+    trees = []
+    for text in formulas:
+        with suppress(InputError):  # Whoever asks for the formula meets the same fault.
+            trees.append(setting.read(text))
+    return replace(setting, theory=with_times(theory, trees))

@@ -8,7 +8,7 @@ from symrel.claims.check import check_claim
 from symrel.errors import LimitError
 from symrel.formula.names import plain
 from symrel.limits import Limits, using
-from symrel.measures import evaluator as module
+from symrel.measures import chains as module
 from symrel.measures.evaluator import Evaluator
 from tests.support.documents import claims, read, saved
 

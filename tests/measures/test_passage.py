@@ -6,6 +6,7 @@ from symrel.algebra.infinity import INFINITY
 from symrel.errors import InputError, UndefinedError
 from symrel.measures.passage import jump, passage_moment, reach, reward_until, sojourn, time_to
 from symrel.models.model import Model
+from tests.support.models import value_of
 from tests.support.random_chains import FIELD, A, S, as_exact, at_zero, chains, subsets
 
 quick = settings(derandomize=True, deadline=None, max_examples=30)
@@ -67,4 +68,4 @@ def test_an_absorbing_state_is_never_left(state):
 def test_moments_of_order_zero_and_below():
     assert passage_moment(looping(False), frozenset({1}), 0) == 1
     with pytest.raises(InputError, match="negative"):
-        passage_moment(looping(False), frozenset({1}), -1)
+        value_of('initial = "1"\nup = "{1}"\ntransitions = ["1 -> 0: a"]', "moment(-1)")

@@ -16,8 +16,8 @@ from symrel.algebra.exact import exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.zero import is_zero
 from symrel.errors import LimitError, UndefinedError
-from symrel.formula.tree import Measure
-from symrel.measures.units import unit_measure
+from symrel.formula.queries import DOWN, PassageMoment
+from symrel.measures.independent.engine import solve
 from tests.support.models import built, derived, facts_of, in_sympy, prepared, refused, same, transitions, value_of
 
 a, b, c, p, t = symbols("a b c p t")
@@ -137,8 +137,8 @@ def test_a_branch_that_is_not_taken_may_be_undefined():
 
 
 def test_what_needs_every_state_is_left_to_the_chain():
-    setting, _, scope = prepared(like(at_least(2), UNLIKE), [], {})
-    assert unit_measure(setting.theory.models["m"], Measure("mttf"), scope) is None
+    _, evaluator, scope = prepared(like(at_least(2), UNLIKE), [], {})
+    assert solve(evaluator.problem("m", scope), PassageMoment(DOWN)) is None
     with pytest.raises(LimitError, match="joint chain"):
         value_of(like(at_least(2), UNLIKE), "mttf", n=40)
 

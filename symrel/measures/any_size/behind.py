@@ -7,13 +7,13 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.exact import exact
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.measures import kinds_of
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope
 from symrel.formula.vocabulary import Index
 
 # What the names of the time are worth while the measure is solved, so that it shows if the model reads them.
 TIME = Variable("t", tag="any size")
-_IN_TIME = ("availability", "probability", "reliability", "surviving", "frequency")
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def measure_behind(body: tree.Node, time: tree.Node, declarations: Declarations)
                 return None
         body = entry.body
         times.append(time := tree.symbol_for(entry.signature.arguments[0]))
-    if not isinstance(body, tree.Measure) or body.name not in _IN_TIME or body.arguments[-1:] != (time,):
+    if not isinstance(body, tree.Measure) or kinds_of(body)[-1:] != ("time",) or body.arguments[-1:] != (time,):
         return None
     sizes = set(map(tree.symbol_for, declarations.sizes))
     if not sizes.isdisjoint(times) or any(time in argument.walk() for argument in body.arguments[:-1]):

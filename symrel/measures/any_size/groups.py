@@ -10,9 +10,10 @@ from symrel.algebra.exact import Exact
 from symrel.algebra.sequences.terms import need
 from symrel.formula import tree
 from symrel.formula.names import Name, plain
+from symrel.formula.queries import UP
 from symrel.formula.scope import Scope
 from symrel.formula.vocabulary import Index, signature_for
-from symrel.measures.any_size.ladder import UP, as_condition, lattice_of
+from symrel.measures.any_size.ladder import as_condition, lattice_of
 from symrel.models.descriptions import BlockDiagram, Rate, Rule, Rules, StateVariable, Unit
 
 _TOO_GENERAL = "a condition is not about how many units of a range work"

@@ -19,7 +19,6 @@ from symrel.formula.scope import Scope
 Result = TypeVar("Result")
 Move = Literal["up", "down", "jump"]
 MOVES: tuple[Move, ...] = ("up", "down", "jump")
-UP, DOWN = tree.Status(True), tree.Status(False)
 # The state, in the formulas of rates.
 STATE = Variable("state", Domain.INTEGER, tag="state")
 

@@ -16,7 +16,7 @@ from symrel.formula.names import Name
 from symrel.formula.scope import Scope
 from symrel.formula.vocabulary import Index
 from symrel.measures.any_size.ladder import MOVES, STATE, Ladder, Move, Run, as_condition, lattice_of, nonempty
-from symrel.measures.evaluator import Start
+from symrel.measures.chains import Start
 from symrel.models.descriptions import Rate, Rest, Rule, Rules
 
 _RULE_INDEX = Variable("index", Domain.INTEGER, tag="rule")

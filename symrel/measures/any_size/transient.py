@@ -14,7 +14,8 @@ from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.stretches import Term
 from symrel.algebra.sequences.terms import by_factorials, need, shifted
 from symrel.errors import OutOfReachError
-from symrel.measures.any_size.ladder import DOWN, STATE, UP, Ladder
+from symrel.formula.queries import DOWN, UP
+from symrel.measures.any_size.ladder import STATE, Ladder
 from symrel.measures.any_size.like_units import LikeUnits
 from symrel.measures.any_size.long_run import Reward
 from symrel.measures.any_size.weights import chance_of_run

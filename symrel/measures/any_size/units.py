@@ -14,10 +14,22 @@ from symrel.algebra.sequences.stretches import Stretch, Term, stretches
 from symrel.algebra.sequences.terms import need
 from symrel.formula import tree
 from symrel.formula.names import Name
+from symrel.formula.queries import (
+    DOWN,
+    FAILURES,
+    UP,
+    WORKING,
+    Amount,
+    Indicator,
+    LongRun,
+    PassageMoment,
+    Query,
+    Transient,
+)
 from symrel.formula.scope import Scope
 from symrel.formula.values import as_scalar
 from symrel.measures.any_size.groups import Counts, Group, spelt_out, unit_of
-from symrel.measures.any_size.ladder import UP, lattice_of
+from symrel.measures.any_size.ladder import as_condition, lattice_of
 from symrel.measures.any_size.like_units import binomial_mean
 from symrel.models.descriptions import BlockDiagram
 
@@ -29,25 +41,33 @@ _MOST_GROUPS = 8
 _Named = Sequence[tuple[Group, Name]]
 
 
-def of_units(name: str, model: BlockDiagram, sets: list[tree.Node], time: Exact | None, scope: Scope) -> Exact | None:
-    """Return a measure that follows from the units one by one, or None if it needs their joint chain."""
+def of_units(query: Query, model: BlockDiagram, scope: Scope) -> Exact | None:
+    """Answer a query from the units one by one, or return None if it needs their joint chain."""
+    time = lattice_of(scope)[0].settled(query.time) if isinstance(query, Transient) else None
     units, outside = _Units(model, time), replace(scope, local={})
-    if name in ("availability", "steady", "mean", "probability"):
-        formula = sets[0] if sets else UP
-        return units.mean(spelt_out(formula, model), outside if isinstance(formula, tree.Status) else scope)
-    if name not in ("mttf", "variance", "reliability", "mut", "mdt", "frequency"):
-        return None
+    match query:
+        case LongRun(Indicator() | Amount() as reward) | Transient(Indicator() | Amount() as reward, _, False):
+            formula = as_condition(reward.where) if isinstance(reward, Indicator) else reward.formula
+            return units.mean(spelt_out(formula, model), outside if isinstance(formula, tree.Status) else scope)
+        case LongRun(reward) | Transient(reward, _, False) if reward == FAILURES:
+            is_lifetime = False
+        case Transient(reward, _, True) if reward == WORKING:
+            is_lifetime = True
+        case PassageMoment(target, order, central) if target == DOWN and (order == 1 or central):
+            is_lifetime = True
+        case _:
+            return None
     up = spelt_out(UP, model)
     counts = Counts(model)
     counted = counts.rewritten(up)
     groups = list(counts.names.items())
     if len(groups) == 1 and unit_of(groups[0][0].module, model):
-        return _of_one_array(name, units, groups[0], counted, outside)
-    if not units.fails_for_good(up, outside):
+        return _of_one_array(query, is_lifetime, units, groups[0], counted, outside)
+    if not units.fails_for_good(up, outside) or not is_lifetime:
         return None
-    if name == "reliability":
+    if isinstance(query, Transient):
         return units.mean(up, outside)
-    if name == "mttf" and not model.discrete:
+    if query == PassageMoment(DOWN) and not model.discrete:
         reliability = _Units(model, exact(_TIME)).mean(up, outside)
         return as_scalar(integrate(reliability, _TIME, ZERO, INFINITY, scope.region))
     return None
@@ -207,7 +227,9 @@ def _mean_of_unlike(reward: Term, working: Term, low: Exact, high: Exact, scope:
     return mean
 
 
-def _of_one_array(name: str, units: _Units, named: tuple[Group, Name], up: tree.Node, scope: Scope) -> Exact | None:
+def _of_one_array(
+    query: Query, is_lifetime: bool, units: _Units, named: tuple[Group, Name], up: tree.Node, scope: Scope
+) -> Exact | None:
     """Return a measure of a system that works just when enough of one array's units do, if it is series or parallel."""
     model, (group, count), (region, sums) = units.model, named, lattice_of(scope)
     (low, high), size, structure = _ends_of(group, scope), _size_of(group, scope), spelt_out(UP, units.model)
@@ -223,26 +245,23 @@ def _of_one_array(name: str, units: _Units, named: tuple[Group, Name], up: tree.
     working = [works for _, works in parts]
     needed = parts[working.index(True)][0].low if any(working) and working == sorted(working) else ZERO
     is_series = needed == size and region.signs(size) == POSITIVE
-    if is_series and name in ("reliability", "mttf", "variance"):
+    if is_series and is_lifetime:
         if model.discrete:
-            return _of_geometric(name, sums.product(lambda k, r: 1 - rates(k, r)[0], low, high, region), units.time)
+            lasting = sums.product(lambda k, r: 1 - rates(k, r)[0], low, high, region)
+            if units.time is not None:
+                return power(lasting, units.time)
+            return ONE / (1 - lasting) if query == PassageMoment(DOWN) else lasting / (1 - lasting) ** 2
         rate = sums.total(lambda k, r: rates(k, r)[0], low, high, region)
-        return exp(-rate * units.time) if units.time is not None else 1 / rate ** (1 if name == "mttf" else 2)
-    if (
-        name in ("frequency", "mut", "mdt")
-        and not model.discrete
-        and (is_series or (needed == 1 and units.time is None))
-    ):
-        # A series system fails from its one up state, and a parallel one is restored from its one down state.
-        available = units.mean(structure, scope)
-        rate = sums.total(lambda k, r: rates(k, r)[0 if is_series else 1], low, high, region)
-        frequency = rate * (available if is_series else 1 - available)
-        return frequency if name == "frequency" else (available if name == "mut" else 1 - available) / frequency
-    return units.mean(structure, scope) if name == "reliability" and units.fails_for_good(structure, scope) else None
-
-
-def _of_geometric(name: str, lasting: Exact, steps: Exact | None) -> Exact:
-    """Return the reliability, the mean life or its variance, for a system that lasts each step with one chance."""
-    if steps is not None:
-        return power(lasting, steps)
-    return ONE / (1 - lasting) if name == "mttf" else lasting / (1 - lasting) ** 2
+        if units.time is not None:
+            return exp(-rate * units.time)
+        return 1 / rate if query == PassageMoment(DOWN) else 1 / rate**2
+    if is_lifetime:
+        return (
+            units.mean(structure, scope) if units.time is not None and units.fails_for_good(structure, scope) else None
+        )
+    if model.discrete or not (is_series or (needed == 1 and units.time is None)):
+        return None
+    # A series system fails from its one up state, and a parallel one is restored from its one down state.
+    available = units.mean(structure, scope)
+    rate = sums.total(lambda k, r: rates(k, r)[0 if is_series else 1], low, high, region)
+    return rate * (available if is_series else 1 - available)

@@ -1,5 +1,6 @@
 """How independent units move in time, and sums and integrals of what depends on them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import reduce
 from math import comb, factorial, prod
@@ -22,57 +23,72 @@ from symrel.models.units import UnitRates
 _MOST_MULTIPLES = 5000
 
 
-class Course:
-    """Units that all work at time 0.
-
-    A unit forgets that at the pace fail + repair. What it still remembers is exp(-pace t), or (1 - pace)^t in discrete
-    time, and any expectation is a polynomial in these memories.
-    """
+class UnitLaws(ABC):
+    """How units move that all work at time 0. A time of None is the long run."""
 
     def __init__(self, units: Sequence[UnitRates], discrete: bool) -> None:
-        self._units = units
-        self._discrete = discrete
+        self.units, self.discrete = units, discrete
 
-    def long_run(self) -> Moment:
-        """Return the units once they have forgotten their start."""
-        return self._moment(lambda _: ZERO)
+    @abstractmethod
+    def works(self, unit: UnitRates, time: Exact | None) -> Exact:
+        """Return the probability that a unit works."""
 
-    def at(self, time: Exact) -> Moment:
-        """Return the units at a time."""
-        return self._moment(lambda pace: self._memory(pace, time))
+    def rates(self, unit: UnitRates, time: Exact | None) -> UnitRates:
+        """Return the rates that a unit has at a time."""
+        return unit
 
-    def _memory(self, pace: Exact, time: Exact) -> Exact:
-        return power(1 - pace, time) if self._discrete else exp(-pace * time)
+    def at(self, time: Exact | None) -> Moment:
+        """Return all the units at a time."""
+        return self._moment(lambda unit: self.works(unit, time), lambda unit: self.rates(unit, time))
 
-    def _moment(self, memory: Callable[[Exact], Exact]) -> Moment:
+    def _moment(self, works: Callable[[UnitRates], Exact], rates: Callable[[UnitRates], UnitRates]) -> Moment:
         behaviours = {}
-        for unit in dict.fromkeys(self._units):
-            pace = unit.fail + unit.repair
-            works = (unit.repair + unit.fail * memory(pace)) / pace if unit.fail else ONE
-            behaviours[unit] = Behaviour(works, works * unit.fail, (1 - works) * unit.repair)
-        return Moment([behaviours[unit] for unit in self._units], self._discrete)
+        for unit in dict.fromkeys(self.units):
+            chance, now = works(unit), rates(unit)
+            behaviours[unit] = Behaviour(chance, chance * now.fail, (1 - chance) * now.repair)
+        return Moment([behaviours[unit] for unit in self.units], self.discrete)
 
+    @abstractmethod
     def accumulated(self, quantity: Callable[[Moment], Exact], time: Exact) -> Exact:
         """Return the integral of a quantity up to a time; in discrete time, its sum over the steps before it."""
+
+    @abstractmethod
+    def lifetime_moments(self, reliability: Callable[[Moment], Exact], order: int) -> Sequence[Exact | Infinity]:
+        """Return the moments from 0 up to some order of the lifetime that has this reliability."""
+
+
+class Course(UnitLaws):
+    """Units with constant rates.
+
+    A unit forgets its start at the pace fail + repair. What it still remembers is exp(-pace t), or (1 - pace)^t in
+    discrete time, and any expectation is a polynomial in these memories.
+    """
+
+    def works(self, unit: UnitRates, time: Exact | None) -> Exact:
+        return _works(unit, lambda pace: ZERO if time is None else self._memory(pace, time))
+
+    def _memory(self, pace: Exact, time: Exact) -> Exact:
+        return power(1 - pace, time) if self.discrete else exp(-pace * time)
+
+    def accumulated(self, quantity: Callable[[Moment], Exact], time: Exact) -> Exact:
         modes, paces = self._modes(quantity)
         lasting = total(weight for pace, weight, _ in modes if is_zero(pace))
         fading = sum_of_fractions(weight * memory / pace for pace, weight, memory in modes if not is_zero(pace))
         at_start = fading.replaced(dict.fromkeys(paces, ONE))
         return lasting * time + at_start - fading.replaced({u: self._memory(pace, time) for u, pace in paces.items()})
 
-    def lifetime_moments(self, reliability: Callable[[Moment], Exact], order: int) -> list[Exact] | Infinity:
-        """Return the moments from 0 up to some order of the lifetime that has this reliability."""
+    def lifetime_moments(self, reliability: Callable[[Moment], Exact], order: int) -> Sequence[Exact | Infinity]:
         weights: dict[Exact, Exact] = {}
         for pace, weight, _ in self._modes(reliability)[0]:
             weights[pace] = weights.get(pace, ZERO) + weight
         if any(is_zero(pace) and not is_zero(weight) for pace, weight in weights.items()):
-            return INFINITY
+            return [ONE, *[INFINITY] * order]
         parts = [[w * one for one in self._moments(pace, order)] for pace, w in weights.items() if not is_zero(w)]
         return [ONE, *(sum_of_fractions(part[k] for part in parts) for k in range(1, order + 1))]
 
     def _moments(self, pace: Exact, order: int) -> list[Exact]:
         """Return the moments of an exponential time, or of a geometric number of steps, at least 1."""
-        if not self._discrete:
+        if not self.discrete:
             return [factorial(k) / pace**k for k in range(order + 1)]
         moments = [ONE]
         for k in range(1, order + 1):
@@ -86,9 +102,9 @@ class Course:
         The memories are symbols, and are returned with their own paces.
         """
         memories, paces = self._memories()
-        value = quantity(self._moment(memories.__getitem__))
+        value = quantity(self._moment(lambda unit: _works(unit, memories.__getitem__), lambda unit: unit))
         if is_held(value) or any(isinstance(atom, Expectation) for atom in value.atoms):
-            moving = [memories[unit.fail + unit.repair] for unit in self._units if unit.fail]
+            moving = [memories[unit.fail + unit.repair] for unit in self.units if unit.fail]
             degrees = prod(moving, start=ONE)
             if prod(int(degree) + 1 for degree in degrees.polynomials()[0].degrees()) > current_limits().terms // 10:
                 raise DiagramTooLargeError
@@ -96,7 +112,7 @@ class Course:
         modes = []
         for exponents, weight in value.collected(list(paces)).items():
             powers = {atom: k for atom, k in zip(paces, exponents, strict=True) if k}
-            if self._discrete:
+            if self.discrete:
                 pace = 1 - prod(((1 - paces[atom]) ** k for atom, k in powers.items()), start=ONE)
             else:
                 pace = total(k * paces[atom] for atom, k in powers.items())
@@ -105,13 +121,18 @@ class Course:
 
     def _memories(self) -> tuple[dict[Exact, Exact], dict[Atom, Exact]]:
         """Return the memory for each pace, in symbols, and the pace of each symbol."""
-        every = [unit.fail + unit.repair for unit in self._units if unit.fail]
+        every = [unit.fail + unit.repair for unit in self.units if unit.fail]
         distinct = list(dict.fromkeys(every))
         symbols = [Variable(f"u{number}", tag="memory") for number in range(len(distinct))]
         ratios = [ratio for pace in distinct if (ratio := (pace / distinct[0]).rational) is not None]
-        if not self._discrete and 1 < len(ratios) == len(distinct):
+        if not self.discrete and 1 < len(ratios) == len(distinct):
             step = distinct[0] * reduce(fmpq.gcd, ratios)
             multiples = {pace: int((pace / step).integer or 0) for pace in distinct}
             if sum(multiples[pace] for pace in every) <= _MOST_MULTIPLES:
                 return {pace: exact(symbols[0]) ** k for pace, k in multiples.items()}, {symbols[0]: step}
         return dict(zip(distinct, map(exact, symbols), strict=True)), dict(zip(symbols, distinct, strict=True))
+
+
+def _works(unit: UnitRates, memory: Callable[[Exact], Exact]) -> Exact:
+    pace = unit.fail + unit.repair
+    return (unit.repair + unit.fail * memory(pace)) / pace if unit.fail else ONE

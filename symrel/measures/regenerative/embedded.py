@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from symrel.algebra.exact import ZERO, Exact
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.measures.regenerative.period import Period, Subordinated, period
-from symrel.models.model import Model, Row
+from symrel.models.model import Model, Row, once_per_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class EmbeddedChain:
         return {**self.per_time(earned), **{state: reward[state] for state in self.absorbing if state in reward}}
 
 
-@lru_cache(maxsize=16)
+@once_per_model
 def embedded_chain(model: Model, stop: frozenset[int] = frozenset(), discount: Exact = ZERO) -> EmbeddedChain:
     """Return the embedded chain, as far as the start reaches without passing through `stop`.
 

@@ -1,6 +1,5 @@
 """First passage, single stays and jumps in a model with general durations."""
 
-from dataclasses import replace
 from math import comb
 
 from symrel.algebra.exact import ONE, Exact, total
@@ -9,14 +8,13 @@ from symrel.algebra.solving.elimination import solve_all, solve_from
 from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.time.system import dot
 from symrel.algebra.zero import reduced
-from symrel.errors import InputError, UndefinedError
-from symrel.limits import enforce
+from symrel.errors import UndefinedError
 from symrel.measures import passage
 from symrel.measures.regenerative.embedded import EmbeddedChain
 from symrel.measures.regenerative.equivalent import equivalent_chain
 from symrel.measures.regenerative.period import period
 from symrel.measures.regenerative.rounding import solved
-from symrel.models.model import Model, Row
+from symrel.models.model import Model, Row, started
 
 
 def reach(model: Model, target: frozenset[int], avoid: frozenset[int] = frozenset()) -> Exact:
@@ -42,9 +40,6 @@ def time_to(model: Model, target: frozenset[int]) -> Exact | Infinity:
 
 def passage_moment(model: Model, target: frozenset[int], k: int) -> Exact | Infinity:
     """Return the mean of the k-th power of the time until the target is entered."""
-    if k < 0:
-        raise InputError("the order of a moment cannot be negative")
-    enforce("exponent", k, "the order of a moment is too large")
     chain = equivalent_chain(model, target)
     if k == 0 or not isinstance(chain, EmbeddedChain):
         return passage.passage_moment(chain.markov, chain.lifted(target), k)
@@ -57,15 +52,14 @@ def passage_moment(model: Model, target: frozenset[int], k: int) -> Exact | Infi
 
 def sojourn(model: Model, state: int) -> Exact | Infinity:
     """Return the mean length of a stay that begins with a fresh duration. A self-loop does not end it."""
-    return time_to(replace(model, initial={state: ONE}), _others(model, state))
+    return time_to(started(model, state), _others(model, state))
 
 
 def jump(model: Model, state: int, target: frozenset[int]) -> Exact:
     """Return the probability that the next other state is in the target, after a stay with a fresh duration."""
-    ways_out = {*model.rates[state], *(model.durations[state].branches if state in model.durations else ())}
-    if ways_out <= {state}:
+    if model.successors[state] <= {state}:
         raise UndefinedError(f"the state {model.describe(state)} is never left, so there is no jump from it")
-    return reach(replace(model, initial={state: ONE}), target - {state}, _others(model, state) - target)
+    return reach(started(model, state), target - {state}, _others(model, state) - target)
 
 
 def _others(model: Model, state: int) -> frozenset[int]:

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from symrel.algebra.exact import ONE, ZERO, Exact
 from symrel.laws.law import Phase
 from symrel.limits import enforce
 from symrel.measures.regenerative.period import Subordinated, added, combined
-from symrel.models.model import Model, Row
+from symrel.models.model import Model, Row, once_per_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +34,7 @@ class PhaseChain:
         }
 
 
-@lru_cache(maxsize=16)
+@once_per_model
 def phase_chain(model: Model, most_phases: int | None = None) -> PhaseChain | None:
     """Expand every duration into its phases, unless one has none or too many."""
     by_law = {}

@@ -2,11 +2,10 @@
 
 from symrel.algebra.exact import ONE, Exact, exact, total
 from symrel.algebra.laplace import laplace
-from symrel.formula import tree
-from symrel.formula.compose import added, divided
+from symrel.formula.compose import added
+from symrel.formula.queries import Remaining
 from symrel.formula.tree import Node
 from symrel.formula.values import as_scalar
-from symrel.measures.catalogue import indicator
 from symrel.measures.regenerative.long_run import crossings
 from symrel.models.model import Model, Row
 from symrel.report.steps.balance import show_balance
@@ -18,7 +17,7 @@ from symrel.report.steps.working import Goal, Working, conclude
 
 def show_long_run(work: Working) -> LongRun:
     """Derive the long-run probabilities, by each method that suits the model."""
-    if not work.model.durations:
+    if not work.regenerates:
         return LongRun(show_balance(work), {}, {})
     found = show_renewal(work)
     Supplementary(work, found).show()
@@ -49,27 +48,17 @@ def derive_flow(work: Working, goal: Goal, source: frozenset[int], target: froze
     conclude(work.board, words, goal, _flow(work, show_long_run(work), source, target))
 
 
-def derive_period(work: Working, goal: Goal, up: bool) -> None:
-    """Derive the mean length of an up period, or of a down period."""
-    model, found = work.model, show_long_run(work)
-    share = work.weighted(indicator(model.up if up else model.down), found.probabilities)
-    side = "up" if up else "down"
-    words = f"Each failure ends an up period and begins a down one. So the mean {side} time is the share of time {side}"
-    formula = divided(share, _flow(work, found, model.up, model.down))
-    conclude(work.board, f"{words}, over the flow from the up states into the down ones:", goal, formula)
-
-
-def derive_remaining(work: Working, goal: Goal, use: Use, states: frozenset[int], argument: Exact) -> None:
+def derive_remaining(work: Working, goal: Goal, use: Use, query: Remaining) -> None:
     """Derive the density of the time that is left of a duration, or its transform."""
-    found = show_renewal(work)
+    found, states = show_renewal(work), work.chain.states(query.where)
     densities = Supplementary(work, found)
     densities.show()
 
     def transform(s: Exact) -> Node:
         return added(densities.transform(state, s) for state in sorted(states) if state in found.endings)
 
-    if isinstance(use.node, tree.Measure) and use.node.name == "remaining_transform":
-        conclude(work.board, f"For {work.labels.names(states)}:", goal, transform(argument))
+    if query.transformed:
+        conclude(work.board, f"For {work.labels.names(states)}:", goal, transform(query.argument))
         return
     u, s = work.letters.variable("left"), exact(work.letters.variable("frequency"))
     work.board.confirm(transform(s), laplace(as_scalar(at_time(use, exact(u))), u, s))

@@ -1,13 +1,12 @@
-"""Choosing the method for each measure of a model whose states are spelt out."""
+"""The derivation of a query on a chain whose states are spelt out."""
 
 from dataclasses import replace
-from typing import Any
 
-from symrel.algebra.exact import ONE, Exact, atoms_of
-from symrel.formula import tree
-from symrel.formula.builtins import MEASURES
-from symrel.measures.catalogue import argument_of, indicator
-from symrel.models.model import Row
+from symrel.algebra.exact import Exact, atoms_of
+from symrel.formula import queries
+from symrel.formula.queries import DOWN, Query
+from symrel.measures.explicit import indicator
+from symrel.models.model import Row, started
 from symrel.report.steps import averages, first_step, transforms
 from symrel.report.steps.in_time import derive_in_time
 from symrel.report.steps.summary import Method, summarise
@@ -23,43 +22,52 @@ _HIGHEST_MOMENT = 4
 
 def derive_of_chain(work: Working, use: Use, goal: Goal) -> None:
     """Derive a measure, or summarise its derivation."""
-    node, model = use.node, work.model
-    assert isinstance(node, tree.Measure)
-    kinds = next(kinds for kinds in MEASURES[node.name] if len(kinds) == len(node.arguments))
-    given = [argument_of(kind, part, model, use.scope) for kind, part in zip(kinds, node.arguments, strict=True)]
-    if node.name in ("sojourn", "jump"):
-        _derive_stay(work, goal, *given)
+    query, model = use.query, work.model
+    assert query is not None
+    if isinstance(query, queries.Sojourn | queries.NextState):
+        _derive_stay(work, goal, query)
         return
-    method, stop = _method(work, node.name, given, "time" in kinds)
-    order = {"moment": given[0] if given else 1, "variance": 2}.get(node.name, 1)
+    method, stop = _equations(work, query)
     is_long = isinstance(goal.value, Exact) and goal.value.size > _MOST_TERMS
-    if is_long or order > _HIGHEST_MOMENT or not _is_small(work, stop, method in ("time", "survival")):
+    is_long |= isinstance(query, queries.PassageMoment) and query.order > _HIGHEST_MOMENT
+    if is_long or not _is_small(work, stop, method in ("time", "survival")):
         summarise(work, method, stop)
         return
-    _introduce(work)
-    if node.name.endswith("decay"):
-        _derive_decay(work, goal, given[0], method == "survival")
-    elif method in ("time", "survival"):
-        derive_in_time(work, use, goal.title, given[0] if len(given) > 1 else model.up)
-    elif method == "reach":
-        first_step.derive_reach(work, goal, stop)
-    elif method == "passage":
-        first_step.derive_moment(work, goal, stop, order, central=node.name == "variance")
-        if node.name == "mttf" and isinstance(goal.value, Exact) and goal.value:
-            _again_by_limit(work, goal, indicator(model.up), surviving=True)
-    else:
-        _derive_long_run(work, goal, use, node.name, given)
+    introduce(work)
+    match query:
+        case queries.Decay(rank, surviving):
+            _derive_decay(work, goal, rank, surviving)
+        case queries.Transient() | queries.Cumulative():
+            derive_in_time(work, use, goal.title, query)
+        case queries.Reach():
+            first_step.derive_reach(work, goal, stop)
+        case queries.PassageMoment(_, order, central):
+            first_step.derive_moment(work, goal, stop, order, central)
+            if query == queries.PassageMoment(DOWN) and isinstance(goal.value, Exact) and goal.value:
+                _again_by_limit(work, use, goal, indicator(model.up), surviving=True)
+        case queries.Remaining():
+            averages.derive_remaining(work, goal, use, query)
+        case queries.LongRun(queries.Jumps() as jumps):
+            source, target = work.chain.states(jumps.source), work.chain.states(jumps.target)
+            averages.derive_flow(work, goal, source, target)
+            _again_by_limit(work, use, goal, averages.jumps_between(model, source, target)[0])
+        case queries.LongRun(queries.Indicator() | queries.Amount() as reward):
+            averages.derive_mean(work, goal, work.chain.reward(reward))
+            _again_by_limit(work, use, goal, work.chain.reward(reward))
 
 
-def _method(work: Working, name: str, given: list[Any], in_time: bool) -> tuple[Method, frozenset[int]]:
-    """Return the kind of equations that a measure needs, and the states at which they stop."""
-    if name in ("reliability", "surviving", "survival_decay"):
-        return "survival", work.model.down
-    if name == "decay" or (in_time and name != "remaining_density"):
-        return "time", frozenset()
-    if name in ("reach", "time_to"):
-        return "reach" if name == "reach" else "passage", given[0]
-    return ("passage", work.model.down) if name in ("mttf", "moment", "variance") else ("balance", frozenset())
+def _equations(work: Working, query: Query) -> tuple[Method, frozenset[int]]:
+    """Return the kind of equations that a query has, and the states at which they stop."""
+    match query:
+        case queries.Transient(surviving=True) | queries.Decay(surviving=True):
+            return "survival", work.model.down
+        case queries.Transient() | queries.Cumulative() | queries.Decay():
+            return "time", frozenset()
+        case queries.Reach(target):
+            return "reach", work.chain.states(target)
+        case queries.PassageMoment(target):
+            return "passage", work.chain.states(target)
+    return "balance", frozenset()
 
 
 def _is_small(work: Working, stop: frozenset[int], in_time: bool) -> bool:
@@ -67,10 +75,11 @@ def _is_small(work: Working, stop: frozenset[int], in_time: bool) -> bool:
     if not in_time or len(states) > _MOST_IN_TIME:
         return not in_time and len(states) <= MOST_STATES
     symbols = len(atoms_of(rate for state in states for rate in work.model.rates[state].values()))
-    return len(states) <= _MOST_IN_MANY_SYMBOLS or (symbols <= _FEW_SYMBOLS and not work.model.durations)
+    return len(states) <= _MOST_IN_MANY_SYMBOLS or (symbols <= _FEW_SYMBOLS and not work.regenerates)
 
 
-def _introduce(work: Working) -> None:
+def introduce(work: Working) -> None:
+    """Say what the states are."""
     model, labels, states = work.model, work.labels, work.within_reach()
     down = model.down.intersection(states)
     work.board.show(
@@ -79,25 +88,10 @@ def _introduce(work: Working) -> None:
     )
 
 
-def _derive_long_run(work: Working, goal: Goal, use: Use, name: str, given: list[Any]) -> None:
-    model = work.model
-    if name in ("mut", "mdt"):
-        averages.derive_period(work, goal, up=name == "mut")
-    elif name.startswith("remaining"):
-        averages.derive_remaining(work, goal, use, *given)
-    elif name in ("flow", "frequency"):
-        source, target = given or (model.up, model.down)
-        averages.derive_flow(work, goal, source, target)
-        _again_by_limit(work, goal, averages.jumps_between(model, source, target)[0])
-    else:
-        reward = given[0] if name == "mean" else indicator(given[0] if given else model.up)
-        averages.derive_mean(work, goal, reward)
-        _again_by_limit(work, goal, reward)
-
-
-def _again_by_limit(work: Working, goal: Goal, reward: Row, surviving: bool = False) -> None:
+def _again_by_limit(work: Working, use: Use, goal: Goal, reward: Row, surviving: bool = False) -> None:
     """Add the route by geometric transforms, which papers in discrete time take."""
-    if work.model.discrete and _is_small(work, work.model.down if surviving else frozenset(), in_time=True):
+    stop = work.model.down if surviving else frozenset()
+    if work.model.discrete and not use.auxiliary and _is_small(work, stop, in_time=True):
         transforms.derive_by_limit(work, goal, reward, surviving)
 
 
@@ -111,13 +105,14 @@ def _derive_decay(work: Working, goal: Goal, rank: int, surviving: bool) -> None
         work.board.show("The rate is an eigenvalue of minus the generator, which has states that are never visited.")
 
 
-def _derive_stay(work: Working, goal: Goal, state: frozenset[int], target: frozenset[int] | None = None) -> None:
+def _derive_stay(work: Working, goal: Goal, query: queries.Sojourn | queries.NextState) -> None:
     """Derive the mean stay in a state, or the chance of a next one, as a passage to the other states."""
-    (start,) = state
-    work = replace(work, model=replace(work.model, initial={start: ONE}))
-    others = frozenset(work.successors[start]) - state
+    start = work.chain.state(query.state)
+    state, work = frozenset({start}), replace(work, chain=replace(work.chain, model=started(work.model, start)))
+    others = frozenset(work.model.successors[start]) - state
     work.board.show(f"Follow one stay in {work.labels.names(state)}.{work.labels.legend(state | others)}")
-    if target is None:
+    if isinstance(query, queries.Sojourn):
         first_step.derive_moment(work, goal, others, 1)
     else:
+        target = work.chain.states(query.target)
         first_step.derive_reach(work, goal, others & target, others - target)

@@ -33,7 +33,7 @@ class Jumps:
 
 def jumps_until(work: Working, stop: frozenset[int], order: int = 1) -> Jumps:
     """Return the jumps that a model makes until it enters one of some states."""
-    if work.model.durations:
+    if work.regenerates:
         return _of_regenerations(work, stop, order)
     board, states = work.board, work.within_reach(stop)
     if work.model.discrete:
@@ -127,7 +127,7 @@ def derive_moment(work: Working, goal: Goal, target: frozenset[int], order: int,
     if not before or not order:
         words = "Any time to the power 0 is 1:" if not order else "The model starts there, so no time passes:"
         conclude(board, words, goal, tree.whole(int(not order)))
-    elif lost := set(before) - leading_to(work.successors, target, before):
+    elif lost := set(before) - leading_to(work.model.successors, target, before):
         words = f"The model may come to {work.labels.names(lost)}, from where it never enters "
         words = f"{words}{_any_of(work, target)}" if target else "There is no state to enter"
         conclude(board, f"{words}. So:", goal, board.write(INFINITY))

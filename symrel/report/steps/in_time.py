@@ -8,9 +8,9 @@ from symrel.algebra.univariate import is_rational_in
 from symrel.claims.closed_form import closed_form
 from symrel.formula import tree
 from symrel.formula.compose import multiplied
+from symrel.formula.queries import WORKING, Cumulative, Jumps, Transient
 from symrel.formula.tree import Node
 from symrel.formula.values import as_scalar
-from symrel.measures.catalogue import indicator
 from symrel.measures.regenerative.embedded import embedded_chain
 from symrel.models.model import Row
 from symrel.report.steps.averages import jumps_between
@@ -39,25 +39,32 @@ def function_of_time(use: Use, title: Node, time: Node) -> Node:
     return function_of_time(use, spelt_out(use.node, use.scope), time)
 
 
-def derive_in_time(work: Working, use: Use, title: Node, states: frozenset[int]) -> None:
+def derive_in_time(work: Working, use: Use, title: Node, query: Transient | Cumulative) -> None:
     """Derive a measure that counts the time in some states, or the failures from them, as a function of time."""
-    assert isinstance(use.node, tree.Measure)
-    model, board, name = work.model, work.board, use.node.name
+    model, board, asked = work.model, work.board, query.reward
+    surviving = isinstance(query, Transient) and query.surviving
+    name = (
+        ("reliability" if surviving else "availability")
+        if asked == WORKING and isinstance(query, Transient)
+        else "function"
+    )
     time, argument = variables_of(work)
     t, s = exact(time), exact(argument)
     function, value = function_of_time(use, title, board.write(t)), as_scalar(at_time(use, t))
-    letter = work.letters.symbol(name if name in ("availability", "reliability") else "function")
+    letter = work.letters.symbol(name)
     transform = work.letters.transform(function if isinstance(function, tree.Symbol) else letter, board.write(s))
     board.argument = argument
     goal = Goal(transform, closed_form((generating if model.discrete else laplace)(value, time, s)))
-    counts_failures, surviving = name in ("frequency", "failures"), name in ("reliability", "surviving")
-    reward, impulse = jumps_between(model, model.up, model.down) if counts_failures else (indicator(states), {})
+    counts_failures = isinstance(asked, Jumps)
+    reward, impulse = (
+        jumps_between(model, model.up, model.down) if isinstance(asked, Jumps) else (work.chain.reward(asked), {})
+    )
     factor, why = ONE, ", each by its rate of failure" * counts_failures
     if counts_failures and model.discrete:
         factor, why = s, ", each by its chance of failing in the next step"
-    if name in ("uptime", "failures"):
+    if isinstance(query, Cumulative):
         factor, why = factor / (1 - s if model.discrete else s), f"{why}, accumulated over time"
-    if model.durations:
+    if work.regenerates:
         _by_renewal_equations(work, goal, reward, impulse, surviving, factor)
     else:
         derive_transform(work, goal, reward, surviving, factor, f"The measure {inline(function)}", why)

@@ -34,7 +34,7 @@ def show_renewal(work: Working) -> LongRun:
     """Derive the long-run probabilities by the regenerative-point method."""
     board, markov = work.board, embedded_chain(work.model).markov
     embedded = closed_classes(markov.rates, markov.initial)
-    classes = [sorted(reachable(work.successors, states)) for states in embedded]
+    classes = [sorted(reachable(work.model.successors, states)) for states in embedded]
     shares = show_classes(work, classes, [passage.reach(markov, frozenset(states)) for states in embedded])
     found = LongRun(work.probabilities("steady", sorted(state for states in classes for state in states)), {}, {})
     periods = show_periods(work) if any(len(one) > 1 or one[0] in work.model.durations for one in classes) else None

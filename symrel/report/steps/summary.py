@@ -32,10 +32,10 @@ _AFTERWARDS: dict[Method, str] = {
 def summarise(work: Working, method: Method, stop: frozenset[int]) -> None:
     """Say how a measure is found. With no solution at hand, the equations are checked against the generator."""
     model, board, states = work.model, work.board, work.within_reach(stop)
-    transitions = sum(len(row - {state}) for state, row in enumerate(work.successors))
+    transitions = sum(len(row - {state}) for state, row in enumerate(work.model.successors))
     size = f"The model has {len(model.states):,} states and {transitions:,} transitions"
     text = f"{size}, and its derivation is too long to show in full."
-    if model.durations:
+    if work.regenerates:
         _typical_period(work, text, stop)
         return
     typical = [i for i in sorted({*states[:1], *states[len(states) // 2 :][:1], *states[-1:]}) if work.outflow(i)]

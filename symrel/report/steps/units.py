@@ -9,120 +9,106 @@ from symrel.algebra.analysis.summation import summation
 from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact
-from symrel.algebra.functions import exp, power
+from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.region import EVERYWHERE
 from symrel.claims.closed_form import closed_form
 from symrel.formula import tree
-from symrel.formula.compose import added, divided, multiplied, negated, raised
+from symrel.formula.compose import added, multiplied, negated, raised
 from symrel.formula.keys import read_name
 from symrel.formula.names import Name
+from symrel.formula.queries import FAILURES, WORKING, Amount, Cumulative, Jumps, LongRun, PassageMoment, Transient
 from symrel.formula.tree import Node
-from symrel.models import terms
-from symrel.models.compiler import Compiler
-from symrel.models.descriptions import BlockDiagram
+from symrel.measures.explicit import ExplicitChain
+from symrel.measures.independent.engine import UnitByUnit
+from symrel.measures.markov.engine import MarkovEquations
 from symrel.models.diagram import LEAF, Diagram, DiagramTooLargeError
-from symrel.models.units import UnitRates, unit_rates
+from symrel.models.units import UnitRates
 from symrel.report.steps.board import Board, equation
+from symrel.report.steps.chains import MOST_STATES, derive_of_chain
 from symrel.report.steps.in_time import function_of_time
 from symrel.report.steps.symbols import Letters, as_label, inline, listed
 from symrel.report.steps.uses import Use, at_time, filled_in
-from symrel.report.steps.working import Goal, conclude
+from symrel.report.steps.working import Goal, Working, conclude
 
 # The most units, and the most ways in which the counts of like ones can combine: in the long run, and in time.
 _MOST_UNITS, _MOST_COUNTS, _MOST_COUNTS_IN_TIME = 40, 1024, 128
-_OF_LIFETIME = ("reliability", "mttf", "moment", "variance")
-_OF_FAILURES = ("frequency", "mut", "mdt", "failures")
-_OF_STATES = ("steady", "availability", "mean", "probability", "uptime")
 _ONE, _ZERO = tree.whole(1), tree.whole(0)
 
 
-class Units:
+def derive_of_units(evidence: UnitByUnit, use: Use, board: Board, letters: Letters, goal: Goal) -> None:
+    """Derive a measure unit by unit. Where that is too hard to follow, a small model is shown by its joint chain."""
+    if _Units(evidence, use, board, letters).derive(goal):
+        return
+    if 2 ** len(evidence.names) > 4 * MOST_STATES or use.problem.has_hazards:
+        board.show(
+            f"The model has {len(evidence.names):,} independent units, and its derivation is too long to show. The "
+            "measure follows from the law of each unit and the structure."
+        )
+    else:
+        chain = MarkovEquations(evidence.reason, ExplicitChain(use.problem.chain(), use.scope), as_written=True)
+        derive_of_chain(Working.of(chain, board, letters), use, goal)
+
+
+class _Units:
     """The derivation of one measure of a block diagram. Units with the same rates share a symbol."""
 
-    def __init__(self, description: BlockDiagram, use: Use, board: Board, letters: Letters) -> None:
-        assert isinstance(use.node, tree.Measure)
-        self._description, self._use, self._node = description, use, use.node
-        self._board, self._letters, self._discrete = board, letters, description.discrete
-        self._inside = replace(use.scope, local={})
-        self.rates = unit_rates(description, self._inside)
+    def __init__(self, evidence: UnitByUnit, use: Use, board: Board, letters: Letters) -> None:
+        self._evidence, self._use, self._query, self._laws = evidence, use, use.query, evidence.laws
+        self._board, self._letters, self._discrete = board, letters, evidence.laws.discrete
         self._kinds: dict[UnitRates, list[Name]] = {}
-        for name, rates in self.rates.items():
+        for name, rates in zip(evidence.names, self._laws.units, strict=True):
             self._kinds.setdefault(rates, []).append(name)
         names = (str(Name(letters.symbol("unit").stem, (k,))) for k in range(len(self._kinds)))
         self._chances = {
             unit: Variable(name, Domain.PROBABILITY) for unit, name in zip(self._kinds, names, strict=True)
         }
         self._time = letters.variable("step" if self._discrete else "time")
+        query = use.query
+        self._reward = query.reward if isinstance(query, LongRun | Transient | Cumulative) else WORKING
 
     def derive(self, goal: Goal) -> bool:
         """Derive the measure unit by unit, or say that this cannot be done."""
-        name, arguments = self._node.name, self._node.arguments
-        in_time = bool(arguments) and name not in ("steady", "mean", "moment")
-        polynomial = self._polynomial() if self._is_suitable(in_time) else None
+        polynomial = self._polynomial() if self._is_suitable() else None
         if polynomial is None or not self._board.if_short(polynomial):
             return False
-        time = self._board.write(exact(self._time)) if in_time or name in _OF_LIFETIME else None
+        time = None if isinstance(self._query, LongRun) else self._board.write(exact(self._time))
         symbols = self._show_laws(time)
         structure = self._show_structure(polynomial, symbols, time)
-        if name in _OF_FAILURES:
-            failing = self._show_failures(polynomial, symbols, time)
-            share = added([_ONE, negated(structure)]) if name == "mdt" else structure
-            structure = divided(share, failing) if name in ("mut", "mdt") else failing
-        if in_time:
-            assert time is not None
+        if self._reward == FAILURES:
+            structure = self._show_failures(polynomial, symbols, time)
+        if time is not None and not isinstance(self._query, PassageMoment):
             goal = Goal(function_of_time(self._use, goal.title, time), at_time(self._use, exact(self._time)))
         self._finish(goal, structure)
         return True
 
-    def _is_suitable(self, in_time: bool) -> bool:
-        name, units = self._node.name, self._kinds
-        most = _MOST_COUNTS_IN_TIME if in_time or name in _OF_LIFETIME else _MOST_COUNTS
-        if len(self.rates) > _MOST_UNITS or prod(len(names) + 1 for names in units.values()) > most:
+    def _is_suitable(self) -> bool:
+        query, units = self._query, self._kinds
+        most = _MOST_COUNTS if isinstance(query, LongRun) else _MOST_COUNTS_IN_TIME
+        if len(self._laws.units) > _MOST_UNITS or prod(len(names) + 1 for names in units.values()) > most:
             return False
-        if any(isinstance(node, tree.States) for node in self._node.arguments):
-            return False
-        if name in _OF_LIFETIME:
-            is_mean = name in ("reliability", "mttf")
-            return (is_mean or not self._discrete) and not any(unit.repair for unit in units)
-        # In discrete time several units may change at once, and some may keep in step for ever.
-        if self._discrete and (name in _OF_FAILURES or any(unit.fail + unit.repair in (1, 2) for unit in units)):
-            return False
-        return name in (*_OF_STATES, *_OF_FAILURES)
-
-    def _term(self) -> terms.Term:
-        names, node, up = tuple(self.rates), self._node, self._description.up
-        works = terms.constant(True) if up is None else Compiler(names, self._inside).condition(up)
-        if node.name not in ("steady", "mean", "probability"):
-            return works
-        first, compiler = node.arguments[0], Compiler(names, self._use.scope)
-        if isinstance(first, tree.Status):
-            return works if first.up else terms.negation(works)
-        return compiler.number(first) if node.name == "mean" else compiler.condition(first)
+        if isinstance(self._reward, Jumps):
+            # In discrete time several units may change at once.
+            return self._reward == FAILURES and not self._discrete
+        if isinstance(query, PassageMoment):
+            return query.order == 1 or not self._discrete
+        return not (self._discrete and any(unit.fail + unit.repair in (1, 2) for unit in units))
 
     def _polynomial(self) -> Exact | None:
         """Return the mean of the structure in the chances of the units, by pivoting on each in turn."""
-        diagram = Diagram({place: place for place in range(len(self.rates))})
+        diagram = Diagram({place: place for place in range(len(self._laws.units))})
         try:
-            root = diagram.of(self._term())
+            root = diagram.of(self._evidence.term)
         except DiagramTooLargeError:
             return None
-        if self._node.name not in _OF_STATES and any(sign < 0 for _, sign in diagram.directions(root)):
+        if self._reward == FAILURES and any(sign < 0 for _, sign in diagram.directions(root)):
             return None
-        chances = [exact(self._chances[rates]) for rates in self.rates.values()]
+        chances = [exact(self._chances[rates]) for rates in self._laws.units]
         means: dict[int, Exact] = {}
         for node in diagram.below(root):
             level, low, high = diagram.nodes[node]
             means[node] = exact(low) if level == LEAF else means[low] + chances[level] * (means[high] - means[low])
         return means[root]
-
-    def _law(self, unit: UnitRates, in_time: bool) -> Exact:
-        if not unit.fail:
-            return ONE
-        speed, t = unit.fail + unit.repair, exact(self._time)
-        memory = (power(1 - speed, t) if self._discrete else exp(-speed * t)) if in_time else ZERO
-        return (unit.repair + unit.fail * memory) / speed
 
     def _label(self, unit: Name) -> tuple[str, ...]:
         """Return the subscript for the units like one: none if all are alike."""
@@ -131,10 +117,11 @@ class Units:
 
     def _show_laws(self, time: Node | None) -> dict[UnitRates, Node]:
         board, symbols, formulas, meanings = self._board, {}, [], []
-        for unit, names in self._kinds.items():
-            law = self._law(unit, time is not None)
+        now = None if time is None else exact(self._time)
+        for kind, names in self._kinds.items():
+            law, unit = self._laws.works(kind, now), self._laws.rates(kind, now)
             symbol = self._letters.symbol("unit", *self._label(names[0]), of=time)
-            symbols[unit] = board.let(symbol, law)
+            symbols[kind] = board.let(symbol, law)
             if len(names) > 1:
                 meanings.append(f" Units {listed(inline(tree.symbol_for(name)) for name in names)} are alike.")
             failed = added([_ONE, negated(symbol)])
@@ -150,6 +137,8 @@ class Units:
             formulas += [balance, equation(symbol, board.write(law))]
         when = "in the long run" if time is None else f"at {inline(time)}, having worked at the start"
         letter = inline(self._letters.symbol("unit"))
+        if isinstance(self._query, PassageMoment) or (isinstance(self._query, Transient) and self._query.surviving):
+            meanings.append(" No repair comes before the system has failed.")
         words = f"The units are independent.{''.join(meanings)} The probability {letter} that a unit works {when}"
         board.show(f"{words} follows from an equation of its own:", formulas)
         return symbols
@@ -161,16 +150,16 @@ class Units:
     def _show_structure(self, polynomial: Exact, symbols: Mapping[UnitRates, Node], time: Node | None) -> Node:
         board, formula = self._board, self._in_symbols(polynomial, symbols)
         structure = board.let(self._letters.symbol("structure", of=time), board.value(formula))
-        what = {"mean": "the mean", "steady": "the probability", "probability": "the probability"}
-        meaning = what.get(self._node.name, "the probability that the system works")
+        meaning = "the mean" if isinstance(self._reward, Amount) else "the probability"
+        meaning += " that the system works" * (self._reward in (WORKING, FAILURES))
         board.show(f"Conditioning on each unit in turn makes {meaning} a polynomial:", [equation(structure, formula)])
         return structure
 
     def _show_failures(self, polynomial: Exact, symbols: Mapping[UnitRates, Node], time: Node | None) -> Node:
-        board = self._board
+        board, now = self._board, None if time is None else exact(self._time)
         slopes = {unit: slope for unit in symbols if (slope := polynomial.partial(self._chances[unit])) and unit.fail}
         formula = added(
-            multiplied([board.write(unit.fail), symbols[unit], self._in_symbols(slope, symbols)])
+            multiplied([board.write(self._laws.rates(unit, now).fail), symbols[unit], self._in_symbols(slope, symbols)])
             for unit, slope in slopes.items()
         )
         rate = board.let(self._letters.symbol("failing", of=time), board.value(formula))
@@ -182,16 +171,15 @@ class Units:
         return rate
 
     def _finish(self, goal: Goal, formula: Node) -> None:
-        name, board = self._node.name, self._board
+        query, board = self._query, self._board
         goal = replace(goal, value=closed_form(goal.value))
-        if name in ("uptime", "failures"):
+        if isinstance(query, Cumulative):
             conclude(board, "Accumulated over time:", goal, self._accumulated(formula, exact(self._time)))
-        elif name in ("mttf", "moment", "variance"):
-            order = {"mttf": 1, "variance": 2}.get(name) or self._use.scope.whole(self._node.arguments[0])
-            result = self._moment(formula, order)
-            if name == "variance" and goal.value != INFINITY:
+        elif isinstance(query, PassageMoment):
+            result = self._moment(formula, query.order)
+            if query.central and goal.value != INFINITY:
                 result = added([result, negated(raised(self._moment(formula, 1), 2))])
-            conclude(board, "No unit is repaired, so that is the reliability, which gives:", goal, result)
+            conclude(board, "That is the reliability, which gives:", goal, result)
         else:
             conclude(board, "Putting in the probabilities of the units:", goal, formula)
 

@@ -2,75 +2,67 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from symrel.algebra.exact import Exact
 from symrel.formula import tree
-from symrel.formula.builtins import MEASURES
 from symrel.formula.express import express
+from symrel.formula.measures import kinds_of
 from symrel.formula.names import Name, plain
+from symrel.formula.queries import Query
 from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node
 from symrel.formula.values import Value
-from symrel.measures.evaluator import Evaluator, Start
-from symrel.models.model import Model
+from symrel.measures.engine import Problem, Solution
+from symrel.measures.evaluator import Evaluator
 
 
 @dataclass(frozen=True)
 class Use:
-    """A measure where a formula uses it. It is `transformed` if only its transform in time is wanted."""
+    """A measure where a formula uses it, and how it was solved.
+
+    It is `transformed` if only its transform is wanted, and `auxiliary` if it stands in the definition of another.
+    """
 
     node: tree.Measure | tree.Property
-    scope: Scope
-    starts: tuple[Start, ...]
-    value: Value
-    transformed: bool
+    problem: Problem
+    query: Query | None
+    solution: Solution
+    transformed: bool = False
+    auxiliary: bool = False
+
+    @property
+    def scope(self) -> Scope:
+        return self.problem.scope
+
+    @property
+    def title(self) -> Node:
+        """The symbol that the notation has for the measure, else the measure with its indices filled in."""
+        start = self.problem.start
+        if start is None:
+            return _defined_as(self.node, self.scope) or spelt_out(self.node, self.scope)
+        arguments = (spelt_out(start.where, start.scope), spelt_out(self.node, self.scope))
+        return tree.Measure("starting", arguments, self.node.model)
 
 
-class Witness(Evaluator):
-    """An evaluator that shares the solved models of another, and keeps a list of the measures that it is asked for."""
+@dataclass(frozen=True, eq=False)
+class Recorder(Evaluator):
+    """An evaluator that keeps a list of the measures that it is asked for."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
-        super().__init__(evaluator.theory)
-        self._built = evaluator._built
-        self._transforms = 0
-        self.uses: list[Use] = []
+    uses: list[Use] = field(default_factory=list)
 
-    def measure(
-        self, node: tree.Measure | tree.Property, scope: Scope, starts: tuple[Start, ...] = (), defer: bool = False
-    ) -> Value:
-        name = node.name if isinstance(node, tree.Measure) else ""
-        is_transform = name in ("laplace", "generating")
-        self._transforms += is_transform
-        try:
-            value = super().measure(node, scope, starts, defer)
-        finally:
-            self._transforms -= is_transform
-        if not is_transform and name != "starting":
-            self.uses.append(Use(node, scope, starts, value, self._transforms > 0))
+    def transform(self, node: tree.Measure, scope: Scope) -> Value:
+        first = len(self.uses)
+        value = super().transform(node, scope)
+        self.uses[first:] = [replace(use, transformed=True) for use in self.uses[first:]]
         return value
 
-    def start_of(self, use: Use) -> Start | None:
-        """Return what `starting` puts in place of the initial state of a measure's model."""
-        name = self.description(use.node.model).name
-        return next((start for start in use.starts if start.model == name), None)
-
-    def model_of(self, use: Use) -> Model:
-        """Return the chain that a measure is taken of."""
-        start = self.start_of(use)
-        if start is None:
-            return self.model(use.node.model, use.scope)
-        return self._restart(self.description(use.node.model), start, use.scope).model
-
-    def title_of(self, use: Use) -> Node:
-        """Return the symbol that the notation has for a measure, else the measure with its indices filled in."""
-        start = self.start_of(use)
-        if start is None and (symbol := _defined_as(use.node, use.scope)):
-            return symbol
-        node = spelt_out(use.node, use.scope)
-        if start is None:
-            return node
-        return tree.Measure("starting", (spelt_out(start.where, start.scope), node), use.node.model)
+    def solution(self, node: tree.Measure | tree.Property, problem: Problem, query: Query | None) -> Solution:
+        first = len(self.uses)
+        solution = super().solution(node, problem, query)
+        self.uses[first:] = [replace(use, auxiliary=True) for use in self.uses[first:]]
+        self.uses.append(Use(node, problem, query, solution))
+        return solution
 
 
 def _defined_as(node: Node, scope: Scope) -> tree.Symbol | None:
@@ -115,8 +107,7 @@ def setting_of(use: Use, top: Scope) -> tuple[tuple[Name, Exact], ...]:
 def _times_of(node: tree.Measure | tree.Property) -> tuple[Node, ...]:
     if isinstance(node, tree.Property):
         return ()
-    kinds = next(kinds for kinds in MEASURES[node.name] if len(kinds) == len(node.arguments))
-    return node.arguments[-1:] if {"time", "frequency"} & set(kinds) else ()
+    return node.arguments[-1:] if {"time", "frequency"} & set(kinds_of(node)) else ()
 
 
 def filled_in(formula: Node, values: Mapping[Name, Node]) -> Node:

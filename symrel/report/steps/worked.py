@@ -1,6 +1,6 @@
 """The derivation of a formula: that of each measure which it rests on, and then the result."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import starmap
 
@@ -13,6 +13,7 @@ from symrel.formula import tree
 from symrel.formula.declarations import Definition
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.express import express
+from symrel.formula.measures import TRANSFORMS
 from symrel.formula.names import Name
 from symrel.formula.parts import with_named_roots
 from symrel.formula.plain import plain_text
@@ -20,19 +21,22 @@ from symrel.formula.scope import Scope
 from symrel.formula.tree import Node
 from symrel.formula.values import Value, unwrapped
 from symrel.formula.vocabulary import Index
-from symrel.measures.evaluator import Evaluator
-from symrel.models.descriptions import BlockDiagram
+from symrel.measures.evaluator import ByDefinition, Evaluator
+from symrel.measures.explicit import ChainEvidence
+from symrel.measures.hazards.engine import ForwardEquations
+from symrel.measures.independent.engine import UnitByUnit
+from symrel.measures.theory import Theory
 from symrel.report.steps.board import Board, UnconfirmedStepError, equation
-from symrel.report.steps.chains import MOST_STATES, derive_of_chain
+from symrel.report.steps.chains import derive_of_chain
+from symrel.report.steps.hazards import derive_with_hazards
 from symrel.report.steps.step import Step
 from symrel.report.steps.symbols import Letters, inline, listed
-from symrel.report.steps.units import Units
-from symrel.report.steps.uses import Use, Witness, filled_in, setting_of
-from symrel.report.steps.working import TOO_LONG, Goal, Working
+from symrel.report.steps.units import derive_of_units
+from symrel.report.steps.uses import Recorder, Use, filled_in, setting_of, spelt_out
+from symrel.report.steps.working import TOO_LONG, Goal, Working, conclude
 
 _MOST_MEASURES = 20
 _MOST_DEFINITIONS = 12
-_ENCLOSING = ("laplace", "generating", "starting")
 
 
 def worked_steps(evaluator: Evaluator, formula: Node, at: Mapping[Name, Node]) -> list[Step]:
@@ -40,66 +44,64 @@ def worked_steps(evaluator: Evaluator, formula: Node, at: Mapping[Name, Node]) -
     if general_sizes(evaluator, at):
         return [Step("No steps are shown for a general size. Give the size a number to see them.")]
     with room_to_recurse():
-        witness = Witness(evaluator)
-        scope = witness.scope(at)
+        recorder = Recorder(evaluator.theory, evaluator.chains)
+        scope = recorder.scope(at)
         require_values(scope)
         value = unwrapped(scope.evaluate(formula))
-        uses = list(_distinct(witness, scope))
-        steps = [step for use in uses[:_MOST_MEASURES] for step in _steps_of(witness, use, scope)]
+        uses = list(_distinct(recorder.uses, scope))
+        steps = [step for use in uses[:_MOST_MEASURES] for step in _steps_of(use, scope, evaluator.theory)]
         if left_out := uses[_MOST_MEASURES:]:
             steps.append(Step(f"The steps for {len(left_out):,} more measures are left out."))
         last = steps[-1].formulas[-1] if steps and steps[-1].formulas else None
         if not (isinstance(last, tree.Relation) and last.sides[0] == formula):
-            steps += _result(formula, value, evaluator.scope(at), witness)
+            steps += _result(formula, value, evaluator.scope(at), evaluator.theory)
         return list(dict.fromkeys(steps))
 
 
-def _distinct(witness: Witness, top: Scope) -> Iterator[Use]:
+def _distinct(uses: Sequence[Use], top: Scope) -> Iterator[Use]:
     seen = set()
-    for use in list(witness.uses):
-        key = (witness.title_of(use), use.transformed, setting_of(use, top))
+    for use in list(uses):
+        key = (use.title, use.transformed, setting_of(use, top))
         if key not in seen:
             seen.add(key)
             yield use
 
 
-def _steps_of(witness: Witness, use: Use, top: Scope) -> list[Step]:
+def _steps_of(use: Use, top: Scope, theory: Theory) -> list[Step]:
     if isinstance(use.node, tree.Property):
         return [Step(f"The property {use.node.text} is solved by exact elimination. No steps are shown for it.")]
-    if isinstance(use.value, ExactMatrix):
+    if isinstance(use.solution.value, ExactMatrix):
         return [Step(f"No steps are shown for the matrix {plain_text(use.node)}.")]
-    board, title = Board(use.scope), witness.title_of(use)
+    board = Board(use.scope)
     try:
-        _derive(witness, use, top, board, Goal(title, use.value))
+        _derive(use, board, Letters(theory.vocabulary, top), Goal(use.title, use.solution.value))
     except UnconfirmedStepError:
         raise
     except OutOfReachError as error:
-        board.show(f"No more steps are shown for {plain_text(title)}, as {error.cause}.")
-    return _with_heading(board.steps, witness, use, top)
+        board.show(f"No more steps are shown for {plain_text(use.title)}, as {error.cause}.")
+    return _with_heading(board.steps, use, top, theory)
 
 
-def _derive(witness: Witness, use: Use, top: Scope, board: Board, goal: Goal) -> None:
-    description, is_restarted = witness.description(use.node.model), witness.start_of(use) is not None
-    letters = Letters(witness.theory.vocabulary, top)
-    if isinstance(description, BlockDiagram) and not is_restarted:
-        units = Units(description, use, board, letters)
-        if units.derive(goal):
-            return
-        if 2 ** len(units.rates) > 4 * MOST_STATES:
-            board.show(
-                f"The model has {len(units.rates):,} independent units, and its derivation is too long to show. The "
-                "measure follows from the law of each unit and the structure, or from the chain that counts like units."
-            )
-            return
-    notation = None if is_restarted else replace(use.scope, local={}, within=())
-    derive_of_chain(Working(witness.model_of(use), board, letters, notation), use, goal)
+def _derive(use: Use, board: Board, letters: Letters, goal: Goal) -> None:
+    """Set out the evidence that the engine gave. Of an engine that has no derivation here, its reason is shown."""
+    match evidence := use.solution.evidence:
+        case ByDefinition():
+            conclude(board, f"{evidence.reason}:", goal, spelt_out(evidence.formula, use.scope))
+        case UnitByUnit():
+            derive_of_units(evidence, use, board, letters, goal)
+        case ChainEvidence():
+            derive_of_chain(Working.of(evidence, board, letters), use, goal)
+        case ForwardEquations():
+            derive_with_hazards(evidence, use, board, letters, goal)
+        case _:
+            conclude(board, f"As {evidence.reason}:", goal)
 
 
-def _with_heading(steps: list[Step], witness: Witness, use: Use, top: Scope) -> list[Step]:
+def _with_heading(steps: list[Step], use: Use, top: Scope, theory: Theory) -> list[Step]:
     """Say which model is meant, where there is a choice."""
     settings = [(tree.symbol_for(name), express(value)) for name, value in setting_of(use, top)]
     values = [f"{inline(name)} = {plain_text(value)}" for name, value in settings if name != value]
-    parts = [f"model {witness.description(use.node.model).name}"] * (len(witness.theory.models) > 1) + values
+    parts = [f"model {use.problem.description.name}"] * (len(theory.models) > 1) + values
     if not parts:
         return steps
     first, *others = steps
@@ -108,7 +110,7 @@ def _with_heading(steps: list[Step], witness: Witness, use: Use, top: Scope) -> 
     return [replace(first, words=f"Take {listed(parts)}. {first.words}"), *others[:-1], *last]
 
 
-def _result(formula: Node, value: Value, scope: Scope, witness: Witness) -> list[Step]:
+def _result(formula: Node, value: Value, scope: Scope, theory: Theory) -> list[Step]:
     """Return the definitions that lead from the measures to a formula, and its value."""
     board = Board(scope)
     if definitions := list(dict.fromkeys(_definitions(formula, scope)))[:_MOST_DEFINITIONS]:
@@ -121,7 +123,7 @@ def _result(formula: Node, value: Value, scope: Scope, witness: Witness) -> list
         return [*board.steps, Step("The result has no closed form.")]
     if result is None:
         return [*board.steps, Step(f"The result {TOO_LONG} again here.")]
-    display, parts = with_named_roots(result, witness.theory.vocabulary)
+    display, parts = with_named_roots(result, theory.vocabulary)
     named = {tree.symbol_for(name): part for name, part in parts}
     for symbol in reversed(named):
         board.let(symbol, board.value(named[symbol]))
@@ -135,7 +137,7 @@ def _definitions(formula: Node, scope: Scope, depth: int = 0) -> Iterator[tree.R
     """Yield the definitions of the notation in a formula, but for those that only name a measure."""
     for symbol in formula.walk() if depth < _MOST_DEFINITIONS else ():
         body = _body_of(symbol, scope) if isinstance(symbol, tree.Symbol) else None
-        if body is not None and not (isinstance(body, tree.Measure) and body.name not in _ENCLOSING):
+        if body is not None and not (isinstance(body, tree.Measure) and body.name not in (*TRANSFORMS, "starting")):
             if _has_value(symbol, scope):
                 yield equation(symbol, body)
             yield from _definitions(body, scope, depth + 1)

@@ -10,6 +10,8 @@ from symrel.formula import tree
 from symrel.formula.scope import Scope
 from symrel.formula.tree import Node
 from symrel.formula.values import Value
+from symrel.measures.explicit import ChainEvidence, ExplicitChain
+from symrel.measures.regenerative.engine import RenewalEquations
 from symrel.models.model import Model, Row
 from symrel.report.steps.board import Board, equation
 from symrel.report.steps.notation import own_symbols
@@ -29,27 +31,33 @@ class Goal:
 
 @dataclass(frozen=True, eq=False)
 class Working:
-    """A model, a board and the symbols to use. `notation` is the file's scope, if its symbols speak of this model."""
+    """A chain, a board and the symbols to use. `notation` is the file's scope, if its symbols speak of this chain."""
 
-    model: Model
+    chain: ExplicitChain
     board: Board
     letters: Letters
     notation: Scope | None
+    # Whether the equations are those between regenerations.
+    regenerates: bool = False
+
+    @staticmethod
+    def of(evidence: ChainEvidence, board: Board, letters: Letters) -> "Working":
+        """Prepare to set out the equations that an engine has solved."""
+        notation = replace(evidence.chain.scope, local={}, within=()) if evidence.as_written else None
+        return Working(evidence.chain, board, letters, notation, isinstance(evidence, RenewalEquations))
+
+    @property
+    def model(self) -> Model:
+        return self.chain.model
 
     @cached_property
     def labels(self) -> Labels:
         """The subscripts of the states."""
         return Labels(self.model)
 
-    @cached_property
-    def successors(self) -> list[set[int]]:
-        """The states that each one leads to, by a rate or by the end of a duration."""
-        ends = self.model.durations
-        return [{*row, *(ends[i].branches if i in ends else ())} for i, row in enumerate(self.model.rates)]
-
     def within_reach(self, stop: Collection[int] = ()) -> list[int]:
         """Return the states that may be visited before any of `stop`."""
-        return sorted(reachable(self.successors, self.model.initial, stop).difference(stop))
+        return sorted(reachable(self.model.successors, self.model.initial, stop).difference(stop))
 
     def outflow(self, state: int) -> Exact:
         """Return the total rate from a state to the others."""

@@ -81,7 +81,7 @@ def test_named_states_make_subscripts():
 
 def test_measures_share_equal_steps():
     first, second = steps_of(STANDBY, "A"), steps_of(STANDBY, "mut")
-    assert first[:-1] == second[:-1]
+    assert first[:-1] == second[: len(first) - 1]
     assert first[-1] != second[-1]
 
 
@@ -156,8 +156,8 @@ def test_any_tampered_formula_is_caught(text, formula, monkeypatch):
 
 
 def test_steps_that_end_elsewhere_than_the_kernel_are_refused(monkeypatch):
-    time_to = passage.time_to
-    monkeypatch.setattr(passage, "time_to", lambda model, target: 2 * time_to(model, target))
+    moment = passage.passage_moment
+    monkeypatch.setattr(passage, "passage_moment", lambda *arguments: 2 * moment(*arguments))
     with pytest.raises(UnconfirmedStepError):
         steps_of(STANDBY, "mttf")
 

@@ -1,0 +1,1 @@
+"""The engine for models whose rates are hazards in the time t since the start."""

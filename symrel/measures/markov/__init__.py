@@ -1,0 +1,1 @@
+"""The engine for Markov chains whose states are spelt out."""
