@@ -40,7 +40,7 @@ def domains(theory):
         ('A = "availability"', 'mu = "availability"', 13, "declared twice"),
         ('A = "availability"', 'A = ["availability"]', 13, "must be a text"),
         ("working: mu", "working: kappa", 10, "kappa"),
-        ("working: mu", "working: t", 10, "t is not declared"),
+        ("working: mu", "working: u", 10, "u is not declared"),
         ("working: mu", "working: after B", 10, "not a distribution"),
         ("failed -> working", "failed working", 10, "FROM -> TO"),
         ("failed -> working", "failed <-> working", 10, "FROM -> TO"),
