@@ -201,6 +201,9 @@ class Compiler:
         return terms.selected(subscripts, members, lambda key: self._place_of(symbol.stem, key))
 
     def _unrolled(self, node: tree.Repeated) -> list[Term] | None:
+        declarations = self.scope.declarations
+        if declarations.can_be_given(node.index) and any(map(declarations.definitions_of, node.body.walk())):
+            return None  # The index may reach into the notation, which the scope decides.
         low, high = self.whole(node.low), self.whole(node.high)
         if not (low.is_constant and high.is_constant):
             return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from symrel.algebra.atom import Variable
 from symrel.algebra.exact import exact
 from symrel.formula import tree
-from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.declarations import Declarations
 from symrel.formula.measures import kinds_of
 from symrel.formula.names import Name
 from symrel.formula.scope import Scope
@@ -37,8 +37,7 @@ def measure_behind(body: tree.Node, time: tree.Node, declarations: Declarations)
     """Return the measure at a time that a formula is."""
     times, subscripts = [time], None
     if isinstance(body, tree.Symbol) and body.arguments == (time,) and not body.primes:
-        entries = declarations.shaped_like(body.stem, len(body.subscripts), 1)
-        if len(entries) != 1 or not isinstance(entry := entries[0], Definition):
+        if (entry := declarations.definition_of(body)) is None:
             return None
         subscripts = {}
         for slot, part in zip(entry.signature.subscripts, body.subscripts, strict=True):

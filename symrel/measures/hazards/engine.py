@@ -46,7 +46,8 @@ def solve(problem: Problem, query: Query) -> Solution | None:
     facts, first = scope.trace.facts, len(scope.trace.facts)
     ageing = replace(problem, scope=scope.giving({CLOCK: exact(TIME)}))
     try:
-        solution = _of_units(ageing, query, scope) or _of_chain(ageing.chain(), query, scope)
+        with scope.trace.hiding([CLOCK]):
+            solution = _of_units(ageing, query, scope) or _of_chain(ageing.chain(), query, scope)
         met = facts[first:]
     finally:
         del facts[first:]

@@ -10,7 +10,6 @@ from symrel.claims.closed_form import closed_form
 from symrel.claims.instances import require_values
 from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
-from symrel.formula.declarations import Definition
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.express import express
 from symrel.formula.measures import TRANSFORMS
@@ -157,10 +156,7 @@ def _body_of(symbol: tree.Symbol, scope: Scope) -> Node | None:
     declarations = scope.declarations
     if symbol.primes or not all(isinstance(part, str | tree.Number) for part in symbol.subscripts):
         return None
-    name = scope.name_of(symbol)
-    alike = declarations.shaped_like(symbol.stem, len(symbol.subscripts), len(symbol.arguments))
-    definition = next((one for one in alike if one.signature.covers(name)), None)
-    if not isinstance(definition, Definition):
+    if (definition := declarations.definition_of(symbol)) is None:
         return None
     signature = definition.signature
     slots = zip(signature.subscripts, symbol.subscripts, strict=True)
