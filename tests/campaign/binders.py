@@ -22,6 +22,7 @@ _DIGITS = 12
 _HEAD = f"""\
 parameters = {{ lambda = "positive", mu = "positive" }}
 sizes = {{ n = {_DEFAULT_SIZE} }}
+distributions = {{ B = {{ mean = "b" }} }}
 [models.unit]
 initial = "on"
 up = "{{on}}"
@@ -31,11 +32,19 @@ variables = {{ x = "0..n" }}
 initial = "x = n"
 up = "x > 0"
 rules = [{{ when = "x > 0", set = "x = x - 1", rate = "lambda" }}]
+[models.served]
+initial = "on"
+up = "{{on}}"
+transitions = ["on -> off: lambda", "off -> on: after B"]
 [notation]
 """
+_LAW = {"B": "erlang(2, mu)"}
 _MEASURES = {
     "unit.availability": _MU / (_LAMBDA + _MU),
     "unit.mdt": 1 / _MU,
+    "unit.reliability(2)": sympy.exp(-2 * _LAMBDA),
+    "served.availability": _MU / (2 * _LAMBDA + _MU),
+    "b": 2 / _MU,
     "spares.mttf": _N / _LAMBDA,
     "spares.variance": _N / _LAMBDA**2,
 }
@@ -142,10 +151,10 @@ def nested(random: Random) -> Example:
     declarations = _HEAD + "".join(f"'{key}' = '{text}'\n" for key, text in writer.notation.items())
     value, number = (true, true_number) if truth else (false, false_number)
     if value.is_rational_function() and random.random() < 0.7:
-        return Example(declarations, f"{formula.text} = {value}", truth)
+        return Example(declarations, f"{formula.text} = {value}", truth, _LAW)
     if abs(number) < 10**-_DIGITS:
         raise NoOpinionError
-    at = {str(name): str(given) for name, given in _POINT.items()}
+    at = _LAW | {str(name): str(given) for name, given in _POINT.items()}
     return Example(declarations, f"{formula.text} = {float(number):.{_DIGITS - 1}e}", truth, at, verdict="matches")
 
 
