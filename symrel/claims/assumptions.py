@@ -8,6 +8,7 @@ from itertools import islice
 from symrel.claims.claim import Claim
 from symrel.claims.dependencies import measures_under
 from symrel.claims.instances import instances, is_endless
+from symrel.claims.times import time_assumptions
 from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.names import Name
@@ -20,20 +21,19 @@ from symrel.models.model import Model
 _INSTANCES = 3
 _MOST_NAMED = 3
 # The measures that look no further than the first failure.
-_UNTIL_FAILURE = ("mttf", "reliability", "starting")
+_UNTIL_FAILURE = ("mttf", "reliability", "failure_rate", "residual_life", "moment", "variance", "starting")
 
 
 def assumptions_of(evaluator: Evaluator, claim: Claim) -> tuple[str, ...]:
     """Return what the models that a claim uses take for granted. A claim that cannot be evaluated has nothing."""
     reaches = range(_INSTANCES if is_endless(claim) else 1)
     chosen = (instance for reach in reaches for instance in instances(evaluator, claim, reach))
+    found: list[tuple[str, ...]] = [()]
     with suppress(SymrelError):
         for instance in islice(chosen, _INSTANCES):
-            if isinstance(claim.statement, tree.Node) and (
-                found := assumptions_under(evaluator, claim.statement, instance.scope)
-            ):
-                return found
-    return ()
+            if isinstance(claim.statement, tree.Node):
+                found.append(assumptions_under(evaluator, claim.statement, instance.scope))
+    return max(found, key=len)
 
 
 def assumptions_under(evaluator: Evaluator, formula: tree.Node, scope: Scope) -> tuple[str, ...]:
@@ -42,9 +42,11 @@ def assumptions_under(evaluator: Evaluator, formula: tree.Node, scope: Scope) ->
     measures = measures_under(formula, theory.declarations)
     for name, description in theory.models.items():
         asked = [node for node in measures if node.model in (None, name)]
+        place = f"in model {name}, " if len(theory.models) > 1 else ""
+        if asked:
+            found += [place + words for words in time_assumptions(theory, description, scope.given)]
         if asked and _has_durations(description):
             until_failure = all(isinstance(node, tree.Measure) and node.name in _UNTIL_FAILURE for node in asked)
-            place = f"in model {name}, " if len(theory.models) > 1 else ""
             with suppress(SymrelError):
                 model = evaluator.model(name, scope.afresh())
                 found += [place + words for words in _abandoned(model, scope, until_failure)]

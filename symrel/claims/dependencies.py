@@ -27,7 +27,7 @@ def models_under(formula: Node, theory: Theory) -> set[str]:
 def _unfolded(formula: Node, declarations: Declarations, seen: set[str]) -> Iterator[Node]:
     for node in formula.walk():
         yield node
-        for definition in definitions_of(node, declarations):
+        for definition in declarations.definitions_of(node):
             if definition.key not in seen:
                 seen.add(definition.key)
                 yield from _unfolded(definition.body, declarations, seen)
@@ -35,15 +35,4 @@ def _unfolded(formula: Node, declarations: Declarations, seen: set[str]) -> Iter
 
 def definitions_of(node: Node, declarations: Declarations) -> Iterator[Definition]:
     """Yield the entries of the notation that a symbol may stand for, the most specific first."""
-    if not isinstance(node, tree.Symbol):
-        return
-    for entry in declarations.shaped_like(node.stem, len(node.subscripts), len(node.arguments)):
-        pairs = zip(entry.signature.subscripts, node.subscripts, strict=True)
-        if isinstance(entry, Definition) and all(_may_fill(slot, part) for slot, part in pairs):
-            yield entry
-
-
-def _may_fill(slot: object, part: Node | str) -> bool:
-    if isinstance(slot, str) or isinstance(part, str):
-        return slot == part
-    return not (isinstance(slot, int) and isinstance(part, tree.Number)) or part.value == slot
+    return iter(declarations.definitions_of(node))

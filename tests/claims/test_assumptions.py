@@ -62,3 +62,8 @@ rules = [
     assert assumed(model, "U > 0") == ()
     (sentence,) = assumed(model, "U > 0", "each = 'n in 1..'")
     assert sentence.startswith("the transition (x = 2) -> (x = 0) abandons the running duration B")
+
+
+def test_a_hazard_is_named():
+    model = "[models.m]\ninitial = '1'\nup = '{1}'\ntransitions = ['1 -> 0: 2*lambda*t']"
+    assert assumed(model, "reliability(t) < 2") == ("a rate that holds t is a hazard in the time since the start",)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from symrel.claims.dependencies import definitions_of, models_under
+from symrel.claims.dependencies import models_under
 from symrel.claims.diagnosis.screen import Screen
 from symrel.claims.diagnosis.sites import Edit
 from symrel.claims.diagnosis.stock import Stock
@@ -90,7 +90,7 @@ class Credibility:
         return is_closed and tree.whole(0) not in self._statement.sides and not is_plain
 
     def _is_foreign_notation(self, node: tree.Node) -> bool:
-        return any(definitions_of(node, self._theory.declarations)) and self._stock.is_foreign(node)
+        return any(self._theory.declarations.definitions_of(node)) and self._stock.is_foreign(node)
 
     def _is_fitted(self, added: tree.Node | None, edit: Edit) -> bool:
         """Say whether an edit to a claim in numbers alone is one of the many that would reach any value."""

@@ -16,7 +16,7 @@ from symrel.claims.diagnosis.screen import Screen, first_instances
 from symrel.claims.diagnosis.sites import size, with_all
 from symrel.errors import SymrelError
 from symrel.formula import tree
-from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.declarations import Declarations
 from symrel.formula.evaluate import links
 from symrel.measures.evaluator import Evaluator
 
@@ -154,30 +154,16 @@ def _quantities(node: tree.Node, declarations: Declarations) -> list[tree.Node]:
     """Return the measures in a formula, and the notation that it uses."""
 
     def is_quantity(part: tree.Node) -> bool:
-        return isinstance(part, (tree.Measure, tree.Property)) or _definition(part, declarations) is not None
+        return isinstance(part, (tree.Measure, tree.Property)) or declarations.definition_of(part) is not None
 
     return list(dict.fromkeys(filter(is_quantity, node.walk())))
-
-
-def _definition(node: tree.Node, declarations: Declarations) -> Definition | None:
-    if not isinstance(node, tree.Symbol):
-        return None
-    for entry in declarations.shaped_like(node.stem, len(node.subscripts), len(node.arguments)):
-        slots = zip(entry.signature.subscripts, node.subscripts, strict=True)
-        if all(
-            part in (slot, tree.whole(slot) if isinstance(slot, int) else None)
-            for slot, part in slots
-            if isinstance(slot, (int, str))
-        ):
-            return entry if isinstance(entry, Definition) else None
-    return None
 
 
 def _written_out(node: tree.Node, declarations: Declarations, depth: int = 3) -> Iterator[tree.Node]:
     """Yield a formula with ever more of its notation replaced by the definitions, as U by 1 - A."""
 
     def opened(part: tree.Node) -> tree.Node:
-        entry = _definition(part, declarations)
+        entry = declarations.definition_of(part)
         if entry is None or not uses_a_model(entry.body, declarations) or isinstance(entry.body, tree.Measure):
             return part if isinstance(part, tree.Measure) else part.map(opened)
         assert isinstance(part, tree.Symbol)

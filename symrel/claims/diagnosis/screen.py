@@ -18,7 +18,6 @@ from symrel.algebra.exact import Exact, exact
 from symrel.claims.asymptotic import uses_a_model
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import demands, is_asymptotic
-from symrel.claims.dependencies import definitions_of
 from symrel.claims.diagnosis.effort import Effort
 from symrel.claims.diagnosis.probe import SMALL, Probe
 from symrel.claims.diagnosis.stock import mentions
@@ -191,7 +190,7 @@ def _printed(node: tree.Node, declarations: Declarations) -> Iterator[tree.Node]
     """Yield the names in a formula and in its abbreviations, such as rho, but not in the arguments of measures."""
     if isinstance(node, tree.Symbol):
         yield node
-        for entry in () if uses_a_model(node, declarations) else definitions_of(node, declarations):
+        for entry in () if uses_a_model(node, declarations) else declarations.definitions_of(node):
             yield from entry.body.walk()
     elif not isinstance(node, tree.Measure):
         yield from (name for child in node.children() for name in _printed(child, declarations))

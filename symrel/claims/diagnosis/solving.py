@@ -11,7 +11,6 @@ from math import prod
 
 from flint import arb
 
-from symrel.claims.dependencies import definitions_of
 from symrel.claims.diagnosis.edits import hides_a_one, takes_a_factor, takes_a_term, with_factor, with_term
 from symrel.claims.diagnosis.lattice import Relations, Values
 from symrel.claims.diagnosis.needs import Needs
@@ -143,7 +142,7 @@ class Solver:
         """The claim's own names are likeliest, and notation that it does not use, such as rho, the least."""
         if not self.stock.is_foreign(node):
             return 2
-        return 14 if any(definitions_of(node, self.stock.declarations)) else 9
+        return 14 if any(self.stock.declarations.definitions_of(node)) else 9
 
     @cached_property
     def _logarithms(self) -> Relations:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from symrel.claims.dependencies import definitions_of, models_under
+from symrel.claims.dependencies import models_under
 from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.compose import length
@@ -58,7 +58,7 @@ def results_section(context: Context) -> Iterator[Result]:
     except SymrelError as error:
         yield Result((Passage((f"The notation is not derived, as {context.excuse(error)}.",)),))
         return
-    entries = groupby(symbols, lambda symbol: next(definitions_of(symbol, theory.declarations), symbol))
+    entries = groupby(symbols, lambda symbol: next(iter(theory.declarations.definitions_of(symbol)), symbol))
     families = [_family(context, list(members), _is_alias(entry)) for entry, members in entries]
     answers = [answer for family in families for answer in family.members.values() if isinstance(answer, Found)]
     steps = [formula for family in families for step in family.steps for formula in step.formulas]
