@@ -6,7 +6,7 @@ from flint import arb
 
 from symrel.algebra.atom import Function, Signs, Variable
 from symrel.algebra.exact import ZERO, Exact, exact
-from symrel.algebra.region import EVERYWHERE, Region
+from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import signs_of
 from symrel.errors import OutOfReachError
 
@@ -83,6 +83,12 @@ def choose(test: Exact, below: Exact, at: Exact, above: Exact, region: Region = 
     if test.polynomials()[0].leading_coefficient() < 0:
         test, below, above = -test, above, below
     return exact(Choice(test, below, at, above))
+
+
+def only_where(fact: Fact, test: Exact, signs: Signs) -> Fact:
+    """Return the condition that a fact holds wherever a test has one of these signs."""
+    below, at, above = (fact.value if sign in signs else exact(max(fact.signs)) for sign in (-1, 0, 1))
+    return Fact(choose(test, below, at, above), fact.signs, fact.shapes)
 
 
 def maximum(first: Exact, second: Exact, region: Region = EVERYWHERE) -> Exact:

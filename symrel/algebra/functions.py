@@ -283,6 +283,17 @@ def factorial(value: Exact) -> Exact:
     return start * _falling(value, shift) if shift >= 0 else start / _falling(core, -shift)
 
 
+def gamma(value: Exact) -> Exact:
+    """Return the gamma function, which is (value - 1)!.
+
+    >>> gamma(exact(5)), gamma(exact(3) / 2) == root(PI) / 2
+    (24, True)
+    """
+    if value.integer is not None and value.integer <= 0:
+        raise UndefinedError(f"the gamma function has a pole at {value}")
+    return factorial(value - 1)
+
+
 def _falling(value: Exact, count: int) -> Exact:
     return prod((value - k for k in range(count)), start=ONE)
 

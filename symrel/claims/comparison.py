@@ -15,7 +15,7 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
 from symrel.formula.evaluate import SIGNS
 from symrel.formula.scope import Scope
-from symrel.formula.values import Value, as_scalar, unwrapped
+from symrel.formula.values import Value, as_scalar, fitted
 
 Scalar = Exact | Infinity
 
@@ -66,7 +66,7 @@ def verdict_if_true(link: tree.Relation, claim: Claim) -> Verdict:
 
 def demands(link: tree.Relation, scope: Scope) -> list[Demand]:
     """Evaluate the sides of a link, and return the facts that together say that it holds."""
-    left, right = (unwrapped(scope.evaluate(side)) for side in link.sides)
+    left, right = fitted([scope.evaluate(side) for side in link.sides])
     operator = link.operators[0]
     shapes = {side.shape for side in (left, right) if isinstance(side, ExactMatrix)}
     if not shapes:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from math import factorial, prod
 
 from symrel.algebra import functions
-from symrel.algebra.atom import NONPOSITIVE
-from symrel.algebra.choice import choose, maximum
+from symrel.algebra.atom import NONPOSITIVE, POSITIVE
+from symrel.algebra.choice import choose, maximum, only_where
 from symrel.algebra.exact import ONE, ZERO, Exact, total
 from symrel.algebra.functions import exp, power
+from symrel.algebra.region import Fact
 from symrel.algebra.signs import signs_of
 from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
@@ -27,6 +28,9 @@ class Gamma(Law):
             raise UndefinedError("the transform does not converge at this argument")
         rising = prod((self.shape + k for k in range(order)), start=ONE)
         return power(self.rate / (self.rate + s), self.shape) * rising / (-self.rate - s) ** order
+
+    def convergence(self, s: Exact) -> list[Fact]:
+        return [Fact(self.rate + s, POSITIVE)]
 
     def complex_transform(self, s: Exact, order: int = 0) -> Exact:
         if self.shape.integer is not None:
@@ -77,6 +81,9 @@ class Hyperexponential(Law):
 
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return self.tail(s, ZERO, order)
+
+    def convergence(self, s: Exact) -> list[Fact]:
+        return [only_where(Fact(phase.rate + s, POSITIVE), phase.entry, POSITIVE) for phase in self.phases()]
 
     def moment(self, k: int) -> Exact:
         return (-1) ** k * self.transform(ZERO, k)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from symrel.algebra.exact import Exact
+from symrel.algebra.region import Fact
 from symrel.errors import OutOfReachError
 
 
@@ -22,6 +23,10 @@ class Law(ABC):
     @abstractmethod
     def transform(self, s: Exact, order: int = 0) -> Exact:
         """Return the Laplace-Stieltjes transform at s, differentiated `order` times."""
+
+    def convergence(self, s: Exact) -> list[Fact]:
+        """Return conditions without which the transform is certain to diverge at a real s."""
+        return []
 
     @abstractmethod
     def moment(self, k: int) -> Exact:
