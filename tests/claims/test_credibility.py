@@ -19,6 +19,7 @@ RATES = "at = { lambda = 0.001, mu = 0.1 }"
         ("sum(j, j in 1..n) = n^2", "at = { n = 3 }"),
         ("unit.mttf = 1/lambda + c mu/(lambda + mu)^2", ""),  # most of it deleted
         ("T = (3 lambda + mu)/(2 lambda^2)", ""),  # mu (2 + rho)
+        ("unit.mttf = 1.5/(4 lambda)", ""),  # (1.5 + 5/2)/(4 lambda)
         ("A = 11/13", NUMBERS),  # + 1/91
         ("A = mu/(lambda + mu)", NUMBERS),  # + 4/21, lambda/3
         ("T = 2/lambda", NUMBERS),  # 4/lambda, 2/rho
@@ -36,6 +37,7 @@ def test_no_repair_is_offered(printed, extra):
     [
         ("T = (2 lambda - mu)/lambda^2", NUMBERS, ["the sign of the second term, -mu"]),
         ("T = (2 lambda + mu)/lambda^3", RATES, ["a wrong exponent: 3 should be 2"]),
+        ("unit.mttf = mu/lambda", "", ["the factor mu is one too many"]),
         ("A = 5/7", NUMBERS, ["a wrong coefficient: 5 should be 6"]),
         ("A > 1 - rho^3", "", ["a wrong exponent: 3 should be 2"]),
         ("T < 2/lambda", "", ["< should be >"]),

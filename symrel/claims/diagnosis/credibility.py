@@ -71,10 +71,12 @@ class Credibility:
         stock, side = self._stock, self._statement.sides[edit.site.path[0]]
         if _is_numeric(added):
             number, powers = gist(added)
-            return not powers and number.denominator > 1 and max(map(abs, number.as_integer_ratio())) > _SMALL_NUMBER
+            is_odd = _opens_a_bracket(edit) or max(map(abs, number.as_integer_ratio())) > _SMALL_NUMBER
+            return not powers and number.denominator > 1 and is_odd
+        is_long = _leaves(added) >= _LONG_PART or any(isinstance(one, tree.Sum) for one in (added, negated(added)))
         if isinstance(added, tree.Quotient) and _leaves(added) >= max(_LONG_PART, _leaves(side)):
             return True
-        if _stands_opposite(added, edit, self._statement) or (_opens_a_bracket(edit) and _leaves(added) >= _LONG_PART):
+        if _stands_opposite(added, edit, self._statement) or (_opens_a_bracket(edit) and is_long):
             return True
         if not stock.is_measured(added):
             # A bracket such as 1 + 2 rho, in a claim that is written in lambda and mu.
@@ -157,7 +159,7 @@ def _redundancy(node: tree.Node) -> int:
             return sum(alike.values()) - len(alike) + sum(map(_redundancy, terms))
         case tree.Product() | tree.Quotient():
             above, below = (list(_bases(node, side)) for side in (True, False))
-            cancelled = {gist(base) for base in above if not _is_numeric(base)} & set(map(gist, below))
+            cancelled = {gist(base) for base in above if base != _ONE} & set(map(gist, below))
             return len(cancelled) + sum(map(_redundancy, (*above, *below)))
         case tree.Call("min" | "max" | "binomial" | "mod", arguments) if not _is_numeric(node):
             return len(arguments) - len(set(map(gist, arguments))) + sum(map(_redundancy, arguments))

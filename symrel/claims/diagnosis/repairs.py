@@ -136,11 +136,12 @@ def _best(found: Iterable[tuple[float, Edit]], judge: _Judge) -> Iterator[Edit]:
 
 
 def _says_at_length(edit: Edit, other: Edit) -> bool:
-    """Say whether an edit adds much to undo a factor that another drops, or adds the same part less simply."""
+    """Say whether an edit adds a part to undo a factor that another drops, or adds the same part less simply."""
     if edit.part is None or other.part is None or size(edit.new) <= size(edit.site.node):
         return False
     if size(other.new) <= size(other.site.node):
-        return not isinstance(other.site.node, tree.Sum) and size(edit.part) > _SMALL_PART
+        is_beside = edit.site.path[0] == other.site.path[0]
+        return not isinstance(other.site.node, tree.Sum) and (is_beside or size(edit.part) > _SMALL_PART)
     if edit.slip != other.slip:
         return False
     if edit.site is other.site:
