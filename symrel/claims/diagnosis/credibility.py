@@ -13,7 +13,7 @@ from symrel.formula.compose import negated
 from symrel.measures.theory import Theory
 
 _ONE = tree.whole(1)
-# A number up to this may have been lost. A larger one, or a fraction of larger ones, is only fitted.
+# A number up to this may have been lost, or a fraction whose parts multiply to no more. Others are only fitted.
 _SMALL_NUMBER = 10
 # Counted in names and numbers.
 _SHORT_PART, _LONG_PART = 2, 4
@@ -71,7 +71,7 @@ class Credibility:
         stock, side = self._stock, self._statement.sides[edit.site.path[0]]
         if _is_numeric(added):
             number, powers = gist(added)
-            is_odd = _opens_a_bracket(edit) or max(map(abs, number.as_integer_ratio())) > _SMALL_NUMBER
+            is_odd = _opens_a_bracket(edit) or abs(number.numerator) * number.denominator > _SMALL_NUMBER
             return not powers and number.denominator > 1 and is_odd
         is_long = _leaves(added) >= _LONG_PART or any(isinstance(one, tree.Sum) for one in (added, negated(added)))
         if isinstance(added, tree.Quotient) and _leaves(added) >= max(_LONG_PART, _leaves(side)):
