@@ -1,6 +1,4 @@
-"""The built-in functions, laws and measures, with the arguments that each takes."""
-
-from typing import Literal
+"""The built-in functions and laws, with the arguments that each takes."""
 
 # Fewest and most arguments; None is any number.
 FUNCTIONS: dict[str, tuple[int, int | None]] = {
@@ -39,31 +37,4 @@ LAWS = {
     "hyperexponential": 3,
     "weibull": 2,
     "lognormal": 2,
-}
-
-# where: a set of states.  reward: a formula in the model's variables.  value: any formula.
-# time, frequency, marker: a formula, in which a lone undeclared name is declared as t, s or z.
-# bound: the name of a variable that the first argument is a function of.
-Argument = Literal["where", "reward", "value", "time", "frequency", "marker", "bound"]
-
-MEASURES: dict[str, list[tuple[Argument, ...]]] = {
-    **{name: [()] for name in ["mut", "mdt", "mttf", "variance"]},
-    **{name: [("where",)] for name in ["steady", "reach", "time_to", "sojourn"]},
-    **{name: [("where", "where")] for name in ["flow", "jump"]},
-    **{name: [("value",)] for name in ["moment", "decay", "survival_decay"]},
-    **{name: [(), ("time",)] for name in ["availability", "frequency"]},
-    **{name: [("time",)] for name in ["reliability", "failures", "uptime"]},
-    **{name: [("where", "time")] for name in ["probability", "surviving"]},
-    "mean": [("reward",)],
-    "laplace": [("value", "bound", "frequency")],
-    "generating": [("value", "bound", "marker")],
-    "starting": [("where", "value")],
-    # The generator or a block of it, and row vectors over states.
-    "generator": [(), ("where",), ("where", "where")],
-    "initial_vector": [(), ("where",)],
-    "steady_vector": [(), ("where",)],
-    "probability_vector": [("time",), ("where", "time")],
-    # The long-run density of being there with u left of the running duration, and its transform in u.
-    "remaining_density": [("where", "time")],
-    "remaining_transform": [("where", "frequency")],
 }

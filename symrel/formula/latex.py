@@ -245,7 +245,8 @@ class _Printer:
                     if side
                     else self.script(guarded(target))
                 )
-                return rf"\lim_{{{self.text(variable)} \to {point}}} {self.text(body, Binding.PRODUCT)}"
+                term = f"({self.text(body)})" if isinstance(body, tree.Number) else self.text(body, Binding.PRODUCT)
+                return rf"\lim_{{{self.text(variable)} \to {point}}} {term}"
             case tree.Transform(distribution, argument, order):
                 name = tree.symbol_for(
                     Name(replace(distribution.stem, mark=distribution.stem.mark + "*"), distribution.subscripts)

@@ -248,7 +248,7 @@ class Status(Node):
 
 @dataclass(frozen=True)
 class Measure(Node):
-    """A measure of `builtins.MEASURES`. `model` is None unless the formula names it."""
+    """A measure of `measures.MEASURES`. `model` is None unless the formula names it."""
 
     name: str
     arguments: tuple[Node, ...] = ()

@@ -7,10 +7,15 @@ from symrel.errors import InputError
 from symrel.formula.keys import read_name
 from symrel.formula.names import Name, plain
 from symrel.formula.read import read_formula
+from symrel.formula.reader.advice import AFTER_A_LAW, UndeclaredTimeError
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import After, Rate, Rest, Trigger
 
 _AFTER = re.compile(r"(after)\s+(\S+)(?:\s+with\b(.*))?", re.I | re.S)
+_TIME_IN_A_RATE = (
+    "t is not declared. A rate in t is a hazard in the time since the start once t is the time of a measure, "
+    "so put one under [notation], such as 'R(t)' = \"reliability(t)\"; give a constant another name"
+)
 _RESTART = re.compile(r"(.*\S)\s+(restart)", re.I | re.S)
 
 
@@ -35,11 +40,16 @@ def read_trigger(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
     if (after := _AFTER.fullmatch(text)) and is_keyword(after[1]):
         branch = None if after[3] is None else read_formula(after[3], vocabulary, bound, model)
         return After(_distribution(after[2], vocabulary), branch)
-    return Rate(read_formula(text, vocabulary, bound, model), restart)
+    try:
+        return Rate(read_formula(text, vocabulary, bound, model), restart)
+    except UndeclaredTimeError:
+        raise InputError(_TIME_IN_A_RATE) from None
 
 
 def _distribution(text: str, vocabulary: Vocabulary) -> Name:
     name = read_name(text)
+    if name not in vocabulary.distributions and name.stem.suffix:
+        raise InputError(f"{text} is not a distribution; {AFTER_A_LAW}")
     if name not in vocabulary.distributions:
         raise InputError(f'{text} is not a distribution; declare it under [distributions] as {text} = {{ mean = "b" }}')
     return name

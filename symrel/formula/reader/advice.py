@@ -6,14 +6,16 @@ word or a measure, so each kind of name gets its own advice.
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from symrel.errors import InputError
-from symrel.formula.builtins import FUNCTIONS, MEASURES
+from symrel.formula.builtins import FUNCTIONS
+from symrel.formula.measures import MEASURES
 from symrel.formula.names import Stem
 from symrel.formula.reader import known_words
+from symrel.formula.reader.arguments import bracket_of, is_one_term
 from symrel.formula.reader.lexicon import Lexicon, as_key, nearest
-from symrel.formula.reader.neighbours import bracket_of, is_one_term
 from symrel.formula.reader.spellings import GREEK
 from symrel.formula.reader.tokens import COMPARISONS, Kind, Token, spelling
 
@@ -22,6 +24,11 @@ if TYPE_CHECKING:
 
 # Letters that name a measure or a matrix wherever there is a model.
 _MEASURE_LETTERS = ("A", "R", "U", "P", "Q", "pi")
+_AFTER_A_NUMBER = re.compile(r"\d[}]?(?:\s+|\s*\\[,;: ]\s*|\s*/\s*)$")
+AFTER_A_LAW = (
+    'a transition is written `after B`, with B = { mean = "b" } under [distributions]; '
+    'a claim gives B its law, as in at = { B = "weibull(k, eta)" }'
+)
 
 
 class UndeclaredTimeError(InputError):
@@ -31,14 +38,22 @@ class UndeclaredTimeError(InputError):
 def unknown_word(parser: Parser) -> InputError:
     """Return the error for the word that comes next, which is neither declared nor built in."""
     stream, token = parser.stream, parser.stream.peek()
-    written, after = token.text, stream.peek(1)
+    written, after, length = token.text, stream.peek(1), 1
     if after.text == "_":
         parts = stream.identifier() if token.kind is Kind.WORD and not parser.is_latex else []
         parts = parts if len(parts) > 2 else [token, after, stream.peek(2)]
-        written, after = spelling(parts), stream.peek(len(parts))
+        written, length = spelling(parts), len(parts)
     advice = _for_a_symbol(parser, token) or _for_a_word(parser, token) or _for_a_run(parser, token)
-    error = undeclared(parser, written, Stem(token.text), token, after, advice)
+    error = undeclared(parser, written, Stem(token.text), token, _past_marks(parser, length), advice)
     return UndeclaredTimeError(error.cause) if written == "t" else error
+
+
+def _past_marks(parser: Parser, length: int) -> Token:
+    """Return the token after a name of so many tokens, or the argument of `F'(t)`, `F^*(s)` or `F*(s)`."""
+    stream, end = parser.stream, length
+    while stream.peek(end).text in ("'", "*", "^"):
+        end += 2 if stream.peek(end).text == "^" else 1
+    return stream.peek(end if is_one_term(stream.peek(end).inner) else length)
 
 
 def undeclared(parser: Parser, written: str, stem: Stem, first: Token, after: Token, advice: str = "") -> InputError:
@@ -58,6 +73,16 @@ def _for_a_symbol(parser: Parser, token: Token) -> str:
     if text == "C" and after.text in ("_", "^", "("):
         # Books differ on which count of C_n^k is the upper one.
         return r"a binomial coefficient is written \binom{n}{k}; declare a cost under [parameters] or [notation]"
+    if text == "Delta" and after.lettered:
+        return "an increment is one quantity, not a product; call it by one letter, and declare that"
+    if (
+        text == "delta"
+        and after.text == "_"
+        and re.fullmatch(r"[i-n],?[i-n\d]", spelling([parser.stream.peek(2)]).strip("{}"))
+    ):
+        return """for Kronecker's delta, define 'delta[i, j]' = "if(i = j, 1, 0)" under [notation]"""
+    if text == "L" and parser.text.startswith((r"\mathcal", r"\mathscr"), token.start):
+        return "a Laplace transform is written laplace(f, t, s)"
     if text == "d" and after.text == "^":
         return r"a derivative is written \frac{d^2 f}{dx^2} or \frac{\partial^2 f}{\partial x \, \partial y}"
     if text in "SPRT" and "?" in (parser.stream.peek(k).text for k in (2, 3)):
@@ -87,11 +112,16 @@ def _for_a_word(parser: Parser, token: Token) -> str:
             return f"it names a model or its states; write a measure, such as {_measure_of(name, text)}"
     if lower in known_words.LAW_NAMES:
         return f'a law is no number; give it to a distribution, as in at = {{ B = "{_law_like(lower)}" }}'
+    if lower == "after":
+        return AFTER_A_LAW
     if lower in known_words.KEYWORDS and len(text) > 2:
         return "it is a word of transitions, as in `after B with c`, and has no place in a formula"
     if lower in known_words.UNITS:
         return "a unit is no factor; leave it out, and give all times and rates in one unit"
-    if text in known_words.ENGLISH or (lower in known_words.ENGLISH and len(text) > 2 and text.istitle()):
+    if text in ("h", "d", "y", "s") and _AFTER_A_NUMBER.search(parser.text[max(0, token.start - 20) : token.start]):
+        return f"if it is a unit, leave it out; for a factor, write *{text}"
+    is_listed = text in known_words.ENGLISH or (lower in known_words.ENGLISH and len(text) > 2 and text.istitle())
+    if is_listed or re.search(r"\w\w \w\w", token.words):
         return "words are no part of a formula; leave them out, and give a range in `each` or `where`"
     return ""
 
@@ -146,8 +176,10 @@ def _for_a_function(parser: Parser, written: str, stem: Stem, after: Token) -> s
         return ""  # as in lambda(1 - c)
     if written not in GREEK and (near := nearest(written, [*FUNCTIONS, *MEASURES], 0.8)):
         return f"did you mean {near}? If not, define the function under [notation]"
+    if bracket.text == "[" and is_one_term(bracket.inner):
+        return f"declare a family '{written}[1..n]' under [parameters], or define '{written}[j]' under [notation]"
     key = as_key(f"{written}({inside if inside.replace(',', '').isalpha() else 'x'})")
-    return f"for a function, define {key} under [notation]; for a factor, write {written}*(...)"
+    return f"for a function, define {key} under [notation]; for a factor, write {written} \\cdot (...)"
 
 
 def _for_a_quantity(lexicon: Lexicon, written: str, stem: Stem) -> str:
@@ -159,8 +191,7 @@ def _for_a_quantity(lexicon: Lexicon, written: str, stem: Stem) -> str:
         )
     is_measure = stem.letters.lower() in known_words.MEASURE_NAMES or stem.letters.lower() in MEASURES
     is_like_notation = any(each.letters == stem.letters for each in vocabulary.notation)
-    if is_measure or is_like_notation or (vocabulary.models and stem.letters in _MEASURE_LETTERS):
+    is_derived = bool(stem.accent in ("bar", "dot") and lexicon.shapes(stem.letters))  # as a complement is
+    if is_measure or is_like_notation or is_derived or (vocabulary.models and stem.letters in _MEASURE_LETTERS):
         return f'say what it stands for under [notation], as {as_key(written)} = "..."'
-    if stem.accent == "bar" and lexicon.shapes(stem.letters):
-        return f'say what it stands for under [notation], such as {as_key(written)} = "1 - {stem.letters}"'
     return ""

@@ -8,14 +8,31 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from symrel.formula.plain import plain_text
+from symrel.formula.reader.arguments import bracket_of
+from symrel.formula.reader.assumptions import is_defined
 from symrel.formula.reader.tokens import AFTER_AN_OPERAND, COMPARISONS, TIMES, Gap, Kind, Token, spelling, unbraced
-from symrel.formula.tree import Logic, Negative, Node, Number, Product, Quotient, Relation, Sum, Symbol
+from symrel.formula.tree import (
+    Constant,
+    Logic,
+    Measure,
+    Negative,
+    Node,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    Relation,
+    Sum,
+    Symbol,
+)
 
 if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
 
 _EQUATION_NUMBER = re.compile(r"[\d.]+[a-z]?")
 _X_FOR_TIMES = re.compile(r"[\d.]+\s*[xX]\s*10\s*\^")
+_SPACED_EXPONENT = re.compile(r"\d\.\d+\s+e[-+]\d")
+_BOLD_FONT = re.compile(r"\\(?:mathbf|boldsymbol|bm|pmb|textbf|bf)(?![a-z])\s*\{?\s*")
 _SET_APART = re.compile(r"(?:[\s~]|\\[ ,;:]){3}$")
 
 
@@ -27,6 +44,11 @@ def refuse_doubtful_neighbours(parser: Parser, left: Node, right: Node, token: T
     is_fraction = isinstance(right, Quotient) and _is_whole(right.numerator) and _is_whole(right.denominator)
     if token.text in (r"\frac", "{") and _is_whole(left) and is_fraction:
         raise parser.two_readings(Sum((left, right)), Product((left, right)), token)
+    if right == Constant("inf") and bracket_of(token) and isinstance(left, Symbol | Measure) and not left.arguments:
+        raise parser.error(f"{plain_text(left)} is not declared with an argument, nor as a label at infinity", token)
+    is_last = token.kind is Kind.NUMBER and isinstance(right, Number) and not parser.at_factor()
+    if is_last and not parser.is_latex and isinstance(left, Sum) and not token.gap:
+        raise parser.two_readings(Product((left, right)), Power(left, right), token)
 
 
 def _is_whole(node: Node) -> bool:
@@ -44,6 +66,36 @@ def refuse_x_for_times(parser: Parser, number: Token) -> None:
     """Refuse `5x10^-3`, as a typewriter sets a power of ten."""
     if _X_FOR_TIMES.match(parser.text, number.start):
         raise parser.error("x may be a name or a times sign; write * or × for the sign, or *x* for the name", number)
+
+
+def refuse_spaced_exponent(parser: Parser, number: Token) -> None:
+    """Refuse `1.2 e-3`, as tables print a power of ten."""
+    if "." in number.text and _SPACED_EXPONENT.match(parser.text, number.start + number.text.index(".") - 1):
+        raise parser.two_readings("a power of ten (leave out the space)", "a multiple of e (write *e)", number)
+
+
+def refuse_label_as_exponent(parser: Parser, base: Node, script: Token) -> None:
+    """Refuse `p_{01}^{(2)}` and `P^{(n)}`, whose bracket says that the superscript is no exponent."""
+    bracket = bracket_of(script) if script.text == "{" and isinstance(base, Symbol) and not base.arguments else None
+    if bracket and len(bracket.inner) == 1 and (bracket.inner[0].kind is Kind.NUMBER or is_defined(parser, base)):
+        raise parser.two_readings("a power (leave out the bracket)", "another name (declare it so)", script)
+
+
+def refuse_short_exponent(parser: Parser, base: Node, script: Token) -> None:
+    """Refuse `e^λt` outside LaTeX, whose writer may know nothing of TeX's rule that an exponent is one token."""
+    after = parser.stream.peek()
+    is_open = not parser.is_latex and script.kind is not Kind.GROUP and after.lettered and not after.gap
+    if base == Constant("e") and is_open:
+        raise parser.two_readings("e^(a*b)", "e^a*b", script)
+
+
+def refuse_bold_constant(parser: Parser, token: Token) -> None:
+    r"""Refuse `\mathbf{e}` and `\boldsymbol{\pi}` where neither is declared: they are vectors, not the constants."""
+    fonts = _BOLD_FONT.finditer(parser.text, max(0, token.start - 20), token.start + 20)
+    if any(font.start() - (token.kind is Kind.FONT) <= token.start <= font.end() for font in fonts):
+        meaning = "ones()" if token.text == "e" else "steady_vector"
+        cause = f'a bold {token.text} is a vector; define it under [notation], such as {token.text} = "{meaning}"'
+        raise parser.error(cause, token)
 
 
 def refuse_rest_of_number(parser: Parser, number: Token) -> None:

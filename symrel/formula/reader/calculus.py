@@ -10,12 +10,13 @@ from symrel.formula.reader.heads import variable_name
 from symrel.formula.reader.lexicon import Lexicon, literal
 from symrel.formula.reader.repeated import take_limits
 from symrel.formula.reader.sides import SIDES, point_and_side
-from symrel.formula.reader.tokens import Token, Tokens, spelling, split
+from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split
 from symrel.formula.tree import (
     Derivative,
     Integral,
     Limit,
     Node,
+    Number,
     Root,
     RootSum,
     Symbol,
@@ -97,7 +98,15 @@ def limit(parser: Parser) -> Node:
     symbol, lexicon = variable(parser, named, operator)
     target, side = _target(parser, approached, _ARROWS[arrows[0]], operator)
     with parser.knowing(lexicon):
-        return Limit(parser.signed(type(parser).term), symbol, target, side)
+        first = parser.stream.peek()
+        body = parser.signed(type(parser).term)
+    if (
+        first.kind is Kind.NUMBER and isinstance(body, Number) and parser.stream.peek().text in ("+", "-")
+    ):  # as in lim 1 - R(t)
+        raise parser.two_readings("the limit of a number", "the limit of the whole sum (use brackets)", operator)
+    if name := variable_name(named):
+        parser.open_ended.append(("limit", name))
+    return Limit(body, symbol, target, side)
 
 
 def _target(parser: Parser, tokens: Tokens, side: int, near: Token) -> tuple[Node, int]:

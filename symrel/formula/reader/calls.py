@@ -7,15 +7,29 @@ from contextlib import contextmanager
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from symrel.formula.builtins import FUNCTIONS, MEASURES, OF_DISTRIBUTIONS, Argument
+from symrel.formula.builtins import FUNCTIONS, OF_DISTRIBUTIONS
+from symrel.formula.measures import MEASURES, Argument
 from symrel.formula.names import Name, plain
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import calculus, neighbours, repeated, sides, states
+from symrel.formula.reader import calculus, repeated, sides, states
+from symrel.formula.reader.arguments import BRACKETS, is_one_term
 from symrel.formula.reader.heads import form_of
 from symrel.formula.reader.lexicon import literal
 from symrel.formula.reader.properties import model_and_text
 from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
-from symrel.formula.tree import Call, Measure, Negative, Node, Power, Product, Property, Quotient, Transform, symbol_for
+from symrel.formula.tree import (
+    Call,
+    Measure,
+    Negative,
+    Node,
+    Number,
+    Power,
+    Product,
+    Property,
+    Quotient,
+    Transform,
+    symbol_for,
+)
 
 if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
@@ -95,6 +109,10 @@ def _elementary(parser: Parser, name: str, token: Token) -> Node:
         check_count(parser, name, arguments, (1, 1), token)
         argument = parser.formula(arguments[0])
     value: Node = Call(name, (argument,))
+    if token.text in ("log", r"\log") and base is None and isinstance(argument, Number):
+        parser.assumptions.append("log is read as the natural logarithm")
+    if token.text in (r"\ln", r"\log", r"\exp") and arguments and stream.peek().text == "^":
+        parser.assumptions.append(f"the exponent after {plain_text(value)} is read as raising all of it")
     if base is not None:
         value = Quotient(value, Call("ln", (base,)))
     return value if exponent is None else Power(value, exponent)
@@ -146,7 +164,7 @@ def measure(parser: Parser, name: str, token: Token, model: str | None) -> Node:
     forms = MEASURES[name]
     model = model or parser.named_model
     takes_none = forms == [()] and bool(parser.stream.peek().inner)
-    brackets = neighbours.BRACKETS if neighbours.is_one_term(parser.stream.peek().inner) else ("(",)
+    brackets = BRACKETS if is_one_term(parser.stream.peek().inner) else ("(",)
     arguments = [] if takes_none else _take_arguments(parser, brackets) or []
     if name == "starting" and len(arguments) > 2:  # starting(x = 0, y = 1, mttf)
         joined = [each for part in arguments[:-1] for each in (Token(Kind.SIGN, r"\land", token.start), *part)]

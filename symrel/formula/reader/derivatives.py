@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from symrel.formula.names import Stem
+from symrel.formula.names import Stem, plain
+from symrel.formula.plain import plain_text
 from symrel.formula.reader import calculus, calls
 from symrel.formula.reader.heads import variable_name
 from symrel.formula.reader.spellings import GREEK
-from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling
-from symrel.formula.tree import Derivative, Measure, Node, Product, Quotient, Symbol, Transform
+from symrel.formula.reader.tokens import Gap, Kind, Token, Tokens, spelling
+from symrel.formula.tree import Derivative, Measure, Node, Product, Quotient, Symbol, Transform, symbol_for
 
 if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
@@ -36,6 +38,14 @@ def after_d(parser: Parser, tokens: Tokens) -> tuple[Token, list[Token]] | None:
         d, remainder = first.cut(1)
         return d._replace(kind=first.kind), [remainder, *rest]
     return None
+
+
+def apart(parser: Parser, token: Token) -> list[Token]:
+    """Split `dxdy` into its differentials. Any other token stays whole."""
+    if token.kind is not Kind.WORD or not re.fullmatch("(d[^d]){2,}", token.text) or parser.lexicon.shapes("d"):
+        return [token]
+    pieces = [] if is_a_name(parser, token.text) else re.findall("d.", token.text)
+    return [token._replace(text=piece, gap=Gap.SPACE) for piece in pieces] or [token]
 
 
 def is_operator(parser: Parser, top: Tokens, bottom: Tokens) -> bool:
@@ -99,6 +109,10 @@ def from_fraction(parser: Parser, top: Tokens, bottom: Tokens) -> Node | None:
     with parser.knowing(lexicon):
         earlier = len(parser.evaluations)
         operand = parser.formula(body) if body else parser.nested(lambda parser: _operand(parser, symbol, order))
+    if _lacks_its_time(parser, operand, symbol):
+        if body:
+            raise parser.two_readings("the derivative of the function (give it its argument)", "0", d)
+        parser.assumptions.append(f"{plain_text(operand)} is read as a constant, not as {plain_text(operand)}(t)")
     # Nobody differentiates after the variable has its value, so in d/ds [f]_{s=0} the derivative comes first.
     evaluations = [each for each in parser.evaluations[earlier:] if each.variable == symbol]
     del parser.evaluations[earlier:]
@@ -109,6 +123,15 @@ def from_fraction(parser: Parser, top: Tokens, bottom: Tokens) -> Node | None:
     return Derivative(operand, symbol, order)
 
 
+def _lacks_its_time(parser: Parser, operand: Node, variable: Symbol) -> bool:
+    """Say whether a derivative is like `dP_0/dt`, where both the constant `P_0` and `P_0(t)` are declared."""
+    if not isinstance(operand, Symbol) or operand.arguments or variable != symbol_for(plain("t")):
+        return False
+    shapes = parser.lexicon.shapes(operand.stem.letters, operand.stem.accent)
+    alike = [each for each in shapes.matching(operand.subscripts) if each.stem == operand.stem] if shapes else []
+    return any(each.arguments == (plain("t"),) for each in alike)
+
+
 def _variable_and_order(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
     """Split `x^2` in two."""
     return (tokens[:-2], tokens[-1:]) if len(tokens) > 2 and tokens[-2].text == "^" else (tokens, [])
@@ -117,7 +140,7 @@ def _variable_and_order(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
 def _differentials(parser: Parser, bottom: Tokens) -> list[list[Token]]:
     r"""Return what follows each sign of `\partial x^2 \, \partial y`. A declared italic d is no such sign."""
     found: list[list[Token]] = []
-    for token in bottom:
+    for token in (piece for whole in bottom for piece in apart(parser, whole)):
         sign = None if found and found[-1][-1:] and found[-1][-1].text in "_^" else after_d(parser, [token])
         if sign and not (sign[0].kind is Kind.WORD and parser.lexicon.shapes("d")):
             found.append(sign[1])

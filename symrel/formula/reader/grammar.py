@@ -9,8 +9,9 @@ from typing import Literal, TypeVar
 from symrel.errors import InputError
 from symrel.files import SOFT_HYPHEN
 from symrel.formula.compose import quantity
+from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import ambiguities, bars, neighbours, operands, powers
+from symrel.formula.reader import ambiguities, assumptions, bars, operands, powers
 from symrel.formula.reader.lexicon import Lexicon
 from symrel.formula.reader.numerals import scientific
 from symrel.formula.reader.scanner import Scanned
@@ -59,6 +60,7 @@ class Parser:
         self.conditions_allowed = model is not None
         self.evaluations: list[Limit] = []  # the values that a bracket's subscript puts in
         self.after_bar: tuple[Symbol, bool] | None = None  # a plain bar just read: its variable, and if it has two ends
+        self.open_ended: list[tuple[str, Name]] = []  # the limits, sums and products just read, with their variables
         self.integrated: set[str] = set()  # the variables of the integrals so far
         self.assumptions = scanned.assumptions
         self._has_bar = "|" in self.text or "vert" in self.text or "mid" in self.text
@@ -208,15 +210,20 @@ class Parser:
 
     def sum(self) -> Node:
         """Read terms joined by plus and minus."""
+        outer, self.open_ended = self.open_ended, []
         terms = [self.signed(Parser.term)]
         self.after_bar = None
         while (sign := self.stream.peek()).text in ("+", "-"):
             self.stream.take()
             if sign.gap is Gap.LINE:
                 self.stream.seam = self.stream.seam or sign
+            assumptions.note_lost_exponent(self, terms[-1], sign)
+            earlier = list(dict.fromkeys(self.open_ended))
             terms.append(self._after_sign(sign, Parser.term))
+            assumptions.note_terms_outside(self, earlier, terms[-1])
             if self.after_bar:
                 bars.mind_earlier_terms(self, terms)
+        self.open_ended = outer
         return terms[0] if len(terms) == 1 else Sum(tuple(map(quantity, terms)))
 
     def signed(self, rule: Callable[[Parser], Node]) -> Node:
@@ -271,8 +278,8 @@ class Parser:
                 return _product(factors)
 
     def _multiply(self, factors: list[Node]) -> None:
-        written_out = self.stream.peek().text in TIMES
-        if written_out:
+        sign = self.stream.peek()
+        if written_out := sign.text in TIMES:
             self.stream.take()
         token = self.stream.peek()
         ambiguities.refuse_unseen_brackets(self, token, signed=not written_out)
@@ -281,6 +288,7 @@ class Parser:
             return
         ambiguities.refuse_raised_point(self, factors[-1], token)
         factor = self.signed(Parser.power)
+        assumptions.note_star(self, factors[-1], factor, sign)
         if len(factors) == 1 and (decimal := scientific(factors[0], factor)):
             factors[0] = decimal
         else:
@@ -291,7 +299,7 @@ class Parser:
         ambiguities.refuse_bar_for_or(self, token)
         is_raised = self.stream.peek(1).text in ("^", "**", "!")
         factor = self.power()
-        neighbours.note_product(self, left, factor, token, is_raised)
+        assumptions.note_neighbours(self, left, factor, token, is_raised)
         if token.gap >= Gap.WIDE:
             self.stream.seam = token
         if self.stream.peek().text in ("", "+", "-", *COMPARISONS):
@@ -323,7 +331,12 @@ class Parser:
         if self.stream.peek().text not in ("^", "**"):
             return base
         ambiguities.refuse_unseen_base(self, base, first)
-        return powers.raised(base, powers.exponent(self))
+        script = self.stream.peek(1)
+        ambiguities.refuse_label_as_exponent(self, base, script)
+        assumptions.note_exponent(self, base, script)
+        exponent = powers.exponent(self)
+        ambiguities.refuse_short_exponent(self, base, script)
+        return powers.raised(base, exponent)
 
 
 def _product(factors: list[Node]) -> Node:

@@ -35,6 +35,8 @@ def integral(parser: Parser) -> Node:
     distribution = variable_name(named) if is_stieltjes else None
     if is_stieltjes:
         named = list(parser.stream.take().inner)
+    else:
+        _refuse_other_differential(parser, named, operator)
     symbol, lexicon = calculus.variable(parser, named, operator)
     parser.integrated.add(spelling(named))
     if len(start := split(lower, "=")) == 2 and spelling(start[0]) == spelling(named):
@@ -51,6 +53,17 @@ def integral(parser: Parser) -> Node:
     ):
         return value
     raise parser.error("a Stieltjes integral is read only as a transform or a moment of a distribution", operator)
+
+
+def _refuse_other_differential(parser: Parser, named: list[Token], operator: Token) -> None:
+    r"""Refuse `dB`, `dR`, `dx^2` and `d\lambda t`, which are differentials of functions."""
+    name, after = variable_name(named), parser.stream.peek()
+    shapes = parser.lexicon.shapes(named[0].text)
+    is_function = shapes and not shapes.bare and any(each.arguments for each in shapes.matching(())) and len(named) == 1
+    if is_function or name in parser.lexicon.vocabulary.distributions:
+        raise parser.error(f"d{name} is the differential of a function; give it its argument", operator)
+    if after.text == "^" or (after.lettered and len(after.text) == 1 and not after.gap and after.text != "d"):
+        raise parser.two_readings("the differential of all that follows d", "that of one name (use brackets)", after)
 
 
 def _stieltjes(node: Integral, distribution: Name) -> Node | None:
@@ -109,6 +122,7 @@ def _take_integrand(parser: Parser, stream: Stream) -> Parts | None:
     body: list[Token] = []
     inner_integrals = 0
     while stream and stream.peek().text not in _RELATIONS:
+        stream.push(*derivatives.apart(parser, stream.take()))
         if body and body[-1].text in ("_", "^"):
             body.append(stream.take_argument() if _cut_at_d(parser, stream, 1) else stream.take())
         elif (pieces := _cut_at_d(parser, stream, 0)) is None or (body and body[-1].text in ("/", r"\frac")):

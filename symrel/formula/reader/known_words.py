@@ -15,7 +15,7 @@ FUNCTION_NAMES = _words(
     "cdf pdf pmf survival hazard quantile renewal Pr Prob Var Cov Re Im rank adj"
 )
 LAW_NAMES = frozenset(LAWS) - {"gamma"} | _words("rayleigh lomax pareto geometric normal poisson gompertz bernoulli")
-KEYWORDS = _words("after with restart rest every from pause as")
+KEYWORDS = _words("with restart rest every from pause as")
 UNITS = _words(
     "hour hours hr hrs minute minutes mins second seconds secs ms day days week weeks month months year years yr yrs "
     "fit fits fpmh cycle cycles demand demands km miles percent ppm dollars euros usd eur"

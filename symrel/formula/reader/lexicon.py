@@ -201,7 +201,7 @@ class Lexicon:
         if written in GREEK or written.lower() in MEASURE_NAMES:  # no slip of the hand, but another name
             near = None
         advice = advice or (
-            f'add {as_key(written)} = "positive" under [parameters] if it is free, with the domain that it has; '
+            f'add {as_key(written)} = "positive" under [parameters], or another domain, if it is free; '
             "if it stands for a formula, define it under [notation]"
         )
         return f"{written} is not declared ({f'did you mean {near}? If not, ' if near else ''}{advice})"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from symrel.formula.reader import (
     ambiguities,
+    assumptions,
     bars,
     calculus,
     calls,
@@ -69,6 +70,7 @@ def script(parser: Parser) -> Node:
 def _number(parser: Parser) -> Node:
     token = parser.stream.take()
     ambiguities.refuse_x_for_times(parser, token)
+    ambiguities.refuse_spaced_exponent(parser, token)
     ambiguities.refuse_rest_of_number(parser, token)
     letter = next((letter for letter in "eE" if letter in token.text), None)
     shapes = letter and parser.lexicon.shapes(letter)
@@ -112,6 +114,8 @@ def _group(parser: Parser) -> Node:
         return _matrix(parser, group, [split(row[0].inner) for row in split(inner)])
     if group.text in "([" and vectors.is_row(inner):
         return _matrix(parser, group, [split(inner)])
+    if group.text == "[":
+        assumptions.note_square_bracket(parser, group)
     return parser.read(unbraced(inner), type(parser).contents)
 
 

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from symrel.formula.builtins import FUNCTIONS, MEASURES
+from symrel.formula.builtins import FUNCTIONS
+from symrel.formula.measures import MEASURES
 from symrel.formula.reader.tokens import Kind, Token, Tokens
 
 if TYPE_CHECKING:

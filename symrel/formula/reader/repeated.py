@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
+from symrel.formula.free_names import mentions
 from symrel.formula.names import Name
+from symrel.formula.reader import assumptions
 from symrel.formula.reader.heads import variable_name
 from symrel.formula.reader.lexicon import literal
 from symrel.formula.reader.tokens import Kind, Token, Tokens, split, unbraced
@@ -19,7 +21,6 @@ from symrel.formula.tree import (
     Relation,
     Repeated,
     Sum,
-    symbol_for,
     whole,
 )
 
@@ -101,10 +102,17 @@ def big_operator(parser: Parser) -> Node:
         tests = tuple(parser.condition(part) for part in conditions if part)
         if not all(isinstance(test, Relation | Logic) for test in tests):
             raise parser.error("after the range of an index, only conditions may follow", operator)
+        waiting = len(parser.stream)
         body = parser.signed(type(parser).term)
+    is_bracketed = waiting - len(parser.stream) == 1
     condition = Logic("and", tests) if len(tests) > 1 else tests[0] if tests else None
     node = Repeated(_OPERATIONS[operator.text], body, index, low, high, condition)
-    return _ended_at_next_operator(parser, node, operator) if node.operation == "product" else node
+    parser.open_ended.append((node.operation, index))
+    if node.operation == "sum":
+        return node
+    if (ended := _ended_at_next_operator(parser, node, operator)) is node and not is_bracketed:
+        assumptions.note_factor_in_product(parser, node)
+    return ended
 
 
 def _span(parser: Parser, lower: Tokens, upper: Tokens, operator: Token) -> tuple[Name, Node, Node]:
@@ -143,16 +151,10 @@ def _ended_at_next_operator(parser: Parser, product: Repeated, operator: Token) 
     else:
         return product
     nested = after.factors[0] if isinstance(after, Product) else after
-    if not isinstance(nested, Repeated) or _uses(after, product.index):
+    if not isinstance(nested, Repeated) or mentions(after, product.index):
         return product
     first = replace(product, body=inside)
     apart = Quotient(first, after) if isinstance(body, Quotient) else Product((first, after))
     if nested.index == product.index:
         return apart
     raise parser.two_readings(product, apart, operator)
-
-
-def _uses(node: Node, index: Name) -> bool:
-    if isinstance(node, Repeated) and node.index == index:
-        return _uses(node.low, index) or _uses(node.high, index)
-    return node == symbol_for(index) or any(_uses(child, index) for child in node.children())

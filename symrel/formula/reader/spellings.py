@@ -96,7 +96,7 @@ CLOSERS = {
 TEXT_FONTS = "text textrm textit textbf textsf texttt textnormal textup textsc mbox hbox operatorname"
 MATH_FONTS = "mathrm mathit mathbf mathsf mathtt mathcal mathbb mathscr mathfrak mathnormal boldsymbol bm pmb"
 _BOLD = (
-    r"\\(?:mathbf|boldsymbol|bm|pmb|mathbb|mathbbm|mathbbold|mathds|Bbb|bold|symbf|textbf|vec|overrightarrow|underline)"
+    r"\\(?:mathbf|boldsymbol|bm|pmb|mathbb|mathbbm|mathbbold|mathds|Bbb|bf|symbf|textbf|vec|overrightarrow|underline)"
 )
 # A 1 or a 0 that is set as a vector. It is the only digit of the match.
 BOLD_DIGIT = (

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from symrel.formula.names import Name, Stem
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import advice, neighbours, powers, sides, subscripts, words
+from symrel.formula.reader import advice, ambiguities, assumptions, powers, sides, subscripts, words
+from symrel.formula.reader.arguments import bracket_of, holds_arguments
 from symrel.formula.reader.heads import take_head
 from symrel.formula.reader.lexicon import Shapes, Subscripts, literal, shown
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
@@ -143,12 +144,7 @@ def _is_inside_name(parser: Parser, written: _Written, shapes: Shapes, in_script
             base = written.stem.letters
             raise parser.two_readings(f"{base}^({script.text}_k)", f"({base}_k)^{script.text}")
         return True
-    return shapes.applied and _holds_arguments(after)
-
-
-def _holds_arguments(bracket: Token) -> bool:
-    """Say whether a bracket after a name that is both a value and a function makes it the function."""
-    return bracket.text == "(" or (bracket.text in neighbours.BRACKETS and neighbours.is_one_term(bracket.inner))
+    return shapes.applied and holds_arguments(after)
 
 
 def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Shapes) -> Node:
@@ -170,6 +166,8 @@ def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Sh
         return node
     if superscript == "-1" and (isinstance(node, Transform) or (isinstance(node, Symbol) and node.arguments)):
         raise parser.two_readings(f"1/{plain_text(node)}", "the inverse function", raised)
+    ambiguities.refuse_label_as_exponent(parser, node, raised)
+    assumptions.note_exponent(parser, node, raised)
     caret = Token(Kind.SIGN, "^", raised.start)
     return powers.raised(node, parser.read([caret, raised], powers.exponent))
 
@@ -192,14 +190,16 @@ def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes
     found = [each for each in found if not each.stem.suffix]
     functions = [each for each in found if each.arguments and each.stem.mark.count("'") <= primes]
     bare = next((each for each in found if not each.arguments and each.stem.mark.count("'") == primes), None)
-    bracket = neighbours.bracket_of(parser.stream.peek()) if functions else None
-    if bracket is None or (bare and not _holds_arguments(bracket)):
+    bracket = bracket_of(parser.stream.peek()) if functions else None
+    if bracket is None or (bare and not holds_arguments(bracket)):
         return Symbol(bare.stem, indices) if bare else None
     parts = split(bracket.inner)
     for signature in sorted(functions, key=lambda each: -each.stem.mark.count("'")):
         order = primes - signature.stem.mark.count("'")
         if len(signature.arguments) == len(parts) and (len(parts) == 1 or not order):
             parser.stream.take()
+            if bare:
+                assumptions.note_function(parser, plain_text(Symbol(bare.stem, indices)), bracket)
             if distribution := parser.lexicon.distribution_of(signature):
                 function = partial(_transform, _fixed(parser, distribution, indices, bracket), order)
                 return sides.applied(parser, function, parts)

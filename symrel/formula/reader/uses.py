@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from symrel.algebra.domain import Domain
 from symrel.errors import InputError
-from symrel.formula.builtins import MEASURES
+from symrel.formula.measures import MEASURES
 from symrel.formula.names import Name
 from symrel.formula.reader.grammar import Parser
 from symrel.formula.reader.heads import form_of, variable_name

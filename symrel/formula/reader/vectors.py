@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from symrel.formula.compose import quantity
 from symrel.formula.plain import plain_text
+from symrel.formula.reader.arguments import BRACKETS
 from symrel.formula.reader.heads import variable_name
 from symrel.formula.reader.subscripts import only_counts
 from symrel.formula.reader.tokens import COMPARISONS, Kind, Token, Tokens, spelling, split, unbraced
@@ -16,7 +17,6 @@ from symrel.formula.tree import Call, Matrix, Negative, Node, Number, Power, Pro
 if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
 
-_BRACKETS = ("(", "[", r"\{")
 _TRANSPOSE_MARKS = ("T", "t", r"\top", "'")
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 
@@ -63,14 +63,14 @@ def _take_event(parser: Parser, lowered: Tokens, digit: Token) -> Tokens:
     """Return the condition of an indicator, from its subscript or from the bracket after it, if there is one."""
     bracket = parser.stream.peek()
     if lowered:
-        inside = lowered[0].inner if len(lowered) == 1 and lowered[0].text in _BRACKETS else lowered
+        inside = lowered[0].inner if len(lowered) == 1 and lowered[0].text in BRACKETS else lowered
         if _has_comparison(inside):
             return inside
         if bracket.text == "(" and len(bracket.inner) == 1:  # the indicator of a set, taken at a point
             raise parser.error(_SIZE_OR_EVENT, digit)
-    elif bracket.text in _BRACKETS and _has_comparison(bracket.inner):
+    elif bracket.text in BRACKETS and _has_comparison(bracket.inner):
         return parser.stream.take().inner
-    elif bracket.text == r"\{" or (bracket.text in _BRACKETS and not _is_a_sum_or_list(bracket.inner)):
+    elif bracket.text == r"\{" or (bracket.text in BRACKETS and not _is_a_sum_or_list(bracket.inner)):
         raise parser.two_readings("an indicator (write its condition)", r"the ones times a row (write \cdot)", digit)
     return ()
 

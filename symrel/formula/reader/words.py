@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from symrel.formula.reader import advice, calculus, calls, derivatives, neighbours, symbols
+from symrel.formula.builtins import FUNCTIONS
+from symrel.formula.reader import advice, ambiguities, calculus, calls, derivatives, known_words, symbols
 from symrel.formula.reader.lexicon import Lexicon, nearest
 from symrel.formula.reader.spellings import LETTER_COMMANDS
 from symrel.formula.reader.tokens import Gap, Kind, Token, spelling, unbraced
@@ -55,6 +56,8 @@ def word(parser: Parser, in_script: bool = False) -> Node:
     is_measure = token.text in calls.MEASURES and bool(parser.lexicon.vocabulary.models)
     if runs and _may_be_a_function(token.text, stream.peek(1)):
         raise parser.two_readings("*".join(runs[0]), f"the function {token.text}")
+    if runs and _is_a_word(token):
+        raise parser.two_readings("*".join(runs[0]), f"the word {token.text}")
     if is_built_in(token.text) and (not runs or is_call or is_measure):
         return _built_in(parser, token.text)
     if runs:
@@ -77,9 +80,17 @@ def _refuse_upright_e(parser: Parser) -> None:
 
 def _may_be_a_function(text: str, after: Token) -> bool:
     """Say whether letters that are also a product of names stand as in `ln x` or `tr(1 - p)`."""
+    is_known = len(text) > 2 and (text in known_words.FUNCTION_NAMES or text in known_words.LAW_NAMES)
     if after.kind is Kind.GROUP:
-        return text in ("tr", "inv")
-    return text in calls.COMMANDS and text != "tr" and (after.lettered or after.kind is Kind.NUMBER)
+        return is_known or text in ("tr", "inv")
+    is_function = is_known or (text in calls.COMMANDS and text != "tr") or text in FUNCTIONS
+    return is_function and text != "if" and (after.lettered or after.kind is Kind.NUMBER)
+
+
+def _is_a_word(token: Token) -> bool:
+    """Say whether letters that are also a product of names spell a unit or a word, as `hrs` and `for` do."""
+    is_listed = token.text in known_words.UNITS or token.text in known_words.ENGLISH
+    return is_listed and bool(token.gap) and (len(token.text) > 2 or token.kind is Kind.FONT)
 
 
 def _is_power_of_e(parser: Parser) -> bool:
@@ -101,7 +112,7 @@ def _built_in(parser: Parser, name: str) -> Node:
         raise advice.unknown_word(parser)
     token = parser.stream.take()
     if name in ("e", "pi") and not (name == "e" and _is_exponent(parser)):
-        neighbours.refuse_bold_constant(parser, token)
+        ambiguities.refuse_bold_constant(parser, token)
     return CONSTANTS[name] if name in CONSTANTS else calls.call(parser, name, token)
 
 
