@@ -312,6 +312,27 @@ def _gamma(value: Any) -> _Ball:
     return total.widened(term.size + 1) * end**x / _exp(end)
 
 
+def _integral(body: Any, low: Any, high: Any) -> _Ball:
+    """Integrate a smooth function by the double exponential rule, halving its step. The error is only estimated."""
+    precision = decimal.getcontext().prec
+
+    def term(u: Decimal) -> _Ball:
+        growth = _exp(u)
+        x, slope = _exp(growth - 1 / growth), growth + 1 / growth
+        if high is math.inf:
+            return x * slope * body(low + x)
+        return x * slope * (high - low) / (1 + x) ** 2 * body((low + high * x) / (1 + x))
+
+    step, steps = Decimal(1) / 8, int(8 * math.log(1.9 * precision))
+    total = sum((term(k * step) for k in range(-steps, steps + 1)), _ball(0)) * step
+    for _ in range(8):
+        before, step, steps = total, step / 2, steps * 2
+        total = before / 2 + sum(term(k * step) for k in range(1 - steps, steps, 2)) * step
+        if (change := (total - before).size) <= total.error + total.size.scaleb(-precision // 2):
+            break
+    return total.widened(change + term(steps * step).size + term(-steps * step).size)
+
+
 def _roots(coefficients: list[Any]) -> list[_Ball]:
     """Return the roots of a polynomial, given from its constant term up, by the Durand-Kerner iteration.
 

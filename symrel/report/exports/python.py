@@ -204,6 +204,9 @@ class _Writer:
             case tree.RootSum(body, variable, polynomial):
                 coefficients = self.listed(_coefficients(polynomial, root := tree.symbol_for(variable)))
                 return f"_rootsum(lambda {self.bound(root)}: {self.code(body)}, [{coefficients}])"
+            case tree.Integral(body, variable, low, high) if _is_smooth(body) and tree.Constant("inf") not in low.walk():
+                ends = self.listed((low, high))
+                return f"_integral(lambda {self.bound(variable)}: {self.code(body)}, {ends})"
             case tree.Repeated("sum" | "product" as operation, body, index, low, high, None) if _has_no_family(body):
                 self.tested |= _symbols(low) | _symbols(high)
                 span = f"range(_floor({self.code(low)}), _floor({self.code(high)}) + 1)"
@@ -219,6 +222,12 @@ def _symbols(node: Node) -> set[tree.Symbol]:
 def _has_no_family(node: Node) -> bool:
     """Say whether every subscript is a fixed one."""
     return not any(_symbols(part) for symbol in _symbols(node) for part in symbol.children())
+
+
+def _is_smooth(body: Node) -> bool:
+    """Say whether an integrand is free of cases, general laws and further integrals."""
+    rough = ("if", "abs", "min", "max", "floor", "ceil", *OF_DISTRIBUTIONS)
+    return not any(isinstance(part, tree.Integral) or getattr(part, "function", "") in rough for part in body.walk())
 
 
 def _is_a_ball(node: Node) -> bool:
