@@ -110,9 +110,10 @@ class System:
     def _evaluator(self, theory: Theory) -> Evaluator:
         """Return the evaluator for the file's names and those that a formula has added."""
         added = theory.declarations.parameters[len(self._theory.declarations.parameters) :]
-        if added not in self._evaluators:
-            self._evaluators[added] = Evaluator(theory)
-        return self._evaluators[added]
+        key = added, frozenset(theory.times_in_rates.items())
+        if key not in self._evaluators:
+            self._evaluators[key] = Evaluator(theory)
+        return self._evaluators[key]
 
 
 def valid_budget(budget: float | None) -> float | None:

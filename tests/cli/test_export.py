@@ -137,3 +137,17 @@ def test_refusals(tmp_path, arguments, cause):
     assert (run.returncode, run.stdout) == (2, "")
     assert cause in run.stderr
     assert (tmp_path / "paper.toml").read_text() == THREE
+
+
+AGEING = """
+parameters = { a = "positive", t = "nonnegative" }
+models.m = { initial = "0", up = "{0, 1}", transitions = ["0 -> 1: 3*a*t^2", "1 -> 2: a"] }
+notation = { 'R(t)' = "reliability(t)" }
+"""
+
+
+def test_a_rate_that_varies_in_time_goes_to_python_but_not_to_prism(tmp_path):
+    assert "PRISM has no rates that vary in time" in export(tmp_path, AGEING, "prism").stderr
+    export(tmp_path, AGEING, "python", "--out", "formulas.py")
+    waiting = mpmath.quad(lambda u: 3 * u**2 * mpmath.exp(-(u**3) - (2 - u)), [0, 2])
+    assert runpy.run_path(str(tmp_path / "formulas.py"))["R_t"](2, 1) == pytest.approx(waiting + math.exp(-8))

@@ -316,13 +316,16 @@ def _integral(body: Any, low: Any, high: Any) -> _Ball:
     """Integrate a smooth function by the double exponential rule, halving its step. The error is only estimated."""
     precision = decimal.getcontext().prec
 
+    def by_logarithm(x: _Ball) -> _Ball:
+        if high is math.inf:
+            return x * body(low + x)
+        return x * (high - low) / (1 + x) ** 2 * body((low + high * x) / (1 + x))
+
     def term(u: Decimal) -> _Ball:
         growth = _exp(u)
-        x, slope = _exp(growth - 1 / growth), growth + 1 / growth
-        if high is math.inf:
-            return x * slope * body(low + x)
-        return x * slope * (high - low) / (1 + x) ** 2 * body((low + high * x) / (1 + x))
+        return (growth + 1 / growth) * by_logarithm(peak * _exp(growth - 1 / growth))
 
+    peak = max((_ball(10) ** k for k in range(-24, 25)), key=lambda x: by_logarithm(x).size)
     step, steps = Decimal(1) / 8, int(8 * math.log(1.9 * precision))
     total = sum((term(k * step) for k in range(-steps, steps + 1)), _ball(0)) * step
     for _ in range(8):

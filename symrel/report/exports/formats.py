@@ -48,4 +48,6 @@ def _check_input(evaluator: Evaluator, at: Values) -> None:
 
 
 def _as_prism(evaluator: Evaluator, name: str, at: Values) -> str:
+    if evaluator.theory.has_hazards(evaluator.description(name)):
+        raise InputError(f"PRISM has no rates that vary in time, and model {name} has one")
     return prism_text(evaluator.model(name, evaluator.scope(at)))

@@ -82,7 +82,8 @@ def _function(name: str, symbol: Node, answer: Found, parameters: Sequence[Param
         steps = [f"{writer.bound(tree.symbol_for(part))} = " for part, _ in answer.parts]
         # A part is written in those that follow it.
         body = [step + writer.ball(formula) for step, (_, formula) in zip(steps, answer.parts, strict=True)][::-1]
-        body.append(f"return {writer.code(answer.display)}")
+        integrals = writer.name_integrals(answer.display)
+        body += [*integrals, f"return {writer.code(answer.display)}"]
     own = [writer.name(one) for one in getattr(symbol, "arguments", ()) if isinstance(one, tree.Symbol)]
 
     def place(free: tree.Symbol) -> tuple[int, list[object]]:
@@ -110,6 +111,7 @@ class _Writer:
         self.inner: set[Node] = set()
         self.free: dict[tree.Symbol, None] = {}
         self.laws: dict[str, str] = {}
+        self.integrals: dict[Node, str] = {}
         self.tested: set[tree.Symbol] = set()  # in conditions and bounds, where a formula may jump
         self.in_exponents: set[tree.Symbol] = set()
 
@@ -122,6 +124,22 @@ class _Writer:
     def bound(self, symbol: tree.Symbol) -> str:
         self.inner.add(symbol)
         return self.name(symbol)
+
+    def binding(self, variable: tree.Symbol, body: Node) -> tuple[str, str]:
+        """Write a variable and the body that it is bound in. Outside that, its name may be a parameter's."""
+        outer, self.inner = self.inner, self.inner | {variable}
+        written = self.name(variable), self.code(body)
+        self.inner = outer
+        return written
+
+    def name_integrals(self, node: Node) -> list[str]:
+        """Return a line for each integral that is always needed, so that it is worked out only once."""
+        if isinstance(node, tree.Integral) and node not in self.integrals:
+            code = self.code(node)
+            self.integrals[node] = unique(f"integral_{len(self.integrals) + 1}", self.taken, "_")
+            return [f"{self.integrals[node]} = {code}"]
+        is_arithmetic = isinstance(node, tree.Sum | tree.Product | tree.Quotient | tree.Negative | tree.Power)
+        return [line for part in node.children() for line in self.name_integrals(part)] if is_arithmetic else []
 
     def code(self, node: Node, at_least: Binding = Binding.OR) -> str:
         text = self.arithmetic(node)
@@ -203,25 +221,20 @@ class _Writer:
                 return f"_realroot([{coefficients}], {self.code(rank)})"
             case tree.RootSum(body, variable, polynomial):
                 coefficients = self.listed(_coefficients(polynomial, root := tree.symbol_for(variable)))
-                return f"_rootsum(lambda {self.bound(root)}: {self.code(body)}, [{coefficients}])"
-            case tree.Integral(body, variable, low, high) if _is_smooth(body) and tree.Constant("inf") not in low.walk():
-                ends = self.listed((low, high))
-                return f"_integral(lambda {self.bound(variable)}: {self.code(body)}, {ends})"
-            case tree.Repeated("sum" | "product" as operation, body, index, low, high, None) if _has_no_family(body):
-                self.tested |= _symbols(low) | _symbols(high)
-                span = f"range(_floor({self.code(low)}), _floor({self.code(high)}) + 1)"
-                function, name = "sum" if operation == "sum" else "math.prod", self.bound(tree.symbol_for(index))
-                return f"{function}({self.code(body)} for {name} in map(_ball, {span}))"
+                name, term = self.binding(root, body)
+                return f"_rootsum(lambda {name}: {term}, [{coefficients}])"
+            case tree.Integral() if node in self.integrals:
+                return self.integrals[node]
+            case tree.Integral(body, variable, low, high) if (
+                _is_smooth(body) and tree.Constant("inf") not in low.walk()
+            ):
+                name, term = self.binding(variable, body)
+                return f"_integral(lambda {name}: {term}, {self.listed((low, high))})"
         raise OutOfReachError(f"exported Python cannot evaluate its {type(node).__name__.lower()}")
 
 
 def _symbols(node: Node) -> set[tree.Symbol]:
     return {part for part in node.walk() if isinstance(part, tree.Symbol)}
-
-
-def _has_no_family(node: Node) -> bool:
-    """Say whether every subscript is a fixed one."""
-    return not any(_symbols(part) for symbol in _symbols(node) for part in symbol.children())
 
 
 def _is_smooth(body: Node) -> bool:
@@ -237,7 +250,7 @@ def _is_a_ball(node: Node) -> bool:
             return any(map(_is_a_ball, node.children()))
         case tree.Call(function):
             return function not in ("if", "abs", "min", "max", "floor", "ceil", "binomial")
-    return not isinstance(node, tree.Number | tree.Repeated)
+    return not isinstance(node, tree.Number)
 
 
 def _coefficients(polynomial: Node, x: tree.Symbol) -> list[Node]:

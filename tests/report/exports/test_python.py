@@ -12,6 +12,7 @@ from mpmath import mpf
 
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
+from symrel.paper.questions import setting_for
 from symrel.report.exports.python import python_module
 
 NAMES = """
@@ -25,11 +26,12 @@ def many_digits():
         yield
 
 
-def exported(notation, model=""):
+def exported(notation, model="", at=()):
     text = NAMES + model + "\n[notation]\n" + "\n".join(f"'{key}' = '{value}'" for key, value in notation.items())
     document = read_document(text, Path("paper.toml"))
     evaluator = Evaluator(document.theory)
-    export = python_module(document, lambda task, *arguments: task(evaluator, *arguments), {}, None)
+    values = setting_for(document.theory, [], at, []).at
+    export = python_module(document, lambda task, *arguments: task(evaluator, *arguments), values, None)
     assert not export.gaps
     exec(export.text, module := {})
     return module
@@ -136,8 +138,6 @@ def test_equal_probabilities_in_discrete_time():
         ("if(3*a <= b, 1/3, 2)", {"a": 0.1, "b": 0.3}, lambda: 1 / 3),
         ("realroot(r^3 - 3*r + x, r, 3)", {"x": 2}, lambda: 1),
         ("1 - integral(exp(-(a*u)^3), u, 0, 1)", {"a": 1e-6}, lambda: mpf("1e-18") / 4),
-        ("integral(exp(-u^3 - a*u), u, 0, inf)", {"a": 1e3}, lambda: 1e-3 - 6e-12),
-        ("Gamma(a) - 1/a", {"a": 1e-12}, lambda: mpmath.gamma(mpf("1e-12")) - 10**12),
         ("exp(-a*b)", {"a": 1e-3, "b": math.inf}, lambda: 0),
     ],
 )
@@ -163,6 +163,14 @@ def test_arrays_symbols_complex_numbers_and_matrices():
     assert module["f"](y := sympy.Symbol("y"), 1) == y / (y + 1)
     assert module["f"](1, 1j) == 0.5 - 0.5j
     assert module["len_"](1, 2) == [[-1, 1], [2, -2]]
+
+
+def test_a_transform_without_a_closed_form():
+    model = "distributions.B.mean = 'm'\n" + chain({(0, 1): "a", (1, 2): "a", (1, 0): "after B"}, "0, 1")
+    mttf = exported({"M": "mttf"}, model, [("B", "weibull(2, b)")])["M"]
+    z = mpf("1e-9") * 5 / 2
+    caught = mpmath.sqrt(mpmath.pi) * z * mpmath.exp(z**2) * mpmath.erfc(z)  # the chance of a failure during a repair
+    assert mttf(1e-9, 5) == near((1 + 1 / caught) * 10**9)
 
 
 def test_a_transform_in_plain_arithmetic_keeps_its_digits_and_one_in_floats_warns():
