@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
+from symrel.formula.free_names import mentions
 from symrel.formula.names import Name, plain
 from symrel.measures.any_size.behind import measure_behind
 
@@ -69,8 +70,8 @@ def _ends(*sums: tree.Repeated) -> list[tree.Node]:
 
 def _is_plain_sum(node: tree.Repeated, declarations: Declarations) -> bool:
     """Say whether a node is a sum with no condition, whose ends add and subtract names and numbers."""
-    if declarations.can_be_given(node.index):
-        return False  # its index would capture that size or parameter in whatever was moved inside
+    if declarations.can_be_given(node.index) and not mentions(node.body, node.index):
+        return False  # it sets that size or parameter, and would do so in whatever was moved inside
     parts = [part for end in _ends(node) for part in end.walk()]
     is_linear = all(isinstance(part, (tree.Number, tree.Symbol, tree.Sum, tree.Negative)) for part in parts)
     is_bare = not any(isinstance(part, tree.Symbol) and (part.subscripts or part.arguments) for part in parts)
