@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from symrel.errors import Place
 from symrel.formula.declarations import Parameter
 from symrel.formula.names import Name
+from symrel.formula.tree import Node, symbol_for
 from symrel.formula.vocabulary import ModelWords
 from symrel.models.descriptions import Description
 from symrel.models.prism.expressions import Expression
@@ -105,3 +106,16 @@ class Prism(Description):
     sizes: Mapping[Name, int | None]
     words: ModelWords
     working: Expression | None
+
+    def rate_formulas(self) -> list[Node]:
+        """Return the undefined constants that the rates or probabilities rest on."""
+        commands = [command for module in self.program.modules.values() for command in module.commands]
+        waiting = [update.weight for command in commands for update in command.updates]
+        used: dict[str, Expression | None] = {}
+        while waiting:
+            expression = waiting.pop()
+            waiting += expression.operands
+            if expression.operator == "constant" and expression.value not in used:
+                used[expression.value] = value = self.program.constants[expression.value].value
+                waiting += [value] if value else []
+        return [symbol_for(self.names[name]) for name, value in used.items() if value is None]
