@@ -129,6 +129,7 @@ def _ties_fixed(values: Values, scope: Scope) -> Scope | None:
             now = FixedLaw(trial.law(name)) if name in means else trial.value_of(name)
             if any(trial.value_of(read) != values[read] for read in trial.trace.inputs & values.keys()):
                 fixed[name] = now
+                scope.trace.values |= trial.trace.values
                 scope.trace.open |= trial.trace.open
                 scope.trace.inputs |= trial.trace.inputs
     return scope.giving(fixed) if fixed else None

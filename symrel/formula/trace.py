@@ -1,8 +1,9 @@
 """The record of what an evaluation rested on."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 
 from symrel.algebra.atom import Variable
 from symrel.algebra.exact import Exact
@@ -18,7 +19,7 @@ class Trace:
     facts: list[Fact] = field(default_factory=list)
     values: dict[tuple[Name, Exact], None] = field(default_factory=dict)
     laws: dict[tuple[Name, Law], None] = field(default_factory=dict)
-    # The sizes and parameters that the value depends on: those read where no binder or key had set them anew.
+    # The names that the value depends on: those of `values` but the ends of families, and the arguments of `laws`.
     inputs: set[Name] = field(default_factory=set)
     # The parameters that `at` leaves open.
     open: dict[Variable, None] = field(default_factory=dict)
@@ -30,10 +31,13 @@ class Trace:
     shares: list[tuple[Exact, Callable[[], bool]]] = field(default_factory=list)
 
     @contextmanager
-    def hiding(self, names: Iterable[Name]) -> Iterator[None]:
-        """Keep bound names out of `inputs` for the length of a block."""
-        new = set(names) - self.inputs
+    def hiding(self, names: Collection[Name]) -> Iterator[None]:
+        """Keep the names that are bound in a block out of `values` and `inputs`."""
+        new, count = set(names) - self.inputs, len(self.values)
         try:
             yield
         finally:
             self.inputs -= new
+            for name, value in list(islice(reversed(self.values), len(self.values) - count)):
+                if name in names:
+                    del self.values[name, value]
