@@ -123,6 +123,7 @@ P_0^{(n)} ==> another name
 e^λt ==> two readings
 1.2 e-3 ==> a power of ten
 (a + b)2 ==> (a + b)**2
+kappa ==> the word kappa
 abs x ==> the function abs
 1 - other.S=? ["a"] ==> no model named other
 """
@@ -219,7 +220,7 @@ def test_what_cannot_be_a_parameter_gets_other_advice(written, advice):
     assert '"positive"' not in refusal.value.cause
 
 
-@pytest.mark.parametrize("written", [r"\kappa", r"\kappa(1 - p)", "2*kappa"])
+@pytest.mark.parametrize("written", [r"\kappa", r"\kappa(1 - p)", "2*kappa_1"])
 def test_what_can_be_a_parameter_is_offered_as_one(written):
-    with pytest.raises(InputError, match='add kappa = "positive"'):
+    with pytest.raises(InputError, match=r'add kappa(_1)? = "positive"'):
         read_formula(written, VOCABULARY)

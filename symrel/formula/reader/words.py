@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from symrel.formula.builtins import FUNCTIONS
 from symrel.formula.reader import advice, ambiguities, calculus, calls, derivatives, known_words, symbols
 from symrel.formula.reader.lexicon import Lexicon, nearest
-from symrel.formula.reader.spellings import LETTER_COMMANDS
+from symrel.formula.reader.spellings import GREEK, LETTER_COMMANDS
 from symrel.formula.reader.tokens import Gap, Kind, Token, spelling, unbraced
 from symrel.formula.tree import Constant, Node
 
@@ -88,7 +88,9 @@ def _may_be_a_function(text: str, after: Token) -> bool:
 
 
 def _is_a_word(token: Token) -> bool:
-    """Say whether letters that are also a product of names spell a unit or a word, as `hrs` and `for` do."""
+    """Say whether letters that are also a product of names spell a word, as `hrs`, `for` and `tau` do."""
+    if token.text in GREEK and len(token.text) > 2:
+        return True
     is_listed = token.text in known_words.UNITS or token.text in known_words.ENGLISH
     return is_listed and bool(token.gap) and (len(token.text) > 2 or token.kind is Kind.FONT)
 
