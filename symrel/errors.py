@@ -56,6 +56,10 @@ class OutOfReachError(SymrelError):
     """The input is sound, but no method gives a certain answer, or the budget is spent."""
 
 
+class FaultError(OutOfReachError):
+    """The second opinion disagrees with a result, so symrel itself has a fault."""
+
+
 @contextmanager
 def located(place: Place | None) -> Iterator[None]:
     """Give `place` to any error from the block that has none yet."""

@@ -6,6 +6,7 @@ from itertools import islice
 from symrel.claims.any_size.decide import decide_for_all_n
 from symrel.claims.any_size.proof import Proved, lets_a_size_grow, prove_for_all
 from symrel.claims.claim import Claim, Verdict
+from symrel.claims.confirm import confirmed
 from symrel.claims.finite import Decision, decide_instances, verdict_of
 from symrel.claims.instances import instances, is_endless
 from symrel.errors import InputError
@@ -15,6 +16,10 @@ from symrel.measures.evaluator import Evaluator
 
 def decide(evaluator: Evaluator, claim: Claim, so_far: Callable[[str], None] = lambda evidence: None) -> Decision:
     """Decide a claim, or raise the error that makes it unreadable. `so_far` is told the evidence as it grows."""
+    return confirmed(evaluator, claim, _decide(evaluator, claim, so_far))
+
+
+def _decide(evaluator: Evaluator, claim: Claim, so_far: Callable[[str], None]) -> Decision:
     if isinstance(claim.statement, InputError):
         raise claim.statement
     if is_endless(claim):

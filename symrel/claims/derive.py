@@ -13,8 +13,10 @@ from symrel.algebra.region import Region
 from symrel.algebra.zero import is_zero
 from symrel.claims.any_size.parts import general_sizes, general_value
 from symrel.claims.approximation import leading_terms
+from symrel.claims.assumptions import assumptions_under
 from symrel.claims.asymptotic import small_variables
 from symrel.claims.closed_form import closed_form
+from symrel.claims.confirm import confirm_result
 from symrel.claims.instances import require_values
 from symrel.claims.remarks import remarks_on
 from symrel.claims.witness import point_from, with_trial_laws
@@ -92,6 +94,7 @@ def derive_formula(
     with room_to_recurse():
         value, scope = derive_value(evaluator, formula, at, small)
         digits, remarks = _decimal(value)
+        remarks += assumptions_under(evaluator, formula, scope)
         try:
             value = closed_form(value)
             result = express(value) if form is None else in_form(value, form, scope, evaluator.theory.vocabulary)
@@ -99,8 +102,10 @@ def derive_formula(
             if digits is None:
                 raise
             number = _number(digits)
+            confirm_result(evaluator, formula, at, number, scope, small)
             remarks += (f"no closed form is given, as {error.cause}",)
             return Derived(value, number, number, decimal=digits, remarks=remarks)
+        confirm_result(evaluator, formula, at, result, scope, small)
         if digits is None and isinstance(value, Exact) and value.rational is not None:
             # No bounds can show that a deferred value is 0, and a symbol may cancel only in the closed form.
             digits = decimal(value)

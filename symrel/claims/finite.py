@@ -135,6 +135,9 @@ def _method(held: list[tuple[Instance, Holds]], verdict: Verdict, count: int, pa
         first = held[0][0]
         if (own := _methods(finding for instance, finding in held if instance is first)) != methods:
             text, link = f"at {first}, {'; '.join(own)}", "; it holds likewise"
+        if "later term" not in text:
+            parts = ((one, part) for one, finding in held for part in "; ".join(finding.methods).split("; "))
+            text += next((f"; at {one}, {part}" for one, part in parts if "later term" in part), "")
     if any(finding.cases > 1 for _, finding in held):
         text += ", case by case"
     if count > 1:

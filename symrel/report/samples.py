@@ -10,11 +10,13 @@ from symrel.algebra.exact import exact
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.zero import is_zero
+from symrel.claims.confirm import confirm_result
 from symrel.claims.derive import derive_value
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.express import express
 from symrel.formula.names import Name
+from symrel.formula.tree import Negative, Node, Number
 from symrel.measures.evaluator import Evaluator
 from symrel.paper.document import Formula, Plot, Table, Values
 
@@ -64,7 +66,7 @@ def _digits(
 ) -> str | None:
     try:
         with room_to_recurse():
-            value = derive_value(evaluator, formula.tree, at)[0]
+            value, scope = derive_value(evaluator, formula.tree, at)
     except gaps:
         return None
     if isinstance(value, Infinity):
@@ -74,10 +76,21 @@ def _digits(
     if value.variables:
         raise InputError(f"{formula.text} needs a value for {', '.join(sorted(one.name for one in value.variables))}")
     try:
-        return "0" if is_zero(value) else decimal(value, digits)
+        printed = "0" if is_zero(value) else decimal(value, digits)
     except OutOfReachError:
         from symrel.measures.regenerative.inversion import estimate
 
         if (estimated := estimate(value)) is None:
             raise
-    return f"{ESTIMATED}{Decimal(estimated):.{digits}g}"
+        printed = f"{ESTIMATED}{Decimal(estimated):.{digits}g}"
+    with room_to_recurse():
+        confirm_result(evaluator, formula.tree, at, _rounded(printed, digits), scope)
+    return printed
+
+
+def _rounded(printed: str, digits: int) -> Node:
+    """Return a decimal that is good to the last of its digits."""
+    value = Decimal(printed.removeprefix(ESTIMATED))
+    last = int(value.as_tuple().exponent) if printed.startswith(ESTIMATED) else value.adjusted() - digits + 1
+    number = Number(abs(Fraction(value)), Fraction(10) ** last if value else None)
+    return Negative(number) if value < 0 else number

@@ -1,0 +1,271 @@
+"""Putting verdicts and derived results to the second opinion, which can only take them away."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from flint import acb, fmpq
+
+from symrel.algebra.atom import Variable
+from symrel.algebra.balls import enclose
+from symrel.algebra.calculus import substitute
+from symrel.algebra.domain import Domain
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.inequality import sample_points
+from symrel.algebra.infinity import Infinity
+from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.region import Fact, Region
+from symrel.claims.any_size.parts import general_sizes
+from symrel.claims.asymptotic import small_variables, uses_a_model
+from symrel.claims.cases import Case, cases_where
+from symrel.claims.claim import Claim, Verdict
+from symrel.claims.comparison import is_asymptotic
+from symrel.claims.finite import Decision
+from symrel.claims.instances import Instance, instances, is_endless
+from symrel.claims.witness import Witness
+from symrel.errors import FaultError, SymrelError
+from symrel.formula import tree
+from symrel.formula.evaluate import links
+from symrel.formula.express import express
+from symrel.formula.keys import read_name
+from symrel.formula.names import Name
+from symrel.formula.scope import Scope
+from symrel.formula.values import Value, unwrapped
+from symrel.measures.evaluator import Evaluator
+from symrel.second_opinion.comparisons import are_equal, expansions_agree, inside, link_holds, paired
+from symrel.second_opinion.effort import ImpreciseError, NoValueError
+from symrel.second_opinion.environment import Environment, Point
+from symrel.second_opinion.numbers import is_matrix, matrix_of, sign
+from symrel.second_opinion.opinion import Opinion, opinion_on
+
+# How `method` begins where a verdict was taken away, and what it holds where the second opinion could not tell.
+FAULT = "symrel has a fault"
+ASIDE = "the second opinion stood aside"
+
+_MILD_POINTS, _WIDE_POINTS = 3, 24
+_SIZES_OF_ALL_N = (2, 1, 3, 0, 4, 5, 6)
+_GENERAL_SIZES = (4, 6, 9, 14)
+# A longer value is not written out as a formula for the second opinion's sake.
+_LONGEST_WRITTEN = 200
+
+
+def confirmed(evaluator: Evaluator, claim: Claim, decision: Decision) -> Decision:
+    """Return a decision if the second opinion lets it stand, and else `undecided`."""
+    if decision.verdict is Verdict.UNDECIDED:
+        return decision
+    opinion = _on_witness(evaluator, decision.witness) if decision.witness else _on_claim(evaluator, claim)
+    if opinion.dissent:
+        place = "".join(f" at {name} = {index}" for name, index in islice(opinion.dissent.indices.items(), 1))
+        method = f"{FAULT}: its verdict was {decision.verdict}, but a numerical second opinion disagrees{place}"
+        return Decision(Verdict.UNDECIDED, f"{method}; please report it")
+    return replace(decision, method=f"{decision.method}; {ASIDE}, as {opinion.aside}") if opinion.aside else decision
+
+
+def _point_at(evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> Point:
+    theory = evaluator.theory
+    hazards = frozenset(
+        name for name, model in theory.models.items() if not model.discrete and theory.has_hazards(model)
+    )
+    return Point(theory.declarations, theory.models, hazards, at)
+
+
+def _point_of(evaluator: Evaluator, instance: Instance) -> Point:
+    return replace(_point_at(evaluator, instance.claim.at), indices=instance.indices, where=instance.claim.where)
+
+
+def _small(names: Sequence[Name], scope: Scope) -> frozenset[Name]:
+    return frozenset(read_name(variable.name) for variable in small_variables(tuple(names), scope.afresh()))
+
+
+def _tied(case: Case) -> dict[Name, tree.Node]:
+    return {read_name(variable.name): express(value) for variable, value in case.in_plain_terms.fixed.items()}
+
+
+def _choosing(values: Callable[[Variable], Exact | None]) -> Callable[[Name, str], tree.Node | None]:
+    def chosen(name: Name, domain: str) -> tree.Node | None:
+        value = values(Variable(str(name), Domain(domain)))
+        return None if value is None else express(value)
+
+    return chosen
+
+
+def _points(base: Point, cases: Callable[[], Iterable[Case]], first_seed: int = 0) -> Iterator[Point]:
+    """Yield random points. If the first miss the domain, as they must where it has an equation, symrel offers some."""
+    yield from (replace(base, seed=first_seed + seed) for seed in range(_MILD_POINTS))
+    with suppress(SymrelError):
+        for case in islice(cases(), 4):
+            for seed, values in enumerate(islice(sample_points(case.region), 2) if case.region.facts else [{}]):
+                yield replace(base, seed=first_seed + seed, chosen=_choosing(values.get), tied=_tied(case))
+    yield from (replace(base, seed=first_seed + _MILD_POINTS + seed) for seed in range(_WIDE_POINTS))
+
+
+def _some_instances(evaluator: Evaluator, claim: Claim) -> Iterator[Instance]:
+    """Yield a small instance that is not the first, which is often trivial, and then others."""
+    if is_endless(claim):
+        for reach in _SIZES_OF_ALL_N:
+            level = list(islice(instances(evaluator, claim, reach), 100))
+            yield from level[len(level) // 2 :][:1]
+    else:
+        every = list(instances(evaluator, claim))
+        places = [min(len(every) // 2, 2), 0, len(every) // 2, len(every) - 1, *range(min(len(every), 12))]
+        yield from (every[place] for place in dict.fromkeys(places))
+
+
+def _true_and_printed(link: tree.Relation, point: Point) -> Sequence[tree.Node]:
+    swapped = [uses_a_model(side, point.declarations) for side in link.sides] == [False, True]
+    return link.sides[::-1] if swapped else link.sides
+
+
+def _on_claim(evaluator: Evaluator, claim: Claim) -> Opinion:
+    assert isinstance(claim.statement, tree.Relation)
+    chain = links(claim.statement)
+    # An equation that fails does so almost everywhere. An inequality is tried further afield too.
+    seeds = (0,) if set(claim.statement.operators) <= {"=", "~"} else (0, 104, 204)
+
+    def holds(point: Point) -> bool:
+        environment = inside(point)
+        return all(
+            expansions_agree(point, *_true_and_printed(link, point))
+            if is_asymptotic(link, claim)
+            else link_holds(link, *map(environment.value, link.sides))
+            for link in chain
+        )
+
+    def rounds() -> Iterator[Iterator[Point]]:
+        for seed in seeds:
+            with suppress(SymrelError):
+                for instance in _some_instances(evaluator, claim):
+                    base = _point_of(evaluator, instance)
+                    if any(is_asymptotic(link, claim) for link in chain):
+                        base = replace(base, small=_small(claim.small, instance.scope))
+                    yield _points(base, partial(cases_where, claim.where, instance.scope.afresh()), seed)
+
+    return opinion_on(holds, rounds(), _length(claim.statement))
+
+
+def _length(node: tree.Node) -> int:
+    return 10 * sum(1 for _ in node.walk())
+
+
+def _on_witness(evaluator: Evaluator, witness: Witness) -> Opinion:
+    """Recompute the sides at a counterexample. They must be what it says, and must not stand in their relation."""
+    link, claim, demand = witness.link, witness.instance.claim, witness.demand
+
+    def points() -> Iterator[Point]:
+        point = _point_of(evaluator, witness.instance)
+        laws = {one.name: witness.scope.given.get(one.name) for one in point.declarations.distributions}
+        at = {**claim.at, **{name: law for name, law in laws.items() if isinstance(law, tree.Call)}}
+        point = replace(point, at=at, chosen=_choosing(witness.scope.point or (lambda variable: None)))
+        if is_asymptotic(link, claim):
+            small = _small(claim.small, witness.case.scope(witness.instance.scope))
+            point = replace(point, small=small, tied=_tied(witness.case))
+        yield point
+
+    def fails(point: Point) -> bool:
+        if is_asymptotic(link, claim):
+            return not expansions_agree(point, *_true_and_printed(link, point))
+        left, right = map(inside(point).value, link.sides)
+        row, column = demand.entry or (1, 1)
+        width = max(side.ncols() if is_matrix(side) else 1 for side in (left, right))
+        there = paired(left, right)[(row - 1) * width + column - 1]
+        if not all(map(are_equal, there, map(_in_numbers, (demand.left, demand.right)))):
+            return False
+        # Sides that are as stated may differ by less than the second opinion can see.
+        return not all(type(side) is fmpq for side in there) or not link_holds(link, left, right)
+
+    return opinion_on(fails, [points()], _length(link))
+
+
+def _in_numbers(value: Value, environment: Environment | None = None) -> Any:
+    """Return a value of symrel's as the second opinion has its own, with the environment's values for its symbols."""
+    if isinstance(value := unwrapped(value), Infinity):
+        return value.sign * float("inf")
+    if isinstance(value, ExactMatrix):
+        return matrix_of([[_in_numbers(entry, environment) for entry in row] for row in value.rows])
+    if environment is not None and value.variables:
+        if value.size <= _LONGEST_WRITTEN:
+            return environment.value(express(value))
+        numbers = {x: environment.look_up(read_name(x.name), domain=x.domain) for x in value.variables}
+        value = substitute(value, {x: exact(number) for x, number in numbers.items()})
+        return value.rational if value.rational is not None else environment.value(express(value))
+    if value.rational is not None:
+        return value.rational
+    if not (ball := enclose(value)).is_finite():
+        raise ImpreciseError
+    return acb(ball)
+
+
+def confirm_result(
+    evaluator: Evaluator,
+    formula: tree.Node,
+    at: Mapping[Name, tree.Node],
+    result: tree.Node | Value,
+    scope: Scope,
+    small: Sequence[Name] = (),
+) -> None:
+    """Raise `FaultError` if a result, as printed or as a value, is not what was asked. `scope` has found it."""
+    _confirm(_point_at(evaluator, at), general_sizes(evaluator, at), formula, result, scope, small)
+
+
+def confirm_correct(evaluator: Evaluator, witness: Witness, case: Case, correct: tree.Node) -> None:
+    """Raise `FaultError` if the formula that a refutation gives for a case is not the left side's."""
+    base = replace(_point_of(evaluator, witness.instance), where=None, tied=_tied(case))
+    scope, side = case.scope(witness.instance.scope), witness.link.sides[0]
+    _confirm(base, [], side, correct, scope, (), partial(scope.evaluate, side))
+
+
+def _confirm(
+    base: Point,
+    sizes: Sequence[Name],
+    formula: tree.Node,
+    result: tree.Node | Value,
+    scope: Scope,
+    small: Sequence[Name],
+    find_conditions: Callable[[], object] = lambda: None,
+) -> None:
+    def agrees(point: Point) -> bool:
+        environment = inside(point)
+        if small and not isinstance(result, Infinity):
+            # The terms are held against the first term of the formula itself, so that none can be missing.
+            verdict = expansions_agree(point, result if isinstance(result, tree.Node) else express(result), formula)
+        else:
+            asked = environment.value(formula)
+            if isinstance(result, tree.Node):
+                verdict = link_holds(
+                    tree.Relation((tree.Sum((formula,)), result), ("=",)), asked, environment.value(result)
+                )
+            else:
+                verdict = all(are_equal(*pair) for pair in paired(asked, _in_numbers(result, environment)))
+        if not verdict and not all(_is_met(fact, environment) for fact in conditions()):
+            raise NoValueError
+        return verdict
+
+    def conditions() -> list[Fact]:
+        """Return what the result takes for granted, such as that no rate is 0."""
+        find_conditions()
+        facts = dict.fromkeys((*scope.region.facts, *scope.trace.facts))
+        return [Fact(fact.value, fact.signs - {0}) if fact.shapes else fact for fact in facts]
+
+    def points() -> Iterator[Point]:
+        start = replace(base, small=_small(small, scope)) if small else base
+        if not sizes:
+            yield from _points(start, lambda: [Case(Region(tuple(conditions())))])
+        # Sizes that are left general take their defaults' order, as the general formula does.
+        ranked = sorted(sizes, key=lambda name: base.declarations.sizes[name] or 1)
+        for largest in _GENERAL_SIZES if sizes else ():
+            for step in (1, 2, -1, 0):
+                values = {name: largest - step * rank for rank, name in enumerate(reversed(ranked))}
+                yield replace(start, at={**base.at, **{name: tree.whole(n) for name, n in values.items()}})
+
+    size = _length(result) if isinstance(result, tree.Node) else 100 * getattr(result, "size", 0)
+    if opinion_on(agrees, [points()], size).dissent:
+        raise FaultError(
+            f"{FAULT}: a numerical second opinion disagrees with the formula that it found; please report it"
+        )
+
+
+def _is_met(fact: Fact, environment: Environment) -> bool:
+    return sign(environment.value(express(fact.value))) in fact.signs

@@ -1,0 +1,259 @@
+"""What each name is worth at one point of the domain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from random import Random
+from typing import Any, NamedTuple
+
+from flint import ctx, fmpq
+
+from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.named_states import with_states
+from symrel.formula.names import Name
+from symrel.formula.tree import Call, Node, Symbol, symbol_for
+from symrel.formula.vocabulary import Index
+from symrel.models.descriptions import Description
+from symrel.second_opinion.effort import NoValueError, UnsureError, spend, took_branches, watching_branches
+from symrel.second_opinion.functions import is_whole
+from symrel.second_opinion.laws import Law, named_law, some_law
+from symrel.second_opinion.numbers import ONE, Number, Value, at_least, scalar, sign, whole
+
+# The first seeds give values near 1. Later ones range widely, to meet the conditions of a domain.
+_MILD_SEEDS = 4
+_VERSIONS_KEPT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A file's names and models, and values for the parameters that are left open.
+
+    A parameter has the value that `chosen` gives it, if any, else a random one by the `seed`. One that is `tied` is a
+    formula in the others. Those that are `small` are multiplied by `scale`.
+    """
+
+    declarations: Declarations
+    models: Mapping[str, Description]
+    # The models whose rates change with the time.
+    hazards: frozenset[str] = frozenset()
+    at: Mapping[Name, Node] = field(default_factory=dict)
+    indices: Mapping[Name, int] = field(default_factory=dict)
+    where: Node | None = None
+    seed: int = 0
+    chosen: Callable[[Name, str], Node | None] = lambda name, domain: None
+    tied: Mapping[Name, Node] = field(default_factory=dict)
+    small: frozenset[Name] = frozenset()
+    scale: fmpq = ONE
+
+
+def random_value(name: Name, domain: str, seed: int) -> fmpq:
+    """Return a value in a domain, which is the same for the same name and seed in every process."""
+    random, is_mild = Random(f"{seed} {name}"), seed % 100 < _MILD_SEEDS
+    if domain == "integer":
+        return fmpq(random.randint(2, 6) if is_mild else random.randint(0, 12))
+    if domain == "probability":
+        return fmpq(random.randint(10, 200), 211 if is_mild else 211 * random.choice((1, 1, 3, 10)))
+    value = fmpq(random.randint(60, 500), 211) * fmpq(10) ** (0 if is_mild else random.randint(-2, 1))
+    return value * random.choice((1, -1)) if domain == "real" else value
+
+
+class _Version(NamedTuple):
+    """A result, with what the names that it read were given as, and the outcomes of its tests."""
+
+    given: dict[Name, Value]
+    branches: list[int]
+    result: Any
+
+
+@dataclass(eq=False)
+class Memory:
+    """What all the environments of one point share."""
+
+    point: Point
+    evaluate: Callable[[Node, Environment], Value]
+    values: dict[Name, fmpq] = field(default_factory=dict)
+    results: dict[Hashable, list[_Version]] = field(default_factory=dict)
+    read: set[Name] = field(default_factory=set)
+
+    @contextmanager
+    def reading(self) -> Iterator[set[Name]]:
+        """Collect the sizes, parameters and laws that a block reads, and keep them from the blocks around it."""
+        outer, self.read = self.read, set()
+        try:
+            yield self.read
+        finally:
+            self.read = outer
+
+
+class Start(NamedTuple):
+    """The state that `starting` names for a model."""
+
+    model: str
+    where: Node
+    environment: Environment
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Environment:
+    """The values of names. Those that are `given` reach into notation and models, and `local` ones do not."""
+
+    memory: Memory
+    given: Mapping[Name, Value | Node]
+    local: Mapping[Name, Value] = field(default_factory=dict)
+    starts: tuple[Start, ...] = ()
+    # The durations whose laws are being read, in which a mean is an ordinary parameter.
+    within: tuple[Name, ...] = ()
+
+    @property
+    def declarations(self) -> Declarations:
+        return self.memory.point.declarations
+
+    def value(self, node: Node) -> Value:
+        return self.memory.evaluate(node, self)
+
+    def number(self, node: Node) -> Number:
+        return scalar(self.value(node))
+
+    def whole(self, node: Node) -> int:
+        return whole(self.value(node))
+
+    def outside(self) -> Environment:
+        """Return the environment of notation and models, which see no local name."""
+        return Environment(self.memory, self.given, {}, self.starts, self.within) if self.local else self
+
+    def setting(self, values: Mapping[Name, Value]) -> Environment:
+        """Bind names. One that is a size or a parameter is set in notation and models too."""
+        given, local = dict(self.given), dict(self.local)
+        for name, value in values.items():
+            (given if self.declarations.can_be_given(name) else local)[name] = value
+        return Environment(self.memory, given, local, self.starts, self.within)
+
+    def name_of(self, symbol: Symbol) -> Name:
+        return Name(symbol.stem, tuple(s if isinstance(s, str) else self.whole(s) for s in symbol.subscripts))
+
+    def domain(self, name: Name) -> str | None:
+        """Return the domain of a size or a parameter."""
+        parameter = self.declarations.parameter(name)
+        return parameter.domain if parameter else "integer" if name in self.declarations.sizes else None
+
+    def remembered(self, key: Hashable, work_out: Callable[[], Any]) -> Any:
+        """Return a result, which is worked out anew only if a name that it read has been given another value."""
+        versions = self.memory.results.setdefault((key, ctx.prec, self.within), [])
+        for version in versions:
+            if all(_same(self.given.get(name), value) for name, value in version.given.items()):
+                break
+        else:
+            with self.memory.reading() as read, watching_branches() as branches:
+                result = work_out()
+            version = _Version({name: self.given.get(name) for name in read}, branches, result)
+            versions[:] = [version, *versions[: _VERSIONS_KEPT - 1]]
+        self.memory.read.update(version.given)
+        spend(len(version.branches) / 100)
+        took_branches(*version.branches)
+        return version.result
+
+    def look_up(self, name: Name, arguments: Sequence[Value] = (), domain: str = "positive") -> Value:
+        """Return the value of any name. One that nothing declares is a free variable in the `domain`."""
+        if not arguments:
+            if name in self.local:
+                return self.local[name]
+            if name in self.given or self.declarations.can_be_given(name):
+                return self._input(name)
+        if isinstance(entry := self.declarations.resolve(name.stem, name.subscripts, len(arguments)), Definition):
+            return self._defined(entry, name, arguments)
+        if arguments or entry:
+            raise UnsureError(f"it does not know {name}")
+        return self._open(name, domain)
+
+    def _defined(self, definition: Definition, name: Name, arguments: Sequence[Value]) -> Value:
+        def work_out() -> Value:
+            spend(10)
+            signature = definition.signature
+            values = dict(zip(signature.arguments, arguments, strict=True))
+            self._require_one_time(values)
+            for slot, part in zip(signature.subscripts, name.subscripts, strict=True):
+                if isinstance(slot, Index) and slot.name and isinstance(part, int):
+                    values[slot.name] = fmpq(part)
+            return self.outside().setting(values).value(with_states(definition.body, signature, name.subscripts))
+
+        if any(type(argument) is not fmpq for argument in arguments):
+            return work_out()
+        return self.remembered((name, tuple((one.p, one.q) for one in arguments), self.starts), work_out)
+
+    def _require_one_time(self, values: Mapping[Name, Value]) -> None:
+        """Stand aside where `at` gives a formula in a time, and notation sets that time to something else."""
+        for name, value in values.items():
+            if (parameter := self.declarations.parameter(name)) and parameter.implied:
+                formulas = (one for one in self.given.values() if isinstance(one, Node))
+                if any(symbol_for(name) in one.walk() for one in formulas) and not _same(self._input(name), value):
+                    raise UnsureError(f"`at` depends on {name}, which notation sets anew")
+
+    def _input(self, name: Name) -> Value:
+        self.memory.read.add(name)
+        for duration in self.declarations.distributions:
+            if duration.mean == name and duration.name not in self.within:
+                self.memory.read.add(duration.name)
+                if duration.name in self.given:
+                    return self.law(duration.name).mean
+        given = self.given.get(name)
+        if isinstance(given, Node):
+            return self._in_domain(name, self.outside().number(given))
+        if given is not None:
+            return given
+        if name not in self.declarations.sizes:
+            return self._open(name, self.domain(name) or "positive")
+        if (default := self.declarations.sizes[name]) is None:
+            raise UnsureError(f"{name} has no value")
+        return fmpq(default)
+
+    def _open(self, name: Name, domain: str) -> Number:
+        point, values = self.memory.point, self.memory.values
+        if name not in values:
+            formula = point.tied.get(name) or point.chosen(name, domain)
+            if formula is None:
+                value = random_value(name, domain, point.seed)
+            else:
+                with watching_branches():
+                    value = self._in_domain(name, Environment(self.memory, {}).number(formula))
+            value = value * point.scale if name in point.small and name not in point.tied else value
+            if type(value) is not fmpq:
+                return value  # A ball is good for one precision only.
+            values[name] = value
+        return values[name]
+
+    def _in_domain(self, name: Name, value: Number) -> Number:
+        parameter = self.declarations.parameter(name)
+        domain = self.domain(name)
+        if domain == "integer" and not is_whole(value):
+            raise NoValueError
+        if parameter is None or parameter.implied or domain == "real":
+            return value
+        if sign(value) < (domain == "positive") or (domain == "probability" and sign(1 - value) < 0):
+            raise NoValueError
+        return value
+
+    def law(self, name: Name) -> Law:
+        """Return the law that `at` names for a duration, or else some law with its mean."""
+        place, mean = next((i, one.mean) for i, one in enumerate(self.declarations.distributions) if one.name == name)
+        self.memory.read.update((name, mean))
+        inside = replace(self.outside(), within=(*self.within, name))
+        named = self.given.get(name)
+        if not isinstance(named, Call):
+            return some_law(scalar(inside.look_up(mean)), self.memory.point.seed + place)
+        with self.memory.reading() as read:
+            arguments = [inside.number(argument) for argument in named.arguments]
+        self.memory.read |= read
+        law = named_law(named.function, arguments)
+        if (mean not in self.given and mean not in read) or at_least(law.mean - scalar(inside.look_up(mean))) == 0:
+            return law
+        # A binder has set the mean. Only a law whose last argument is its scale can follow it.
+        exponent = {"exponential": -1, "erlang": -1, "deterministic": 1}.get(named.function)
+        if exponent is None or isinstance(self.given.get(mean, named), Node):
+            raise NoValueError
+        return named_law(named.function, [*arguments[:-1], arguments[-1] * (self.given[mean] / law.mean) ** exponent])
+
+
+def _same(first: Value, second: Value) -> bool:
+    return first is second or (type(first) is fmpq is type(second) and first == second)

@@ -1,0 +1,162 @@
+"""From the tree of a formula to its numerical value."""
+
+from collections.abc import Sequence
+from functools import reduce
+from math import inf
+
+from flint import acb, fmpq
+
+from symrel.formula import tree
+from symrel.formula.names import Name
+from symrel.second_opinion import binders, functions
+from symrel.second_opinion.effort import NoValueError, UnsureError, spend, took_branches
+from symrel.second_opinion.environment import Environment, Memory, Point
+from symrel.second_opinion.functions import SIGNS
+from symrel.second_opinion.matrices import OF_MATRICES, exponential, joined, matrix_power
+from symrel.second_opinion.measures import measure
+from symrel.second_opinion.numbers import (
+    ONE,
+    ZERO,
+    Number,
+    Value,
+    add,
+    divide,
+    is_infinite,
+    is_matrix,
+    multiply,
+    scalar,
+    sign,
+    subtract,
+    unwrapped,
+    whole,
+)
+from symrel.second_opinion.properties import property_value
+
+
+def environment_at(point: Point) -> Environment:
+    """Return the environment of a point, if all that `at` gives lies in its domain."""
+    declarations = point.declarations
+    given: dict[Name, Value] = dict(point.at)
+    local = {}
+    for name, index in point.indices.items():
+        is_notation = any(entry.signature.covers(name) for entry in declarations.shaped_like(name.stem, 0))
+        (local if is_notation and not declarations.can_be_given(name) else given)[name] = fmpq(index)
+    environment = Environment(Memory(point, evaluate), given, local)
+    for name in point.at:
+        if declarations.can_be_given(name):
+            environment.look_up(name)
+        else:
+            environment.law(name)
+    return environment
+
+
+def evaluate(node: tree.Node, environment: Environment) -> Value:
+    """Return the value of a formula. A condition is worth 1 where it holds, else 0."""
+    spend(1)
+    match node:
+        case tree.Symbol():
+            return _symbol(node, environment)
+        case tree.Number(value):
+            return fmpq(value.numerator, value.denominator)
+        case tree.Product(factors):
+            return unwrapped(reduce(multiply, [evaluate(factor, environment) for factor in factors]))
+        case tree.Sum(terms):
+            return reduce(add, [evaluate(term, environment) for term in terms])
+        case tree.Negative(operand):
+            value = evaluate(operand, environment)
+            return -value if is_matrix(value) else multiply(-ONE, value)
+        case tree.Quotient(top, bottom):
+            return divide(evaluate(top, environment), evaluate(bottom, environment))
+        case tree.Power(tree.Constant("e"), exponent):
+            return _call("exp", [exponent], environment)
+        case tree.Power(base, exponent):
+            value, count = unwrapped(evaluate(base, environment)), environment.number(exponent)
+            return matrix_power(value, whole(count)) if is_matrix(value) else functions.power(value, count)
+        case tree.Constant(name):
+            return _constant(name)
+        case tree.Call(function, arguments):
+            return _call(function, arguments, environment)
+        case tree.Relation() | tree.Logic():
+            return ONE if holds(node, environment) else ZERO
+        case tree.Transform(distribution, argument, order):
+            return environment.law(distribution).transform(environment.number(argument), order)
+        case tree.Matrix(rows):
+            return joined([[evaluate(entry, environment) for entry in row] for row in rows])
+        case tree.Measure("laplace" | "generating"):
+            return binders.transformed(node, environment)
+        case tree.Measure():
+            return measure(node, environment)
+        case tree.Property():
+            return property_value(node, environment)
+    return binders.with_bound_variable(node, environment)
+
+
+def holds(condition: tree.Node, environment: Environment) -> bool:
+    """Say whether a condition holds. A bare quantity is true where it is not 0."""
+    match condition:
+        case tree.Logic("not", (operand,)):
+            return not holds(operand, environment)
+        case tree.Logic(operator, operands):
+            return (all if operator == "and" else any)(holds(operand, environment) for operand in operands)
+        case tree.Relation(sides, operators):
+            left = evaluate(sides[0], environment)
+            for comparison, side in zip(operators, sides[1:], strict=True):
+                right = evaluate(side, environment)
+                took_branches(outcome := 0 if is_infinite(left) and left == right else sign(subtract(left, right)))
+                if outcome not in SIGNS[comparison]:
+                    return False
+                left = right
+            return True
+    took_branches(outcome := sign(evaluate(condition, environment)))
+    return outcome != 0
+
+
+def _constant(name: str) -> Value:
+    constants = {"inf": inf, "true": ONE, "false": ZERO, "e": acb(1).exp(), "pi": acb.pi()}
+    if name not in constants:
+        raise UnsureError(f"it does not know {name}")
+    return constants[name]
+
+
+def _symbol(symbol: tree.Symbol, environment: Environment) -> Value:
+    name = environment.name_of(symbol)
+    if not symbol.arguments:
+        return environment.look_up(name)
+    arguments = [unwrapped(evaluate(argument, environment)) for argument in symbol.arguments]
+    if symbol.primes or any(map(is_infinite, arguments)):
+        return binders.function_at(name, symbol, environment)
+    return environment.look_up(name, arguments)
+
+
+def _call(function: str, arguments: Sequence[tree.Node], environment: Environment) -> Value:
+    if function == "if":
+        return evaluate(arguments[1 if holds(arguments[0], environment) else 2], environment)
+    if function in ("duration_moment", "density", "tail_transform"):
+        return _of_law(function, arguments, environment)
+    if function == "abs":
+        # Bars around a matrix are its determinant, even if it has one entry.
+        terms = arguments[0].terms if isinstance(arguments[0], tree.Sum) else arguments
+        values = [evaluate(term, environment) for term in terms]
+        total = reduce(add, values)
+        return OF_MATRICES["det"](total) if any(map(is_matrix, values)) else functions.OF_NUMBERS["abs"](scalar(total))
+    values = [unwrapped(evaluate(argument, environment)) for argument in arguments]
+    if function == "exp":
+        return exponential(values[0]) if is_matrix(values[0]) else functions.exp(values[0])
+    if function in ("min", "max"):
+        return functions.extreme(1 if function == "max" else -1, *values)
+    if function in functions.OF_NUMBERS:
+        return functions.OF_NUMBERS[function](*map(scalar, values))
+    if function in OF_MATRICES:
+        return unwrapped(OF_MATRICES[function](*values))
+    raise UnsureError(f"it does not know {function}")
+
+
+def _of_law(function: str, arguments: Sequence[tree.Node], environment: Environment) -> Number:
+    assert isinstance(arguments[0], tree.Symbol)
+    law = environment.law(environment.name_of(arguments[0]))
+    values = [environment.number(argument) for argument in arguments[1:]]
+    if function == "duration_moment":
+        return (-1) ** whole(values[0]) * law.transform(ZERO, whole(values[0]))
+    if sign(length := values[0 if function == "density" else 1]) < 0:
+        raise NoValueError
+    return law.density(length) if function == "density" else law.transform(values[0], whole(values[2]), length)

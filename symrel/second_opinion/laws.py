@@ -1,0 +1,175 @@
+"""The named laws of a duration B. All that is asked of one follows from the mean of exp(M B), for a matrix M."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from math import factorial, inf
+
+from flint import acb
+
+from symrel.second_opinion import functions
+from symrel.second_opinion.effort import NoValueError, UnsureError, spend
+from symrel.second_opinion.functions import exp, is_whole, power
+from symrel.second_opinion.matrices import as_matrix, block, exponential, identity, matrix_power, plus, times
+from symrel.second_opinion.numbers import ONE, ZERO, Matrix, Number, branch, matrix_of, multiply, sign, whole
+from symrel.second_opinion.quadrature import integral
+
+
+class Law(ABC):
+    """The law of a positive duration."""
+
+    mean: Number
+    # Whether the distribution function has no jump and no corner after time 0.
+    is_smooth = True
+
+    @abstractmethod
+    def density(self, u: Number) -> Number:
+        """Return the density at u."""
+
+    @abstractmethod
+    def mean_exponential(self, matrix: Matrix, u: Number = ZERO) -> Matrix:
+        """Return E[exp(matrix (B - u)); B > u]."""
+
+    def transform(self, s: Number, order: int = 0, u: Number = ZERO) -> Number:
+        """Return a derivative by s of E[exp(-s (B - u)); B > u], which is a corner of the mean for a Jordan block."""
+        spend(order * order)
+        size = range(order + 1)
+        jordan = matrix_of([[-s if i == j else -ONE if j == i + 1 else ZERO for j in size] for i in size])
+        return factorial(order) * self.mean_exponential(jordan, u)[0, order]
+
+
+def bordered(matrix: Matrix, corner: Number = ZERO) -> Matrix:
+    """Return [[M, I], [0, corner I]], whose exponential holds the integral of that of M at its top right (Van Loan)."""
+    size = matrix.nrows()
+    above = [row + unit for row, unit in zip(matrix.tolist(), identity(size).tolist(), strict=True)]
+    return matrix_of(above + [[ZERO] * size + row for row in identity(size, corner).tolist()])
+
+
+def top_blocks(matrix: Matrix) -> tuple[Matrix, Matrix]:
+    """Return the top left and the top right quarter of a matrix."""
+    half = matrix.nrows() // 2
+    return block(matrix, range(half), range(half)), block(matrix, range(half), range(half, 2 * half))
+
+
+class _Erlangs(Law):
+    """A mixture of Erlang laws, each with its weight, its number of stages and its rate."""
+
+    def __init__(self, *parts: tuple[Number, int, Number]) -> None:
+        self._parts = parts
+        self.mean = sum(weight * stages / rate for weight, stages, rate in parts)
+
+    def density(self, u: Number) -> Number:
+        return sum(weight * rate * _poisson(stages - 1, rate * u) for weight, stages, rate in self._parts)
+
+    def mean_exponential(self, matrix: Matrix, u: Number = ZERO) -> Matrix:
+        terms = []
+        for weight, stages, rate in self._parts:
+            stage = plus(identity(matrix.nrows()), times(matrix, -1 / rate))
+            for done in range(stages if sign(u) else 1):
+                terms.append(times(matrix_power(stage, done - stages), weight * _poisson(done, rate * u)))
+        return reduce(plus, terms)
+
+    def transform(self, s: Number, order: int = 0, u: Number = ZERO) -> Number:
+        if any(acb(s + rate).real <= 0 and acb(s).imag.is_zero() for _, _, rate in self._parts):
+            raise UnsureError("a transform diverges")
+        return super().transform(s, order, u)
+
+
+def _poisson(count: int, mean: Number) -> Number:
+    return exp(-mean) * power(mean, count * ONE) / functions.factorial(count * ONE)
+
+
+@dataclass
+class _Fixed(Law):
+    mean: Number
+    is_smooth = False
+
+    def density(self, u: Number) -> Number:
+        raise UnsureError("a fixed duration has no density")
+
+    def mean_exponential(self, matrix: Matrix, u: Number = ZERO) -> Matrix:
+        return exponential(times(matrix, self.mean - u)) if branch(self.mean - u) > 0 else times(matrix, ZERO)
+
+
+class _Uniform(Law):
+    is_smooth = False
+
+    def __init__(self, low: Number, high: Number) -> None:
+        self._low, self._high, self.mean = low, high, (low + high) / 2
+
+    def density(self, u: Number) -> Number:
+        sides = branch(u - self._low), branch(self._high - u)
+        if 0 in sides:
+            raise UnsureError("a density jumps at the point")
+        return 1 / (self._high - self._low) if sides == (1, 1) else ZERO
+
+    def mean_exponential(self, matrix: Matrix, u: Number = ZERO) -> Matrix:
+        def up_to(end: Number) -> Matrix:
+            length = end - u if branch(end - u) > 0 else ZERO
+            return top_blocks(exponential(times(bordered(matrix), length)))[1]
+
+        return times(plus(up_to(self._high), -up_to(self._low)), 1 / (self._high - self._low))
+
+
+class _ByDensity(Law):
+    def __init__(self, density: Callable[[Number], Number], mean: Number) -> None:
+        self._density, self.mean = density, mean
+
+    def density(self, u: Number) -> Number:
+        return self._density(u)
+
+    def mean_exponential(self, matrix: Matrix, u: Number = ZERO) -> Matrix:
+        scale = self.mean.real.mid().fmpq() if isinstance(self.mean, acb) else self.mean
+
+        def integrand(x: Number) -> Matrix:
+            return multiply(scale * self._density(u + scale * x), exponential(times(matrix, scale * x)))
+
+        return as_matrix(integral(integrand, ZERO, inf))
+
+
+def named_law(name: str, arguments: Sequence[Number]) -> Law:
+    """Return a law, if its arguments are in their range."""
+
+    def require(*positive: Number, or_zero: Sequence[Number] = ()) -> None:
+        if any(sign(value) <= 0 for value in positive) or any(sign(value) < 0 for value in or_zero):
+            raise NoValueError
+
+    match name, arguments:
+        case "exponential", [rate]:
+            require(rate)
+            return _Erlangs((ONE, 1, rate))
+        case "erlang" | "gamma", [shape, rate]:
+            require(shape, rate)
+            if is_whole(shape):
+                return _Erlangs((ONE, whole(shape), rate))
+            scale = rate / functions.factorial(shape - 1)
+            return _ByDensity(lambda u: scale * power(rate * u, shape - 1) * exp(-rate * u), shape / rate)
+        case "hyperexponential", [chance, first, second]:
+            require(first, second, or_zero=(chance, 1 - chance))
+            return _Erlangs((chance, 1, first), (1 - chance, 1, second))
+        case "deterministic", [length]:
+            require(length)
+            return _Fixed(length)
+        case "uniform", [low, high]:
+            require(high - low, or_zero=(low,))
+            return _Uniform(low, high)
+        case "weibull", [shape, scale]:
+            require(shape, scale)
+            return _ByDensity(
+                lambda u: shape / scale * power(u / scale, shape - 1) * exp(-power(u / scale, shape)),
+                scale * functions.factorial(1 / shape),
+            )
+        case "lognormal", [mu, sigma]:
+            require(sigma)
+            return _ByDensity(
+                lambda u: exp(-(((acb(u).log() - mu) / sigma) ** 2) / 2) / (u * sigma * (2 * acb.pi()).sqrt()),
+                exp(mu + sigma**2 / 2),
+            )
+    raise UnsureError(f"it does not know the law {name}")
+
+
+def some_law(mean: Number, seed: int) -> Law:
+    """Return a law to stand for a general one: an uneven mixture, in which no property of a simple law holds."""
+    share = ONE / (3 + seed % 3)
+    return _Erlangs((1 - share, 2 + seed % 2, (2 + seed % 2) * (1 - share) * 2 / mean), (share, 1, share * 2 / mean))

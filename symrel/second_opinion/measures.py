@@ -1,0 +1,286 @@
+"""What each measure means, written afresh from the manual."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+
+from flint import fmpq
+
+from symrel.formula import tree
+from symrel.formula.measures import kinds_of
+from symrel.formula.names import plain
+from symrel.models import terms
+from symrel.models.descriptions import BlockDiagram, Description
+from symrel.second_opinion.effort import NoValueError, UnsureError, spend
+from symrel.second_opinion.environment import Environment, Start
+from symrel.second_opinion.functions import is_whole, power
+from symrel.second_opinion.hazards import Hazards
+from symrel.second_opinion.markov import NOWHERE, Chain, Row, States, dense, dot, indicator
+from symrel.second_opinion.matrices import eigenvalues
+from symrel.second_opinion.numbers import (
+    ONE,
+    ZERO,
+    Clock,
+    Image,
+    Number,
+    Value,
+    divide,
+    is_zero,
+    matrix_of,
+    scalar,
+    sign,
+    subtract,
+)
+from symrel.second_opinion.quadrature import integral
+from symrel.second_opinion.regenerative import Regenerative
+from symrel.second_opinion.series import infinite_sum
+from symrel.second_opinion.trusted import Built, built
+from symrel.second_opinion.units import Units, units_of
+
+Process = Chain | Regenerative
+
+# With at most so many units, the chain of them all is quicker than quadrature.
+_FEW_UNITS = 5
+
+
+def description_of(name: str | None, environment: Environment) -> Description:
+    models = environment.memory.point.models
+    return models[name] if name else next(iter(models.values()))
+
+
+def measure(node: tree.Measure, environment: Environment) -> Value:
+    """Return the value of a measure."""
+    spend(10)
+    description = description_of(node.model, environment)
+
+    def other(name: str, *arguments: tree.Node) -> Value:
+        return measure(tree.Measure(name, arguments, node.model), environment)
+
+    match node.name, node.arguments:
+        case "starting", (where, formula):
+            starts = (Start(description.name, where, environment), *environment.starts)
+            return replace(environment, starts=starts).value(formula)
+        case "mut", ():
+            return divide(other("availability"), other("frequency"))
+        case "mdt", ():
+            return divide(1 - other("availability"), other("frequency"))
+        case "variance", ():
+            mean = other("mttf")
+            return mean if mean == inf else subtract(other("moment", tree.whole(2)), mean**2)
+        case "moment", (order,) if environment.whole(order) == 0:
+            return ONE
+    if description.name in environment.memory.point.hazards:
+        return _with_hazards(node, description, environment)
+    if isinstance(description, BlockDiagram) and all(start.model != description.name for start in environment.starts):
+        value = _of_units(node, units_of(description, environment), environment)
+        if value is not None:
+            return value
+    return _of_process(node, *started(description, environment), environment)
+
+
+def started(description: Description, environment: Environment) -> tuple[Built, Callable[[], Process]]:
+    """Return a model, and its process from the state that `starting` names, or else from its own start."""
+    model = built(description, environment)
+    start = next((start for start in environment.starts if start.model == description.name), None)
+    if start is None:
+        return model, lambda: model.process
+    if not (states := model.states(start.where, start.environment)):
+        model = built(description, environment, (start.where, start.environment))
+        states = model.states(start.where, start.environment)
+    return model, lambda: model.started(indicator([_only(states)]))
+
+
+def _only(states: States) -> int:
+    if len(states) != 1:
+        raise NoValueError
+    return min(states)
+
+
+def _time(node: tree.Node, discrete: bool, environment: Environment) -> Number | Clock:
+    if type(time := environment.value(node)) is Clock:
+        if time.discrete != discrete:
+            raise UnsureError("a transform is taken in the other kind of time")
+        return time
+    if sign(time := scalar(time)) < 0 or (discrete and not is_whole(time)):
+        raise NoValueError
+    return time
+
+
+def _of_process(node: tree.Measure, model: Built, start: Callable[[], Process], environment: Environment) -> Value:
+    kinds = kinds_of(node)
+    wheres = [part for part, kind in zip(node.arguments, kinds, strict=True) if kind == "where"]
+    time = _time(node.arguments[-1], model.model.discrete, environment) if "time" in kinds else None
+    if node.name == "generator" or node.name.endswith("_vector"):
+        return _matrix(node.name, [_in_order(model, where, environment) for where in wheres], time, model, start)
+    sets = [model.states(where, environment) for where in wheres]
+    process, up, down = start(), model.model.up, model.model.down
+    everywhere = up | down
+    match node.name, time:
+        case "availability" | "steady", None:
+            return dot(process.long_run, indicator(*sets or [up]))
+        case "mean", None:
+            return dot(process.long_run, model.reward(node.arguments[0], environment))
+        case "flow" | "frequency", None:
+            return dot(process.long_run, process.crossing(*sets or (up, down)))
+        case "reach", None:
+            return process.reach(sets[0])
+        case "time_to" | "mttf", None:
+            return process.moment(sets[0] if sets else down, 1)
+        case "moment", None:
+            return process.moment(down, environment.whole(node.arguments[0]))
+        case "sojourn", None:
+            return model.started(indicator([_only(sets[0])])).moment(everywhere - sets[0], 1)
+        case "jump", None:
+            fresh = model.started(indicator([_only(sets[0])]))
+            if is_zero(fresh.reach(everywhere - sets[0])):
+                raise NoValueError
+            return fresh.reach(sets[1] - sets[0], everywhere - sets[0] - sets[1])
+        case "decay" | "survival_decay", None if isinstance(process, Chain):
+            states = sorted(everywhere if node.name == "decay" else up)
+            rates = [rate for rate in eigenvalues(-dense(process.generator, states, states)) if sign(rate)]
+            if not 1 <= (rank := environment.whole(node.arguments[0])) <= len(rates):
+                raise NoValueError
+            return rates[rank - 1]
+        case "remaining_density" | "remaining_transform", _ if isinstance(process, Regenerative):
+            return process.remaining(sets[0], environment.number(node.arguments[1]), time is None)
+        case "availability" | "probability", _:
+            return in_time(process, indicator(*sets or [up]), time)
+        case "reliability" | "surviving", _:
+            return in_time(process, indicator(*sets or [up]), time, down)
+        case "uptime", _:
+            return in_time(process, indicator(up), time, accumulated=True)
+        case "frequency" | "failures", _:
+            return in_time(process, process.crossing(up, down), time, accumulated=node.name == "failures", delay=1)
+        case "failure_rate", _:
+            earlier = scalar(time) - int(process.discrete)
+            if sign(earlier) < 0:
+                raise NoValueError
+            failing = in_time(process, process.crossing(up, down), earlier, down)
+            return divide(failing, in_time(process, indicator(up), earlier, down))
+        case "residual_life", _:
+            lived = in_time(process, indicator(up), scalar(time), down, accumulated=True, delay=1)
+            return divide(subtract(process.moment(down, 1), lived), in_time(process, indicator(up), time, down))
+    raise UnsureError(f"it does not know {node.name} of this model")
+
+
+def in_time(
+    process: Process, reward: Row, time: Value, stop: States = NOWHERE, accumulated: bool = False, delay: int = 0
+) -> Value:
+    """Return the mean of a reward at a time, or accumulated up to it, on the paths that have not entered `stop`.
+
+    In discrete time the sum is over 0..time, and the reward is paid `delay` steps after it is earned.
+    """
+    if type(time) is Clock:
+        image = dot(process.transform(time.point, stop), reward) * (time.point**delay if process.discrete else 1)
+        return Image(time.of_constant(image) if accumulated else image, time)
+    if isinstance(process, Regenerative):
+        return process.in_time(reward, time, stop, accumulated)
+    if process.discrete and (time := time - delay) < 0:
+        return ZERO
+    return dot(process.until(time + int(process.discrete), stop) if accumulated else process.at(time, stop), reward)
+
+
+def _with_hazards(node: tree.Measure, description: Description, environment: Environment) -> Value:
+    """Return a measure of a model whose rates hold the time t."""
+    clock = plain("t")
+    if any(isinstance(one, tree.Node) and tree.symbol_for(clock) in one.walk() for one in environment.given.values()):
+        raise UnsureError("`at` puts the time into a hazard")
+    model = started(description, environment.setting({clock: ONE}))[0]
+    up, down, kinds = model.model.up, model.model.down, kinds_of(node)
+
+    def chain_at(time: Number) -> Chain:
+        then, start = started(description, environment.setting({clock: time}))
+        if then.model.states != model.model.states or not isinstance(chain := start(), Chain):
+            raise UnsureError("the states change with the time")
+        return chain
+
+    def share(states: States, time: Value, stop: States = NOWHERE, accumulated: bool = False) -> Number:
+        return Hazards(chain_at).mean(lambda chain, now: indicator(states), time, stop, accumulated)
+
+    def failing(time: Value, stop: States = NOWHERE, accumulated: bool = False) -> Number:
+        return Hazards(chain_at).mean(lambda chain, now: chain.crossing(up, down), time, stop, accumulated)
+
+    sets = [model.states(one, environment) for one, kind in zip(node.arguments, kinds, strict=True) if kind == "where"]
+    time = scalar(_time(node.arguments[-1], False, environment)) if "time" in kinds else None
+    match node.name:
+        case "availability" | "probability" | "uptime" if time is not None:
+            return share(sets[0] if sets else up, time, accumulated=node.name == "uptime")
+        case "reliability" | "surviving":
+            return share(sets[0] if sets else up, time, down)
+        case "frequency" | "failures" if time is not None:
+            return failing(time, accumulated=node.name == "failures")
+        case "failure_rate":
+            return divide(failing(time, down), share(up, time, down))
+        case "residual_life":
+            return divide(share(up, inf, down, True) - share(up, time, down, True), share(up, time, down))
+        case "mttf" | "time_to":
+            return share(up | down, inf, sets[0] if sets else down, True)
+        case "moment":
+            k = environment.whole(node.arguments[0])
+            return Hazards(chain_at).mean(lambda _, now: dict.fromkeys(up, k * now ** (k - 1)), inf, down, True)
+    raise UnsureError(f"it does not know {node.name} under hazards")
+
+
+def _in_order(model: Built, where: tree.Node, environment: Environment) -> list[int]:
+    parts = [tree.States((member,)) for member in where.members] if isinstance(where, tree.States) else [where]
+    if not (states := [state for part in parts for state in sorted(model.states(part, environment))]):
+        raise NoValueError
+    return states
+
+
+def _matrix(name: str, orders: list[list[int]], time: Value, model: Built, start: Callable[[], Process]) -> Value:
+    orders = orders or [list(range(len(model.rates)))]
+    if name == "generator":
+        steps = [row or {i: ONE} for i, row in enumerate(model.rates)]
+        rows = steps if model.model.discrete else Chain(model.rates, {}).generator
+        spend(len(orders[0]) * len(orders[-1]) / 20)
+        return matrix_of([[rows[i].get(j, ZERO) for j in orders[-1]] for i in orders[0]])
+    process = start()
+    if name == "probability_vector":
+        return matrix_of([[in_time(process, indicator([state]), scalar(time)) for state in orders[0]]])
+    law = {"initial_vector": lambda: process.initial, "steady_vector": lambda: process.long_run}[name]()
+    return matrix_of([[law.get(state, ZERO) for state in orders[0]]])
+
+
+def _of_units(node: tree.Measure, units: Units, environment: Environment) -> Value | None:
+    """Return a measure from the units one by one, or None if the chain of them all is needed, or is quicker."""
+    name, arguments = node.name, node.arguments
+    kinds = kinds_of(node)
+    time = _time(arguments[-1], units.discrete, environment) if "time" in kinds else None
+    # Units that change with every step keep in step for ever, so their averages do not multiply.
+    alternates = units.discrete and any(fail + repair == 2 for fail, repair in units.rates)
+    is_pointwise = name in ("availability", "steady", "mean", "probability", "frequency")
+    is_listed = any(isinstance(part, tree.States) for argument in arguments for part in argument.walk())
+    if alternates or is_listed or (len(units.names) <= _FEW_UNITS and (type(time) is Clock or not is_pointwise)):
+        return None
+    time = None if time is None else scalar(time)
+
+    def up_to(function: Callable[[Number], Number], end: Value) -> Number:
+        if not units.discrete:
+            return integral(function, ZERO, end)
+        spend(int(end.p))
+        return sum((function(fmpq(step)) for step in range(int(end.p))), ZERO)
+
+    match name:
+        case "availability" | "steady" | "mean" | "probability":
+            term = units.up if name == "availability" else units.compiled(arguments[0], environment, name != "mean")
+            return units.mean(term, time, environment)
+        case "frequency":
+            if units.discrete and time is not None:
+                return units.frequency(time - 1) if time else ZERO
+            return units.frequency(time)
+        case "failures":
+            return up_to(units.frequency, time)
+        case "uptime":
+            return up_to(lambda t: units.mean(units.up, t, environment), time + int(units.discrete))
+    if name not in ("reliability", "surviving", "mttf", "moment") or not (mortal := units.until_failure()):
+        return None
+    if time is not None:
+        term = terms.conjunction([units.up, *(units.compiled(where, environment) for where in arguments[:-1])])
+        return mortal.mean(term, time, environment)
+    if not is_zero(mortal.mean(units.up, None, environment)):
+        return inf
+    order = environment.whole(arguments[0]) if arguments else 1
+    if units.discrete:
+        return infinite_sum(lambda k: ((k + 1) ** order - k**order) * mortal.mean(units.up, fmpq(k), environment))
+    return integral(lambda t: order * power(t, ONE * order - 1) * mortal.mean(units.up, t, environment), ZERO, inf)

@@ -1,0 +1,195 @@
+"""A model with general durations, solved at its regenerations by matrix functions, and in time by Laplace inversion.
+
+A vector here has two places for each of the n states. Place j is the time in state j, and place n + j counts the
+durations that end there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb, inf
+
+from flint import acb, arb, ctx
+
+from symrel.second_opinion.effort import NoValueError, UnsureError
+from symrel.second_opinion.laws import Law, bordered, top_blocks
+from symrel.second_opinion.limits import derivative
+from symrel.second_opinion.markov import (
+    NOWHERE,
+    Chain,
+    Row,
+    States,
+    added,
+    carried,
+    dense,
+    dot,
+    indicator,
+    reachable,
+    sparse,
+)
+from symrel.second_opinion.matrices import identity, plus, solve_row
+from symrel.second_opinion.numbers import ONE, ZERO, Matrix, Number, Value, at_most, is_zero, sign, widened
+
+
+@dataclass(frozen=True)
+class Duration:
+    """The law that runs in a state, the chance of each next state at its end, and the rates that start it afresh."""
+
+    law: Law
+    branches: Row
+    restarts: Row
+
+
+@dataclass(frozen=True, eq=False)
+class Regenerative:
+    """Exponential rates, the probability of starting in each state, and the duration that runs in some."""
+
+    rates: Sequence[Row]
+    initial: Row
+    durations: Mapping[int, Duration]
+    discrete = False
+
+    def crossing(self, source: States, target: States) -> Row:
+        """Return the reward that counts jumps from one set into another."""
+        exits = {i: self.rates[i] for i in source} | {
+            len(self.rates) + i: self.durations[i].branches for i in source if i in self.durations
+        }
+        return {place: dot(row, indicator(target - {place % len(self.rates)})) for place, row in exits.items()}
+
+    def _split(self, stop: States) -> tuple[list[Row], dict[int, Row]]:
+        """Return the generator of the moves that keep a duration running, and each place's exits to a new period."""
+        inner: list[Row] = []
+        exits: dict[int, Row] = {len(self.rates) + i: one.branches for i, one in self.durations.items()}
+        for i, row in enumerate(self.rates):
+            own = self.durations.get(i)
+            same = {j for j in row if own and j in self.durations and self.durations[j].law is own.law} - stop
+            exits[i] = {j: rate for j, rate in row.items() if j not in same and j != i}
+            keep = {}
+            if own:
+                exits[i] = {**exits[i], **{j: rate for j, rate in own.restarts.items() if j in same}}
+                rest = {j: row[j] - own.restarts.get(j, ZERO) for j in same - {i}}
+                keep = {j: rate for j, rate in rest.items() if sign(rate)}
+            inner.append({**keep, i: -sum([*keep.values(), *exits[i].values()], ZERO)})
+        return inner, exits
+
+    def _over_durations(self, inner: Sequence[Row], mean: Callable[[Law, Matrix], Matrix]) -> dict[int, Row]:
+        """Return the rows of a matrix function of each duration's generator, without the entries that no path has."""
+        groups: dict[int, list[int]] = {}
+        for state, duration in sorted(self.durations.items()):
+            groups.setdefault(id(duration.law), []).append(state)
+        rows: dict[int, Row] = {}
+        for states in groups.values():
+            matrix = mean(self.durations[states[0]].law, dense(inner, states, states))
+            places = [*states, *(len(self.rates) + state for state in states)]
+            for state, row in zip(states, matrix.tolist(), strict=False):
+                met = reachable(inner, [state])
+                rows[state] = {j: x for j, x in zip(places, row, strict=False) if j % len(self.rates) in met}
+        return rows
+
+    def _periods(self, stop: States, s: Number = ZERO) -> tuple[dict[int, Row], list[Row]]:
+        """Return the vector of the period from each state, discounted at rate s, and the law of the next regeneration.
+
+        The times are E[integral of exp((Q - s) x) up to B], and the ends E[exp((Q - s) B)].
+        """
+        inner, exits = self._split(stop)
+
+        def times_and_ends(law: Law, q: Matrix) -> Matrix:
+            ends, times = top_blocks(law.mean_exponential(bordered(plus(q, identity(q.nrows(), -s)))))
+            return type(ends)([first + second for first, second in zip(times.tolist(), ends.tolist(), strict=True)])
+
+        periods = self._over_durations(inner, times_and_ends)
+        for i, row in enumerate(inner):
+            if i not in periods and not is_zero(s - row[i]):
+                periods[i] = {i: 1 / (s - row[i])}
+        periods = {i: period for i, period in periods.items() if i not in stop}
+        return periods, [carried(periods.get(i, {}), exits) for i in range(len(self.rates))]
+
+    def _equivalent(self, stop: States) -> tuple[Chain, dict[int, Row], Row]:
+        """Return the Markov chain with the jumps and mean stays of the regenerations, the periods, their lengths."""
+        periods, jumps = self._periods(stop)
+        lengths = {i: dot(period, indicator(range(len(self.rates)))) for i, period in periods.items()}
+        rates = [{j: chance / lengths[i] for j, chance in row.items()} for i, row in enumerate(jumps)]
+        return Chain(rates, self.initial), periods, lengths
+
+    @cached_property
+    def _settled(self) -> tuple[Row, Row]:
+        """The long-run rate of regenerations in each state, and the long-run vector."""
+        chain, periods, lengths = self._equivalent(NOWHERE)
+        starts = {i: share / lengths[i] for i, share in chain.long_run.items() if i in periods}
+        absorbed = {i: share for i, share in chain.long_run.items() if i not in periods}
+        return starts, added(absorbed, carried(starts, periods))
+
+    @property
+    def long_run(self) -> Row:
+        return self._settled[1]
+
+    def remaining(self, states: States, argument: Number, transformed: bool) -> Number:
+        """Return the long-run density of being in some states with so much left of the duration, or its transform."""
+
+        def per_period(law: Law, q: Matrix) -> Matrix:
+            if transformed:
+                return top_blocks(law.mean_exponential(bordered(q, -argument)))[1]
+            return law.mean_exponential(q, argument)
+
+        if not states <= self.durations.keys():
+            raise NoValueError
+        rows = self._over_durations(self._split(NOWHERE)[0], per_period)
+        return dot(carried({i: rate for i, rate in self._settled[0].items() if i in rows}, rows), indicator(states))
+
+    def reach(self, target: States, avoid: States = NOWHERE) -> Number:
+        return self._equivalent(target | avoid)[0].reach(target, avoid)
+
+    def moment(self, target: States, order: int) -> Value:
+        """Return a moment of the time to enter the target: a higher one from the transform of the survival function."""
+        mean = self._equivalent(target)[0].moment(target, 1)
+        if order == 1 or mean == inf:
+            return mean
+        anywhere = indicator(range(len(self.rates)))
+        return order * (-1) ** (order - 1) * derivative(lambda s: dot(self.transform(s, target), anywhere), order - 1)
+
+    def transform(self, point: Number, stop: States = NOWHERE) -> Row:
+        """Return the Laplace transform of the vector in time, from the Markov renewal equation."""
+        periods, jumps = self._periods(stop, point)
+        states = sorted(reachable(jumps, self.initial, stop) - stop)
+        if not periods.keys() >= set(states) or (is_zero(point) and self.moment(stop, 1) == inf):
+            raise NoValueError
+        if not states:
+            return {}
+        visits = solve_row(
+            dense([self.initial], [0], states), plus(identity(len(states)), -dense(jumps, states, states))
+        )
+        return carried(sparse(visits, states), periods)
+
+    def in_time(self, reward: Row, time: Number, stop: States, accumulated: bool) -> Number:
+        """Return the mean of a reward at a time, or up to it."""
+        counts_ends = any(place >= len(self.rates) for place in reward)
+        if is_zero(time) and (accumulated or not counts_ends):
+            return ZERO if accumulated else dot({i: p for i, p in self.initial.items() if i not in stop}, reward)
+        is_smooth = all(one.law.is_smooth for one in self.durations.values())
+        may_jump = counts_ends + any(state in self.durations for state in self.initial) > accumulated
+        if is_zero(time) or (may_jump and not is_smooth):
+            raise UnsureError("a measure may jump in time")
+
+        def image(s: Number) -> Number:
+            return dot(self.transform(s, stop), reward) / (s if accumulated else 1)
+
+        terms = ctx.prec // 8
+        with ctx.workprec(2 * ctx.prec):
+            fine = _euler(image, time, terms)
+            # At a corner the error falls only as 1/terms, and unevenly, so two coarser sums gauge it.
+            coarse = [terms * 3 // 4] if is_smooth else [terms * 3 // 4, terms // 2]
+            return widened(fine, 16 * max(at_most(fine - _euler(image, time, fewer)) for fewer in coarse))
+
+
+def _euler(image: Callable[[Number], Number], time: Number, terms: int) -> Number:
+    """Invert a Laplace transform by the Euler algorithm of Abate and Whitt, to about 0.6 digits for each of `terms`."""
+    shift = terms * arb(10).log() / 3
+    total = acb(0)
+    for k in range(2 * terms + 1):
+        weight = (
+            ONE / 2 if k == 0 else ONE * sum(comb(terms, j) for j in range(max(k - terms, 0), terms + 1)) / 2**terms
+        )
+        total += (-1) ** k * weight * acb(image(acb(shift, k * arb.pi()) / time)).real
+    return total * shift.exp() / time
