@@ -19,6 +19,7 @@ _PLACING = {r"\lefteqn": 0, r"\shoveleft": 0, r"\shoveright": 0, r"\Aboxed": 0, 
 _PLACING[r"\IEEEeqnarraymulticol"] = 2
 _NUMBERING = {r"\nonumber": False, r"\notag": False, r"\IEEEnonumber": False}
 _NUMBERING |= {r"\IEEEyesnumber": True, r"\IEEEyessubnumber": True}
+_PROSE = (r"\intertext", r"\shortintertext")
 _IDLE = (r"\IEEEnosubnumber", r"\IEEEeqnarraynumspace", r"\MoveEqLeft", r"\displaybreak")
 
 
@@ -71,7 +72,11 @@ def _options(pieces: list[Piece]) -> dict[str, list[Piece]]:
 
 
 def _lines(body: list[Piece]) -> Iterator[list[Piece]]:
-    first, *others = split_at(body, "\\\\")
+    """Split at each line break. Prose between the lines makes one too."""
+    marked = []
+    for piece in body:
+        marked += [piece._replace(text="\\\\"), piece] if piece.text.startswith(_PROSE) else [piece]
+    first, *others = split_at(marked, "\\\\")
     yield first
     for line in others:
         options = _ROW_OPTIONS.match("".join(piece.text for piece in line[:12]))
@@ -95,7 +100,7 @@ def _row(line: list[Piece], numbered: bool) -> Row:
             labels.append(argument)
         elif command == r"\tag":
             tagged = True
-        elif command in (r"\intertext", r"\shortintertext"):
+        elif command in _PROSE:
             prose = argument.strip(" ,:")
         elif command in _NUMBERING or command in _IDLE:
             numbered = _NUMBERING.get(command, numbered)
