@@ -1,10 +1,11 @@
 """A claim, and what came of checking it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from symrel.errors import InputError, Place
+from symrel.formula.declarations import Definition
 from symrel.formula.names import Name
 from symrel.formula.tree import Node, Range, Relation
 
@@ -27,7 +28,8 @@ class Verdict(StrEnum):
 class Claim:
     """A claim as read. If any part could not be, `statement` is the error.
 
-    In `at`, the law of a distribution is a `Call`.
+    In `at`, the law of a distribution is a `Call`. `statement`, `at`, `where` and `each` are those of the first
+    relation that is printed; `relations` has a claim for each, which is what `decide` takes.
     """
 
     id: str
@@ -42,6 +44,19 @@ class Claim:
     place: Place | None = None
     # What the reader took for granted, such as that a word is a unit.
     assumptions: tuple[str, ...] = ()
+    # The ranges printed with this relation, which `at`, `where` and `each` already hold.
+    ranges: tuple[Node, ...] = ()
+    # The names that the claim defines for itself, and its relations after the first.
+    definitions: tuple[Definition, ...] = ()
+    others: tuple["Claim", ...] = ()
+    # What stands against a refutation: a less likely reading of the layout, or a reason in words.
+    other_reading: "Claim | None" = None
+    excuse: str = ""
+
+    @property
+    def relations(self) -> tuple["Claim", ...]:
+        """A claim for each relation."""
+        return (replace(self, others=()), *self.others) if self.others else (self,)
 
 
 @dataclass(frozen=True)
@@ -91,3 +106,5 @@ class Outcome:
     proof: tuple[tuple[str, Node | None], ...] = field(default=(), repr=False)
     # What the verdict takes for granted that the claim does not say.
     assumptions: tuple[str, ...] = ()
+    # Which of the claim's relations has the verdict, and is what the counterexample and the repairs are about.
+    relation: int = field(default=0, repr=False)

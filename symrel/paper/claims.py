@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -10,10 +11,14 @@ from typing import TYPE_CHECKING
 from symrel.claims.claim import Claim
 from symrel.errors import InputError, Place, SymrelError, located
 from symrel.files import path_beside
+from symrel.formula.declarations import Declarations
+from symrel.formula.displays.display import read_display
 from symrel.formula.names import Name
-from symrel.formula.read import read_condition, read_ranges, read_small, read_statement
+from symrel.formula.read import read_condition, read_ranges, read_small
 from symrel.formula.vocabulary import Vocabulary
+from symrel.paper.cycles import refuse_cycles
 from symrel.paper.document import Uncovered
+from symrel.paper.restrictions import restricted
 from symrel.paper.schema import ClaimEntry, DerivationFile
 from symrel.paper.source import Source
 from symrel.paper.values import read_values, with_sizes
@@ -68,9 +73,11 @@ class ClaimReader:
             yield printed, bound
             yield from ((text, bound) for text in [claim.where, *claim.at.values()] if text)
 
-    def read(self, vocabulary: Vocabulary) -> tuple[Claim, ...]:
+    def read(self, vocabulary: Vocabulary, declarations: Declarations) -> tuple[Claim, ...]:
         """Read every claim."""
-        return tuple(self._claim(position, claim, vocabulary) for position, claim in enumerate(self._claims))
+        return tuple(
+            self._claim(position, claim, vocabulary, declarations) for position, claim in enumerate(self._claims)
+        )
 
     def uncovered(self) -> tuple[Uncovered, ...]:
         """Return the manuscript's numbered equations that no claim names."""
@@ -78,17 +85,18 @@ class ClaimReader:
         missed = (each for each in self._equations if each.numbered and not named & {each.label, each.group})
         return tuple(Uncovered(equation.label, equation.text, equation.place) for equation in missed)
 
-    def _claim(self, position: int, entry: ClaimEntry, vocabulary: Vocabulary) -> Claim:
+    def _claim(self, position: int, entry: ClaimEntry, vocabulary: Vocabulary, declarations: Declarations) -> Claim:
         printed, place = entry.printed or "", self._source.place("claims", position)
-        identifier = self._identifiers[position]
+        claim = Claim(self._identifiers[position], printed, InputError(""), expect=entry.expect, note=entry.note)
         try:
             printed, place = self._printed(position, entry)
-            claim = self._readable(position, entry, printed, place, vocabulary)
+            keyed = self._with_keys(replace(claim, printed=printed, place=place), position, entry, vocabulary)
+            with located(place):
+                return _as_printed(keyed, with_sizes(vocabulary, keyed.at), declarations)
         except InputError as fault:
-            claim = Claim(identifier, printed, fault.with_traceback(None))
-        return replace(claim, expect=entry.expect, note=entry.note, place=place)
+            return replace(claim, printed=printed, statement=fault.with_traceback(None), place=place)
 
-    def _readable(self, position: int, entry: ClaimEntry, printed: str, place: Place, vocabulary: Vocabulary) -> Claim:
+    def _with_keys(self, claim: Claim, position: int, entry: ClaimEntry, vocabulary: Vocabulary) -> Claim:
         path = ("claims", position)
         with self._source.at(*path, "each"):
             each = read_ranges(entry.each, vocabulary) if entry.each else ()
@@ -96,15 +104,11 @@ class ClaimReader:
         with self._source.at(*path, "at"):
             at = read_values(entry.at.items(), vocabulary, bound)
         vocabulary = with_sizes(vocabulary, at)
-        assumptions: list[str] = []
-        with located(place):
-            statement = read_statement(printed, vocabulary, bound, assumptions)
         with self._source.at(*path, "where"):
             where = read_condition(entry.where, vocabulary, bound) if entry.where else None
         with self._source.at(*path, "small"):
             small = tuple(read_small(name, vocabulary) for name in entry.small)
-        claim = Claim(self._identifiers[position], printed, statement, at, where, each, small)
-        return replace(claim, assumptions=tuple(dict.fromkeys(assumptions)))
+        return replace(claim, at=at, where=where, each=each, small=small)
 
     def _printed(self, position: int, entry: ClaimEntry) -> tuple[str, Place]:
         if position in self._spoilt:
@@ -131,3 +135,16 @@ class ClaimReader:
         if found[0].fault:
             raise found[0].fault
         return found[0]
+
+
+def _as_printed(keyed: Claim, vocabulary: Vocabulary, declarations: Declarations, other: bool = False) -> Claim:
+    """Read the text of a claim whose keys are read. With `other`, take the less likely reading of its layout."""
+    display = read_display(keyed.printed, vocabulary, declarations, [span.index for span in keyed.each], other)
+    refuse_cycles(display.definitions, vocabulary)
+    defined = replace(keyed, definitions=display.definitions)
+    first, *others = (restricted(defined, statement, declarations) for statement in display.statements)
+    claim = replace(first, others=tuple(others), assumptions=display.assumptions, excuse=display.doubts.excuse)
+    if display.doubts.met and not other:
+        with suppress(InputError):
+            return replace(claim, other_reading=_as_printed(keyed, vocabulary, declarations, True))
+    return claim

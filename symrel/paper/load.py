@@ -67,7 +67,7 @@ def read_document(text: str, path: Path) -> Document:
         Theory(vocabulary, declarations, models),
         entries.title,
         entries.source,
-        claims.read(vocabulary),
+        claims.read(vocabulary, declarations),
         _illegible(entries, source),
         tuple(exhibits.plots(entries.plots)),
         tuple(exhibits.tables(entries.tables)),
@@ -91,7 +91,9 @@ def _described(form: ModelForm, declared: Vocabulary, by_use: Vocabulary) -> Des
 
 def _formulas_in(document: Document) -> Iterator[Node]:
     yield from (definition.body for definition in document.theory.declarations.notation)
-    yield from (claim.statement for claim in document.claims if isinstance(claim.statement, Node))
+    relations = (relation for claim in document.claims for relation in claim.relations)
+    yield from (relation.statement for relation in relations if isinstance(relation.statement, Node))
+    yield from (definition.body for claim in document.claims for definition in claim.definitions)
     yield from (formula.tree for plot in document.plots for formula in plot.y)
     yield from (formula.tree for table in document.tables for formula in table.columns)
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from symrel.claims.claim import Claim, Outcome, Verdict
+from symrel.claims.reading import reading_of
 from symrel.errors import InputError, Place, SymrelError
-from symrel.formula.latex import latex
 from symrel.paper.document import Document
 from symrel.paper.load import files_below, load_document
 from symrel.runner import DEFAULT_BUDGET
@@ -129,4 +129,4 @@ def _outcome(claim: Claim, ending: Ending) -> Outcome:
 def _unsettled(claim: Claim, reason: str) -> Outcome:
     if isinstance(claim.statement, InputError):
         return Outcome(claim.id, Verdict.UNREADABLE, method=str(claim.statement))
-    return Outcome(claim.id, Verdict.UNDECIDED, latex(claim.statement), reason)
+    return Outcome(claim.id, Verdict.UNDECIDED, reading_of(claim), reason)

@@ -320,7 +320,7 @@ class _Scanner(layout.Arguments):
         enforce("nesting", len(self.open), "brackets are nested too deeply")
         command = self.last_command if text == "{" else ""
         in_text = command in _TEXT_COMMANDS or self.open[-1].in_text
-        opener = self.spaced(Token(Kind.GROUP, text, self.start, words=text if in_text else ""))
+        opener = self.spaced(Token(Kind.GROUP, text, self.start, words=text * in_text, upright=command == r"\mathrm"))
         keeps_rows = text in _TABLES or command == r"\substack"
         self.open.append(Bracket(opener, closer, command, keeps_rows=keeps_rows, in_text=in_text))
 

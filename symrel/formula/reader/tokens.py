@@ -65,6 +65,7 @@ class Token(NamedTuple):
     inner: tuple[Token, ...] = ()
     bold: bool = False  # a 1 or a 0 that is set as a vector
     words: str = ""  # with their spaces, if it is set as text
+    upright: bool = False  # the braces of \mathrm
     # More of the layout before it: the space in mu since the last token or the start of the line, whether there is
     # an `&`, and whether it begins a line of `gather`.
     width: float = 0
