@@ -69,7 +69,9 @@ def as_arguments(values: Values, body: Body, scope: Scope) -> Value:
     """Evaluate the definition of a key, unless it matters whether the formulas of `at` follow its arguments."""
     value = as_dummy(values, body, scope)
     # Under a prime, or an operator of calculus, they follow as they follow that operator.
-    plain = {name: one for name, one in values.items() if not _is_time(name, scope) and not _is_bound(exact(one))}
+    plain = {
+        name: one for name, one in values.items() if not _is_time(name, scope) and not has_bound_variable(exact(one))
+    }
     if (fixed := _ties_fixed(plain, scope)) is None:
         return value
     trial = fixed.afresh()
@@ -183,7 +185,8 @@ def as_function_of(
     return function.variable, function.value
 
 
-def _is_bound(value: Exact) -> bool:
+def has_bound_variable(value: Exact) -> bool:
+    """Say whether a value depends on the variable of an operator."""
     return any(variable.tag.startswith(_BOUND) for variable in value.variables)
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial, reduce
+from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 from symrel.algebra import functions
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, NULL, POSITIVE, Signs
+from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, NULL, POSITIVE, Signs
 from symrel.algebra.balls import narrowing
-from symrel.algebra.choice import NoValue, absolute, choose, maximum, minimum
+from symrel.algebra.choice import NoValue, absolute, choose, maximum, minimum, only_where
 from symrel.algebra.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.matrix import ExactMatrix
@@ -20,7 +20,7 @@ from symrel.algebra.signs import is_whole
 from symrel.algebra.zero import divide, sign_of_constant
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula import operators, tree
-from symrel.formula.binding import may_be_complex
+from symrel.formula.binding import has_bound_variable, may_be_complex
 from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.calculus import function_at
 from symrel.formula.matrices import matrix_function, matrix_literal, matrix_power
@@ -62,7 +62,9 @@ def evaluate(node: tree.Node, scope: Scope) -> Value:
             return _call(function, arguments, scope)
         case tree.Transform(distribution, argument, order):
             law, s = scope.law(distribution), scope.scalar(argument)
-            return (law.complex_transform if may_be_complex(s) else law.transform)(s, order)
+            if may_be_complex(s):
+                return law.complex_transform(s, order)
+            return law.transform(_converging(law, s, scope), order)
         case tree.Matrix(rows):
             return matrix_literal([[evaluate(entry, scope) for entry in row] for row in rows])
         case tree.Relation() | tree.Logic():
@@ -113,6 +115,7 @@ _OF_SCALARS: dict[str, Callable[..., Exact]] = {
     "sqrt": lambda x: functions.power(x, ONE / 2),
     "root": lambda x, degree: functions.power(x, divide(ONE, degree)),
     "factorial": functions.factorial,
+    "Gamma": functions.gamma,
     "binomial": functions.binomial,
     "sin": functions.sin,
     "cos": functions.cos,
@@ -170,7 +173,14 @@ def _of_law(function: str, law: Law, arguments: Sequence[tree.Node], scope: Scop
     enforce("exponent", order, f"the order in {function} is too large")
     if function == "duration_moment":
         return law.moment(order)
-    return law.tail(scope.scalar(arguments[0]), _time_left(arguments[1], scope), order)
+    return law.tail(_converging(law, scope.scalar(arguments[0]), scope), _time_left(arguments[1], scope), order)
+
+
+def _converging(law: Law, s: Exact, scope: Scope) -> Exact:
+    """Return the argument of a transform, which must lie where that converges."""
+    for fact in law.convergence(s) if -1 in scope.region.signs(s) else ():
+        scope.require(fact, "the transform does not converge at this argument")
+    return s
 
 
 def _time_left(node: tree.Node, scope: Scope) -> Exact:
@@ -197,7 +207,7 @@ def by_condition(
     condition: tree.Node, then: Callable[[], Value], otherwise: Callable[[], Value], scope: Scope
 ) -> Value:
     """Return one of two values, as a condition holds or not. One that cannot be taken is not worked out."""
-    then, otherwise = cache(then), cache(otherwise)
+    then, otherwise = _once(then, scope), _once(otherwise, scope)
     match condition:
         case tree.Logic("not", (operand,)):
             return by_condition(operand, otherwise, then, scope)
@@ -218,13 +228,30 @@ def by_condition(
     possible = scope.region.signs(test) if sign is None else frozenset({sign})
     if possible <= signs or not possible & signs:
         return then() if possible <= signs else otherwise()
-    below, at, above = (_branch(then if sign in signs else otherwise, test, scope) for sign in (-1, 0, 1))
+    holding, failing = _branch(then, test, signs, scope), _branch(otherwise, test, ANY_SIGN - signs, scope)
+    below, at, above = (holding if sign in signs else failing for sign in (-1, 0, 1))
     return choose(test, below, at, above, scope.region)
 
 
-def _branch(branch: Callable[[], Value], test: Exact, scope: Scope) -> Exact:
-    """Work out a branch that is taken on only a part of the region. What it asks of the domain holds only there."""
-    trace, start = scope.trace, len(scope.trace.facts)
+def _once(branch: Callable[[], Value], scope: Scope) -> Callable[[], Value]:
+    """Return a branch that is worked out once, but states its conditions on bound variables on each way to it."""
+    found: list[tuple[Value, list[Fact]]] = []
+
+    def value() -> Value:
+        facts, start = scope.trace.facts, len(scope.trace.facts)
+        if found:
+            facts += found[0][1]
+        else:
+            result = branch()
+            found.append((result, list(dict.fromkeys(one for one in facts[start:] if has_bound_variable(one.value)))))
+        return found[0][0]
+
+    return value
+
+
+def _branch(branch: Callable[[], Value], test: Exact, taken: Signs, scope: Scope) -> Exact:
+    """Work out a branch that is taken where a test has some signs. What it asks of the domain holds only there."""
+    trace, start, known = scope.trace, len(scope.trace.facts), len(scope.known)
     try:
         value = branch()
     except UndefinedError:
@@ -232,7 +259,12 @@ def _branch(branch: Callable[[], Value], test: Exact, scope: Scope) -> Exact:
     except (DomainError, OutOfReachError):
         trace.forks.append(test)
         raise
-    asked = [fact for fact in trace.facts[start:] if not any(x.tag for x in fact.value.variables)]
+    met = trace.facts[start:]
+    if any(has_bound_variable(fact.value) for fact in met):
+        trace.facts[start:] = [only_where(one, test, taken) if has_bound_variable(one.value) else one for one in met]
+        while len(scope.known) > known:
+            scope.known.popitem()  # notation that is used again outside the branch must state its conditions again
+    asked = [fact for fact in met if not any(x.tag for x in fact.value.variables)]
     if isinstance(value, Infinity) or any(not scope.region.signs(fact.value) <= fact.signs for fact in asked):
         trace.forks.append(test)
     if isinstance(value, Infinity):
@@ -251,7 +283,7 @@ def _by_all(
     if len(conditions) == 1:
         return by_condition(conditions[0], then, otherwise, scope)
     first, second = conditions[: len(conditions) // 2], conditions[len(conditions) // 2 :]
-    rest = cache(partial(_by_all, needs_all, second, then, otherwise, scope))
+    rest = _once(partial(_by_all, needs_all, second, then, otherwise, scope), scope)
     return _by_all(True, first, rest, otherwise, scope) if needs_all else _by_all(False, first, then, rest, scope)
 
 
