@@ -14,6 +14,7 @@ from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim, Counterexample, Outcome
 from symrel.claims.closed_form import closed_form
 from symrel.claims.comparison import Scalar, last_digit
+from symrel.claims.confirm import confirm_correct
 from symrel.claims.diagnosis.diagnose import Diagnosis
 from symrel.claims.instances import is_endless
 from symrel.claims.witness import Witness
@@ -50,9 +51,9 @@ def explain(
     # A repaired equation can often be proved with no closed form. Other repairs need it, and may take longer than it.
     if witness.link.operators[0] == "=" and not is_endless(witness.instance.claim):
         outcome = _with_findings(outcome, diagnosis.of_the_slip, publish, NO_FORMULA)
-        outcome = _with_correct(outcome, witness, publish, clashes)
+        outcome = _with_correct(evaluator, outcome, witness, publish)
     else:
-        outcome = _with_findings(_with_correct(outcome, witness, publish, clashes), diagnosis.of_the_slip, publish)
+        outcome = _with_findings(_with_correct(evaluator, outcome, witness, publish), diagnosis.of_the_slip, publish)
     return _with_findings(outcome, diagnosis.with_hints, publish)
 
 
@@ -161,14 +162,15 @@ def _narrower_cases(witness: Witness, facts: Sequence[Fact]) -> Iterator[Case]:
         yield Case(fixed={x: substitute(value, values) for x, value in fixed.items()} | values)
 
 
-def _with_correct(outcome: Outcome, witness: Witness, publish: Publish, clashes: Clashes) -> Outcome:
-    left = witness.link.sides[0]
+def _with_correct(evaluator: Evaluator, outcome: Outcome, witness: Witness, publish: Publish) -> Outcome:
+    left, clashes = witness.link.sides[0], evaluator.theory.vocabulary.clashes
     if isinstance(left, tree.Number):
         return outcome
     publish(replace(outcome, method=outcome.method + NO_FORMULA), _GRACE)
     try:
         value, case = _correct_value(left, witness)
         formula = express(value)
+        confirm_correct(evaluator, witness, case, formula)
     except SymrelError as error:
         return replace(outcome, method=f"{outcome.method}; no correct formula is given, as {error.cause}")
     given = {str(name): str(index) for name, index in witness.instance.indices.items()}

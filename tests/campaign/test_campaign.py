@@ -10,8 +10,11 @@ import mpmath
 import pytest
 from click.testing import CliRunner
 
+from symrel.claims.confirm import FAULT
+from symrel.formula import evaluate
 from tests.campaign import values
 from tests.campaign.__main__ import main
+from tests.campaign.examples import Example
 from tests.campaign.models import KINDS, LAMBDA, MU, P, X
 from tests.campaign.oracle import Oracle
 from tests.campaign.points import ORDINARY
@@ -148,6 +151,22 @@ def test_a_wrong_value_is_noticed(monkeypatch):
 def test_a_wrong_verdict_or_counterexample_is_noticed(kind, change):
     with pytest.raises(WrongError):
         judged(replace(random_statement("slice", kind), **change), Random(0))
+
+
+@pytest.mark.parametrize("kind", ["layout: a column", "binders: nested", "laws: a pole"])
+def test_a_wrong_verdict_on_an_example_is_noticed(kind):
+    example = random_statement("slice", kind)
+    with pytest.raises(WrongError):
+        judged(replace(example, truth=not example.truth), Random(0))
+
+
+def test_a_verdict_that_the_second_opinion_takes_away_is_a_fault(monkeypatch):
+    # Evaluation now takes every product for its first factor.
+    monkeypatch.setattr(evaluate, "product_of", lambda factors, region: factors[0])
+    example = Example('parameters = { x = "positive" }', "2*x = 2", truth=False)
+    tally = Tally(5)
+    tally.run("planted", "1", lambda: judged(example, Random(0)))
+    assert [FAULT in fault for fault in tally.faults] == [True]
 
 
 def test_a_case_that_cannot_be_interrupted_costs_only_itself():

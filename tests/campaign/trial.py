@@ -13,7 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeVar
 
-from symrel.errors import OutOfReachError
+from symrel.claims.confirm import FAULT
+from symrel.errors import FaultError, OutOfReachError
 from symrel.paper.document import Document
 from symrel.paper.load import read_document
 from tests.campaign.course import NoOpinionError
@@ -61,7 +62,7 @@ class Tally:
             self.record(kind, label, "no oracle")
         except OutOfReachError as error:
             # A result that the second opinion took away was wrong, or else the second opinion is.
-            if re.search(r"\bfault\b", error.cause):
+            if isinstance(error, FaultError) or FAULT in error.cause:
                 self.record(kind, label, "fault", error.cause)
             else:
                 self.record(kind, label, "undecided", error.cause.partition(";")[0])
