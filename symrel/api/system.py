@@ -13,9 +13,10 @@ from symrel.algebra.atom import Variable
 from symrel.algebra.exact import exact
 from symrel.algebra.symbolic import to_sympy
 from symrel.api.expressions import OwnSymbols, Quantity
+from symrel.claims.confirm import confirm_result
 from symrel.claims.derive import closed_form, derive_formula, derive_value
 from symrel.claims.remarks import remarks_on
-from symrel.errors import InputError, OutOfReachError, Place, located
+from symrel.errors import FaultError, InputError, OutOfReachError, Place, located
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
@@ -132,7 +133,10 @@ def _derived(
         value, scope = derive_value(evaluator, formula, at, small)
         try:
             value = closed_form(value)
+            confirm_result(evaluator, formula, at, value, scope, small)
             return to_sympy(value, symbols), remarks_on(value, scope)
+        except FaultError:
+            raise
         except OutOfReachError:
             derived = derive_formula(evaluator, formula, at, small)
             if derived.decimal is None:

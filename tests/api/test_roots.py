@@ -52,6 +52,13 @@ def test_as_many_digits_as_are_asked_for(pool):
         assert abs(mpmath.mpf(failure.evalf(50)) / (1 - survival(mpmath.mpf("1e-6"), 1, 1000)) - 1) < 1e-48
 
 
+def test_a_root_with_numbers_is_sympys_own_and_can_be_lambdified(pool):
+    rate = pool.derive("survival_decay(1)", at={LAMBDA: 1, MU: 1})
+    x = sympy.Symbol("x")
+    assert rate == sympy.CRootOf(x**3 - 8 * x**2 + 16 * x - 6, 0)
+    assert sympy.lambdify(T, rate * T)(2) == pytest.approx(2 * float(decay(1, 1, 0)))
+
+
 def test_it_is_still_sympys_sum_over_roots(pool):
     reliability = pool.derive("reliability(t)")
     (over_roots,) = reliability.atoms(sympy.RootSum)

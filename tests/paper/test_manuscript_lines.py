@@ -59,6 +59,8 @@ def test_centred_lines(check, lines, expected):
         (r"a &= b \label{x} \\ & t < 1 \notag \\ &= c \label{y} \\ & t > 1", {"x": "a = b t < 1", "y": "a = c t > 1"}),
         (r"a &= b, & c &= d \\ &= e & &= f \label{y}", {"y": None}),
         (r"a &= b \label{x} \\ \intertext{and if $b = 0$} &= 0 \notag", {"x": "a = b"}),
+        (r"a &= b^* \label{x} \\ c &= d^{+} \\ e &= f \label{y}", {"x": "a = b^*", "y": "e = f"}),
+        (r"a &= b \label{x} \\ \text{for } n = 1: c &= d", {"x": "a = b"}),
         (r"a &= b \label{x} \intertext{so} c &= d \label{y}", {"x": "a = b", "y": "c = d"}),
         (r"a &= D \label{x} \\ \intertext{where} D &= c \notag", {"x": r"a = D \text{where} D = c"}),
         (

@@ -68,6 +68,19 @@ class _OfRoots(Expr):
     _numpycode = _mpmathcode = _lambdacode = _pythoncode
 
 
+class ComplexRootOf(CRootOf):
+    """SymPy's root of a polynomial with rational coefficients, and equal to it, which `lambdify` can print."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CRootOf) and (self.poly, self.index) == (other.poly, other.index)
+
+    def _pythoncode(self, printer: Any) -> str:
+        return str(printer._print(self.evalf(30)))
+
+    __hash__ = CRootOf.__hash__
+    _numpycode = _mpmathcode = _lambdacode = _pythoncode
+
+
 class RealRoot(_OfRoots, Function):
     """The k-th smallest real root of a polynomial, given as k and the coefficients from the highest power down.
 
@@ -82,7 +95,7 @@ class RealRoot(_OfRoots, Function):
     def eval(cls, rank: Expr, *coefficients: Expr) -> Expr | None:
         if not all(coefficient.is_Rational or coefficient.is_Float for coefficient in coefficients):
             return None
-        roots = CRootOf.real_roots(Poly(list(map(_exact, coefficients)), Dummy("x")))
+        roots = ComplexRootOf.real_roots(Poly(list(map(_exact, coefficients)), Dummy("x")))
         return roots[rank - 1] if rank <= len(roots) else nan
 
     def fdiff(self, argindex: int = 1) -> Expr:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import Enum, auto
+from itertools import pairwise
 
 from symrel.paper.tex.rows import OPERATORS, RELATIONS, Row, unpunctuated
 from symrel.paper.tex.source import Piece, written_at
@@ -82,7 +83,7 @@ def _tie(above: Row, row: Row, after: Row) -> _Tie:
     is_ended = above.last in (",", ";", ".")
     if not row.visible:
         return _Tie.SIDE
-    if row.qualifier or _is_its_range(above, row):
+    if (row.qualifier and not _opens_with_a_heading(above, row)) or _is_its_range(above, row):
         return _Tie.QUALIFIER
     if row.first in RELATIONS:
         return _Tie.STEP if above.has_relation or above.qualifier else _Tie.SIDE
@@ -102,6 +103,12 @@ def _tie(above: Row, row: Row, after: Row) -> _Tie:
     if may_be_a_left_side and (above.is_cited or is_outdented):
         return _Tie.DOUBT if row.is_indented else _Tie.NONE
     return _Tie.DOUBT if above.is_cited and row.is_cited and not is_set_in else _Tie.SIDE
+
+
+def _opens_with_a_heading(above: Row, row: Row) -> bool:
+    r"""Say whether the words that begin a line belong to its own equation, as in `\text{for } n = 1: A = p`."""
+    has_colon = any(mark.text == ":" and after.text != "=" for mark, after in pairwise(row.visible[2:]))
+    return has_colon or bool(above.labels and row.labels and not _is_a_definition(row))
 
 
 def _is_set_in(above: Row, row: Row) -> bool:

@@ -123,7 +123,11 @@ class Row:
 
     @property
     def last(self) -> str:
-        """Return the last sign or word."""
+        """Return the last sign or word; for a script, its mark, as the star of `B^*` is no operator."""
+        outer = [text for _, text in outermost(self.pieces) if text in "{}" or text not in _UNSEEN]
+        marks = outer[-3:-2] if outer[-1:] == ["}"] else outer[-2:-1]
+        if marks in (["^"], ["_"]):
+            return marks[0]
         return self.visible[-1].text if self.visible else ""
 
     @property

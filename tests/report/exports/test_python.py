@@ -138,6 +138,8 @@ def test_equal_probabilities_in_discrete_time():
         ("if(3*a <= b, 1/3, 2)", {"a": 0.1, "b": 0.3}, lambda: 1 / 3),
         ("realroot(r^3 - 3*r + x, r, 3)", {"x": 2}, lambda: 1),
         ("1 - integral(exp(-(a*u)^3), u, 0, 1)", {"a": 1e-6}, lambda: mpf("1e-18") / 4),
+        ("Gamma(a) - 1/a", {"a": 1e-12}, lambda: mpmath.gamma(mpf("1e-12")) - 10**12),
+        ("Gamma(x)", {"x": -2.5}, lambda: mpmath.gamma(-2.5)),
         ("exp(-a*b)", {"a": 1e-3, "b": math.inf}, lambda: 0),
     ],
 )
