@@ -22,6 +22,7 @@ _CONSTANTS = {sympy.E: Constant("e"), sympy.pi: Constant("pi"), sympy.oo: Consta
 _FUNCTIONS = {
     **{getattr(sympy, name): name for name in ["exp", "factorial", "binomial", "sinh", "cosh", "sin", "cos", "floor"]},
     sympy.tanh: "tanh",
+    sympy.gamma: "Gamma",
     sympy.log: "ln",
     sympy.Abs: "abs",
     sympy.ceiling: "ceil",
