@@ -154,5 +154,7 @@ def matrix_power(matrix: ExactMatrix, exponent: Exact) -> ExactMatrix:
     """Raise a matrix to a whole power, which may be a formula."""
     from symrel.algebra.time.exponential import symbolic_power
 
+    if matrix == ONES:
+        raise InputError("a column of ones has no power; for the exponential write exp")
     matrix = as_matrix(matrix)
     return matrix**exponent.integer if exponent.integer is not None else symbolic_power(matrix, exponent)

@@ -10,6 +10,7 @@ from symrel.formula.builtins import LAWS
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
 from symrel.formula.reader import ambiguities, properties, states
+from symrel.formula.reader.advice import UndeclaredError
 from symrel.formula.reader.calls import check_count
 from symrel.formula.reader.grammar import Parser
 from symrel.formula.reader.heads import form_of
@@ -92,7 +93,12 @@ def read_formula(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
                 return parser.formula(_unwrapped(tokens))
         return Property(found["text"].strip(), found["model"])
     with _reading(text, vocabulary, bound, model) as (parser, tokens):
-        return parser.formula(_unwrapped(tokens))
+        try:
+            return parser.formula(_unwrapped(tokens))
+        except UndeclaredError:
+            if parser.is_latex or not properties.property_tokens(text):
+                raise
+            return Property(text.strip())  # the name may be a constant of the PRISM model
 
 
 def read_condition(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None) -> Node:

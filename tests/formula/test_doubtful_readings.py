@@ -48,6 +48,7 @@ READINGS = r"""
 Q\mathbf{1} + Q\bm 1 + Q{\bf 1} + Q\bf{1} ==> Q*ones() + Q*ones() + Q*ones() + Q*ones()
 Q\vec{1} + Q𝟏 + Q𝟙 + Q\mathds{1} ==> Q*ones() + Q*ones() + Q*ones() + Q*ones()
 \mathbf{1}^T Q + \mathbf{1}_n^\top ==> transpose(ones())*Q + transpose(ones(n))
+v e^{Qt}\mathbf{e} + {\bf e}^T Q ==> v*exp(Q*t)*ones() + transpose(ones())*Q
 \mathbf{0}^T + \mathbf{0}_{n \times k} ==> 0 + zeros(n, k)
 \mathbf{10} + \mathbf{0.1} + P_{\mathbf{0}} ==> 10 + 0.1 + P_0
 \mathbf{1}_{\{t > T\}} t ==> if(t > T, 1, 0)*t
@@ -91,7 +92,7 @@ def test_reading_and_reading_back(written, meant):
     assert read_formula(latex(node, clashes=VOCABULARY.clashes), VOCABULARY) == node
 
 
-@pytest.mark.parametrize("written", ['S=? ["a"] * e', 'S=? ["a"] * MAX', 'S=? ["a"] > 0.5 ? 1 : 0'])
+@pytest.mark.parametrize("written", ['S=? ["a"] * e', '2 * H * S=? ["a"]', 'S=? ["a"] > 0.5 ? 1 : 0'])
 def test_an_expression_that_may_use_the_constants_of_the_model_is_left_to_prism(written):
     assert read_formula(written, VOCABULARY) == Property(written)
 
@@ -101,7 +102,6 @@ REFUSALS = r"""
 \mathbf{1}_{\{1\}} ==> a condition
 \sum_{i=1}^n \mathbf{1}_i ==> its length
 \mathbb{1}\{x\} ==> an indicator
-v\mathbf{e} ==> ones()
 \boldsymbol{\pi} Q ==> a bold pi is a vector
 (1,5/2,5) ==> decimal comma
 (0,5/0,25) ==> decimal comma

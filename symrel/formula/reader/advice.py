@@ -31,7 +31,11 @@ AFTER_A_LAW = (
 )
 
 
-class UndeclaredTimeError(InputError):
+class UndeclaredError(InputError):
+    """A word of a formula is neither declared nor built in."""
+
+
+class UndeclaredTimeError(UndeclaredError):
     """`t` is used and not declared. What to do about it depends on whether it stands in a rate."""
 
 
@@ -45,7 +49,7 @@ def unknown_word(parser: Parser) -> InputError:
         written, length = spelling(parts), len(parts)
     advice = _for_a_symbol(parser, token) or _for_a_word(parser, token) or _for_a_run(parser, token)
     error = undeclared(parser, written, Stem(token.text), token, _past_marks(parser, length), advice)
-    return UndeclaredTimeError(error.cause) if written == "t" else error
+    return (UndeclaredTimeError if written == "t" else UndeclaredError)(error.cause)
 
 
 def _past_marks(parser: Parser, length: int) -> Token:

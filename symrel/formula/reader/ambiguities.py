@@ -32,13 +32,12 @@ if TYPE_CHECKING:
 _EQUATION_NUMBER = re.compile(r"[\d.]+[a-z]?")
 _X_FOR_TIMES = re.compile(r"[\d.]+\s*[xX]\s*10\s*\^")
 _SPACED_EXPONENT = re.compile(r"\d\.\d+\s+e[-+]\d")
-_BOLD_FONT = re.compile(r"\\(?:mathbf|boldsymbol|bm|pmb|textbf|bf)(?![a-z])\s*\{?\s*")
 _SET_APART = re.compile(r"(?:[\s~]|\\[ ,;:]){3}$")
 
 
 def refuse_doubtful_neighbours(parser: Parser, left: Node, right: Node, token: Token) -> None:
     r"""Refuse `2 3` and `2\frac12`, where nothing stands between two factors."""
-    is_number = token.kind is Kind.NUMBER or (token.text == "{" and isinstance(right, Number))
+    is_number = (token.kind is Kind.NUMBER and not token.bold) or (token.text == "{" and isinstance(right, Number))
     if is_number and (isinstance(left, Number) or token.text[0] == "."):
         raise parser.error("two numbers stand side by side; join them, or put an operator between them", token)
     is_fraction = isinstance(right, Quotient) and _is_whole(right.numerator) and _is_whole(right.denominator)
@@ -46,7 +45,7 @@ def refuse_doubtful_neighbours(parser: Parser, left: Node, right: Node, token: T
         raise parser.two_readings(Sum((left, right)), Product((left, right)), token)
     if right == Constant("inf") and bracket_of(token) and isinstance(left, Symbol | Measure) and not left.arguments:
         raise parser.error(f"{plain_text(left)} is not declared with an argument, nor as a label at infinity", token)
-    is_last = token.kind is Kind.NUMBER and isinstance(right, Number) and not parser.at_factor()
+    is_last = is_number and isinstance(right, Number) and not parser.at_factor()
     if is_last and not parser.is_latex and isinstance(left, Sum) and not token.gap:
         raise parser.two_readings(Product((left, right)), Power(left, right), token)
 
@@ -87,15 +86,6 @@ def refuse_short_exponent(parser: Parser, base: Node, script: Token) -> None:
     is_open = not parser.is_latex and script.kind is not Kind.GROUP and after.lettered and not after.gap
     if base == Constant("e") and is_open:
         raise parser.two_readings("e^(a*b)", "e^a*b", script)
-
-
-def refuse_bold_constant(parser: Parser, token: Token) -> None:
-    r"""Refuse `\mathbf{e}` and `\boldsymbol{\pi}` where neither is declared: they are vectors, not the constants."""
-    fonts = _BOLD_FONT.finditer(parser.text, max(0, token.start - 20), token.start + 20)
-    if any(font.start() - (token.kind is Kind.FONT) <= token.start <= font.end() for font in fonts):
-        meaning = "ones()" if token.text == "e" else "steady_vector"
-        cause = f'a bold {token.text} is a vector; define it under [notation], such as {token.text} = "{meaning}"'
-        raise parser.error(cause, token)
 
 
 def refuse_rest_of_number(parser: Parser, number: Token) -> None:

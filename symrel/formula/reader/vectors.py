@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from symrel.formula.reader.grammar import Parser
 
 _TRANSPOSE_MARKS = ("T", "t", r"\top", "'")
+_BOLD_FONT = re.compile(r"\\(?:mathbf|boldsymbol|bm|pmb|textbf|bf)(?![a-z])\s*\{?\s*")
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 
 
@@ -43,6 +44,24 @@ def bold_digit(parser: Parser) -> Node:
 
 
 _SIZE_OR_EVENT = r"a bold 1 takes its length, as in \mathbf{1}_n, or a condition, as in \mathbf{1}_{\{t > 0\}}"
+
+
+def bold_constant(parser: Parser) -> Node | None:
+    r"""Read an undeclared `\mathbf{e}` as the ones, as Neuts writes them, and refuse `\boldsymbol{\pi}`.
+
+    Return None for any other `e` or `pi`, which is the constant.
+    """
+    letter, caret, script = map(parser.stream.peek, range(3))
+    fonts = _BOLD_FONT.finditer(parser.text, max(0, letter.start - 20), letter.start + 20)
+    if not any(font.start() - (letter.kind is Kind.FONT) <= letter.start <= font.end() for font in fonts):
+        return None
+    if letter.text == "pi":
+        raise parser.error('a bold pi is a vector; define it under [notation], such as pi = "steady_vector"', letter)
+    if caret.text == "^" and spelling([script]).strip() not in ("T", r"\top"):
+        return None
+    parser.assumptions.append("a bold e is read as the column of ones")
+    parser.stream.push(parser.stream.take()._replace(kind=Kind.NUMBER, text="1", bold=True))
+    return bold_digit(parser)
 
 
 def _is_length(parser: Parser, tokens: Tokens) -> bool:

@@ -6,7 +6,7 @@ import re
 from typing import TYPE_CHECKING
 
 from symrel.formula.builtins import FUNCTIONS
-from symrel.formula.reader import advice, ambiguities, calculus, calls, derivatives, known_words, symbols
+from symrel.formula.reader import advice, calculus, calls, derivatives, known_words, symbols, vectors
 from symrel.formula.reader.lexicon import Lexicon, nearest
 from symrel.formula.reader.spellings import GREEK, LETTER_COMMANDS
 from symrel.formula.reader.tokens import Gap, Kind, Token, spelling, unbraced
@@ -112,15 +112,10 @@ def _built_in(parser: Parser, name: str) -> Node:
         return parser.nested(calculus.limit)
     if name in CONSTANTS and parser.stream.peek(1).text == "_":
         raise advice.unknown_word(parser)
+    if name in ("e", "pi") and (vector := vectors.bold_constant(parser)):
+        return vector
     token = parser.stream.take()
-    if name in ("e", "pi") and not (name == "e" and _is_exponent(parser)):
-        ambiguities.refuse_bold_constant(parser, token)
     return CONSTANTS[name] if name in CONSTANTS else calls.call(parser, name, token)
-
-
-def _is_exponent(parser: Parser) -> bool:
-    """Say whether a superscript comes next that is not the mark of a transpose."""
-    return parser.stream.peek().text == "^" and spelling([parser.stream.peek(1)]).strip() not in ("T", r"\top")
 
 
 def _long_built_in(parser: Parser) -> Node | None:
