@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from symrel.formula.free_names import mentions
@@ -110,8 +110,8 @@ def note_factor_in_product(parser: Parser, product: Repeated) -> None:
         parser.assumptions.append(f"{plain_text(last)} is read as inside the product over {product.index}")
 
 
-def note_terms_outside(parser: Parser, operators: Sequence[tuple[str, Name]], term: Node) -> None:
+def note_terms_outside(parser: Parser, operators: Mapping[Name, str], term: Node) -> None:
     r"""Note that the `g` of `\lim_s f + g` is outside the operator, though it has the operator's variable."""
-    for operator, variable in operators:
+    for variable, operator in operators.items():
         if mentions(term, variable):
             parser.assumptions.append(f"the {operator} over {variable} ends at the next plus or minus")

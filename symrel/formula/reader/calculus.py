@@ -105,7 +105,7 @@ def limit(parser: Parser) -> Node:
     ):  # as in lim 1 - R(t)
         raise parser.two_readings("the limit of a number", "the limit of the whole sum (use brackets)", operator)
     if name := variable_name(named):
-        parser.open_ended.append(("limit", name))
+        parser.open_ended[name] = "limit"
     return Limit(body, symbol, target, side)
 
 

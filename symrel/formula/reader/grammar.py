@@ -60,7 +60,7 @@ class Parser:
         self.conditions_allowed = model is not None
         self.evaluations: list[Limit] = []  # the values that a bracket's subscript puts in
         self.after_bar: tuple[Symbol, bool] | None = None  # a plain bar just read: its variable, and if it has two ends
-        self.open_ended: list[tuple[str, Name]] = []  # the limits, sums and products just read, with their variables
+        self.open_ended: dict[Name, str] = {}  # the variables of the limits, sums and products just read
         self.integrated: set[str] = set()  # the variables of the integrals so far
         self.assumptions = scanned.assumptions
         self._has_bar = "|" in self.text or "vert" in self.text or "mid" in self.text
@@ -210,7 +210,7 @@ class Parser:
 
     def sum(self) -> Node:
         """Read terms joined by plus and minus."""
-        outer, self.open_ended = self.open_ended, []
+        outer, self.open_ended = self.open_ended, {}
         terms = [self.signed(Parser.term)]
         self.after_bar = None
         while (sign := self.stream.peek()).text in ("+", "-"):
@@ -218,7 +218,7 @@ class Parser:
             if sign.gap is Gap.LINE:
                 self.stream.seam = self.stream.seam or sign
             assumptions.note_lost_exponent(self, terms[-1], sign)
-            earlier = list(dict.fromkeys(self.open_ended))
+            earlier = dict(self.open_ended)
             terms.append(self._after_sign(sign, Parser.term))
             assumptions.note_terms_outside(self, earlier, terms[-1])
             if self.after_bar:

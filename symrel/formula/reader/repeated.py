@@ -107,7 +107,7 @@ def big_operator(parser: Parser) -> Node:
     is_bracketed = waiting - len(parser.stream) == 1
     condition = Logic("and", tests) if len(tests) > 1 else tests[0] if tests else None
     node = Repeated(_OPERATIONS[operator.text], body, index, low, high, condition)
-    parser.open_ended.append((node.operation, index))
+    parser.open_ended[index] = node.operation
     if node.operation == "sum":
         return node
     if (ended := _ended_at_next_operator(parser, node, operator)) is node and not is_bracketed:

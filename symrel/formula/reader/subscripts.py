@@ -48,8 +48,8 @@ def take(parser: Parser, shapes: Shapes, head: Token) -> Tokens:
 
 def _is_state(parser: Parser, shapes: Shapes, text: str) -> bool:
     """Say whether a subscript is the name of a state, for an open index to take. An index of that name beats it."""
-    is_open = any(isinstance(slot, Index) and slot.name for each in shapes.patterns for slot in each.subscripts)
-    return is_open and text in shapes.states and not parser.lexicon.counts(text)
+    is_open = (isinstance(slot, Index) and slot.name for each in shapes.patterns for slot in each.subscripts)
+    return text in shapes.states and any(is_open) and not parser.lexicon.counts(text)
 
 
 def _may_begin(parser: Parser, shapes: Shapes, letter: str) -> bool:
