@@ -145,6 +145,26 @@ class Oracle:
         delayed = self._delayed(frozenset())
         return (delayed.now if summed else delayed.slopes)[FAILURES]
 
+    def failure_rate(self) -> Number:
+        """Return the rate of a first failure at time t, given none before."""
+        if not self.has_phases or (self.system.discrete and not self.point["t"]):
+            raise NoOpinionError
+        up = self.system.up
+        return self._given_survival(self.at_time(self.of_failures(), up, lag=1), lag=1)
+
+    def residual_life(self) -> Number:
+        """Return the mean time to failure that is left at time t, given none before."""
+        up = self.system.up
+        if (life := self.moment(~up)) is inf:
+            return inf
+        return self._given_survival(life - self.at_time(self.of_state(up), up, summed=True, lag=1), lag=0)
+
+    def _given_survival(self, amount: Number, lag: int) -> Number:
+        chance = self.at_time(self.of_state(self.system.up), self.system.up, lag=lag)
+        if 0 < chance < Fraction(1, 10**40) or (not chance and not self.system.discrete and self.point["t"]):
+            raise NoOpinionError  # Too few of its digits are right to divide by it.
+        return amount / chance if chance else None
+
     def slope(self, where: Term) -> Number:
         """Return the derivative in time of the chance of being in a set."""
         if not self.has_phases:

@@ -101,6 +101,8 @@ def _in_time(random: Random, system: System, where: Term) -> Iterator[Question]:
         return Question(f"{name}(t)", f"{name}({arguments})", answer, False)
 
     yield from (at_time(*course) for course in courses)
+    yield Question("failure_rate(t)", "failure_rate(t)", Oracle.failure_rate, False)
+    yield Question("residual_life(t)", "residual_life(t)", Oracle.residual_life, False)
     name, arguments, reward, how = random.choice(courses)
     transform, variable = ("generating", "z") if discrete else ("laplace", "s")
     text = f"{transform}({name}({arguments}), t, {variable})"
