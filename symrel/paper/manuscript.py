@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from symrel.errors import InputError, Place
-from symrel.paper.tex.chains import equations_in, runs_on
+from symrel.paper.tex.chains import ends_in_a_range, equations_in, runs_on
 from symrel.paper.tex.displays import DISPLAY, rows_of
 from symrel.paper.tex.expansion import Expansion
 from symrel.paper.tex.rows import RELATIONS, Row, unpunctuated
@@ -126,6 +126,11 @@ class _Reader:
             whole = Row([])
             for row in self._members:
                 whole = whole.followed_by(Row(unpunctuated(row.pieces)), r", \\ ")
+            *others, last = map(ends_in_a_range, self._members)
+            if last and not all(others):
+                whole = whole.spoilt(
+                    "the last range may hold for one of these equations or for all; name each by itself"
+                )
             self._equations += _labelled(Row(whole.pieces, False, [self._group]))
         self._members = self._group = None
 

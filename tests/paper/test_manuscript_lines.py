@@ -27,7 +27,7 @@ def check(tmp_path):
     [
         (r"a = b \label{x} \\ + c", {"x": "a = b + c"}),
         (r"a + b \notag \\ + c = d \label{x}", {"x": "a + b + c = d"}),
-        (r"a = b \notag \\ + c = d \label{x}", {"x": "a = b + c = d"}),
+        (r"a = b \notag \\ + c = d \label{x}", {"x": None}),
         (r"a = b \label{x} \\ + c = d \label{y}", {"x": None, "y": None}),
         (r"a = b, \label{x} \\ + c = d \label{y}", {"x": "a = b,", "y": "+ c = d"}),
         (r"a = b \notag \\ - c = d \label{x}", {"x": None}),
@@ -87,6 +87,7 @@ def test_aligned_lines(check, lines, expected):
             {"x": "a + b = c"},
         ),
         ("dmath", r"[label={x}, compact] a = b \condition{for $t > 0$}", {"x": r"a = b, \text{for} t > 0"}),
+        ("subequations", r"\label{w} \begin{align} a &= b \\ c &= d, \quad t > 1 \end{align}", {"w": None}),
         ("empheq", r"[box=\fbox]{equation} a = b \label{x}", {"x": "a = b"}),
         ("empheq", r"[left=\empheqlbrace]{alignat=2} a &= b \label{x} \\ c &= d", {"x": "a = b"}),
         (

@@ -65,6 +65,12 @@ def runs_on(above: Row, row: Row) -> bool:
     return above.last in OPERATORS | RELATIONS or is_unsigned or row.closes_a_bracket
 
 
+def ends_in_a_range(row: Row) -> bool:
+    """Say whether an equation has a range after it, or might be taken for one."""
+    tail = row.split_off_tail()[1]
+    return row.looks_like_a_range or (_is_a_condition(tail) and not _is_a_definition(tail))
+
+
 def _with_words_as_prose(rows: list[Row]) -> list[Row]:
     r"""Take a line that has only `and` or `\vdots` for text between two equations."""
     kept: list[Row] = []
@@ -120,11 +126,8 @@ def _tie_of_a_signed_relation(above: Row, row: Row) -> _Tie:
     """Tie a line such as `+ c = d`, whose sign may be an operator or that of a first term."""
     if not above.has_relation or _is_set_in(above, row):
         return _Tie.SIDE
-    if row.has_left_column and row.first == "-":
-        return _Tie.NONE
-    if above.is_cited and row.is_cited:
-        return _Tie.NONE if row.first == "-" else _Tie.DOUBT
-    return _Tie.SIDE if row.first == "+" and not row.has_left_column else _Tie.DOUBT
+    stands_alone = row.has_left_column or (above.is_cited and row.is_cited)
+    return _Tie.NONE if row.first == "-" and stands_alone else _Tie.DOUBT
 
 
 def _is_its_range(above: Row, row: Row) -> bool:
