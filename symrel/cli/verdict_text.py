@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from symrel.claims.claim import Claim, Outcome, Verdict
+from symrel.claims.reading import equation_of
 from symrel.cli.status import ExitStatus, status_of_verdict
 from symrel.cli.terminal import Progress, Span, Terminal, complain
 from symrel.errors import InputError
@@ -126,6 +127,19 @@ class VerdictPrinter:
             self._item("printed", textwrap.shorten(claim.printed, 400, placeholder=" ..."))
             self._item("error", str(claim.statement))
             return
+        for relation in claim.relations:
+            self._relation(document, relation)
+        if claim.definitions:
+            self._label("with")
+        for definition in claim.definitions:
+            self._terminal.formula(equation_of(definition), _FORMULA_INDENT)
+        self._item("small", ", ".join(map(str, claim.small)))
+        self._item("error" if outcome.verdict is Verdict.UNREADABLE else "method", outcome.method)
+        for assumption in outcome.assumptions:
+            self._item("assumed", assumption)
+
+    def _relation(self, document: Document, claim: Claim) -> None:
+        assert not isinstance(claim.statement, InputError)
         self._terminal.formula(claim.statement, _FORMULA_INDENT)
         spans = [
             f"{each.index} in {plain_text(each.low)}..{plain_text(each.high) if each.high else ''}"
@@ -135,10 +149,6 @@ class VerdictPrinter:
         self._item("at", _assigned(claim.at))
         self._item("only at the default", _assigned(default_sizes(claim, document.theory.declarations.sizes)))
         self._item("where", plain_text(claim.where) if claim.where else "")
-        self._item("small", ", ".join(map(str, claim.small)))
-        self._item("error" if outcome.verdict is Verdict.UNREADABLE else "method", outcome.method)
-        for assumption in outcome.assumptions:
-            self._item("assumed", assumption)
 
     def _explanation(self, claim: Claim, outcome: Outcome) -> None:
         if outcome.counterexample:

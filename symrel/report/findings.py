@@ -55,9 +55,7 @@ def found(evaluator: Evaluator, formula: Node, at: Values, longest: int) -> Foun
 
 def sizes_read(scope: Scope) -> Values:
     """Return the sizes that an evaluation took from its scope, and not from an index."""
-    read = [(name, value) for name, value in scope.trace.values if name in scope.declarations.sizes]
-    own = [(name, value) for name, value in read if name in scope.given or value == scope.declarations.sizes[name]]
-    return {name: express(value) for name, value in own}
+    return {name: express(value) for name, value in scope.trace.values if name in scope.declarations.sizes}
 
 
 def symbols_of(theory: Theory, run: Run, at: Values) -> list[Node]:

@@ -65,3 +65,9 @@ def test_no_hint_rests_on_the_values_of_at(printed, extra, untruth):
 def test_a_hint_on_a_chain_names_its_step():
     outcome, _ = checked("T = 3/sqrt(lambda mu) = 7")
     assert outcome.hints == ("in the first step, it is right when lambda = mu",)
+
+
+def test_a_bold_one_is_not_edited():
+    outcome, _ = checked(r"cold.generator(up) \mathbf{1} = 0")
+    assert outcome.verdict == "refuted"
+    assert not [repair.slip for repair in outcome.repairs if "term" in repair.slip]

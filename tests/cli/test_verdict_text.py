@@ -64,3 +64,11 @@ def test_brief_keeps_what_was_assumed_and_a_later_term_that_is_off():
         "[2] approximates  paper.toml:18  assumed as in [1]",
         "    but: the later term of order 2 is off: it should be 1, and is printed as 2",
     ]
+
+
+def test_every_relation_of_a_display_is_shown():
+    document = read(UNIT + claims(r"A > 0, \quad D < 2, \quad \text{where } D = 3A"))
+    stream = io.StringIO()
+    file = FileCheck(Path("paper.toml"), document, outcomes={0: Outcome("1", Verdict.REFUTED, relation=1)})
+    VerdictPrinter([file], Terminal(stream, plain=True), Progress(), brief=False).finish()
+    assert [line.strip() for line in stream.getvalue().splitlines()[3:7]] == ["A > 0", "D < 2", "with:", "D = 3*A"]

@@ -31,6 +31,8 @@ class Credibility:
         """Say whether an edit may be offered."""
         if not edit.site.path:
             return True  # It turns an inequality round.
+        if isinstance(edit.site.node, tree.Call) and edit.site.node.function == "ones":
+            return False  # A bold 1 is printed alone.
         side, old, new = edit.site.path[0], self._statement, mended
         added = edit.part if edit.part is not None and _leaves(edit.new) > _leaves(edit.site.node) else None
         elsewhere = self._screen.passes_at_other_values(mended)

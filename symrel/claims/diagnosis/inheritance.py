@@ -18,6 +18,7 @@ from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
 from symrel.formula.evaluate import links
+from symrel.formula.named_states import with_states
 from symrel.measures.evaluator import Evaluator
 
 _MOST_INSTANCES = 30
@@ -175,7 +176,9 @@ def _written_out(node: tree.Node, declarations: Declarations, depth: int = 3) ->
             return values[inner] if isinstance(inner, tree.Symbol) and inner in values else inner.map(filled)
 
         binds_one = any(getattr(inner, "variable", None) in values for inner in entry.body.walk())
-        return part if part.primes or binds_one else filled(entry.body)
+        if part.primes or binds_one:
+            return part
+        return filled(with_states(entry.body, entry.signature, part.subscripts))
 
     for _ in range(depth):
         node = opened(node)

@@ -16,7 +16,7 @@ from symrel.claims.diagnosis.stock import mentions
 from symrel.claims.witness import Point, Witness, certain_sign, probes, scope_at
 from symrel.errors import SymrelError
 from symrel.formula import tree
-from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.declarations import Declarations
 from symrel.formula.keys import read_name
 from symrel.measures.evaluator import Evaluator
 from symrel.models.descriptions import BlockDiagram
@@ -99,12 +99,9 @@ def _is_probability(node: tree.Node, declarations: Declarations, depth: int = 10
             return _is_probability(inner, declarations, depth)
         case tree.Measure(name):
             return name in _PROBABILITIES
-        case tree.Symbol(stem, subscripts, arguments, 0) if depth:
-            entries = declarations.shaped_like(stem, len(subscripts), len(arguments))
-            return bool(entries) and all(
-                isinstance(entry, Definition) and _is_probability(entry.body, declarations, depth - 1)
-                for entry in entries
-            )
+        case tree.Symbol(primes=0) if depth:
+            entries = declarations.definitions_of(node)
+            return bool(entries) and all(_is_probability(entry.body, declarations, depth - 1) for entry in entries)
     return False
 
 

@@ -123,7 +123,7 @@ def sizes_set_by(symbol: tree.Node | None, stock: Stock) -> list[tree.Node | str
     """Return the subscripts that are named after a size. Each builds a model, so must stay near the claim's."""
     if not isinstance(symbol, tree.Symbol):
         return []
-    entries = stock.declarations.shaped_like(symbol.stem, len(symbol.subscripts), len(symbol.arguments))
+    entries = stock.declarations.definitions_of(symbol)
     pairs = (pair for entry in entries for pair in zip(entry.signature.subscripts, symbol.subscripts, strict=True))
     return [part for slot, part in pairs if isinstance(slot, Index) and slot.name in stock.declarations.sizes]
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from symrel.claims.claim import Claim, Counterexample, Outcome, Repair, Verdict
 from symrel.claims.explain import NO_FORMULA
+from symrel.claims.reading import equation_of
 from symrel.errors import InputError
 from symrel.formula import tree
 from symrel.formula.compose import length
@@ -54,7 +55,7 @@ def errata(theory: Theory, results: Sequence[tuple[Claim, Outcome]], claims: Seq
     return [
         Erratum(
             checked,
-            tuple(_correction(theory, claim, outcome)),
+            tuple(_correction(theory, claim.relations[outcome.relation], outcome)),
             tuple(heir for heir in claims if origins.get(heir.id) == claim.id and heir is not checked),
         )
         for (claim, outcome), checked in zip(results, claims, strict=True)
@@ -68,10 +69,18 @@ def _checked(theory: Theory, claim: Claim, outcome: Outcome, place: int) -> Chec
         printed, verbatim = Passage(), shortened(claim.printed)
     else:
         printed, verbatim = shown(typesetter(theory), [claim.statement], _conditions(theory, claim)), ""
-    details = tuple(_details(theory, claim, outcome))
+    details = (*_rest_of_display(theory, claim), *_details(theory, claim.relations[outcome.relation], outcome))
     is_brief = outcome.verdict is not Verdict.UNREADABLE and len(outcome.method) <= _BRIEF_METHOD
     method = prose(outcome.method, theory.vocabulary, _indices(claim)) if is_brief else ()
     return CheckedClaim(claim.id, f"claim-{place}", outcome.verdict, claim.expect, method, printed, verbatim, details)
+
+
+def _rest_of_display(theory: Theory, claim: Claim) -> Iterator[Passage]:
+    for other in claim.others:
+        assert isinstance(other.statement, Node)
+        yield shown(typesetter(theory), [other.statement], _conditions(theory, other), "And")
+    if claim.definitions:
+        yield shown(typesetter(theory), [*map(equation_of, claim.definitions)], (), "Where")
 
 
 def _said(words: str, theory: Theory, claim: Claim) -> Text:
@@ -80,9 +89,10 @@ def _said(words: str, theory: Theory, claim: Claim) -> Text:
 
 def _lasting_method(claim: Claim, outcome: Outcome) -> str:
     """Return the method less what may depend on timing, such as which argument proved an inequality first."""
-    operators = claim.statement.operators if isinstance(claim.statement, tree.Relation) else ()
+    statements = [one.statement for one in claim.relations]
+    operators = [operator for one in statements if isinstance(one, tree.Relation) for operator in one.operators]
     if outcome.verdict is Verdict.PROVED and set(operators) != {"="} and not outcome.proof:
-        return "bounds on the whole domain"
+        return "each relation on its whole domain" if claim.others else "bounds on the whole domain"
     return outcome.method.replace(NO_FORMULA, "")
 
 

@@ -43,7 +43,9 @@ def prose(sentence: str, vocabulary: Vocabulary, bound: Sequence[Name] = ()) -> 
 
 
 def _letter(word: str) -> Text:
-    """Set a word that is one letter, perhaps with Unicode subscripts and an argument, as a derivation's own are."""
+    """Set an arrow, or a letter with any Unicode subscripts and argument, as a derivation's own are."""
+    if word == "->":
+        return (Math(r"\to"),)
     parts = _LETTER.fullmatch(word)
     if parts is None or word in ("a", "A", "I"):
         return ()
