@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from symrel.algebra.domain import Domain
-from symrel.claims.dependencies import definitions_of
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
 from symrel.formula.measures import kinds_of
@@ -67,7 +66,7 @@ class _Times:
                 yield from self._in_time(argument) if kind == "time" else ()
         if not isinstance(node, tree.Symbol):
             return
-        for definition in definitions_of(node, self._declarations):
+        for definition in self._declarations.definitions_of(node):
             if definition.key not in self._of_key:
                 self._of_key[definition.key] = frozenset()  # for a recurrence
                 self._of_key[definition.key] = self.of([definition.body])
@@ -91,7 +90,7 @@ def _names_in_rates(model: Description, declarations: Declarations) -> set[Name]
 
     def free(node: tree.Node) -> set[Name]:
         names = {name} if (name := _name(node)) else set()
-        for definition in definitions_of(node, declarations):
+        for definition in declarations.definitions_of(node):
             if definition.key not in of_key:
                 of_key[definition.key] = set()  # for a recurrence
                 of_key[definition.key] = free(definition.body).difference(definition.signature.bound)
