@@ -38,6 +38,7 @@ from symrel.measures.evaluator import Evaluator
 from symrel.second_opinion.comparisons import are_equal, expansions_agree, inside, link_holds, paired
 from symrel.second_opinion.effort import ImpreciseError, NoValueError
 from symrel.second_opinion.environment import Environment, Point
+from symrel.second_opinion.evaluate import sides_of
 from symrel.second_opinion.numbers import is_matrix, matrix_of, sign
 from symrel.second_opinion.opinion import Opinion, opinion_on
 
@@ -130,7 +131,7 @@ def _on_claim(evaluator: Evaluator, claim: Claim) -> Opinion:
         return all(
             expansions_agree(point, *_true_and_printed(link, point))
             if is_asymptotic(link, claim)
-            else link_holds(link, *map(environment.value, link.sides))
+            else link_holds(link, *sides_of(link, environment))
             for link in chain
         )
 
@@ -167,7 +168,7 @@ def _on_witness(evaluator: Evaluator, witness: Witness) -> Opinion:
     def fails(point: Point) -> bool:
         if is_asymptotic(link, claim):
             return not expansions_agree(point, *_true_and_printed(link, point))
-        left, right = map(inside(point).value, link.sides)
+        left, right = sides_of(link, inside(point))
         row, column = demand.entry or (1, 1)
         width = max(side.ncols() if is_matrix(side) else 1 for side in (left, right))
         there = paired(left, right)[(row - 1) * width + column - 1]

@@ -8,6 +8,7 @@ from math import inf
 from flint import acb, acb_poly, ctx, fmpq, fmpq_poly
 
 from symrel.formula import tree
+from symrel.formula.free_names import mentions
 from symrel.formula.names import Name
 from symrel.second_opinion.effort import NoValueError, TooCostlyError, UnsureError, spend, watching_branches
 from symrel.second_opinion.environment import Environment
@@ -79,18 +80,21 @@ def _as_function(body: tree.Node, name: Name, environment: Environment) -> Funct
 
 def _repeated(node: tree.Repeated, environment: Environment) -> Value:
     low, high = environment.whole(node.low), environment.value(node.high)
-    body = _as_function(node.body, node.index, environment)
-    condition = node.condition and _as_function(node.condition, node.index, environment)
+    # An index that the terms write is a dummy, even if it is named like a size. One that they do not write sets it.
+    sets = environment.domain(node.index) and not any(mentions(p, node.index) for p in (node.body, node.condition) if p)
 
-    def counts(index: int) -> bool:
-        return condition is None or sign(condition(fmpq(index))) != 0
+    def term(index: int) -> Value | None:
+        spend(3)
+        value = fmpq(index)
+        inside = environment.setting({node.index: value}) if sets else environment.binding(node.index, value)
+        return inside.value(node.body) if node.condition is None or sign(inside.value(node.condition)) else None
 
     if is_infinite(high):
         if node.operation != "sum" or high < 0:
             raise UnsureError("it knows no infinite products")
-        return infinite_sum(lambda k: body(fmpq(low + k)) if counts(low + k) else ZERO)
+        return infinite_sum(lambda k: ZERO if (value := term(low + k)) is None else value)
     spend(max(whole(high) - low, 0))
-    values = [body(fmpq(index)) for index in range(low, whole(high) + 1) if counts(index)]
+    values = [value for value in map(term, range(low, whole(high) + 1)) if value is not None]
     if node.operation == "vector":
         return joined([values])
     return reduce(add, values, ZERO) if node.operation == "sum" else reduce(multiply, values, ONE)

@@ -13,7 +13,7 @@ from flint import ctx, fmpq
 from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.named_states import with_states
 from symrel.formula.names import Name
-from symrel.formula.tree import Call, Node, Symbol, symbol_for
+from symrel.formula.tree import Call, Node, Symbol
 from symrel.formula.vocabulary import Index
 from symrel.models.descriptions import Description
 from symrel.second_opinion.effort import NoValueError, UnsureError, spend, took_branches, watching_branches
@@ -24,6 +24,8 @@ from symrel.second_opinion.numbers import ONE, Number, Value, at_least, scalar, 
 # The first seeds give values near 1. Later ones range widely, to meet the conditions of a domain.
 _MILD_SEEDS = 4
 _VERSIONS_KEPT = 8
+# Stands for a formula of `at` in a time that has been bound anew, which may follow the new time or keep the old.
+_UNCLEAR = object()
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,8 @@ class Memory:
     values: dict[Name, fmpq] = field(default_factory=dict)
     results: dict[Hashable, list[_Version]] = field(default_factory=dict)
     read: set[Name] = field(default_factory=set)
+    # For each time, the names that `at` gives in terms of it.
+    timed: dict[Name, list[Name]] = field(default_factory=dict)
 
     @contextmanager
     def reading(self) -> Iterator[set[Name]]:
@@ -127,8 +131,19 @@ class Environment:
         """Bind names. One that is a size or a parameter is set in notation and models too."""
         given, local = dict(self.given), dict(self.local)
         for name, value in values.items():
-            (given if self.declarations.can_be_given(name) else local)[name] = value
+            if not self.declarations.can_be_given(name):
+                local[name] = value
+                continue
+            for other in self.memory.timed.get(name, ()):
+                if isinstance(given[other], Node) and not _same(self._input(name), value):
+                    given[other] = _UNCLEAR
+            local.pop(name, None)
+            given[name] = value
         return Environment(self.memory, given, local, self.starts, self.within)
+
+    def binding(self, name: Name, value: Value) -> Environment:
+        """Bind a name in the text of a formula alone."""
+        return Environment(self.memory, self.given, {**self.local, name: value}, self.starts, self.within)
 
     def name_of(self, symbol: Symbol) -> Name:
         return Name(symbol.stem, tuple(s if isinstance(s, str) else self.whole(s) for s in symbol.subscripts))
@@ -172,7 +187,6 @@ class Environment:
             spend(10)
             signature = definition.signature
             values = dict(zip(signature.arguments, arguments, strict=True))
-            self._require_one_time(values)
             for slot, part in zip(signature.subscripts, name.subscripts, strict=True):
                 if isinstance(slot, Index) and slot.name and isinstance(part, int):
                     values[slot.name] = fmpq(part)
@@ -182,14 +196,6 @@ class Environment:
             return work_out()
         return self.remembered((name, tuple((one.p, one.q) for one in arguments), self.starts), work_out)
 
-    def _require_one_time(self, values: Mapping[Name, Value]) -> None:
-        """Stand aside where `at` gives a formula in a time, and notation sets that time to something else."""
-        for name, value in values.items():
-            if (parameter := self.declarations.parameter(name)) and parameter.implied:
-                formulas = (one for one in self.given.values() if isinstance(one, Node))
-                if any(symbol_for(name) in one.walk() for one in formulas) and not _same(self._input(name), value):
-                    raise UnsureError(f"`at` depends on {name}, which notation sets anew")
-
     def _input(self, name: Name) -> Value:
         self.memory.read.add(name)
         for duration in self.declarations.distributions:
@@ -197,7 +203,7 @@ class Environment:
                 self.memory.read.add(duration.name)
                 if duration.name in self.given:
                     return self.law(duration.name).mean
-        given = self.given.get(name)
+        given = self._given(name)
         if isinstance(given, Node):
             return self._in_domain(name, self.outside().number(given))
         if given is not None:
@@ -207,6 +213,11 @@ class Environment:
         if (default := self.declarations.sizes[name]) is None:
             raise UnsureError(f"{name} has no value")
         return fmpq(default)
+
+    def _given(self, name: Name) -> Value:
+        if (given := self.given.get(name)) is _UNCLEAR:
+            raise UnsureError(f"`at` gives {name} in a time that is bound anew")
+        return given
 
     def _open(self, name: Name, domain: str) -> Number:
         point, values = self.memory.point, self.memory.values
@@ -239,7 +250,7 @@ class Environment:
         place, mean = next((i, one.mean) for i, one in enumerate(self.declarations.distributions) if one.name == name)
         self.memory.read.update((name, mean))
         inside = replace(self.outside(), within=(*self.within, name))
-        named = self.given.get(name)
+        named = self._given(name)
         if not isinstance(named, Call):
             return some_law(scalar(inside.look_up(mean)), self.memory.point.seed + place)
         with self.memory.reading() as read:

@@ -9,7 +9,7 @@ from flint import acb, fmpq
 from symrel.formula import tree
 from symrel.formula.names import Name
 from symrel.second_opinion import binders, functions
-from symrel.second_opinion.effort import NoValueError, UnsureError, spend, took_branches
+from symrel.second_opinion.effort import NoValueError, UnsureError, spend
 from symrel.second_opinion.environment import Environment, Memory, Point
 from symrel.second_opinion.functions import SIGNS
 from symrel.second_opinion.matrices import OF_MATRICES, exponential, joined, matrix_power
@@ -23,10 +23,10 @@ from symrel.second_opinion.numbers import (
     divide,
     is_infinite,
     is_matrix,
+    matrix_of,
     multiply,
     scalar,
     sign,
-    subtract,
     unwrapped,
     whole,
 )
@@ -43,10 +43,11 @@ def environment_at(point: Point) -> Environment:
         (local if is_notation and not declarations.can_be_given(name) else given)[name] = fmpq(index)
     environment = Environment(Memory(point, evaluate), given, local)
     for name in point.at:
-        if declarations.can_be_given(name):
-            environment.look_up(name)
-        else:
-            environment.law(name)
+        with environment.memory.reading() as read:
+            (environment.look_up if declarations.can_be_given(name) else environment.law)(name)
+        for other in read - {name}:
+            if (parameter := declarations.parameter(other)) and parameter.implied:
+                environment.memory.timed.setdefault(other, []).append(name)
     return environment
 
 
@@ -59,7 +60,7 @@ def evaluate(node: tree.Node, environment: Environment) -> Value:
         case tree.Number(value):
             return fmpq(value.numerator, value.denominator)
         case tree.Product(factors):
-            return unwrapped(reduce(multiply, [evaluate(factor, environment) for factor in factors]))
+            return _product(factors, environment)
         case tree.Sum(terms):
             return reduce(add, [evaluate(term, environment) for term in terms])
         case tree.Negative(operand):
@@ -91,6 +92,30 @@ def evaluate(node: tree.Node, environment: Environment) -> Value:
     return binders.with_bound_variable(node, environment)
 
 
+def _product(factors: Sequence[tree.Node], environment: Environment) -> Value:
+    """Multiply factors. A bold 1 is as long as the matrix before it is wide, or else as the row after it."""
+    values = [None if _is_bold_one(factor) else evaluate(factor, environment) for factor in factors]
+    product = ONE
+    for place, value in enumerate(values):
+        if value is None:
+            neighbour = next(filter(is_matrix, [product, *values[place + 1 : place + 2]]), None)
+            value = _call("ones", [] if neighbour is None else [tree.whole(neighbour.ncols())], environment)
+        product = multiply(product, value) if place else value
+    return unwrapped(product)
+
+
+def _is_bold_one(node: tree.Node) -> bool:
+    return type(node) is tree.Call and node.function == "ones" and not node.arguments
+
+
+def sides_of(link: tree.Relation, environment: Environment) -> list[Value]:
+    """Return the values of the two sides of a link. A bold 1 on its own takes the shape of the other."""
+    values = [None if _is_bold_one(side) else evaluate(side, environment) for side in link.sides]
+    other = next(filter(is_matrix, values), None)
+    ones = ONE if other is None else matrix_of([[ONE] * other.ncols()] * other.nrows())
+    return [ones if value is None else value for value in values]
+
+
 def holds(condition: tree.Node, environment: Environment) -> bool:
     """Say whether a condition holds. A bare quantity is true where it is not 0."""
     match condition:
@@ -102,13 +127,11 @@ def holds(condition: tree.Node, environment: Environment) -> bool:
             left = evaluate(sides[0], environment)
             for comparison, side in zip(operators, sides[1:], strict=True):
                 right = evaluate(side, environment)
-                took_branches(outcome := 0 if is_infinite(left) and left == right else sign(subtract(left, right)))
-                if outcome not in SIGNS[comparison]:
+                if functions.compared(left, right) not in SIGNS[comparison]:
                     return False
                 left = right
             return True
-    took_branches(outcome := sign(evaluate(condition, environment)))
-    return outcome != 0
+    return functions.compared(evaluate(condition, environment), ZERO) != 0
 
 
 def _constant(name: str) -> Value:
@@ -129,6 +152,8 @@ def _symbol(symbol: tree.Symbol, environment: Environment) -> Value:
 
 
 def _call(function: str, arguments: Sequence[tree.Node], environment: Environment) -> Value:
+    if not arguments:
+        raise UnsureError("it cannot tell the length of a bold 1")
     if function == "if":
         return evaluate(arguments[1 if holds(arguments[0], environment) else 2], environment)
     if function in ("duration_moment", "density", "tail_transform"):

@@ -103,11 +103,16 @@ def _floor(number: Number) -> Number:
     return fmpq(below)
 
 
+def compared(first: Value, second: Value) -> int:
+    """Return the sign of the difference of two values, which decides between formulas."""
+    return branch(ZERO if first is second or (is_infinite(first) and first == second) else subtract(first, second))
+
+
 def extreme(direction: int, *values: Value) -> Value:
     """Return the largest of some values for direction 1, and the smallest for -1."""
 
     def better(first: Value, second: Value) -> Value:
-        return first if first == second or branch(subtract(first, second)) == direction else second
+        return first if compared(first, second) == direction else second
 
     return reduce(better, values)
 

@@ -25,7 +25,7 @@ class Hazards:
         if is_zero(time):
             chain = self.chain_at(ONE)
             return ZERO if accumulated else dot(chain.at(ZERO, stop), reward(self.chain_at(ZERO), ZERO))
-        counts = [count * (ctx.prec // 128) for count in _STEPS]
+        counts = [count * (1 if ctx.prec < 256 else 3) for count in _STEPS]
         values = [self._stepped(reward, time, stop, accumulated, count) for count in counts]
         # Neville's scheme in the square of the step.
         best = [values[-1]]

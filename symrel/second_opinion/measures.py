@@ -183,8 +183,6 @@ def in_time(
 def _with_hazards(node: tree.Measure, description: Description, environment: Environment) -> Value:
     """Return a measure of a model whose rates hold the time t."""
     clock = plain("t")
-    if any(isinstance(one, tree.Node) and tree.symbol_for(clock) in one.walk() for one in environment.given.values()):
-        raise UnsureError("`at` puts the time into a hazard")
     model = started(description, environment.setting({clock: ONE}))[0]
     up, down, kinds = model.model.up, model.model.down, kinds_of(node)
 

@@ -15,7 +15,7 @@ from symrel.models.prism.read import name_for
 from symrel.models.prism.rewards import reward_rates
 from symrel.second_opinion.effort import NoValueError, UnsureError, spend
 from symrel.second_opinion.environment import Environment
-from symrel.second_opinion.functions import OF_NUMBERS, SIGNS, extreme, power
+from symrel.second_opinion.functions import OF_NUMBERS, SIGNS, compared, extreme, power
 from symrel.second_opinion.markov import Chain, Row, States, dot, indicator, reachable
 from symrel.second_opinion.measures import description_of, started
 from symrel.second_opinion.numbers import (
@@ -24,12 +24,10 @@ from symrel.second_opinion.numbers import (
     Number,
     Value,
     add,
-    branch,
     divide,
     multiply,
     scalar,
     sign,
-    subtract,
 )
 from symrel.second_opinion.trusted import Built, number_from, row_from, trusted_scope
 
@@ -91,7 +89,7 @@ class _Checker:
                 return self._filtered(expression.value, *operands)
         values = [self.value(operand, state) for operand in operands]
         if operator in SIGNS:
-            return ONE * int((0 if values[0] == values[1] else branch(subtract(*values))) in SIGNS[operator])
+            return ONE * int(compared(*values) in SIGNS[operator])
         if operator not in _OPERATIONS:
             raise UnsureError(f"it does not know {operator}")
         return _OPERATIONS[operator](*values)

@@ -1,0 +1,223 @@
+"""The functions that are corrupted, each with a question that reaches it. The answers are worked out by hand."""
+
+from dataclasses import dataclass, field
+
+FILE = """
+parameters = { a = "positive", b = "positive", x = "positive", p = "probability", m = "integer" }
+sizes = { n = 2 }
+distributions = { B = { mean = "d" } }
+notation = { 'R(t)' = "pair.reliability(t)", 'F(s)' = "laplace(R(t), t, s)" }
+
+[models.unit]
+initial = "on"
+up = "{on}"
+transitions = ["on -> off: a", "off -> on: b"]
+
+[models.pair]
+initial = "2"
+up = "{1, 2}"
+transitions = ["2 -> 1: a", "1 -> 0: a", "1 -> 2: b", "0 -> 1: b"]
+
+[models.fork]
+initial = "on"
+up = "{on}"
+transitions = ["on -> safe: a", "on -> lost: b"]
+
+[models.steps]
+time = "discrete"
+initial = "on"
+up = "{on}"
+transitions = ["on -> off: p", "on -> on: rest"]
+
+[models.general]
+initial = "2"
+up = "{1, 2}"
+transitions = ["2 -> 1: a", "1 -> 0: a", "1 -> 2: after B", "0 -> 1: after B"]
+
+[models.renewal]
+initial = "on"
+up = "{on}"
+transitions = ["on -> off: a", "off -> on: after B"]
+
+[models.race]
+initial = "on"
+transitions = ["on -> safe: after B", "on -> lost: a"]
+
+[models.mended]
+up = "u or v"
+units = { u = { fail = "a", repair = "b" }, v = { fail = "b", repair = "a" } }
+
+[models.mortal]
+up = "u or v"
+units = { u = { fail = "a" }, v = { fail = "b" } }
+
+[models.worn]
+initial = "on"
+up = "{on}"
+transitions = ["on -> off: 2*a*t"]
+
+[models.ageing]
+up = "u and v"
+units = { u = { fail = "2*a*t" }, v = { fail = "b" } }
+
+[models.spares]
+variables = { k = "0..n" }
+initial = "k = n"
+up = "k > 0"
+rules = [{ when = "k > 0", set = "k = k - 1", rate = "a" }]
+
+[models.prism]
+prism = "unit.sm"
+"""
+
+PRISM = """
+ctmc
+const double a;
+const double b;
+module unit
+  y : [0..2] init 0;
+  [] y=0 -> a : (y'=1) + b : (y'=2);
+  [] y=1 -> b : (y'=2);
+endmodule
+rewards true : 1 - y/2; endrewards
+"""
+
+
+@dataclass(frozen=True)
+class Target:
+    """A function of symrel, and a formula with its true value that needs the function."""
+
+    function: str
+    formula: str
+    truth: str
+    at: dict = field(default_factory=dict)
+    small: str = ""
+    for_all_n: bool = False
+
+
+_UP = "(b + a*exp(-(a + b)*t))/(a + b)"
+_UPTIME = "(b*t/(a + b) + a*(1 - exp(-(a + b)*t))/(a + b)^2)"
+_FIXED, _ERLANG = {"B": "deterministic(x)"}, {"B": "erlang(2, b)"}
+_UNIFORM, _MIXED = {"B": "uniform(0, x)"}, {"B": "hyperexponential(p, a, b)"}
+
+SOLVERS = [
+    Target("algebra.solving.elimination.solve_from", "pair.mttf", "(2*a + b)/a^2"),
+    Target("algebra.solving.elimination.solve_all", "pair.moment(2)", "2*(2*a + b)^2/a^4 - 2/a^2"),
+    Target("algebra.solving.stationary.Stationary.mean", "unit.availability", "b/(a + b)"),
+    Target("measures.long_run.long_run_mean", "pair.availability", "b*(a + b)/(a^2 + a*b + b^2)"),
+    Target("measures.long_run.flow", "unit.frequency", "a*b/(a + b)"),
+    Target("measures.passage.reach", "fork.reach({safe})", "a/(a + b)"),
+    Target("measures.passage.passage_moment", "pair.mttf", "(2*a + b)/a^2"),
+    Target("measures.passage.passage_moment", "steps.variance", "(1 - p)/p^2"),
+    Target("measures.passage.sojourn", "pair.sojourn({1})", "1/(a + b)"),
+    Target("measures.passage.jump", "pair.jump({1}, {0})", "a/(a + b)"),
+    Target("measures.transient.expected_at", "unit.availability(t)", _UP),
+    Target("measures.transient.expected_at", "steps.reliability(m)", "(1 - p)^m"),
+    Target("measures.transient.accumulated", "unit.uptime(t)", _UPTIME),
+    Target("measures.transient.failure_frequency", "unit.frequency(t)", f"a*{_UP}"),
+    Target("measures.transient.failures", "unit.failures(t)", f"a*{_UPTIME}"),
+    Target("algebra.time.partial_fractions.partial_fractions", "unit.availability(t)", _UP),
+    Target("measures.spectrum.decay", "unit.decay(1)", "a + b"),
+    Target("measures.spectrum.survival_decay", "fork.survival_decay(1)", "a + b"),
+    Target("measures.generator.generator", "unit.generator()", "[[-a, a], [b, -b]]"),
+    Target("measures.paths.until", "prism.P=? [ F<=2 y>0 ]", "1 - exp(-2*(a + b))"),
+    Target("measures.paths.next_state", "prism.P=? [ X y=1 ]", "a/(a + b)"),
+    Target("measures.paths.reward_to_reach", "prism.T=? [ F y=2 ]", "1/b"),
+    Target("measures.paths.total_reward", "prism.R=? [ C ]", "(2*b + a)/(2*b*(a + b))"),
+    Target("measures.paths.long_run", "prism.S=? [ y=2 ]", "1"),
+    Target("measures.regenerative.long_run.long_run_mean", "general.availability", "1/(a*d + lst(B, a))"),
+    Target("measures.regenerative.long_run.flow", "renewal.frequency", "a/(1 + a*d)"),
+    Target("measures.regenerative.passage.reach", "race.reach({safe})", "lst(B, a)"),
+    Target("measures.regenerative.passage.passage_moment", "general.mttf", "(1 + 1/(1 - lst(B, a)))/a"),
+    Target("measures.regenerative.passage.sojourn", "general.sojourn({1})", "(1 - lst(B, a))/a"),
+    Target("measures.regenerative.passage.jump", "general.jump({1}, {2})", "lst(B, a)"),
+    Target("measures.regenerative.residues.mean_over_law", "general.mttf", "(1 + 1/(1 - lst(B, a)))/a"),
+    Target("measures.regenerative.transient.expected_at", "renewal.availability(t)", _UP, {"B": "exponential(b)"}),
+    Target("measures.regenerative.transient.accumulated", "renewal.uptime(t)", _UPTIME, {"B": "exponential(b)"}),
+    Target("measures.regenerative.transient.failures", "renewal.failures(t)", f"a*{_UPTIME}", {"B": "exponential(b)"}),
+    Target(
+        "measures.regenerative.transient.failure_frequency", "renewal.frequency(t)", f"a*{_UP}", {"B": "exponential(b)"}
+    ),
+    Target(
+        "measures.regenerative.transient.laplace_transform",
+        "laplace(renewal.availability(t), t, s)",
+        "1/(s + a - a*lst(B, s))",
+    ),
+    Target(
+        "measures.regenerative.delays.by_steps",
+        "renewal.availability(3/2)",
+        "exp(-3/2) + exp(-1/2)/2",
+        {"B": "deterministic(1)", "a": "1"},
+    ),
+    Target(
+        "measures.regenerative.remaining.remaining_density",
+        "renewal.remaining_density({off}, x)",
+        "a*(1 + b*x)*exp(-b*x)/(1 + 2*a/b)",
+        _ERLANG,
+    ),
+    Target(
+        "measures.regenerative.remaining.remaining_transform",
+        "renewal.remaining_transform({off}, s)",
+        "a*(1 - lst(B, s))/(s*(1 + a*d))",
+    ),
+    Target("measures.independent.course.Course.works", "mended.availability", "1 - a*b/(a + b)^2"),
+    Target("measures.independent.course.Course.lifetime_moments", "mortal.mttf", "1/a + 1/b - 1/(a + b)"),
+    Target("measures.independent.course.Course.accumulated", "mortal.failures(t)", "(1 - exp(-a*t))*(1 - exp(-b*t))"),
+    Target("measures.independent.expectation.Moment.probability", "mended.availability", "1 - a*b/(a + b)^2"),
+    Target("measures.independent.expectation.Moment.mean", "mended.mean(u + 2*v)", "(b + 2*a)/(a + b)"),
+    Target("measures.independent.expectation.Moment.behaviour", "mended.frequency", "a*b/(a + b)"),
+    Target("measures.independent.expectation.Moment.flow", "mended.flow(u, not u)", "a*b/(a + b)"),
+    Target("measures.hazards.quadratures.Quadratures.probability", "worn.reliability(t)", "exp(-a*t^2)"),
+    Target("measures.hazards.quadratures.Quadratures.lifetime_moment", "worn.moment(2)", "1/a"),
+    Target("measures.hazards.quadratures.AgeingUnits.works", "ageing.reliability(t)", "exp(-a*t^2 - b*t)"),
+    Target("measures.any_size.engine.solve", "spares.mttf", "n/a", for_all_n=True),
+]
+
+LAWS = [
+    Target("laws.closed.Gamma.transform", "lst(B, s)", "b^2/(b + s)^2", _ERLANG),
+    Target("laws.closed.Gamma.moment", "duration_moment(B, 2)", "6/b^2", _ERLANG),
+    Target("laws.closed.Gamma.density", "density(B, x)", "b^2*x*exp(-b*x)", _ERLANG),
+    Target("laws.closed.Gamma.tail", "tail_transform(B, 0, x, 0)", "(1 + b*x)*exp(-b*x)", _ERLANG),
+    Target("laws.closed.Hyperexponential.transform", "lst(B, s)", "p*a/(a + s) + (1 - p)*b/(b + s)", _MIXED),
+    Target("laws.closed.Hyperexponential.moment", "duration_moment(B, 1)", "p/a + (1 - p)/b", _MIXED),
+    Target("laws.closed.Deterministic.transform", "lst(B, s, 1)", "-x*exp(-s*x)", _FIXED),
+    Target("laws.closed.Deterministic.moment", "duration_moment(B, 2)", "x^2", _FIXED),
+    Target("laws.closed.Uniform.transform", "lst(B, s)", "(1 - exp(-s*x))/(s*x)", _UNIFORM),
+    Target("laws.closed.Uniform.moment", "duration_moment(B, 2)", "x^2/3", _UNIFORM),
+    Target("laws.quadrature.Weibull.moment", "duration_moment(B, 2)", "x^2", {"B": "weibull(2, x)"}),
+    Target("laws.quadrature.Lognormal.moment", "duration_moment(B, 1)", "exp(a + 1/8)", {"B": "lognormal(a, 1/2)"}),
+]
+
+CALCULUS = [
+    Target("algebra.calculus.derivative", "diff(pair.mttf, a)", "-2*(a + b)/a^3"),
+    Target("algebra.functions.Exp.derivative", "diff(exp(-a*x), x)", "-a*exp(-a*x)"),
+    Target("algebra.functions.Log.derivative", "diff(ln(a + x), x, 2)", "-1/(a + x)^2"),
+    Target("algebra.functions.Power.derivative", "diff(x^a, x)", "a*x^a/x"),
+    Target("algebra.functions.Sin.derivative", "diff(sin(a*x), x)", "a*cos(a*x)"),
+    Target("algebra.functions.Cos.derivative", "diff(cos(a*x), x)", "-a*sin(a*x)"),
+    Target("algebra.radicals.Radical.derivative", "diff(sqrt(a + x), x)", "1/(2*sqrt(a + x))"),
+    Target("algebra.choice.Choice.derivative", "diff(max(x - 1, 0)^2*max(x, 1), x)", "16", {"x": "3"}),
+    Target("algebra.time.response.Response.derivative", "diff(unit.availability(t), t)", "-a*exp(-(a + b)*t)"),
+    Target("laws.general.LawAtom.derivative", "diff(lst(B, 2*s), s)", "2*lst(B, 2*s, 1)"),
+    Target("algebra.analysis.limit.limit", "limit((1 - exp(-a*x))/x, x, 0)", "a"),
+    Target("algebra.analysis.limit.limit", "limit(unit.availability(t), t, inf)", "b/(a + b)"),
+    Target("algebra.analysis.dominance.limit_at_zero", "limit(a + x^3*exp(-b*x), x, inf)", "a"),
+    Target("algebra.analysis.series.series", "unit.availability", "1 - a/b", small="a"),
+    Target("algebra.analysis.series.series", "pair.mttf", "b/a^2", small="a"),
+    Target("algebra.analysis.series.expand", "1 - exp(-a*x)", "a*x", small="a"),
+    Target("algebra.analysis.integral.integrate", "integral(R(t), t, 0, inf)", "(2*a + b)/a^2"),
+    Target("algebra.analysis.integral.integrate", "integral(min(x, 1), x, 0, 2)", "3/2"),
+    Target("algebra.analysis.antiderivative.antiderivative", "integral(1/(a + x), x, 0, b)", "ln(a + b) - ln(a)"),
+    Target("algebra.analysis.summation.summation", "sum(j*p^j, j in 0..inf)", "p/(1 - p)^2"),
+    Target("algebra.sequences.sums.Sums.total", "sum(j, j in 1..n)", "n*(n + 1)/2", for_all_n=True),
+    Target("algebra.sequences.sums.Sums.product", "product(a*j, j in 1..n)", "a^n*factorial(n)", for_all_n=True),
+    Target("algebra.laplace.laplace", "laplace(t*exp(-a*t), t, s)", "1/(s + a)^2"),
+    Target("algebra.laplace.laplace", "F(s)", "(s + 2*a + b)/(s^2 + (2*a + b)*s + a^2)"),
+    Target("algebra.laplace.generating", "generating(steps.reliability(m), m, z)", "1/(1 - (1 - p)*z)"),
+    Target("algebra.time.exponential.matrix_exponential", "exp([[0, a], [0, 0]])", "[[1, a], [0, 1]]"),
+    Target("algebra.time.exponential.symbolic_power", "[[1, a], [0, 1]]^m", "[[1, a*m], [0, 1]]"),
+    Target("algebra.roots.root_sum", "rootsum(r^2, r, r^3 - a*r + b)", "2*a"),
+    Target("algebra.roots.real_root", "realroot(r^2 - a, r, 2)", "sqrt(a)"),
+]
+
+TARGETS = [*SOLVERS, *LAWS, *CALCULUS]
