@@ -123,6 +123,10 @@ P_0^{(n)} ==> another name
 e^λt ==> two readings
 1.2 e-3 ==> a power of ten
 (a + b)2 ==> (a + b)**2
+[p \quad 1-p] ==> a row
+\begin{pmatrix} \lambda \quad -\lambda \end{pmatrix} ==> a row
+\begin{cases} a & p \\ b & 1 - p \end{cases} ==> a probability is none
+2.10^{-3} ==> a power of ten
 kappa ==> the word kappa
 abs x ==> the function abs
 1 - other.S=? ["a"] ==> no model named other
@@ -159,6 +163,7 @@ R(t) \ast A(t) ==> not a convolution
 \lim_{s \to 0} s + s^2 ==> ends at the next plus or minus
 s + s^2|_{s=0} ==> only in the term before it
 \exp(-t)^a ==> raising all of it
+[p \; 1-p] ==> not as a row
 \log 100 ==> natural logarithm
 [\lambda t]_0^T ==> two ends of a bar or bracket is t
 """
@@ -176,6 +181,7 @@ def test_the_verdict_says_what_was_assumed(written, said):
         r"\lambda(\lambda + \mu)",
         r"\lambda(\lambda t)^2 e^{-\mu(t - x)}",
         r"\mu \cdot (x) + 2(a + b) + a(-b) + a(b/p)",
+        r"(a\,b + \int_0^1 x \; dx) (a \; - \; b) (a + {} \\ \quad b)",
         r"R(t)*A(t) + A(t - x)",
         r"P_0 \prod_{i=1}^n \mu_i + \prod_{i=1}^n (\mu_i t)",
         r"\lim_{s \to 0} s + \lim_{s \to 1} s^2",
@@ -206,6 +212,7 @@ I - Q ==> identity
 ok ==> steady({ok})
 P_{okk} ==> the state ok
 P_i ==> the index i needs
+p_{ij} ==> the index i needs
 \lambda ht ==> h is missing
 \Delta t ==> an increment
 \delta_{ij} ==> Kronecker

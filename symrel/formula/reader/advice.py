@@ -87,8 +87,8 @@ def _for_a_symbol(parser: Parser, token: Token) -> str:
         return """for Kronecker's delta, define 'delta[i, j]' = "if(i = j, 1, 0)" under [notation]"""
     if text == "L" and parser.text.startswith((r"\mathcal", r"\mathscr"), token.start):
         return "a Laplace transform is written laplace(f, t, s)"
-    if text == "d" and after.text == "^":
-        return r"a derivative is written \frac{d^2 f}{dx^2} or \frac{\partial^2 f}{\partial x \, \partial y}"
+    if text == "d" and (token.kind is Kind.FONT or (after.text == "^" and parser.stream.peek(3).lettered)):
+        return r"a differential belongs in \int_a^b f \, dx or \frac{d^2 f}{dx^2}"
     if text in "SPRT" and "?" in (parser.stream.peek(k).text for k in (2, 3)):
         return 'a PRISM property is written as S=? [ "label" ]'
     if text in ("O", "o") and bracket_of(after):
@@ -145,7 +145,7 @@ def _for_a_run(parser: Parser, token: Token) -> str:
     text = token.text
     missing = [letter for letter in text if not parser.lexicon.shapes(letter)]
     is_run = token.kind is Kind.WORD and len(text) == 2 and text.isalpha() and text not in GREEK and text != "pi"
-    if is_run and len(missing) == 1 and text not in known_words.FUNCTION_NAMES:
+    if is_run and len(missing) == 1 and missing != ["e"] and text not in known_words.FUNCTION_NAMES:
         return f"if it is {text[0]} times {text[1]}, then {missing[0]} is missing; declare that, or else {text} itself"
     return ""
 

@@ -67,6 +67,12 @@ def refuse_x_for_times(parser: Parser, number: Token) -> None:
         raise parser.error("x may be a name or a times sign; write * or × for the sign, or *x* for the name", number)
 
 
+def refuse_point_for_times(parser: Parser, number: Token) -> None:
+    """Refuse `2.10^{-3}`, as French and older texts set a power of ten."""
+    if re.fullmatch(r"\d+\.10", number.text) and parser.stream.peek().text == "^":
+        raise parser.two_readings(f"{number.text[:-3]} times a power of ten", f"a power of {number.text[:-1]}", number)
+
+
 def refuse_spaced_exponent(parser: Parser, number: Token) -> None:
     """Refuse `1.2 e-3`, as tables print a power of ten."""
     if "." in number.text and _SPACED_EXPONENT.match(parser.text, number.start + number.text.index(".") - 1):

@@ -23,7 +23,7 @@ UNITS = _words(
 ENGLISH = _words(
     "for all any each some where when whenever while if iff then else otherwise and or not in is are be the of to by "
     "on at per that this so thus hence therefore since because given such let holds large small approx approximately "
-    "about const constant respectively see eq equation unit units"
+    "about const constant respectively see eq equation unit units even odd"
 )
 # What papers call their measures. As a free parameter, such a name would refute every claim about it.
 MEASURE_NAMES = _words("mtsf mtbf mttff mtff mttdl mtbr mtbur mtbcf pfd pfdavg pfh rocof avail unavailability")

@@ -20,7 +20,7 @@ from symrel.formula.reader import (
 )
 from symrel.formula.reader.spellings import ACCENTS
 from symrel.formula.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
-from symrel.formula.tree import Call, Constant, Matrix, Node, Quotient, whole
+from symrel.formula.tree import Call, Constant, Logic, Matrix, Node, Quotient, Relation, whole
 from symrel.limits import enforce
 
 if TYPE_CHECKING:
@@ -71,6 +71,7 @@ def _number(parser: Parser) -> Node:
     token = parser.stream.take()
     ambiguities.refuse_x_for_times(parser, token)
     ambiguities.refuse_spaced_exponent(parser, token)
+    ambiguities.refuse_point_for_times(parser, token)
     ambiguities.refuse_rest_of_number(parser, token)
     letter = next((letter for letter in "eE" if letter in token.text), None)
     shapes = letter and parser.lexicon.shapes(letter)
@@ -114,6 +115,8 @@ def _group(parser: Parser) -> Node:
         return _matrix(parser, group, [split(row[0].inner) for row in split(inner)])
     if group.text in "([" and vectors.is_row(inner):
         return _matrix(parser, group, [split(inner)])
+    if group.text in "([":
+        vectors.mind_spaced_entries(parser, inner)
     if group.text == "[":
         assumptions.note_square_bracket(parser, group)
     return parser.read(unbraced(inner), type(parser).contents)
@@ -218,6 +221,8 @@ def _matrix(parser: Parser, table: Token, rows: list[list[list[Token]]]) -> Matr
         raise parser.error("an entry of the matrix is blank; write each one, zeros too", table)
     if len({len(row) for row in rows}) > 1:
         raise parser.error("the rows of the matrix differ in length", table)
+    for cell in (cell for row in rows for cell in row):
+        vectors.mind_spaced_entries(parser, cell)
     return Matrix(tuple(tuple(parser.formula(cell) for cell in row) for row in rows))
 
 
@@ -230,7 +235,7 @@ def _cases(parser: Parser, table: Token) -> Node:
     result: Node = Quotient(whole(0), whole(0))
     for position, (value, condition) in reversed(list(enumerate(rows))):
         value, condition = _without_punctuation(value), _without_punctuation(condition)
-        if condition and any(condition[0].is_keyword(word) for word in ("if", "for", "when")):
+        if is_marked := bool(condition) and any(condition[0].is_keyword(word) for word in ("if", "for", "when")):
             condition = condition[1:]
         if (
             position == len(rows) - 1
@@ -239,7 +244,10 @@ def _cases(parser: Parser, table: Token) -> Node:
         ):
             result = parser.formula(value)
         else:
-            result = Call("if", (parser.condition(condition), parser.formula(value), result))
+            test = parser.condition(condition)
+            if not (is_marked or parser.conditions_allowed or isinstance(test, Relation | Logic)):
+                raise parser.error("a case needs a condition, such as t < T; a probability is none", condition[0])
+            result = Call("if", (test, parser.formula(value), result))
     return result
 
 

@@ -137,7 +137,7 @@ def _for_subscripts(parser: Parser, shapes: Shapes, labels: list[int | str]) -> 
     """Advise on a subscript that was meant as an index or a state, and so must not be declared as part of a name."""
     words = [each for each in labels if isinstance(each, str) and each not in shapes.states]
     is_numbered = bool(shapes.patterns) or any(each.isdecimal() for each in shapes.labels)
-    indices = [each for each in words if each in list("ijkln") and not parser.lexicon.counts(each)]
+    indices = [each for word in words if set(word) <= set("ijkln") for each in word if not parser.lexicon.counts(each)]
     if is_numbered and indices:
         return f"the index {indices[0]} needs a sum over it, its range in `each`, or a value under [sizes]"
     if words and shapes.patterns and (near := nearest(words[0], sorted(shapes.states))):

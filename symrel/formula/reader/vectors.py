@@ -10,8 +10,19 @@ from symrel.formula.compose import quantity
 from symrel.formula.plain import plain_text
 from symrel.formula.reader.arguments import BRACKETS
 from symrel.formula.reader.heads import variable_name
+from symrel.formula.reader.layout import SPACES
 from symrel.formula.reader.subscripts import only_counts
-from symrel.formula.reader.tokens import COMPARISONS, Kind, Token, Tokens, spelling, split, unbraced
+from symrel.formula.reader.tokens import (
+    AFTER_AN_OPERAND,
+    COMPARISONS,
+    Gap,
+    Kind,
+    Token,
+    Tokens,
+    spelling,
+    split,
+    unbraced,
+)
 from symrel.formula.tree import Call, Matrix, Negative, Node, Number, Power, Product, Sum, Symbol, whole
 
 if TYPE_CHECKING:
@@ -19,6 +30,8 @@ if TYPE_CHECKING:
 
 _TRANSPOSE_MARKS = ("T", "t", r"\top", "'")
 _BOLD_FONT = re.compile(r"\\(?:mathbf|boldsymbol|bm|pmb|textbf|bf)(?![a-z])\s*\{?\s*")
+_WITH_SPACES = frozenset([r"\int", r"\sum", r"\prod", r"\lim", r"\land", r"\lor", "and", "or", *COMPARISONS])
+_THICK_SPACE = SPACES[r"\;"]
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 
 
@@ -131,6 +144,23 @@ def _is_count(node: Node) -> bool:
         case Call("min" | "max" | "floor" | "ceil" as function):
             return function in ("floor", "ceil") or all(map(_is_count, node.children()))
     return isinstance(node, Symbol | Sum | Product | Negative | Power) and all(map(_is_count, node.children()))
+
+
+def mind_spaced_entries(parser: Parser, inner: Tokens) -> None:
+    r"""Deal with `[p \quad 1 - p]`, where only space parts the entries of a row: it must not pass for a product."""
+    if any(token.text in _WITH_SPACES or token.gap is Gap.LINE for token in inner[1:]) or inner[0].text in _WITH_SPACES:
+        return
+    for position, (before, token) in enumerate(pairwise(inner), 2):
+        is_negative = token.text == "-" and position < len(inner) and inner[position].width < token.width
+        if (
+            token.width < _THICK_SPACE
+            or before.kind is Kind.SIGN
+            or (token.text in AFTER_AN_OPERAND and not is_negative)
+        ):
+            continue
+        if token.gap >= Gap.WIDE:
+            raise parser.two_readings("a row (put commas between its entries)", "one value (close the gap)", token)
+        parser.assumptions.append("what only spaces part inside a bracket is read as one value, not as a row")
 
 
 def is_row(inner: Tokens) -> bool:
