@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from symrel.formula import tree
-from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.declarations import Declarations
 from symrel.formula.tree import Node
 from symrel.measures.theory import Theory
 
@@ -31,8 +31,3 @@ def _unfolded(formula: Node, declarations: Declarations, seen: set[str]) -> Iter
             if definition.key not in seen:
                 seen.add(definition.key)
                 yield from _unfolded(definition.body, declarations, seen)
-
-
-def definitions_of(node: Node, declarations: Declarations) -> Iterator[Definition]:
-    """Yield the entries of the notation that a symbol may stand for, the most specific first."""
-    return iter(declarations.definitions_of(node))
