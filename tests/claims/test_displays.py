@@ -148,6 +148,18 @@ U = \rho\,A = 1 - A ==> proved
 A = \mu/D, \quad \text{where } D = \lambda + \mu ==> proved
 A = \mu/D \text{, where $D = \lambda + 2\mu$.} ==> refuted
 A = \mu/D, \quad D = \lambda + \mu ==> proved
+A + U = 1 \text{ where } D = 2, \; D^2 = 5 ==> refuted
+A = \mu/D \text{ where } D = \lambda + \mu = \mu + 2\lambda ==> refuted
+A + U = 1, \quad M = 1/\lambda < 1 ==> refuted
+M = 3 \text{ where } \lambda = 1/3 = 0.333 ==> matches
+R(t) = e^{-\lambda t}, \text{ where } \lambda \text{ is the failure rate} ==> proved
+A > \frac12 \quad \text{s.t.} \quad \mu > \lambda ==> proved
+R(t) \le 1 \quad \forall t \in \mathbb{R}_+ ==> proved
+p_{k+1} = \rho p_k \quad \forall k ==> proved
+L_n < 2/\lambda \quad \text{for all } n ==> refuted
+L_n < 2/lambda for n in 1..3 ==> proved
+M = 250 \text{ landings} @ at = { lambda = 0.004 } ==> proved
+M = 1/\lambda \quad \text{mean time to failure} ==> proved
 A = mu/D where D = lambda + mu ==> proved
 A = \frac{N}{D} \\ \text{where } D = N + \lambda \text{ and } N = \mu ==> proved
 R(t) = g(\lambda t), \quad t \ge 0, \quad \text{with } g(x) = e^{-x} ==> proved
@@ -204,11 +216,12 @@ A = 1 \qquad (\text{M}) \cdot 2 \quad \lambda \;\; \mu \quad t > 0 ==> two readi
 M = 2, \quad \lambda = 0,5 ==> two readings
 L_n > 0 \quad \text{for all } n ==> two readings
 L_n > 0, \quad n \in \mathbb{N} ==> two readings
+R(t) < 1, \quad t \in \mathbb{R}_+ ==> two readings
+R(t) = exp(-lambda*t) t >= 0 ==> two readings
 L_n < 2/\lambda, \quad n \le 5 ==> where this size starts
 L_n > 0, \quad n = 1, 3, \ldots ==> steps of 1
 \sin(\pi y) = 0, \quad y \ge 0 ==> y is not declared
 A = 1 - U, \quad V = 2 ==> V is not declared
-A = D \text{ where } D = 1, D = 2 ==> defined twice
 A = D \text{ where } D = N, N = D ==> circular
 A = 1 - U \text{ where } p_j = 1 ==> j is not declared
 \text{for } t > 0 ==> only a range

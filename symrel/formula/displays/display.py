@@ -8,9 +8,11 @@ from symrel.errors import InputError
 from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.displays import names
-from symrel.formula.displays.pieces import Cutter, Doubts, Piece, is_relation_sign
+from symrel.formula.displays.definitions import read_definitions
+from symrel.formula.displays.pieces import Cutter, Doubts, Piece
 from symrel.formula.displays.ranges import (
     RangeReader,
+    Restriction,
     Value,
     as_condition,
     candidate_indices,
@@ -18,17 +20,17 @@ from symrel.formula.displays.ranges import (
     names_in,
     sides_and_signs,
 )
-from symrel.formula.displays.reach import Part, Statement, statements_of
+from symrel.formula.displays.reach import Part, Statement, free_names, statements_of
 from symrel.formula.displays.units import Units
 from symrel.formula.displays.words import AND, FOR, WHERE, opened_up, without_words
-from symrel.formula.names import Name, plain
+from symrel.formula.names import Name
 from symrel.formula.read import refuse_ellipsis, relation_of, scanned_for
 from symrel.formula.reader import ambiguities
 from symrel.formula.reader.grammar import Parser
-from symrel.formula.reader.lexicon import Lexicon, literal, shown
-from symrel.formula.reader.tokens import Token, Tokens, walk
-from symrel.formula.tree import Logic, Node, Relation, Symbol, symbol_for
-from symrel.formula.vocabulary import Signature, Vocabulary
+from symrel.formula.reader.lexicon import Lexicon, literal
+from symrel.formula.reader.tokens import Tokens, walk
+from symrel.formula.tree import Logic, Node, Number, Relation, Symbol, symbol_for
+from symrel.formula.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def read_display(
             doubts.excuse = f"the unit `{units.scaled[0]}` may stand for a factor; write the factor out"
         reader = _Reader(parser, declarations, doubts, Cutter(parser, doubts).pieces(tokens))
         statements = statements_of(reader.parts(), reader.indices, reader.definitions, doubts, parser.assumptions)
-        return Display(statements, tuple(reader.definitions), tuple(dict.fromkeys(parser.assumptions)), doubts)
+        return Display(statements, reader.definitions, tuple(dict.fromkeys(parser.assumptions)), doubts)
 
 
 class _Reader:
@@ -76,13 +78,12 @@ class _Reader:
         self._declarations = declarations
         self._doubts = doubts
         self._pieces = list(_with_lasting_keywords(pieces))
-        self.definitions: list[Definition] = []
+        self.definitions: tuple[Definition, ...] = ()
         self.indices = self._new_indices()
-        self._ranges = RangeReader(parser, frozenset([*declarations.sizes, *parser.lexicon.bound, *self.indices]))
+        self._ranges = RangeReader(
+            parser, frozenset([*declarations.sizes, *parser.lexicon.bound, *self.indices]), doubts
+        )
         parser.lexicon = parser.lexicon.binding(self.indices)
-
-    def _is_used_beyond(self, piece: Piece, name: Name) -> bool:
-        return any(names.mentions(other.tokens, name) for other in self._pieces if other is not piece)
 
     def _new_indices(self) -> frozenset[Name]:
         """Return the names that are not declared, and that a range runs over whole numbers."""
@@ -93,7 +94,8 @@ class _Reader:
             name
             for position, piece in enumerate(self._pieces)
             for name in (candidate_indices(piece.tokens, subscripts) if position or piece.keyword else ())
-            if not _is_readable(self._parser, name) and self._is_used_beyond(piece, name)
+            if not _is_readable(self._parser, name)
+            and any(names.mentions(other.tokens, name.stem.letters) for other in self._pieces if other is not piece)
         )
 
     def parts(self) -> list[Part]:
@@ -101,53 +103,20 @@ class _Reader:
         first, *later = self._pieces
         if not later and first.keyword != FOR:
             return [Part(first, relation_of(self._parser, first.tokens))]
-        left_over = self._without_definitions()
-        parts = [part for piece in left_over if piece is not first or first.keyword for part in self._read(piece)]
+        definitions = read_definitions(self._parser, self._declarations, self._pieces)
+        self.definitions = tuple(definitions.values())
+        self._declarations = replace(self._declarations, notation=(*self._declarations.notation, *self.definitions))
+        parts: list[Part] = []
+        for position, piece in enumerate(self._pieces):
+            if position not in definitions:
+                parts += self._read(piece) if position or piece.keyword else ()
+            elif len(sides := sides_and_signs(piece.tokens)[0]) > 2:
+                parts += self._rest_of_chain(relation_of(self._parser, piece.tokens[len(sides[0]) + 1 :]), piece)
         if not first.keyword:
             parts[:0] = self._read_first(first, any(part.relation for part in parts))
         conditions = [as_condition(one) for part in parts for one in part.restrictions]
         ambiguities.refuse_shared_bounds(self._parser, conditions, self._pieces[-1].tokens[0])
         return parts
-
-    def _without_definitions(self) -> list[Piece]:
-        """Read the definitions, which may use each other in any order, and return what else there is."""
-        parser, left_over = self._parser, []
-        bodies: dict[Signature, tuple[Piece, Tokens]] = {}
-        for position, piece in enumerate(self._pieces):
-            sides, signs = sides_and_signs(piece.tokens)
-            signature = self._defined_by(piece, sides, signs) if position or piece.keyword else None
-            if signature in bodies:
-                raise parser.error(f"{shown(signature)} is defined twice", piece.tokens[0])
-            if signature:
-                bodies[signature] = piece, sides[1]
-            if not signature or len(sides) > 2:
-                left_over.append(replace(piece, tokens=piece.tokens[len(sides[0]) + 1 :]) if signature else piece)
-        if bodies:
-            vocabulary = names.with_names(parser.lexicon.vocabulary, tuple(bodies))
-            parser.lexicon = Lexicon(vocabulary).binding(parser.lexicon.bound)
-        for signature, (piece, body) in bodies.items():
-            refuse_ellipsis(parser, body)
-            with parser.knowing(parser.lexicon.binding(signature.bound)):
-                self.definitions.append(Definition(signature, parser.formula(body), shown(signature)))
-            if piece.keyword != WHERE:
-                parser.assumptions.append(f"{shown(signature)} is not declared, so its equation defines it")
-        self._declarations = replace(self._declarations, notation=(*self._declarations.notation, *self.definitions))
-        return left_over
-
-    def _defined_by(self, piece: Piece, sides: list[list[Token]], signs: list[str]) -> Signature | None:
-        if signs[:1] != ["="] or not sides[0] or lists_values(piece.tokens):
-            return None
-        signature = names.new_signature(self._parser, self._declarations, sides[0], sides[1], piece.keyword == WHERE)
-        if signature and piece.keyword != WHERE:
-            # With no `where`, an equation whose left side nothing uses is a claim about a name that is missing.
-            fixed = [str(slot) for slot in signature.subscripts if isinstance(slot, int | str)]
-            others = [other.tokens for other in self._pieces if other is not piece]
-            is_used = any(
-                all(names.mentions(tokens, plain(text)) for text in (signature.stem.letters, *fixed))
-                for tokens in others
-            )
-            return signature if is_used else None
-        return signature
 
     def _read_first(self, piece: Piece, is_followed: bool) -> list[Part]:
         """Read the first piece: a relation, unless it gives values for the relations after it."""
@@ -160,31 +129,26 @@ class _Reader:
 
     def _read(self, piece: Piece) -> Iterator[Part]:
         tokens = piece.tokens
-        if lists_values(tokens) and (
-            piece.keyword == FOR or all(map(self._may_vary, names_in(sides_and_signs(tokens)[0][0])))
-        ):
+        sides, signs = sides_and_signs(tokens)
+        if lists_values(tokens) and (piece.keyword == FOR or all(map(self._may_vary, names_in(sides[0])))):
             yield Part(piece, restrictions=tuple(self._ranges.listed(tokens)))
-        elif piece.keyword == FOR and not any(map(is_relation_sign, tokens)):
-            self._for_all(tokens)
-        else:
+        elif piece.keyword in (FOR, WHERE) and not signs:
+            yield Part(piece, restrictions=tuple(self._bare_names(piece)))
+        elif piece.keyword == FOR or not ({"=", r"\approx"} & set(signs) or _has_factorial(self._parser, tokens)):
             refuse_ellipsis(self._parser, tokens)
-            signs = sides_and_signs(tokens)[1]
-            if piece.keyword == FOR or (
-                signs and not set(signs) & {"=", r"\approx"} and not _has_factorial(self._parser, tokens)
-            ):
-                for condition in self._ranges.conditions(tokens):
-                    yield from self._sorted(condition, piece)
-            else:
-                yield from self._sorted(relation_of(self._parser, tokens), piece)
+            for condition in self._ranges.conditions(tokens):
+                yield from self._sorted(condition, piece)
+        else:
+            yield from self._sorted(relation_of(self._parser, tokens), piece)
 
-    def _for_all(self, tokens: Tokens) -> None:
-        r"""Read `\forall t`, which says no more than the domain of t does."""
-        listed = names_in(tokens)
-        if not listed or not all(map(self._may_vary, listed)):
-            raise self._parser.error(r"a range is expected, such as t \ge 0 or n = 1, 2, \ldots", tokens[0])
-        for name in listed:
-            if name in self._declarations.sizes and name not in self._parser.lexicon.bound:
-                raise self._parser.two_readings(f"{name} = 0, 1, ...", f"{name} = 1, 2, ...", tokens[0])
+    def _bare_names(self, piece: Piece) -> Iterator[Restriction]:
+        """Read `for all n`, and what is left of `where t is the time`. Only of a counter does it say anything."""
+        listed, token = names_in(piece.tokens), piece.tokens[0]
+        if not listed or (piece.keyword == FOR and not all(map(self._may_vary, listed))):
+            raise self._parser.error(r"a range is expected, such as t \ge 0 or n = 1, 2, \ldots", token)
+        for name in listed if piece.keyword == FOR else ():
+            if name in self.indices or name in self._declarations.sizes:
+                yield from self._ranges.of_a_set(name, "N", token)
 
     def _may_vary(self, name: Name) -> bool:
         return self._declarations.can_be_given(name) or name in self._parser.lexicon.bound
@@ -193,21 +157,31 @@ class _Reader:
         """Say what a piece is: values, a range, a relation, or an equation that goes on as a bound."""
         if not isinstance(node, Relation | Logic):
             raise self._parser.error(r"a range is expected, such as t \ge 0", piece.tokens[0])
+        is_plain = names.rests_on_parameters(node, self._declarations)
         if isinstance(node, Logic):
             yield Part(piece, restrictions=(node,))
         elif values := self._values(node, piece):
             yield Part(piece, restrictions=values)
             if len(values) < len(node.operators):
-                yield from self._sorted(_from_side(node, len(values)), piece)
-        elif len(node.sides) > 2 and node.operators[0] == "=" and self._is_range(_from_side(node, 1), piece):
+                yield from self._rest_of_chain(_from_side(node, len(values)), piece)
+        elif len(node.sides) > 2 and node.operators[0] == "=" and not {"=", "~"} & set(node.operators[1:]) and is_plain:
             yield from self._sorted(Relation(node.sides[:2], ("=",)), piece)
-            yield from self._sorted(_from_side(node, 1), piece)
+            yield from self._rest_of_chain(_from_side(node, 1), piece)
         elif self._is_range(node, piece):
             yield Part(piece, restrictions=tuple(self._ranges.bounded(node)))
         elif "!=" in node.operators:
             raise self._parser.error("a claim cannot be that two sides differ", piece.tokens[0])
         else:
             yield Part(piece, node)
+
+    def _rest_of_chain(self, rest: Relation, piece: Piece) -> Iterator[Part]:
+        """Read what follows a name and its formula: a bound is a range, and an equation is claimed."""
+        if piece.keyword == FOR or "=" not in rest.operators:
+            yield from self._sorted(rest, piece)
+        elif isinstance(rest.sides[-1], Number) and free_names(rest) and self._doubts.choose(False):
+            yield Part(piece, restrictions=(rest,))
+        else:
+            yield Part(piece, rest)
 
     def _values(self, relation: Relation, piece: Piece) -> tuple[Value, ...]:
         r"""Return what `\lambda = \mu = 1` gives to parameters and sizes, if the relation begins so."""
@@ -264,14 +238,14 @@ class _Reader:
         }
         if is_doubtful[piece.keyword]:
             raise parser.two_readings("one more relation", r"a range (write \text{for} before it)", token)
-        # A function of notation, as in R(t) > 0, is what a claim is about, even if its formula needs no model.
-        is_applied = any(
-            isinstance(node, Symbol)
-            and (node.arguments or node.subscripts)
-            and any(names.notation_in(node, self._declarations))
-            for node in relation.sides
+        if not is_plain or piece.keyword == AND:
+            return False
+        # A function, as in R(t) > 0, is more likely what is claimed, even if its formula needs no model.
+        symbols = (
+            side for side in relation.sides if isinstance(side, Symbol) and self._declarations.definitions_of(side)
         )
-        return is_plain and piece.keyword != AND and not (is_applied and piece.keyword != WHERE)
+        is_applied = any(side.arguments or None in map(literal, side.subscripts) for side in symbols)
+        return not is_applied or piece.keyword == WHERE or self._doubts.choose(False)
 
     def _follows_its_like(self) -> bool:
         """Say whether the display begins with an inequality."""
@@ -279,22 +253,19 @@ class _Reader:
 
 
 def _with_lasting_keywords(pieces: list[Piece]) -> Iterator[Piece]:
-    """Let `where` hold for all the pieces after it, and let `and` go on with the keyword before it."""
-    lasting = ""
+    """Let `where` hold for all the pieces after it. After what may be a range, `and` is as a comma."""
+    after_where = False
     for position, piece in enumerate(pieces):
-        if piece.keyword == WHERE or (piece.keyword == FOR and lasting != WHERE):
-            lasting = piece.keyword
-        elif lasting == FOR and piece.begins_line:
-            lasting = ""
-        # After `for t > 0 and` there may come another range, or another relation: as after a comma.
-        goes_on = lasting == WHERE or (
-            position and piece.keyword == AND and (lasting or _looks_bounded(pieces[position - 1], position - 1))
-        )
-        yield replace(piece, keyword=WHERE if lasting == WHERE else "") if goes_on and piece.keyword != FOR else piece
+        after_where |= piece.keyword == WHERE
+        if after_where and piece.keyword != FOR:
+            yield replace(piece, keyword=WHERE)
+        else:
+            yield replace(piece, keyword="") if piece.keyword == AND and _may_be_a_range(pieces[:position]) else piece
 
 
-def _looks_bounded(piece: Piece, position: int) -> bool:
-    return position > 0 and piece.keyword != AND
+def _may_be_a_range(pieces: list[Piece]) -> bool:
+    """Say whether any of the pieces comes after a comma or `for`."""
+    return any(piece.keyword == FOR or (position and not piece.keyword) for position, piece in enumerate(pieces))
 
 
 def _is_readable(parser: Parser, name: Name) -> bool:

@@ -145,15 +145,21 @@ class Cutter:
 
     def _at_a_narrow_gap(self, side: Tokens, right: Token, beyond: Tokens) -> int:
         r"""Find a gap such as `\;`, which is as usual between factors as it is before a range."""
-        seams = [k for k in range(1, len(side)) if side[k].width > 0 and _is_seam(side, k)]
+        seams = [k for k in range(1, len(side)) if self._is_spaced(side[k]) and _is_seam(side, k)]
         if not seams:
             return 0
         cut = max(reversed(seams), key=lambda k: side[k].width)
         ends = (side[cut:], beyond)
         is_bound = right.text not in ("=", r"\approx") and any(map(variable_name, ends)) and max(map(len, ends)) < 4
-        if is_bound and side[cut].width != THIN:
+        if not is_bound and not side[cut].width and right.text != r"\in":
+            return 0
+        if is_bound and side[cut].width not in (0, THIN):
             raise self._parser.two_readings("a factor", r"a range (put a comma or \quad before it)", side[cut])
         return cut if right.text == r"\in" or self._doubts.choose(False) else 0
+
+    def _is_spaced(self, token: Token) -> bool:
+        """Say whether space shows before a token. Text from a PDF has one blank for a gap of any width."""
+        return token.width > 0 or (bool(token.gap) and not self._parser.is_latex)
 
 
 def _tidied(tokens: Tokens) -> list[Token]:

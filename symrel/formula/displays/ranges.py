@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from symrel.formula.compose import added
 from symrel.formula.displays.names import INDEX_LETTERS
-from symrel.formula.displays.pieces import is_relation_sign
+from symrel.formula.displays.pieces import Doubts, is_relation_sign
 from symrel.formula.names import Name
 from symrel.formula.reader.grammar import Parser
 from symrel.formula.reader.heads import variable_name
@@ -27,7 +27,8 @@ from symrel.formula.tree import (
 )
 
 _MIRRORED: dict[Comparison, Comparison] = {">": "<", ">=": "<="}
-_WHOLE_NUMBERS = {r"N_0|Z_\{>=0\}": 0, r"N\^[+*]|Z\^\+|N_(1|\+)|[NZ]_\{>0\}": 1}
+# The sets of numbers that are not negative, and whether they hold 0. Of the last, books differ.
+_HOLDS_ZERO = {r"N[_^]0|[ZR]_\{>=0\}|R_0\^\+": True, r"N[_^][+*1]|Z\^\+|[NZR]_\{>0\}": False, r"N|Z_\+|R[_^]\+": None}
 _INFINITY = Constant("inf")
 
 
@@ -84,9 +85,11 @@ def _items_of(side: Tokens) -> Tokens:
 def candidate_indices(tokens: Tokens, subscripts: set[str]) -> list[Name]:
     """Return the names that a piece would run over whole numbers. A bound alone does so for `k` but not for `x`."""
     sides, signs = sides_and_signs(tokens)
-    if lists_values(tokens) and sides[1][:1] and not _is_interval(sides[1][0]):
+    if not signs:
+        return [name for name in names_in(tokens) if str(name) in INDEX_LETTERS]
+    if lists_values(tokens) and sides[1][:1] and not _is_interval(sides[1][0]) and sides[1][0].text != "R":
         return names_in(sides[0])
-    if not signs or not set(signs) <= {"<", "<=", ">", ">="}:
+    if not set(signs) <= {"<", "<=", ">", ">="}:
         return []
     subjects = sides[1:-1] or [next((side for side in sides if names_in(side)), [])]
     names = (name for side in subjects for name in names_in(side))
@@ -100,7 +103,8 @@ def _is_interval(token: Token) -> bool:
 class RangeReader:
     """Reads ranges. `counters` are the sizes and the indices."""
 
-    def __init__(self, parser: Parser, counters: frozenset[Name]) -> None:
+    def __init__(self, parser: Parser, counters: frozenset[Name], doubts: Doubts) -> None:
+        self._doubts = doubts
         self._parser = parser
         self._counters = counters
 
@@ -119,16 +123,20 @@ class RangeReader:
                 low, high = map(self._parser.formula, ends)
                 yield from self.bounded(Relation((low, symbol_for(name), high), signs))
             else:
-                yield Range(name, whole(self._first_of(name, values, tokens[0])), None)
+                yield from self.of_a_set(name, spelling(values), tokens[0])
 
-    def _first_of(self, name: Name, numbers: Tokens, token: Token) -> int:
-        spelt = spelling(numbers)
-        if spelt in ("N", "Z_+"):
-            raise self._parser.two_readings(f"{name} = 0, 1, ...", f"{name} = 1, 2, ...", token)
-        first = next((first for pattern, first in _WHOLE_NUMBERS.items() if re.fullmatch(pattern, spelt)), None)
-        if first is None:
+    def of_a_set(self, name: Name, spelt: str, token: Token) -> Iterator[Restriction]:
+        """Read that a name lies in a set of numbers such as N or R_+."""
+        if spelt == "R" and name not in self._counters:
+            return
+        found = [holds for pattern, holds in _HOLDS_ZERO.items() if re.fullmatch(pattern, spelt)]
+        if not found or (spelt[0] == "R" and name in self._counters):
             raise self._parser.error("this set is not one that can be read; write an interval, or 1, 2, ...", token)
-        return first
+        holds_zero = self._doubts.choose(True) if found[0] is None else found[0]
+        if spelt[0] == "R":
+            yield Relation((symbol_for(name), whole(0)), (">=" if holds_zero else ">",))
+        else:
+            yield Range(name, whole(0 if holds_zero else 1), None)
 
     def _sequence(self, name: Name, tokens: Tokens, token: Token) -> Iterator[Restriction]:
         parser = self._parser
@@ -136,6 +144,8 @@ class RangeReader:
         if len(halves) > 2 or not halves[0]:
             raise parser.error(r"a range is written `n = 1, 2, \ldots` or `n = 1, \ldots, N`", token)
         first, *last = ([parser.formula(item) for item in split(half) if item] for half in halves)
+        if not first:
+            raise parser.error("a value is missing", token)
         if not last:
             yield from self._few(name, first, tokens, token)
         elif _are_consecutive(first) and _are_consecutive(last[0]) and self._is_whole(first[0]):
@@ -144,12 +154,13 @@ class RangeReader:
             raise parser.error("only a range of whole numbers that goes up in steps of 1 can be read", token)
 
     def _few(self, name: Name, values: list[Node], tokens: Tokens, token: Token) -> Iterator[Restriction]:
-        one_of = Logic("or", tuple(Relation((symbol_for(name), value), ("=",)) for value in values))
+        cases = tuple(Relation((symbol_for(name), value), ("=",)) for value in values)
+        one_of = Logic("or", cases) if len(cases) > 1 else cases[0]
         numbers = [number for value in values if isinstance(number := literal(value), int)]
         if name not in self._counters:
             if any(each.kind is Kind.NUMBER and not each.gap for each in tokens[2::2] if len(tokens) == 3):
                 raise self._parser.two_readings("two values", "one with a decimal comma", token)
-            yield one_of if len(values) > 1 else one_of.operands[0]  # type: ignore[misc]
+            yield one_of
         elif _are_consecutive(values):
             yield Range(name, values[0], values[-1])
         elif len(numbers) == len(values):

@@ -1,8 +1,9 @@
 """The unit after a number. It is layout: nothing is converted."""
 
+import re
 from collections.abc import Iterable, Iterator
 
-from symrel.formula.displays.words import ends_an_operand
+from symrel.formula.displays.words import NO_REMARK, ends_an_operand
 from symrel.formula.reader.grammar import Parser
 from symrel.formula.reader.tokens import AFTER_AN_OPERAND, TIMES, Gap, Kind, Token, Tokens, spelling, walk
 
@@ -26,12 +27,14 @@ _COUNTED = (
     "Hz USD EUR GBP FIT"
 )
 _UNITS = frozenset([*_TIMES, *(name + plural for name in _COUNTED.split() for plural in ("", "s"))]) - {"times"}
+_NO_NOUNS = ("equals", "implies", "gives", "yields", "holds", "follows", "denotes", "whereas", "always")
+_SCALES = frozenset(["FIT", "FITs", "kilo", "mega", "milli", "micro"])
 
 
 class Units:
     """Takes the units out of one display.
 
-    `scaled` are those that may stand for a factor, as FIT and hours per year do.
+    `scaled` are those that may stand for a factor, as FIT, hours per year and a word that is not known do.
     """
 
     def __init__(self, parser: Parser, tokens: Tokens, set_by_commands: Iterable[str]) -> None:
@@ -61,6 +64,8 @@ class Units:
         """Return the position after the unit that begins here, or 0 if there is none."""
         if not start or not ends_an_operand(tokens[start - 1]) or tokens[start].gap is Gap.LINE:
             return 0
+        if tokens[start - 1].lettered and tokens[start - 1].words and not self._is_name(tokens[start - 1].text):
+            return 0  # It is in the middle of a remark.
         end = reached = start
         while reached < len(tokens) and (step := self._step(tokens, reached, start)):
             reached += step
@@ -100,6 +105,8 @@ class Units:
 
     def _may_be_a_unit(self, token: Token, alone: bool = False) -> bool:
         """Say whether these are the words of a unit. In italics, one letter or a product of names is none."""
+        if token.words and token.width and _is_plural(token.words) and not self._is_name(token.text):
+            return True
         if not token.lettered or not all(word == "per" or word in _UNITS for word in _words_of(token)):
             return False
         if token.words or token.kind is Kind.NAME:
@@ -113,12 +120,18 @@ class Units:
     def _note(self, words: list[str], unit: str, token: Token) -> None:
         self._parser.assumptions.append(f"`{unit}` is a unit, and nothing is converted")
         times = frozenset(_TIMES[word] for word in words if word in _TIMES)
-        if len(times) > 1 or any(word in ("FIT", "FITs", "kilo", "mega", "milli", "micro") for word in words):
+        is_unknown = any(word not in _UNITS and _is_plural(word) for word in words)
+        if len(times) > 1 or is_unknown or not _SCALES.isdisjoint(words):
             self.scaled.append(unit)
         self._times |= {times} if len(times) == 1 else set()
         if len(self._times) > 1:
             names = " and ".join(sorted(f"{name}s" for each in self._times for name in each))
             raise self._parser.error(f"{names} would have to be converted; give all times in one unit", token)
+
+
+def _is_plural(word: str) -> bool:
+    """Say whether a word looks like the plural of something that is counted."""
+    return bool(re.fullmatch("[a-z]{3,}[^siu]s", word)) and not NO_REMARK.search(word) and word not in _NO_NOUNS
 
 
 def _words_of(token: Token) -> Iterator[str]:

@@ -28,17 +28,21 @@ _ROLES = {
     **dict.fromkeys(["and", "then", "so", "hence", "thus", "therefore", "while", "whereas", "since", "because"], AND),
     **dict.fromkeys(["for", "forall", "if", "when", "whenever", "provided", "assuming", "given", "at"], FOR),
     **dict.fromkeys(["where", "with"], WHERE),
+    **{"i.e.": AND, "such": FOR, "s.t.": FOR},
 }
 _WITHOUT_TEXT = ("for", "forall", "where", "with", "and", "if", "when")
 _FILLERS = ("all", "any", "each", "every", "that")
-_BEGINS_A_REMARK = re.compile(r"(by|from|using|see|cf|in|on|as|for|with|without|since|because|which|under)\b", re.I)
+_BEGINS_A_REMARK = re.compile(
+    r"(by|from|using|see|cf|in|on|as|for|with|without|since|because|which|under|(is|are|being) the|denotes?)\b",
+    re.IGNORECASE,
+)
 # Words that change what is claimed, so that to drop them would be to check another claim.
-_NO_REMARK = re.compile(
+NO_REMARK = re.compile(
     r"^\W*(if|when|whenever|provided|assuming|given|times|plus|minus|over)\b|\bper\W*\d|\\(to|ll|gg|sim)\b|\bper ?cent"
     r"|[=<>]|\\(approx|in)\b"
     r"|\b(iff|only|unless|except|otherwise|else|or|not|never|false|some|even|odd|large|small|enough|sufficiently"
     r"|approx\w*|about|roughly|asymptotic\w*|order|limit|most|least|squared|divided|const\w*|terms|mod\w?|modulo"
-    r"|hundreds?|thousands?|[mb]illions?|ppm|ppb)\b",
+    r"|hundreds?|thousands?|[mb]illions?|ppm|ppb|dozens?|nines|halves|thirds|quarters|tenths|hundredths|thousandths)\b",
     re.IGNORECASE,
 )
 _REFERENCE = re.compile(r"[\d.]*[a-z]?|[ivx]+|[A-Z][\d.]+")
@@ -77,11 +81,15 @@ def opened_up(parser: Parser, tokens: Tokens) -> list[Token]:
         elif _is_aside(parser, before, token, waiting[-1:]):
             comma = Token(Kind.SIGN, ",", token.start)
             waiting += (comma, *reversed(inner), comma)
-        elif " " in token.words and (_has_keyword(token) or (before and before.kind is Kind.NUMBER)):
+        elif " " in token.words and (_has_keyword(token) or _may_begin_with_a_unit(before, token)):
             kept += [token] if is_name(parser, token) else _word_by_word(token)
         else:
             kept.append(token)
     return kept
+
+
+def _may_begin_with_a_unit(before: Token | None, text: Token) -> bool:
+    return before is not None and before.kind is Kind.NUMBER and text.gap < Gap.WIDE
 
 
 def _word_by_word(text: Token) -> list[Token]:
@@ -111,7 +119,11 @@ def _rows_as_lines(cells: Tokens) -> Iterator[Token]:
 
 def _is_aside(parser: Parser, before: Token | None, bracket: Token, after: Tokens) -> bool:
     r"""Say whether a bracket with a relation in it stands apart, as `\quad (t > 0)` does and `P(X > t)` does not."""
-    if before is None or bracket.text not in ("(", "[") or not any(t.text in RELATION_SIGNS for t in bracket.inner):
+    if (
+        before is None
+        or bracket.text not in ("(", "[")
+        or not any(t.text in (*RELATION_SIGNS, FOR) for t in bracket.inner)
+    ):
         return False
     if after and not (after[0].text in PUNCTUATION or after[0].words or after[0].gap >= Gap.WIDE):
         return False
@@ -120,7 +132,8 @@ def _is_aside(parser: Parser, before: Token | None, bracket: Token, after: Token
     labels = {signature.stem.suffix for signature in parser.lexicon.vocabulary.signatures}
     if not ends_an_operand(before) or spelling(bracket.inner) in labels or before.text.lower() in calls.NAMES:
         return False
-    is_spaced = bracket.width >= MEDIUM or (bool(bracket.gap) and not parser.is_latex)
+    may_apply = (before.lettered or before.kind is Kind.NUMBER) and parser.is_latex  # as the indicator I(t > 0) does
+    is_spaced = bool(bracket.gap) and not before.bold and (bracket.width >= MEDIUM or not may_apply)
     return bracket.gap >= Gap.WIDE or (bracket.text == "(" and is_spaced)
 
 
@@ -135,13 +148,16 @@ def without_words(parser: Parser, tokens: Tokens) -> list[Token]:
             position = keyword[1]
         elif end := _end_of_remark(parser, tokens, position, kept):
             remark = _prose(tokens[position:end]).strip(" ,;:")
-            if _NO_REMARK.search(remark):
+            if NO_REMARK.search(remark):
                 raise parser.error(f"the words `{remark}` may change what is claimed; say it in a formula", token)
             parser.assumptions.append(f"`{remark}` is a remark")
             after = tokens[end : end + 1]
             if after and after[0].gap is not Gap.LINE:
                 kept.append(token._replace(kind=Kind.SIGN, text=",", words="", inner=()))
             position = end
+        elif token.kind is Kind.WORD and token.text == "in" and ".." in (each.text for each in tokens[position:]):
+            kept.append(token._replace(kind=Kind.SIGN, text=r"\in"))
+            position += 1
         else:
             _refuse_name_in_the_margin(parser, tokens, position)
             kept.append(token)
@@ -151,9 +167,9 @@ def without_words(parser: Parser, tokens: Tokens) -> list[Token]:
 
 def _role(parser: Parser, tokens: Tokens, position: int) -> str | None:
     token = tokens[position]
-    word = token.text.lower()
-    if not token.lettered or (position and tokens[position - 1].text in ("^", "_")):
-        return token.text if token.text in (AND, FOR) else None
+    word = (_prose([token]) if token.words and token.text == "{" else token.text).lower()
+    if not (token.lettered or token.words) or (position and tokens[position - 1].text in ("^", "_")):
+        return {AND: AND, FOR: FOR, r"\because": AND, r"\therefore": AND}.get(token.text)
     if word not in _ROLES or parser.lexicon.shapes(token.text):
         return None
     after = tokens[position + 1 : position + 2]

@@ -9,14 +9,14 @@ import re
 
 from symrel.errors import InputError
 
-HAIR, THIN, MEDIUM, WIDE, QUAD = 0.25, 3.0, 4.0, 9.0, 18.0
+HAIR, THIN, MEDIUM, WIDE, QUAD = 0.25, 3.0, 4.0, 8.0, 18.0
 _WORD_SPACE = 6.0
 SPACES = {
     **dict.fromkeys([r"\,", r"\thinspace"], THIN),
     **dict.fromkeys([r"\:", r"\>", r"\medspace"], MEDIUM),
     **dict.fromkeys([r"\;", r"\thickspace"], 5.0),
     **dict.fromkeys(["\\ ", "~", r"\space", r"\nobreakspace"], _WORD_SPACE),
-    **dict.fromkeys([r"\enspace", r"\enskip"], WIDE),
+    **dict.fromkeys([r"\enspace", r"\enskip"], QUAD / 2),
     **dict.fromkeys([r"\quad", r"\hfill", r"\hfil"], QUAD),
     r"\qquad": 2 * QUAD,
     **dict.fromkeys([r"\!", r"\negthinspace"], -THIN),
@@ -187,5 +187,5 @@ def width_typed(spaces: str, is_latex: bool) -> float:
         return QUAD
     typed = len(spaces.rpartition("\n")[2].replace("\t", "    "))
     if is_latex:
-        return HAIR if "\n" in spaces or typed > 2 else 0
+        return HAIR if "\n" in spaces or typed > 1 else 0
     return typed * WIDE / 2 if typed > 1 else 0

@@ -16,6 +16,11 @@ _NUMBER = re.compile(NUMBER, re.VERBOSE)
 _IN_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9,])")
 
 
+def unbroken(text: str) -> str:
+    """Join the digits of each number that the typesetter had to break across lines."""
+    return re.sub(r"(?<=[0-9.])\s*\\\\[\s&]*\\qquad \\relax (?=[0-9.])", "", text)
+
+
 def without_separators(written: str) -> str:
     """Return a number without the marks between its thousands. One comma alone could be a decimal comma.
 

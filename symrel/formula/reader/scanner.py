@@ -64,7 +64,7 @@ def scan(text: str) -> Scanned:
     >>> [token.text for token in scan(r"$2\,\lambda \times \left(1 - c\right)$").tokens]
     ['2', 'lambda', '\\cdot', '(']
     """
-    ordinary = layout.with_plain_environments(spellings.ordinary_characters(text))
+    ordinary = layout.with_plain_environments(numerals.unbroken(spellings.ordinary_characters(text)))
     scanner = _Scanner(ordinary, is_latex=bool(re.search(r"\\|[\^_]\{|\$|\{,\}", text)))
     return Scanned(scanner.run(), scanner.text, scanner.is_latex, scanner.assumptions, tuple(scanner.units))
 

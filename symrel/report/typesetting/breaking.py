@@ -27,6 +27,8 @@ _INDENT = r"\qquad "
 _SMALLEST_SCALE = 0.65
 _MOST_MATRIX_ROWS = 24
 _DIGITS_IN_A_PIECE = 10
+# It prints nothing, and tells the reader that the digits after it go on with those on the line before.
+_SAME_NUMBER = r"\relax "
 _OPEN_ENDED = (tree.Repeated, tree.Derivative, tree.Integral, tree.Limit)
 _STAND_IN = tree.symbol_for(plain("M", 10))
 _LETTERS = {"numerator": "N U F P", "denominator": "D V G Q", "matrix": "M K W", "term": "T H Y Z"}
@@ -147,7 +149,7 @@ class Typesetter:
                 above = self._pieces(top, Binding.POWER if _is_open_ended(top) else Binding.PRODUCT)
                 return above + _after("/", self._pieces(bottom, Binding.POWER))
             case tree.Number() if (digits := self._latex(node)).replace(".", "").isdecimal():
-                return [Piece(part, "") for part in re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)]
+                return [Piece(part, "", _SAME_NUMBER) for part in re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)]
             case tree.States(members) if len(members) > 1:
                 names = [self._latex(tree.States((member,)))[2:-2] for member in members]
                 return _prefixed(r"\{", [*(Piece(f"{name},") for name in names[:-1]), Piece(rf"{names[-1]}\}}")])

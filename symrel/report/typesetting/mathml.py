@@ -17,7 +17,7 @@ _SIGNS = {"-": "−", "*": "∗", "'": "′"} | _table(
     "lvert| rvert| lfloor⌊ rfloor⌋ lceil⌈ rceil⌉ {{ }}"
 )
 _ACCENTS = _table("hat^ widehat^ tilde~ widetilde~ vec→ dot˙ ddot¨ checkˇ breve˘ bar¯")
-_SPACES = {r"\,": "0.17em", r"\ ": "0.33em", r"\quad": "1em", r"\qquad": "2em"}
+_SPACES = {r"\relax": "0em", r"\,": "0.17em", r"\ ": "0.33em", r"\quad": "1em", r"\qquad": "2em"}
 _TEXT_COMMANDS = _table("textbackslash\\ textasciicircum^ textasciitilde~ textless< textgreater> textbar|")
 _FRAMES = {
     r"\boxed": "border:1px solid;padding:0.15em",
