@@ -8,6 +8,7 @@ from itertools import count, groupby
 from symrel.formula import tree
 from symrel.formula.compose import length
 from symrel.formula.depth import room_to_recurse
+from symrel.formula.free_names import mentions
 from symrel.formula.latex import RELATIONS, latex
 from symrel.formula.names import Name, plain
 from symrel.formula.plain import Binding, binding_of
@@ -119,7 +120,8 @@ class Typesetter:
     def _pieces(self, node: Node, at_least: Binding = Binding.OR, anyway: bool = False) -> list[Piece]:
         pieces = self._broken(node) if anyway or not self._fits(node) else [Piece(self._latex(node))]
         is_stacked = isinstance(node, tree.Quotient) and len(pieces) == 1 and at_least < Binding.ATOM
-        if is_stacked or (binding_of(node) >= at_least and not (_is_open_ended(node) and at_least > Binding.PRODUCT)):
+        is_loose = _is_open_ended(node) or _is_scientific(node)
+        if is_stacked or (binding_of(node) >= at_least and not (is_loose and at_least > Binding.PRODUCT)):
             return pieces
         size = "bigg" if any(re.search(r"\\(frac|sum|prod|int|binom)", piece.latex) for piece in pieces) else "big"
         return _prefixed(rf"\{size}l(", _suffixed(pieces, rf"\{size}r)"))
@@ -168,13 +170,13 @@ class Typesetter:
     def _factors(self, factors: Sequence[Node]) -> list[Piece]:
         """Break between factors, but keep runs of simple ones together."""
         groups: list[Node] = []
-        for is_simple, members in groupby(factors, lambda one: length(one) < 3 and binding_of(one) > Binding.PRODUCT):
+        for is_simple, members in groupby(factors, _is_simple):
             run = tuple(members)
             together = is_simple and len(run) > 1 and self._fits(tree.Product(run))
             groups += [tree.Product(run)] if together and not any(map(_is_open_ended, run)) else run
         pieces: list[Piece] = []
         for position, group in enumerate(groups):
-            is_run = isinstance(group, tree.Product) and not _is_open_ended(group)
+            is_run = isinstance(group, tree.Product) and not (_is_open_ended(group) or _is_scientific(group.factors[0]))
             is_bare = is_run or (position == len(groups) - 1 and isinstance(group, _OPEN_ENDED))
             first, *rest = self._pieces(group, Binding.PRODUCT if is_bare else Binding.POWER, self._is_long_sum(group))
             joint = _between(pieces[-1].latex, first.latex) if pieces else " "
@@ -204,7 +206,7 @@ class Typesetter:
         if part not in self._names:
             # A part of a part depends on the variables that its parent is a function of.
             outer = (argument for name, _ in self._undefined for argument in name.arguments)
-            arguments = tuple(one for one in dict.fromkeys((*outer, *bound)) if one in part.walk())
+            arguments = tuple(one for one in dict.fromkeys((*outer, *bound)) if _is_free_in(part, one))
             candidates = (letter * times for times in count(1) for letter in _LETTERS[role].split())
             letter = next(candidate for candidate in candidates if candidate not in self._taken)
             number = 1 + sum(name.stem.letters == letter for name in self._names.values())
@@ -262,8 +264,22 @@ def _role(part: Node, whole: Node) -> str:
     return "term"
 
 
+def _is_scientific(node: Node) -> bool:
+    return isinstance(node, tree.Number) and r"\times" in latex(node)
+
+
+def _is_simple(factor: Node) -> bool:
+    return length(factor) < 3 and binding_of(factor) > Binding.PRODUCT and not _is_scientific(factor)
+
+
 def _is_open_ended(node: Node) -> bool:
     return _is_open_ended(node.factors[-1]) if isinstance(node, tree.Product) else isinstance(node, _OPEN_ENDED)
+
+
+def _is_free_in(part: Node, variable: Node) -> bool:
+    if isinstance(variable, tree.Symbol) and not variable.subscripts:
+        return mentions(part, Name(variable.stem))
+    return variable in part.walk()
 
 
 def _bound_in(node: Node) -> tuple[Node, ...]:

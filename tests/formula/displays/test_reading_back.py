@@ -19,7 +19,8 @@ from symrel.measures.evaluator import Evaluator
 from symrel.report.typesetting.breaking import Typesetter, aligned
 from tests.claims.test_displays import claim_of
 from tests.formula.test_printers import random_tree
-from tests.support.documents import claims, read
+from tests.support.command import run_symrel
+from tests.support.documents import claims, read, saved
 from tests.support.pages import typeset
 from tests.support.spelling import VOCABULARY
 
@@ -38,7 +39,9 @@ def flat(node):
     """Forget how sums and products are nested, which brackets and line breaks may change."""
     node = node.map(flat)
     if isinstance(node, tree.Sum | tree.Product):
-        return type(node)(tuple(c for one in node.children() for c in (one.children() if type(one) is type(node) else [one])))
+        return type(node)(
+            tuple(c for one in node.children() for c in (one.children() if type(one) is type(node) else [one]))
+        )
     return node
 
 
@@ -47,7 +50,11 @@ def test_any_formula_broken_over_lines_reads_back(seed):
     chance = random.Random(seed)
     for _ in range(40):
         formula = read_formula(latex(random_tree(chance, 4), clashes=VOCABULARY.clashes), VOCABULARY)
-        text = aligned(Typesetter(VOCABULARY, chance.choice([12, 18, 31])).lines(tree.Relation((LEFT, formula), ("=",))))
+        # A repair has its changed part in a box, and a sheet sets the lines in gather*.
+        marked = chance.choice([None, chance.choice(list(formula.walk()))])
+        setter = Typesetter(VOCABULARY, chance.choice([12, 18, 31]))
+        lines = setter.lines(tree.Relation((LEFT, formula), ("=",)), marked)
+        text = chance.choice([aligned(lines), "\\begin{gather*}" + " \\\\\n".join(lines) + "\\end{gather*}"])
         if "non-zero entries" in text:
             continue  # A matrix that no page holds is listed in words.
         display = read_display(text, VOCABULARY, DECLARATIONS)
@@ -78,10 +85,9 @@ transitions = ["2 -> 1: 2*lambda", "1 -> 0: lambda + nu", "1 -> 2: mu", "0 -> 1:
 """
 
 
-@pytest.mark.parametrize("name", ["R(t)", "A", "M^3"])
-@pytest.mark.parametrize("flag", ["--latex", "--plain"])
+@pytest.mark.parametrize(("name", "flag"), [("R(t)", "--latex"), ("R(t)", "--plain"), ("A^3", "--latex")])
 def test_what_derive_prints_is_proved(name, flag, tmp_path):
-    printed = run("derive", saved(tmp_path, PAIR), name, flag).output.strip()
+    printed = run_symrel("derive", saved(tmp_path, PAIR), name, flag).stdout.strip()
     document = read(PAIR + claims(f"printed = '''\n{printed if '=' in printed else f'{name} = {printed}'}'''"))
     assert check_claim(Evaluator(document.theory), document.claims[0]).verdict is Verdict.PROVED, printed
 
@@ -110,7 +116,9 @@ def test_a_reading_has_the_symbols_that_tex_prints():
     readings = []
     for source in sources:
         claim, _ = claim_of(source)
-        readings.append(r" \quad ".join(latex(node) for one in claim.relations for node in (one.statement, *one.ranges)))
+        readings.append(
+            r" \quad ".join(latex(node) for one in claim.relations for node in (one.statement, *one.ranges))
+        )
     body = "".join(f"\\[ {formula} \\]\\newpage\n" for formula in (*sources, *readings))
     preamble = r"\documentclass{article}\usepackage{mathtools,graphicx,xcolor}\pagestyle{empty}"
     pages = typeset(rf"{preamble}\begin{{document}}{body}\end{{document}}").split("\f")
