@@ -17,6 +17,7 @@ from symrel.errors import OutOfReachError
 
 if TYPE_CHECKING:
     from symrel.algebra.exact import Exact
+    from symrel.algebra.region import Fact
 
 # The signs that a value may take, as a subset of -1, 0 and 1.
 Signs = frozenset[int]
@@ -117,9 +118,25 @@ class Function(Atom):
         """Return the derivative, given those of the operands."""
         raise OutOfReachError(f"{self!r} cannot be differentiated")
 
-    def divisors(self, variable: Variable) -> list[Exact]:
-        """Return values, beside the operands' denominators, at whose zeros it may not be smooth in a variable."""
+    @property
+    def evaluated_operands(self) -> Sequence[Exact]:
+        """The operands whose values it is a function of. For any other, such as a body, the atom itself answers."""
+        return self.operands
+
+    def defined_where(self) -> list[Fact]:
+        """Return conditions on the operands without which it has no value."""
         return []
+
+    def continuous_where(self, variable: Variable) -> list[Fact] | None:
+        """Return conditions under which it is continuous in a variable, if its operands are. None is unknown."""
+        return self.analytic_where(variable)
+
+    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+        """Return conditions under which it is analytic in a variable, if its operands are. None is unknown.
+
+        Where a condition allows 0 and is 0, the function has its Taylor expansion on each side where it has values.
+        """
+        return None
 
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         """Return a ball around the value, at the working precision; NaN if it is not certain to be real."""
@@ -135,3 +152,10 @@ class Function(Atom):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__.lower()}({', '.join(map(str, (*self.label, *self.operands)))})"
+
+
+class Entire(Function):
+    """A function that is analytic wherever its operands are."""
+
+    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+        return []

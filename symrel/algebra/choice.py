@@ -31,6 +31,10 @@ class Choice(Function):
             raise OutOfReachError("a formula given by cases may have no derivative where they meet")
         return self.rebuilt([self.operands[0], *slopes[1:]])
 
+    @property
+    def evaluated_operands(self) -> Sequence[Exact]:
+        return self.operands[:1]
+
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         test = enclose(self.operands[0])
         ruled_out = {-1: test >= 0, 0: test > 0 or test < 0, 1: test <= 0}

@@ -1,6 +1,6 @@
 """Rigorous bounds on a function of one complex variable, and atoms in which a variable is bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from flint import acb, arb, fmpz
 
@@ -20,6 +20,10 @@ class Binding(Function):
         super().__init__(*operands, label=(bound.key,))
         self.bound = bound
         self.variables -= {bound}
+
+    @property
+    def evaluated_operands(self) -> Sequence[Exact]:
+        return self.operands[1:]
 
 
 def bound_variable(name: str, body: Exact) -> Variable:

@@ -3,12 +3,24 @@
 from collections.abc import Callable, Sequence
 from math import gcd, prod
 
-from flint import arb, fmpq, fmpz
+from flint import acb, arb, fmpq, fmpz
 
-from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs
-from symrel.algebra.choice import choose
+from symrel.algebra.atom import (
+    ANY_SIGN,
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    POSITIVE,
+    Entire,
+    Function,
+    Signs,
+    Variable,
+)
+from symrel.algebra.choice import NoValue, choose
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.radicals import Radical, root, signed_factors
+from symrel.algebra.region import Fact
 from symrel.algebra.signs import is_whole, signs_of, times
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.limits import enforce
@@ -22,7 +34,7 @@ _LARGEST_LOGARITHM = 100_000
 _HIGHEST_ROOT = 1000
 
 
-class Exp(Function):
+class Exp(Entire):
     """The exponential of the operand, whose leading coefficient is negative."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
@@ -50,6 +62,12 @@ class Log(Function):
     def derivative(self, slopes: Sequence[Exact]) -> Exact:
         return slopes[0] / self.operands[0]
 
+    def defined_where(self) -> list[Fact]:
+        return [Fact(self.operands[0], POSITIVE)]
+
+    def analytic_where(self, variable: Variable) -> list[Fact]:
+        return self.defined_where()
+
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         return enclose(self.operands[0]).log()
 
@@ -67,6 +85,18 @@ class Power(Function):
         base, exponent = self.operands
         return exact(self) * (exponent * slopes[0] / base + (slopes[1] * log(base) if slopes[1] else ZERO))
 
+    def continuous_where(self, variable: Variable) -> list[Fact]:
+        base, exponent = self.operands
+        if signs_of(exponent) == POSITIVE and not is_whole(exponent):
+            return [Fact(base, NONNEGATIVE)]
+        return self.analytic_where(variable)
+
+    def analytic_where(self, variable: Variable) -> list[Fact]:
+        base, exponent = self.operands
+        if variable in exponent.variables or not is_whole(exponent):
+            return [Fact(base, POSITIVE)]
+        return [] if signs_of(exponent) <= NONNEGATIVE else [Fact(base, NONZERO)]
+
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         base, exponent = map(enclose, self.operands)
         return base**exponent
@@ -80,7 +110,7 @@ class Power(Function):
         return times(signs_of(1 - base), signs_of(exponent)) if signs_of(base) == POSITIVE else ANY_SIGN
 
 
-class Sin(Function):
+class Sin(Entire):
     """The sine of the operand."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
@@ -93,7 +123,7 @@ class Sin(Function):
         return enclose(self.operands[0]).sin()
 
 
-class Cos(Function):
+class Cos(Entire):
     """The cosine of the operand."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
@@ -106,7 +136,7 @@ class Cos(Function):
         return enclose(self.operands[0]).cos()
 
 
-class Pi(Function):
+class Pi(Entire):
     """The number pi."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
@@ -120,13 +150,24 @@ class Pi(Function):
 
 
 class Factorial(Function):
-    """The gamma function at the operand plus one."""
+    """The gamma function at the operand plus one. The recurrence keeps the operand's constant term in [0, 1)."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return factorial(operands[0])
 
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         return (enclose(self.operands[0]) + 1).gamma()
+
+    def complex_ball(self, enclose: Callable[[Exact], acb]) -> acb:
+        """Return a ball around the value at a complex argument."""
+        return (enclose(self.operands[0]) + 1).gamma()
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        raise OutOfReachError("the derivative of the gamma function is not known in closed form")
+
+    def analytic_where(self, variable: Variable) -> list[Fact]:
+        argument = self.operands[0] + 1
+        return [Fact(choose(argument, sin(PI * argument), ZERO, ONE), NONZERO)]  # Its poles are 0, -1, -2, ...
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return POSITIVE if signs_of(self.operands[0] + 1) == POSITIVE else ANY_SIGN
@@ -222,7 +263,7 @@ def power(base: Exact, exponent: Exact) -> Exact:
     if not base:
         if signs_of(exponent) == NEGATIVE:
             raise UndefinedError("division by zero")
-        return choose(exponent, ZERO, ONE, ZERO)
+        return choose(exponent, exact(NoValue()), ONE, ZERO)
     if signs_of(base) == NEGATIVE and not exponent.variables:
         raise UndefinedError("a power of a negative number that is not real")
     if shift := constant_term(exponent):
@@ -230,7 +271,8 @@ def power(base: Exact, exponent: Exact) -> Exact:
     for factor, multiple in base.factors()[1]:
         if isinstance(factor.atom, (Exp, Radical, Power)) and signs_of(factor) == POSITIVE:
             return exp(multiple * exponent * log(factor)) * power(base / factor**multiple, exponent)
-    sign = leading_sign(exponent)
+    # One over the opposite power would have no value where the base is 0 and the exponent positive.
+    sign = 1 if 0 in signs_of(base) and 1 in signs_of(exponent) else leading_sign(exponent)
     return exact(Power(base, sign * exponent)) ** sign
 
 

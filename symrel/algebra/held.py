@@ -5,14 +5,14 @@ from math import comb, prod
 
 from flint import arb
 
-from symrel.algebra.atom import Function, Signs
+from symrel.algebra.atom import Entire, Signs
 from symrel.algebra.exact import ONE, Exact, atoms_of, exact
 
 # A product that might have more terms than this is held.
 _LONGEST = 2000
 
 
-class Held(Function):
+class Held(Entire):
     """A bracket around the operand, which arithmetic does not open."""
 
     deferred = True

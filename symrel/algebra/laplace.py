@@ -1,20 +1,27 @@
-"""Laplace transforms and generating functions. They are formal: a closed form is taken wherever it has a value."""
+"""Laplace transforms and generating functions. The closed forms are formal; `convergence` says where they hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
+from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.analysis.limit import continued
 from symrel.algebra.atom import POSITIVE, Variable
 from symrel.algebra.calculus import substitute
+from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.functions import exp
 from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.region import EVERYWHERE
+from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import signs_of
+from symrel.algebra.time.hooks import Transformable
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.response import Response
+from symrel.algebra.time.settling import is_tame, routh_column
 from symrel.algebra.time.system import FREQUENCY, S, resting_pole
 from symrel.algebra.time.terms import STEP, Term, first_steps_apart, terms_of, transform_of_terms
+from symrel.algebra.time.totals import total_forever
+from symrel.algebra.univariate import factors_in, is_rational_in
 from symrel.algebra.zero import divide
 from symrel.errors import OutOfReachError, UndefinedError
 
@@ -56,6 +63,43 @@ def generating(value: Exact, n: Variable, z: Exact) -> Exact:
     transform = transform_of_terms(rest, STEP, discrete=True)
     tail = (known + continued(transform, FREQUENCY, divide(ONE, z), EVERYWHERE)) / z
     return total(term * z**k for k, term in enumerate(first)) + z ** len(first) * tail
+
+
+def convergence(value: Exact, t: Variable, point: Exact, region: Region) -> Iterator[Fact]:
+    """Yield the conditions for a Laplace transform to converge at a point, or a generating function if t is whole.
+
+    All poles of the transform must lie to the left of s, or within 1/|z| of 0, which Routh's table tells.
+
+    >>> t, s = Variable("t"), exact(Variable("s"))
+    >>> [fact.value for fact in convergence(exp(2 * exact(t)), t, s, EVERYWHERE)]
+    [s - 2]
+    """
+    discrete = t.domain is Domain.INTEGER
+    if discrete and not point:
+        return
+    value, t = (first_steps_apart(value, t)[1], STEP) if discrete else (substitute(value, {t: exact(_TIME)}), _TIME)
+    try:
+        terms = terms_of(value, t, discrete)
+        damped = [replace(one, growth=one.growth * point if discrete else one.growth - point) for one in terms]
+        unsure = [one for one in damped if not _is_damped(one, t, discrete, region)]
+        transform = transform_of_terms(unsure, t, discrete)
+    except OutOfReachError:
+        if discrete:
+            raise
+        return  # Then `laplace` integrates, which gives only what converges.
+    if not is_rational_in(transform, FREQUENCY):
+        total_forever(unsure, t, discrete, region)  # It is out of reach, unless it is certain to converge.
+        return
+    for factor, _ in factors_in(transform.denominator, FREQUENCY):
+        for entry in routh_column(factor, discrete):
+            if not has_signs(entry, POSITIVE, region):
+                yield Fact(entry, POSITIVE)
+
+
+def _is_damped(term: Term, t: Variable, discrete: bool, region: Region) -> bool:
+    """Say whether a term is a decaying exponential times factors that grow no faster than a power."""
+    slow = tuple(factor for factor in term.factors if not isinstance(factor, Transformable))
+    return term.growth != resting_pole(discrete) and is_tame(replace(term, factors=slow), t, discrete, region)
 
 
 def inverse_laplace(value: Exact, s: Variable, t: Exact) -> Exact:

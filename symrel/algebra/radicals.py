@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 
 from flint import arb, fmpq, fmpz
 
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs
+from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Function, Signs, Variable
 from symrel.algebra.choice import absolute
 from symrel.algebra.exact import ONE, Exact, exact
+from symrel.algebra.region import Fact
 from symrel.algebra.signs import signs_of
 from symrel.errors import UndefinedError
 
@@ -23,6 +24,15 @@ class Radical(Function):
 
     def derivative(self, slopes: Sequence[Exact]) -> Exact:
         return exact(self) * slopes[0] / (self.degree * self.radicand)
+
+    def defined_where(self) -> list[Fact]:
+        return [] if self.degree % 2 else [Fact(self.radicand, NONNEGATIVE)]
+
+    def continuous_where(self, variable: Variable) -> list[Fact]:
+        return self.defined_where()
+
+    def analytic_where(self, variable: Variable) -> list[Fact]:
+        return [Fact(self.radicand, NONZERO if self.degree % 2 else POSITIVE)]
 
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         ball = enclose(self.radicand)

@@ -1,17 +1,14 @@
 """What one link of a claim demands of the values of its two sides."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.atom import NONNEGATIVE, NONPOSITIVE, NULL
 from symrel.algebra.exact import ZERO, Exact, exact
-from symrel.algebra.inequalities.monotone import smoothness
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.matrix import ExactMatrix
 from symrel.algebra.region import Fact
-from symrel.algebra.signs import signs_of
 from symrel.claims.claim import Claim, Verdict
-from symrel.errors import InputError, OutOfReachError
+from symrel.errors import DivergenceError, InputError
 from symrel.formula import tree
 from symrel.formula.evaluate import SIGNS
 from symrel.formula.scope import Scope
@@ -66,7 +63,12 @@ def verdict_if_true(link: tree.Relation, claim: Claim) -> Verdict:
 
 def demands(link: tree.Relation, scope: Scope) -> list[Demand]:
     """Evaluate the sides of a link, and return the facts that together say that it holds."""
-    left, right = fitted([scope.evaluate(side) for side in link.sides])
+    try:
+        left, right = fitted([scope.evaluate(side) for side in link.sides])
+    except DivergenceError:
+        if not (halves := _from_each_side(link)):
+            raise
+        return [demand for half in halves for demand in demands(half, scope)]
     operator = link.operators[0]
     shapes = {side.shape for side in (left, right) if isinstance(side, ExactMatrix)}
     if not shapes:
@@ -84,15 +86,17 @@ def demands(link: tree.Relation, scope: Scope) -> list[Demand]:
     return found
 
 
+def _from_each_side(link: tree.Relation) -> list[tree.Relation]:
+    """Return what an equation for a limit says from below and from above. At a jump, one of the two is false."""
+    for place, side in enumerate(link.sides):
+        if link.operators[0] == "=" and isinstance(side, tree.Limit) and not side.side:
+            before, after = link.sides[:place], link.sides[place + 1 :]
+            return [replace(link, sides=(*before, replace(side, side=way), *after)) for way in (-1, 1)]
+    return []
+
+
 def _scalar(value: Value) -> Scalar:
     return value if isinstance(value, Infinity) else as_scalar(value)
-
-
-def _may_diverge(value: Exact) -> bool:
-    """Say whether a value holds an integral with no closed form, of a function that may have a singularity."""
-    integrals = [atom for atom in value.all_functions() if isinstance(atom, Integral)]
-    conditions = [fact for atom in integrals for fact in smoothness(atom.operands[0], atom.bound)]
-    return not all(signs_of(fact.value) <= fact.signs for fact in conditions)
 
 
 def _compare(
@@ -100,8 +104,6 @@ def _compare(
 ) -> list[Demand]:
     signs = SIGNS.get(operator, NULL)
     if isinstance(left, Infinity) or isinstance(right, Infinity):
-        if any(_may_diverge(side) for side in (left, right) if isinstance(side, Exact)):
-            raise OutOfReachError("an integral is not certain to converge")
         above, below = (side.sign if isinstance(side, Infinity) else 0 for side in (left, right))
         facts = [Fact(exact(above - below), signs)]
     elif signs == NULL and any(units):

@@ -7,7 +7,7 @@ from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, Exact
-from symrel.algebra.functions import Factorial, Log
+from symrel.algebra.functions import Factorial, Log, Power
 from symrel.algebra.inequality import is_empty
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact, Region
@@ -38,6 +38,12 @@ def seams(fact: Fact, closed: Exact, divisors: Sequence[Exact], region: Region) 
         and not any(variable.tag for variable in factor.variables)
         and (not is_open or any(variable.domain is Domain.INTEGER for variable in factor.variables))
     ]
+
+
+def vanishing_bases(value: Exact, region: Region) -> list[Exact]:
+    """Return the bases of powers that may be 0. There x^(n - 1) has a value, though it is kept as x^n/x."""
+    bases = (atom.operands[0] for atom in value.all_functions() if isinstance(atom, Power))
+    return [base for base in bases if 0 in region.signs(base) and not any(x.tag for x in base.variables)]
 
 
 def need_whole_factorials(value: Exact, region: Region) -> None:

@@ -24,6 +24,7 @@ from symrel.claims.exceptional import (
     lasting_part,
     need_whole_factorials,
     seams,
+    vanishing_bases,
 )
 from symrel.claims.instances import Instance, require_values
 from symrel.claims.witness import NO_EVIDENCE, Witness, certain_sign, point_in, try_point, with_trial_laws
@@ -61,8 +62,9 @@ def settle(evaluator: Evaluator, instance: Instance, link: tree.Relation) -> Hol
     """Decide a link. If it has a value nowhere in the domain, the error that says why is raised."""
     attempt = _Attempt(evaluator, instance, link)
     finding = attempt.run()
-    if isinstance(finding, Doubt) and attempt.is_general and link.operators[0] != "=":
-        for trial in range(_TRIAL_LAWS):
+    if isinstance(finding, Doubt) and attempt.is_general:
+        # An equation that no point refuted may still fail where the transform of the first law has its pole.
+        for trial in range(1 if link.operators[0] == "=" else _TRIAL_LAWS):
             named = replace(instance, scope=with_trial_laws(instance.scope, trial))
             try:
                 if isinstance(witness := _Attempt(evaluator, named, link).run(), Witness):
@@ -186,6 +188,8 @@ class _Attempt:
     def _meet(self, fact: Fact, case: Case, trace: Trace) -> Witness | None:
         """Prove a fact on a case, or split the case, or find a witness."""
         value = _resolved(fact.value, case.region)
+        if 0 not in fact.signs:
+            self._queue_zeros(case, *vanishing_bases(value, case.region))
         if 0 in fact.signs and (method := _vanishing(value, solving=fact.signs == NULL)):
             self.methods[method] = None
             return None

@@ -10,6 +10,7 @@ from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.radicals import Radical
 from symrel.algebra.roots import RealRoot, SumOverRoots
 from symrel.algebra.sequences.terms import Written
+from symrel.algebra.signs import is_whole
 from symrel.algebra.time.inverse import RootSum
 from symrel.errors import OutOfReachError
 from symrel.formula import tree
@@ -31,6 +32,8 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
     match atom:
         case Variable():
             return tree.symbol_for(read_name(atom.name))
+        case Factorial() if not is_whole(atom.operands[0]):
+            return tree.Call("Gamma", (express(atom.operands[0] + 1),))
         case Function() if type(atom) in _CALLS:
             return tree.Call(_CALLS[type(atom)], (express(atom.operands[0]),))
         case Pi():

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from math import factorial
 from typing import Any
 
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs
+from symrel.algebra.analysis.dominance import Limit, is_eventually_nonnegative
+from symrel.algebra.analysis.series import SMALL
+from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.infinity import INFINITY
+from symrel.algebra.region import Fact, Region
 from symrel.algebra.signs import signs_of
 from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError
@@ -91,6 +95,15 @@ class GeneralTransform(LawAtom):
     def slope(self, slopes: Sequence[Exact]) -> Exact:
         return self.law.transform(self.arguments[0], self.order + 1) * slopes[0]
 
+    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+        # All moments are finite, so it has every derivative from the right at 0. Left of that it need not exist.
+        return None if variable in self.law.mean.variables else [Fact(self.arguments[0], NONNEGATIVE)]
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Say that it tends to 0 at infinity, as the duration is positive."""
+        s = self.arguments[0]
+        return (ZERO, s**-self.order) if SMALL not in self.law.mean.variables and limit(s) == INFINITY else None
+
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return frozenset({(-1) ** self.order})
 
@@ -131,6 +144,19 @@ class GeneralTail(LawAtom):
         (s, u), law, order = self.arguments, self.law, self.order
         by_u = s * exact(self) + (order * law.tail(s, u, order - 1) if order else -law.density(u))
         return law.tail(s, u, order + 1) * slopes[0] + by_u * slopes[1]
+
+    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+        s, u = self.arguments
+        return None if variable in self.law.mean.variables | u.variables else [Fact(s, NONNEGATIVE)]
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Say that it is continuous from the right in u, and tends to 0. The law may have an atom anywhere."""
+        s, u = self.arguments
+        if SMALL in self.law.mean.variables | s.variables or not region.signs(s) <= NONNEGATIVE:
+            return None
+        if not isinstance(end := limit(u), Exact):
+            return ZERO, ONE
+        return (self.law.tail(s, end, self.order), ONE) if is_eventually_nonnegative(u - end, region) else None
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return NONPOSITIVE if self.order % 2 else NONNEGATIVE

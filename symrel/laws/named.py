@@ -50,7 +50,8 @@ def _with_conditions(name: str, arguments: Sequence[Exact]) -> tuple[Law, dict[s
                 **_positive(first_rate=first, second_rate=second),
             }
         case "weibull", [shape, scale]:
-            return Weibull(shape, scale), _positive(shape=shape, scale=scale)
+            law = Gamma(ONE, 1 / scale) if shape == 1 and scale else Weibull(shape, scale)
+            return law, _positive(shape=shape, scale=scale)
         case "lognormal", [mean, deviation]:
             return Lognormal(mean, deviation), _positive(standard_deviation=deviation)
     raise InputError(f"there is no law {name} with {len(arguments)} arguments")

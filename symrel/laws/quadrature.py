@@ -13,13 +13,20 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
-from symrel.algebra.atom import ANY_SIGN, Function, Signs
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.functions import PI, exp, factorial, log, power
+from symrel.algebra.analysis.dominance import Limit
+from symrel.algebra.analysis.expansion import Expansion
+from symrel.algebra.analysis.series import SMALL, Expander, eventual_sign
+from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Function, Signs, Variable
+from symrel.algebra.choice import choose
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.functions import PI, exp, factorial, gamma, log, power
+from symrel.algebra.infinity import INFINITY
 from symrel.algebra.interrupts import uninterrupted
 from symrel.algebra.radicals import root
+from symrel.algebra.region import Fact, Region
 from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError
+from symrel.laws.closed import Gamma
 from symrel.laws.law import Law
 
 # Quadrature to more bits than this takes seconds. A wider ball than was asked for is still a true one.
@@ -52,6 +59,16 @@ class QuadratureLaw(Law):
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return (-1) ** order * self.moment(order) if is_zero(s) else exact(QuadratureTransform(self, order, s))
 
+    def convergence(self, s: Exact) -> list[Fact]:
+        return [Fact(s, NONNEGATIVE)]
+
+    @abstractmethod
+    def at_infinity(self, s: Exact, order: int, count: int) -> tuple[Exact, Exact]:
+        """Return so many terms of the transform for large s, and the power of 1/s that bounds the rest.
+
+        By Watson's lemma, they are the transforms of the terms of the density at 0.
+        """
+
     @staticmethod
     @abstractmethod
     def integrand(first: arb, second: arb, order: int, depth: int) -> Integrand:
@@ -60,6 +77,23 @@ class QuadratureLaw(Law):
 
 class Weibull(QuadratureLaw):
     """The law with P(B > x) = exp(-(x/scale)^shape), for `shape, scale`."""
+
+    def transform(self, s: Exact, order: int = 0) -> Exact:
+        return Gamma(ONE, 1 / self.second).transform(s, order) if self.first == 1 else super().transform(s, order)
+
+    def convergence(self, s: Exact) -> list[Fact]:
+        exponential = choose(s + 1 / self.second, -ONE, -ONE, ONE)
+        return [Fact(choose(self.first - 1, s, exponential, ONE), NONNEGATIVE)]
+
+    def at_infinity(self, s: Exact, order: int, count: int) -> tuple[Exact, Exact]:
+        shape, ratio = self.first, power(1 / (self.second * s), self.first)
+        terms = (-((-ratio) ** j) * shape * gamma(j * shape + order) / gamma(exact(j)) for j in range(1, count + 1))
+        return total(terms) / (-s) ** order, (count + 1) * shape + order
+
+    def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
+        if self.first == 1:
+            return Gamma(ONE, 1 / self.second).tail(s, u, order)
+        return super().tail(s, u, order) if s or order else exp(-power(u / self.second, self.first))
 
     def moment(self, k: int) -> Exact:
         return self.second**k * factorial(k / self.first)
@@ -79,6 +113,9 @@ class Weibull(QuadratureLaw):
 
 class Lognormal(QuadratureLaw):
     """The law of exp(X), where X is normal with `mean, standard deviation`."""
+
+    def at_infinity(self, s: Exact, order: int, count: int) -> tuple[Exact, Exact]:
+        return ZERO, exact(count)
 
     def moment(self, k: int) -> Exact:
         return exp(k * self.first + (k * self.second) ** 2 / 2)
@@ -116,6 +153,32 @@ class QuadratureTransform(Function):
         if by_shape:
             raise OutOfReachError("this transform cannot be differentiated by the shape of its law")
         return self.law.transform(s, self.order + 1) * (by_s + s * stretch) + self.order * exact(self) * stretch
+
+    def analytic_where(self, variable: Variable) -> list[Fact]:
+        s, first, second = self.operands
+        facts = [Fact(second, POSITIVE)]
+        if isinstance(self.law, Weibull):
+            # With a shape above 1 the transform is entire.
+            return [*facts, Fact(first, POSITIVE), Fact(choose(first - 1, s, s, ONE), NONNEGATIVE)]
+        return [*facts, Fact(s, NONNEGATIVE)]
+
+    def expansion(self, expander: Expander) -> Expansion | None:
+        """Return the expansion where the argument alone moves, and grows without bound."""
+        s, first, second = self.operands
+        if SMALL in first.variables | second.variables or (growth := -expander.of(s).leading()[0]) <= 0:
+            return None
+        terms, decay = self.law.at_infinity(s, self.order, expander.depth)
+        if decay.rational is None or eventual_sign(s, expander.region) < 0:
+            raise OutOfReachError("a transform has no series at infinity")
+        return expander.of(terms).truncated(int((growth * decay.rational).floor()))
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Return the first term where the argument alone moves, and grows without bound."""
+        s, first, second = self.operands
+        if SMALL in first.variables | second.variables or limit(s) != INFINITY:
+            return None
+        term, _ = self.law.at_infinity(s, self.order, 1)
+        return term, term or ONE
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return frozenset({(-1) ** self.order})

@@ -5,19 +5,19 @@ from contextlib import suppress
 from math import prod
 
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
-from symrel.algebra.atom import NONZERO, POSITIVE, Variable
+from symrel.algebra.atom import Variable
 from symrel.algebra.calculus import derivative
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, log
+from symrel.algebra.functions import Exp, Power, log
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Region
-from symrel.algebra.time.inverse import TimeFunction
+from symrel.algebra.regularity import analytic_where, by_factors
 from symrel.algebra.time.partial_fractions import laurent_coefficients
 from symrel.algebra.time.relations import with_fewer_responses
 from symrel.algebra.time.system import FREQUENCY, S
 from symrel.algebra.univariate import divided, factors_in, is_rational_in
 from symrel.algebra.zero import divide, reduced
-from symrel.errors import UndefinedError
+from symrel.errors import OutOfReachError, UndefinedError
 
 
 def antiderivative(value: Exact, x: Variable, inside: Region) -> Exact | None:
@@ -95,15 +95,8 @@ def _of_rational(value: Exact, x: Variable, inside: Region) -> Exact | None:
 
 
 def _is_continuous(value: Exact, x: Variable, inside: Region) -> bool:
-    below = (factor for factor, _ in value.denominator.factors()[1] if x in factor.variables)
-    if not all(has_signs(factor, NONZERO, inside) for factor in below):
+    try:
+        facts = by_factors(analytic_where(value, x), x)
+    except OutOfReachError:
         return False
-    for atom in (atom for atom in value.functions if x in atom.variables):
-        if isinstance(atom, (Log, Radical, Power)):
-            if not has_signs(atom.operands[0], POSITIVE, inside):
-                return False
-        elif not isinstance(atom, (Exp, Sin, Cos, TimeFunction)):
-            return False
-        if not all(_is_continuous(operand, x, inside) for operand in atom.operands):
-            return False
-    return True
+    return all(has_signs(fact.value, fact.signs, inside) for fact in facts)

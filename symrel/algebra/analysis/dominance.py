@@ -1,22 +1,46 @@
 """The limit of a value as h tends to 0 from above, by its dominant terms."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
+from typing import Protocol, runtime_checkable
 
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import LOG_H, SMALL, H, expand, in_logarithm, leading_term, without_branch_point
-from symrel.algebra.atom import NONZERO, POSITIVE, Atom, Function, Variable
-from symrel.algebra.calculus import rewrite
-from symrel.algebra.choice import Choice
+from symrel.algebra.atom import NONNEGATIVE, NONZERO, POSITIVE, Atom, Function, Variable
+from symrel.algebra.calculus import rewrite, substitute
+from symrel.algebra.choice import Choice, NoValue
+from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, exp, log
+from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, exp, log, power
 from symrel.algebra.held import Held
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import Region
+from symrel.algebra.radicals import Radical
+from symrel.algebra.region import Fact, Region
+from symrel.algebra.regularity import defined_where
 from symrel.algebra.signs import signs_of
 from symrel.algebra.zero import is_zero, reduced
 from symrel.errors import OutOfReachError, UndefinedError
+
+Limit = Callable[[Exact], Exact | Infinity]
+
+
+@runtime_checkable
+class Piecewise(Protocol):
+    """A function that has another closed form between each two jumps or kinks."""
+
+    def piece(self, region: Region) -> Exact | None:
+        """Return the closed form that holds for all small h, if it is known."""
+
+
+@runtime_checkable
+class Converging(Protocol):
+    """A function that knows its limit at points where it is not continuous from every side, or has no series."""
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Return a and b such that the function is a + o(b) as h tends to 0, if they are known."""
 
 
 @dataclass(frozen=True)
@@ -45,32 +69,88 @@ def limit_at_zero(value: Exact, region: Region) -> Exact | Infinity:
     1/2
     """
     try:
-        return without_branch_point(lambda in_root, _: _limit(_settled(in_root, region), region), value)
+        return _by_dominance(value, region)
     except OutOfReachError:
-        if (result := _by_inner_limits(value, region)) is None:
-            raise
-        return result
+        for method in (_by_inner_limits, _in_a_power):
+            with suppress(OutOfReachError):
+                if (result := method(value, region)) is not None:
+                    return result
+        raise
+
+
+def leading_coefficient(value: Exact, region: Region) -> Exact:
+    """Return the coefficient of the dominant term, whose sign the value has for all small h unless it is 0."""
+    return without_branch_point(lambda in_root, _: _size(settled(in_root, region), region).coefficient, value)
+
+
+def is_eventually_nonnegative(value: Exact, region: Region) -> bool:
+    """Say whether a value is certain not to be negative for all small h."""
+    return region.signs(value) <= NONNEGATIVE or has_signs(leading_coefficient(value, region), POSITIVE, region)
+
+
+def _by_dominance(value: Exact, region: Region) -> Exact | Infinity:
+    value = settled(value, region)
+    for fact in defined_where(value, SMALL):
+        with suppress(OutOfReachError):
+            if not region.signs(fact.value) <= fact.signs and _final_sign(fact.value, region) not in fact.signs:
+                raise UndefinedError("a formula has no value on the way to its limit")
+    return without_branch_point(lambda in_root, _: _limit(settled(in_root, region), region), value)
+
+
+def _in_a_power(value: Exact, region: Region) -> Exact | Infinity | None:
+    """Take h^a for the variable, where the exponent is a positive formula, as the shape of a Weibull law is."""
+    for atom in value.all_functions():
+        if isinstance(atom, Power) and SMALL in atom.variables and SMALL not in (a := atom.operands[1]).variables:
+            if has_signs(a, POSITIVE, region):
+                return _by_dominance(substitute(value, {SMALL: power(H, 1 / a)}), region)
+    return None
+
+
+def _first_order(atom: Function, region: Region) -> tuple[Exact, Exact] | None:
+    """Return a and b such that a function with no series is a + o(b), as exp(-h^a) is 1 + o(1)."""
+    if isinstance(atom, Converging) and (own := atom.first_order(lambda part: limit_at_zero(part, region), region)):
+        return own
+    if isinstance(atom, Power | Log | Radical) or (conditions := atom.continuous_where(SMALL)) is None:
+        return None
+    limits = [limit_at_zero(operand, region) for operand in atom.operands]
+    if isinstance(atom, Exp) and limits == [Infinity(-1)]:
+        return ZERO, ONE
+    finite = [one for one in limits if isinstance(one, Exact)]
+    if len(finite) < len(limits) or not all(_holds_in_the_limit(fact, region) for fact in conditions):
+        return None
+    return atom.rebuilt(finite), ONE
+
+
+def _holds_in_the_limit(fact: Fact, region: Region) -> bool:
+    if 0 in fact.signs:
+        return region.signs(fact.value) <= fact.signs or _final_sign(fact.value, region) in fact.signs
+    return isinstance(end := limit_at_zero(fact.value, region), Exact) and has_signs(end, fact.signs, region)
 
 
 def _by_inner_limits(value: Exact, region: Region) -> Exact | None:
-    """Return the limit where exponentials with no series, such as exp(-h^a), and their factors all converge."""
-    atoms = [atom for atom in value.functions if isinstance(atom, Exp) and SMALL in atom.variables]
-    exponents = [limit_at_zero(atom.operands[0], region) for atom in atoms]
-    if not atoms or Infinity() in exponents:
+    """Return the limit where the functions that converge have factors that converge too."""
+    value = settled(value, region)
+    moving = (atom for atom in value.functions if SMALL in atom.variables)
+    known = {atom: found for atom in moving if (found := _first_order(atom, region))}
+    if not known:
         return None
-    inner = [exp(exponent) if isinstance(exponent, Exact) else ZERO for exponent in exponents]
-    sides = []
-    for side in (value.numerator, value.denominator):
-        terms = []
-        for powers, part in side.collected(atoms).items():
-            if isinstance(factor := limit_at_zero(part, region), Infinity):
-                return None
-            terms.append(prod(map(pow, inner, powers), start=factor))
-        sides.append(total(terms))
-    if is_zero(sides[1]):
+    errors = [Variable("error", Domain.REAL, tag=atom.key) for atom in known]
+    shared = free_factors(value, SMALL)
+    images = {atom: a + b * exact(error) for (atom, (a, b)), error in zip(known.items(), errors, strict=True)}
+    try:
+        value = value.replaced(images)
+    except UndefinedError:
         return None
-    result = sides[0] / sides[1]
-    check_nonzero(sides[1], result, free_factors(value, SMALL), region)
+    exact_part = value.denominator.replaced(dict.fromkeys(errors, ZERO))
+    if is_zero(exact_part):
+        return None
+    parts = [*value.numerator.collected(errors).items(), *value.denominator.collected(errors).items()]
+    if any(isinstance(limit_at_zero(part / exact_part, region), Infinity) for powers, part in parts if any(powers)):
+        return None
+    result = limit_at_zero(value.numerator.replaced(dict.fromkeys(errors, ZERO)) / exact_part, region)
+    if isinstance(result, Infinity):
+        return None
+    check_nonzero(leading_coefficient(exact_part, region), result, shared, region)
     return result
 
 
@@ -82,22 +162,27 @@ def free_factors(value: Exact, x: Variable) -> Exact:
 def check_nonzero(divisor: Exact, result: Exact | Infinity, shared: Exact, region: Region) -> None:
     """Refuse a limit that is wrong where a divisor vanishes, unless the result or `shared` is undefined there."""
     shown = shared * (result.denominator if isinstance(result, Exact) else ONE)
-    for factor, power in divisor.factors()[1]:
-        is_hidden = power > 0 and (shown / factor).denominator != shown.denominator
+    for factor, times in divisor.factors()[1]:
+        is_hidden = times > 0 and (shown / factor).denominator != shown.denominator
         if is_hidden and not has_signs(factor, NONZERO, region):
             raise OutOfReachError(f"the limit may be another where {factor} is 0")
 
 
-def _settled(value: Exact, region: Region) -> Exact:
+def settled(value: Exact, region: Region) -> Exact:
     """Open brackets, take the cases that hold in the end, and draw dominant exponentials out of logarithms."""
 
     def rule(atom: Function) -> Exact | None:
+        if isinstance(atom, Piecewise) and SMALL in atom.variables:
+            return atom.piece(region)
         if not atom.operands or SMALL not in atom.operands[0].variables:
             return None
         if isinstance(atom, Held):
             return atom.unfolded()
         if isinstance(atom, Choice):
-            return atom.branch(_final_sign(_settled(atom.operands[0], region), region))
+            branch = atom.branch(_final_sign(settled(atom.operands[0], region), region))
+            if isinstance(branch.atom, NoValue):
+                raise UndefinedError("a formula has no value on the way to its limit")
+            return branch
         if isinstance(atom, Log) and any(isinstance(inner, (Exp, Power)) for inner in atom.operands[0].atoms):
             scale = _size(atom.operands[0], region).scale
             growth = scale - scale.partial(LOG_H.atoms[0]) * LOG_H

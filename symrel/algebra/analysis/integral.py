@@ -7,17 +7,22 @@ from flint import acb, arb, ctx
 
 from symrel.algebra.analysis.antiderivative import antiderivative, monomials
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.analysis.dominance import Limit
+from symrel.algebra.analysis.expansion import Expansion
+from symrel.algebra.analysis.intervals import End, up_to_the_ends
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs, Variable
+from symrel.algebra.analysis.series import SMALL, Expander
+from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Signs, Variable
 from symrel.algebra.calculus import derivative, substitute, unfold
 from symrel.algebra.choice import Choice, maximum, minimum
 from symrel.algebra.complex_balls import Binding, bound_variable, complex_function
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Power, Sin, factorial, power
+from symrel.algebra.functions import Cos, Exp, Sin, factorial, power
 from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.interrupts import uninterrupted
 from symrel.algebra.region import EVERYWHERE, Fact, Region
+from symrel.algebra.regularity import analytic_where, by_factors
 from symrel.algebra.signs import is_whole, times
 from symrel.algebra.time.hooks import Transformable
 from symrel.algebra.time.system import FREQUENCY
@@ -26,8 +31,6 @@ from symrel.algebra.time.totals import total_before, total_forever
 from symrel.algebra.univariate import linear_parts
 from symrel.algebra.zero import is_zero, reduced
 from symrel.errors import OutOfReachError, UndefinedError
-
-End = Exact | Infinity
 
 # Quadrature to more bits than this takes too long. A wider ball than was asked for is still a true one.
 _HIGHEST_PRECISION = 256
@@ -50,14 +53,41 @@ class Integral(Binding):
         moved = total(slope * substitute(body, {self.bound: end}) for end, slope in ends if slope)
         return self.rebuilt([slopes[0], low, high]) + moved
 
-    def divisors(self, variable: Variable) -> list[Exact]:
-        """Return what the body divides by at each end that moves: a shrinking interval keeps some area near a pole."""
-        body, *ends = self.operands
-        functions = list(body.all_functions())
-        below = [body.denominator, *(operand.denominator for atom in functions for operand in atom.operands)]
-        below += [atom.operands[0] for atom in functions if isinstance(atom, Power)]
-        moving = [{self.bound: end} for end in ends if variable in end.variables]
-        return [substitute(part, end) for part in below if self.bound in part.variables for end in moving]
+    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+        """Ask of the body that it is analytic in the variable all along the interval, and at each end that moves."""
+        body, low, high = self.operands
+        try:
+            # A pole of an operand, as in exp(-x/u), matters though it does not move with the variable.
+            inner = [part for atom in body.all_functions() if variable in atom.variables for part in atom.operands]
+            poles = by_factors((Fact(part.denominator, NONZERO) for part in inner), self.bound)
+            inside = up_to_the_ends(poles + by_factors(analytic_where(body, variable), variable), self.bound, low, high)
+            moving = [{self.bound: end} for end in (low, high) if variable in end.variables]
+            along = by_factors(analytic_where(body, self.bound), self.bound) if moving else []
+            at_ends = [Fact(substitute(fact.value, end), fact.signs) for fact in along for end in moving]
+        except (OutOfReachError, UndefinedError):
+            return None
+        return None if inside is None else inside + at_ends
+
+    def expansion(self, expander: Expander) -> Expansion | None:
+        """Integrate the series of the derivative, where only the ends move."""
+        body, low, high = self.operands
+        if SMALL in body.variables:
+            return None
+        slope = expander.of(derivative(exact(self), SMALL))
+        if slope.lowest < 0 and slope.leading()[0] < 0 or any(SMALL in c.variables for c in slope.terms.values()):
+            raise OutOfReachError("an integral has no series where its body is unbounded")
+        start = self.rebuilt([body, expander.at_zero(low), expander.at_zero(high)])
+        return Expansion(
+            {0: start} | {k + 1: c / (k + 1) for k, c in slope.terms.items() if k >= 0}, slope.precision + 1
+        )
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Use the mean value theorem, where the interval shrinks to its fixed lower end."""
+        body, low, high = self.operands
+        if SMALL in body.variables | low.variables or limit(high) != low:
+            return None
+        height = limit(substitute(body, {self.bound: high}))
+        return (height * (high - low), high - low) if isinstance(height, Exact) else (ZERO, ONE)
 
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         function = complex_function(self.operands[0], self.bound, enclose)
@@ -176,11 +206,11 @@ def _by_terms(value: Exact, x: Variable, low: Exact, high: End, region: Region) 
 
 
 def _by_gamma(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
-    """Integrate terms c x^a exp(-b x^k) over all positive x."""
+    """Integrate terms c x^a exp(-b x^k) over all positive x, to c Gamma(n)/(|k| b^n) for n = (a + 1)/k > 0."""
     if low or isinstance(high, Exact):
         return None
-    results = []
-    for term in monomials(substitute(value, {x: exact(_ELAPSED)}), _ELAPSED):
+    terms, results = monomials(substitute(value, {x: exact(_ELAPSED)}), _ELAPSED), []
+    for term in terms:
         exponentials = [atom for atom in term.functions if isinstance(atom, Exp) and _ELAPSED in atom.variables]
         exponent = total(atom.operands[0] * exact(atom) * term.partial(atom) / term for atom in exponentials)
         rest = term.replaced(dict.fromkeys(exponentials, ONE))
@@ -190,9 +220,13 @@ def _by_gamma(value: Exact, x: Variable, low: Exact, high: End, region: Region) 
         if _ELAPSED in a.variables | k.variables:
             return None
         c, b = (substitute(part, {_ELAPSED: ONE}) for part in (rest, -exponent))
-        if not all(has_signs(part, POSITIVE, region) for part in (a + 1, b, k)):
+        sign = certain_sign(k, region)
+        if not sign or not has_signs(b, POSITIVE, region):
             return None
-        results.append(c * factorial((a + 1) / k) / ((a + 1) * power(b, (a + 1) / k)))
+        if not has_signs(sign * (a + 1), POSITIVE, region):
+            diverges = len(terms) == 1 and has_signs(sign * (a + 1), NONPOSITIVE, region)
+            return Infinity(side) if diverges and (side := certain_sign(c, region)) else None
+        results.append(sign * c * factorial((a + 1) / k) / ((a + 1) * power(b, (a + 1) / k)))
     return total(results)
 
 

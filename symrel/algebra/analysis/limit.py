@@ -83,9 +83,10 @@ def _limit(value: Exact, x: Variable, target: Exact | Infinity, side: int, regio
         result = value.numerator.replaced({x: target}) / below
         check_nonzero(below, result, free_factors(value, x), region)
         return result
-    first, *others = _one_sided(value, x, target, [side] if side else _sides(x, target), region)
+    first, *others = _one_sided(value, x, target, [side] if side else sides_in_domain(x, target), region)
     for other in others:
-        _check_agreement(first, other, region)
+        if not agree(first, other, region):
+            raise UndefinedError("the limits from above and from below differ")
     return first
 
 
@@ -99,7 +100,8 @@ def continued(value: Exact, x: Variable, point: Exact, region: Region, side: int
     return result
 
 
-def _sides(x: Variable, target: Exact) -> list[int]:
+def sides_in_domain(x: Variable, target: Exact) -> list[int]:
+    """Return the sides from which a variable can tend to a target: 1 for above, -1 for below."""
     if not target and x.domain is not Domain.REAL:
         return [1]
     return [-1] if target == 1 and x.domain is Domain.PROBABILITY else [1, -1]
@@ -118,14 +120,14 @@ def _one_sided(value: Exact, x: Variable, target: Exact, sides: list[int], regio
     return limits
 
 
-def _check_agreement(first: Exact | Infinity, second: Exact | Infinity, region: Region) -> None:
+def agree(first: Exact | Infinity, second: Exact | Infinity, region: Region) -> bool:
+    """Say whether two limits are equal. If that depends on the parameters, it is out of reach."""
     if isinstance(first, Exact) and isinstance(second, Exact):
         if is_hidden_zero(first - second):
-            return
+            return True
         if not has_signs(first - second, POSITIVE | NEGATIVE, region):
             raise OutOfReachError("the limits from above and from below may differ")
-    if first != second:
-        raise UndefinedError("the limits from above and from below differ")
+    return first == second
 
 
 def _at_infinity(value: Exact, x: Variable, region: Region) -> Exact | Infinity:

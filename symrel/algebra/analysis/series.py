@@ -1,11 +1,13 @@
 """The series of a value as a variable tends to 0 from above."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 from math import factorial, gcd
 from operator import mul
-from typing import TypeVar
+from typing import Protocol, TypeVar, runtime_checkable
 
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.expansion import Expansion, TooShallowError, is_hidden_zero, sum_of
@@ -14,13 +16,13 @@ from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.choice import Choice, choose
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, binomial, exp, log, power
+from symrel.algebra.functions import Exp, Log, Power, binomial, exp, log, power
 from symrel.algebra.held import Held
 from symrel.algebra.radicals import Radical, root
 from symrel.algebra.region import Region
-from symrel.algebra.roots import RealRoot
+from symrel.algebra.roots import RealRoot, SumOverRoots
 from symrel.algebra.signs import is_whole
-from symrel.algebra.time.inverse import Inverse, RootSum, TimeFunction
+from symrel.algebra.time.inverse import Inverse, RootSum
 from symrel.algebra.time.response import Response
 from symrel.errors import OutOfReachError, UndefinedError
 
@@ -34,6 +36,14 @@ _MOST_CANCELLED = 32
 _FINEST_ROOT = 120
 
 Result = TypeVar("Result")
+
+
+@runtime_checkable
+class Expandable(Protocol):
+    """A function that knows its expansion at points where it is not analytic."""
+
+    def expansion(self, expander: Expander) -> Expansion | None:
+        """Return the expansion in h, or None if it is to be found from the derivatives."""
 
 
 class _BranchPointError(OutOfReachError):
@@ -79,7 +89,7 @@ def expand(value: Exact, order: int, region: Region) -> Expansion:
     depth = max(order + 1, 1)
     while depth <= max(order, 0) + _MOST_CANCELLED:
         try:
-            expansion = _Expander(depth, region).of(value)
+            expansion = Expander(depth, region).of(value)
         except TooShallowError:
             depth *= 2
             continue
@@ -94,7 +104,7 @@ def leading_term(value: Exact, region: Region) -> tuple[int, Exact]:
     depth = 1
     while True:
         try:
-            return _Expander(depth, region).of(value).leading()
+            return Expander(depth, region).of(value).leading()
         except TooShallowError:
             if (depth := 2 * depth) > _MOST_CANCELLED:
                 raise
@@ -117,18 +127,22 @@ def eventual_sign(value: Exact, region: Region) -> int:
     return sign
 
 
-class _Expander:
+class Expander:
     """Expands each function in a value to `depth` terms."""
 
     def __init__(self, depth: int, region: Region) -> None:
-        self._depth, self._region = depth, region
+        self.depth, self.region = depth, region
         self._powers: dict[tuple[Atom, int], Expansion] = {}
 
     def of(self, value: Exact) -> Expansion:
         if SMALL not in value.variables:
             return Expansion({0: value})
         top = self._polynomial(value.numerator)
-        return top * self._polynomial(value.denominator).reciprocal(self._depth)
+        return top * self._polynomial(value.denominator).reciprocal(self.depth)
+
+    def at_zero(self, value: Exact) -> Exact:
+        """Return the limit of a value that has a series without a pole."""
+        return _constant(_regular(self._operand(value))[0]) if SMALL in value.variables else value
 
     def _operand(self, value: Exact) -> Expansion:
         self._check_divisor(value)
@@ -145,7 +159,7 @@ class _Expander:
         return order, self._nonzero(_constant(first)), rest
 
     def _nonzero(self, value: Exact) -> Exact:
-        if not has_signs(value, NONZERO, self._region):
+        if not has_signs(value, NONZERO, self.region):
             raise OutOfReachError(f"a series has another form where {value} is 0")
         return value
 
@@ -160,7 +174,7 @@ class _Expander:
     def _power(self, atom: Function, k: int) -> Expansion:
         if (atom, k) not in self._powers:
             power = self._atom(atom) if k == 1 else self._power(atom, k // 2) * self._power(atom, k - k // 2)
-            self._powers[atom, k] = power.truncated(power.lowest + self._depth)
+            self._powers[atom, k] = power.truncated(power.lowest + self.depth)
         return self._powers[atom, k]
 
     def _atom(self, atom: Function) -> Expansion:
@@ -179,27 +193,36 @@ class _Expander:
                 return self._choice(atom)
             case Response() if any(SMALL in operand.variables for operand in atom.operands[:-1]):
                 return self.of(atom.unfolded())
-            case RealRoot() if not atom.has_simple_roots(lambda operand: _regular(self.of(operand))[0]):
+            case RealRoot() if not atom.has_simple_roots(self.at_zero):
                 raise OutOfReachError("a root has no series where two roots meet")
+            case RealRoot() | SumOverRoots():
+                # By the implicit function theorem: the first derivative has a value only where the roots are simple.
+                return self._taylor(atom, fewest=2)
             case RootSum():
-                return self._taylor(Inverse(*atom.operands, discrete=atom.discrete))
+                atom = Inverse(*atom.operands, discrete=atom.discrete)
+            case Expandable() if (own := atom.expansion(self)) is not None:
+                return own
+        if (conditions := atom.analytic_where(SMALL)) is None and atom.deferred:
+            return self.of(atom.unfolded())
+        if conditions is None or not all(has_signs(self.at_zero(c.value), c.signs, self.region) for c in conditions):
+            raise OutOfReachError(f"{atom!r} is not known to be smooth at the point")
         return self._taylor(atom)
 
     def _exponential(self, exponent: Exact) -> Expansion:
         inner = self._operand(exponent)
         if inner.lowest < 0 and inner.leading()[0] < 0:
-            if eventual_sign(exponent, self._region) > 0:
+            if eventual_sign(exponent, self.region) > 0:
                 raise OutOfReachError("an exponential grows faster than any power")
-            return Expansion({}, self._depth)
+            return Expansion({}, self.depth)
         constant, rest = _regular(inner)
         first = exp(constant)
         if any(SMALL in atom.variables for atom in first.functions):
             raise OutOfReachError("a series has powers that are not numbers")
-        return self.of(first) * rest.put_into([ONE / factorial(k) for k in range(self._depth)])
+        return self.of(first) * rest.put_into([ONE / factorial(k) for k in range(self.depth)])
 
     def _logarithm(self, value: Exact) -> Expansion:
         order, first, rest = self._split(value)
-        taylor = [log(first) + order * LOG_H, *(exact((-1) ** k) / (k + 1) for k in range(self._depth - 1))]
+        taylor = [log(first) + order * LOG_H, *(exact((-1) ** k) / (k + 1) for k in range(self.depth - 1))]
         return rest.put_into(taylor)
 
     def _root(self, atom: Radical) -> Expansion:
@@ -210,42 +233,39 @@ class _Expander:
 
     def _real_power(self, base: Exact, exponent: Exact) -> Expansion:
         if SMALL in exponent.variables:
-            if eventual_sign(base, self._region) != 1:
+            if eventual_sign(base, self.region) != 1:
                 raise OutOfReachError("a power of a value that is not positive has no series in its exponent")
             return self._exponential(exponent * exact(Log(base)))
         # A whole power is a polynomial, so it is smooth also where the base vanishes.
-        is_polynomial = is_whole(exponent) and has_signs(exponent, NONNEGATIVE, self._region)
+        is_polynomial = is_whole(exponent) and has_signs(exponent, NONNEGATIVE, self.region)
         order, first, rest = self._operand(base).split() if is_polynomial else self._split(base)
         if order:
             raise OutOfReachError("a series has powers that are not numbers")
         return self._binomial(rest, exponent).scaled(power(_constant(first), exponent))
 
     def _binomial(self, small: Expansion, exponent: Exact) -> Expansion:
-        return small.put_into([binomial(exponent, exact(k)) for k in range(self._depth)])
+        return small.put_into([binomial(exponent, exact(k)) for k in range(self.depth)])
 
     def _choice(self, atom: Choice) -> Expansion:
         test, *branches = atom.operands
         if SMALL in test.variables:
             self._check_divisor(test)
-            return self.of(atom.branch(eventual_sign(test, self._region)))
+            return self.of(atom.branch(eventual_sign(test, self.region)))
         parts = [self.of(branch) for branch in branches]
         orders = {k for part in parts for k in part.terms}
         terms = {k: choose(test, *(part.terms.get(k, ZERO) for part in parts)) for k in orders}  # type: ignore[arg-type]
         return Expansion(terms, min(part.precision for part in parts))
 
-    def _taylor(self, atom: Function) -> Expansion:
-        """Expand any smooth function by its derivatives, with each operand cut down to a polynomial."""
-        for divisor in atom.divisors(SMALL):
-            self._nonzero(_constant(_regular(self.of(divisor))[0]))
-        operands, count = [], self._depth
+    def _taylor(self, atom: Function, fewest: int = 1) -> Expansion:
+        """Expand an analytic function by at least so many derivatives, with each operand cut down to a polynomial."""
+        operands, count = [], self.depth
         for operand in atom.operands:
             constant, rest = _regular(self._operand(operand))
             count = int(min(count, rest.precision))
             operands.append(
                 _constant(constant) + total(_constant(c) * H**k for k, c in rest.terms.items() if k < count)
             )
-        # Only a derivative shows that an unknown function is continuous.
-        checked = count if isinstance(atom, (Sin, Cos, TimeFunction)) else max(count, 2)
+        checked = max(count, fewest)
         if checked > count:
             operands = [
                 new + H**count if SMALL in old.variables else new

@@ -4,42 +4,27 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Function, Signs, Variable
+from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Function, Signs, Variable
 from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial
-from symrel.algebra.functions import Cos, Exp, Log, Power, Sin
+from symrel.algebra.functions import Exp, Log, Power
 from symrel.algebra.inequalities.coordinates import successor
 from symrel.algebra.inequalities.goal import Goal, Search, Steps
 from symrel.algebra.inequalities.points import ball_at
 from symrel.algebra.inequalities.sampling import sample_points
 from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.radicals import Radical
 from symrel.algebra.region import Fact, Region
-from symrel.algebra.time.inverse import Inverse
-from symrel.errors import OutOfReachError, SymrelError
+from symrel.algebra.regularity import analytic_where
+from symrel.errors import SymrelError
 
 _MOST_SCALES = 3
-
-
-def smoothness(value: Exact, variable: Variable) -> list[Fact]:
-    """Return facts under which a value is an analytic function of a variable."""
-    facts = [Fact(value.denominator, NONZERO)] if variable in value.denominator.variables else []
-    for atom in value.functions:
-        if variable not in atom.variables:
-            continue
-        if isinstance(atom, (Log, Power, Radical)):
-            facts.append(Fact(atom.operands[0], POSITIVE))
-        elif not isinstance(atom, (Exp, Sin, Cos, Inverse)) or (isinstance(atom, Inverse) and atom.discrete):
-            raise OutOfReachError(f"{atom!r} is not known to be smooth")
-        facts += [fact for operand in atom.operands for fact in smoothness(operand, variable)]
-    return facts
 
 
 def _along(goal: Goal, variable: Variable, search: Search) -> Goal | None:
     """Return the goal on whole lines of a variable, if its value is smooth all along them."""
     goal = replace(goal, region=Region(tuple(f for f in goal.region.facts if variable not in f.value.variables)))
-    conditions = (goal.about(fact.value, fact.signs) for fact in smoothness(goal.value, variable))
+    conditions = (goal.about(fact.value, fact.signs) for fact in analytic_where(goal.value, variable))
     return goal if search.prove_all(conditions) else None
 
 
@@ -103,7 +88,7 @@ def _at_end(value: Exact, variable: Variable, end: Exact | Infinity, region: Reg
     """Return the limit at an end of the variable's range, if it is finite and holds for all values of the others."""
     try:
         if isinstance(end, Exact):
-            conditions = smoothness(value, variable)
+            conditions = analytic_where(value, variable)
             if all(region.signs(substitute(fact.value, {variable: end})) <= fact.signs for fact in conditions):
                 return substitute(value, {variable: end})
         else:
@@ -135,7 +120,9 @@ def by_real_values(goal: Goal, search: Search) -> Steps:
     real = successor(variable, Domain.NONNEGATIVE)
     facts = [f for f in goal.region.facts if not any(variable in atom.variables for atom in f.value.functions)]
     wider = replace(goal, region=Region(tuple(facts))).substituted({variable: exact(real)})
-    conditions = (Fact(substitute(f.value, {variable: exact(real)}), f.signs) for f in smoothness(goal.value, variable))
+    conditions = (
+        Fact(substitute(f.value, {variable: exact(real)}), f.signs) for f in analytic_where(goal.value, variable)
+    )
     return search.within(0.5).prove_all([*(wider.about(fact.value, fact.signs) for fact in conditions), wider])
 
 

@@ -13,9 +13,9 @@ from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.inequalities.coordinates import faces, moved, successor
 from symrel.algebra.inequalities.goal import Goal, Search, Steps
 from symrel.algebra.inequalities.line import Line
-from symrel.algebra.inequalities.monotone import smoothness
 from symrel.algebra.inequalities.points import ends_of, sign_at
 from symrel.algebra.region import Fact
+from symrel.algebra.regularity import analytic_where
 from symrel.algebra.zero import is_zero
 from symrel.errors import SymrelError
 
@@ -83,7 +83,7 @@ def _fails(fact: Fact, balls: dict[Variable, arb]) -> bool:
 
 def _contacts(value: Exact, variables: Sequence[Variable]) -> Iterator[_Contact]:
     for place, variable in enumerate(variables):
-        conditions = smoothness(value, variable)
+        conditions = analytic_where(value, variable)
         for end, inward in ((0, 1), (1, -1)):
             current = value
             for order in range(_HIGHEST_CONTACT):

@@ -12,10 +12,10 @@ from symrel.algebra.exact import ZERO, Exact, exact, monomial, total
 from symrel.algebra.functions import Cos, Exp, Power, Sin, exp
 from symrel.algebra.inequalities.goal import Goal, Search, Steps
 from symrel.algebra.inequalities.isolation import univariate
-from symrel.algebra.inequalities.monotone import smoothness
 from symrel.algebra.inequalities.points import bounds_of
 from symrel.algebra.radicals import Radical
 from symrel.algebra.region import EVERYWHERE, Fact
+from symrel.algebra.regularity import analytic_where
 from symrel.algebra.roots import real_root
 from symrel.algebra.signs import signs_of
 from symrel.algebra.time.inverse import Inverse
@@ -41,7 +41,7 @@ def _tail_start(value: Exact, variable: Variable) -> Exact | None:
     It may hold sines, cosines, and other variables, which lie in [-1, 1].
     """
     waves = [atom for atom in value.functions if isinstance(atom, (Sin, Cos)) and atom.variables]
-    if any(smoothness(exact(wave), variable) for wave in waves):
+    if any(analytic_where(exact(wave), variable) for wave in waves):
         return None
     box = {unknown: arb(0, float("inf")) if unknown == variable else arb(0, 1) for unknown in value.variables}
     growing = [atom for atom in value.atoms if variable in atom.variables and atom not in waves]
@@ -74,7 +74,7 @@ def _tail_start(value: Exact, variable: Variable) -> Exact | None:
 def _growth(atom: Atom, variable: Variable) -> tuple[Exact, Exact]:
     """Return the constants r and k of an atom that is a positive multiple of x^k exp(r x)."""
     positive = atom == variable or (isinstance(atom, (Exp, Power, Radical)) and signs_of(exact(atom)) == POSITIVE)
-    if positive and all(signs_of(fact.value) <= fact.signs for fact in smoothness(exact(atom), variable)):
+    if positive and all(signs_of(fact.value) <= fact.signs for fact in analytic_where(exact(atom), variable)):
         slope = exact(variable) * derivative(exact(atom), variable) / exact(atom)
         rate = derivative(slope, variable)
         if not rate.variables and not (power := slope - rate * exact(variable)).variables:

@@ -16,7 +16,7 @@ class Transformable(Protocol):
 
 @runtime_checkable
 class Settling(Protocol):
-    """A function that is bounded on every finite stretch of time."""
+    """A function that is bounded on every finite stretch of time, and grows no faster than a power."""
 
     def long_run(self) -> Exact | Infinity:
         """Return the limit as time goes on."""

@@ -6,8 +6,9 @@ from math import comb
 
 from flint import acb, acb_mat, arb, arb_mat
 
-from symrel.algebra.atom import Function
+from symrel.algebra.atom import Function, Variable
 from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact, total
+from symrel.algebra.region import Fact
 from symrel.algebra.time.partial_fractions import POLE, kernel, laurent_coefficients, partial_fractions
 from symrel.algebra.time.propagation import evolved
 from symrel.algebra.time.system import FREQUENCY, S
@@ -43,6 +44,9 @@ class TimeFunction(Function):
     def fraction(self) -> Exact:
         """The transform, a rational function of `S`."""
         raise OutOfReachError(f"{self!r} has no transform")
+
+    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+        return None if self.discrete and variable in self.time.variables else []
 
     def at(self, time: Exact) -> Exact:
         """Return the same function at another time."""

@@ -1,5 +1,6 @@
 """What becomes of a function of time in the long run, read off its chain or the poles of its transform."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import zip_longest
 from math import gcd
@@ -131,18 +132,19 @@ def _is_cyclotomic(factor: Exact) -> bool:
 
 
 def _is_stable(polynomial: Exact, discrete: bool, region: Region) -> bool:
-    """Say whether all roots are certain to lie to the left, or inside the unit circle, by Routh's table."""
+    return all(has_signs(entry, POSITIVE, region) for entry in routh_column(polynomial, discrete))
+
+
+def routh_column(polynomial: Exact, discrete: bool) -> Iterator[Exact]:
+    """Yield values that are all positive just if all roots lie to the left, or inside the unit circle."""
     coefficients = monic(polynomial.coefficients(FREQUENCY))
     if discrete:
         degree = len(coefficients) - 1
         mapped = total(c * (1 + S) ** k * (1 - S) ** (degree - k) for k, c in enumerate(coefficients))
         coefficients = mapped.coefficients(FREQUENCY)
-        if len(coefficients) <= degree or not has_signs(coefficients[-1], POSITIVE, region):
-            return False
+        yield coefficients[-1] if len(coefficients) > degree else ZERO
     upper, lower = coefficients[::-2], coefficients[-2::-2]
     while lower:
-        if not has_signs(lower[0], POSITIVE, region):
-            return False
+        yield lower[0]
         pairs = zip_longest(upper[1:], lower[1:], fillvalue=ZERO)
         upper, lower = lower, [a - upper[0] / lower[0] * b for a, b in pairs]
-    return True

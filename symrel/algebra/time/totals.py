@@ -83,6 +83,6 @@ def _alone(term: Term, t: Variable, discrete: bool, region: Region) -> Exact | N
     if isinstance(atom, Transformable) and not discrete:
         integrable = isinstance(atom, Decaying) and atom.is_integrable() and has_signs(term.growth, NONPOSITIVE, region)
         damped = isinstance(atom, Settling) and has_signs(-term.growth, POSITIVE, region)
-        if integrable or (damped and isinstance(atom, Settling) and isinstance(atom.long_run(), Exact)):
+        if integrable or damped:
             return continued(transform_of_terms([replace(term, coefficient=ONE)], t, discrete), FREQUENCY, ZERO, region)
     return None

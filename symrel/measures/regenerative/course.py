@@ -7,15 +7,26 @@ from contextlib import suppress
 from enum import StrEnum
 from typing import Any
 
-from symrel.algebra.atom import NEGATIVE, POSITIVE, Function, Variable
-from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.dominance import Limit, is_eventually_nonnegative
+from symrel.algebra.analysis.expansion import Expansion
+from symrel.algebra.analysis.limit import continued
+from symrel.algebra.analysis.series import SMALL, Expander, H, eventual_sign, series
+from symrel.algebra.atom import NEGATIVE, NONZERO, POSITIVE, Function, Variable
+from symrel.algebra.calculus import derivative, substitute
+from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.functions import Exp, gamma, power
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import EVERYWHERE
+from symrel.algebra.laplace import inverse_laplace
+from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import signs_of
 from symrel.errors import OutOfReachError, UndefinedError
+from symrel.laws.general import LawAtom
+from symrel.measures.regenerative.delays import by_steps
 
 # The argument of the transform. It is bound by the atom that holds it.
 S = Variable("s", tag="course")
+_PERIOD = Variable("x", tag="course")  # 1/S
 
 
 class Ending(StrEnum):
@@ -60,10 +71,82 @@ class Course(Function):
             raise OutOfReachError("with a general duration, a measure may have no second derivative in time")
         return slope + by_time * course(self.operands, self.order + 1, self.ending)
 
+    @property
+    def _laws(self) -> list[Function]:
+        """The transforms of durations that it is built from. Those of fixed and uniform ones are exponentials."""
+        return [atom for atom in self.operands[0].all_functions() if S in atom.variables]
+
+    @property
+    def _moves_only_in_time(self) -> bool:
+        return all(SMALL not in operand.variables for operand in self.operands[:-1])
+
+    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+        """It is analytic in rates that stay bounded; and after time 0, if all its laws have analytic densities."""
+        facts = []
+        if variable in self.time.variables:
+            if any(isinstance(atom, Exp | LawAtom) for atom in self._laws):
+                return None
+            facts.append(Fact(self.time, POSITIVE))
+        if variable in self.operands[0].variables:
+            facts.append(Fact(_leading_coefficients(self.operands[0])[1], NONZERO))
+        for atom in (atom for atom in self._laws if variable in atom.variables):
+            if isinstance(atom, Exp) and variable in atom.operands[0].partial(S).variables:
+                return None  # A jump moves with it.
+            moving = (operand for operand in atom.operands if operand.variables >= {S, variable})
+            facts += [Fact(leading, NONZERO) for operand in moving for leading in _leading_coefficients(operand)]
+        return facts
+
+    def between_delays(self, sign: Callable[[Exact], int | None]) -> Exact:
+        """Return the closed form under fixed and uniform laws, given a way to tell which delays have passed."""
+        image = self.operands[0] if self.order == 1 else self.image
+        return by_steps(image, S, self.time, sign, max(self.order, 0))
+
+    def piece(self, region: Region) -> Exact | None:
+        """Return the closed form that holds for all small h, under fixed and uniform laws."""
+        with suppress(OutOfReachError):
+            return self.between_delays(lambda value: eventual_sign(value, region))
+        return None
+
+    def expansion(self, expander: Expander) -> Expansion | None:
+        """Expand at time 0 as the transform does at infinity: a term 1/s^a there is t^(a - 1)/Gamma(a) here."""
+        if (closed := self.piece(expander.region)) is not None:
+            return expander.of(closed)
+        if not self._moves_only_in_time or (speed := expander.of(self.time).leading()[0]) <= 0:
+            return None
+        if eventual_sign(self.time, expander.region) < 0:
+            raise UndefinedError("a time cannot be negative")
+        last = expander.depth // speed + 2
+        terms = series(substitute(self.image, {S: 1 / exact(_PERIOD)}), _PERIOD, last, expander.region)
+        near = total(c * self._inverse_of_power(exact(a)) for a, c in terms.items())
+        return expander.of(near).truncated(speed * (last - 1))
+
+    def _inverse_of_power(self, a: Exact) -> Exact:
+        return power(self.time, a - 1) / gamma(a)
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Under any law it is continuous from the right, and its integral from both sides."""
+        if not self._moves_only_in_time or not isinstance(end := limit(self.time), Exact):
+            return None
+        is_from_the_right = is_eventually_nonnegative(self.time - end, region)
+        if not end and is_from_the_right:
+            with suppress(OutOfReachError):
+                return self._first_change(limit, region)
+        if self.order < 0 or (self.order == 0 and is_from_the_right):
+            return self.rebuilt([*self.operands[:-1], end]), ONE
+        return None
+
+    def _first_change(self, limit: Limit, region: Region) -> tuple[Exact, Exact]:
+        """Read the first term after the value at 0 off the transform, whose logarithmic slope gives the exponent."""
+        start = ZERO if self.order else self.operands[1]
+        change = substitute(self.image - start / exact(S), {S: 1 / H})
+        a = limit(H * derivative(change, SMALL) / change)
+        if isinstance(a, Exact) and has_signs(a, POSITIVE, region):
+            if isinstance(c := limit(change / power(H, a)), Exact):
+                return start + c * self._inverse_of_power(a), self._inverse_of_power(a)
+        raise OutOfReachError("the measure does not start as a power of the time")
+
     def transform(self, s: Exact) -> Exact:
         """Return the Laplace transform at s."""
-        from symrel.algebra.analysis.limit import continued
-
         return continued(self.image, S, s, EVERYWHERE)
 
     def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
@@ -105,12 +188,21 @@ def course(operands: Sequence[Exact], order: int, ending: Ending) -> Exact:
     if not transformed or (not time and order < 1):
         return start if order == 0 else ZERO
     atom = Course(operands, order, ending)
-    from symrel.algebra.laplace import inverse_laplace
-    from symrel.measures.regenerative.delays import by_steps
 
     if any(S in function.variables for function in transformed.functions):
         with suppress(OutOfReachError):
-            if time and order < 1:
-                return by_steps(atom.image, S, time)
+            return atom.between_delays(_evident_sign)
         return exact(atom)
     return inverse_laplace(atom.image, S, time)
+
+
+def _evident_sign(value: Exact) -> int | None:
+    signs = signs_of(value)
+    return min(signs) if len(signs) == 1 else None
+
+
+def _leading_coefficients(value: Exact) -> list[Exact]:
+    """Return the coefficients of the highest power of `S` above and below the line, once transforms of laws are 0."""
+    laws = dict.fromkeys((atom for atom in value.functions if S in atom.variables), ZERO)
+    parts = (part.replaced(laws) for part in (value.numerator, value.denominator))
+    return [part.coefficients(S)[-1] if part else ZERO for part in parts]

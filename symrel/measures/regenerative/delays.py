@@ -1,7 +1,9 @@
 """Inverting a transform that is rational but for fixed delays, as those of deterministic and uniform laws are."""
 
+from collections.abc import Callable
+
 from symrel.algebra.atom import POSITIVE, Atom, Variable
-from symrel.algebra.calculus import substitute
+from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.exact import ZERO, Exact, exact, total
 from symrel.algebra.functions import Exp, exp
 from symrel.algebra.laplace import inverse_laplace
@@ -10,34 +12,50 @@ from symrel.errors import OutOfReachError
 
 # Each delay that has passed adds a term with poles of higher order.
 _MOST_DELAYS = 12
+_SINCE = Variable("t", tag="since")
 _COUNT = Variable("count", tag="delay")
 
 
-def by_steps(transform: Exact, s: Variable, time: Exact) -> Exact:
-    """Expand in powers of each exp(-d s), and invert the terms whose delay has passed. The time is a multiple of d.
+def by_steps(transform: Exact, s: Variable, time: Exact, sign: Callable[[Exact], int | None], order: int = 0) -> Exact:
+    """Expand in powers of each exp(-d s), invert the terms whose delay has passed, and differentiate `order` times.
 
+    `sign` tells whether a delay has passed. At the very end of one the value is that from the right, and has no slope.
+
+    >>> from symrel.algebra.zero import sign_of_constant
     >>> s = Variable("s")
-    >>> by_steps(1 / (exact(s) * (1 - exp(-exact(s)))), s, exact(7) / 2)
+    >>> by_steps(1 / (exact(s) * (1 - exp(-exact(s)))), s, exact(7) / 2, sign_of_constant)
     4
     """
     images: dict[Atom, Exact] = {}
-    shares: dict[Variable, Exact] = {}
+    delays: dict[Variable, Exact] = {}
     for atom in (atom for atom in transform.functions if s in atom.variables):
         delay = -atom.operands[0].partial(s) if isinstance(atom, Exp) else ZERO
-        if signs_of(delay) != POSITIVE or (delay / time).rational is None or signs_of(time) != POSITIVE:
-            raise OutOfReachError("the transform is not rational in delays that the time is a multiple of")
-        marker = Variable(str(len(shares)), tag="delay")
-        shares[marker] = delay / time
+        if signs_of(delay) != POSITIVE or s in delay.variables:
+            raise OutOfReachError("the transform is not rational in its delays")
+        marker = Variable(str(len(delays)), tag="delay")
+        delays[marker] = delay
         images[atom] = exact(_COUNT) * exact(marker) * exp(substitute(atom.operands[0], {s: ZERO}))
-    passed = max(int((1 / share.rational).floor()) for share in shares.values() if share.rational)
-    if passed > _MOST_DELAYS:
-        raise OutOfReachError("too many delays have passed")
+    passed = max(_passed(delay, time, sign) for delay in delays.values())
     terms = []
-    for powers, part in total(_power_series(transform.replaced(images), passed)).collected(list(shares)).items():
-        left = 1 - total(count * share for count, share in zip(powers, shares.values(), strict=True))
-        if -1 not in signs_of(left):
-            terms.append(inverse_laplace(part, s, left * time))
+    for powers, part in total(_power_series(transform.replaced(images), passed)).collected(list(delays)).items():
+        since = time - total(count * delay for count, delay in zip(powers, delays.values(), strict=True))
+        if (side := sign(since)) is None or (order and not side):
+            raise OutOfReachError("a delay may end at this very time")
+        if side >= 0:
+            terms.append(
+                substitute(derivative(inverse_laplace(part, s, exact(_SINCE)), _SINCE, order), {_SINCE: since})
+            )
     return total(terms)
+
+
+def _passed(delay: Exact, time: Exact, sign: Callable[[Exact], int | None]) -> int:
+    """Return how many times a delay fits into the time."""
+    for count in range(_MOST_DELAYS + 1):
+        if (side := sign(time - (count + 1) * delay)) is None:
+            raise OutOfReachError("it is not certain how many delays have passed")
+        if side < 0:
+            return count
+    raise OutOfReachError("too many delays have passed")
 
 
 def _power_series(value: Exact, order: int) -> list[Exact]:

@@ -1,0 +1,72 @@
+"""Whether an integral with no closed form converges."""
+
+from contextlib import suppress
+
+from symrel.algebra.analysis.antiderivative import monomials
+from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.dominance import limit_at_zero
+from symrel.algebra.analysis.integral import Integral
+from symrel.algebra.analysis.intervals import holds_between
+from symrel.algebra.analysis.series import SMALL, H
+from symrel.algebra.atom import NONZERO, POSITIVE, Variable
+from symrel.algebra.calculus import derivative, substitute
+from symrel.algebra.choice import Choice, only_where
+from symrel.algebra.exact import Exact, exact
+from symrel.algebra.radicals import root
+from symrel.algebra.region import Fact, Region
+from symrel.algebra.regularity import by_factors, continuous_where
+from symrel.algebra.time.hooks import Transformable
+from symrel.errors import OutOfReachError, UndefinedError
+
+
+def converges(integral: Integral, region: Region) -> bool:
+    """Say whether the body is certain to be bounded inside the interval, and integrable at both ends."""
+    (body, low, high), u = integral.operands, integral.bound
+    try:
+        facts = by_factors(_bounded_where(body, u), u)
+        if not all(holds_between(fact, u, (low, high), region) for fact in facts):
+            return False
+        region = region.given(Fact(high - low, NONZERO))
+        return all(
+            all(_holds_at(fact, u, end, region) for fact in facts)
+            or all(
+                _is_integrable(substitute(term, {u: end + (other - end) * H}), region) for term in monomials(body, u)
+            )
+            for end, other in ((low, high), (high, low))
+        )
+    except (OutOfReachError, UndefinedError):
+        return False
+
+
+def _bounded_where(value: Exact, u: Variable) -> list[Fact]:
+    """Return conditions under which a value is continuous but for finite jumps, or is a density."""
+    facts = [Fact(value.denominator, NONZERO), *continuous_where(value.denominator, u)]
+    for atom in value.functions:
+        if u not in atom.variables or isinstance(atom, Transformable) and atom.continuous_where(u) is None:
+            continue
+        if isinstance(atom, Choice):
+            for sign in (-1, 1):
+                inner = by_factors(_bounded_where(atom.branch(sign), u), u)
+                # The branch must stay bounded up to the place where it is left.
+                facts += [only_where(fact, atom.operands[0], frozenset({sign, 0})) for fact in inner]
+        elif atom.continuous_where(u) == []:
+            facts += [fact for operand in atom.evaluated_operands for fact in _bounded_where(operand, u)]
+        else:
+            facts += continuous_where(exact(atom), u)
+    return facts
+
+
+def _holds_at(fact: Fact, u: Variable, end: Exact, region: Region) -> bool:
+    try:
+        return has_signs(substitute(fact.value, {u: end}), fact.signs, region)
+    except UndefinedError:
+        return False
+
+
+def _is_integrable(value: Exact, region: Region) -> bool:
+    """Compare with h^p for some p > -1: first -1/2, then the limit of the logarithmic slope h f'/f."""
+    with suppress(OutOfReachError):
+        if isinstance(limit_at_zero(value * root(H), region), Exact):
+            return True
+    exponent = limit_at_zero(H * derivative(value, SMALL) / value, region)
+    return isinstance(exponent, Exact) and has_signs(exponent + 1, POSITIVE, region)
