@@ -136,8 +136,8 @@ class _Attempt:
             found = demands(self.link, self.evaluator.deferring(scope) if self.link.operators[0] == "=" else scope)
         except (DomainError, UndefinedError, OutOfReachError) as error:
             if not trace.forks:
-                # What has no value while all rates are positive may have one where a rate is 0.
-                if isinstance(error, UndefinedError):
+                # What has no value, or none in reach, while all rates are positive may have one where a rate is 0.
+                if not isinstance(error, DomainError):
                     self._queue_zeros(case, *(fact.value for fact in trace.facts if fact.shapes))
                 raise
         finally:

@@ -23,7 +23,7 @@ from symrel.formula.values import NotWholeError, Value
 from symrel.formula.vocabulary import ModelWords, Vocabulary
 from symrel.limits import enforce
 from symrel.measures import balance
-from symrel.measures.catalogue import transformed
+from symrel.formula.calculus import transformed
 from symrel.measures.chains import Chains, Start
 from symrel.measures.engine import Engine, Evidence, Problem, Solution
 from symrel.measures.properties import property_value

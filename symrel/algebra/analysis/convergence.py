@@ -42,7 +42,7 @@ def _bounded_where(value: Exact, u: Variable) -> list[Fact]:
     """Return conditions under which a value is continuous but for finite jumps, or is a density."""
     facts = [Fact(value.denominator, NONZERO), *continuous_where(value.denominator, u)]
     for atom in value.functions:
-        if u not in atom.variables or isinstance(atom, Transformable) and atom.continuous_where(u) is None:
+        if u not in atom.variables or (isinstance(atom, Transformable) and atom.continuous_where(u) is None):
             continue
         if isinstance(atom, Choice):
             for sign in (-1, 1):

@@ -99,10 +99,10 @@ def _by_dominance(value: Exact, region: Region) -> Exact | Infinity:
 
 def _in_a_power(value: Exact, region: Region) -> Exact | Infinity | None:
     """Take h^a for the variable, where the exponent is a positive formula, as the shape of a Weibull law is."""
-    for atom in value.all_functions():
-        if isinstance(atom, Power) and SMALL in atom.variables and SMALL not in (a := atom.operands[1]).variables:
-            if has_signs(a, POSITIVE, region):
-                return _by_dominance(substitute(value, {SMALL: power(H, 1 / a)}), region)
+    powers = (atom for atom in value.all_functions() if isinstance(atom, Power) and SMALL in atom.variables)
+    for a in (atom.operands[1] for atom in powers):
+        if SMALL not in a.variables and has_signs(a, POSITIVE, region):
+            return _by_dominance(substitute(value, {SMALL: power(H, 1 / a)}), region)
     return None
 
 
@@ -185,6 +185,8 @@ def settled(value: Exact, region: Region) -> Exact:
             return branch
         if isinstance(atom, Log) and any(isinstance(inner, (Exp, Power)) for inner in atom.operands[0].atoms):
             scale = _size(atom.operands[0], region).scale
+            if scale.partial(LOG_H.atoms[0]).partial(LOG_H.atoms[0]):
+                raise OutOfReachError("an exponent is not linear in a logarithm")
             growth = scale - scale.partial(LOG_H.atoms[0]) * LOG_H
             return growth + exact(Log(_unscaled(atom.operands[0], growth, region))) if growth else None
         return None
@@ -340,7 +342,8 @@ def _exponential_apart(exponent: Exact, region: Region) -> _Part:
 
 def _unbounded_part(value: Exact, region: Region) -> Exact:
     terms = expand(value, 0, region).terms
-    logarithmic = terms.pop(0, ZERO).partial(LOG_H.atoms[0])
-    if SMALL in logarithmic.variables:
-        raise OutOfReachError("an exponent is not linear in a logarithm")
-    return total(coefficient * H**k for k, coefficient in terms.items()) + logarithmic * LOG_H
+    bounded = terms.pop(0, ZERO)
+    if SMALL in bounded.denominator.variables or any(SMALL in a.variables and exact(a) != LOG_H for a in bounded.atoms):
+        raise OutOfReachError("an exponent is not a polynomial in a logarithm")
+    logarithmic = bounded - bounded.replaced({LOG_H.atoms[0]: ZERO})
+    return total(coefficient * H**k for k, coefficient in terms.items()) + logarithmic

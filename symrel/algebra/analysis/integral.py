@@ -12,9 +12,9 @@ from symrel.algebra.analysis.expansion import Expansion
 from symrel.algebra.analysis.intervals import End, up_to_the_ends
 from symrel.algebra.analysis.limit import limit
 from symrel.algebra.analysis.series import SMALL, Expander
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Signs, Variable
-from symrel.algebra.calculus import derivative, substitute, unfold
-from symrel.algebra.choice import Choice, maximum, minimum
+from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Function, Signs, Variable
+from symrel.algebra.calculus import derivative, rewrite, substitute, unfold
+from symrel.algebra.choice import maximum, minimum, outermost_choices
 from symrel.algebra.complex_balls import Binding, bound_variable, complex_function
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
@@ -74,7 +74,7 @@ class Integral(Binding):
         if SMALL in body.variables:
             return None
         slope = expander.of(derivative(exact(self), SMALL))
-        if slope.lowest < 0 and slope.leading()[0] < 0 or any(SMALL in c.variables for c in slope.terms.values()):
+        if (slope.lowest < 0 and slope.leading()[0] < 0) or any(SMALL in c.variables for c in slope.terms.values()):
             raise OutOfReachError("an integral has no series where its body is unbounded")
         start = self.rebuilt([body, expander.at_zero(low), expander.at_zero(high)])
         return Expansion(
@@ -176,7 +176,7 @@ def _unevaluated(value: Exact, x: Variable, low: Exact, high: Exact) -> Exact:
 
 def _by_cases(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
     """Split the interval where a case changes."""
-    atom = next((a for a in value.functions if isinstance(a, Choice) and x in a.operands[0].variables), None)
+    atom = next((a for a in outermost_choices(value) if x in a.operands[0].variables), None)
     line = linear_parts(atom.operands[0], x) if atom else None
     if atom is None or line is None or not (rising := certain_sign(line[0], region)):
         return None
@@ -185,7 +185,7 @@ def _by_cases(value: Exact, x: Variable, low: Exact, high: End, region: Region) 
         if not has_signs(high - low, NONNEGATIVE, region):
             return None
         cut = minimum(cut, high, region)
-    before, after = (value.replaced({atom: atom.branch(sign)}) for sign in (-rising, rising))
+    before, after = (rewrite(value, dict[Function, Exact]({atom: atom.branch(sign)}).get) for sign in (-rising, rising))
     return _added(integrate(before, x, low, cut, region), integrate(after, x, cut, high, region))
 
 

@@ -208,6 +208,10 @@ class Expander:
             raise OutOfReachError(f"{atom!r} is not known to be smooth at the point")
         return self._taylor(atom)
 
+    def _terms_in(self, small: Expansion) -> int:
+        """Return how many powers of a small series bear on `depth` orders of a function of it."""
+        return min(self.depth, int(self.depth / small.lowest) + 3) if small.lowest > 0 else self.depth
+
     def _exponential(self, exponent: Exact) -> Expansion:
         inner = self._operand(exponent)
         if inner.lowest < 0 and inner.leading()[0] < 0:
@@ -218,11 +222,11 @@ class Expander:
         first = exp(constant)
         if any(SMALL in atom.variables for atom in first.functions):
             raise OutOfReachError("a series has powers that are not numbers")
-        return self.of(first) * rest.put_into([ONE / factorial(k) for k in range(self.depth)])
+        return self.of(first) * rest.put_into([ONE / factorial(k) for k in range(self._terms_in(rest))])
 
     def _logarithm(self, value: Exact) -> Expansion:
         order, first, rest = self._split(value)
-        taylor = [log(first) + order * LOG_H, *(exact((-1) ** k) / (k + 1) for k in range(self.depth - 1))]
+        taylor = [log(first) + order * LOG_H, *(exact((-1) ** k) / (k + 1) for k in range(self._terms_in(rest) - 1))]
         return rest.put_into(taylor)
 
     def _root(self, atom: Radical) -> Expansion:
@@ -244,7 +248,7 @@ class Expander:
         return self._binomial(rest, exponent).scaled(power(_constant(first), exponent))
 
     def _binomial(self, small: Expansion, exponent: Exact) -> Expansion:
-        return small.put_into([binomial(exponent, exact(k)) for k in range(self.depth)])
+        return small.put_into([binomial(exponent, exact(k)) for k in range(self._terms_in(small))])
 
     def _choice(self, atom: Choice) -> Expansion:
         test, *branches = atom.operands

@@ -140,10 +140,10 @@ class Course(Function):
         start = ZERO if self.order else self.operands[1]
         change = substitute(self.image - start / exact(S), {S: 1 / H})
         a = limit(H * derivative(change, SMALL) / change)
-        if isinstance(a, Exact) and has_signs(a, POSITIVE, region):
-            if isinstance(c := limit(change / power(H, a)), Exact):
-                return start + c * self._inverse_of_power(a), self._inverse_of_power(a)
-        raise OutOfReachError("the measure does not start as a power of the time")
+        c = limit(change / power(H, a)) if isinstance(a, Exact) and has_signs(a, POSITIVE, region) else None
+        if not isinstance(a, Exact) or not isinstance(c, Exact):
+            raise OutOfReachError("the measure does not start as a power of the time")
+        return start + c * self._inverse_of_power(a), self._inverse_of_power(a)
 
     def transform(self, s: Exact) -> Exact:
         """Return the Laplace transform at s."""
