@@ -160,12 +160,12 @@ def _remainder(polynomial: Exact) -> Exact:
 
 def modulo(polynomial: Exact, relation: Exact, atom: Atom) -> Exact:
     """Return the remainder of one polynomial in an atom by another."""
-    *lower, leading = relation.coefficients(atom)
-    coefficients = polynomial.coefficients(atom)
-    if len(coefficients) <= len(lower):
+    rule, terms = ({k: c for (k,), c in part.collected([atom]).items()} for part in (relation, polynomial))
+    leading = rule.pop(degree := max(rule))
+    if max(terms, default=0) < degree:
         return polynomial
-    while len(coefficients) > len(lower):
-        if multiple := coefficients.pop() / leading:
-            for place, coefficient in enumerate(lower, len(coefficients) - len(lower)):
-                coefficients[place] -= multiple * coefficient
-    return total(coefficient * exact(atom) ** k for k, coefficient in enumerate(coefficients))
+    while (highest := max(terms, default=0)) >= degree:
+        multiple = terms.pop(highest) / leading
+        for k, coefficient in rule.items() if multiple else ():
+            terms[highest - degree + k] = terms.get(highest - degree + k, ZERO) - multiple * coefficient
+    return total(coefficient * exact(atom) ** k for k, coefficient in terms.items())

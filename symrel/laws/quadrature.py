@@ -26,7 +26,6 @@ from symrel.algebra.radicals import root
 from symrel.algebra.region import Fact, Region
 from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError
-from symrel.laws.closed import Gamma
 from symrel.laws.law import Law
 
 # Quadrature to more bits than this takes seconds. A wider ball than was asked for is still a true one.
@@ -63,8 +62,8 @@ class QuadratureLaw(Law):
         return [Fact(s, NONNEGATIVE)]
 
     @abstractmethod
-    def at_infinity(self, s: Exact, order: int, count: int) -> tuple[Exact, Exact]:
-        """Return so many terms of the transform for large s, and the power of 1/s that bounds the rest.
+    def at_infinity(self, s: Exact, order: int, reach: int) -> tuple[Exact, Exact]:
+        """Return the first term for large s and those within `reach` powers of it, and the power of 1/s of the rest.
 
         By Watson's lemma, they are the transforms of the terms of the density at 0.
         """
@@ -78,21 +77,17 @@ class QuadratureLaw(Law):
 class Weibull(QuadratureLaw):
     """The law with P(B > x) = exp(-(x/scale)^shape), for `shape, scale`."""
 
-    def transform(self, s: Exact, order: int = 0) -> Exact:
-        return Gamma(ONE, 1 / self.second).transform(s, order) if self.first == 1 else super().transform(s, order)
-
     def convergence(self, s: Exact) -> list[Fact]:
         exponential = choose(s + 1 / self.second, -ONE, -ONE, ONE)
         return [Fact(choose(self.first - 1, s, exponential, ONE), NONNEGATIVE)]
 
-    def at_infinity(self, s: Exact, order: int, count: int) -> tuple[Exact, Exact]:
+    def at_infinity(self, s: Exact, order: int, reach: int) -> tuple[Exact, Exact]:
         shape, ratio = self.first, power(1 / (self.second * s), self.first)
+        count = 1 + (int((reach / shape.rational).floor()) if shape.rational else 0)
         terms = (-((-ratio) ** j) * shape * gamma(j * shape + order) / gamma(exact(j)) for j in range(1, count + 1))
         return total(terms) / (-s) ** order, (count + 1) * shape + order
 
     def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
-        if self.first == 1:
-            return Gamma(ONE, 1 / self.second).tail(s, u, order)
         return super().tail(s, u, order) if s or order else exp(-power(u / self.second, self.first))
 
     def moment(self, k: int) -> Exact:
@@ -114,8 +109,8 @@ class Weibull(QuadratureLaw):
 class Lognormal(QuadratureLaw):
     """The law of exp(X), where X is normal with `mean, standard deviation`."""
 
-    def at_infinity(self, s: Exact, order: int, count: int) -> tuple[Exact, Exact]:
-        return ZERO, exact(count)
+    def at_infinity(self, s: Exact, order: int, reach: int) -> tuple[Exact, Exact]:
+        return ZERO, exact(reach)
 
     def moment(self, k: int) -> Exact:
         return exp(k * self.first + (k * self.second) ** 2 / 2)
@@ -167,7 +162,7 @@ class QuadratureTransform(Function):
         s, first, second = self.operands
         if SMALL in first.variables | second.variables or (growth := -expander.of(s).leading()[0]) <= 0:
             return None
-        terms, decay = self.law.at_infinity(s, self.order, expander.depth)
+        terms, decay = self.law.at_infinity(s, self.order, expander.depth // growth + 1)
         if decay.rational is None or eventual_sign(s, expander.region) < 0:
             raise OutOfReachError("a transform has no series at infinity")
         return expander.of(terms).truncated(int((growth * decay.rational).floor()))
@@ -177,7 +172,7 @@ class QuadratureTransform(Function):
         s, first, second = self.operands
         if SMALL in first.variables | second.variables or limit(s) != INFINITY:
             return None
-        term, _ = self.law.at_infinity(s, self.order, 1)
+        term, _ = self.law.at_infinity(s, self.order, 0)
         return term, term or ONE
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:

@@ -12,6 +12,7 @@ from symrel.algebra.functions import exp
 from symrel.algebra.zero import is_zero
 from symrel.errors import DomainError, UndefinedError
 from symrel.laws.named import named_law
+from symrel.laws.quadrature import Weibull
 
 HALF = ONE / 2
 DENSITIES = {
@@ -77,7 +78,7 @@ def test_quadrature_holds_a_known_value_with_a_singular_density(s, scale):
 
 def test_quadrature_at_a_complex_argument_and_over_an_interval():
     s = Variable("s")
-    value = law("weibull", 1, 2).transform(exact(s))
+    value = Weibull(exact(1), exact(2)).transform(exact(s))  # the exponential law, whose transform is known
     ball = value.atom.complex_ball(lambda part: acb(1, 3) if part.variables else acb(part.rational))
     assert ball.contains(1 / (1 + 2 * acb(1, 3))) and ball.rel_accuracy_bits() > 20
     over = enclose(value, {s: arb(1.5, 0.5)})

@@ -8,7 +8,7 @@ from flint import acb, arb, ctx
 from symrel.algebra.analysis.antiderivative import antiderivative, monomials
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.dominance import Limit
-from symrel.algebra.analysis.expansion import Expansion
+from symrel.algebra.analysis.expansion import Expansion, sum_of
 from symrel.algebra.analysis.intervals import End, up_to_the_ends
 from symrel.algebra.analysis.limit import limit
 from symrel.algebra.analysis.series import SMALL, Expander
@@ -73,9 +73,14 @@ class Integral(Binding):
         body, low, high = self.operands
         if SMALL in body.variables:
             return None
-        slope = expander.of(derivative(exact(self), SMALL))
-        if (slope.lowest < 0 and slope.leading()[0] < 0) or any(SMALL in c.variables for c in slope.terms.values()):
+        ends = [(end, sign * derivative(end, SMALL)) for end, sign in ((low, -1), (high, 1))]
+        parts = [expander.of_operand(speed * substitute(body, {self.bound: end})) for end, speed in ends if speed]
+        # Each end is asked alone: in the integral of 1/u from h to 2 h their poles cancel, and an area stays.
+        if any(part.lowest < 0 and part.leading()[0] < 0 for part in parts):
             raise OutOfReachError("an integral has no series where its body is unbounded")
+        slope = sum_of(parts)
+        if any(SMALL in coefficient.variables for coefficient in slope.terms.values()):
+            raise OutOfReachError("the series of an integral has logarithms")
         start = self.rebuilt([body, expander.at_zero(low), expander.at_zero(high)])
         return Expansion(
             {0: start} | {k + 1: c / (k + 1) for k, c in slope.terms.items() if k >= 0}, slope.precision + 1

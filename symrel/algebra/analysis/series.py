@@ -142,9 +142,10 @@ class Expander:
 
     def at_zero(self, value: Exact) -> Exact:
         """Return the limit of a value that has a series without a pole."""
-        return _constant(_regular(self._operand(value))[0]) if SMALL in value.variables else value
+        return _constant(_regular(self.of_operand(value))[0]) if SMALL in value.variables else value
 
-    def _operand(self, value: Exact) -> Expansion:
+    def of_operand(self, value: Exact) -> Expansion:
+        """Expand a value whose series must have one form for all values of the parameters."""
         self._check_divisor(value)
         return self.of(value)
 
@@ -155,7 +156,7 @@ class Expander:
                 self._nonzero(in_logarithm(self.of(factor).leading()[1])[1])
 
     def _split(self, value: Exact) -> tuple[int, Exact, Expansion]:
-        order, first, rest = self._operand(value).split()
+        order, first, rest = self.of_operand(value).split()
         return order, self._nonzero(_constant(first)), rest
 
     def _nonzero(self, value: Exact) -> Exact:
@@ -213,7 +214,7 @@ class Expander:
         return min(self.depth, int(self.depth / small.lowest) + 3) if small.lowest > 0 else self.depth
 
     def _exponential(self, exponent: Exact) -> Expansion:
-        inner = self._operand(exponent)
+        inner = self.of_operand(exponent)
         if inner.lowest < 0 and inner.leading()[0] < 0:
             if eventual_sign(exponent, self.region) > 0:
                 raise OutOfReachError("an exponential grows faster than any power")
@@ -242,7 +243,7 @@ class Expander:
             return self._exponential(exponent * exact(Log(base)))
         # A whole power is a polynomial, so it is smooth also where the base vanishes.
         is_polynomial = is_whole(exponent) and has_signs(exponent, NONNEGATIVE, self.region)
-        order, first, rest = self._operand(base).split() if is_polynomial else self._split(base)
+        order, first, rest = self.of_operand(base).split() if is_polynomial else self._split(base)
         if order:
             raise OutOfReachError("a series has powers that are not numbers")
         return self._binomial(rest, exponent).scaled(power(_constant(first), exponent))
@@ -264,7 +265,7 @@ class Expander:
         """Expand an analytic function by at least so many derivatives, with each operand cut down to a polynomial."""
         operands, count = [], self.depth
         for operand in atom.operands:
-            constant, rest = _regular(self._operand(operand))
+            constant, rest = _regular(self.of_operand(operand))
             count = int(min(count, rest.precision))
             operands.append(
                 _constant(constant) + total(_constant(c) * H**k for k, c in rest.terms.items() if k < count)

@@ -82,8 +82,9 @@ def test_an_integral_that_may_diverge_is_given_no_value(body):
 
 def test_an_integrand_that_cannot_be_bounded_is_out_of_reach():
     with pytest.raises(OutOfReachError):
-        number(value_of("integral(x!, x, 1, 2)"))
+        number(value_of("integral(max(x^2, exp(-x)), x, 0, 2)"))
 
 
 def test_a_pole_inside_the_interval_is_not_stepped_over():
-    assert value_of("integral(1/y^2, y, -1, 1)").rational is None
+    with pytest.raises(OutOfReachError, match="not certain to converge"):
+        value_of("integral(1/y^2, y, -1, 1)")
