@@ -99,7 +99,7 @@ class _Checker(PrismCompiler):
 
     def _is_outside(self, identifier: str) -> bool:
         name, declarations = name_for(identifier), self.scope.declarations
-        declared = declarations.can_be_given(name) or declarations.shaped_like(name.stem, len(name.subscripts), 0)
+        declared = declarations.can_be_given(name) or declarations.resolve(name.stem, name.subscripts)
         return bool(declared) or name in self.scope.local or name in self.scope.given
 
     def _outside(self, identifier: str) -> Exact:
