@@ -66,7 +66,7 @@ def as_dummy(values: Values, body: Callable[[Scope], Result], scope: Scope) -> R
 
 
 def as_arguments(values: Values, body: Body, scope: Scope) -> Value:
-    """Evaluate the definition of a key, unless it matters whether the formulas of `at` follow its arguments."""
+    """Evaluate the definition of a key. Refuse where it matters whether the formulas of `at` follow its arguments."""
     value = as_dummy(values, body, scope)
     # Under a prime, or an operator of calculus, they follow as they follow that operator.
     plain = {
@@ -173,16 +173,6 @@ def function_of(
             if power > 0 and variable not in factor.variables:
                 scope.require(Fact(factor, ANY_SIGN, shapes=True))
     return BoundFunction(variable, value, conditions)
-
-
-def as_function_of(
-    name: Name, domain: Domain, body: Body, scope: Scope, at: Exact | None = None
-) -> tuple[Variable, Value]:
-    """Return the variable and value of `function_of`, and require its conditions `at` a value of the variable."""
-    function = function_of(name, domain, body, scope)
-    if at is not None:
-        function.require_at(at, scope)
-    return function.variable, function.value
 
 
 def has_bound_variable(value: Exact) -> bool:
