@@ -64,7 +64,8 @@ def _named(name: Name, named: Call, mean: Name, scope: Scope) -> Law:
     law, facts = named_law(named.function, [inside.scalar(argument) for argument in named.arguments])
     for fact in facts:
         inside.require(fact, f"the law of {name} has an argument outside its range")
-    if mean in scope.given or mean in inside.trace.inputs:
+    # Where an operator varies an argument the mean moves with it, and gets the value that `at` gives only afterwards.
+    if mean in inside.trace.inputs or (mean in scope.given and not any(x.tag for x in law.moment(1).variables)):
         inside.require(Fact(law.moment(1) - inside.value_of(mean), NULL), f"the mean of {name} is not {mean}")
     scope.trace.facts += inside.trace.facts
     scope.trace.open |= inside.trace.open

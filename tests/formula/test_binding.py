@@ -142,6 +142,7 @@ VALUES = [
     ("diff(S, b)", "-mu^2/lambda^2", law("exponential(mu)")),
     ("diff(S, mu)", "1/lambda^2", law("exponential(mu)")),
     ("diff(S, b)", "-1/(lambda*b)^2", 'at = { B = "exponential(mu)", mu = "1/b" }'),
+    ("diff(S, mu)", "1/lambda^2", 'at = { B = "exponential(mu)", b = 0.5 }'),
     ("S(2)", "2/lambda + 1/(2*lambda^2)", law("exponential(mu)")),
     ("sum(S, b in 1..2)", "4/lambda + 3/(2*lambda^2)", law("exponential(mu)")),
     ("limit(S, b, inf)", "2/lambda", law("erlang(2, mu)")),
