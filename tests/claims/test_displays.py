@@ -31,6 +31,8 @@ M = "unit.mttf"
 'L[n]' = "parallel.mttf"
 'p[j]' = "rho^j"
 rho = "lambda/mu"
+'A(\\text{failure})' = "2"
+missiontime = "3"
 """
 
 
@@ -143,6 +145,7 @@ R(t) &< 1, & t &\ge 0 \\ R(t) &< 1, & t &> 0 ==> refuted
 A + U = 1, \quad M = 333.3 @ at = { lambda = 0.003 } ==> matches
 \begin{multline} 1 = A \\ + U = 1 \end{multline} ==> proved
 \begin{gather} 1 = A \\ {} + U = 1 \end{gather} ==> proved
+\begin{gather*} \fitline{A + U = 1} \\ -A = U - 1 \end{gather*} ==> proved
 M = \int_0^\infty R(t) \;\; dt = 1/\lambda ==> proved
 U = \rho\,A = 1 - A ==> proved
 A = \mu/D, \quad \text{where } D = \lambda + \mu ==> proved
@@ -160,6 +163,9 @@ L_n < 2/\lambda \quad \text{for all } n ==> refuted
 L_n < 2/lambda for n in 1..3 ==> proved
 M = 250 \text{ landings} @ at = { lambda = 0.004 } ==> proved
 M = 1/\lambda \quad \text{mean time to failure} ==> proved
+A(\text{failure}) = 2 = A\,(\text{failure}) ==> proved
+6 = 2\,\text{mission time} ==> proved
+2 = \int_0^1 2\,\mathrm{d}\mathrm{y} ==> proved
 A = mu/D where D = lambda + mu ==> proved
 A = \frac{N}{D} \\ \text{where } D = N + \lambda \text{ and } N = \mu ==> proved
 R(t) = g(\lambda t), \quad t \ge 0, \quad \text{with } g(x) = e^{-x} ==> proved
@@ -225,6 +231,9 @@ A = 1 - U, \quad V = 2 ==> V is not declared
 A = D \text{ where } D = N, N = D ==> circular
 A = 1 - U \text{ where } p_j = 1 ==> j is not declared
 \text{for } t > 0 ==> only a range
+M = 2\,\text{repair time} ==> not declared
+R(t) = 5, \quad t < 0 ==> where
+R(t) = \left\{\begin{aligned} 1, &\quad t < 1 \\ h, &\quad t \ge 1 \end{aligned}\right. ==> missing
 M = 2 \text{ MTBF} ==> MTBF is not declared
 M = 2 \text{ million hours} ==> not declared
 M = 2 \quad \text{million hours} ==> may change what is claimed

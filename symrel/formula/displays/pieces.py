@@ -139,6 +139,8 @@ class Cutter:
             return cut
         elif sign.width >= WIDE:
             return 0
+        elif sign.centred and sign.text == "-":
+            return cut if self._doubts.choose(True) else 0
         elif sign.centred:
             raise self._parser.two_readings("a line that goes on with the sum above", "a relation of its own", sign)
         return cut if self._doubts.choose(False) else 0

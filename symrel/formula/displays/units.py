@@ -23,10 +23,12 @@ _TIMES = {
 }
 _COUNTED = (
     "failure repair fault event demand cycle operation mission trip arrival customer job packet request call visit "
-    "step slot item unit component machine spare time flight operating dollar euro mile kilometre kilometer km kWh MWh "
-    "Hz USD EUR GBP FIT"
+    "step slot item unit component machine spare time flight operating dollar euro mile kilometre kilometer"
 )
-_UNITS = frozenset([*_TIMES, *(name + plural for name in _COUNTED.split() for plural in ("", "s"))]) - {"times"}
+_SYMBOLS = ("km", "kWh", "MWh", "Hz", "USD", "EUR", "GBP", "FIT", "FITs")
+_UNITS = frozenset([*_TIMES, *_SYMBOLS, *(name + plural for name in _COUNTED.split() for plural in ("", "s"))]) - {
+    "times"
+}
 _NO_NOUNS = ("equals", "implies", "gives", "yields", "holds", "follows", "denotes", "whereas", "always")
 _SCALES = frozenset(["FIT", "FITs", "kilo", "mega", "milli", "micro"])
 
@@ -40,7 +42,10 @@ class Units:
     def __init__(self, parser: Parser, tokens: Tokens, set_by_commands: Iterable[str]) -> None:
         self._parser = parser
         # A letter that the display also uses in italics is a name, though it may be bound or defined only there.
-        self._italic = set(_italic_letters(tokens))
+        self._other_names = set(_italic_letters(tokens))
+        models = parser.lexicon.vocabulary.models.values()
+        self._other_names |= {variable.stem.letters for model in models for variable in model.variables}
+        self._has_integral = any(token.text == r"\int" for token in walk(tokens))
         self._times: set[frozenset[str]] = set()
         self.scaled: list[str] = []
         for unit in set_by_commands:
@@ -76,10 +81,13 @@ class Units:
         if not words or not (ends_there or (after and after.text in AFTER_AN_OPERAND - {"_", "^", "'"})):
             return 0
         first = next(token for token in walk(tokens[start:end]) if token.lettered)
-        is_plainly_text = bool(first.words) and (len(first.text) > 2 or first.width > 0)
-        if not _follows_a_number(tokens[:start][-3:]) and not is_plainly_text:
+        # After a formula, only a unit of time that is set as text is one. `P(\text{failure})` is a name.
+        is_plain_time = first is tokens[start] and bool(first.words) and first.width > 0 and words[-1] in _TIMES
+        if not (_follows_a_number(tokens[max(0, start - 3) : start]) or is_plain_time):
             return 0
-        if all(map(self._is_name, words)):
+        if tokens[start].text != "/" and all(word in _COUNTED.split() for word in words):
+            return 0  # `2\,\text{repair time}` lacks a declaration.
+        if all(map(self._is_name, words)) or self._is_name("".join(words)):
             if first.kind is not Kind.WORD:
                 self._parser.assumptions.append(f"`{words[0]}` is declared, so it is a factor and not a unit")
             return 0
@@ -105,6 +113,8 @@ class Units:
 
     def _may_be_a_unit(self, token: Token, alone: bool = False) -> bool:
         """Say whether these are the words of a unit. In italics, one letter or a product of names is none."""
+        if token.text == "d" and self._has_integral:
+            return False
         if token.words and token.width and _is_plural(token.words) and not self._is_name(token.text):
             return True
         if not token.lettered or not all(word == "per" or word in _UNITS for word in _words_of(token)):
@@ -115,7 +125,7 @@ class Units:
         return not is_product and not (alone and token.kind is Kind.WORD and len(token.text) == 1)
 
     def _is_name(self, word: str) -> bool:
-        return bool(self._parser.lexicon.shapes(word)) or word in self._italic
+        return bool(self._parser.lexicon.shapes(word)) or word in self._other_names
 
     def _note(self, words: list[str], unit: str, token: Token) -> None:
         self._parser.assumptions.append(f"`{unit}` is a unit, and nothing is converted")

@@ -129,12 +129,19 @@ def _is_aside(parser: Parser, before: Token | None, bracket: Token, after: Token
         return False
     if before.text in PUNCTUATION or before.text == FOR or _has_keyword(before):
         return before.text.lower() != "if" or not any(token.text == "," for token in bracket.inner)
-    labels = {signature.stem.suffix for signature in parser.lexicon.vocabulary.signatures}
-    if not ends_an_operand(before) or spelling(bracket.inner) in labels or before.text.lower() in calls.NAMES:
+    if not ends_an_operand(before) or _is_attached(parser, before, bracket):
         return False
     may_apply = (before.lettered or before.kind is Kind.NUMBER) and parser.is_latex  # as the indicator I(t > 0) does
     is_spaced = bool(bracket.gap) and not before.bold and (bracket.width >= MEDIUM or not may_apply)
     return bracket.gap >= Gap.WIDE or (bracket.text == "(" and is_spaced)
+
+
+def _is_attached(parser: Parser, before: Token, bracket: Token) -> bool:
+    """Say whether a bracket is that of a built-in function, or of a name such as `P(X > t)`."""
+    inside = spelling(next((each for each in unbraced([bracket]) if each.inner), bracket).inner)
+    labels = {signature.stem.suffix for signature in parser.lexicon.vocabulary.signatures} - {""}
+    is_call = before.text.lower() in calls.NAMES or spelling([before]).lower() in calls.NAMES
+    return inside in labels or (is_call and bracket.gap < Gap.WIDE)
 
 
 def without_words(parser: Parser, tokens: Tokens) -> list[Token]:
@@ -213,6 +220,8 @@ def _end_of_remark(parser: Parser, tokens: Tokens, start: int, kept: Tokens) -> 
     first = tokens[start]
     leads = not kept or kept[-1].text in PUNCTUATION
     if not (leads or ends_an_operand(kept[-1])) or not _is_prose(parser, tokens, start):
+        return 0
+    if not leads and first.kind is Kind.GROUP and _is_attached(parser, kept[-1], first):
         return 0
     end = start + 1
     while end < len(tokens) and _goes_on(tokens[end]) and not _keyword(parser, tokens, end):

@@ -40,8 +40,8 @@ COMMANDS = _by_name(
         "moo": "raisebox",
         "ooom": "parbox",
         "oo": "makebox framebox mathmakebox",
-        "o": "smash displaybreak allowdisplaybreaks pagebreak nopagebreak linebreak nolinebreak MoveEqLeft shoveleft "
-        "shoveright mathclap mathllap mathrlap cramped smashoperator",
+        "o": "smash displaybreak allowdisplaybreaks pagebreak nopagebreak linebreak nolinebreak MoveEqLeft "
+        "mathclap mathllap mathrlap cramped smashoperator",
         "s": "operatorname",
     }
 )
@@ -74,6 +74,7 @@ _OPTIONS = {
     "l": LENGTH,
     "k": re.compile(r"\s*(?:label|number|style|compact|spread|frame|breakdepth|indentstep)\b.*", re.DOTALL),
 }
+_WHOLE_LINE = re.compile(r"\\(?:shoveleft|shoveright|fitline)\b")
 _WRAPPER = re.compile(r"\\(begin|end)\s*\{(empheq|(?:sub)?numcases)\}")
 _DECORATION = re.compile(r"box\s*=.*|(?:left|right)\s*=[\s{]*(?:\\(?:empheq\w+|[{},;]|q?quad)[\s}]*)*|\s*", re.DOTALL)
 _BLANK = re.compile(r"\\[ ,;:!]|~|\s+")
@@ -156,6 +157,21 @@ def with_plain_environments(text: str) -> str:
                 opened = "cases"
             else:
                 raise InputError(f"the option {left[0].strip()} of empheq may hold a part of the formula")
+    return "".join([*pieces, text[after.position :]])
+
+
+def with_bare_lines(text: str) -> str:
+    r"""Take away the commands that hold a whole line, whose braces group nothing. Sheets define `\fitline`.
+
+    >>> print(with_bare_lines(r"a \\ \shoveright{+ b}"))
+    a \\ + b
+    """
+    pieces, after = [], Arguments(text, 0)
+    while found := _WHOLE_LINE.search(text, after.position):
+        pieces.append(text[after.position : found.start()])
+        after.position = found.end()
+        after.skip("l")
+        pieces.append(" " * text[: found.start()][-1:].isalpha() + after.mandatory())
     return "".join([*pieces, text[after.position :]])
 
 

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 from symrel.errors import InputError
-from symrel.formula.reader import layout, numerals, spellings
+from symrel.formula.reader import commands, layout, numerals, spellings
 from symrel.formula.reader.brackets import OPERATORS, Bracket
 from symrel.formula.reader.properties import property_tokens
-from symrel.formula.reader.tokens import COMPARISONS, Gap, Kind, Token, error_at, spaced_as
+from symrel.formula.reader.tokens import Gap, Kind, Token, error_at, spaced_as
 from symrel.limits import enforce
 
 _GREEK = "".join(spellings.LETTER_NAMES)
@@ -39,7 +39,6 @@ _TRAILING_BLANKS = re.compile(rf"(?<![\s~\\]){_BLANK}*+$")
 _TABLES = frozenset(spellings.TABLE_ENVIRONMENTS.values())
 _OPENERS = {closer: opener for opener, closer in spellings.CLOSERS.items()}
 _TEXT_COMMANDS = frozenset(f"\\{name}" for name in spellings.TEXT_FONTS.split()) - {r"\operatorname"}
-_CONDITION = re.compile(r"[=<>]|\\(?:[lg]eq?|ll|gg|to|rightarrow|uparrow|downarrow)\b")
 _NO_LAYOUT = Token(Kind.END, "", 0)
 
 
@@ -64,12 +63,14 @@ def scan(text: str) -> Scanned:
     >>> [token.text for token in scan(r"$2\,\lambda \times \left(1 - c\right)$").tokens]
     ['2', 'lambda', '\\cdot', '(']
     """
-    ordinary = layout.with_plain_environments(numerals.unbroken(spellings.ordinary_characters(text)))
-    scanner = _Scanner(ordinary, is_latex=bool(re.search(r"\\|[\^_]\{|\$|\{,\}", text)))
+    rewritten = layout.with_bare_lines(layout.with_plain_environments(spellings.ordinary_characters(text)))
+    scanner = Scanner(numerals.unbroken(rewritten), is_latex=bool(re.search(r"\\|[\^_]\{|\$|\{,\}", text)))
     return Scanned(scanner.run(), scanner.text, scanner.is_latex, scanner.assumptions, tuple(scanner.units))
 
 
-class _Scanner(layout.Arguments):
+class Scanner(layout.Arguments):
+    """One pass over a text, which keeps the open brackets and the layout since the last token."""
+
     def __init__(self, text: str, is_latex: bool) -> None:
         super().__init__(text, 0)
         self.is_latex = is_latex
@@ -102,7 +103,7 @@ class _Scanner(layout.Arguments):
             case "sign":
                 self.sign("\\ " if found[0][1:].isspace() else found[0])
             case "command":
-                self.command(found[0])
+                commands.command(self, found[0])
             case "space":
                 self.space(found[0])
             case "number":
@@ -118,7 +119,7 @@ class _Scanner(layout.Arguments):
             case "sized":
                 self.sized(found["size"], spellings.SIGNS.get(found["bracket"], found["bracket"]))
             case "percent":
-                self.percent()
+                commands.percent(self)
             case "newline":
                 self.skip("l")
                 self.sign(r"\\")
@@ -173,77 +174,6 @@ class _Scanner(layout.Arguments):
         except InputError as error:
             raise self.error(error.cause) from None
 
-    def command(self, written: str) -> None:
-        """Deal with a command, and with those of its arguments that are not printed."""
-        match name := written[1:]:
-            case "hspace" | "mspace":
-                self.skip("s")
-                self.widen(layout.width_of_length(self.mandatory()))
-            case "kern" | "mkern" | "hskip" | "mskip" if length := layout.LENGTH.match(self.text, self.position):
-                self.position = length.end()
-                self.widen(layout.width_of_length(length[0]))
-            case "phantom" | "hphantom":
-                self.widen(layout.width_of_phantom(self.mandatory()))
-            case "makebox" | "framebox" | "mathmakebox" | "hbox" if box := layout.EMPTY_BOX.match(
-                self.text, self.position
-            ):
-                self.position = box.end()
-                self.widen(layout.width_of_length(box[1] or box[2]))
-            case "rule":
-                self.skip("o")
-                if min(width := layout.width_of_length(self.mandatory()), layout.width_of_length(self.mandatory())) > 0:
-                    raise self.error("a rule that shows has no meaning in a formula")
-                self.widen(width)
-            case "cfrac":
-                self.skip("c")
-                self.sign(written)
-            case "overset" | "underset" | "stackrel" | "xlongequal" if self.marked_relation(name):
-                pass
-            case "num" | "SI" | "qty" | "si" | "unit":
-                self.quantity(name)
-            case "intertext" | "shortintertext":
-                self.new_line()
-                self.last_command = r"\text"
-            case _ if name in layout.COMMANDS:
-                self.skip(layout.COMMANDS[name])
-                self.widen()
-            case _:
-                self.sign(written)
-
-    def marked_relation(self, command: str) -> bool:
-        r"""Take `\overset{mark}{=}` for the sign alone, and say whether that is what comes."""
-        ahead = layout.Arguments(self.text, self.position)
-        below = ahead.optional() if command == "xlongequal" else None
-        mark = ahead.mandatory().strip() + (below or "")
-        base = "=" if command == "xlongequal" else ahead.mandatory().strip("{ }")
-        if (sign := spellings.SIGNS.get(base, base)) not in COMPARISONS:
-            return False
-        if _CONDITION.search(mark):
-            raise self.error(
-                "the mark on a relation sign may be a remark or a condition; put a condition after a comma"
-            )
-        if sign == "=" and mark in (".", r"\cdot", r"\sim", r"\approx"):
-            sign = r"\approx"
-        elif mark:
-            self.assumptions.append(f"the mark `{mark}` on a relation sign is a remark")
-        self.position = ahead.position
-        self.add(Kind.SIGN, sign)
-        return True
-
-    def quantity(self, command: str) -> None:
-        """Read the number and the unit of a command of siunitx."""
-        self.skip("o")
-        if command not in ("si", "unit"):
-            written = "".join(self.mandatory().split())
-            if written[:1] in ("+", "-"):
-                self.sign(written[0])
-            self.number(numerals.from_siunitx(written.lstrip("+-")))
-        unit = "" if command == "num" else self.mandatory().strip()
-        if unit in (r"\percent", r"\%"):
-            self.add(Kind.SIGN, "%")
-        elif unit:
-            self.units.append(" ".join(unit.replace("\\", " ").split()))
-
     def sign(self, written: str) -> None:
         text = "!=" if written.startswith(r"\not") and written.endswith("=") else spellings.SIGNS.get(written, written)
         if text in spellings.CLOSERS:
@@ -280,24 +210,6 @@ class _Scanner(layout.Arguments):
         else:
             return False
         return True
-
-    def percent(self) -> None:
-        """Deal with a bare %: per cent after a number, and in LaTeX a comment anywhere else."""
-        before = self.open[-1].tokens
-        rest, newline, _ = self.text[self.position :].partition("\n")
-        in_script = len(before) > 1 and before[-2].text in ("^", "_") and self.spacing.gap
-        begins_line = not self.text[: self.start].rpartition("\n")[2].strip()
-        after_number = bool(before) and before[-1].kind is Kind.NUMBER and not in_script and not begins_line
-        if not self.is_latex or (not newline and (not rest.strip() or (not before and rest.startswith("}")))):
-            self.add(Kind.SIGN, "%")
-        elif not after_number:
-            self.position += len(rest)
-            if rest.strip():
-                self.assumptions.append(f"`%{rest.rstrip()}` is a comment")
-        elif newline and (self.spacing.gap or not rest.strip()):
-            raise self.error(r"% may be per cent or begin a comment; write \% or leave it out")
-        else:
-            self.add(Kind.SIGN, "%")
 
     def operator(self, text: str) -> None:
         before = self.open[-1].tokens
@@ -354,7 +266,7 @@ class _Scanner(layout.Arguments):
                 current.unseen_opener = len(current.tokens)
             elif current.closer == r"\}" and [token.text for token in current.tokens] == [r"\cases"]:
                 self.end(r"\}")
-            elif current.closer == r"\}" and current.holds_a_relation and len(self.open) == 2:
+            elif current.closer == r"\}" and current.holds_a_relation and not self.open[-2].tokens:
                 current.opener = current.opener._replace(text="{")  # a brace beside a system of equations
                 self.end(r"\}")
         elif bracket == r"\}" and not current.closer and current.unseen_opener is not None and current.holds_a_relation:
