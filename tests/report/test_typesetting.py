@@ -51,7 +51,7 @@ def value_of(node, known):
 def test_broken_lines_read_back_with_the_same_value(text):
     formula = read_formula(text, NAMES)
     lines = Typesetter(NAMES, 14).lines(formula)
-    main, *definitions = re.split(r"\n(?!\\qquad)", "\n".join(lines).replace(r"\text{where } ", ""))
+    main, *definitions = re.split(r" \\\\ (?!\\qquad)", r" \\ ".join(lines).replace(r"\text{where } ", ""))
     with_parts = vocabulary_of(f"a b c mu {PARTS}")
     parts = {plain_text(name): part for name, part in (read_statement(one, with_parts).sides for one in definitions)}
     point = {"a": sympy.Rational(3, 7), "b": sympy.Rational(11, 5), "c": sympy.Rational(13, 3), "mu": sympy.Integer(29)}
@@ -77,7 +77,7 @@ def test_a_named_summand_is_a_function_of_its_index():
 
 def test_a_sum_sign_does_not_swallow_the_factor_after_it():
     formula = read_formula(f"sum(j, j in 1..3)*({LONG_SUM})", NAMES)
-    assert read_formula(aligned(Typesetter(NAMES, 30).lines(formula)).replace("[t]", ""), NAMES) == formula
+    assert read_formula(aligned(Typesetter(NAMES, 30).lines(formula)), NAMES) == formula
 
 
 def test_the_mark_survives_a_break():
