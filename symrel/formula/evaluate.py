@@ -134,6 +134,8 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
         return by_condition(condition, partial(evaluate, then, scope), partial(evaluate, otherwise, scope), scope)
     if function in OF_DISTRIBUTIONS:
         return _of_law(function, scope.law(_distribution(arguments[0], scope)), arguments[1:], scope)
+    if function == "connected":
+        raise InputError("connected(...) is a condition on a network; put it in `up`, or in a measure such as steady")
     if function == "abs":
         return _between_bars(arguments[0], scope)
     if function == "transpose" and _is_in_parameters(arguments[0], scope):

@@ -284,6 +284,8 @@ class _Printer:
             case tree.States(members):
                 names = [latex_word(each) if isinstance(each, str) else self.text(each) for each in members]
                 return rf"\{{{', '.join(names)}\}}"
+            case tree.Junction(stem, subscripts):
+                return self.text(tree.Symbol(stem, subscripts))
             case tree.Status(up):
                 return r"\mathrm{up}" if up else r"\mathrm{down}"
             case tree.Property(text, model):

@@ -13,12 +13,15 @@ from symrel.formula.queries import (
     FAILURES,
     WORKING,
     Amount,
+    Birnbaum,
     Cumulative,
     Decay,
+    FussellVesely,
     Generator,
     Indicator,
     Jumps,
     LongRun,
+    MinimalSetCount,
     NextState,
     PassageMoment,
     Query,
@@ -26,18 +29,23 @@ from symrel.formula.queries import (
     Remaining,
     Sojourn,
     StateVector,
+    SystemSignature,
     Transient,
 )
 
 # where: a set of states.  reward: a formula in the model's variables.  value: any formula; in a query, a whole number.
+# unit: one of the model's independent units.
 # time, frequency, marker: a formula, in which a lone undeclared name is declared as t, s or z.
 # bound: the name of a variable that the first argument is a function of.
-Argument = Literal["where", "reward", "value", "time", "frequency", "marker", "bound"]
+Argument = Literal["where", "reward", "unit", "value", "time", "frequency", "marker", "bound"]
 
 
 @dataclass(frozen=True)
 class Formula:
-    """A measure in terms of others, with t for its argument and u for a bound variable. `why` leads up to it."""
+    """A measure in terms of others, with t for its time, x for its unit and u for a bound variable.
+
+    `why` leads up to it.
+    """
 
     why: str
     text: str
@@ -46,6 +54,9 @@ class Formula:
 
 _MEAN_PERIOD = "Each failure ends an up period and begins a down one. So the mean {0} time is the share of time {0}"
 _OVER_FAILURES = ", over the frequency of failures"
+_CRITICALITY = (
+    "Criticality is the chance, given that the system is down, that the unit is failed and decides the matter"
+)
 
 # By name and kinds of arguments. A function gets sets and rewards as formulas, and the other arguments as values.
 DEFINITIONS: dict[tuple[str, tuple[Argument, ...]], Callable[..., Query] | Formula] = {
@@ -85,6 +96,20 @@ DEFINITIONS: dict[tuple[str, tuple[Argument, ...]], Callable[..., Query] | Formu
     ),
     ("decay", ("value",)): Decay,
     ("survival_decay", ("value",)): lambda rank: Decay(rank, surviving=True),
+    # Of units.
+    ("birnbaum", ("unit",)): Birnbaum,
+    ("birnbaum", ("unit", "time")): Birnbaum,
+    ("criticality", ("unit",)): Formula(_CRITICALITY, "birnbaum(x)*steady(x = 0)/steady(down)"),
+    ("criticality", ("unit", "time")): Formula(
+        _CRITICALITY, "birnbaum(x, t)*probability(x = 0, t)/probability(down, t)"
+    ),
+    ("fussell_vesely", ("unit",)): FussellVesely,
+    ("fussell_vesely", ("unit", "time")): FussellVesely,
+    ("signature", ("value",)): SystemSignature,
+    ("cut_sets", ()): lambda: MinimalSetCount(paths=False),
+    ("cut_sets", ("value",)): lambda size: MinimalSetCount(paths=False, size=size),
+    ("path_sets", ()): lambda: MinimalSetCount(paths=True),
+    ("path_sets", ("value",)): lambda size: MinimalSetCount(paths=True, size=size),
     # Matrices.
     ("generator", ()): Generator,
     ("generator", ("where",)): lambda where: Generator(where, where),
@@ -102,10 +127,12 @@ DEFINITIONS: dict[tuple[str, tuple[Argument, ...]], Callable[..., Query] | Formu
 
 # These are written like measures, but act on a whole formula.
 TRANSFORMS = ("laplace", "generating")
+CONDITIONALS = ("starting", "given")
 _OPERATORS: list[tuple[str, tuple[Argument, ...]]] = [
     ("laplace", ("value", "bound", "frequency")),
     ("generating", ("value", "bound", "marker")),
     ("starting", ("where", "value")),
+    ("given", ("where", "value")),
 ]
 
 # The ways to write each name.

@@ -119,6 +119,8 @@ def _other(node: Node) -> str:
             return f"[{', '.join([f'[{_listed(row)}]' for row in rows])}]"
         case tree.States(members):
             return f"{{{_listed(members)}}}"
+        case tree.Junction(stem, subscripts):
+            return _text(tree.Symbol(stem, subscripts))
         case tree.Status(up):
             return "up" if up else "down"
         case tree.Property(text, model):

@@ -131,6 +131,40 @@ class Remaining:
     transformed: bool = False
 
 
+@dataclass(frozen=True)
+class Birnbaum:
+    """The availability with a unit working, less that with it failed: at a time, or in the long run."""
+
+    unit: Node
+    time: Exact | None = None
+
+
+@dataclass(frozen=True)
+class FussellVesely:
+    """The probability that some minimal cut set with a unit has failed, over that of being down."""
+
+    unit: Node
+    time: Exact | None = None
+
+
+@dataclass(frozen=True)
+class SystemSignature:
+    """The share of the orders in which units may fail where the failure of this rank brings the system down."""
+
+    rank: int
+
+
+@dataclass(frozen=True)
+class MinimalSetCount:
+    """The number of minimal path sets, or cut sets; of those with so many units, if there is a `size`."""
+
+    paths: bool
+    size: int | None = None
+
+
+# The queries that only a model of units can answer.
+OfUnits = Birnbaum | FussellVesely | SystemSignature | MinimalSetCount
+
 Query = (
     LongRun
     | Transient
@@ -143,4 +177,5 @@ Query = (
     | Generator
     | StateVector
     | Remaining
+    | OfUnits
 )

@@ -247,6 +247,14 @@ class Status(Node):
 
 
 @dataclass(frozen=True)
+class Junction(Node):
+    """A node of a network. It is written like a symbol, but has no value and needs no declaration."""
+
+    stem: Stem
+    subscripts: tuple[Node | str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Measure(Node):
     """A measure of `measures.MEASURES`. `model` is None unless the formula names it."""
 

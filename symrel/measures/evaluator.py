@@ -20,7 +20,7 @@ from symrel.formula.queries import PassageMoment, Query
 from symrel.formula.read import read_formula
 from symrel.formula.scope import Scope
 from symrel.formula.values import NotWholeError, Value
-from symrel.formula.vocabulary import ModelWords, Vocabulary
+from symrel.formula.vocabulary import ModelWords, Vocabulary, signature_for
 from symrel.limits import enforce
 from symrel.measures import balance
 from symrel.formula.calculus import transformed
@@ -30,9 +30,10 @@ from symrel.measures.properties import property_value
 from symrel.measures.registry import ENGINES
 from symrel.measures.theory import Theory
 from symrel.models.descriptions import Description
+from symrel.models.given import with_given
 from symrel.models.model import Model
 
-_ARGUMENT, _BOUND = plain("t"), plain("u")
+_ARGUMENT, _UNIT, _BOUND = plain("t"), plain("x"), plain("u")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,8 @@ class Evaluator:
     engines: Sequence[Engine] = ENGINES
     # The `starting`s around the formula at hand, the innermost first.
     starts: tuple[Start, ...] = ()
+    # By name, the models as the `given`s around it have changed them.
+    conditioned: Mapping[str, Description] = field(default_factory=dict)
 
     def scope(self, at: Mapping[Name, Exact | int | tree.Node] | None = None) -> Scope:
         """Return the scope of the file, with values for some parameters, sizes and laws."""
@@ -80,6 +83,11 @@ class Evaluator:
             where, inner = node.arguments
             start = Start(self.theory.description(node.model).name, where, scope)
             return replace(self, starts=(start, *self.starts)).serving(scope).evaluate(inner)
+        if isinstance(node, tree.Measure) and node.name == "given":
+            where, inner = node.arguments
+            model = self.theory.description(node.model)
+            changed = with_given(self.conditioned.get(model.name, model), where, scope)
+            return replace(self, conditioned={**self.conditioned, model.name: changed}).serving(scope).evaluate(inner)
         problem = self.problem(node.model, scope)
         solution = self.solution(node, problem, self.query(node, problem))
         for condition in solution.conditions:
@@ -98,7 +106,8 @@ class Evaluator:
         """Return the model of this name, or the only one, as an engine gets it."""
         description = self.theory.description(model)
         start = next((start for start in self.starts if start.model == description.name), None)
-        return Problem(description, scope, start, self.chains, self.theory.has_hazards(description))
+        has_hazards = self.theory.has_hazards(description)
+        return Problem(self.conditioned.get(description.name, description), scope, start, self.chains, has_hazards)
 
     def query(self, node: tree.Measure | tree.Property, problem: Problem) -> Query | None:
         """Return the query that a measure is, unless it is a formula in others or a PRISM property."""
@@ -127,7 +136,7 @@ class Evaluator:
 
 
 def _argument(kind: Argument, node: tree.Node, problem: Problem) -> Any:
-    if kind in ("where", "reward"):
+    if kind in ("where", "reward", "unit"):
         return node
     if kind == "time":
         return _time(node, problem.description.discrete, problem.scope)
@@ -149,7 +158,8 @@ def _by_definition(node: tree.Measure, problem: Problem) -> Solution:
     text = (problem.description.discrete and definition.in_discrete_time) or definition.text
     bound = _free_name(node, problem.scope)
     values: dict[tree.Node, tree.Node] = {tree.symbol_for(_BOUND): tree.symbol_for(bound)}
-    values |= {tree.symbol_for(_ARGUMENT): argument for argument in node.arguments}
+    for kind, argument in zip(kinds_of(node), node.arguments, strict=True):
+        values[tree.symbol_for(_UNIT if kind == "unit" else _ARGUMENT)] = argument
 
     def filled(part: tree.Node) -> tree.Node:
         if part in values:
@@ -159,7 +169,8 @@ def _by_definition(node: tree.Measure, problem: Problem) -> Solution:
             return replace(part, index=bound)
         return replace(part, model=node.model) if isinstance(part, tree.Measure) else part
 
-    formula = filled(read_formula(text, Vocabulary(models={"any": ModelWords()}), [_ARGUMENT]))
+    words = ModelWords(variables=(signature_for(_UNIT),))
+    formula = filled(read_formula(text, Vocabulary(models={"any": words}), [_ARGUMENT]))
     try:
         return Solution(problem.scope.evaluate(formula), ByDefinition(definition.why, formula))
     except UndefinedError as error:

@@ -21,6 +21,7 @@ from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node, Symbol
 from symrel.limits import enforce
 from symrel.models import terms
+from symrel.models.network import Link, connection, node_name
 from symrel.models.steps import DECISION, EVALUATION, spend
 from symrel.models.terms import Term, Values
 
@@ -31,11 +32,18 @@ class Compiler:
     Arithmetic and logic become closures. Anything else goes to the scope, once for each value of the variables in it.
     """
 
-    def __init__(self, variables: Sequence[Name], scope: Scope, derived: Mapping[Name, Term] | None = None) -> None:
-        """`derived` are further names whose values depend on the state."""
+    def __init__(
+        self,
+        variables: Sequence[Name],
+        scope: Scope,
+        derived: Mapping[Name, Term] | None = None,
+        links: Sequence[Link] = (),
+    ) -> None:
+        """`derived` are further names whose values depend on the state. `links` are those of the model's network."""
         self.scope = scope
         self.places = {name: place for place, name in enumerate(variables)}
         self._readers = {**(derived or {}), **{name: terms.variable(place) for name, place in self.places.items()}}
+        self._links = {link: self._readers[link.unit] for link in links}
         self._arrays: dict[tuple[Stem, int], list[Name]] = {}
         for name in self._readers:
             self._arrays.setdefault((name.stem, len(name.subscripts)), []).append(name)
@@ -61,7 +69,7 @@ class Compiler:
         return self._numbers[id(node)][1]
 
     def _number(self, node: Node) -> Term:
-        if isinstance(node, (tree.Relation, tree.Logic)):
+        if isinstance(node, (tree.Relation, tree.Logic)) or _is_connection(node):
             return self.condition(node)
         if not self.varies(node):
             return self._fixed(node)
@@ -88,6 +96,8 @@ class Compiler:
                 return terms.negation(self.condition(operand))
             case tree.Logic(joint, operands):
                 return (terms.conjunction if joint == "and" else terms.disjunction)(map(self.condition, operands))
+            case tree.Call("connected", nodes):
+                return connection(self._links, [node_name(one, self.scope) for one in nodes])
             case tree.Relation(sides, relations) if "~" not in relations:
                 compiled = [self.number(side) for side in sides]
                 if all(side.rational for side in compiled):
@@ -126,7 +136,7 @@ class Compiler:
     def varies(self, node: Node) -> bool:
         """Say whether a formula may depend on the state."""
         if id(node) not in self._varies:
-            named = isinstance(node, Symbol) and bool(self.namesakes(node))
+            named = bool(self.namesakes(node)) if isinstance(node, Symbol) else _is_connection(node)
             self._varies[id(node)] = node, named or any(map(self.varies, node.children()))
         return self._varies[id(node)][1]
 
@@ -218,14 +228,24 @@ class Compiler:
         return members
 
     def _through_scope(self, node: Node, evaluate: Callable[[Scope, Node], Any], rational: bool) -> Term:
-        names = list(dict.fromkeys(self._variables_in(node, frozenset())))
+        inputs = {name: self._readers[name] for name in self._variables_in(node, frozenset())}
+
+        def by_name(part: Node) -> Node:
+            """Make each `connected(...)` one more variable, but under a sum, whose index it may hold."""
+            if not _is_connection(part):
+                return part if isinstance(part, tree.Repeated) or not self.varies(part) else part.map(by_name)
+            inputs[name := plain("the connection", len(inputs))] = self.condition(part)
+            return tree.symbol_for(name)
+
+        if self._links:
+            node = by_name(node)
 
         @cache
         def value(*numbers: int) -> Any:
             spend(DECISION if rational else EVALUATION)
-            return terms.lowered(evaluate(self.scope.binding(dict(zip(names, numbers, strict=True))), node))
+            return terms.lowered(evaluate(self.scope.binding(dict(zip(inputs, map(int, numbers), strict=True))), node))
 
-        return terms.applied(value, *(self._readers[name] for name in names), rational=rational)
+        return terms.applied(value, *inputs.values(), rational=rational)
 
     def _variables_in(self, node: Node, indices: frozenset[Stem]) -> Iterator[Name]:
         if not self.varies(node):
@@ -253,6 +273,10 @@ def _sooner_in_numbers(relation: Term, signs: Sequence[str], sides: Sequence[Ter
         return relation.at(state)
 
     return replace(relation, at=at) if relation.uses else relation
+
+
+def _is_connection(node: Node) -> bool:
+    return isinstance(node, tree.Call) and node.function == "connected"
 
 
 def _has_power(node: Node) -> bool:

@@ -1,6 +1,7 @@
 """A model as its file writes it, before sizes and parameters have values."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from symrel.errors import Place
 from symrel.formula.names import Name
@@ -64,13 +65,38 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class Schedule:
+    """The times offset, offset + period, and so on. With no offset, the first is one period."""
+
+    period: Node
+    offset: Node | None = None
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The nodes that a link joins."""
+
+    tail: Node
+    head: Node
+    one_way: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class Unit:
-    """An independent unit, or an array of them whose rates may use `index`."""
+    """An independent unit, or an array of them whose formulas may use `indices`, one for each of its ranges.
+
+    It has one of `fail`, `life` and `works`, and at most one of `repair`, `repair_time` and `test`.
+    """
 
     signature: Signature
-    index: Name | None
-    fail: Node
-    repair: Node | None
+    indices: tuple[Name, ...] = ()
+    fail: Node | None = None
+    life: Node | None = None
+    works: Node | None = None
+    repair: Node | None = None
+    repair_time: Node | None = None
+    test: Schedule | None = None
+    joins: Ends | None = None
     place: Place | None = None
 
 
@@ -115,9 +141,15 @@ class Rules(Description):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BlockDiagram(Description):
-    """Independent units."""
+    """Independent units. Those that are `given` always work, or are always failed."""
 
     units: tuple[Unit, ...]
+    given: Mapping[Name, bool] = field(default_factory=dict)
+
+    @property
+    def has_only_rates(self) -> bool:
+        """Whether each unit is a Markov chain of two states that starts at work, and is no link."""
+        return not self.given and all(u.fail and not (u.repair_time or u.test or u.joins) for u in self.units)
 
     def rate_formulas(self) -> list[Node]:
         return [rate for unit in self.units for rate in (unit.fail, unit.repair) if rate is not None]

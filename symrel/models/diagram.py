@@ -7,6 +7,7 @@ from typing import Any
 
 from symrel.errors import SymrelError
 from symrel.limits import current_limits
+from symrel.models.network import Reachability
 from symrel.models.terms import Term, lowered
 
 # The level of a leaf, below that of every test.
@@ -35,6 +36,9 @@ class Diagram:
         self._inputs = inputs
         self._numbers: dict[tuple[int, Any, Any], int] = {}
         self._built: dict[Term, int] = {}
+        self._unions: dict[tuple[int, int], int] = {}
+        # The nodes of `connected(...)`, which no working link can make false.
+        self._connections: set[int] = set()
         self._steps_left = 3 * current_limits().states
 
     def level(self, node: int) -> int:
@@ -53,6 +57,27 @@ class Diagram:
     def leaf(self, value: Any) -> int:
         """Return the node of a constant."""
         return self._node(LEAF, lowered(value), None)
+
+    def test(self, level: int, low: int, high: int) -> int:
+        """Return the function that is `low` where an input is false, and `high` where it is true."""
+        return low if low == high else self._node(level, low, high)
+
+    def either(self, first: int, second: int) -> int:
+        """Return the condition that one of two holds."""
+        first, second = sorted((first, second), key=self.level)
+        if first == second or self.level(second) == LEAF:
+            return second if first == second or self.value(second) else first
+        if (first, second) not in self._unions:
+            self.spend(1)
+            level, low, high = self.nodes[first]
+            self._unions[first, second] = self.test(level, *map(self.either, (low, high), self.branches(second, level)))
+        return self._unions[first, second]
+
+    def spend(self, steps: int) -> None:
+        """Count some work, and give up when it is too much."""
+        self._steps_left -= steps
+        if self._steps_left < 0:
+            raise DiagramTooLargeError
 
     def of(self, term: Term) -> int:
         """Return the node of a term, or raise the error that it gives at some value of the inputs."""
@@ -80,7 +105,7 @@ class Diagram:
             if level in values:
                 images[node] = images[high if values[level] else low]
             else:
-                images[node] = node if level == LEAF else self._test(level, images[low], images[high])
+                images[node] = node if level == LEAF else self.test(level, images[low], images[high])
         return images[root]
 
     def directions(self, root: int) -> Iterator[tuple[int, int]]:
@@ -94,21 +119,16 @@ class Diagram:
             return all(map(implies, self.branches(first, level), self.branches(second, level)))
 
         for level, low, high in (self.nodes[node] for node in self.below(root) if self.level(node) != LEAF):
-            yield from ((level, sign) for sign, pair in ((1, (high, low)), (-1, (low, high))) if not implies(*pair))
+            if root in self._connections or implies(low, high):
+                yield level, 1
+            else:
+                yield from [(level, -1)] if implies(high, low) else [(level, 1), (level, -1)]
 
     def _node(self, *entry: Any) -> int:
         number = self._numbers.setdefault(entry, len(self.nodes))
         if number == len(self.nodes):
             self.nodes.append(entry)
         return number
-
-    def _test(self, level: int, low: int, high: int) -> int:
-        return low if low == high else self._node(level, low, high)
-
-    def _spend(self, steps: int) -> None:
-        self._steps_left -= steps
-        if self._steps_left < 0:
-            raise DiagramTooLargeError
 
     def _of(self, term: Term) -> int:
         if term not in self._built:
@@ -118,12 +138,14 @@ class Diagram:
     def _build(self, term: Term) -> int:
         level = self._inputs.get(min(term.uses) if term.kind == "variable" else term)
         if level is not None:
-            return self._test(level, self.leaf(0), self.leaf(1))
+            return self.test(level, self.leaf(0), self.leaf(1))
         if not term.operands:
             return self.leaf(_outcome(term.at, ()))
         operands = [self._of(operand) for operand in term.operands]
         if term.kind == "+":
             return self._sum(sorted(operands, key=self.level))
+        if term.kind == "connected":
+            return self._connection(term.combine, operands)
         if term.kind == "if":
             return self._apply(lambda test, a, b: test if isinstance(test, SymrelError) else a if test else b, operands)
         if term.kind in ("and", "or"):
@@ -137,18 +159,40 @@ class Diagram:
             return reduce(lambda rest, node: self._strictly(term.combine, (node, rest)), reversed(operands))
         return self._strictly(term.combine, operands)
 
+    def _connection(self, condition: Reachability, links: Sequence[int]) -> int:
+        """Run the automaton of a network over its links, each an input or a constant, and merge its equal states."""
+        # The inputs are read by level, and the constants keep their places among them.
+        inputs = [position for position, link in enumerate(links) if self.level(link) != LEAF]
+        moved = dict(zip(inputs, sorted(inputs, key=lambda position: self.level(links[position])), strict=True))
+        order = [moved.get(position, position) for position in range(len(links))]
+        first, steps = condition.automaton(order)
+        layers: list[list[list[int]]] = []
+        # In each layer, the states false and true have the numbers 0 and 1.
+        states: dict[Any, int] = {False: 0, True: 1}
+        start = states.setdefault(first, 2)
+        for position, step in zip(order, steps, strict=True):
+            waiting, states, link = list(states)[2:], {False: 0, True: 1}, links[position]
+            self.spend(len(waiting))
+            truths = [bool(self.value(link))] * 2 if self.level(link) == LEAF else [False, True]
+            layers.append([[states.setdefault(step(one, truth), len(states)) for truth in truths] for one in waiting])
+        nodes = leaves = [self.leaf(0), self.leaf(1)]
+        for position, layer in zip(reversed(order), reversed(layers), strict=True):
+            nodes = leaves + [self.test(self.level(links[position]), nodes[low], nodes[high]) for low, high in layer]
+        self._connections.add(nodes[start])
+        return nodes[start]
+
     def _strictly(self, function: Callable[..., Any], operands: Sequence[int]) -> int:
         return self._apply(lambda *values: _outcome(function, *values), operands)
 
     def _apply(self, function: Callable[..., Any], operands: Sequence[int]) -> int:
         @cache
         def applied(*nodes: int) -> int:
-            self._spend(1 + len(nodes) // 4)
+            self.spend(1 + len(nodes) // 4)
             level = min(map(self.level, nodes))
             if level == LEAF:
                 return self.leaf(function(*map(self.value, nodes)))
             lows, highs = zip(*(self.branches(node, level) for node in nodes), strict=True)
-            return self._test(level, applied(*lows), applied(*highs))
+            return self.test(level, applied(*lows), applied(*highs))
 
         return applied(*operands)
 
@@ -160,14 +204,14 @@ class Diagram:
 
         @cache
         def rest(so_far: int, begun: tuple[int, ...], position: int) -> int:
-            self._spend(1)
+            self.spend(1)
             level = min([levels[position], *[nodes[node][0] for node in begun]])
             if level == LEAF:
                 return reduce(plus, operands[position:], so_far)
             while levels[position] == level:
                 begun, position = (*begun, operands[position]), position + 1
             low = rest(*taken(so_far, begun, level, 0), position)
-            return self._test(level, low, rest(*taken(so_far, begun, level, 1), position))
+            return self.test(level, low, rest(*taken(so_far, begun, level, 1), position))
 
         def taken(so_far: int, begun: tuple[int, ...], level: int, truth: int) -> tuple[int, tuple[int, ...]]:
             """Give an input a value, and add the operands that this ends."""

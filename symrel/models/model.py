@@ -8,6 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from symrel.algebra.exact import ONE, Exact
 from symrel.formula.names import Name
 from symrel.laws.law import Law
+from symrel.models.network import Link
 from symrel.models.terms import Term
 
 State = str | tuple[int, ...]
@@ -50,6 +51,7 @@ class Model:
     ranges: tuple[range, ...] = ()
     # Further names that conditions may use, such as the labels of a PRISM model.
     derived: Mapping[Name, Term] = field(default_factory=dict)
+    links: tuple[Link, ...] = ()
 
     @cached_property
     def _results(self) -> dict[Hashable, Any]:

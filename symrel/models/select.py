@@ -28,7 +28,7 @@ def states_where(model: Model, where: Node, scope: Scope) -> frozenset[int]:
         if where.operator == "not":
             return frozenset(range(len(model.states))) - parts[0]
         return frozenset.intersection(*parts) if where.operator == "and" else frozenset.union(*parts)
-    return states_meeting(model, Compiler(model.variables, scope, model.derived).condition(where))
+    return states_meeting(model, Compiler(model.variables, scope, model.derived, model.links).condition(where))
 
 
 def states_meeting(model: Model, condition: Term) -> frozenset[int]:
@@ -40,7 +40,7 @@ def reward_of(model: Model, formula: Node, scope: Scope) -> Row:
     """Return the value of a formula in each state where it is not zero. A set of states gives 1 in each."""
     if _names_sets(formula):
         return dict.fromkeys(states_where(model, formula, scope), ONE)
-    return values_in_states(model, Compiler(model.variables, scope, model.derived).number(formula))
+    return values_in_states(model, Compiler(model.variables, scope, model.derived, model.links).number(formula))
 
 
 def values_in_states(model: Model, term: Term) -> Row:

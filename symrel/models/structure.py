@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 from symrel.models import terms
 from symrel.models.diagram import LEAF, Diagram
 from symrel.models.terms import COMPARISONS, Term
+
+_CONDITIONS = ("and", "or", "not", "connected", *COMPARISONS)
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,10 @@ class Works:
 
     place: int
 
+    @property
+    def places(self) -> frozenset[int]:
+        return frozenset({self.place})
+
 
 @dataclass(frozen=True)
 class Not:
@@ -25,12 +31,20 @@ class Not:
 
     part: Structure
 
+    @property
+    def places(self) -> frozenset[int]:
+        return self.part.places
+
 
 @dataclass(frozen=True)
 class Series:
     """All the parts hold. A parallel system is the opposite of a series of opposites."""
 
     parts: tuple[Structure, ...]
+
+    @cached_property
+    def places(self) -> frozenset[int]:
+        return frozenset().union(*(part.places for part in self.parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +55,15 @@ class Table:
     root: int
     parts: tuple[Structure, ...]
 
+    @cached_property
+    def places(self) -> frozenset[int]:
+        return frozenset().union(*(part.places for part in self.parts))
+
 
 Structure = Works | Not | Series | Table
+# A structure has no constant module within it.
+ALWAYS = Series(())
+NEVER = Not(ALWAYS)
 
 
 def opposite(structure: Structure) -> Structure:
@@ -53,7 +74,7 @@ def opposite(structure: Structure) -> Structure:
 def in_series(parts: Sequence[Structure]) -> Structure:
     """Return the module that holds where all these do."""
     flat = tuple(inner for part in parts for inner in (part.parts if isinstance(part, Series) else (part,)))
-    return flat[0] if len(flat) == 1 else Series(flat)
+    return NEVER if NEVER in flat else flat[0] if len(flat) == 1 else Series(flat)
 
 
 def structure_of(term: Term) -> Structure:
@@ -128,7 +149,7 @@ def inputs_of(roots: Sequence[Term], modules: bool) -> list[int | Term]:
     everywhere = sum(map(mentions, roots), Counter())
 
     def search(term: Term) -> Iterator[int | Term]:
-        is_condition = term.kind in ("and", "or", "not", *COMPARISONS) and len(term.uses) > 1 and term not in roots
+        is_condition = term.kind in _CONDITIONS and len(term.uses) > 1 and term not in roots
         if modules and is_condition and all(everywhere[place] == count for place, count in mentions(term).items()):
             yield term
         elif term.kind == "variable":
@@ -150,6 +171,8 @@ def tabulated_together(roots: Sequence[Term], modules: bool) -> tuple[Diagram, l
 
 def _tabulated(term: Term) -> Structure:
     diagram, (root,), parts = tabulated_together([term], modules=True)
+    if constants := {level: part == ALWAYS for level, part in enumerate(parts) if part in (ALWAYS, NEVER)}:
+        root = diagram.fixed(root, constants)
     for value in (1, 0):
         path = _only_path(diagram, root, diagram.leaf(value), diagram.leaf(1 - value))
         if path is not None:

@@ -8,24 +8,24 @@ from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 from symrel.errors import InputError, Place
 from symrel.files import path_beside, read_text
-from symrel.formula.keys import read_name, read_signature
+from symrel.formula.keys import read_signature
 from symrel.formula.read import read_assignments, read_bounds, read_condition, read_formula, read_ranges, read_where
 from symrel.formula.reader.scanner import scan
 from symrel.formula.reader.tokens import spelling, split
-from symrel.formula.tree import Node
 from symrel.formula.vocabulary import ModelWords, Signature, Vocabulary
 from symrel.limits import enforce
-from symrel.models.descriptions import BlockDiagram, Description, Listed, Rule, Rules, StateVariable, Transition, Unit
+from symrel.models.descriptions import BlockDiagram, Description, Listed, Rule, Rules, StateVariable, Transition
 from symrel.paper.namespace import Namespace, shape
-from symrel.paper.schema import ModelEntry, RuleEntry, UnitEntry
+from symrel.paper.schema import ModelEntry, RuleEntry
 from symrel.paper.source import Source
 from symrel.paper.triggers import read_trigger
+from symrel.paper.units import read_unit
 
 PRISM_SUFFIXES = (".sm", ".pm", ".prism")
 
@@ -189,20 +189,12 @@ class UnitsForm(ModelForm):
         return ModelWords(tuple(self._signatures.values()), discrete=self.discrete)
 
     def describe(self, vocabulary: Vocabulary) -> BlockDiagram:
-        """Read the rates of each unit."""
-        units = tuple(self._unit(key, unit, vocabulary) for key, unit in (self.entry.units or {}).items())
+        """Read what each unit does."""
+        units = tuple(
+            read_unit(key, self._signatures[key], entry, vocabulary, self.discrete, partial(self.place, "units", key))
+            for key, entry in (self.entry.units or {}).items()
+        )
         return BlockDiagram(units=units, **self._common(vocabulary))
-
-    def _unit(self, key: str, unit: UnitEntry, vocabulary: Vocabulary) -> Unit:
-        with self.at("units", key, "index"):
-            index = None if unit.index is None else read_name(unit.index)
-
-        def rate(kind: str, text: str) -> Node:
-            with self.at("units", key, kind):
-                return read_formula(text, vocabulary, (index,) if index else ())
-
-        repair = None if unit.repair is None else rate("repair", unit.repair)
-        return Unit(self._signatures[key], index, rate("fail", unit.fail), repair, self.place("units", key))
 
 
 class PrismForm(ModelForm):

@@ -109,9 +109,14 @@ class RuleEntry(Entry):
 class UnitEntry(Entry):
     """An independent unit, or an array of them."""
 
-    index: Text | None = _optional("The name that the rates use for the place in the array.")
-    fail: Text = Field(description="The failure rate.")
-    repair: Text | None = _optional("The repair rate; without it the unit stays failed.")
+    index: Joined | None = _optional("The names that its formulas use for the place in the array: i, or i, j.")
+    fail: Text | None = _optional("The failure rate. A unit has one of fail, life and works.")
+    life: Text | None = _optional("The distribution or the law of its life.")
+    works: Text | None = _optional("The probability that it works, which does not change in time.")
+    repair: Text | None = _optional("The repair rate. With no repair or test, the unit stays failed.")
+    repair_time: Text | None = _optional("In place of repair: the distribution or the law of a repair.")
+    test: Text | None = _optional("With fail, in place of repair: when it is renewed, as T, or T from d.")
+    joins: Text | None = _optional("The nodes of a network that it links: a -- b, or one way, a -> b.")
 
 
 class ModelEntry(Entry):

@@ -11,9 +11,10 @@ from symrel.formula.express import express
 from symrel.formula.names import Name
 from symrel.formula.tree import Node
 from symrel.measures.evaluator import Evaluator
+from symrel.models import network
 from symrel.models.descriptions import After, BlockDiagram, Listed, Rate
 from symrel.models.model import Model, State
-from symrel.models.units import unit_rates
+from symrel.models.units import UnitRates, links_of, unit_processes
 from symrel.paper.document import Values
 from symrel.report.figures.placement import Link
 from symrel.report.findings import sizes_read
@@ -23,12 +24,13 @@ Arrows = dict[Link, tuple[Rate | After, ...]]
 
 @dataclass(frozen=True)
 class Outline:
-    """The counts of a model, with its states and arrows if they are few enough. `units` has each one's two rates."""
+    """The counts of a model, with its states and arrows if they are few enough."""
 
     name: str
     discrete: bool
     sizes: Mapping[Name, Node]
-    units: Mapping[Name, tuple[Node, Node]] = field(default_factory=dict)
+    units: tuple[Name, ...] = ()
+    links: tuple[network.Link, ...] = ()
     state_count: int = 0
     up_count: int = 0
     arrow_count: int = 0
@@ -45,16 +47,17 @@ class Outline:
 def outline_of(evaluator: Evaluator, name: str, at: Values, most_states: int) -> Outline:
     """Build a model, and spell it out if it has at most so many states."""
     description, scope = evaluator.description(name), evaluator.scope(at)
-    units = unit_rates(description, scope) if isinstance(description, BlockDiagram) else {}
-    rates = {unit: (express(one.fail), express(one.repair)) for unit, one in units.items()}
-    if 2 ** len(units) > most_states:
-        return Outline(name, description.discrete, sizes_read(scope), rates)
+    units = unit_processes(description, scope) if isinstance(description, BlockDiagram) else {}
+    links = links_of(description, scope) if isinstance(description, BlockDiagram) else ()
+    if 2 ** len(units) > most_states or not all(isinstance(u, UnitRates) and u.start == 1 for u in units.values()):
+        return Outline(name, description.discrete, sizes_read(scope), tuple(units), links)
     model = evaluator.model(name, scope)
     outline = Outline(
         name,
         model.discrete,
         sizes_read(scope),
-        rates,
+        tuple(units),
+        links,
         state_count=len(model.states),
         up_count=len(model.up),
         arrow_count=sum(len(_targets(model, state)) for state in range(len(model.states))),

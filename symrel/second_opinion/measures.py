@@ -69,6 +69,8 @@ def measure(node: tree.Measure, environment: Environment) -> Value:
             return mean if mean == inf else subtract(other("moment", tree.whole(2)), mean**2)
         case "moment", (order,) if environment.whole(order) == 0:
             return ONE
+    if isinstance(description, BlockDiagram) and not description.has_only_rates:
+        raise UnsureError("it does not know these kinds of unit")
     if description.name in environment.memory.point.hazards:
         return _with_hazards(node, description, environment)
     if isinstance(description, BlockDiagram) and all(start.model != description.name for start in environment.starts):

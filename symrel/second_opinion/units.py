@@ -14,7 +14,7 @@ from symrel.models import terms
 from symrel.models.compiler import Compiler
 from symrel.models.descriptions import BlockDiagram
 from symrel.models.terms import Term
-from symrel.models.units import unit_rates
+from symrel.models.units import rates_of, unit_processes
 from symrel.second_opinion.effort import spend
 from symrel.second_opinion.environment import Environment
 from symrel.second_opinion.functions import exp, power
@@ -151,7 +151,7 @@ def units_of(description: BlockDiagram, environment: Environment) -> Units:
 
     def work_out() -> Units:
         with trusted_scope(outside) as scope:
-            found = unit_rates(description, scope)
+            found = {name: rates_of(name, unit) for name, unit in unit_processes(description, scope).items()}
         spend(40 * len(found))
         rates = [(number_from(one.fail, outside), number_from(one.repair, outside)) for one in found.values()]
         units = Units(tuple(found), rates, terms.constant(True), description.discrete)

@@ -65,7 +65,7 @@ def _powers_of_rate(evaluator: Evaluator, probe: Probe, witness: Witness) -> dic
     for name, description in evaluator.theory.models.items():
         if isinstance(description, BlockDiagram):
             for unit in description.units:
-                inside = scope.binding({unit.index: 1} if unit.index else {})
+                inside = scope.binding(dict.fromkeys(unit.indices, 1))
                 rates += [inside.scalar(node) for node in (unit.fail, unit.repair) if node]
         elif not description.discrete:
             rates += {rate for row in evaluator.model(name, scope).rates for rate in row.values()}

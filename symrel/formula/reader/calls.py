@@ -11,7 +11,7 @@ from symrel.formula.builtins import FUNCTIONS, OF_DISTRIBUTIONS
 from symrel.formula.measures import MEASURES, Argument
 from symrel.formula.names import Name, plain
 from symrel.formula.plain import plain_text
-from symrel.formula.reader import calculus, repeated, sides, states
+from symrel.formula.reader import calculus, junctions, repeated, sides, states
 from symrel.formula.reader.arguments import BRACKETS, is_one_term
 from symrel.formula.reader.heads import form_of
 from symrel.formula.reader.lexicon import literal
@@ -41,7 +41,7 @@ _WITHOUT_BRACKETS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "det", "
 _WAVES = ("sinh", "cosh", "tanh", "sin", "cos")
 
 COMMANDS = frozenset([*_WITHOUT_BRACKETS, "log", "min", "max", "diag", "tr"])  # may follow a backslash
-NAMES = frozenset([*FUNCTIONS, *MEASURES, *_SYNONYMS, *_BINDING])
+NAMES = frozenset([*FUNCTIONS, *MEASURES, *_SYNONYMS, *_BINDING, "connected"])
 
 Arguments = list[list[Token]]
 
@@ -58,6 +58,8 @@ def call(parser: Parser, written: str, token: Token) -> Node:
         raise parser.error(f"{written} needs its arguments in brackets", token)
     if name in ("sum", "product", "vector"):
         return repeated.written_out(parser, name, arguments, token)
+    if name == "connected":
+        return junctions.connected(parser, arguments, token)
     if name == "lst":
         return _transform(parser, arguments, token)
     if name in _BINDING:
@@ -166,7 +168,7 @@ def measure(parser: Parser, name: str, token: Token, model: str | None) -> Node:
     takes_none = forms == [()] and bool(parser.stream.peek().inner)
     brackets = BRACKETS if is_one_term(parser.stream.peek().inner) else ("(",)
     arguments = [] if takes_none else _take_arguments(parser, brackets) or []
-    if name == "starting" and len(arguments) > 2:  # starting(x = 0, y = 1, mttf)
+    if name in ("starting", "given") and len(arguments) > 2:  # starting(x = 0, y = 1, mttf)
         joined = [each for part in arguments[:-1] for each in (Token(Kind.SIGN, r"\land", token.start), *part)]
         arguments = [joined[1:], arguments[-1]]
     kinds = next((form for form in forms if len(form) == len(arguments)), None)
@@ -203,6 +205,7 @@ def prism_property(parser: Parser, model: str | None) -> Node:
 _USAGE = {
     "where": "STATES",
     "reward": "formula",
+    "unit": "UNIT",
     "value": "formula",
     "time": "t",
     "frequency": "s",
@@ -234,7 +237,7 @@ def _passing_on(parser: Parser, model: str | None) -> Iterator[None]:
 
 
 def _argument(parser: Parser, kind: Argument, tokens: Tokens, model: str) -> Node:
-    if kind not in ("where", "reward"):
+    if kind not in ("where", "reward", "unit"):
         return parser.formula(tokens)
     words = parser.lexicon.vocabulary.models[model]
     with parser.knowing(parser.lexicon.with_variables(words.variables)):

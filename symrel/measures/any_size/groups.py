@@ -8,6 +8,7 @@ from itertools import combinations
 
 from symrel.algebra.exact import Exact
 from symrel.algebra.sequences.terms import need
+from symrel.errors import OutOfReachError
 from symrel.formula import tree
 from symrel.formula.names import Name, plain
 from symrel.formula.queries import UP
@@ -174,8 +175,11 @@ def counting_rules(model: BlockDiagram, formulas: list[tree.Node], scope: Scope)
     up, *rewritten = (counts.rewritten(spelt_out(formula, model)) for formula in (UP, *formulas))
     need(len(counts.names) == 1 == len(model.units) and not model.discrete, _TOO_GENERAL)
     ((group, name),), (unit,) = counts.names.items(), model.units
-    rates = [rate for rate in (unit.fail, unit.repair) if rate is not None]
-    is_alike = unit.index is None or all(tree.symbol_for(unit.index) not in rate.walk() for rate in rates)
+    if unit.fail is None or not model.has_only_rates:
+        raise OutOfReachError("the units make no Markov chain that starts with all at work")
+    is_alike = all(
+        tree.symbol_for(index) not in rate.walk() for rate in model.rate_formulas() for index in unit.indices
+    )
     need(is_alike and unit_of(group.module, model) is unit, "the units are not alike")
     bounds = [slot for slot in unit.signature.subscripts if isinstance(slot, Index)]
     ends = [end for slot in bounds for end in (slot.low, slot.high) if end]

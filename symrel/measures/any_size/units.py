@@ -31,7 +31,7 @@ from symrel.formula.values import as_scalar
 from symrel.measures.any_size.groups import Counts, Group, spelt_out, unit_of
 from symrel.measures.any_size.ladder import as_condition, lattice_of
 from symrel.measures.any_size.like_units import binomial_mean
-from symrel.models.descriptions import BlockDiagram
+from symrel.models.descriptions import BlockDiagram, Unit
 
 _TIME = Variable("t", tag="lifetime")
 # The work doubles with each group.
@@ -43,6 +43,7 @@ _Named = Sequence[tuple[Group, Name]]
 
 def of_units(query: Query, model: BlockDiagram, scope: Scope) -> Exact | None:
     """Answer a query from the units one by one, or return None if it needs their joint chain."""
+    need(not model.given and not any(unit.joins for unit in model.units), "networks and `given` need a definite size")
     time = lattice_of(scope)[0].settled(query.time) if isinstance(query, Transient) else None
     units, outside = _Units(model, time), replace(scope, local={})
     match query:
@@ -102,13 +103,18 @@ class _Units:
         need(len(counts.names) <= _MOST_GROUPS and counts.are_apart(scope), "conditions share units, or are too many")
         return counted, list(counts.names.items())
 
-    def rates(self, symbol: tree.Node, scope: Scope) -> tuple[Exact, Exact]:
-        """Return a unit's rates of failure and repair. The first is positive, and the second positive or 0."""
-        unit, region = unit_of(symbol, self.model), lattice_of(scope)[0]
+    def _declared(self, symbol: tree.Node, scope: Scope) -> tuple[Unit, Scope]:
+        """Return the declaration of a unit, and the scope in which its indices have their values."""
+        unit = unit_of(symbol, self.model)
         assert unit is not None and isinstance(symbol, tree.Symbol)
         places = [scope.scalar(part) for part in symbol.subscripts if isinstance(part, tree.Node)]
-        need(unit.index is None or len(places) == 1, "`index` needs an array of units with one range")
-        inside = replace(scope, local={unit.index: places[0]} if unit.index else {})
+        need(len(unit.indices) in (0, len(places)), "the units do not form plain arrays")
+        return unit, replace(scope, local=dict(zip(unit.indices, places, strict=False)))
+
+    def rates(self, symbol: tree.Node, scope: Scope) -> tuple[Exact, Exact]:
+        """Return a unit's rates of failure and repair. The first is positive, and the second positive or 0."""
+        (unit, inside), region = self._declared(symbol, scope), lattice_of(scope)[0]
+        need(bool(unit.fail) and not (unit.repair_time or unit.test), "a unit does not move at rates")
         fail, repair = (region.settled(inside.scalar(rate)) if rate else ZERO for rate in (unit.fail, unit.repair))
         need(region.sign(fail) > 0 and region.sign(repair) >= 0, "a rate is not positive")
         # Units that change with every step keep in step for ever, so their averages do not multiply.
@@ -116,6 +122,11 @@ class _Units:
         return fail, repair
 
     def _working(self, symbol: tree.Symbol, scope: Scope) -> Exact:
+        (unit, inside), region = self._declared(symbol, scope), lattice_of(scope)[0]
+        if unit.works:
+            chance = region.settled(inside.scalar(unit.works))
+            need(-1 not in region.signs(chance) | region.signs(1 - chance), "a probability may not lie within 0..1")
+            return chance
         fail, repair = self.rates(symbol, scope)
         if self.time is None:
             return repair / (fail + repair)
@@ -147,8 +158,8 @@ class _Units:
 
     def fails_for_good(self, formula: tree.Node, scope: Scope) -> bool:
         """Say whether it is certain that a condition, or a module, never holds again once it has ceased to."""
-        if unit_of(formula, self.model):
-            return not self.rates(formula, scope)[1]
+        if unit := unit_of(formula, self.model):
+            return bool(unit.works) or not self.rates(formula, scope)[1]
         counted, groups = self._counted(formula, scope)
 
         def of_module(group: Group, inside: Scope) -> bool:

@@ -18,10 +18,10 @@ from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.region import Region
 from symrel.algebra.solving.graph import reachable
 from symrel.errors import OutOfReachError
-from symrel.measures.independent.course import UnitLaws
+from symrel.measures.independent.course import RatedUnits
 from symrel.measures.independent.expectation import Moment
 from symrel.models.model import Model, Row
-from symrel.models.units import UnitRates
+from symrel.models.units import UnitProcess, UnitRates
 
 # The time since the start, as rates and the functions below hold it.
 TIME = Variable("t", tag="hazard")
@@ -78,13 +78,16 @@ class Quadratures:
         return law
 
 
-class AgeingUnits(UnitLaws):
+class AgeingUnits(RatedUnits):
     """Independent units whose rates are functions of `TIME`."""
 
-    def __init__(self, units: Sequence[UnitRates], quadratures: Quadratures) -> None:
-        super().__init__(units, discrete=False)
+    def __init__(self, units: Sequence[UnitProcess], quadratures: Quadratures) -> None:
+        rated = [one for one in units if isinstance(one, UnitRates) and TIME not in one.start.variables]
+        if len(rated) < len(units):
+            raise OutOfReachError("a rate is a hazard in t, which is not solved beside a law, a test or a `works` in t")
+        super().__init__(rated, discrete=False)
         self._quadratures = quadratures
-        self._works = {one: quadratures.probability(ONE, one.repair, one.fail + one.repair) for one in set(units)}
+        self._works = {u: quadratures.probability(u.start, u.repair, u.fail + u.repair) for u in set(rated)}
 
     def rates(self, unit: UnitRates, time: Exact | None) -> UnitRates:
         assert time is not None

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import cache, cached_property, reduce
 from math import comb, factorial, prod
+from typing import Generic, TypeVar
 
 from flint import fmpq
 
@@ -15,19 +16,43 @@ from symrel.algebra.infinity import INFINITY, Infinity
 from symrel.algebra.zero import is_zero
 from symrel.limits import current_limits
 from symrel.measures.independent.expectation import Moment, sum_of_fractions
-from symrel.measures.independent.walk import Behaviour, Expectation, is_held
+from symrel.measures.independent.walk import Expectation, is_held
 from symrel.models.diagram import DiagramTooLargeError
-from symrel.models.units import UnitRates
+from symrel.models.units import UnitProcess, UnitRates
 
 # Rates that are whole multiples of one, summing to no more than so many times it, share its exponential.
 _MOST_MULTIPLES = 5000
 
 
-class UnitLaws(ABC):
-    """How units move that all work at time 0. A time of None is the long run."""
+Process = TypeVar("Process", bound=UnitProcess, covariant=True)
+Quantity = Callable[[Moment], Exact]
 
-    def __init__(self, units: Sequence[UnitRates], discrete: bool) -> None:
+
+class UnitLaws(ABC, Generic[Process]):
+    """How some independent units move, and what follows for a quantity that depends on them."""
+
+    def __init__(self, units: Sequence[Process], discrete: bool) -> None:
         self.units, self.discrete = units, discrete
+
+    @abstractmethod
+    def at(self, time: Exact) -> Moment:
+        """Return all the units at a time."""
+
+    @abstractmethod
+    def long_run(self, quantity: Quantity) -> Exact | None:
+        """Return the time average of a quantity; None if units keep in step, so that averages do not multiply."""
+
+    @abstractmethod
+    def accumulated(self, quantity: Quantity, time: Exact) -> Exact:
+        """Return the integral of a quantity up to a time; in discrete time, its sum over the steps before it."""
+
+    @abstractmethod
+    def lifetime_moments(self, reliability: Quantity, order: int) -> Sequence[Exact | Infinity]:
+        """Return the moments from 0 up to some order of the lifetime that has this reliability."""
+
+
+class RatedUnits(UnitLaws[UnitRates]):
+    """Units that move at rates. A time of None is the long run."""
 
     @abstractmethod
     def works(self, unit: UnitRates, time: Exact | None) -> Exact:
@@ -38,26 +63,28 @@ class UnitLaws(ABC):
         return unit
 
     def at(self, time: Exact | None) -> Moment:
-        """Return all the units at a time."""
         return self._moment(lambda unit: self.works(unit, time), lambda unit: self.rates(unit, time))
 
+    def long_run(self, quantity: Quantity) -> Exact | None:
+        return None if self._settled is None else quantity(self._settled)
+
+    @cached_property
+    def _settled(self) -> Moment | None:
+        alternating = sum(is_zero(unit.fail + unit.repair - 2) for unit in self.units) if self.discrete else 0
+        return self.at(None) if alternating < 2 else None
+
     def _moment(self, works: Callable[[UnitRates], Exact], rates: Callable[[UnitRates], UnitRates]) -> Moment:
-        behaviours = {}
-        for unit in dict.fromkeys(self.units):
-            chance, now = works(unit), rates(unit)
-            behaviours[unit] = Behaviour(chance, chance * now.fail, (1 - chance) * now.repair)
-        return Moment([behaviours[unit] for unit in self.units], self.discrete)
+        chances = {unit: works(unit) for unit in dict.fromkeys(self.units)}
 
-    @abstractmethod
-    def accumulated(self, quantity: Callable[[Moment], Exact], time: Exact) -> Exact:
-        """Return the integral of a quantity up to a time; in discrete time, its sum over the steps before it."""
+        @cache
+        def changes(unit: UnitRates) -> tuple[Exact, Exact]:
+            now = rates(unit)
+            return chances[unit] * now.fail, (1 - chances[unit]) * now.repair
 
-    @abstractmethod
-    def lifetime_moments(self, reliability: Callable[[Moment], Exact], order: int) -> Sequence[Exact | Infinity]:
-        """Return the moments from 0 up to some order of the lifetime that has this reliability."""
+        return Moment([chances[unit] for unit in self.units], lambda place: changes(self.units[place]), self.discrete)
 
 
-class Course(UnitLaws):
+class Course(RatedUnits):
     """Units with constant rates.
 
     A unit forgets its start at the pace fail + repair. What it still remembers is exp(-pace t), or (1 - pace)^t in
@@ -70,14 +97,14 @@ class Course(UnitLaws):
     def _memory(self, pace: Exact, time: Exact) -> Exact:
         return power(1 - pace, time) if self.discrete else exp(-pace * time)
 
-    def accumulated(self, quantity: Callable[[Moment], Exact], time: Exact) -> Exact:
+    def accumulated(self, quantity: Quantity, time: Exact) -> Exact:
         modes, paces = self._modes(quantity)
         lasting = total(weight for pace, weight, _ in modes if is_zero(pace))
         fading = sum_of_fractions(weight * memory / pace for pace, weight, memory in modes if not is_zero(pace))
         at_start = fading.replaced(dict.fromkeys(paces, ONE))
         return lasting * time + at_start - fading.replaced({u: self._memory(pace, time) for u, pace in paces.items()})
 
-    def lifetime_moments(self, reliability: Callable[[Moment], Exact], order: int) -> Sequence[Exact | Infinity]:
+    def lifetime_moments(self, reliability: Quantity, order: int) -> Sequence[Exact | Infinity]:
         weights: dict[Exact, Exact] = {}
         for pace, weight, _ in self._modes(reliability)[0]:
             weights[pace] = weights.get(pace, ZERO) + weight
@@ -96,7 +123,7 @@ class Course(UnitLaws):
             moments.append(1 + (1 - pace) / pace * total(comb(k, j) * moments[j] for j in range(k)))
         return moments
 
-    def _modes(self, quantity: Callable[[Moment], Exact]) -> tuple[list[tuple[Exact, Exact, Exact]], dict[Atom, Exact]]:
+    def _modes(self, quantity: Quantity) -> tuple[list[tuple[Exact, Exact, Exact]], dict[Atom, Exact]]:
         """Write a quantity as a sum of weights times products of memories, and give the pace at which each fades.
 
         The memories are symbols, and are returned with their own paces.
@@ -135,4 +162,4 @@ class Course(UnitLaws):
 
 def _works(unit: UnitRates, memory: Callable[[Exact], Exact]) -> Exact:
     pace = unit.fail + unit.repair
-    return (unit.repair + unit.fail * memory(pace)) / pace if unit.fail else ONE
+    return (unit.repair + unit.fail * memory(pace)) / pace if unit.fail else unit.start

@@ -1,5 +1,7 @@
 """Answering queries on a block diagram, without the chain of all its 2^n states."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -8,53 +10,87 @@ from typing import Any
 from symrel.algebra.choice import choose
 from symrel.algebra.exact import ONE, ZERO, Exact
 from symrel.algebra.zero import is_zero
-from symrel.errors import located
+from symrel.errors import InputError, OutOfReachError, UndefinedError, located
 from symrel.formula import queries, tree
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name, plain
+from symrel.formula.plain import plain_text
 from symrel.formula.queries import DOWN, FAILURES, UP, WORKING, Amount, Indicator, Jumps, Query, Reward
 from symrel.formula.scope import Scope
 from symrel.formula.values import Value
 from symrel.measures.chains import for_building
 from symrel.measures.engine import Evidence, Problem, Solution, moment_of
 from symrel.measures.explicit import ExplicitChain
-from symrel.measures.independent.course import Course, UnitLaws
+from symrel.measures.independent.course import Course, Quantity, UnitLaws
 from symrel.measures.independent.expectation import Moment
+from symrel.measures.independent.general import GeneralUnits
+from symrel.measures.independent.tested_lifetime import RenewedSystem, common_tests
 from symrel.measures.markov.engine import solve_chain
 from symrel.models import terms
 from symrel.models.compiler import Compiler
 from symrel.models.descriptions import BlockDiagram
 from symrel.models.diagram import DiagramTooLargeError
+from symrel.models.minimal_sets import MinimalSets, monotone
 from symrel.models.model import Model
 from symrel.models.select import states_meeting, value_named
-from symrel.models.structure import Series, Structure, Works, directions, interchangeable, structure_of
+from symrel.models.structure import Series, Structure, Works, directions, interchangeable, opposite, structure_of
 from symrel.models.terms import Term
-from symrel.models.units import UnitRates, counting_model, unit_rates
+from symrel.models.units import (
+    UnitProcess,
+    UnitRates,
+    checked_unit,
+    counting_model,
+    is_constant,
+    links_of,
+    rates_of,
+    unit_processes,
+    unrestored,
+)
 
 INDEPENDENT = "the units are independent, so their probabilities multiply"
+TOO_LARGE = "the decision diagram of the structure is too large; raise --limit states=N"
+_IDLE = UnitRates(ZERO, ZERO)
+LawsOf = Callable[[Sequence[UnitProcess]], UnitLaws[UnitProcess]]
 
 
 @dataclass(frozen=True, eq=False)
 class UnitByUnit(Evidence):
     """The value follows from the law of each unit, and from `term`, the formula in them whose mean is taken."""
 
-    names: Sequence[Name]
-    laws: UnitLaws
+    system: UnitSystem
+    laws: UnitLaws[UnitProcess]
     term: Term
+
+
+@dataclass(frozen=True, eq=False)
+class RenewedByTests(Evidence):
+    """The value follows from the reliability between two tests."""
+
+    system: RenewedSystem
 
 
 def solve(problem: Problem, query: Query) -> Solution | None:
     """Answer a query from the units one by one, or from the counts of like ones; None if it needs every state."""
-    description = problem.description
-    if not isinstance(description, BlockDiagram) or problem.start is not None or _sets_of(query) is None:
+    description, is_importance = problem.description, isinstance(query, queries.Birnbaum | queries.FussellVesely)
+    if not isinstance(description, BlockDiagram) or problem.start or (_sets_of(query) is None and not is_importance):
         return None
     with located(description.place), room_to_recurse():
-        # A scope keeps what it knows for just as long as its values and its trace stay the same.
-        known: dict[object, Any] = problem.scope.known
-        if description not in known:
-            known[description] = UnitSystem(description, problem.scope, partial(Course, discrete=description.discrete))
-        system: UnitSystem = known[description]
+        system = system_of(description, problem.scope)
         return system.one_by_one(query, problem.scope) or system.by_counting(query, problem.scope)
+
+
+def system_of(description: BlockDiagram, scope: Scope) -> UnitSystem:
+    """Return a block diagram at the values of a scope, which keeps it while they and its trace stay the same."""
+    known: dict[object, Any] = scope.known
+    if description not in known:
+        known[description] = UnitSystem(description, scope, partial(_laws, description.discrete, scope))
+    system: UnitSystem = known[description]
+    return system
+
+
+def _laws(discrete: bool, scope: Scope, units: Sequence[UnitProcess]) -> UnitLaws[UnitProcess]:
+    rated = [unit for unit in units if isinstance(unit, UnitRates)]
+    return Course(rated, discrete) if len(rated) == len(units) else GeneralUnits(units, scope)
 
 
 def _sets_of(query: Query) -> list[Indicator | Amount] | None:
@@ -67,78 +103,110 @@ def _sets_of(query: Query) -> list[Indicator | Amount] | None:
     return None
 
 
-class UnitSystem:
-    """A block diagram with values for its sizes and parameters. `laws_of` says how units with some rates move."""
+def _mean(laws: UnitLaws[UnitProcess], time: Exact | None, quantity: Quantity) -> Exact:
+    """Return a quantity at a time, or its time average."""
+    mean = laws.long_run(quantity) if time is None else quantity(laws.at(time))
+    if mean is None:
+        raise OutOfReachError("some units change with every step, and so keep in step for ever")
+    return mean
 
-    def __init__(self, description: BlockDiagram, scope: Scope, laws_of: Callable[[list[UnitRates]], UnitLaws]) -> None:
-        self._description, self._discrete, self._laws_of = description, description.discrete, laws_of
+
+class UnitSystem:
+    """A block diagram with values for its sizes and parameters. `laws_of` says how some units move."""
+
+    def __init__(self, description: BlockDiagram, scope: Scope, laws_of: LawsOf) -> None:
+        self.description, self._discrete, self._laws_of = description, description.discrete, laws_of
         self._inside = replace(for_building(scope), trace=scope.trace)
-        rates = unit_rates(description, self._inside)
-        self._names, self._units = tuple(rates), list(rates.values())
+        self.units, self.links = unit_processes(description, self._inside), links_of(description, self._inside)
+        self.names, self._units = tuple(self.units), list(self.units.values())
         self._counting: dict[object, Model] = {}
-        self._up = terms.constant(True)
+        self.up = terms.constant(True)
         if description.up is not None:
-            self._up = self._term(Indicator(description.up), self._inside)
+            self.up = self._term(Indicator(description.up), self._inside)
 
     def _term(self, reward: Indicator | Amount, scope: Scope) -> Term:
         node = reward.where if isinstance(reward, Indicator) else reward.formula
         if isinstance(node, tree.Status):
-            return self._up if node.up else terms.negation(self._up)
+            return self.up if node.up else terms.negation(self.up)
         if isinstance(node, tree.States):
-            values = [value_named(self._description.name, self._names, range(2), one, scope) for one in node.members]
+            values = [value_named(self.description.name, self.names, range(2), one, scope) for one in node.members]
             return terms.disjunction(terms.comparison("=", terms.variable(0), terms.constant(one)) for one in values)
-        compiler = Compiler(self._names, scope)
+        compiler = Compiler(self.names, scope, links=self.links)
         return compiler.condition(node) if isinstance(reward, Indicator) else compiler.number(node)
 
     @cached_property
-    def _structure(self) -> Structure:
-        with located(self._description.up_place):
-            return structure_of(self._up)
+    def structure(self) -> Structure:
+        with located(self.description.up_place):
+            return structure_of(self.up)
 
     @cached_property
-    def _settled(self) -> Moment | None:
-        # Units that change with every step keep in step for ever, so their averages do not multiply.
-        alternating = sum(is_zero(unit.fail + unit.repair - 2) for unit in self._units) if self._discrete else 0
-        return self._laws_of(self._units).at(None) if alternating < 2 else None
+    def cut_sets(self) -> MinimalSets:
+        """The minimal cut sets, if the structure is monotone."""
+        return MinimalSets(monotone(self.structure, self.names), working=False)
+
+    @cached_property
+    def _laws(self) -> UnitLaws[UnitProcess]:
+        return self._laws_of(self._units)
+
+    def place_of(self, unit: tree.Node, scope: Scope) -> int:
+        """Return the place of the unit that a measure names."""
+        if not isinstance(unit, tree.Symbol) or unit.arguments:
+            raise InputError(f"{plain_text(unit)} is not a unit of the model")
+        return self.names.index(checked_unit(scope.name_of(unit), self.units))
 
     def one_by_one(self, query: Query, scope: Scope) -> Solution | None:
         """Answer a query from the law of each unit, if the units are independent for as long as it looks."""
-        is_lifetime = isinstance(query, queries.Transient) and query.surviving
-        is_lifetime |= isinstance(query, queries.PassageMoment) and query.target == DOWN
         try:
-            if (units := self._until_failure() if is_lifetime else self._units) is None:
-                return None
-            laws = self._laws_of(units)
-            if (value := self._value(query, laws, scope)) is None:
-                return None
+            match query:
+                case queries.Transient(surviving=True) | queries.PassageMoment(tree.Status(up=False)):
+                    return self._lifetime(query, scope)
+            return self._solution(query, self._laws, scope)
         except (DiagramTooLargeError, RecursionError):
+            if isinstance(query, queries.OfUnits):
+                raise OutOfReachError(TOO_LARGE) from None
             return None
-        return Solution(value, UnitByUnit(INDEPENDENT, self._names, laws, self._counted(query, scope)))
+
+    def _solution(self, query: Query, laws: UnitLaws[UnitProcess], scope: Scope) -> Solution | None:
+        value = self._value(query, laws, scope)
+        return (
+            None if value is None else Solution(value, UnitByUnit(INDEPENDENT, self, laws, self._counted(query, scope)))
+        )
 
     def _counted(self, query: Query, scope: Scope) -> Term:
         """Return the formula in the units whose mean a query needs."""
         match query:
             case queries.Transient(Indicator() as reward, surviving=True) if reward != WORKING:
-                return terms.conjunction([self._term(reward, scope), self._up])
+                return terms.conjunction([self._term(reward, scope), self.up])
             case queries.LongRun(reward) | queries.Transient(reward) | queries.Cumulative(reward):
-                return self._up if isinstance(reward, Jumps) else self._term(reward, scope)
-        return self._up
+                return self.up if isinstance(reward, Jumps) else self._term(reward, scope)
+        return self.up
 
     def _quantity(self, reward: Reward, query: Query, scope: Scope) -> Callable[[Moment], Exact]:
         """Return the mean of a reward at any one moment; of jumps in discrete time, in the step that follows."""
         if reward == FAILURES:
-            return lambda moment: moment.behaviour(self._structure).stops
+            return lambda moment: moment.behaviour(self.structure).stops
         if isinstance(reward, Jumps):
             source, target = (self._term(Indicator(one), scope) for one in (reward.source, reward.target))
             return partial(Moment.flow, source=source, target=target)
         if reward == WORKING:
-            return partial(Moment.probability, structure=self._structure)
+            return partial(Moment.probability, structure=self.structure)
         return partial(Moment.mean, term=self._counted(query, scope))
 
-    def _value(self, query: Query, laws: UnitLaws, scope: Scope) -> Value | None:
+    def _value(self, query: Query, laws: UnitLaws[UnitProcess], scope: Scope) -> Value | None:
         match query:
             case queries.LongRun(reward):
-                return None if self._settled is None else self._quantity(reward, query, scope)(self._settled)
+                mean = laws.long_run(self._quantity(reward, query, scope))
+                return mean if mean is None else mean + self._at_tests(reward, laws, None, scope)
+            case queries.Birnbaum(unit, time):
+                return _mean(
+                    laws, time, partial(Moment.birnbaum, structure=self.structure, place=self.place_of(unit, scope))
+                )
+            case queries.FussellVesely(unit, time):
+                events = self.cut_sets.some_set_with(self.place_of(unit, scope)), opposite(self.structure)
+                cut, down = (_mean(laws, time, partial(Moment.probability, structure=event)) for event in events)
+                if is_zero(down):
+                    raise UndefinedError("fussell_vesely has no value, as the system is certain to be up")
+                return cut / down
             case queries.Transient(Jumps() as jumps, time, False) if self._discrete:
                 step = self._quantity(jumps, query, scope)
                 return time and choose(time, ZERO, ZERO, step(laws.at(time - 1)), self._inside.region)
@@ -146,22 +214,49 @@ class UnitSystem:
                 return self._quantity(reward, query, scope)(laws.at(time))
             case queries.Cumulative(reward, time):
                 counts_last_step = self._discrete and not isinstance(reward, Jumps)
-                return laws.accumulated(self._quantity(reward, query, scope), time + int(counts_last_step))
+                earned = laws.accumulated(self._quantity(reward, query, scope), time + int(counts_last_step))
+                return earned + self._at_tests(reward, laws, time, scope)
             case queries.PassageMoment(target, order) if target == DOWN:
                 moments = laws.lifetime_moments(self._quantity(WORKING, query, scope), order) if order else [ONE]
                 return moment_of(query, moments.__getitem__)
         return None
 
-    def _until_failure(self) -> list[UnitRates] | None:
-        """Return units that move as these do until the system fails, and never bring it back up; if there are such."""
-        structure = self._structure
+    def _at_tests(self, reward: Reward, laws: UnitLaws[UnitProcess], time: Exact | None, scope: Scope) -> Exact:
+        """Return the jumps that tests make: their number up to a time, or their frequency in the long run."""
+        if not isinstance(reward, Jumps) or not isinstance(laws, GeneralUnits):
+            return ZERO
+        if reward == FAILURES and all(sign > 0 for _, sign in directions(self.structure)):
+            return ZERO
+        source, target = (self._term(Indicator(one), scope) for one in (reward.source, reward.target))
+        return laws.at_tests(lambda moment, renewed: moment.renewal_flow(source, target, renewed), time)
+
+    def _lifetime(self, query: queries.Transient | queries.PassageMoment, scope: Scope) -> Solution | None:
+        """Answer a query on the first failure, if no failure of a unit can bring the system up."""
+        structure, units = self.structure, list(self._units)
         parts = structure.parts if isinstance(structure, Series) else (structure,)
         # The repair of a unit in series comes only after the system has failed.
         vital = {part.place for part in parts if isinstance(part, Works)}
-        units = [replace(unit, repair=ZERO) if place in vital else unit for place, unit in enumerate(self._units)]
-        if any(units[place].fail and (sign < 0 or units[place].repair) for place, sign in directions(structure)):
+        for place in vital:
+            units[place] = unrestored(units[place])
+        signs = [(place, sign) for place, sign in directions(structure) if not is_constant(units[place])]
+        if any(sign < 0 for _, sign in signs):
             return None
-        return units
+        used = structure.places | self._counted(query, scope).uses
+        # What plays no part need not be solved.
+        units = [one if k in used or isinstance(one, UnitRates) else _IDLE for k, one in enumerate(units)]
+        if all(units[place] == unrestored(units[place]) for place, _ in signs):
+            return self._solution(query, self._laws_of(units), scope)
+        if (tests := common_tests(units, used, vital)) is None or not isinstance(self._laws, GeneralUnits):
+            return None
+        if isinstance(query, queries.Transient) and query.reward != WORKING:
+            return None
+        reliability = partial(Moment.probability, structure=structure)
+        renewed = RenewedSystem(self._laws_of(list(map(unrestored, units))), reliability, tests, self._inside)
+        if isinstance(query, queries.Transient):
+            value: Value = renewed.reliability(query.time)
+        else:
+            value = moment_of(query, renewed.moments(query.order).__getitem__)
+        return Solution(value, RenewedByTests("each test makes the system new, unless it has failed", renewed))
 
     def by_counting(self, query: Query, scope: Scope) -> Solution | None:
         """Answer a query from the chain that counts interchangeable units; None if no two are."""
@@ -171,13 +266,13 @@ class UnitSystem:
             return None
         # A unit that no set speaks of still makes jumps within a set.
         counts_all = isinstance(query, queries.LongRun) and isinstance(query.reward, Jumps) and query.reward != FAILURES
-        used = self._up.uses.union(*(formula.uses for formula in formulas))
-        like: dict[UnitRates, list[int]] = {}
+        used = self.up.uses.union(*(formula.uses for formula in formulas))
+        like: dict[UnitProcess, list[int]] = {}
         for place, unit in enumerate(self._units):
             if place in used or counts_all:
                 like.setdefault(unit, []).append(place)
         try:
-            groups = interchangeable([self._up, *formulas], list(like.values()))
+            groups = interchangeable([self.up, *formulas], list(like.values()))
             if len(groups) == len(self._units):
                 return None
             key = tuple(map(tuple, groups))
@@ -188,13 +283,13 @@ class UnitSystem:
             return None
 
     def _counting_chain(self, groups: Sequence[Sequence[int]]) -> Model:
-        names = [plain(f"working units like {self._names[group[0]]}") for group in groups]
-        sizes = [(self._units[group[0]], len(group)) for group in groups]
+        names = [plain(f"working units like {self.names[group[0]]}") for group in groups]
+        sizes = [(rates_of(self.names[group[0]], self._units[group[0]]), len(group)) for group in groups]
         # With k of a group at work, they may as well be its first k.
-        units: dict[Name, Term] = dict.fromkeys(self._names, terms.constant(1))
+        units: dict[Name, Term] = dict.fromkeys(self.names, terms.constant(1))
         for number, group in enumerate(groups):
             for rank, place in enumerate(group):
-                units[self._names[place]] = terms.comparison(">", terms.variable(number), terms.constant(rank))
-        model = replace(counting_model(self._description, self._inside, names, sizes), derived=units)
-        up = terms.applied(lambda *values: self._up.at(values), *units.values())
+                units[self.names[place]] = terms.comparison(">", terms.variable(number), terms.constant(rank))
+        model = replace(counting_model(self.description, self._inside, names, sizes), derived=units, links=self.links)
+        up = terms.applied(lambda *values: self.up.at(values), *units.values())
         return replace(model, up=states_meeting(model, up))

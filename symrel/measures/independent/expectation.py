@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cache
 from math import comb
 
-from symrel.algebra.exact import ZERO, Exact, atoms_of, exact, total
+from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact, total
 from symrel.algebra.held import hold, product
 from symrel.measures.independent.walk import Behaviour, flow_of, is_held, mean_of
 from symrel.models import terms
@@ -28,11 +29,22 @@ def sum_of_fractions(values: Iterable[Exact]) -> Exact:
 
 
 class Moment:
-    """Independent units at one moment, each with its behaviour."""
+    """Independent units at one moment: the probability that each works, and how often it then stops and starts to.
 
-    def __init__(self, units: Sequence[Behaviour], discrete: bool) -> None:
-        self._units = units
+    The second is asked for by place, and only where it is needed, as a life may have no density.
+    """
+
+    def __init__(
+        self,
+        chances: Sequence[Exact],
+        changes: Callable[[int], tuple[Exact, Exact]] = lambda _: (ZERO, ZERO),
+        discrete: bool = False,
+    ) -> None:
+        self.chances = chances
+        self._unit = cache(lambda place: Behaviour(chances[place], *changes(place)))
         self._discrete = discrete
+        # By identity, as hashing a structure walks it. The structure is kept so that its identity stays its own.
+        self._probabilities: dict[int, tuple[Structure, Exact]] = {}
 
     def mean(self, term: Term) -> Exact:
         """Return the expectation of a formula, or the probability of a condition."""
@@ -48,20 +60,43 @@ class Moment:
 
     def probability(self, structure: Structure) -> Exact:
         """Return the probability that a module holds; of a table of other values, their expectation."""
+        if id(structure) not in self._probabilities:
+            self._probabilities[id(structure)] = structure, self._probability(structure)
+        return self._probabilities[id(structure)][1]
+
+    def _probability(self, structure: Structure) -> Exact:
         match structure:
             case Works(place):
-                return self._units[place].holds
+                return self.chances[place]
             case Not(part):
                 return 1 - self.probability(part)
             case Series(parts):
                 return product(map(self.probability, parts))
         return mean_of(structure.diagram, structure.root, [self.probability(part) for part in structure.parts])
 
+    def birnbaum(self, structure: Structure, place: int) -> Exact:
+        """Return the derivative of a module's probability by that of a unit, by the chain rule."""
+        factors = []
+        while place in structure.places and not isinstance(structure, Works):
+            if isinstance(structure, Not):
+                factors.append(-ONE)
+                structure = structure.part
+                continue
+            own = next(number for number, part in enumerate(structure.parts) if place in part.places)
+            chances = [ONE if number == own else self.probability(part) for number, part in enumerate(structure.parts)]
+            if isinstance(structure, Series):
+                factors += chances
+            else:
+                without = mean_of(structure.diagram, structure.root, [*chances[:own], ZERO, *chances[own + 1 :]])
+                factors.append(mean_of(structure.diagram, structure.root, chances) - without)
+            structure = structure.parts[own]
+        return product(factors) if place in structure.places else ZERO
+
     def behaviour(self, structure: Structure) -> Behaviour:
         """Return the behaviour of a module."""
         match structure:
             case Works(place):
-                return self._units[place]
+                return self._unit(place)
             case Not(part):
                 inner = self.behaviour(part)
                 return Behaviour(1 - inner.holds, inner.starts, inner.stops)
@@ -79,10 +114,21 @@ class Moment:
         diagram, (first, second), parts = tabulated_together([source, target], modules=False)
         jumps = flow_of(diagram, (first, 1), (second, 1), [self.behaviour(part) for part in parts], self._discrete)
         # A unit that neither set speaks of also makes jumps, from a state in both to another.
-        hidden = [unit for place, unit in enumerate(self._units) if place not in source.uses | target.uses]
+        hidden = sorted(set(range(len(self.chances))) - source.uses - target.uses)
         both = self.mean(terms.conjunction([source, target])) if hidden and not self._discrete else ZERO
-        idle = both and both * sum_of_fractions(unit.stops + unit.starts for unit in hidden)
+        idle = both and both * sum_of_fractions(unit.stops + unit.starts for unit in map(self._unit, hidden))
         return jumps + idle
+
+    def renewal_flow(self, source: Term, target: Term, renewed: Collection[int]) -> Exact:
+        """Return the probability that to renew some units at once is a jump from one set of states into another."""
+
+        def change(place: int) -> tuple[Exact, Exact]:
+            return ZERO, 1 - self.chances[place] if place in renewed else ZERO
+
+        # If they all work already, there is no jump.
+        idle = Moment([ONE if k in renewed else one for k, one in enumerate(self.chances)])
+        stays = product(self.chances[place] for place in renewed) * idle.mean(terms.conjunction([source, target]))
+        return Moment(self.chances, change, discrete=True).flow(source, target) - stays
 
     def _series(self, parts: Sequence[Behaviour]) -> Behaviour:
         holds = product(part.holds for part in parts)

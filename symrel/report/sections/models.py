@@ -18,7 +18,8 @@ from symrel.report.figures.blocks import block_diagram
 from symrel.report.figures.drawing import Drawing
 from symrel.report.figures.states import Graph, state_diagram
 from symrel.report.outline import Outline, outline_of
-from symrel.report.sections.words import Context, assigned, declared, inline, named, span, triggered
+from symrel.report.sections.units import units_grid
+from symrel.report.sections.words import Context, assigned, inline, named, span, triggered
 from symrel.report.sheet import LINE, Grid, ModelSection, Passage
 from symrel.report.typesetting.text import Math, Text, counted, extent, joined
 
@@ -155,11 +156,7 @@ def _written(description: Description, vocabulary: Vocabulary) -> Iterator[Grid]
     weight = "probability" if description.discrete else "rate"
     rows: list[tuple[Text, ...]] = []
     if isinstance(description, BlockDiagram):
-        for unit in description.units:
-            symbol, ranges = declared(unit.signature, [unit.index] if unit.index else [])
-            repair = inline(unit.repair, vocabulary) if unit.repair else ("none",)
-            rows.append(((*inline(symbol), *ranges), inline(unit.fail, vocabulary), repair))
-        yield Grid((("unit",), (f"failure {weight}",), (f"repair {weight}",)), tuple(rows))
+        yield units_grid(description, vocabulary)
     elif isinstance(description, Rules):
         for rule in description.rules:
             each = [(span(tree.symbol_for(one.index), one.low, one.high),) for one in rule.each]

@@ -8,6 +8,7 @@ from symrel.algebra.univariate import is_rational_in
 from symrel.claims.closed_form import closed_form
 from symrel.formula import tree
 from symrel.formula.compose import multiplied
+from symrel.formula.measures import CONDITIONALS
 from symrel.formula.queries import WORKING, Cumulative, Jumps, Transient
 from symrel.formula.tree import Node
 from symrel.formula.values import as_scalar
@@ -26,7 +27,7 @@ from symrel.report.steps.working import Goal, Working, conclude, show_values
 def function_of_time(use: Use, title: Node, time: Node) -> Node:
     """Return the paper's symbol for a measure as a function of time, else the measure itself at that time."""
     assert isinstance(use.node, tree.Measure)
-    if isinstance(title, tree.Measure) and title.name == "starting":
+    if isinstance(title, tree.Measure) and title.name in CONDITIONALS:
         return replace(title, arguments=(title.arguments[0], function_of_time(use, title.arguments[1], time)))
     if isinstance(title, tree.Measure):
         return replace(title, arguments=(*title.arguments[:-1], time))

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from math import prod
+from typing import NamedTuple
 
 from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.analysis.summation import summation
 from symrel.algebra.atom import Variable
-from symrel.algebra.calculus import derivative, substitute
+from symrel.algebra.calculus import derivative, substitute, unfold
 from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ZERO, Exact, exact
 from symrel.algebra.infinity import INFINITY, Infinity
@@ -17,22 +18,40 @@ from symrel.formula import tree
 from symrel.formula.compose import added, multiplied, negated, raised
 from symrel.formula.keys import read_name
 from symrel.formula.names import Name
-from symrel.formula.queries import FAILURES, WORKING, Amount, Cumulative, Jumps, LongRun, PassageMoment, Transient
+from symrel.formula.queries import (
+    FAILURES,
+    WORKING,
+    Amount,
+    Birnbaum,
+    Cumulative,
+    FussellVesely,
+    Jumps,
+    LongRun,
+    OfUnits,
+    PassageMoment,
+    Transient,
+)
 from symrel.formula.tree import Node
 from symrel.measures.explicit import ExplicitChain
+from symrel.measures.independent.course import RatedUnits
 from symrel.measures.independent.engine import UnitByUnit
+from symrel.measures.independent.expectation import Moment
+from symrel.measures.independent.general import GeneralUnits
 from symrel.measures.markov.engine import MarkovEquations
-from symrel.models.diagram import LEAF, Diagram, DiagramTooLargeError
-from symrel.models.units import UnitRates
+from symrel.models.diagram import LEAF, DiagramTooLargeError
+from symrel.models.structure import Works, tabulated_together
+from symrel.models.units import UnitProcess, UnitRates, is_constant
 from symrel.report.steps.board import Board, equation
 from symrel.report.steps.chains import MOST_STATES, derive_of_chain
 from symrel.report.steps.in_time import function_of_time
+from symrel.report.steps.structure import sets_in_words
 from symrel.report.steps.symbols import Letters, as_label, inline, listed
 from symrel.report.steps.uses import Use, at_time, filled_in
 from symrel.report.steps.working import Goal, Working, conclude
 
 # The most units, and the most ways in which the counts of like ones can combine: in the long run, and in time.
 _MOST_UNITS, _MOST_COUNTS, _MOST_COUNTS_IN_TIME = 40, 1024, 128
+_MOST_STRETCHES = 6
 _ONE, _ZERO = tree.whole(1), tree.whole(0)
 
 
@@ -40,9 +59,11 @@ def derive_of_units(evidence: UnitByUnit, use: Use, board: Board, letters: Lette
     """Derive a measure unit by unit. Where that is too hard to follow, a small model is shown by its joint chain."""
     if _Units(evidence, use, board, letters).derive(goal):
         return
-    if 2 ** len(evidence.names) > 4 * MOST_STATES or use.problem.has_hazards:
+    units = evidence.system.units
+    has_chain = all(isinstance(unit, UnitRates) for unit in units.values()) and not isinstance(use.query, OfUnits)
+    if 2 ** len(units) > 4 * MOST_STATES or use.problem.has_hazards or not has_chain:
         board.show(
-            f"The model has {len(evidence.names):,} independent units, and its derivation is too long to show. The "
+            f"The model has {len(units):,} independent units, and its derivation is too long to show. The "
             "measure follows from the law of each unit and the structure."
         )
     else:
@@ -50,104 +71,135 @@ def derive_of_units(evidence: UnitByUnit, use: Use, board: Board, letters: Lette
         derive_of_chain(Working.of(chain, board, letters), use, goal)
 
 
+class _Kind(NamedTuple):
+    """Units that move alike. The one whose importance is asked for is a kind of its own."""
+
+    process: UnitProcess
+    is_singled_out: bool
+
+
 class _Units:
-    """The derivation of one measure of a block diagram. Units with the same rates share a symbol."""
+    """The derivation of one measure of a block diagram. The units of a kind share a symbol."""
 
     def __init__(self, evidence: UnitByUnit, use: Use, board: Board, letters: Letters) -> None:
         self._evidence, self._use, self._query, self._laws = evidence, use, use.query, evidence.laws
         self._board, self._letters, self._discrete = board, letters, evidence.laws.discrete
-        self._kinds: dict[UnitRates, list[Name]] = {}
-        for name, rates in zip(evidence.names, self._laws.units, strict=True):
-            self._kinds.setdefault(rates, []).append(name)
+        query, system = use.query, evidence.system
+        self._own = system.place_of(query.unit, use.scope) if isinstance(query, Birnbaum | FussellVesely) else None
+        self._kind_at = [_Kind(unit, place == self._own) for place, unit in enumerate(self._laws.units)]
+        self._kinds: dict[_Kind, list[int]] = {}
+        for place, kind in enumerate(self._kind_at):
+            self._kinds.setdefault(kind, []).append(place)
         names = (str(Name(letters.symbol("unit").stem, (k,))) for k in range(len(self._kinds)))
         self._chances = {
-            unit: Variable(name, Domain.PROBABILITY) for unit, name in zip(self._kinds, names, strict=True)
+            kind: Variable(name, Domain.PROBABILITY) for kind, name in zip(self._kinds, names, strict=True)
         }
         self._time = letters.variable("step" if self._discrete else "time")
-        query = use.query
         self._reward = query.reward if isinstance(query, LongRun | Transient | Cumulative) else WORKING
+        self._is_long_run = not isinstance(query, PassageMoment) and getattr(query, "time", None) is None
 
     def derive(self, goal: Goal) -> bool:
         """Derive the measure unit by unit, or say that this cannot be done."""
         polynomial = self._polynomial() if self._is_suitable() else None
         if polynomial is None or not self._board.if_short(polynomial):
             return False
-        time = None if isinstance(self._query, LongRun) else self._board.write(exact(self._time))
+        if isinstance(self._laws, GeneralUnits) and self._laws.schedules:
+            return self._derive_with_tests(self._laws, polynomial, goal)
+        time = None if self._is_long_run else self._board.write(exact(self._time))
         symbols = self._show_laws(time)
-        structure = self._show_structure(polynomial, symbols, time)
-        if self._reward == FAILURES:
-            structure = self._show_failures(polynomial, symbols, time)
+        result = self._of_query(polynomial, symbols, self._show_structure(polynomial, symbols, time), time)
         if time is not None and not isinstance(self._query, PassageMoment):
             goal = Goal(function_of_time(self._use, goal.title, time), at_time(self._use, exact(self._time)))
-        self._finish(goal, structure)
+        self._finish(goal, result)
         return True
 
     def _is_suitable(self) -> bool:
-        query, units = self._query, self._kinds
-        most = _MOST_COUNTS if isinstance(query, LongRun) else _MOST_COUNTS_IN_TIME
-        if len(self._laws.units) > _MOST_UNITS or prod(len(names) + 1 for names in units.values()) > most:
+        query, most = self._query, _MOST_COUNTS if self._is_long_run else _MOST_COUNTS_IN_TIME
+        if len(self._kind_at) > _MOST_UNITS or prod(len(places) + 1 for places in self._kinds.values()) > most:
             return False
         if isinstance(self._reward, Jumps):
             # In discrete time several units may change at once.
             return self._reward == FAILURES and not self._discrete
         if isinstance(query, PassageMoment):
             return query.order == 1 or not self._discrete
-        return not (self._discrete and any(unit.fail + unit.repair in (1, 2) for unit in units))
+        rated = (unit for unit in self._laws.units if isinstance(unit, UnitRates))
+        return not (self._discrete and any(unit.fail + unit.repair in (1, 2) for unit in rated))
 
     def _polynomial(self) -> Exact | None:
         """Return the mean of the structure in the chances of the units, by pivoting on each in turn."""
-        diagram = Diagram({place: place for place in range(len(self._laws.units))})
         try:
-            root = diagram.of(self._evidence.term)
+            diagram, (root,), parts = tabulated_together([self._evidence.term], modules=False)
         except DiagramTooLargeError:
             return None
         if self._reward == FAILURES and any(sign < 0 for _, sign in diagram.directions(root)):
             return None
-        chances = [exact(self._chances[rates]) for rates in self._laws.units]
+        chances = [exact(self._chances[self._kind_at[min(part.places)]]) for part in parts]
         means: dict[int, Exact] = {}
         for node in diagram.below(root):
             level, low, high = diagram.nodes[node]
             means[node] = exact(low) if level == LEAF else means[low] + chances[level] * (means[high] - means[low])
         return means[root]
 
-    def _label(self, unit: Name) -> tuple[str, ...]:
-        """Return the subscript for the units like one: none if all are alike."""
-        labels = [as_label(str(names[0])) for names in self._kinds.values()]
-        return (as_label(str(unit)) if len(set(labels)) == len(labels) else str(unit),) * (len(labels) > 1)
+    def _symbol(self, kind: _Kind, time: Node | None) -> tree.Symbol:
+        """Return the symbol of a kind. It has the name of the first such unit for a subscript, unless all are alike."""
+        firsts = {one: str(self._evidence.system.names[places[0]]) for one, places in self._kinds.items()}
+        is_clear = len(set(map(as_label, firsts.values()))) == len(firsts)
+        labels = (as_label(firsts[kind]) if is_clear else firsts[kind],) * (len(firsts) > 1)
+        return self._letters.symbol("unit", *labels, of=time)
 
-    def _show_laws(self, time: Node | None) -> dict[UnitRates, Node]:
-        board, symbols, formulas, meanings = self._board, {}, [], []
+    def _independence(self) -> str:
+        names = [inline(tree.symbol_for(name)) for name in self._evidence.system.names]
+        alike = (
+            f" Units {listed(names[k] for k in places)} are alike." for places in self._kinds.values() if places[1:]
+        )
+        return f"The units are independent.{''.join(alike)}"
+
+    def _show_laws(self, time: Node | None) -> dict[_Kind, Node]:
+        board, laws, symbols, formulas = self._board, self._laws, dict[_Kind, Node](), []
         now = None if time is None else exact(self._time)
-        for kind, names in self._kinds.items():
-            law, unit = self._laws.works(kind, now), self._laws.rates(kind, now)
-            symbol = self._letters.symbol("unit", *self._label(names[0]), of=time)
+        for kind, places in self._kinds.items():
+            law, symbol = self._moment_at(now).chances[places[0]], self._symbol(kind, time)
             symbols[kind] = board.let(symbol, law)
-            if len(names) > 1:
-                meanings.append(f" Units {listed(inline(tree.symbol_for(name)) for name in names)} are alike.")
-            failed = added([_ONE, negated(symbol)])
-            if time is None:
-                balance = equation(board.combination([(unit.fail, symbol)]), board.combination([(unit.repair, failed)]))
-            elif self._discrete:
-                later = replace(symbol, arguments=(added([time, _ONE]),))
-                board.let(later, substitute(law, {self._time: exact(self._time) + 1}))
-                balance = equation(later, board.combination([(1 - unit.fail, symbol), (unit.repair, failed)]))
-            else:
-                slope = board.let(replace(symbol, primes=1), derivative(law, self._time))
-                balance = equation(slope, board.combination([(unit.repair, failed), (-unit.fail, symbol)]))
-            formulas += [balance, equation(symbol, board.write(law))]
+            if isinstance(unit := kind.process, UnitRates) and unit.fail:
+                formulas.append(self._balance(laws.rates(unit, now) if isinstance(laws, RatedUnits) else unit, symbol))
+            formulas.append(equation(symbol, board.write(law)))
+        words, moving = self._independence(), [unit for unit in laws.units if not is_constant(unit)]
         when = "in the long run" if time is None else f"at {inline(time)}, having worked at the start"
-        letter = inline(self._letters.symbol("unit"))
         if isinstance(self._query, PassageMoment) or (isinstance(self._query, Transient) and self._query.surviving):
-            meanings.append(" No repair comes before the system has failed.")
-        words = f"The units are independent.{''.join(meanings)} The probability {letter} that a unit works {when}"
-        board.show(f"{words} follows from an equation of its own:", formulas)
+            words += " No repair comes before the system has failed."
+        words += f" The probability {inline(self._letters.symbol('unit'))} that a unit works"
+        if not moving:
+            words += " is given:"
+        elif all(isinstance(unit, UnitRates) for unit in moving):
+            words += f" {when} follows from an equation of its own:"
+        elif time is None:
+            words += f" {when} is its mean life over the mean length of a life and a repair:"
+        else:
+            words += f" {when}, is that its life lasts longer:"
+        board.show(words, formulas)
         return symbols
 
-    def _in_symbols(self, polynomial: Exact, symbols: Mapping[UnitRates, Node]) -> Node:
+    def _moment_at(self, time: Exact | None) -> Moment:
+        assert isinstance(self._laws, RatedUnits | GeneralUnits)
+        return self._laws.at(time)
+
+    def _balance(self, unit: UnitRates, symbol: tree.Symbol) -> tree.Relation:
+        """Return the equation for the probability that a unit with rates works."""
+        board, law, failed = self._board, self._board.scalar(symbol), added([_ONE, negated(symbol)])
+        if not symbol.arguments:
+            return equation(board.combination([(unit.fail, symbol)]), board.combination([(unit.repair, failed)]))
+        if self._discrete:
+            later = replace(symbol, arguments=(added([*symbol.arguments, _ONE]),))
+            board.let(later, substitute(law, {self._time: exact(self._time) + 1}))
+            return equation(later, board.combination([(1 - unit.fail, symbol), (unit.repair, failed)]))
+        slope = board.let(replace(symbol, primes=1), derivative(law, self._time))
+        return equation(slope, board.combination([(unit.repair, failed), (-unit.fail, symbol)]))
+
+    def _in_symbols(self, polynomial: Exact, symbols: Mapping[_Kind, Node]) -> Node:
         names = {read_name(self._chances[unit].name): symbol for unit, symbol in symbols.items()}
         return filled_in(self._board.write(polynomial), names)
 
-    def _show_structure(self, polynomial: Exact, symbols: Mapping[UnitRates, Node], time: Node | None) -> Node:
+    def _show_structure(self, polynomial: Exact, symbols: Mapping[_Kind, Node], time: Node | None) -> Node:
         board, formula = self._board, self._in_symbols(polynomial, symbols)
         structure = board.let(self._letters.symbol("structure", of=time), board.value(formula))
         meaning = "the mean" if isinstance(self._reward, Amount) else "the probability"
@@ -155,12 +207,62 @@ class _Units:
         board.show(f"Conditioning on each unit in turn makes {meaning} a polynomial:", [equation(structure, formula)])
         return structure
 
-    def _show_failures(self, polynomial: Exact, symbols: Mapping[UnitRates, Node], time: Node | None) -> Node:
-        board, now = self._board, None if time is None else exact(self._time)
-        slopes = {unit: slope for unit in symbols if (slope := polynomial.partial(self._chances[unit])) and unit.fail}
+    def _of_query(self, polynomial: Exact, symbols: Mapping[_Kind, Node], structure: Node, time: Node | None) -> Node:
+        """Return what is asked for, in the symbols of the units."""
+        if self._own is None:
+            return self._show_failures(polynomial, symbols, time) if self._reward == FAILURES else structure
+        name = inline(tree.symbol_for(self._evidence.system.names[self._own]))
+        if isinstance(self._query, Birnbaum):
+            self._board.show(f"The importance of {name} is the derivative of the polynomial by its probability.")
+            return self._in_symbols(polynomial.partial(self._chances[self._kind_at[self._own]]), symbols)
+        cuts = self._evidence.system.cut_sets
+        found = sets_in_words(cuts, self._evidence.system.names, lambda places: self._own in places)
+        self._board.show(
+            f"The minimal cut sets with {name} are {found}. The importance is the probability that one of them has "
+            "failed, over that of being down."
+        )
+        in_general = Moment([exact(self._chances[kind]) for kind in self._kind_at])
+        failed = self._in_symbols(unfold(in_general.probability(cuts.some_set_with(self._own))), symbols)
+        return tree.Quotient(failed, added([_ONE, negated(structure)]))
+
+    def _derive_with_tests(self, laws: GeneralUnits, polynomial: Exact, goal: Goal) -> bool:
+        """Average the polynomial, or its derivative, over each stretch between two tests."""
+        if not isinstance(self._query, LongRun | Birnbaum) or not self._is_long_run or self._reward == FAILURES:
+            return False
+        board, (length, stretches) = self._board, laws.cycle
+        if len(stretches) > _MOST_STRETCHES:
+            return False
+        symbols = {kind: board.let(self._symbol(kind, None), exact(chance)) for kind, chance in self._chances.items()}
+        letter, elapsed = inline(self._letters.symbol("unit")), self._letters.variable("left")
+        board.show(f"{self._independence()} Let {letter} be the probability that a unit works.")
+        self._of_query(polynomial, symbols, self._show_structure(polynomial, symbols, None), None)
+        if self._own is not None:
+            polynomial = polynomial.partial(self._chances[self._kind_at[self._own]])
+        integrals, u = [], board.write(exact(elapsed))
+        assert isinstance(u, tree.Symbol)
+        for stretch in stretches:
+            chances = laws.during(stretch, exact(elapsed), settled=True).chances
+            now = {kind: board.write(chances[places[0]]) for kind, places in self._kinds.items()}
+            integrals.append(tree.Integral(self._in_symbols(polynomial, now), u, _ZERO, board.write(stretch.length)))
+        words = (
+            "A tested unit works if it has not failed since its last test. The tests repeat after "
+            f"{inline(board.write(length))}, so the average is taken over that time, from each test to the next:"
+        )
+        conclude(board, words, goal, tree.Quotient(added(integrals), board.write(length)))
+        return True
+
+    def _show_failures(self, polynomial: Exact, symbols: Mapping[_Kind, Node], time: Node | None) -> Node:
+        board, laws, now = self._board, self._laws, None if time is None else exact(self._time)
+
+        def failing(kind: _Kind) -> list[Node]:
+            """Return the factors of the frequency at which one unit fails."""
+            if isinstance(laws, RatedUnits) and isinstance(kind.process, UnitRates):
+                return [board.write(laws.rates(kind.process, now).fail), symbols[kind]]
+            return [board.write(self._moment_at(now).behaviour(Works(self._kinds[kind][0])).stops)]
+
+        slopes = {kind: polynomial.partial(self._chances[kind]) for kind in symbols if not is_constant(kind.process)}
         formula = added(
-            multiplied([board.write(self._laws.rates(unit, now).fail), symbols[unit], self._in_symbols(slope, symbols)])
-            for unit, slope in slopes.items()
+            multiplied([*failing(kind), self._in_symbols(slope, symbols)]) for kind, slope in slopes.items() if slope
         )
         rate = board.let(self._letters.symbol("failing", of=time), board.value(formula))
         words = (

@@ -15,6 +15,7 @@ from symrel.formula.tree import Node
 from symrel.formula.values import Value
 from symrel.measures.engine import Problem, Solution
 from symrel.measures.evaluator import Evaluator
+from symrel.models.descriptions import BlockDiagram
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,18 @@ class Use:
     @property
     def title(self) -> Node:
         """The symbol that the notation has for the measure, else the measure with its indices filled in."""
-        start = self.problem.start
-        if start is None:
-            return _defined_as(self.node, self.scope) or spelt_out(self.node, self.scope)
-        arguments = (spelt_out(start.where, start.scope), spelt_out(self.node, self.scope))
-        return tree.Measure("starting", arguments, self.node.model)
+        start, model = self.problem.start, self.problem.description
+        given = model.given if isinstance(model, BlockDiagram) else {}
+        title = spelt_out(self.node, self.scope)
+        if start is None and not given:
+            return _defined_as(self.node, self.scope) or title
+        if start is not None:
+            title = tree.Measure("starting", (spelt_out(start.where, start.scope), title), self.node.model)
+        if given:
+            states = [tree.Relation((tree.symbol_for(x), tree.whole(int(up))), ("=",)) for x, up in given.items()]
+            condition = tree.Logic("and", tuple(states)) if states[1:] else states[0]
+            title = tree.Measure("given", (condition, title), self.node.model)
+        return title
 
 
 @dataclass(frozen=True, eq=False)

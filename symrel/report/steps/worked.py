@@ -12,7 +12,8 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.formula import tree
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.express import express
-from symrel.formula.measures import TRANSFORMS
+from symrel.formula.measures import CONDITIONALS, TRANSFORMS
+from symrel.formula.named_states import with_states
 from symrel.formula.names import Name
 from symrel.formula.parts import with_named_roots
 from symrel.formula.plain import plain_text
@@ -23,12 +24,14 @@ from symrel.formula.vocabulary import Index
 from symrel.measures.evaluator import ByDefinition, Evaluator
 from symrel.measures.explicit import ChainEvidence
 from symrel.measures.hazards.engine import ForwardEquations
-from symrel.measures.independent.engine import UnitByUnit
+from symrel.measures.independent.combinatorial import ByCounting
+from symrel.measures.independent.engine import RenewedByTests, UnitByUnit
 from symrel.measures.theory import Theory
 from symrel.report.steps.board import Board, UnconfirmedStepError, equation
 from symrel.report.steps.chains import derive_of_chain
 from symrel.report.steps.hazards import derive_with_hazards
 from symrel.report.steps.step import Step
+from symrel.report.steps.structure import derive_by_counting, derive_renewed
 from symrel.report.steps.symbols import Letters, inline, listed
 from symrel.report.steps.units import derive_of_units
 from symrel.report.steps.uses import Recorder, Use, filled_in, setting_of, spelt_out
@@ -88,6 +91,10 @@ def _derive(use: Use, board: Board, letters: Letters, goal: Goal) -> None:
             conclude(board, f"{evidence.reason}:", goal, spelt_out(evidence.formula, use.scope))
         case UnitByUnit():
             derive_of_units(evidence, use, board, letters, goal)
+        case ByCounting():
+            derive_by_counting(evidence, use, board, goal)
+        case RenewedByTests():
+            derive_renewed(evidence, use, board, letters, goal)
         case ChainEvidence():
             derive_of_chain(Working.of(evidence, board, letters), use, goal)
         case ForwardEquations():
@@ -100,7 +107,8 @@ def _with_heading(steps: list[Step], use: Use, top: Scope, theory: Theory) -> li
     """Say which model is meant, where there is a choice."""
     settings = [(tree.symbol_for(name), express(value)) for name, value in setting_of(use, top)]
     values = [f"{inline(name)} = {plain_text(value)}" for name, value in settings if name != value]
-    parts = [f"model {use.problem.description.name}"] * (len(theory.models) > 1) + values
+    model = use.problem.description.name
+    parts = [f"model {model}"] * (list(theory.models) != [model]) + values
     if not parts:
         return steps
     first, *others = steps
@@ -136,7 +144,7 @@ def _definitions(formula: Node, scope: Scope, depth: int = 0) -> Iterator[tree.R
     """Yield the definitions of the notation in a formula, but for those that only name a measure."""
     for symbol in formula.walk() if depth < _MOST_DEFINITIONS else ():
         body = _body_of(symbol, scope) if isinstance(symbol, tree.Symbol) else None
-        if body is not None and not (isinstance(body, tree.Measure) and body.name not in (*TRANSFORMS, "starting")):
+        if body is not None and not (isinstance(body, tree.Measure) and body.name not in (*TRANSFORMS, *CONDITIONALS)):
             if _has_value(symbol, scope):
                 yield equation(symbol, body)
             yield from _definitions(body, scope, depth + 1)
@@ -166,4 +174,5 @@ def _body_of(symbol: tree.Symbol, scope: Scope) -> Node | None:
     is_general = symbol.arguments == tuple(map(tree.symbol_for, signature.arguments))
     if not is_general or not all(map(declarations.can_be_given, signature.arguments)):
         return None
-    return None if any(map(declarations.can_be_given, indices)) else filled_in(definition.body, indices)
+    body = with_states(definition.body, signature, symbol.subscripts)
+    return None if any(map(declarations.can_be_given, indices)) else filled_in(body, indices)
