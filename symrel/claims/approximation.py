@@ -9,8 +9,9 @@ from math import ceil
 
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import series
-from symrel.algebra.atom import NONZERO, NULL, Variable
+from symrel.algebra.atom import NONZERO, NULL, POSITIVE, Variable
 from symrel.algebra.calculus import substitute
+from symrel.algebra.domain import Domain
 from symrel.algebra.exact import ZERO, Exact, exact, total
 from symrel.algebra.inequalities.points import Point
 from symrel.algebra.inequality import Proof, Witness, establish, is_empty, sample_points
@@ -54,7 +55,9 @@ class _Expansion:
 
     def __init__(self, value: Exact, small: Sequence[Variable], region: Region) -> None:
         self.scaled = _scaled(value, small)
-        self.region = region
+        # A lone small parameter tends to 0 through other values, even if its domain holds 0.
+        is_lone = len(small) == 1 and small[0].domain is Domain.NONNEGATIVE
+        self.region = region.given(Fact(exact(small[0]), POSITIVE)) if is_lone else region
         self._terms: Terms = {}
         self._reached: int | None = None
 

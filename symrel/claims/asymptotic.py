@@ -4,19 +4,21 @@ from symrel.algebra.atom import NULL, Variable
 from symrel.algebra.calculus import substitute
 from symrel.algebra.exact import ZERO, Exact
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import Fact
-from symrel.claims.approximation import compare_expansions, spelt, worked_out
+from symrel.algebra.region import EVERYWHERE, Fact
+from symrel.algebra.signs import signs_of
+from symrel.claims.approximation import compare_expansions, first_term, spelt, worked_out
 from symrel.claims.cases import Case
 from symrel.claims.comparison import Demand
 from symrel.claims.instances import Instance
 from symrel.claims.witness import Witness, point_in, scope_at
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.formula import tree
-from symrel.formula.declarations import Declarations, Definition
+from symrel.formula.declarations import Declarations
 from symrel.formula.express import express
 from symrel.formula.names import Name
 from symrel.formula.plain import plain_text
 from symrel.formula.scope import Scope
+from symrel.formula.vocabulary import Signature
 from symrel.laws.general import GeneralLaw
 
 
@@ -36,16 +38,14 @@ def small_variables(names: tuple[Name, ...], scope: Scope) -> list[Variable]:
 
 def uses_a_model(node: tree.Node, declarations: Declarations) -> bool:
     """Say whether a formula has a measure in it, or notation that may stand for one."""
-    waiting, met = [node], set()
+    waiting, met = [node], set[Signature]()
     while waiting:
         for part in waiting.pop().walk():
             if isinstance(part, (tree.Measure, tree.Property)):
                 return True
-            if isinstance(part, tree.Symbol):
-                shape = part.stem, len(part.subscripts), len(part.arguments)
-                entries = () if shape in met else declarations.shaped_like(*shape)
-                waiting += [entry.body for entry in entries if isinstance(entry, Definition)]
-                met.add(shape)
+            entries = [entry for entry in declarations.definitions_of(part) if entry.signature not in met]
+            waiting += [entry.body for entry in entries]
+            met |= {entry.signature for entry in entries}
     return False
 
 
@@ -59,6 +59,9 @@ def expansions_agree(
         if demand.left == demand.right:
             return "both sides are infinite"
         raise OutOfReachError("one side is infinite, and has no expansion")
+    for fact in (one for one in scope.trace.facts if not one.value.variables.isdisjoint(small)):
+        if not fact.value.functions and not signs_of(first_term(fact.value, small, EVERYWHERE)) & fact.signs:
+            raise OutOfReachError("the formula has no value near 0, where a time or a rate would be negative")
     swapped = [uses_a_model(side, declarations) for side in link.sides] == [False, True]
     true, printed = (demand.right, demand.left) if swapped else (demand.left, demand.right)
     comparison = compare_expansions(true, printed, small, case.region, brief=bool(instance.indices))

@@ -88,6 +88,9 @@ VALUES = [
     ("R'(2*d)", "uniform(d, 3*d)", "-1/(2*d)", "0"),
     ("R'(0)", "uniform(0, d)", "-1/d", "0"),
     ("A'(d/2)", "deterministic(d)", "-lambda*exp(-lambda*d/2)", "0"),
+    ("limit(R(t), t, 20, -)", "deterministic(20)", "1", "0"),
+    ("limit(S(t), t, 1)", "weibull(2, 1)", "exp(-1 - lambda)", "1"),
+    ("part.frequency(1)", "lognormal(0, 1)", "1/sqrt(2*pi)", "0"),
     ("f'(-2)", "", "-1", "1"),
     # Fractional powers
     ("limit((1 - R(t))/sqrt(t), t, 0)", "weibull(1/2, 1)", "1", "0"),
@@ -132,6 +135,7 @@ VALUES = [
     ("Gamma(k + 1)", "", "k*Gamma(k)", "Gamma(k)"),
     ("Gamma(n + 1)", "", "n!", "(n + 1)!"),
     ("Gamma(-3/2)", "", "4*sqrt(pi)/3", "-4*sqrt(pi)/3"),
+    ("limit(Gamma(k), k, 0)", "", "inf", "1"),
     ("limit(x*Gamma(x), x, 0)", "", "1", "0"),
     ("limit((x + 2)*Gamma(x), x, -2)", "", "1/2", "0"),
     ("limit(Gamma(1 + 1/k), k, inf)", "", "1", "0"),
@@ -234,3 +238,7 @@ def test_a_bound_is_judged_only_where_the_formula_has_a_value(printed, law):
 def test_an_approximation_may_have_fractional_powers(law):
     verdicts = [verdict_on(f"R(t) ≈ 1 - {term}", law, 'small = "t"') for term in ("sqrt(t/d)", "t/d")]
     assert verdicts == ["approximates", "refuted"]
+
+
+def test_nothing_is_expanded_at_a_negative_time():
+    assert verdict_on("U(t - 1) ≈ exp(lambda)", more='small = "t"') == "undecided"

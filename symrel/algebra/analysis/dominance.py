@@ -238,9 +238,9 @@ def _limit_of_part(part: _Part, bottom: _Size, region: Region) -> Exact | None:
     gap = part.scale - bottom.scale
     powers = gap.partial(LOG_H.atoms[0])
     if powers.integer is not None and is_zero(gap - powers * LOG_H):
-        terms = expand(part.regular, -powers.integer, region).terms
-        if all(map(is_hidden_zero, terms.values())):
-            return ZERO
+        with suppress(OutOfReachError):  # The first term alone may still be in reach.
+            if all(map(is_hidden_zero, expand(part.regular, -powers.integer, region).terms.values())):
+                return ZERO
     elif SMALL not in powers.variables and not is_zero(steep := gap - powers * LOG_H) and _trend(steep, region) < 0:
         expand(part.regular, 0, region)  # It must be bounded by a power.
         return ZERO

@@ -15,13 +15,14 @@ from symrel.algebra.analysis.series import SMALL, Expander, H, eventual_sign, se
 from symrel.algebra.atom import NEGATIVE, NONZERO, POSITIVE, Function, Variable
 from symrel.algebra.calculus import derivative, substitute
 from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Exp, gamma, power
+from symrel.algebra.functions import Exp, exp, gamma, power
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.laplace import inverse_laplace
 from symrel.algebra.region import EVERYWHERE, Fact, Region
 from symrel.algebra.signs import signs_of
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.laws.general import LawAtom
+from symrel.laws.quadrature import QuadratureTransform
 from symrel.measures.regenerative.delays import by_steps
 
 # The argument of the transform. It is bound by the atom that holds it.
@@ -174,10 +175,10 @@ class Course(Function):
         return self.order == 0 and self.ending is Ending.FADES
 
     def unfolded(self) -> Exact:
-        raise OutOfReachError(f"there is no closed form for {self!r}")
+        raise OutOfReachError(f"there is no closed form for {self!r}, only for its Laplace transform")
 
     def __repr__(self) -> str:
-        return "a measure in time under a law that is not of phase type, only for its Laplace transform"
+        return "a measure in time under a law that is not of phase type"
 
 
 def course(operands: Sequence[Exact], order: int, ending: Ending) -> Exact:
@@ -192,8 +193,24 @@ def course(operands: Sequence[Exact], order: int, ending: Ending) -> Exact:
     if any(S in function.variables for function in transformed.functions):
         with suppress(OutOfReachError):
             return atom.between_delays(_evident_sign)
+        with suppress(OutOfReachError):
+            # In a variable time it stays as it is, since its transform is known and that of the closed form is not.
+            if time and not time.variables:
+                return _of_one_duration(atom.image, time)
         return exact(atom)
     return inverse_laplace(atom.image, S, time)
+
+
+def _of_one_duration(image: Exact, time: Exact) -> Exact:
+    """Invert c B*(s + a) and c B*(s + a)/(s + a), which are the density and the distribution function, damped."""
+    atom, *others = (atom for atom in image.functions if S in atom.variables)
+    if others or not isinstance(atom, QuadratureTransform) or atom.order or atom in image.denominator.atoms:
+        raise OutOfReachError("the transform is not that of one duration")
+    (rest, weight, *higher), s = image.coefficients(atom), atom.operands[0]
+    if higher or S in (s - exact(S)).variables or (S in weight.variables and S in (weight * s).variables):
+        raise OutOfReachError("the transform is not that of one duration")
+    own = weight * s * (1 - atom.law.tail(ZERO, time)) if S in weight.variables else weight * atom.law.density(time)
+    return inverse_laplace(rest, S, time) + own * exp((exact(S) - s) * time)
 
 
 def _evident_sign(value: Exact) -> int | None:

@@ -35,9 +35,9 @@ def by_steps(transform: Exact, s: Variable, time: Exact, sign: Callable[[Exact],
         marker = Variable(str(len(delays)), tag="delay")
         delays[marker] = delay
         images[atom] = exact(_COUNT) * exact(marker) * exp(substitute(atom.operands[0], {s: ZERO}))
-    passed = max(_passed(delay, time, sign) for delay in delays.values())
-    terms = []
-    for powers, part in total(_power_series(transform.replaced(images), passed)).collected(list(delays)).items():
+    marked, terms = transform.replaced(images), []
+    passed = max(_passed(delay, _least_power(marked, marker), time, sign) for marker, delay in delays.items())
+    for powers, part in total(_power_series(marked, passed)).collected(list(delays)).items():
         since = time - total(count * delay for count, delay in zip(powers, delays.values(), strict=True))
         if (side := sign(since)) is None or (order and not side):
             raise OutOfReachError("a delay may end at this very time")
@@ -48,9 +48,15 @@ def by_steps(transform: Exact, s: Variable, time: Exact, sign: Callable[[Exact],
     return total(terms)
 
 
-def _passed(delay: Exact, time: Exact, sign: Callable[[Exact], int | None]) -> int:
+def _least_power(value: Exact, marker: Variable) -> int:
+    """Return how many units make the shortest delay, as exp(-20 s) is kept as a power of exp(-s)."""
+    parts = (value.numerator, value.denominator)
+    return min((power for part in parts for (power,) in part.collected([marker]) if power), default=1)
+
+
+def _passed(delay: Exact, units: int, time: Exact, sign: Callable[[Exact], int | None]) -> int:
     """Return how many times a delay fits into the time."""
-    for count in range(_MOST_DELAYS + 1):
+    for count in range((_MOST_DELAYS + 1) * units):
         if (side := sign(time - (count + 1) * delay)) is None:
             raise OutOfReachError("it is not certain how many delays have passed")
         if side < 0:
