@@ -166,6 +166,8 @@ M = 1/\lambda \quad \text{mean time to failure} ==> proved
 A(\text{failure}) = 2 = A\,(\text{failure}) ==> proved
 6 = 2\,\text{mission time} ==> proved
 2 = \int_0^1 2\,\mathrm{d}\mathrm{y} ==> proved
+M = \frac{10}{3}\,\mathrm{days} @ at = { lambda = 0.3 } ==> proved
+U \; = \; \rho \; A \; < \; 1 ==> proved
 A = mu/D where D = lambda + mu ==> proved
 A = \frac{N}{D} \\ \text{where } D = N + \lambda \text{ and } N = \mu ==> proved
 R(t) = g(\lambda t), \quad t \ge 0, \quad \text{with } g(x) = e^{-x} ==> proved
@@ -234,6 +236,7 @@ A = 1 - U \text{ where } p_j = 1 ==> j is not declared
 M = 2\,\text{repair time} ==> not declared
 R(t) = 5, \quad t < 0 ==> where
 R(t) = \left\{\begin{aligned} 1, &\quad t < 1 \\ h, &\quad t \ge 1 \end{aligned}\right. ==> missing
+$R(t) = e^{-\lambda t}/t$ $t > 0$ ==> two readings
 M = 2 \text{ MTBF} ==> MTBF is not declared
 M = 2 \text{ million hours} ==> not declared
 M = 2 \quad \text{million hours} ==> may change what is claimed

@@ -155,7 +155,7 @@ class Cutter:
         is_bound = right.text not in ("=", r"\approx") and any(map(variable_name, ends)) and max(map(len, ends)) < 4
         if not is_bound and not side[cut].width and right.text != r"\in":
             return 0
-        if is_bound and side[cut].width not in (0, THIN):
+        if is_bound and side[cut].width != THIN and side[cut].width > right.width:
             raise self._parser.two_readings("a factor", r"a range (put a comma or \quad before it)", side[cut])
         return cut if right.text == r"\in" or self._doubts.choose(False) else 0
 

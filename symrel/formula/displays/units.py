@@ -81,8 +81,9 @@ class Units:
         if not words or not (ends_there or (after and after.text in AFTER_AN_OPERAND - {"_", "^", "'"})):
             return 0
         first = next(token for token in walk(tokens[start:end]) if token.lettered)
-        # After a formula, only a unit of time that is set as text is one. `P(\text{failure})` is a name.
-        is_plain_time = first is tokens[start] and bool(first.words) and first.width > 0 and words[-1] in _TIMES
+        # After a formula, only a unit of time that is set upright is one. `P(\text{failure})` is a name.
+        is_word = first.kind is not Kind.WORD and (len(first.text) > 1 or (bool(first.words) and first.width > 0))
+        is_plain_time = first is tokens[start] and is_word and words[-1] in _TIMES
         if not (_follows_a_number(tokens[max(0, start - 3) : start]) or is_plain_time):
             return 0
         if tokens[start].text != "/" and all(word in _COUNTED.split() for word in words):
@@ -158,7 +159,11 @@ def _follows_a_number(before: Tokens) -> bool:
 
 def _shown(token: Token) -> str:
     inside = "".join(map(_shown, token.inner))
-    return inside if token.kind is Kind.GROUP else " " * (token.width > 0) + (token.words or token.text)
+    return (
+        inside
+        if token.kind is Kind.GROUP
+        else " " * (token.width > 0 or (token.lettered and bool(token.gap))) + (token.words or token.text)
+    )
 
 
 def _italic_letters(tokens: Tokens) -> Iterator[str]:

@@ -205,7 +205,7 @@ class Scanner(layout.Arguments):
         elif text in spellings.SILENT:
             if text in ("$", r"\(", r"\)") and current.opener.words:
                 current.in_text = not current.in_text
-            self.widen()
+            self.widen(layout.HAIR if text == "$" else 0)  # `$a$ $b$` prints a space
             self.last_command = text
         else:
             return False
