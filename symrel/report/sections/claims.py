@@ -54,13 +54,19 @@ def errata(theory: Theory, results: Sequence[tuple[Claim, Outcome]], claims: Seq
             origins[claim.id] = origins.get(outcome.follows_from or "", claim.id)
     return [
         Erratum(
-            checked,
+            _as_it_fails(theory, claim.relations[outcome.relation], checked) if outcome.relation else checked,
             tuple(_correction(theory, claim.relations[outcome.relation], outcome)),
             tuple(heir for heir in claims if origins.get(heir.id) == claim.id and heir is not checked),
         )
         for (claim, outcome), checked in zip(results, claims, strict=True)
         if origins.get(claim.id) == claim.id
     ]
+
+
+def _as_it_fails(theory: Theory, relation: Claim, checked: CheckedClaim) -> CheckedClaim:
+    """Quote the relation of a display that is refuted, in place of its first."""
+    assert isinstance(relation.statement, Node)
+    return replace(checked, printed=shown(typesetter(theory), [relation.statement], _conditions(theory, relation)))
 
 
 def _checked(theory: Theory, claim: Claim, outcome: Outcome, place: int) -> CheckedClaim:
