@@ -30,8 +30,8 @@ from symrel.second_opinion.numbers import (
 Substitution = Callable[[fmpq], tuple[Number, Number]]
 
 _FIRST_STEP = fmpq(1, 2)
-_NEAREST_END, _FURTHEST_END = 2, 7
-_HALVINGS = 7
+_FURTHEST_END = 7
+_HALVINGS = 8
 _MOST_PIECES = 40
 
 
@@ -100,6 +100,9 @@ def _trapezoidal(function: Function, substitution: Substitution) -> Value:
     """Sum outwards until the terms vanish, then halve the step until the sum stands still."""
     negligible, enough = arb(tiny(3 * ctx.prec // 8)), arb(tiny(ctx.prec // 4))
 
+    # With more digits it also looks further and closer, for a peak that the first nodes miss.
+    nearest_end, longest_step = (2, fmpq(1, 8)) if ctx.prec < 256 else (fmpq(7, 2), fmpq(1, 32))
+
     def term(u: fmpq) -> Value:
         point, weight = substitution(u)
         return multiply(weight, function(point))
@@ -111,18 +114,18 @@ def _trapezoidal(function: Function, substitution: Substitution) -> Value:
         while True:
             total = add(total, last := term(u := u + step))
             largest = max(largest, at_most(last))
-            if abs(u) >= _NEAREST_END and at_most(last) <= negligible * largest:
+            if abs(u) >= nearest_end and at_most(last) <= negligible * largest:
                 break
             if abs(u) >= _FURTHEST_END:
                 raise UnsureError("an integral does not settle")
         ends.append(u)
     step, estimate = _FIRST_STEP, multiply(_FIRST_STEP, total)
-    for _ in range(_HALVINGS):
+    for halvings_left in reversed(range(_HALVINGS)):
         count = int(((ends[1] - ends[0]) / step).p)
         total = reduce(add, (term(ends[0] + step * (2 * k + 1) / 2) for k in range(count)), total)
         step /= 2
         change = subtract(multiply(step, total), estimate)
         estimate = multiply(step, total)
-        if step < _FIRST_STEP / 2 and at_least(change) <= enough * largest:
+        if step <= longest_step and at_least(change) <= (enough if halvings_left else arb(tiny(32))) * largest:
             return widened(estimate, at_most(change) + 16 * negligible * largest)
     raise UnsureError("an integral does not settle")

@@ -7,6 +7,7 @@ from dataclasses import fields, is_dataclass, replace
 from inspect import isfunction
 from unittest.mock import patch
 
+from symrel.algebra.analysis.expansion import Expansion
 from symrel.algebra.exact import Exact, monomial
 from symrel.algebra.matrix import ExactMatrix
 from symrel.measures.engine import Solution
@@ -29,6 +30,8 @@ def _spoilt(result, fault):
         return fault(result)
     if isinstance(result, ExactMatrix):
         return ExactMatrix(_spoilt(result.rows, fault))
+    if isinstance(result, Expansion):
+        return Expansion(_spoilt(result.terms, fault), result.precision)
     if isinstance(result, dict):
         return {key: _spoilt(value, fault) for key, value in result.items()}
     if isinstance(result, list | tuple):
