@@ -102,7 +102,7 @@ def derive_formula(
             if digits is None:
                 raise
             number = _number(digits)
-            confirm_result(evaluator, formula, at, number, scope, small)
+            confirm_result(evaluator, formula, at, number, scope)
             remarks += (f"no closed form is given, as {error.cause}",)
             return Derived(value, number, number, decimal=digits, remarks=remarks)
         confirm_result(evaluator, formula, at, result, scope, small)

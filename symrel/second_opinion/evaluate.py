@@ -37,7 +37,7 @@ def environment_at(point: Point) -> Environment:
     """Return the environment of a point, if all that `at` gives lies in its domain."""
     declarations = point.declarations
     given: dict[Name, Value] = dict(point.at)
-    local = {}
+    local: dict[Name, Value] = {}
     for name, index in point.indices.items():
         is_notation = any(entry.signature.covers(name) for entry in declarations.shaped_like(name.stem, 0))
         (local if is_notation and not declarations.can_be_given(name) else given)[name] = fmpq(index)
@@ -95,7 +95,7 @@ def evaluate(node: tree.Node, environment: Environment) -> Value:
 def _product(factors: Sequence[tree.Node], environment: Environment) -> Value:
     """Multiply factors. A bold 1 is as long as the matrix before it is wide, or else as the row after it."""
     values = [None if _is_bold_one(factor) else evaluate(factor, environment) for factor in factors]
-    product = ONE
+    product: Value = ONE
     for place, value in enumerate(values):
         if value is None:
             neighbour = next(filter(is_matrix, [product, *values[place + 1 : place + 2]]), None)

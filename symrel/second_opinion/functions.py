@@ -80,7 +80,7 @@ def factorial(number: Number) -> Number:
     if is_whole(number) and number < 0:
         raise NoValueError
     if is_whole(number) and number < _LARGEST_FACTORIAL:
-        return fmpq(fmpz.fac_ui(int(number.p)))
+        return fmpq(fmpz.fac_ui(number.p))
     return acb(number + 1).gamma()
 
 

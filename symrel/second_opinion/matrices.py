@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cmp_to_key
+from typing import Any
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
@@ -119,16 +120,21 @@ def roots(polynomial: Value) -> list[Number]:
         except ValueError:
             raise ImpreciseError from None
     found: list[Number] = []
-    for factor, repeats in polynomial.factor()[1]:
+    factors: Any = polynomial.factor()[1]
+    for factor, repeats in factors:
         simple = [-factor[0] / factor[1]] if factor.degree() == 1 else [root for root, _ in factor.complex_roots()]
         found += simple * repeats
     return found
 
 
+def _order(first: Number, second: Number) -> int:
+    return 0 if first is second else sign(first - second)
+
+
 def real_roots(polynomial: Value) -> list[Number]:
     """Return the real roots of a real polynomial, in ascending order."""
     found = [root for root in roots(polynomial) if type(root) is fmpq or root.imag.contains(0)]
-    ordered = sorted(found, key=cmp_to_key(lambda a, b: 0 if a is b else sign(a - b)))
+    ordered = sorted(found, key=cmp_to_key(_order))
     return [root if type(root) is fmpq else acb(root.real) for root in ordered]
 
 

@@ -272,7 +272,7 @@ def _of_units(node: tree.Measure, units: Units, environment: Environment) -> Val
         case "failures":
             return up_to(units.frequency, time)
         case "uptime":
-            return up_to(lambda t: units.mean(units.up, t, environment), time + int(units.discrete))
+            return up_to(lambda t: units.mean(units.up, t, environment), scalar(time) + int(units.discrete))
     if name not in ("reliability", "surviving", "mttf", "moment") or not (mortal := units.until_failure()):
         return None
     if time is not None:
