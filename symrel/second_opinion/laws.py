@@ -81,7 +81,9 @@ def _poisson(count: int, mean: Number) -> Number:
 
 
 @dataclass
-class _Fixed(Law):
+class Fixed(Law):
+    """The deterministic law."""
+
     mean: Number
     is_smooth = False
 
@@ -150,12 +152,14 @@ def named_law(name: str, arguments: Sequence[Number]) -> Law:
             return _Erlangs((chance, 1, first), (1 - chance, 1, second))
         case "deterministic", [length]:
             require(length)
-            return _Fixed(length)
+            return Fixed(length)
         case "uniform", [low, high]:
             require(high - low, or_zero=(low,))
             return _Uniform(low, high)
         case "weibull", [shape, scale]:
             require(shape, scale)
+            if shape == 1:
+                return _Erlangs((ONE, 1, 1 / scale))
             return _ByDensity(
                 lambda u: shape / scale * power(u / scale, shape - 1) * exp(-power(u / scale, shape)),
                 scale * functions.factorial(1 / shape),

@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import comb, inf
+from math import inf
 
 from flint import acb, arb, ctx
 
 from symrel.second_opinion.effort import NoValueError, UnsureError
-from symrel.second_opinion.laws import Law, bordered, top_blocks
+from symrel.second_opinion.inversion import inverted, inverted_by_delays
+from symrel.second_opinion.laws import Fixed, Law, bordered, top_blocks
 from symrel.second_opinion.limits import derivative
 from symrel.second_opinion.markov import (
     NOWHERE,
@@ -29,8 +30,11 @@ from symrel.second_opinion.markov import (
     reachable,
     sparse,
 )
-from symrel.second_opinion.matrices import identity, plus, solve_row
-from symrel.second_opinion.numbers import ONE, ZERO, Matrix, Number, Value, at_most, is_zero, sign, widened
+from symrel.second_opinion.matrices import identity, plus, solve, solve_row, times
+from symrel.second_opinion.numbers import ZERO, Matrix, Number, Value, at_most, is_zero, matrix_of, sign, tiny, widened
+
+_MOST_DELAYS = 6
+_CYCLES_TO_SETTLE = 2**24
 
 
 @dataclass(frozen=True)
@@ -88,16 +92,22 @@ class Regenerative:
                 rows[state] = {j: x for j, x in zip(places, row, strict=False) if j % len(self.rates) in met}
         return rows
 
-    def _periods(self, stop: States, s: Number = ZERO) -> tuple[dict[int, Row], list[Row]]:
+    def _periods(self, stop: States, s: Number = ZERO, delay: Number | None = None) -> tuple[dict[int, Row], list[Row]]:
         """Return the vector of the period from each state, discounted at rate s, and the law of the next regeneration.
 
-        The times are E[integral of exp((Q - s) x) up to B], and the ends E[exp((Q - s) B)].
+        The times are E[integral of exp((Q - s) x) up to B], and the ends E[exp((Q - s) B)]. For a fixed B,
+        `delay` may stand in the place of exp(-s B).
         """
         inner, exits = self._split(stop)
 
         def times_and_ends(law: Law, q: Matrix) -> Matrix:
-            ends, times = top_blocks(law.mean_exponential(bordered(plus(q, identity(q.nrows(), -s)))))
-            return type(ends)([first + second for first, second in zip(times.tolist(), ends.tolist(), strict=True)])
+            discounted = plus(q, identity(q.nrows(), -s))
+            if delay is None:
+                ends, stays = top_blocks(law.mean_exponential(bordered(discounted)))
+            else:
+                ends = times(law.mean_exponential(q), delay)
+                stays = solve(discounted, plus(ends, -identity(q.nrows())))
+            return matrix_of([first + second for first, second in zip(stays.tolist(), ends.tolist(), strict=True)])
 
         periods = self._over_durations(inner, times_and_ends)
         for i, row in enumerate(inner):
@@ -149,9 +159,9 @@ class Regenerative:
         anywhere = indicator(range(len(self.rates)))
         return order * (-1) ** (order - 1) * derivative(lambda s: dot(self.transform(s, target), anywhere), order - 1)
 
-    def transform(self, point: Number, stop: States = NOWHERE) -> Row:
+    def transform(self, point: Number, stop: States = NOWHERE, delay: Number | None = None) -> Row:
         """Return the Laplace transform of the vector in time, from the Markov renewal equation."""
-        periods, jumps = self._periods(stop, point)
+        periods, jumps = self._periods(stop, point, delay)
         states = sorted(reachable(jumps, self.initial, stop) - stop)
         if not periods.keys() >= set(states) or (is_zero(point) and self.moment(stop, 1) == inf):
             raise NoValueError
@@ -167,29 +177,27 @@ class Regenerative:
         counts_ends = any(place >= len(self.rates) for place in reward)
         if is_zero(time) and (accumulated or not counts_ends):
             return ZERO if accumulated else dot({i: p for i, p in self.initial.items() if i not in stop}, reward)
-        is_smooth = all(one.law.is_smooth for one in self.durations.values())
-        may_jump = counts_ends + any(state in self.durations for state in self.initial) > accumulated
-        if is_zero(time) or (may_jump and not is_smooth):
+        if is_zero(time):
             raise UnsureError("a measure may jump in time")
+        laws = list({id(one.law): one.law for one in self.durations.values()}.values())
+        may_jump = counts_ends + any(state in self.durations for state in self.initial) > accumulated
 
-        def image(s: Number) -> Number:
-            return dot(self.transform(s, stop), reward) / (s if accumulated else 1)
+        def image(s: Number, delay: Number | None = None) -> Number:
+            return dot(self.transform(s, stop, delay), reward) / (s if accumulated else 1)
 
+        if len(laws) == 1 and isinstance(laws[0], Fixed) and at_most(time / laws[0].mean) < _MOST_DELAYS:
+            return inverted_by_delays(image, time, laws[0].mean, may_jump)
+        is_smooth = all(law.is_smooth for law in laws)
+        if may_jump and not is_smooth:
+            raise UnsureError("a measure may jump in time")
         terms = ctx.prec // 8
-        with ctx.workprec(2 * ctx.prec):
-            fine = _euler(image, time, terms)
-            # At a corner the error falls only as 1/terms, and unevenly, so two coarser sums gauge it.
-            coarse = [terms * 3 // 4] if is_smooth else [terms * 3 // 4, terms // 2]
-            return widened(fine, 16 * max(at_most(fine - _euler(image, time, fewer)) for fewer in coarse))
+        value = inverted(image, time, terms, is_smooth)
+        return widened(value, (1 + at_most(value)) * max(_unseen_ripple(law, time, terms) for law in laws))
 
 
-def _euler(image: Callable[[Number], Number], time: Number, terms: int) -> Number:
-    """Invert a Laplace transform by the Euler algorithm of Abate and Whitt, to about 0.6 digits for each of `terms`."""
-    shift = terms * arb(10).log() / 3
-    total = acb(0)
-    for k in range(2 * terms + 1):
-        weight = (
-            ONE / 2 if k == 0 else ONE * sum(comb(terms, j) for j in range(max(k - terms, 0), terms + 1)) / 2**terms
-        )
-        total += (-1) ** k * weight * acb(image(acb(shift, k * arb.pi()) / time)).real
-    return total * shift.exp() / time
+def _unseen_ripple(law: Law, time: Number, terms: int) -> arb:
+    """Estimate what is left of an oscillation with the period of a duration, if it is too fast for so many terms."""
+    cycles = at_most(time / law.mean)
+    if not terms / 4 < cycles < _CYCLES_TO_SETTLE:
+        return arb(0)
+    return (at_most(law.transform(acb(0, 2) * acb.pi() / law.mean)) ** (cycles / 2) + tiny(16)).upper()
