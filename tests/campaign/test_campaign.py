@@ -126,6 +126,15 @@ def test_a_slice_of_claims():
     assert min(tally.total["upheld"], tally.total["refuted"]) > 10
 
 
+@pytest.mark.parametrize("kind", [kind for kind in MAKERS if ":" in kind])
+def test_a_slice_of_layouts_binders_and_laws(kind):
+    tally = Tally(5)
+    for number in range(3):
+        try_claim(f"slice/{number}", tally, [kind])
+    assert tally.faults == []
+    assert tally.total["upheld"] + tally.total["refuted"] > 0
+
+
 def test_a_wrong_value_is_noticed(monkeypatch):
     def misread(random):
         system = KINDS["units"](random)
