@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from flint import acb, fmpq
+from flint import acb
 
 from symrel.algebra.atom import Variable
 from symrel.algebra.balls import enclose
@@ -24,7 +24,7 @@ from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim, Verdict
 from symrel.claims.comparison import is_asymptotic
 from symrel.claims.finite import Decision
-from symrel.claims.instances import Instance, instances, is_endless
+from symrel.claims.instances import Instance, instance_at, instances, is_endless
 from symrel.claims.witness import Witness
 from symrel.errors import FaultError, SymrelError
 from symrel.formula import tree
@@ -128,12 +128,15 @@ def _on_claim(evaluator: Evaluator, claim: Claim) -> Opinion:
 
     def holds(point: Point) -> bool:
         environment = inside(point)
-        return all(
-            expansions_agree(point, *_true_and_printed(link, point))
-            if is_asymptotic(link, claim)
-            else link_holds(link, *sides_of(link, environment))
-            for link in chain
-        )
+        for link in chain:
+            if is_asymptotic(link, claim):
+                agrees = expansions_agree(point, *_true_and_printed(link, point))
+            else:
+                agrees = link_holds(link, *sides_of(link, environment))
+            if not agrees:
+                _require(_domain_of(link, instance_at(evaluator, claim, point.indices).scope), environment)
+                return False
+        return True
 
     def rounds() -> Iterator[Iterator[Point]]:
         for seed in seeds:
@@ -174,8 +177,13 @@ def _on_witness(evaluator: Evaluator, witness: Witness) -> Opinion:
         there = paired(left, right)[(row - 1) * width + column - 1]
         if not all(map(are_equal, there, map(_in_numbers, (demand.left, demand.right)))):
             return False
-        # Sides that are as stated may differ by less than the second opinion can see.
-        return not all(type(side) is fmpq for side in there) or not link_holds(link, left, right)
+        try:
+            seems_to_hold = link_holds(link, left, right)
+        except ImpreciseError:
+            return True  # The sides are as stated, and too close for a strict inequality.
+        if seems_to_hold and acb in map(type, there):
+            raise ImpreciseError
+        return not seems_to_hold
 
     return opinion_on(fails, [points()], _length(link))
 
@@ -240,8 +248,8 @@ def _confirm(
                 )
             else:
                 verdict = all(are_equal(*pair) for pair in paired(asked, _in_numbers(result, environment)))
-        if not verdict and not all(_is_met(fact, environment) for fact in conditions()):
-            raise NoValueError
+        if not verdict:
+            _require(conditions(), environment)
         return verdict
 
     def conditions() -> list[Fact]:
@@ -268,5 +276,16 @@ def _confirm(
         )
 
 
-def _is_met(fact: Fact, environment: Environment) -> bool:
-    return sign(environment.value(express(fact.value))) in fact.signs
+def _domain_of(link: tree.Relation, outer: Scope) -> list[Fact]:
+    """Return the conditions that the sides of a link put on its domain, such as that a transform converges."""
+    scope = outer.afresh()
+    for side in link.sides:
+        with suppress(SymrelError):
+            scope.evaluate(side)
+    return [fact for fact in dict.fromkeys(scope.trace.facts) if not any(x.tag for x in fact.value.variables)]
+
+
+def _require(conditions: Iterable[Fact], environment: Environment) -> None:
+    """Pass over a point that lies outside the domain of an answer."""
+    if any(sign(environment.value(express(fact.value))) not in fact.signs for fact in conditions):
+        raise NoValueError

@@ -120,7 +120,7 @@ def _limit(node: tree.Limit, environment: Environment) -> Value:
     if environment.domain(name) == "integer" and not node.side and is_whole(target) and target >= 0:
         with suppress(NoValueError):
             return function(target)
-    sides = (node.side,) if node.side else _sides(target, environment.domain(name))
+    sides = (node.side,) if node.side else _sides(target, environment.domain(name) or "real")
     return _limit_at(function, lambda: unwrapped(environment.value(node.target)), sides)
 
 

@@ -10,9 +10,6 @@ from flint import acb, arb, ctx, fmpq
 from symrel.second_opinion.effort import UnsureError
 from symrel.second_opinion.numbers import ONE, ZERO, Number, at_most, branch, tiny, widened
 
-_TERMS_FOR_A_DELAY = 14
-_RADIUS_BITS = 64
-
 
 def inverted(image: Callable[[Number], Number], time: Number, terms: int, is_smooth: bool = True) -> Number:
     """Return a function's value from its transform. The error is gauged by sums of fewer terms.
@@ -46,10 +43,11 @@ def inverted_by_delays(
     The coefficient of z^k is the transform of a smooth function that sets in at k delays. It is found by Cauchy's
     formula, on a circle so small that k + 1 points will do.
     """
+    terms, radius_bits = (14, 64) if ctx.prec < 512 else (44, 200)
 
     def coefficient(k: int, s: Number) -> Number:
-        with ctx.workprec(ctx.prec + k * _RADIUS_BITS):
-            points = [acb(fmpq(2 * j, k + 1)).exp_pi_i() * tiny(_RADIUS_BITS) for j in range(k + 1)]
+        with ctx.workprec(ctx.prec + k * radius_bits):
+            points = [acb(fmpq(2 * j, k + 1)).exp_pi_i() * tiny(radius_bits) for j in range(k + 1)]
             return sum(image(s, z) / z**k for z in points) / (k + 1)
 
     total: Number = ZERO
@@ -59,5 +57,5 @@ def inverted_by_delays(
             raise UnsureError("a measure may jump at that time")
         if side <= 0:
             break
-        total += inverted(partial(coefficient, k), time - k * delay, _TERMS_FOR_A_DELAY)
-    return widened(total, arb(tiny(_RADIUS_BITS // 2)))
+        total += inverted(partial(coefficient, k), time - k * delay, terms)
+    return widened(total, arb(tiny(radius_bits // 2)))

@@ -72,7 +72,7 @@ class _Erlangs(Law):
 
     def transform(self, s: Number, order: int = 0, u: Number = ZERO) -> Number:
         if any(acb(s + rate).real <= 0 and acb(s).imag.is_zero() for _, _, rate in self._parts):
-            raise UnsureError("a transform diverges")
+            raise NoValueError
         return super().transform(s, order, u)
 
 
@@ -114,7 +114,9 @@ class _Uniform(Law):
         return times(plus(up_to(self._high), -up_to(self._low)), 1 / (self._high - self._low))
 
 
-class _ByDensity(Law):
+class ByDensity(Law):
+    """A law whose means are found by quadrature."""
+
     def __init__(self, density: Callable[[Number], Number], mean: Number) -> None:
         self._density, self.mean = density, mean
 
@@ -146,7 +148,7 @@ def named_law(name: str, arguments: Sequence[Number]) -> Law:
             if is_whole(shape):
                 return _Erlangs((ONE, whole(shape), rate))
             scale = rate / functions.factorial(shape - 1)
-            return _ByDensity(lambda u: scale * power(rate * u, shape - 1) * exp(-rate * u), shape / rate)
+            return ByDensity(lambda u: scale * power(rate * u, shape - 1) * exp(-rate * u), shape / rate)
         case "hyperexponential", [chance, first, second]:
             require(first, second, or_zero=(chance, 1 - chance))
             return _Erlangs((chance, 1, first), (1 - chance, 1, second))
@@ -160,13 +162,13 @@ def named_law(name: str, arguments: Sequence[Number]) -> Law:
             require(shape, scale)
             if shape == 1:
                 return _Erlangs((ONE, 1, 1 / scale))
-            return _ByDensity(
+            return ByDensity(
                 lambda u: shape / scale * power(u / scale, shape - 1) * exp(-power(u / scale, shape)),
                 scale * functions.factorial(1 / shape),
             )
         case "lognormal", [mu, sigma]:
             require(sigma)
-            return _ByDensity(
+            return ByDensity(
                 lambda u: exp(-(((acb(u).log() - mu) / sigma) ** 2) / 2) / (u * sigma * (2 * acb.pi()).sqrt()),
                 exp(mu + sigma**2 / 2),
             )

@@ -32,10 +32,10 @@ Function = Callable[[Number], Value]
 _RATIO = 8
 
 
-def limit(function: Function, sides: Sequence[int] = (1,), order: int = 1) -> Value:
-    """Return the limit of a function at 0, from the first of `sides` on which it has values.
+def limit(function: Function, sides: Sequence[int] = (1,), order: int = 1, is_quotient: bool = False) -> Value:
+    """Return the limit of a function at 0, which must be the same from all `sides` on which it has values.
 
-    If it may jump, the other side must give the same. Up to h^order may cancel in it.
+    Up to h^order may cancel in it. For a difference quotient one side will do, unless the function has cases.
     """
     found: list[Value] = []
     for side in sides:
@@ -45,7 +45,7 @@ def limit(function: Function, sides: Sequence[int] = (1,), order: int = 1) -> Va
             except NoValueError:
                 continue
         took_branches(*branches)
-        if not branches:
+        if is_quotient and not branches:
             break
     if not found:
         raise NoValueError
@@ -88,4 +88,4 @@ def derivative(function: Function, order: int, sides: Sequence[int] = (1,)) -> V
         weights = (fmpq((-1) ** (order - k) * comb(order, k)) / step**order for k in range(order + 1))
         return reduce(add, (multiply(weight, function((k + 1) * step)) for k, weight in enumerate(weights)))
 
-    return limit(quotient, sides, max(order, 1))
+    return limit(quotient, sides, max(order, 1), is_quotient=True)

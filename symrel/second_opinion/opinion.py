@@ -7,7 +7,15 @@ from itertools import islice
 from flint import ctx
 
 from symrel.errors import SymrelError
-from symrel.second_opinion.effort import ImpreciseError, NoValueError, TooCostlyError, UnsureError, allowing, spend
+from symrel.second_opinion.effort import (
+    ImpreciseError,
+    NoValueError,
+    TooCostlyError,
+    UnsureError,
+    allowing,
+    spend,
+    steps_left,
+)
 from symrel.second_opinion.environment import Point
 
 Test = Callable[[Point], bool]
@@ -82,7 +90,8 @@ def _passes(test: Test, point: Point) -> bool:
             if test(point):
                 return True
     except ImpreciseError:
-        with ctx.workprec(_PRECISIONS[1]):
+        # More digits cost several times as much.
+        with ctx.workprec(_PRECISIONS[1]), allowing(3 * steps_left()):
             return test(point)
     with ctx.workprec(_PRECISIONS[1]), allowing(_ALLOWANCE_TO_CONFIRM):
         return test(point)

@@ -13,9 +13,9 @@ from math import inf
 
 from flint import acb, arb, ctx
 
-from symrel.second_opinion.effort import NoValueError, UnsureError
+from symrel.second_opinion.effort import NoValueError, TooCostlyError, UnsureError
 from symrel.second_opinion.inversion import inverted, inverted_by_delays
-from symrel.second_opinion.laws import Fixed, Law, bordered, top_blocks
+from symrel.second_opinion.laws import ByDensity, Fixed, Law, bordered, top_blocks
 from symrel.second_opinion.limits import derivative
 from symrel.second_opinion.markov import (
     NOWHERE,
@@ -180,6 +180,8 @@ class Regenerative:
         if is_zero(time):
             raise UnsureError("a measure may jump in time")
         laws = list({id(one.law): one.law for one in self.durations.values()}.values())
+        if any(isinstance(law, ByDensity) for law in laws):
+            raise TooCostlyError
         may_jump = counts_ends + any(state in self.durations for state in self.initial) > accumulated
 
         def image(s: Number, delay: Number | None = None) -> Number:

@@ -196,12 +196,16 @@ CALCULUS = [
     Target("algebra.functions.Sin.derivative", "diff(sin(a*x), x)", "a*cos(a*x)"),
     Target("algebra.functions.Cos.derivative", "diff(cos(a*x), x)", "-a*sin(a*x)"),
     Target("algebra.radicals.Radical.derivative", "diff(sqrt(a + x), x)", "1/(2*sqrt(a + x))"),
-    Target("algebra.choice.Choice.derivative", "diff(max(x - 1, 0)^2*max(x, 1), x)", "16", {"x": "3"}),
+    Target("algebra.choice.Choice.derivative", "diff(if(a > b, x^2, x), x)", "if(a > b, 2*x, 1)"),
     Target("algebra.time.response.Response.derivative", "diff(unit.availability(t), t)", "-a*exp(-(a + b)*t)"),
     Target("laws.general.LawAtom.derivative", "diff(lst(B, 2*s), s)", "2*lst(B, 2*s, 1)"),
     Target("algebra.analysis.limit.limit", "limit((1 - exp(-a*x))/x, x, 0)", "a"),
     Target("algebra.analysis.limit.limit", "limit(unit.availability(t), t, inf)", "b/(a + b)"),
-    Target("algebra.analysis.limit._by_poles", "limit(renewal.availability(t), t, inf)", "1/(1 + a*x/2)", _UNIFORM),
+    Target("algebra.analysis.limit._by_asymptotes", "limit(unit.uptime(t)/t, t, inf)", "b/(a + b)"),
+    Target("algebra.analysis.limit._by_poles", "limit(unit.availability(t) + exp(-t), t, inf)", "b/(a + b)"),
+    Target(
+        "algebra.analysis.limit._by_inner_limits", "limit(renewal.availability(t), t, inf)", "1/(1 + a*x/2)", _UNIFORM
+    ),
     Target("algebra.analysis.dominance.limit_at_zero", "limit(a + x^3*exp(-b*x), x, inf)", "a"),
     Target("algebra.analysis.series.series", "unit.availability", "1 - a/b", small="a"),
     Target("algebra.analysis.series.series", "pair.mttf", "b/a^2", small="a"),
