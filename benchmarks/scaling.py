@@ -21,7 +21,7 @@ import psutil
 
 from benchmarks.oversized import OVERSIZED, Files, Oversized, claim, equation, listed, manuscript, model, prism
 from symrel.claims.derive import validate
-from symrel.measures.evaluator import Evaluator
+from symrel.engines.evaluator import Evaluator
 from symrel.paper.load import load_document
 
 MOST_SECONDS, MOST_MEGABYTES, MOST_RATIO = 10, 1000, 15
@@ -87,12 +87,12 @@ def reading_cost(files: Files) -> tuple[float, float]:
     with saved(files) as path:
         gc.collect()
         start = time.process_time()
-        validate(Evaluator(load_document(path).theory))
+        validate(Evaluator(load_document(path).spec))
         seconds = time.process_time() - start
         gc.collect()
         tracemalloc.start()  # It slows the work, which is therefore done twice.
         try:
-            validate(Evaluator(load_document(path).theory))
+            validate(Evaluator(load_document(path).spec))
             return seconds, tracemalloc.get_traced_memory()[1] / 1e6
         finally:
             tracemalloc.stop()

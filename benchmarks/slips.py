@@ -22,24 +22,24 @@ from time import process_time
 import mpmath
 
 from benchmarks.slip_kinds import slipped
-from symrel.algebra.balls import decimal
+from symrel.algebra.core.balls import decimal
 from symrel.claims.claim import Claim, Outcome, Verdict
 from symrel.claims.decide import decide
-from symrel.claims.diagnosis.diagnose import Diagnosis
-from symrel.claims.diagnosis.screen import first_instances
-from symrel.claims.diagnosis.trivial import gist, unordered
 from symrel.claims.finite import verdict_of
 from symrel.claims.witness import certain_sign, probes, scope_at
+from symrel.diagnosis.diagnose import Diagnosis
+from symrel.diagnosis.repairing.trivial import gist, unordered
+from symrel.diagnosis.screening.screen import first_instances
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError, OutOfReachError, SymrelError
+from symrel.evaluation.evaluate import SIGNS, links
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.evaluate import SIGNS, links
-from symrel.formula.latex import latex
-from symrel.formula.plain import plain_text
-from symrel.formula.read import read_statement
-from symrel.formula.scope import Scope
-from symrel.measures.evaluator import Evaluator
+from symrel.formula.printers.latex import latex
+from symrel.formula.printers.plain import plain_text
 from symrel.paper.load import load_document
+from symrel.reader.read import read_statement
 
 _DIGITS = 50
 _DRAWS = 10
@@ -94,7 +94,9 @@ def is_false(evaluator: Evaluator, claim: Claim) -> bool:
             try:
                 scope = scope_at(instance, point, trial)
                 fails = any(_fails(link, scope) for link in links(claim.statement))
-                if fails and all(certain_sign(fact.value) in fact.signs for fact in scope.trace.facts):
+                if fails and all(
+                    certain_sign(constraint.value) in constraint.signs for constraint in scope.trace.constraints
+                ):
                     return True
             except (SymrelError, ArithmeticError):
                 continue
@@ -156,7 +158,7 @@ def diagnosed(evaluator: Evaluator, claim: Claim, budget: float) -> Outcome:
 def trials(path: Path, seed: int, budget: float, chosen: slice) -> Iterator[Trial]:
     """Yield a trial for each proved claim of a file. A slip that leaves it true or unreadable is drawn again."""
     document = load_document(path)
-    evaluator = Evaluator(document.theory)
+    evaluator = Evaluator(document.spec)
     for claim in document.claims[chosen]:
         if claim.expect not in (None, Verdict.PROVED) or not isinstance(claim.statement, tree.Relation):
             continue
@@ -173,7 +175,7 @@ def _slips(evaluator: Evaluator, claim: Claim, file: str, random: Random, budget
     assert isinstance(original, tree.Relation)
     for kind, statement in islice(slipped(original, random), _DRAWS):
         try:
-            statement = read_statement(latex(statement), evaluator.theory.vocabulary, [r.index for r in claim.each])
+            statement = read_statement(latex(statement), evaluator.spec.vocabulary, [r.index for r in claim.each])
         except SymrelError:
             continue
         wrong = replace(claim, statement=statement)

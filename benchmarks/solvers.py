@@ -16,9 +16,9 @@ from sympy.polys.matrices import DomainMatrix
 import symrel
 from benchmarks.cases import Case, point
 from benchmarks.isolation import Run, Stopwatch, peak_megabytes
-from symrel.algebra.exact import exact
-from symrel.algebra.symbolic import to_sympy
-from symrel.measures.evaluator import Evaluator
+from symrel.algebra.bridge.symbolic import to_sympy
+from symrel.algebra.core.exact import exact
+from symrel.engines.evaluator import Evaluator
 from symrel.models.model import Model
 from symrel.paper.load import load_document
 from symrel.paper.questions import setting_for
@@ -145,8 +145,8 @@ def building(case: Case, stopwatch: Stopwatch) -> Run:
 
 def model_of(case: Case) -> Model:
     """Build the chain of a case."""
-    setting = setting_for(load_document(case.path).theory, [], case.at.items())
-    evaluator = Evaluator(setting.theory)
+    setting = setting_for(load_document(case.path).spec, [], case.at.items())
+    evaluator = Evaluator(setting.spec)
     return evaluator.model(None, evaluator.scope(setting.at))
 
 

@@ -5,14 +5,14 @@ from typing import Any, Literal, Self
 
 import sympy
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
 from symrel.api.expressions import OwnSymbols, Quantity, expression_of
 from symrel.api.system import System
+from symrel.engines.specification import Specification
 from symrel.errors import InputError
 from symrel.formula.declarations import Declarations, Parameter
 from symrel.formula.tree import States
 from symrel.formula.vocabulary import ModelWords, Vocabulary, signature_for
-from symrel.measures.theory import Theory
 from symrel.models.descriptions import Listed, Rate, Rest, Transition
 from symrel.paper.models import state_name
 
@@ -70,7 +70,7 @@ class Chain(System):
         )
         words = ModelWords(states=frozenset(states.names.values()), discrete=model.discrete)
         vocabulary = Vocabulary(tuple(parameter.signature for parameter in parameters), models={_MODEL: words})
-        super().__init__(Theory(vocabulary, Declarations(parameters), {_MODEL: model}), own)
+        super().__init__(Specification(vocabulary, Declarations(parameters), {_MODEL: model}), own)
 
     @classmethod
     def from_generator(

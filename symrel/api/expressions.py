@@ -10,9 +10,9 @@ from typing import TypeAlias
 import sympy
 
 from symrel.errors import InputError
-from symrel.formula.keys import read_name
 from symrel.formula.names import Name, plain
 from symrel.formula.tree import Call, Constant, Node, Power, Product, Quotient, Sum, symbol_for, whole
+from symrel.reader.keys import read_name
 
 Quantity: TypeAlias = sympy.Expr | int | float | Fraction | Decimal
 

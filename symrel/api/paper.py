@@ -8,8 +8,8 @@ import sympy
 from symrel.api.expressions import OwnSymbols
 from symrel.api.outcome import Outcome, published
 from symrel.api.system import System, valid_budget
+from symrel.engines.specification import Specification
 from symrel.errors import InputError, Place
-from symrel.measures.theory import Theory
 from symrel.paper.document import Document
 from symrel.paper.load import load_document
 from symrel.runner import DEFAULT_BUDGET
@@ -20,22 +20,22 @@ from symrel.runner.pool import open_pool
 class _Outcomes(list[Outcome]):
     """A list of outcomes, which a notebook shows as a table."""
 
-    def __init__(self, file: FileCheck, theory: Theory) -> None:
-        self._theory = theory
+    def __init__(self, file: FileCheck, spec: Specification) -> None:
+        self._spec = spec
         self._results = {claim.id: (claim, outcome) for claim, outcome in file.results()}
         super().__init__(published(outcome) for _, outcome in self._results.values())
 
     def _repr_html_(self) -> str:
         from symrel.report.notebook import verdicts_html
 
-        return verdicts_html(self._theory, [self._results[outcome.id] for outcome in self])
+        return verdicts_html(self._spec, [self._results[outcome.id] for outcome in self])
 
 
 class Paper(System):
     """The models, notation and claims of one file. `symrel.load` makes one."""
 
     def __init__(self, document: Document, symbols: Iterable[sympy.Symbol] = ()) -> None:
-        super().__init__(document.theory, OwnSymbols(symbols), Place(str(document.path)))
+        super().__init__(document.spec, OwnSymbols(symbols), Place(str(document.path)))
         self._document = document
         self.path: Path = document.path
         self.title: str = document.title
@@ -51,7 +51,7 @@ class Paper(System):
             check_files([file], pool, valid_budget(budget))
         if file.error:
             raise file.error
-        return _Outcomes(file, self._theory)
+        return _Outcomes(file, self._spec)
 
     def __repr__(self) -> str:
         return f"symrel.load({str(self.path)!r})"

@@ -9,27 +9,27 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.exact import exact
-from symrel.algebra.symbolic import to_sympy
+from symrel.algebra.bridge.symbolic import to_sympy
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import exact
 from symrel.api.expressions import OwnSymbols, Quantity
 from symrel.claims.confirm import confirm_result
 from symrel.claims.derive import closed_form, derive_formula, derive_value
 from symrel.claims.remarks import remarks_on
+from symrel.engines.evaluator import Evaluator
+from symrel.engines.specification import Specification
 from symrel.errors import FaultError, InputError, OutOfReachError, Place, located
+from symrel.evaluation.scope import Scope
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
-from symrel.formula.plain import plain_text
-from symrel.formula.read import read_declared_name
-from symrel.formula.scope import Scope
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Node, Symbol, symbol_for
 from symrel.formula.vocabulary import Index, Signature
-from symrel.measures.evaluator import Evaluator
-from symrel.measures.theory import Theory
 from symrel.paper.document import Values
 from symrel.paper.questions import Setting, setting_for
+from symrel.reader.read import read_declared_name
 from symrel.runner.pool import LocalPool
-from symrel.runner.task import subject_of
+from symrel.runner.task import packed_file
 
 Key: TypeAlias = str | sympy.Symbol
 
@@ -37,8 +37,8 @@ Key: TypeAlias = str | sympy.Symbol
 class System:
     """Names and models, with the solutions found so far."""
 
-    def __init__(self, theory: Theory, own: OwnSymbols, place: Place | None = None) -> None:
-        self._theory = theory
+    def __init__(self, spec: Specification, own: OwnSymbols, place: Place | None = None) -> None:
+        self._spec = spec
         self._own = own
         self._place = place
         self._evaluators: dict[object, Evaluator] = {}
@@ -46,7 +46,7 @@ class System:
     @cached_property
     def symbols(self) -> Mapping[str, sympy.Symbol]:
         """The symbols that answers are written in, by name. Families are listed at their default sizes."""
-        declarations = self._theory.declarations
+        declarations = self._spec.declarations
         scope = Scope(declarations)
         names = [name for parameter in declarations.parameters for name in _members(parameter.signature, scope)]
         names += [distribution.mean for distribution in declarations.distributions]
@@ -74,10 +74,10 @@ class System:
             setting = self._setting(formula, at or {}, [small] if isinstance(small, Key) else small, own)
             question = (setting.read(formula), setting.at, setting.small, own.by_text)
             if budget is None:
-                answer, remarks = _derived(self._evaluator(setting.theory), *question)
+                answer, remarks = _derived(self._evaluator(setting.spec), *question)
             else:
                 with LocalPool() as pool:
-                    subject = subject_of(setting.theory)
+                    subject = packed_file(setting.spec)
                     answer, remarks = pool.run_within(valid_budget(budget), subject, _derived, *question)
         for remark in remarks:
             warnings.warn(f"{formula}: {remark}", stacklevel=2)
@@ -89,31 +89,31 @@ class System:
         """Read what is given as text, and take what is given in SymPy as it stands."""
         given = [(_key(key, own), value if isinstance(value, str) else own.tree(value)) for key, value in at.items()]
         texts = [(key, value if isinstance(value, str) else plain_text(value)) for key, value in given]
-        setting = setting_for(self._theory, [formula], texts, [_key(key, own) for key in small])
+        setting = setting_for(self._spec, [formula], texts, [_key(key, own) for key in small])
         values = dict(setting.at)
         for name, (_, value) in zip(setting.at, given, strict=True):
             # Read as text, SymPy's pi would be a parameter of that name, and a symbol ab a product.
             if isinstance(value, Node):
                 for symbol in value.walk():
                     if isinstance(symbol, Symbol):
-                        read_declared_name(plain_text(symbol), setting.theory.vocabulary)
+                        read_declared_name(plain_text(symbol), setting.spec.vocabulary)
                 values[name] = value
             # A size that is given itself is left general; for any other name that says nothing.
-            if values[name] == symbol_for(name) and name not in setting.theory.declarations.sizes:
+            if values[name] == symbol_for(name) and name not in setting.spec.declarations.sizes:
                 del values[name]
         return replace(setting, at=values)
 
     def _repr_html_(self) -> str:
         from symrel.report.notebook import models_html
 
-        return models_html(self._theory, getattr(self, "title", ""))
+        return models_html(self._spec, getattr(self, "title", ""))
 
-    def _evaluator(self, theory: Theory) -> Evaluator:
+    def _evaluator(self, spec: Specification) -> Evaluator:
         """Return the evaluator for the file's names and those that a formula has added."""
-        added = theory.declarations.parameters[len(self._theory.declarations.parameters) :]
-        key = added, frozenset(theory.times_in_rates.items())
+        added = spec.declarations.parameters[len(self._spec.declarations.parameters) :]
+        key = added, frozenset(spec.times_in_rates.items())
         if key not in self._evaluators:
-            self._evaluators[key] = Evaluator(theory)
+            self._evaluators[key] = Evaluator(spec)
         return self._evaluators[key]
 
 

@@ -9,19 +9,19 @@ from math import ceil
 
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import series
-from symrel.algebra.atom import NONZERO, NULL, POSITIVE, Variable
-from symrel.algebra.calculus import substitute
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact, exact, total
+from symrel.algebra.core.atom import NONZERO, NULL, POSITIVE, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, Exact, exact, total
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.inequalities.points import Point
-from symrel.algebra.inequality import Proof, Witness, establish, is_empty, sample_points
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.zero import is_zero
+from symrel.algebra.inequalities.prove import FailingPoint, Proof, establish, is_empty, sample_points
 from symrel.claims.closed_form import closed_form
 from symrel.errors import OutOfReachError, SymrelError
-from symrel.formula.express import express
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.laws.general import LawAtom
+from symrel.writing.express import express
 
 # Every small parameter is multiplied by this, so that they tend to 0 in fixed ratio.
 _SCALE = Variable("epsilon", tag="small")
@@ -57,7 +57,7 @@ class _Expansion:
         self.scaled = _scaled(value, small)
         # A lone small parameter tends to 0 through other values, even if its domain holds 0.
         is_lone = len(small) == 1 and small[0].domain is Domain.NONNEGATIVE
-        self.region = region.given(Fact(exact(small[0]), POSITIVE)) if is_lone else region
+        self.region = region.given(SignConstraint(exact(small[0]), POSITIVE)) if is_lone else region
         self._terms: Terms = {}
         self._reached: int | None = None
 
@@ -93,27 +93,31 @@ def _scaled(value: Exact, small: Sequence[Variable]) -> Exact:
 def _vanishes(term: Exact, region: Region) -> bool:
     if is_hidden_zero(term):
         return True
-    thin = any(fact.signs == NULL for fact in region.facts)
-    return thin and isinstance(establish(Fact(term, NULL), region, 2), Proof)
+    thin = any(constraint.signs == NULL for constraint in region.constraints)
+    return thin and isinstance(establish(SignConstraint(term, NULL), region, 2), Proof)
 
 
 def _directions(region: Region, small: Sequence[Variable]) -> Region:
     """Return the region as seen from 0: what its facts ask of the other parameters, and of the small ones' ratios."""
-    facts = []
-    for fact in region.facts:
-        if fact.value.variables.isdisjoint(small):
-            facts.append(fact)
-        elif not fact.value.functions:
-            scaled = _scaled(fact.value, small)
+    constraints = []
+    for constraint in region.constraints:
+        if constraint.value.variables.isdisjoint(small):
+            constraints.append(constraint)
+        elif not constraint.value.functions:
+            scaled = _scaled(constraint.value, small)
             top, bottom = (part.coefficients(_SCALE) for part in (scaled.numerator, scaled.denominator))
             above, below = ([term for term in terms if term] for terms in (top, bottom))
             if above:
-                seen = Fact(above[0] / below[0], fact.signs | (NULL if len(above) > 1 else frozenset()))
+                seen = SignConstraint(above[0] / below[0], constraint.signs | (NULL if len(above) > 1 else frozenset()))
                 # A lower bound on a small parameter says where the approximation is used, not how the limit is taken.
-                facts += [] if is_empty(Region((seen,))) else [seen]
-    directions = Region().given(*facts)
+                constraints += [] if is_empty(Region((seen,))) else [seen]
+    directions = Region().given(*constraints)
     # On no directions at all, any two expansions would agree.
-    if directions.facts != region.facts and directions.facts and next(sample_points(directions), None) is None:
+    if (
+        directions.constraints != region.constraints
+        and directions.constraints
+        and next(sample_points(directions), None) is None
+    ):
         raise OutOfReachError(f"no way was found for {_names(small)} to tend to 0 within the domain")
     return directions
 
@@ -159,12 +163,12 @@ def compare_expansions(
     degree = (left.first_varying(own) or own) if own is not None else Fraction(0)
     leading = total(left.through(left.first_varying(degree) or degree).values())
     printed_leading = total(right.through(degree).values())
-    inside = region.given(*directions.facts)
+    inside = region.given(*directions.constraints)
     for power, difference in _differences(left, right, degree):
-        answer = establish(Fact(difference, NULL), _defined(inside, leading, printed_leading), 5)
+        answer = establish(SignConstraint(difference, NULL), _defined(inside, leading, printed_leading), 5)
         if not isinstance(answer, Proof):
             method = f"the expansions in {_names(small)} differ at order {power}: {_contrast(left, right, power)}"
-            point = answer.point if isinstance(answer, Witness) else None
+            point = answer.point if isinstance(answer, FailingPoint) else None
             return Comparison(
                 None if point is None else False, method, _quoted(left, leading), printed_leading, difference, point
             )
@@ -189,14 +193,16 @@ def _quoted(true: _Expansion, compared: Exact) -> Exact:
 
 
 def _defined(region: Region, *values: Exact) -> Region:
-    return region.given(*(Fact(value.denominator, NONZERO) for value in values if not value.denominator.functions))
+    return region.given(
+        *(SignConstraint(value.denominator, NONZERO) for value in values if not value.denominator.functions)
+    )
 
 
 def _is_not_zero(term: Exact, region: Region) -> bool:
     """The transforms and moments of a general law are bound by no equation, so their form tells."""
     if all(isinstance(atom, LawAtom) for atom in term.functions):
         return bool(term)
-    return region.signs(term) <= NONZERO or isinstance(establish(Fact(term, NULL), region, 2), Witness)
+    return region.signs(term) <= NONZERO or isinstance(establish(SignConstraint(term, NULL), region, 2), FailingPoint)
 
 
 def _differences(left: _Expansion, right: _Expansion, degree: Fraction) -> Iterator[tuple[Fraction, Exact]]:

@@ -9,11 +9,11 @@ from symrel.claims.claim import Claim
 from symrel.claims.dependencies import measures_under
 from symrel.claims.instances import instances, is_endless
 from symrel.claims.times import time_assumptions
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import SymrelError
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
-from symrel.measures.evaluator import Evaluator
 from symrel.models.descriptions import After, Description, Listed, Rules
 from symrel.models.model import Model
 
@@ -38,13 +38,13 @@ def assumptions_of(evaluator: Evaluator, claim: Claim) -> tuple[str, ...]:
 
 def assumptions_under(evaluator: Evaluator, formula: tree.Node, scope: Scope) -> tuple[str, ...]:
     """Return what the models under a formula take for granted, at the values of a scope."""
-    theory, found = evaluator.theory, []
-    measures = measures_under(formula, theory.declarations)
-    for name, description in theory.models.items():
+    spec, found = evaluator.spec, []
+    measures = measures_under(formula, spec.declarations)
+    for name, description in spec.models.items():
         asked = [node for node in measures if node.model in (None, name)]
-        place = f"in model {name}, " if len(theory.models) > 1 else ""
+        place = f"in model {name}, " if len(spec.models) > 1 else ""
         if asked:
-            found += [place + words for words in time_assumptions(theory, description, scope.given)]
+            found += [place + words for words in time_assumptions(spec, description, scope.given)]
         if asked and _has_durations(description):
             until_failure = all(isinstance(node, tree.Measure) and node.name in _UNTIL_FAILURE for node in asked)
             with suppress(SymrelError):

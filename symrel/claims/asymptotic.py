@@ -1,25 +1,25 @@
 """Settling an approximation: which side is the true one, and what tends to 0."""
 
-from symrel.algebra.atom import NULL, Variable
-from symrel.algebra.calculus import substitute
-from symrel.algebra.exact import ZERO, Exact
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import EVERYWHERE, Fact
-from symrel.algebra.signs import signs_of
+from symrel.algebra.core.atom import NULL, Variable
+from symrel.algebra.core.exact import ZERO, Exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import EVERYWHERE, SignConstraint
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.substitution import substitute
 from symrel.claims.approximation import compare_expansions, first_term, spelt, worked_out
 from symrel.claims.cases import Case
-from symrel.claims.comparison import Demand
+from symrel.claims.comparison import Requirement
 from symrel.claims.instances import Instance
 from symrel.claims.witness import Witness, point_in, scope_at
 from symrel.errors import OutOfReachError, UndefinedError
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
-from symrel.formula.express import express
 from symrel.formula.names import Name
-from symrel.formula.plain import plain_text
-from symrel.formula.scope import Scope
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.vocabulary import Signature
 from symrel.laws.general import GeneralLaw
+from symrel.writing.express import express
 
 
 class UnwitnessedError(OutOfReachError):
@@ -50,20 +50,23 @@ def uses_a_model(node: tree.Node, declarations: Declarations) -> bool:
 
 
 def expansions_agree(
-    instance: Instance, link: tree.Relation, demand: Demand, case: Case, scope: Scope
+    instance: Instance, link: tree.Relation, requirement: Requirement, case: Case, scope: Scope
 ) -> str | Witness:
     """Say how the two sides' expansions agree on a case, or give a witness that they do not."""
     small = small_variables(instance.claim.small, scope)
     declarations = scope.declarations
-    if isinstance(demand.left, Infinity) or isinstance(demand.right, Infinity):
-        if demand.left == demand.right:
+    if isinstance(requirement.left, Infinity) or isinstance(requirement.right, Infinity):
+        if requirement.left == requirement.right:
             return "both sides are infinite"
         raise OutOfReachError("one side is infinite, and has no expansion")
-    for fact in (one for one in scope.trace.facts if not one.value.variables.isdisjoint(small)):
-        if not fact.value.functions and not signs_of(first_term(fact.value, small, EVERYWHERE)) & fact.signs:
+    for constraint in (one for one in scope.trace.constraints if not one.value.variables.isdisjoint(small)):
+        if (
+            not constraint.value.functions
+            and not signs_of(first_term(constraint.value, small, EVERYWHERE)) & constraint.signs
+        ):
             raise OutOfReachError("the formula has no value near 0, where a time or a rate would be negative")
     swapped = [uses_a_model(side, declarations) for side in link.sides] == [False, True]
-    true, printed = (demand.right, demand.left) if swapped else (demand.left, demand.right)
+    true, printed = (requirement.right, requirement.left) if swapped else (requirement.left, requirement.right)
     comparison = compare_expansions(true, printed, small, case.region, brief=bool(instance.indices))
     if comparison.agrees:
         return comparison.method
@@ -80,4 +83,11 @@ def expansions_agree(
 
     sides = [there(comparison.leading), there(comparison.printed_leading)]
     left, right = sides[::-1] if swapped else sides
-    return Witness(instance, link, at_point, Demand(Fact(left - right, NULL), left, right, demand.entry), case, remark)
+    return Witness(
+        instance,
+        link,
+        at_point,
+        Requirement(SignConstraint(left - right, NULL), left, right, requirement.entry),
+        case,
+        remark,
+    )

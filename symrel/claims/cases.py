@@ -6,20 +6,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import product
 
-from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Variable
-from symrel.algebra.calculus import substitute, unfold
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact, exact
-from symrel.algebra.inequality import is_empty
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import EVERYWHERE, Fact, Region
-from symrel.algebra.signs import is_whole
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
+from symrel.algebra.core.signs import is_whole
+from symrel.algebra.elementary.substitution import substitute, unfold
+from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.inequalities.prove import is_empty
 from symrel.errors import InputError, OutOfReachError, UndefinedError
+from symrel.evaluation.evaluate import SIGNS, links
+from symrel.evaluation.scope import Scope
+from symrel.evaluation.values import as_scalar, sum_of
 from symrel.formula import tree
-from symrel.formula.evaluate import SIGNS, links
-from symrel.formula.scope import Scope
-from symrel.formula.values import as_scalar, sum_of
 from symrel.limits import enforce
 
 # A whole-number variable is taken value by value up to a threshold, if that is at most this.
@@ -36,7 +36,7 @@ class Case:
     @property
     def key(self) -> object:
         """What tells this case from another."""
-        return frozenset(self.region.facts), frozenset(self.fixed.items())
+        return frozenset(self.region.constraints), frozenset(self.fixed.items())
 
     @property
     def in_plain_terms(self) -> Case:
@@ -48,17 +48,17 @@ class Case:
         """Return a fresh scope that assumes the case."""
         return outer.assuming(self.region, self.fixed.get)
 
-    def given(self, *facts: Fact) -> list[Case]:
+    def given(self, *constraints: SignConstraint) -> list[Case]:
         """Return cases that cover the part where more facts hold. Equations are solved where they can be."""
         region = self.region
-        for place, fact in enumerate(facts):
-            possible = NULL if is_zero(fact.value) else region.signs(fact.value)
-            if not possible & fact.signs:
+        for place, constraint in enumerate(constraints):
+            possible = NULL if is_zero(constraint.value) else region.signs(constraint.value)
+            if not possible & constraint.signs:
                 return []
-            if possible & fact.signs == NULL and not is_zero(fact.value):
-                return Case(region.given(*facts[place + 1 :]), self.fixed)._where_zero(fact.value)
-            if not possible <= fact.signs:
-                region = region.given(Fact(fact.value, fact.signs))
+            if possible & constraint.signs == NULL and not is_zero(constraint.value):
+                return Case(region.given(*constraints[place + 1 :]), self.fixed)._where_zero(constraint.value)
+            if not possible <= constraint.signs:
+                region = region.given(SignConstraint(constraint.value, constraint.signs))
         return [Case(region, self.fixed)]
 
     def by_sign(self, test: Exact) -> list[Case]:
@@ -73,11 +73,11 @@ class Case:
         if isinstance(variable, Variable) and variable.domain is Domain.REAL and test == exact(variable):
             size = exact(Variable(variable.name, Domain.POSITIVE, variable.tag))
             return [case for value in (size, -size, ZERO) for case in self._fixing(variable, value)]
-        return [case for signs in (POSITIVE, NEGATIVE, NULL) for case in self.given(Fact(test, signs))]
+        return [case for signs in (POSITIVE, NEGATIVE, NULL) for case in self.given(SignConstraint(test, signs))]
 
     def edges(self, value: Exact) -> list[Case]:
         """Return cases in fewer variables that cover the part where a value is zero."""
-        parts = self.given(Fact(value, NULL))
+        parts = self.given(SignConstraint(value, NULL))
         if any(part.fixed == self.fixed and not is_empty(part.region) for part in parts):
             raise OutOfReachError(f"the points where {value} is 0 could not be examined")
         return [part for part in parts if part.fixed != self.fixed]
@@ -96,10 +96,10 @@ class Case:
                 if len(slopes) == 1 and (variable.domain is not Domain.INTEGER or _may_fix(-rest / slopes[0])):
                     options.append((0 in self.region.signs(slopes[0]), slopes[0].size, variable, rest, slopes[0]))
         if not options:
-            return [Case(self.region.given(Fact(factor, NULL)), self.fixed)]
+            return [Case(self.region.given(SignConstraint(factor, NULL)), self.fixed)]
         may_vanish, _, variable, rest, slope = min(options, key=lambda option: option[:2])
-        region = self.region.given(Fact(slope, NONZERO)) if may_vanish else self.region
-        flat = self.given(Fact(slope, NULL), Fact(rest, NULL)) if may_vanish else []
+        region = self.region.given(SignConstraint(slope, NONZERO)) if may_vanish else self.region
+        flat = self.given(SignConstraint(slope, NULL), SignConstraint(rest, NULL)) if may_vanish else []
         return Case(region, self.fixed)._fixing(variable, -rest / slope) + flat
 
     def _fixing(self, variable: Variable, value: Exact) -> list[Case]:
@@ -107,28 +107,33 @@ class Case:
             return []
         try:
             fixed = {variable: value} | {x: substitute(old, {variable: value}) for x, old in self.fixed.items()}
-            facts = [Fact(substitute(fact.value, {variable: value}), fact.signs) for fact in self.region.facts]
+            constraints = [
+                SignConstraint(substitute(constraint.value, {variable: value}), constraint.signs)
+                for constraint in self.region.constraints
+            ]
         except UndefinedError:
             return []
-        return Case(EVERYWHERE, fixed).given(*facts, *in_domain(value, variable.domain))
+        return Case(EVERYWHERE, fixed).given(*constraints, *in_domain(value, variable.domain))
 
 
 def _may_fix(value: Exact) -> bool:
     return value.rational is not None or is_whole(value)
 
 
-def in_domain(value: Exact, domain: Domain) -> list[Fact]:
+def in_domain(value: Exact, domain: Domain) -> list[SignConstraint]:
     """Return the facts that put a value in a domain, but for being whole."""
     if domain is Domain.PROBABILITY:
-        return [Fact(value, POSITIVE), Fact(1 - value, POSITIVE)]
-    return [] if domain is Domain.REAL else [Fact(value, POSITIVE if domain is Domain.POSITIVE else NONNEGATIVE)]
+        return [SignConstraint(value, POSITIVE), SignConstraint(1 - value, POSITIVE)]
+    return (
+        [] if domain is Domain.REAL else [SignConstraint(value, POSITIVE if domain is Domain.POSITIVE else NONNEGATIVE)]
+    )
 
 
 def cases_where(condition: tree.Node | None, scope: Scope) -> list[Case]:
     """Return cases that cover the part of the domain where a condition holds."""
     if condition is None:
         return [Case()]
-    return [case for facts in _alternatives(condition, True, scope) for case in Case().given(*facts)]
+    return [case for constraints in _alternatives(condition, True, scope) for case in Case().given(*constraints)]
 
 
 def cases_with_edges(condition: tree.Node | None, scope: Scope, within: Case) -> list[Case]:
@@ -140,12 +145,14 @@ def cases_with_edges(condition: tree.Node | None, scope: Scope, within: Case) ->
         return [within]
     inside = within.scope(scope)
     alternatives = list(_alternatives(condition, True, inside))
-    rates = [fact.value for fact in inside.trace.facts if fact.shapes]
-    seams = [seam for seam in inside.trace.seams if not any(variable.tag for variable in seam.variables)]
-    apart = [Fact(value, NONZERO) for value in dict.fromkeys([*rates, *seams])]
-    cases = [case for facts in alternatives for case in within.given(*facts, *apart)]
-    for place, fact in enumerate(apart):
-        edges = [edge for part in within.given(*apart[:place]) for edge in part.edges(fact.value)]
+    rates = [constraint.value for constraint in inside.trace.constraints if constraint.shapes]
+    singularities = [
+        seam for seam in inside.trace.singularities if not any(variable.tag for variable in seam.variables)
+    ]
+    apart = [SignConstraint(value, NONZERO) for value in dict.fromkeys([*rates, *singularities])]
+    cases = [case for constraints in alternatives for case in within.given(*constraints, *apart)]
+    for place, constraint in enumerate(apart):
+        edges = [edge for part in within.given(*apart[:place]) for edge in part.edges(constraint.value)]
         cases += [case for edge in edges for case in cases_with_edges(condition, scope, edge)]
     return cases
 
@@ -157,7 +164,7 @@ def divisors_of_measures(value: Exact, region: Region) -> list[Exact]:
     return [factor for one in below if 0 in region.signs(one) for factor, _ in one.factors()[1]]
 
 
-def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[tuple[Fact, ...]]:
+def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[tuple[SignConstraint, ...]]:
     """Yield the conjunctions of a disjunctive normal form."""
     match condition:
         case tree.Logic("not", (operand,)):
@@ -168,7 +175,7 @@ def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[
         case tree.Logic(_, operands):
             for number, parts in enumerate(product(*(_alternatives(one, wanted, scope) for one in operands))):
                 enforce("terms", number, "`where` has too many alternatives")
-                yield tuple(fact for part in parts for fact in part)
+                yield tuple(constraint for part in parts for constraint in part)
         case tree.Relation(_, operators) if len(operators) > 1:
             yield from _alternatives(tree.Logic("and", tuple(links(condition))), wanted, scope)
         case tree.Relation((left, right), (operator,)):
@@ -179,7 +186,7 @@ def _alternatives(condition: tree.Node, wanted: bool, scope: Scope) -> Iterator[
             except UndefinedError:
                 return  # This alternative holds nowhere, but another may.
             value = exact(gap.sign) if isinstance(gap, Infinity) else as_scalar(gap)
-            scope.trace.seams += [one for one in divisors_of_measures(value, EVERYWHERE) if not one.functions]
-            yield (Fact(unfold(value), SIGNS[operator] if wanted else ANY_SIGN - SIGNS[operator]),)
+            scope.trace.singularities += [one for one in divisors_of_measures(value, EVERYWHERE) if not one.functions]
+            yield (SignConstraint(unfold(value), SIGNS[operator] if wanted else ANY_SIGN - SIGNS[operator]),)
         case _:
-            yield (Fact(scope.scalar(condition), NONZERO if wanted else NULL),)
+            yield (SignConstraint(scope.scalar(condition), NONZERO if wanted else NULL),)

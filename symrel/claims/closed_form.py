@@ -1,11 +1,11 @@
 """The form of a value that is shown."""
 
-from symrel.algebra.calculus import rewrite
-from symrel.algebra.exact import ZERO, Exact
-from symrel.algebra.held import Held
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.zero import is_zero
-from symrel.formula.values import Value, entrywise, unwrapped
+from symrel.algebra.core.exact import ZERO, Exact
+from symrel.algebra.core.factored import Factored
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.elementary.substitution import rewrite
+from symrel.algebra.elementary.zero import is_zero
+from symrel.evaluation.values import Value, entrywise, unwrapped
 
 
 def closed_form(value: Value) -> Value:
@@ -15,7 +15,9 @@ def closed_form(value: Value) -> Value:
         return value
 
     def worked_out(entry: Exact) -> Exact:
-        entry = rewrite(entry, lambda atom: atom.unfolded() if atom.deferred and not isinstance(atom, Held) else None)
+        entry = rewrite(
+            entry, lambda atom: atom.unfolded() if atom.deferred and not isinstance(atom, Factored) else None
+        )
         return ZERO if is_zero(entry) else entry
 
     return entrywise(value, worked_out)

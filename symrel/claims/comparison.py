@@ -2,26 +2,26 @@
 
 from dataclasses import dataclass, replace
 
-from symrel.algebra.atom import NONNEGATIVE, NONPOSITIVE, NULL
-from symrel.algebra.exact import ZERO, Exact, exact
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.matrix import ExactMatrix
-from symrel.algebra.region import Fact
+from symrel.algebra.core.atom import NONNEGATIVE, NONPOSITIVE, NULL
+from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.claims.claim import Claim, Verdict
 from symrel.errors import DivergenceError, InputError
+from symrel.evaluation.evaluate import SIGNS
+from symrel.evaluation.scope import Scope
+from symrel.evaluation.values import Value, as_scalar, fitted
 from symrel.formula import tree
-from symrel.formula.evaluate import SIGNS
-from symrel.formula.scope import Scope
-from symrel.formula.values import Value, as_scalar, fitted
 
 Scalar = Exact | Infinity
 
 
 @dataclass(frozen=True)
-class Demand:
+class Requirement:
     """A fact that must hold for two values to stand in their relation. `entry` is their place in a matrix."""
 
-    fact: Fact
+    constraint: SignConstraint
     left: Scalar
     right: Scalar
     entry: tuple[int, int] | None = None
@@ -61,14 +61,14 @@ def verdict_if_true(link: tree.Relation, claim: Claim) -> Verdict:
     return Verdict.MATCHES if rounded and link.operators[0] in "=~" else Verdict.PROVED
 
 
-def demands(link: tree.Relation, scope: Scope) -> list[Demand]:
+def requirements(link: tree.Relation, scope: Scope) -> list[Requirement]:
     """Evaluate the sides of a link, and return the facts that together say that it holds."""
     try:
         left, right = fitted([scope.evaluate(side) for side in link.sides])
     except DivergenceError:
         if not (halves := _from_each_side(link)):
             raise
-        return [demand for half in halves for demand in demands(half, scope)]
+        return [requirement for half in halves for requirement in requirements(half, scope)]
     operator = link.operators[0]
     shapes = {side.shape for side in (left, right) if isinstance(side, ExactMatrix)}
     if not shapes:
@@ -101,14 +101,17 @@ def _scalar(value: Value) -> Scalar:
 
 def _compare(
     left: Scalar, right: Scalar, operator: str, units: list[Exact | None], entry: tuple[int, int] | None
-) -> list[Demand]:
+) -> list[Requirement]:
     signs = SIGNS.get(operator, NULL)
     if isinstance(left, Infinity) or isinstance(right, Infinity):
         above, below = (side.sign if isinstance(side, Infinity) else 0 for side in (left, right))
-        facts = [Fact(exact(above - below), signs)]
+        constraints = [SignConstraint(exact(above - below), signs)]
     elif signs == NULL and any(units):
         unit = exact(max(unit.rational for unit in units if unit and unit.rational))
-        facts = [Fact(left - right - unit, NONPOSITIVE), Fact(left - right + unit, NONNEGATIVE)]
+        constraints = [
+            SignConstraint(left - right - unit, NONPOSITIVE),
+            SignConstraint(left - right + unit, NONNEGATIVE),
+        ]
     else:
-        facts = [Fact(left - right, signs)]
-    return [Demand(fact, left, right, entry) for fact in facts]
+        constraints = [SignConstraint(left - right, signs)]
+    return [Requirement(constraint, left, right, entry) for constraint in constraints]

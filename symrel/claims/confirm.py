@@ -9,15 +9,15 @@ from typing import Any
 
 from flint import acb
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.balls import enclose
-from symrel.algebra.calculus import substitute
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.inequality import sample_points
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.matrix import ExactMatrix
-from symrel.algebra.region import Fact, Region
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.balls import enclose
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.inequalities.prove import sample_points
 from symrel.claims.any_size.parts import general_sizes
 from symrel.claims.asymptotic import small_variables, uses_a_model
 from symrel.claims.cases import Case, cases_where
@@ -26,21 +26,21 @@ from symrel.claims.comparison import is_asymptotic
 from symrel.claims.finite import Decision
 from symrel.claims.instances import Instance, instance_at, instances, is_endless
 from symrel.claims.witness import Witness
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import FaultError, SymrelError
+from symrel.evaluation.evaluate import links
+from symrel.evaluation.scope import Scope
+from symrel.evaluation.values import Value, unwrapped
 from symrel.formula import tree
-from symrel.formula.evaluate import links
-from symrel.formula.express import express
-from symrel.formula.keys import read_name
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
-from symrel.formula.values import Value, unwrapped
-from symrel.measures.evaluator import Evaluator
+from symrel.reader.keys import read_name
 from symrel.second_opinion.comparisons import are_equal, expansions_agree, inside, link_holds, paired
 from symrel.second_opinion.effort import ImpreciseError, NoValueError
 from symrel.second_opinion.environment import Environment, Point
 from symrel.second_opinion.evaluate import sides_of
 from symrel.second_opinion.numbers import is_matrix, matrix_of, sign
 from symrel.second_opinion.opinion import Opinion, opinion_on
+from symrel.writing.express import express
 
 # How `method` begins where a verdict was taken away, and what it holds where the second opinion could not tell.
 FAULT = "symrel has a fault"
@@ -66,11 +66,9 @@ def confirmed(evaluator: Evaluator, claim: Claim, decision: Decision) -> Decisio
 
 
 def _point_at(evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> Point:
-    theory = evaluator.theory
-    hazards = frozenset(
-        name for name, model in theory.models.items() if not model.discrete and theory.has_hazards(model)
-    )
-    return Point(theory.declarations, theory.models, hazards, at)
+    spec = evaluator.spec
+    hazards = frozenset(name for name, model in spec.models.items() if not model.discrete and spec.has_hazards(model))
+    return Point(spec.declarations, spec.models, hazards, at)
 
 
 def _point_of(evaluator: Evaluator, instance: Instance) -> Point:
@@ -98,7 +96,7 @@ def _points(base: Point, cases: Callable[[], Iterable[Case]], first_seed: int = 
     yield from (replace(base, seed=first_seed + seed) for seed in range(_MILD_POINTS))
     with suppress(SymrelError):
         for case in islice(cases(), 4):
-            for seed, values in enumerate(islice(sample_points(case.region), 2) if case.region.facts else [{}]):
+            for seed, values in enumerate(islice(sample_points(case.region), 2) if case.region.constraints else [{}]):
                 yield replace(base, seed=first_seed + seed, chosen=_choosing(values.get), tied=_tied(case))
     yield from (replace(base, seed=first_seed + _MILD_POINTS + seed) for seed in range(_WIDE_POINTS))
 
@@ -156,7 +154,7 @@ def _length(node: tree.Node) -> int:
 
 def _on_witness(evaluator: Evaluator, witness: Witness) -> Opinion:
     """Recompute the sides at a counterexample. They must be what it says, and must not stand in their relation."""
-    link, claim, demand = witness.link, witness.instance.claim, witness.demand
+    link, claim, requirement = witness.link, witness.instance.claim, witness.requirement
 
     def points() -> Iterator[Point]:
         point = _point_of(evaluator, witness.instance)
@@ -172,10 +170,10 @@ def _on_witness(evaluator: Evaluator, witness: Witness) -> Opinion:
         if is_asymptotic(link, claim):
             return not expansions_agree(point, *_true_and_printed(link, point))
         left, right = sides_of(link, inside(point))
-        row, column = demand.entry or (1, 1)
+        row, column = requirement.entry or (1, 1)
         width = max(side.ncols() if is_matrix(side) else 1 for side in (left, right))
         there = paired(left, right)[(row - 1) * width + column - 1]
-        if not all(map(are_equal, there, map(_in_numbers, (demand.left, demand.right)))):
+        if not all(map(are_equal, there, map(_in_numbers, (requirement.left, requirement.right)))):
             return False
         try:
             seems_to_hold = link_holds(link, left, right)
@@ -252,11 +250,14 @@ def _confirm(
             _require(conditions(), environment)
         return verdict
 
-    def conditions() -> list[Fact]:
+    def conditions() -> list[SignConstraint]:
         """Return what the result takes for granted, such as that no rate is 0."""
         find_conditions()
-        facts = dict.fromkeys((*scope.region.facts, *scope.trace.facts))
-        return [Fact(fact.value, fact.signs - {0}) if fact.shapes else fact for fact in facts]
+        constraints = dict.fromkeys((*scope.region.constraints, *scope.trace.constraints))
+        return [
+            SignConstraint(constraint.value, constraint.signs - {0}) if constraint.shapes else constraint
+            for constraint in constraints
+        ]
 
     def points() -> Iterator[Point]:
         start = replace(base, small=_small(small, scope)) if small else base
@@ -276,16 +277,20 @@ def _confirm(
         )
 
 
-def _domain_of(link: tree.Relation, outer: Scope) -> list[Fact]:
+def _domain_of(link: tree.Relation, outer: Scope) -> list[SignConstraint]:
     """Return the conditions that the sides of a link put on its domain, such as that a transform converges."""
     scope = outer.afresh()
     for side in link.sides:
         with suppress(SymrelError):
             scope.evaluate(side)
-    return [fact for fact in dict.fromkeys(scope.trace.facts) if not any(x.tag for x in fact.value.variables)]
+    return [
+        constraint
+        for constraint in dict.fromkeys(scope.trace.constraints)
+        if not any(x.tag for x in constraint.value.variables)
+    ]
 
 
-def _require(conditions: Iterable[Fact], environment: Environment) -> None:
+def _require(conditions: Iterable[SignConstraint], environment: Environment) -> None:
     """Pass over a point that lies outside the domain of an answer."""
-    if any(sign(environment.value(express(fact.value))) not in fact.signs for fact in conditions):
+    if any(sign(environment.value(express(constraint.value))) not in constraint.signs for constraint in conditions):
         raise NoValueError

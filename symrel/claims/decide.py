@@ -9,9 +9,9 @@ from symrel.claims.claim import Claim, Verdict
 from symrel.claims.confirm import confirmed
 from symrel.claims.finite import Decision, decide_instances, verdict_of
 from symrel.claims.instances import instances, is_endless
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError
 from symrel.limits import current_limits, enforce
-from symrel.measures.evaluator import Evaluator
 
 
 def decide(evaluator: Evaluator, claim: Claim, so_far: Callable[[str], None] = lambda evidence: None) -> Decision:

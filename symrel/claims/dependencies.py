@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from symrel.engines.specification import Specification
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
 from symrel.formula.tree import Node
-from symrel.measures.theory import Theory
 
 
 def measures_under(formula: Node, declarations: Declarations) -> list[tree.Measure | tree.Property]:
@@ -18,10 +18,10 @@ def measures_under(formula: Node, declarations: Declarations) -> list[tree.Measu
     ]
 
 
-def models_under(formula: Node, theory: Theory) -> set[str]:
+def models_under(formula: Node, spec: Specification) -> set[str]:
     """Return the models that a formula rests on."""
-    measures = measures_under(formula, theory.declarations)
-    return {name for node in measures for name in theory.models if node.model in (None, name)}
+    measures = measures_under(formula, spec.declarations)
+    return {name for node in measures for name in spec.models if node.model in (None, name)}
 
 
 def _unfolded(formula: Node, declarations: Declarations, seen: set[str]) -> Iterator[Node]:

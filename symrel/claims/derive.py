@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, product
 
-from symrel.algebra.balls import decimal
-from symrel.algebra.exact import Exact
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.matrix import ExactMatrix
-from symrel.algebra.region import Region
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.balls import decimal
+from symrel.algebra.core.exact import Exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region
+from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.algebra.elementary.zero import is_zero
 from symrel.claims.any_size.parts import general_sizes, general_value
 from symrel.claims.approximation import leading_terms
 from symrel.claims.assumptions import assumptions_under
@@ -20,24 +20,24 @@ from symrel.claims.confirm import confirm_result
 from symrel.claims.instances import require_values
 from symrel.claims.remarks import remarks_on
 from symrel.claims.witness import point_from, with_trial_laws
+from symrel.engines.evaluator import Evaluator
+from symrel.engines.regenerative.inversion import estimate
 from symrel.errors import InputError, OutOfReachError, located
+from symrel.evaluation.scope import MissingValueError, Scope
+from symrel.evaluation.values import Value, entrywise, unwrapped
 from symrel.formula import tree
 from symrel.formula.declarations import Definition
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.express import express
-from symrel.formula.forms import in_form
-from symrel.formula.latex import latex
 from symrel.formula.names import Name
 from symrel.formula.parts import Parts, with_named_roots
-from symrel.formula.plain import plain_text
-from symrel.formula.read import read_formula
-from symrel.formula.scope import MissingValueError, Scope
+from symrel.formula.printers.latex import latex
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Node
-from symrel.formula.values import Value, entrywise, unwrapped
 from symrel.formula.vocabulary import Clashes, Index, Vocabulary
-from symrel.measures.evaluator import Evaluator
-from symrel.measures.regenerative.inversion import estimate
 from symrel.models.descriptions import BlockDiagram
+from symrel.reader.read import read_formula
+from symrel.writing.express import express
+from symrel.writing.forms import in_form
 
 # The values that each index of notation is tried at, when all of it is derived.
 _INDICES = range(13)
@@ -79,7 +79,7 @@ def derive_value(
         value = unwrapped(scope.evaluate(formula))
     if small and not isinstance(value, Infinity):
         variables = small_variables(tuple(small), scope)
-        value = entrywise(value, lambda entry: leading_terms(entry, variables, Region(tuple(scope.trace.facts))))
+        value = entrywise(value, lambda entry: leading_terms(entry, variables, Region(tuple(scope.trace.constraints))))
     return value, scope
 
 
@@ -97,7 +97,7 @@ def derive_formula(
         remarks += assumptions_under(evaluator, formula, scope)
         try:
             value = closed_form(value)
-            result = express(value) if form is None else in_form(value, form, scope, evaluator.theory.vocabulary)
+            result = express(value) if form is None else in_form(value, form, scope, evaluator.spec.vocabulary)
         except OutOfReachError as error:
             if digits is None:
                 raise
@@ -109,9 +109,9 @@ def derive_formula(
         if digits is None and isinstance(value, Exact) and value.rational is not None:
             # No bounds can show that a deferred value is 0, and a symbol may cancel only in the closed form.
             digits = decimal(value)
-        display, parts = with_named_roots(result, evaluator.theory.vocabulary)
+        display, parts = with_named_roots(result, evaluator.spec.vocabulary)
         is_constant = isinstance(value, Infinity) or (isinstance(value, Exact) and not value.variables)
-        clashes = evaluator.theory.vocabulary.clashes
+        clashes = evaluator.spec.vocabulary.clashes
         text = plain_text(result, clashes) if is_constant and digits else None
         return Derived(value, result, display, parts, text, digits, remarks + remarks_on(value, scope), clashes)
 
@@ -134,7 +134,7 @@ def _number(digits: str) -> tree.Node:
 
 def validate(evaluator: Evaluator) -> None:
     """Build each model at its default sizes, and raise the error of a bad one."""
-    for name, description in evaluator.theory.models.items():
+    for name, description in evaluator.spec.models.items():
         # What cannot be built until `at` gives a value is left to the claims.
         with located(description.place), room_to_recurse(), suppress(OutOfReachError, MissingValueError):
             if isinstance(description, BlockDiagram):
@@ -145,12 +145,12 @@ def validate(evaluator: Evaluator) -> None:
 
 def notation_formulas(evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> list[tuple[str, tree.Node]]:
     """Return a name and a formula for all that the notation defines: of a family, its first few members."""
-    formulas = [one for entry in evaluator.theory.declarations.notation for one in _members(entry, evaluator, at)]
+    formulas = [one for entry in evaluator.spec.declarations.notation for one in _members(entry, evaluator, at)]
     return [(plain_text(formula), formula) for formula in formulas]
 
 
 def _members(definition: Definition, evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> Iterator[tree.Symbol]:
-    signature, declarations = definition.signature, evaluator.theory.declarations
+    signature, declarations = definition.signature, evaluator.spec.declarations
     arguments = tuple(map(tree.symbol_for, signature.arguments))
     if not all(map(declarations.can_be_given, signature.arguments)):
         return

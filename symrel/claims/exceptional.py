@@ -4,23 +4,23 @@ from collections.abc import Iterator, Sequence
 from math import prod
 
 from symrel.algebra.analysis.certainty import has_signs
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, Exact
-from symrel.algebra.functions import Factorial, Log, Power
-from symrel.algebra.inequality import is_empty
-from symrel.algebra.radicals import Radical
-from symrel.algebra.region import Fact, Region
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, Exact
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.functions import Factorial, Log, Power
+from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.inequalities.prove import is_empty
 from symrel.claims.approximation import first_term
 from symrel.claims.cases import Case, divisors_of_measures
-from symrel.claims.comparison import Demand
+from symrel.claims.comparison import Requirement
 from symrel.errors import OutOfReachError
 
 # A root that is real on some of the region is seen to be so at once; this bounds the proof that one is not.
 _SECONDS = 0.5
 
 
-def seams(fact: Fact, closed: Exact, divisors: Sequence[Exact], region: Region) -> list[Exact]:
+def singularities(constraint: SignConstraint, closed: Exact, divisors: Sequence[Exact], region: Region) -> list[Exact]:
     """Return polynomials at whose zeros a closed form breaks down, and continuity does not carry a bound across.
 
     It carries no strict bound, none to a whole number, and none where the region may be thin.
@@ -29,8 +29,8 @@ def seams(fact: Fact, closed: Exact, divisors: Sequence[Exact], region: Region) 
         return []
     below = closed.denominator
     factors = [factor for factor, _ in below.factors()[1]] if 0 in region.signs(below) else []
-    factors += divisors_of_measures(fact.value, region)
-    is_open = 0 in fact.signs and not any(0 in one.signs for one in region.facts)
+    factors += divisors_of_measures(constraint.value, region)
+    is_open = 0 in constraint.signs and not any(0 in one.signs for one in region.constraints)
     return [
         factor
         for factor in (*factors, *divisors)
@@ -53,9 +53,9 @@ def need_whole_factorials(value: Exact, region: Region) -> None:
             raise OutOfReachError("a factorial could not be bounded on the whole domain")
 
 
-def degenerate_values(demand: Demand, small: Sequence[Variable], region: Region) -> Iterator[Exact]:
+def degenerate_values(requirement: Requirement, small: Sequence[Variable], region: Region) -> Iterator[Exact]:
     """Yield values at whose zeros a side has another expansion, as lambda/(lambda + nu) has in lambda where nu is 0."""
-    for side in (demand.left, demand.right):
+    for side in (requirement.left, requirement.right):
         if isinstance(side, Exact) and not (below := side.denominator).variables.isdisjoint(small):
             leading = (first_term(below, small, region) / below).numerator
             if 0 in region.signs(leading):
@@ -74,18 +74,22 @@ def by_eventual_sign(case: Case, test: Exact, small: Sequence[Variable]) -> list
     """Split a case by the sign that a value has once the small parameters, if there are any, are small enough."""
     if test.variables.isdisjoint(small) or (leading := first_term(test, small, case.region)) == test:
         return case.by_sign(test)
-    sides = [part for signs in (POSITIVE, NEGATIVE) for part in case.given(Fact(leading, signs), Fact(test, signs))]
+    sides = [
+        part
+        for signs in (POSITIVE, NEGATIVE)
+        for part in case.given(SignConstraint(leading, signs), SignConstraint(test, signs))
+    ]
     return sides + case.edges(leading)
 
 
-def is_real_nowhere(found: Sequence[Demand], region: Region) -> bool:
+def is_real_nowhere(found: Sequence[Requirement], region: Region) -> bool:
     """Say whether the roots and logarithms of the two sides are certain to be real together at no point."""
-    sides = [side for demand in found for side in (demand.left, demand.right) if isinstance(side, Exact)]
-    facts = [
-        Fact(atom.operands[0], POSITIVE if isinstance(atom, Log) else NONNEGATIVE)
+    sides = [side for requirement in found for side in (requirement.left, requirement.right) if isinstance(side, Exact)]
+    constraints = [
+        SignConstraint(atom.operands[0], POSITIVE if isinstance(atom, Log) else NONNEGATIVE)
         for side in sides
         for atom in side.functions
         if isinstance(atom, Log) or (isinstance(atom, Radical) and atom.degree % 2 == 0)
     ]
-    unsure = [fact for fact in facts if not region.signs(fact.value) <= fact.signs]
+    unsure = [constraint for constraint in constraints if not region.signs(constraint.value) <= constraint.signs]
     return bool(unsure) and is_empty(region.given(*unsure), _SECONDS)

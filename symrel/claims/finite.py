@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.exact import Exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import Exact
 from symrel.claims.claim import Claim, Verdict
 from symrel.claims.comparison import is_asymptotic, verdict_if_true
 from symrel.claims.instances import Instance
-from symrel.claims.proof import Doubt, Holds, settle
+from symrel.claims.proof import Established, Unsettled, settle
 from symrel.claims.witness import NO_EVIDENCE, Point, Witness, probes, try_point
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import DomainError, InputError, UndefinedError
+from symrel.evaluation.evaluate import links
 from symrel.formula import tree
-from symrel.formula.evaluate import links
-from symrel.measures.evaluator import Evaluator
 
 # How many points a claim is tried at before anything is derived, and how many each of many instances is.
 _PROBES = 3
@@ -51,7 +51,7 @@ def decide_instances(evaluator: Evaluator, chosen: list[Instance], so_far: Calla
             return refuted(found)
         agreed += found
         so_far(_evidence(agreed))
-    held: list[tuple[Instance, Holds]] = []
+    held: list[tuple[Instance, Established]] = []
     doubts: list[str] = []
     gaps: list[tuple[Instance, InputError]] = []
     for instance in chosen:
@@ -64,7 +64,7 @@ def decide_instances(evaluator: Evaluator, chosen: list[Instance], so_far: Calla
                 continue
             if isinstance(finding, Witness):
                 return refuted(finding)
-            if isinstance(finding, Doubt):
+            if isinstance(finding, Unsettled):
                 doubts.append(f"at {instance}, {finding.reason}" if instance.indices else finding.reason)
             else:
                 held.append((instance, finding))
@@ -114,7 +114,7 @@ class _Asked:
 
 def refuted(witness: Witness) -> Decision:
     """Return the decision that a witness makes."""
-    is_exact = witness.demand.fact.value.rational is not None
+    is_exact = witness.requirement.constraint.value.rational is not None
     method = witness.remark or f"a counterexample, in {'exact arithmetic' if is_exact else 'rigorous bounds'}"
     return Decision(Verdict.REFUTED, method, witness)
 
@@ -123,11 +123,11 @@ def _evidence(agreed: int) -> str:
     return f"it agreed at {agreed} exact point{'s' * (agreed != 1)}" if agreed else "no point could be tried"
 
 
-def _methods(findings: Iterable[Holds]) -> list[str]:
+def _methods(findings: Iterable[Established]) -> list[str]:
     return list(dict.fromkeys(method for finding in findings for method in finding.methods))
 
 
-def _method(held: list[tuple[Instance, Holds]], verdict: Verdict, count: int, passed_over: list[Instance]) -> str:
+def _method(held: list[tuple[Instance, Established]], verdict: Verdict, count: int, passed_over: list[Instance]) -> str:
     methods = _methods(finding for _, finding in held)
     text, link = "; ".join(methods[:3] if count > 1 else methods), ","
     if verdict is Verdict.APPROXIMATES:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from symrel.algebra.exact import Exact
+from symrel.algebra.core.exact import Exact
 from symrel.claims.claim import Claim
+from symrel.engines.evaluator import Evaluator
+from symrel.evaluation.scope import Scope
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
 from symrel.formula.tree import Node, Range
-from symrel.measures.evaluator import Evaluator
 
 
 @dataclass(frozen=True)

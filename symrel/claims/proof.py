@@ -3,39 +3,39 @@
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from symrel.algebra.atom import NONNEGATIVE, NULL, POSITIVE, Function, Variable
-from symrel.algebra.calculus import rewrite, unfold
-from symrel.algebra.choice import Choice, outermost_choices
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact, exact
-from symrel.algebra.identity import vanishes
-from symrel.algebra.inequality import Proof, establish, is_empty, sample_points
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.signs import signs_of
+from symrel.algebra.analysis.identity import vanishes
+from symrel.algebra.core.atom import NONNEGATIVE, NULL, POSITIVE, Function, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.choice import Choice, outermost_choices
+from symrel.algebra.elementary.substitution import rewrite, unfold
+from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.inequalities.prove import Proof, establish, is_empty, sample_points
 from symrel.algebra.time.ordering import follows_from_order
-from symrel.algebra.zero import is_zero
 from symrel.claims.asymptotic import UnwitnessedError, expansions_agree, small_variables
 from symrel.claims.cases import Case, cases_with_edges
-from symrel.claims.comparison import Demand, demands, is_asymptotic
+from symrel.claims.comparison import Requirement, is_asymptotic, requirements
 from symrel.claims.exceptional import (
     by_eventual_sign,
     degenerate_values,
     is_real_nowhere,
     lasting_part,
     need_whole_factorials,
-    seams,
+    singularities,
     vanishing_bases,
 )
 from symrel.claims.instances import Instance, require_values
 from symrel.claims.witness import NO_EVIDENCE, Witness, certain_sign, point_in, try_point, with_trial_laws
+from symrel.engines.evaluator import Evaluator
+from symrel.engines.markov.balance import follows_from_balance
 from symrel.errors import DivergenceError, DomainError, InputError, OutOfReachError, UndefinedError
+from symrel.evaluation.scope import Scope, Trace
 from symrel.formula import tree
-from symrel.formula.scope import Scope, Trace
 from symrel.formula.trials import trial_laws
 from symrel.laws.facts import law_facts
 from symrel.laws.general import GeneralLaw
-from symrel.measures.balance import follows_from_balance
-from symrel.measures.evaluator import Evaluator
 
 _TRIAL_LAWS = len(trial_laws(tree.whole(1)))
 _POINTS_IN_SEARCH = 24
@@ -44,7 +44,7 @@ _SHARE = Variable("share", Domain.PROBABILITY)
 
 
 @dataclass(frozen=True)
-class Holds:
+class Established:
     """The link holds, by these methods, on so many cases."""
 
     methods: tuple[str, ...]
@@ -52,17 +52,17 @@ class Holds:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Unsettled:
     """Why the link could be neither proved nor refuted."""
 
     reason: str
 
 
-def settle(evaluator: Evaluator, instance: Instance, link: tree.Relation) -> Holds | Witness | Doubt:
+def settle(evaluator: Evaluator, instance: Instance, link: tree.Relation) -> Established | Witness | Unsettled:
     """Decide a link. If it has a value nowhere in the domain, the error that says why is raised."""
     attempt = _Attempt(evaluator, instance, link)
     finding = attempt.run()
-    if isinstance(finding, Doubt) and attempt.is_general:
+    if isinstance(finding, Unsettled) and attempt.is_general:
         # An equation that no point refuted may still fail where the transform of the first law has its pole.
         for trial in range(1 if link.operators[0] == "=" else _TRIAL_LAWS):
             named = replace(instance, scope=with_trial_laws(instance.scope, trial))
@@ -88,7 +88,7 @@ class _Attempt:
         self.settled = 0
         self.is_general = False
 
-    def run(self) -> Holds | Witness | Doubt:
+    def run(self) -> Established | Witness | Unsettled:
         gaps: list[InputError] = []
         for case in self.waiting:
             if case.key in self.examined:
@@ -107,38 +107,40 @@ class _Attempt:
                     return replace(witness, case=case.in_plain_terms)
                 self.doubts.append(error.cause)
         if self.doubts:
-            return Doubt(self.doubts[0])
+            return Unsettled(self.doubts[0])
         if not self.settled:
             raise gaps[0] if gaps else DomainError("no values are left by `where`, `at` and the model together")
-        return Holds(tuple(self.methods), self.settled)
+        return Established(tuple(self.methods), self.settled)
 
     def _settle(self, case: Case) -> Witness | None:
         scope = case.scope(self.instance.scope)
         found = self._demands(case, scope)
         inner = None if found is None else self._interior(case, scope)
-        if found is None or inner is None or (inner.region.facts and is_empty(inner.region)):
+        if found is None or inner is None or (inner.region.constraints and is_empty(inner.region)):
             return None
         if is_real_nowhere(found, inner.region):
             raise UndefinedError("a root or a logarithm is real nowhere in the domain")
         if is_asymptotic(self.link, self.instance.claim):
             return self._settle_expansions(found, inner, scope)
-        for demand in found:
-            if witness := self._meet(demand.fact, inner, scope.trace):
+        for requirement in found:
+            if witness := self._meet(requirement.constraint, inner, scope.trace):
                 return witness
         self.settled += 1
         return None
 
-    def _demands(self, case: Case, scope: Scope) -> list[Demand] | None:
+    def _demands(self, case: Case, scope: Scope) -> list[Requirement] | None:
         """Evaluate the link on a case, or else split the case by a test whose branches have domains of their own."""
         found, trace = None, scope.trace
         try:
             require_values(scope)
-            found = demands(self.link, self.evaluator.deferring(scope) if self.link.operators[0] == "=" else scope)
+            found = requirements(self.link, self.evaluator.deferring(scope) if self.link.operators[0] == "=" else scope)
         except (DomainError, UndefinedError, OutOfReachError) as error:
             if not trace.forks:
                 # What has no value, or none in reach, while all rates are positive may have one where a rate is 0.
                 if not isinstance(error, DomainError):
-                    self._queue_zeros(case, *(fact.value for fact in trace.facts if fact.shapes))
+                    self._queue_zeros(
+                        case, *(constraint.value for constraint in trace.constraints if constraint.shapes)
+                    )
                 raise
         finally:
             self.is_general |= any(isinstance(law, GeneralLaw) for _, law in trace.laws)
@@ -150,12 +152,19 @@ class _Attempt:
 
     def _interior(self, case: Case, scope: Scope) -> Case | None:
         """Return the part of a case on which the values just found hold, and queue the rest."""
-        facts = list({(fact, fact.shapes): fact for fact in scope.trace.facts}.values())
-        if choice := _first_choice(*(fact.value for fact in facts)):
+        constraints = list(
+            {(constraint, constraint.shapes): constraint for constraint in scope.trace.constraints}.values()
+        )
+        if choice := _first_choice(*(constraint.value for constraint in constraints)):
             self._split(case, choice.operands[0])
             return None
-        self._queue_zeros(case, *(fact.value for fact in facts if fact.shapes))
-        inner = case.given(*(Fact(fact.value, fact.signs - NULL) if fact.shapes else fact for fact in facts))
+        self._queue_zeros(case, *(constraint.value for constraint in constraints if constraint.shapes))
+        inner = case.given(
+            *(
+                SignConstraint(constraint.value, constraint.signs - NULL) if constraint.shapes else constraint
+                for constraint in constraints
+            )
+        )
         if len(inner) == 1 and inner[0].fixed == case.fixed:
             return inner[0]
         if any(part.fixed == case.fixed for part in inner):
@@ -185,54 +194,56 @@ class _Attempt:
             return []
         return small_variables(self.instance.claim.small, case.scope(self.instance.scope))
 
-    def _meet(self, fact: Fact, case: Case, trace: Trace) -> Witness | None:
+    def _meet(self, constraint: SignConstraint, case: Case, trace: Trace) -> Witness | None:
         """Prove a fact on a case, or split the case, or find a witness."""
-        value = _resolved(fact.value, case.region)
-        if 0 not in fact.signs:
+        value = _resolved(constraint.value, case.region)
+        if 0 not in constraint.signs:
             self._queue_zeros(case, *vanishing_bases(value, case.region))
-        if 0 in fact.signs and (method := _vanishing(value, solving=fact.signs == NULL)):
+        if 0 in constraint.signs and (method := _vanishing(value, solving=constraint.signs == NULL)):
             self.methods[method] = None
             return None
-        if not value.variables and not self.is_general and fact.signs != NULL:
-            return self._meet_in_numbers(Fact(value, fact.signs), case)
-        if 0 in fact.signs and _is_bounded_as_it_stands(Fact(value, fact.signs), case.region):
+        if not value.variables and not self.is_general and constraint.signs != NULL:
+            return self._meet_in_numbers(SignConstraint(value, constraint.signs), case)
+        if 0 in constraint.signs and _is_bounded_as_it_stands(SignConstraint(value, constraint.signs), case.region):
             self.methods["the bounds of a probability"] = None
             return None
-        if _is_bound_on_a_share(Fact(value, fact.signs), trace):
+        if _is_bound_on_a_share(SignConstraint(value, constraint.signs), trace):
             self.methods["the model keeps returning both to those states and to the others"] = None
             return None
-        if follows_from_order(Fact(value, fact.signs), case.region):
+        if follows_from_order(SignConstraint(value, constraint.signs), case.region):
             self.methods["one measure counts every path that the other does"] = None
             return None
         if witness := self._search(case, 2) or self._try_zeros(case, value):
             return witness
         closed = _resolved(unfold(value), case.region)
-        if 0 in fact.signs and closed != value and (method := _vanishing(closed, solving=True)):
+        if 0 in constraint.signs and closed != value and (method := _vanishing(closed, solving=True)):
             self.methods[method] = None
             return None
         if choice := _first_choice(closed):
             self._split(case, choice.operands[0])
             return None
-        if fact.signs == NULL and not any(one.signs == NULL for one in case.region.facts):
+        if constraint.signs == NULL and not any(one.signs == NULL for one in case.region.constraints):
             raise OutOfReachError("the two sides do not reduce to one form")
         need_whole_factorials(closed, case.region)
-        self._queue_zeros(case, *seams(Fact(value, fact.signs), closed, trace.seams, case.region))
-        return self._meet_by_bounds(Fact(closed, fact.signs), case)
+        self._queue_zeros(
+            case, *singularities(SignConstraint(value, constraint.signs), closed, trace.singularities, case.region)
+        )
+        return self._meet_by_bounds(SignConstraint(closed, constraint.signs), case)
 
-    def _meet_in_numbers(self, fact: Fact, case: Case) -> Witness | None:
-        sign = certain_sign(fact.value)
-        if sign in fact.signs:
-            self.methods["exact arithmetic" if fact.value.rational is not None else "rigorous bounds"] = None
+    def _meet_in_numbers(self, constraint: SignConstraint, case: Case) -> Witness | None:
+        sign = certain_sign(constraint.value)
+        if sign in constraint.signs:
+            self.methods["exact arithmetic" if constraint.value.rational is not None else "rigorous bounds"] = None
             return None
         if witness := self._search(case, 2):
             return witness
         raise OutOfReachError("rigorous bounds cannot tell the two sides apart")
 
-    def _meet_by_bounds(self, fact: Fact, case: Case) -> Witness | None:
+    def _meet_by_bounds(self, constraint: SignConstraint, case: Case) -> Witness | None:
         # Where a variable that is divided by is 0, the value has none, or that seam is a case of its own.
-        below = (factor for factor, _ in fact.value.denominator.factors()[1] if isinstance(factor.atom, Variable))
-        defined = [Fact(factor, POSITIVE) for factor in below if case.region.signs(factor) == NONNEGATIVE]
-        found = establish(fact, case.region.given(*defined, *law_facts(fact.value)))
+        below = (factor for factor, _ in constraint.value.denominator.factors()[1] if isinstance(factor.atom, Variable))
+        defined = [SignConstraint(factor, POSITIVE) for factor in below if case.region.signs(factor) == NONNEGATIVE]
+        found = establish(constraint, case.region.given(*defined, *law_facts(constraint.value)))
         if isinstance(found, Proof):
             self.methods[found.method] = None
             return None
@@ -242,23 +253,23 @@ class _Attempt:
                 return witness
         raise OutOfReachError("the inequality could not be proved on the whole domain")
 
-    def _settle_expansions(self, found: list[Demand], case: Case, scope: Scope) -> Witness | None:
-        for demand in found:
-            outcome = expansions_agree(self.instance, self.link, demand, case, scope)
+    def _settle_expansions(self, found: list[Requirement], case: Case, scope: Scope) -> Witness | None:
+        for requirement in found:
+            outcome = expansions_agree(self.instance, self.link, requirement, case, scope)
             if isinstance(outcome, Witness):
                 return outcome
             self.methods[outcome] = None
-            self._queue_zeros(case, *degenerate_values(demand, self._small(case), case.region))
+            self._queue_zeros(case, *degenerate_values(requirement, self._small(case), case.region))
         self.settled += 1
         return None
 
     def _try_zeros(self, case: Case, value: Exact) -> Witness | None:
         """Try the point where times and counts are 0, at which strict inequalities tend to fail."""
-        bound = frozenset().union(*(fact.value.variables for fact in case.region.facts))
+        bound = frozenset().union(*(constraint.value.variables for constraint in case.region.constraints))
         zeros = {x: ZERO for x in value.variables - bound if x.domain in (Domain.NONNEGATIVE, Domain.INTEGER)}
         if not zeros or not value.functions:
             return None
-        values = next(sample_points(case.region), {}) if case.region.facts else {}
+        values = next(sample_points(case.region), {}) if case.region.constraints else {}
         found = try_point(self.instance, self.link, point_in(case, values | zeros, self.instance.scope.declarations))
         return found if isinstance(found, Witness) else None
 
@@ -267,7 +278,7 @@ class _Attempt:
         if is_asymptotic(self.link, self.instance.claim):
             return None
         scope = case.scope(self.instance.scope)
-        samples = islice(sample_points(case.region), points) if case.region.facts else [{}] * points
+        samples = islice(sample_points(case.region), points) if case.region.constraints else [{}] * points
         for number, values in enumerate(samples):
             point = point_in(case, values, scope.declarations, number)
             # In the second round of trials, each duration has another law than the next.
@@ -287,18 +298,22 @@ def _vanishing(value: Exact, *, solving: bool) -> str | None:
     return "the balance equations" if follows_from_balance(value) else vanishes(value)
 
 
-def _is_bounded_as_it_stands(fact: Fact, region: Region) -> bool:
+def _is_bounded_as_it_stands(constraint: SignConstraint, region: Region) -> bool:
     """Say whether what is known of unsolved measures settles a fact."""
-    functions = fact.value.functions
-    return bool(functions) and all(atom.deferred for atom in functions) and region.signs(fact.value) <= fact.signs
+    functions = constraint.value.functions
+    return (
+        bool(functions)
+        and all(atom.deferred for atom in functions)
+        and region.signs(constraint.value) <= constraint.signs
+    )
 
 
-def _is_bound_on_a_share(fact: Fact, trace: Trace) -> bool:
+def _is_bound_on_a_share(constraint: SignConstraint, trace: Trace) -> bool:
     """Say whether a fact compares a long-run probability with a number, and holds as that is between 0 and 1."""
-    for share, is_strictly_between in trace.shares if fact.signs != NULL else ():
-        for sign in (1, -1) if share.denominator == fact.value.denominator else ():
-            rest = fact.value - sign * share
-            if rest.rational is not None and signs_of(rest + sign * exact(_SHARE)) <= fact.signs:
+    for share, is_strictly_between in trace.shares if constraint.signs != NULL else ():
+        for sign in (1, -1) if share.denominator == constraint.value.denominator else ():
+            rest = constraint.value - sign * share
+            if rest.rational is not None and signs_of(rest + sign * exact(_SHARE)) <= constraint.signs:
                 return is_strictly_between()
     return False
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from symrel.claims.claim import Claim
 from symrel.formula.declarations import Definition
-from symrel.formula.latex import latex
+from symrel.formula.printers.latex import latex
 from symrel.formula.tree import Node, Relation, Symbol, symbol_for, whole
 from symrel.formula.vocabulary import Clashes, Index
 

@@ -1,15 +1,15 @@
 """Where a derived formula does not hold as it stands."""
 
-from symrel.algebra.atom import NONZERO
-from symrel.algebra.exact import Exact
-from symrel.algebra.growth import can_factor
-from symrel.algebra.signs import signs_of
+from symrel.algebra.core.atom import NONZERO
+from symrel.algebra.core.exact import Exact
+from symrel.algebra.core.growth import can_factor
+from symrel.algebra.core.signs import signs_of
 from symrel.claims.any_size.parts import bounds_of
-from symrel.formula.express import express
-from symrel.formula.express_atoms import as_sides
-from symrel.formula.plain import plain_text
-from symrel.formula.scope import Scope
-from symrel.formula.values import Value
+from symrel.evaluation.scope import Scope
+from symrel.evaluation.values import Value
+from symrel.formula.printers.plain import plain_text
+from symrel.writing.atoms import as_sides
+from symrel.writing.express import express
 
 _LONGEST_FACTOR = 12
 
@@ -22,8 +22,10 @@ def remarks_on(value: Value, scope: Scope) -> tuple[str, ...]:
             if not factor.functions and factor.size <= _LONGEST_FACTOR and signs_of(factor) >= NONZERO:
                 left, right = map(plain_text, as_sides(factor, express))
                 remarks.append(f"this form needs {left} != {right}; make them equal with `at` for the other")
-    shaping = [fact for fact in scope.trace.facts if fact.shapes]
-    rates = dict.fromkeys(fact.value for fact in shaping if -1 not in fact.signs & signs_of(fact.value))
+    shaping = [constraint for constraint in scope.trace.constraints if constraint.shapes]
+    rates = dict.fromkeys(
+        constraint.value for constraint in shaping if -1 not in constraint.signs & signs_of(constraint.value)
+    )
     factors = dict.fromkeys(
         _text(rate if signs_of(rate) >= NONZERO else factor)
         for rate in rates

@@ -3,36 +3,36 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
+from symrel.engines.specification import CLOCK, Specification
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
-from symrel.formula.measures import kinds_of
 from symrel.formula.names import Name
-from symrel.measures.theory import CLOCK, Theory
+from symrel.measures.catalogue import kinds_of
 from symrel.models.descriptions import Description
 
 
-def with_times(theory: Theory, formulas: Iterable[tree.Node]) -> Theory:
+def with_times(spec: Specification, formulas: Iterable[tree.Node]) -> Specification:
     """Note the times of some formulas. The theory is the same object unless a rate holds one that is new."""
-    declarations = theory.declarations
+    declarations = spec.declarations
     times = _Times(declarations).of(formulas)
-    found = dict(theory.times_in_rates)
-    for name, model in theory.models.items() if times else ():
+    found = dict(spec.times_in_rates)
+    for name, model in spec.models.items() if times else ():
         if held := times & _names_in_rates(model, declarations):
             found[name] = held.union(found.get(name, ()))
-    return theory if found == theory.times_in_rates else replace(theory, times_in_rates=found)
+    return spec if found == spec.times_in_rates else replace(spec, times_in_rates=found)
 
 
-def time_assumptions(theory: Theory, model: Description, given: Mapping[Name, object]) -> Iterator[str]:
+def time_assumptions(spec: Specification, model: Description, given: Mapping[Name, object]) -> Iterator[str]:
     """Say what a time in a model's rates is taken for, or one in a value that is `given` to a name in them."""
-    times = theory.times_in_rates.get(model.name, frozenset())
-    if model.discrete or not (times or theory.declarations.can_be_given(CLOCK)):
+    times = spec.times_in_rates.get(model.name, frozenset())
+    if model.discrete or not (times or spec.declarations.can_be_given(CLOCK)):
         return
-    names = _names_in_rates(model, theory.declarations)
-    if theory.has_hazards(model):
+    names = _names_in_rates(model, spec.declarations)
+    if spec.has_hazards(model):
         yield "a rate that holds t is a hazard in the time since the start"
     elif CLOCK in names:
-        why = "a size" if CLOCK in theory.declarations.sizes else "the time of no measure"
+        why = "a size" if CLOCK in spec.declarations.sizes else "the time of no measure"
         yield f"t is a constant in the rates, as it is {why}"
     else:
         values = (given.get(name) for name in names)

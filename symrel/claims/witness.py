@@ -8,24 +8,24 @@ from random import Random
 
 from flint import ctx
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.balls import PRECISIONS, enclose
-from symrel.algebra.calculus import substitute, unfold
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.inequality import sample_points
-from symrel.algebra.region import EVERYWHERE, Fact
-from symrel.algebra.zero import is_zero, sign_of_constant
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.balls import PRECISIONS, enclose
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.region import EVERYWHERE, SignConstraint
+from symrel.algebra.elementary.substitution import substitute, unfold
+from symrel.algebra.elementary.zero import is_zero, sign_of_constant
+from symrel.algebra.inequalities.prove import sample_points
 from symrel.claims.cases import Case, cases_where, in_domain
-from symrel.claims.comparison import Demand, demands
+from symrel.claims.comparison import Requirement, requirements
 from symrel.claims.instances import Instance, require_values
 from symrel.errors import DivergenceError, DomainError, OutOfReachError, UndefinedError
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
-from symrel.formula.keys import read_name
-from symrel.formula.scope import Scope
 from symrel.formula.trials import trial_laws
 from symrel.formula.vocabulary import Index
+from symrel.reader.keys import read_name
 
 Point = Callable[[Variable], Exact]
 
@@ -44,7 +44,7 @@ class Witness:
     instance: Instance
     link: tree.Relation
     scope: Scope
-    demand: Demand
+    requirement: Requirement
     case: Case = field(default_factory=Case)
     remark: str = ""
 
@@ -117,21 +117,25 @@ def try_point(
     """Return a witness if the link is certain to fail at a point; else whether the point is evidence for it."""
     try:
         scope = scope_at(instance, point, trial)
-        found = demands(link, scope)
-        inside = [fact for variable in scope.trace.open for fact in in_domain(point(variable), variable.domain)]
-        if not all(certain_sign(fact.value) in fact.signs for fact in (*inside, *scope.trace.facts)):
+        found = requirements(link, scope)
+        inside = [
+            constraint for variable in scope.trace.open for constraint in in_domain(point(variable), variable.domain)
+        ]
+        if not all(
+            certain_sign(constraint.value) in constraint.signs for constraint in (*inside, *scope.trace.constraints)
+        ):
             return False
-        for demand in found:
-            if _fails(demand.fact, thorough):
-                return Witness(instance, link, scope, demand)
+        for requirement in found:
+            if _fails(requirement.constraint, thorough):
+                return Witness(instance, link, scope, requirement)
     except NO_EVIDENCE:
         return False
     return True
 
 
-def _fails(fact: Fact, thorough: bool) -> bool:
-    sign = certain_sign(fact.value, thorough)
-    return sign is not None and sign not in fact.signs
+def _fails(constraint: SignConstraint, thorough: bool) -> bool:
+    sign = certain_sign(constraint.value, thorough)
+    return sign is not None and sign not in constraint.signs
 
 
 def certain_sign(value: Exact, thorough: bool = True) -> int | None:
@@ -160,7 +164,7 @@ def probes(instance: Instance) -> Iterator[Point]:
     """Yield points to try an instance at before anything is derived: first one of small numbers, then others."""
     declarations = instance.scope.declarations
     cases = cases_where(instance.claim.where, instance.scope.afresh())
-    samples = [(case, sample_points(case.region, (), 0) if case.region.facts else None) for case in cases]
+    samples = [(case, sample_points(case.region, (), 0) if case.region.constraints else None) for case in cases]
     for seed in range(1000):
         for case, points in samples:
             for values in [{}] if points is None else islice(points, 1):

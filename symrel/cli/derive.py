@@ -54,7 +54,7 @@ def derive(
 
         progress, finished = Progress(), []
         deriver = Deriver(load_document(file), formulas, at, small, pool, budget)
-        terminal, vocabulary = Terminal(sys.stdout, plain), deriver.setting.theory.vocabulary
+        terminal, vocabulary = Terminal(sys.stdout, plain), deriver.setting.spec.vocabulary
         printer = StepPrinter(terminal, vocabulary if as_latex else None)
         explain = step_finder() if steps else None
         try:

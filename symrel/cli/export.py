@@ -39,11 +39,11 @@ def export(
         from symrel.paper.load import load_document
         from symrel.paper.questions import setting_for
         from symrel.report.exports.formats import exported
-        from symrel.runner.task import subject_of
+        from symrel.runner.task import packed_file
 
         document = load_document(file)
-        values = setting_for(document.theory, [], at).at
-        run = partial(pool.run_within, budget, subject_of(document.theory))
+        values = setting_for(document.spec, [], at).at
+        run = partial(pool.run_within, budget, packed_file(document.spec))
         result = exported(document, to, run, values, model, prefix)
     if out:
         write_whole(out, result.text, document.inputs)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from symrel.cli.terminal import Terminal
 from symrel.errors import SymrelError
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Relation
 from symrel.formula.vocabulary import Vocabulary
 from symrel.report.typesetting.breaking import ARTICLE_LINE, Typesetter, aligned, unbroken

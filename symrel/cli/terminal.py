@@ -49,8 +49,8 @@ class Terminal:
 
     def rows(self, node: "Node", width: int, marked: "Node | None" = None) -> list[str]:
         """Lay out a formula."""
-        from symrel.formula.plain import plain_text
-        from symrel.formula.pretty import pretty
+        from symrel.formula.printers.plain import plain_text
+        from symrel.formula.printers.pretty import pretty
 
         return pretty(node, max(width, 20), marked).split("\n") if self.unicode else [plain_text(node)]
 

@@ -10,7 +10,7 @@ from symrel.claims.reading import equation_of
 from symrel.cli.status import ExitStatus, status_of_verdict
 from symrel.cli.terminal import Progress, Span, Terminal, complain
 from symrel.errors import InputError
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.paper.document import Document, Values
 from symrel.report.grounds import before_correct, default_sizes, in_words
 from symrel.report.typesetting.text import counted
@@ -147,7 +147,7 @@ class VerdictPrinter:
         ]
         self._item("for each", ", ".join(spans))
         self._item("at", _assigned(claim.at))
-        self._item("only at the default", _assigned(default_sizes(claim, document.theory.declarations.sizes)))
+        self._item("only at the default", _assigned(default_sizes(claim, document.spec.declarations.sizes)))
         self._item("where", plain_text(claim.where) if claim.where else "")
 
     def _explanation(self, claim: Claim, outcome: Outcome) -> None:

@@ -1,1 +1,1 @@
-"""Text to formula, formula to value, and back."""
+"""Formulas as trees, and the names in them. Nothing here reads or evaluates one."""

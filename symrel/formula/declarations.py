@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact
 from symrel.errors import Place
 from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node, Number, Symbol

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
 from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node
 

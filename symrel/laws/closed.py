@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from math import factorial, prod
 
-from symrel.algebra import functions
-from symrel.algebra.atom import NONPOSITIVE, POSITIVE
-from symrel.algebra.choice import choose, maximum, only_where
-from symrel.algebra.exact import ONE, ZERO, Exact, total
-from symrel.algebra.functions import exp, power
-from symrel.algebra.region import Fact
-from symrel.algebra.signs import signs_of
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.atom import NONPOSITIVE, POSITIVE
+from symrel.algebra.core.exact import ONE, ZERO, Exact, total
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary import functions
+from symrel.algebra.elementary.choice import choose, maximum, only_where
+from symrel.algebra.elementary.functions import exp, power
+from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.laws.law import Law, Phase
 from symrel.limits import enforce
@@ -29,8 +29,8 @@ class Gamma(Law):
         rising = prod((self.shape + k for k in range(order)), start=ONE)
         return power(self.rate / (self.rate + s), self.shape) * rising / (-self.rate - s) ** order
 
-    def convergence(self, s: Exact) -> list[Fact]:
-        return [Fact(self.rate + s, POSITIVE)]
+    def convergence(self, s: Exact) -> list[SignConstraint]:
+        return [SignConstraint(self.rate + s, POSITIVE)]
 
     def complex_transform(self, s: Exact, order: int = 0) -> Exact:
         if self.shape.integer is not None:
@@ -82,8 +82,8 @@ class Hyperexponential(Law):
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return self.tail(s, ZERO, order)
 
-    def convergence(self, s: Exact) -> list[Fact]:
-        return [only_where(Fact(phase.rate + s, POSITIVE), phase.entry, POSITIVE) for phase in self.phases()]
+    def convergence(self, s: Exact) -> list[SignConstraint]:
+        return [only_where(SignConstraint(phase.rate + s, POSITIVE), phase.entry, POSITIVE) for phase in self.phases()]
 
     def moment(self, k: int) -> Exact:
         return (-1) ** k * self.transform(ZERO, k)

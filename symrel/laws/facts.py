@@ -4,36 +4,36 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import factorial
 
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
-from symrel.algebra.exact import Exact, total
-from symrel.algebra.functions import exp
-from symrel.algebra.region import Fact
-from symrel.algebra.signs import signs_of
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
+from symrel.algebra.core.exact import Exact, total
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.functions import exp
 from symrel.laws.general import GeneralLaw, GeneralMoment, GeneralTransform, LawAtom
 
 # B*(n s) >= B*(s)^n is stated up to this n.
 _LARGEST_MULTIPLE = 16
 
 
-def law_facts(value: Exact) -> list[Fact]:
+def law_facts(value: Exact) -> list[SignConstraint]:
     """Return facts, true of every law, about the transforms and moments in a value.
 
-    >>> from symrel.algebra.atom import Variable
-    >>> from symrel.algebra.exact import exact
+    >>> from symrel.algebra.core.atom import Variable
+    >>> from symrel.algebra.core.exact import exact
     >>> s, b = exact(Variable("s")), exact(Variable("b"))
     >>> transform = GeneralLaw("B", b).transform(s)
-    >>> Fact(transform - 1 + s * b, POSITIVE) in law_facts(transform)
+    >>> SignConstraint(transform - 1 + s * b, POSITIVE) in law_facts(transform)
     True
     """
     by_law: dict[GeneralLaw, list[LawAtom]] = {}
     for atom in dict.fromkeys(value.all_functions()):
         if isinstance(atom, LawAtom):
             by_law.setdefault(atom.law, []).append(atom)
-    facts = (fact for law, atoms in by_law.items() for fact in _about(law, atoms))
-    return list(dict.fromkeys(fact for fact in facts if fact.value))
+    constraints = (constraint for law, atoms in by_law.items() for constraint in _about(law, atoms))
+    return list(dict.fromkeys(constraint for constraint in constraints if constraint.value))
 
 
-def _about(law: GeneralLaw, atoms: Sequence[LawAtom]) -> Iterator[Fact]:
+def _about(law: GeneralLaw, atoms: Sequence[LawAtom]) -> Iterator[SignConstraint]:
     moments = max((atom.order for atom in atoms if isinstance(atom, GeneralMoment)), default=1)
     transforms = [atom for atom in atoms if isinstance(atom, GeneralTransform)]
     yield from _log_convex([law.moment(k) for k in range(moments + 1)])
@@ -46,43 +46,43 @@ def _about(law: GeneralLaw, atoms: Sequence[LawAtom]) -> Iterator[Fact]:
             yield from _at_two_points(law, *((t, s) if signs_of(t - s) == NEGATIVE else (s, t)), first.order)
 
 
-def _log_convex(moments: Sequence[Exact]) -> Iterator[Fact]:
+def _log_convex(moments: Sequence[Exact]) -> Iterator[SignConstraint]:
     """Yield the Cauchy-Schwarz inequalities between the moments of a measure."""
     for before, middle, after in zip(moments, moments[1:], moments[2:], strict=False):
-        yield Fact(before * after - middle**2, NONNEGATIVE)
+        yield SignConstraint(before * after - middle**2, NONNEGATIVE)
 
 
-def _at_one_point(law: GeneralLaw, s: Exact, highest: int, moments: int) -> Iterator[Fact]:
+def _at_one_point(law: GeneralLaw, s: Exact, highest: int, moments: int) -> Iterator[SignConstraint]:
     damped = [(-1) ** k * law.transform(s, k) for k in range(highest + 1)]  # E[B^k exp(-s B)]
-    yield Fact(damped[0] - exp(-s * law.mean), NONNEGATIVE)  # Jensen
+    yield SignConstraint(damped[0] - exp(-s * law.mean), NONNEGATIVE)  # Jensen
     yield from _log_convex(damped)
     signs = signs_of(s)
     if not signs <= NONNEGATIVE:
-        yield Fact(damped[0] - 1 + s * law.mean, POSITIVE if signs <= NONZERO else NONNEGATIVE)
+        yield SignConstraint(damped[0] - 1 + s * law.mean, POSITIVE if signs <= NONZERO else NONNEGATIVE)
         return
     # The partial sums of the series of exp(-x) lie above and below it in turn.
     for k, part in enumerate(damped):
         for last in range(moments - k + 1):
             series = total((-s) ** j * law.moment(k + j) / factorial(j) for j in range(last + 1))
-            yield Fact((-1) ** last * (series - part), signs)
+            yield SignConstraint((-1) ** last * (series - part), signs)
     if highest:
-        yield Fact(law.mean * damped[0] - damped[1], NONNEGATIVE)  # B and exp(-s B) move in opposite senses.
+        yield SignConstraint(law.mean * damped[0] - damped[1], NONNEGATIVE)  # B and exp(-s B) move in opposite senses.
     # The number N of Poisson events during B has these chances, and both P(N > n) and E[(N - n - 1)^+] are positive.
     chances = [s**k * part / factorial(k) for k, part in enumerate(damped)]
     for n in range(1, highest + 1):
-        yield Fact(1 - total(chances[: n + 1]), signs)
-        yield Fact(s * law.mean - n - 1 + total((n + 1 - k) * chances[k] for k in range(n + 1)), signs)
+        yield SignConstraint(1 - total(chances[: n + 1]), signs)
+        yield SignConstraint(s * law.mean - n - 1 + total((n + 1 - k) * chances[k] for k in range(n + 1)), signs)
 
 
-def _at_two_points(law: GeneralLaw, s: Exact, t: Exact, order: int) -> Iterator[Fact]:
+def _at_two_points(law: GeneralLaw, s: Exact, t: Exact, order: int) -> Iterator[SignConstraint]:
     at_s, at_t = law.transform(s, order), law.transform(t, order)
     fall, gap = (-1) ** order * (at_s - at_t), signs_of(t - s)
-    yield Fact(fall, gap) if gap <= NONNEGATIVE else Fact(fall * (t - s), NONNEGATIVE)
+    yield SignConstraint(fall, gap) if gap <= NONNEGATIVE else SignConstraint(fall * (t - s), NONNEGATIVE)
     if order or signs_of(s) != POSITIVE or signs_of(t) != POSITIVE:
         return
     # The transform is convex, so that its chords from 0 grow flatter.
     flatter = t * (1 - at_s) - s * (1 - at_t)
-    yield Fact(flatter, gap) if gap <= NONNEGATIVE else Fact(flatter * (t - s), NONNEGATIVE)
+    yield SignConstraint(flatter, gap) if gap <= NONNEGATIVE else SignConstraint(flatter * (t - s), NONNEGATIVE)
     ratio = (t / s).rational
     if ratio is not None and ratio > 1 and ratio.p <= _LARGEST_MULTIPLE:
-        yield Fact(at_t ** int(ratio.q) - at_s ** int(ratio.p), NONNEGATIVE)  # Lyapunov
+        yield SignConstraint(at_t ** int(ratio.q) - at_s ** int(ratio.p), NONNEGATIVE)  # Lyapunov

@@ -7,12 +7,12 @@ from typing import Any
 
 from symrel.algebra.analysis.dominance import Limit, is_eventually_nonnegative
 from symrel.algebra.analysis.series import SMALL
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs, Variable
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.infinity import INFINITY
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.signs import signs_of
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import INFINITY
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import OutOfReachError
 from symrel.laws.law import Law
 
@@ -21,7 +21,7 @@ from symrel.laws.law import Law
 class GeneralLaw(Law):
     """Any law with this mean, all of whose moments are finite.
 
-    >>> from symrel.algebra.atom import Variable
+    >>> from symrel.algebra.core.atom import Variable
     >>> law = GeneralLaw("B", exact(Variable("b")))
     >>> law.transform(ZERO), law.transform(ZERO, 1), law.transform(ZERO, 2) == law.moment(2)
     (1, -b, True)
@@ -95,9 +95,9 @@ class GeneralTransform(LawAtom):
     def slope(self, slopes: Sequence[Exact]) -> Exact:
         return self.law.transform(self.arguments[0], self.order + 1) * slopes[0]
 
-    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+    def analytic_where(self, variable: Variable) -> list[SignConstraint] | None:
         # All moments are finite, so it has every derivative from the right at 0. Left of that it need not exist.
-        return None if variable in self.law.mean.variables else [Fact(self.arguments[0], NONNEGATIVE)]
+        return None if variable in self.law.mean.variables else [SignConstraint(self.arguments[0], NONNEGATIVE)]
 
     def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
         """Say that it tends to 0 at infinity, as the duration is positive."""
@@ -145,9 +145,9 @@ class GeneralTail(LawAtom):
         by_u = s * exact(self) + (order * law.tail(s, u, order - 1) if order else -law.density(u))
         return law.tail(s, u, order + 1) * slopes[0] + by_u * slopes[1]
 
-    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+    def analytic_where(self, variable: Variable) -> list[SignConstraint] | None:
         s, u = self.arguments
-        return None if variable in self.law.mean.variables | u.variables else [Fact(s, NONNEGATIVE)]
+        return None if variable in self.law.mean.variables | u.variables else [SignConstraint(s, NONNEGATIVE)]
 
     def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
         """Say that it is continuous from the right in u, and tends to 0. The law may have an atom anywhere."""

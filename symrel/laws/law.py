@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from symrel.algebra.exact import Exact
-from symrel.algebra.region import Fact
+from symrel.algebra.core.exact import Exact
+from symrel.algebra.core.region import SignConstraint
 from symrel.errors import OutOfReachError
 
 
@@ -24,7 +24,7 @@ class Law(ABC):
     def transform(self, s: Exact, order: int = 0) -> Exact:
         """Return the Laplace-Stieltjes transform at s, differentiated `order` times."""
 
-    def convergence(self, s: Exact) -> list[Fact]:
+    def convergence(self, s: Exact) -> list[SignConstraint]:
         """Return conditions without which the transform is certain to diverge at a real s."""
         return []
 

@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 
-from symrel.algebra.atom import NONNEGATIVE, POSITIVE
-from symrel.algebra.exact import ONE, Exact
-from symrel.algebra.region import Fact
-from symrel.algebra.signs import is_whole, signs_of
+from symrel.algebra.core.atom import NONNEGATIVE, POSITIVE
+from symrel.algebra.core.exact import ONE, Exact
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.signs import is_whole, signs_of
 from symrel.errors import DomainError, InputError
 from symrel.laws.closed import Deterministic, Gamma, Hyperexponential, Uniform
 from symrel.laws.law import Law
 from symrel.laws.quadrature import Lognormal, Weibull
 
 
-def named_law(name: str, arguments: Sequence[Exact]) -> tuple[Law, list[Fact]]:
+def named_law(name: str, arguments: Sequence[Exact]) -> tuple[Law, list[SignConstraint]]:
     """Return a law, and those conditions on its arguments that are not certain to hold.
 
-    >>> from symrel.algebra.exact import exact
+    >>> from symrel.algebra.core.exact import exact
     >>> law, conditions = named_law("erlang", [exact(2), exact(3)])
     >>> law.transform(exact(1)), law.moment(1), conditions
     (9/16, 2/3, [])
@@ -24,14 +24,14 @@ def named_law(name: str, arguments: Sequence[Exact]) -> tuple[Law, list[Fact]]:
     symrel.errors.DomainError: the width of the uniform law must be positive
     """
     law, conditions = _with_conditions(name, arguments)
-    for what, fact in conditions.items():
-        if not signs_of(fact.value) & fact.signs:
-            demand = "be positive" if fact.signs == POSITIVE else "not be negative"
-            raise DomainError(f"{what} of the {name} law must {demand}")
-    return law, [fact for fact in conditions.values() if not signs_of(fact.value) <= fact.signs]
+    for what, constraint in conditions.items():
+        if not signs_of(constraint.value) & constraint.signs:
+            requirement = "be positive" if constraint.signs == POSITIVE else "not be negative"
+            raise DomainError(f"{what} of the {name} law must {requirement}")
+    return law, [constraint for constraint in conditions.values() if not signs_of(constraint.value) <= constraint.signs]
 
 
-def _with_conditions(name: str, arguments: Sequence[Exact]) -> tuple[Law, dict[str, Fact]]:
+def _with_conditions(name: str, arguments: Sequence[Exact]) -> tuple[Law, dict[str, SignConstraint]]:
     match name, arguments:
         case "exponential", [rate]:
             return Gamma(ONE, rate), _positive(rate=rate)
@@ -42,11 +42,14 @@ def _with_conditions(name: str, arguments: Sequence[Exact]) -> tuple[Law, dict[s
         case "erlang" | "gamma", [shape, rate]:
             return Gamma(shape, rate), _positive(shape=shape, rate=rate)
         case "uniform", [low, high]:
-            return Uniform(low, high), {"the lower end": Fact(low, NONNEGATIVE), **_positive(width=high - low)}
+            return Uniform(low, high), {
+                "the lower end": SignConstraint(low, NONNEGATIVE),
+                **_positive(width=high - low),
+            }
         case "hyperexponential", [chance, first, second]:
             return Hyperexponential(chance, first, second), {
-                "the probability": Fact(chance, NONNEGATIVE),
-                "one minus the probability": Fact(1 - chance, NONNEGATIVE),
+                "the probability": SignConstraint(chance, NONNEGATIVE),
+                "one minus the probability": SignConstraint(1 - chance, NONNEGATIVE),
                 **_positive(first_rate=first, second_rate=second),
             }
         case "weibull", [shape, scale]:
@@ -57,5 +60,5 @@ def _with_conditions(name: str, arguments: Sequence[Exact]) -> tuple[Law, dict[s
     raise InputError(f"there is no law {name} with {len(arguments)} arguments")
 
 
-def _positive(**values: Exact) -> dict[str, Fact]:
-    return {f"the {what.replace('_', ' ')}": Fact(value, POSITIVE) for what, value in values.items()}
+def _positive(**values: Exact) -> dict[str, SignConstraint]:
+    return {f"the {what.replace('_', ' ')}": SignConstraint(value, POSITIVE) for what, value in values.items()}

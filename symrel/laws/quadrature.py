@@ -16,15 +16,15 @@ from flint import acb, arb, ctx
 from symrel.algebra.analysis.dominance import Limit
 from symrel.algebra.analysis.expansion import Expansion
 from symrel.algebra.analysis.series import SMALL, Expander, eventual_sign
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Function, Signs, Variable
-from symrel.algebra.choice import choose
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import PI, exp, factorial, gamma, log, power
-from symrel.algebra.infinity import INFINITY
-from symrel.algebra.interrupts import uninterrupted
-from symrel.algebra.radicals import root
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Function, Signs, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import INFINITY
+from symrel.algebra.core.interrupts import uninterrupted
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.choice import choose
+from symrel.algebra.elementary.functions import PI, exp, factorial, gamma, log, power
+from symrel.algebra.elementary.radicals import root
+from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import OutOfReachError
 from symrel.laws.law import Law
 
@@ -58,8 +58,8 @@ class QuadratureLaw(Law):
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return (-1) ** order * self.moment(order) if is_zero(s) else exact(QuadratureTransform(self, order, s))
 
-    def convergence(self, s: Exact) -> list[Fact]:
-        return [Fact(s, NONNEGATIVE)]
+    def convergence(self, s: Exact) -> list[SignConstraint]:
+        return [SignConstraint(s, NONNEGATIVE)]
 
     @abstractmethod
     def at_infinity(self, s: Exact, order: int, reach: int) -> tuple[Exact, Exact]:
@@ -77,9 +77,9 @@ class QuadratureLaw(Law):
 class Weibull(QuadratureLaw):
     """The law with P(B > x) = exp(-(x/scale)^shape), for `shape, scale`."""
 
-    def convergence(self, s: Exact) -> list[Fact]:
+    def convergence(self, s: Exact) -> list[SignConstraint]:
         exponential = choose(s + 1 / self.second, -ONE, -ONE, ONE)
-        return [Fact(choose(self.first - 1, s, exponential, ONE), NONNEGATIVE)]
+        return [SignConstraint(choose(self.first - 1, s, exponential, ONE), NONNEGATIVE)]
 
     def at_infinity(self, s: Exact, order: int, reach: int) -> tuple[Exact, Exact]:
         shape, ratio = self.first, power(1 / (self.second * s), self.first)
@@ -149,13 +149,17 @@ class QuadratureTransform(Function):
             raise OutOfReachError("this transform cannot be differentiated by the shape of its law")
         return self.law.transform(s, self.order + 1) * (by_s + s * stretch) + self.order * exact(self) * stretch
 
-    def analytic_where(self, variable: Variable) -> list[Fact]:
+    def analytic_where(self, variable: Variable) -> list[SignConstraint]:
         s, first, second = self.operands
-        facts = [Fact(second, POSITIVE)]
+        constraints = [SignConstraint(second, POSITIVE)]
         if isinstance(self.law, Weibull):
             # With a shape above 1 the transform is entire.
-            return [*facts, Fact(first, POSITIVE), Fact(choose(first - 1, s, s, ONE), NONNEGATIVE)]
-        return [*facts, Fact(s, NONNEGATIVE)]
+            return [
+                *constraints,
+                SignConstraint(first, POSITIVE),
+                SignConstraint(choose(first - 1, s, s, ONE), NONNEGATIVE),
+            ]
+        return [*constraints, SignConstraint(s, NONNEGATIVE)]
 
     def expansion(self, expander: Expander) -> Expansion | None:
         """Return the expansion where the argument alone moves, and grows without bound."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from sympy import Derivative, Dummy, Expr, Function, Integral, Subs, exp, oo
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.exact import Exact, exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import Exact, exact
 from symrel.laws.general import GeneralDensity, GeneralTail, GeneralTransform, LawAtom
 from symrel.laws.quadrature import QuadratureTransform
 

@@ -1,1 +1,1 @@
-"""From a model to the closed form of a measure."""
+"""What can be asked of a model: the queries, and each measure in terms of them."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from symrel.errors import located
-from symrel.formula.scope import Scope
+from symrel.evaluation.scope import Scope
 from symrel.formula.tree import Node
 from symrel.models.descriptions import BlockDiagram, Description, Listed, Rules
 from symrel.models.listed import listed_model

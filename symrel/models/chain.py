@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from symrel.algebra.exact import ONE, ZERO, Exact
+from symrel.algebra.core.exact import ONE, ZERO, Exact
 from symrel.errors import InputError, LimitError, Place, SymrelError, located
+from symrel.evaluation.scope import Scope
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
 from symrel.formula.tree import Node
 from symrel.limits import current_limits, enforce
 from symrel.models.descriptions import After, Description, Rate, Rest, Trigger
@@ -34,7 +34,7 @@ class Move:
     place: Place | None
 
 
-class Chain:
+class ChainBuilder:
     """A model in the making. A state gets its number when it is first met."""
 
     def __init__(self, description: Description, scope: Scope, variables: Sequence[Name] = ()) -> None:

@@ -13,11 +13,11 @@ from typing import Any
 
 from flint import fmpq
 
-from symrel.algebra.exact import Exact, exact
+from symrel.algebra.core.exact import Exact, exact
 from symrel.errors import InputError, LimitError, OutOfReachError, SymrelError, UndefinedError
+from symrel.evaluation.scope import MissingValueError, Scope
 from symrel.formula import tree
 from symrel.formula.names import Name, Stem, plain
-from symrel.formula.scope import MissingValueError, Scope
 from symrel.formula.tree import Node, Symbol
 from symrel.limits import enforce
 from symrel.models import terms

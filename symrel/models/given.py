@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symrel.errors import InputError
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.names import Name
-from symrel.formula.plain import plain_text
-from symrel.formula.scope import Scope
+from symrel.formula.printers.plain import plain_text
 from symrel.models.descriptions import BlockDiagram, Description
 
 

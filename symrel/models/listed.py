@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from symrel.algebra.exact import Exact
+from symrel.algebra.core.exact import Exact
 from symrel.errors import SymrelError, located
-from symrel.formula.scope import Scope
+from symrel.evaluation.scope import Scope
 from symrel.formula.tree import Node
-from symrel.models.chain import Chain, Move, certainly
+from symrel.models.chain import ChainBuilder, Move, certainly
 from symrel.models.descriptions import Listed, Transition
 from symrel.models.model import Model, State
 from symrel.models.select import unknown_state
@@ -21,7 +21,7 @@ def listed_model(description: Listed, scope: Scope) -> Model:
     names = list(dict.fromkeys(written))
     if all(name.removeprefix("-").isdecimal() for name in names):
         names.sort(key=int)
-    chain = Chain(description, scope)
+    chain = ChainBuilder(description, scope)
     moves: dict[str, list[Move]] = {name: [] for name in names}
     known: dict[Node, Callable[[State], Exact]] = {}
     for name in names:
@@ -40,7 +40,9 @@ def listed_model(description: Listed, scope: Scope) -> Model:
     return chain.model()
 
 
-def _move(transition: Transition, chain: Chain, scope: Scope, known: dict[Node, Callable[[State], Exact]]) -> Move:
+def _move(
+    transition: Transition, chain: ChainBuilder, scope: Scope, known: dict[Node, Callable[[State], Exact]]
+) -> Move:
     formula, checked = chain.formula_of(transition.trigger)
     weight = certainly if formula is None else known.get(formula)
     if formula is not None and weight is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from symrel.algebra.exact import ONE, Exact
+from symrel.algebra.core.exact import ONE, Exact
 from symrel.formula.names import Name
 from symrel.laws.law import Law
 from symrel.models.network import Link

@@ -9,9 +9,9 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from symrel.errors import InputError
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.names import Name, plain
-from symrel.formula.scope import Scope
 from symrel.models import terms
 from symrel.models.terms import Term
 

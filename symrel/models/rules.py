@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from symrel.errors import InputError, located
+from symrel.evaluation.scope import Scope
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
 from symrel.formula.tree import Node, Range
 from symrel.limits import enforce
 from symrel.models import terms
-from symrel.models.chain import Chain, Move, certainly, in_order
+from symrel.models.chain import ChainBuilder, Move, certainly, in_order
 from symrel.models.compiler import Compiler, weigher
 from symrel.models.descriptions import Rule, Rules
 from symrel.models.guards import Guarded
@@ -22,7 +22,7 @@ from symrel.models.variables import Space, members
 class _Instance:
     """A rule at one value of its indices."""
 
-    def __init__(self, rule: Rule, space: Space, compiler: Compiler, chain: Chain) -> None:
+    def __init__(self, rule: Rule, space: Space, compiler: Compiler, chain: ChainBuilder) -> None:
         formula, checked = chain.formula_of(rule.trigger)
         self._weight = terms.constant(1) if formula is None else compiler.number(formula)
         weight = certainly if formula is None else weigher(self._weight, checked)
@@ -38,7 +38,7 @@ def rules_model(description: Rules, scope: Scope, also_from: Sequence[Node] = ()
     """Build the states that can be reached from the initial ones, or from those that `also_from` names."""
     space = _space(description, scope)
     compiler = Compiler(space.names, scope)
-    chain = Chain(description, scope, space.names)
+    chain = ChainBuilder(description, scope, space.names)
     instances = Guarded(
         (guard, rule.place, instance)
         for rule in description.rules
@@ -82,7 +82,7 @@ def _space(description: Rules, scope: Scope) -> Space:
     return Space(tuple(ranges), tuple(ranges.values()))
 
 
-def _instances(rule: Rule, space: Space, compiler: Compiler, chain: Chain) -> Iterator[tuple[Term, _Instance]]:
+def _instances(rule: Rule, space: Space, compiler: Compiler, chain: ChainBuilder) -> Iterator[tuple[Term, _Instance]]:
     with located(rule.place):
         values = _index_values(rule.each, space, compiler)
         for indices, tests in values:

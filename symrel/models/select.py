@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
-from symrel.algebra.exact import ONE, ZERO, Exact
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.exact import ONE, ZERO, Exact
+from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import InputError, SymrelError
+from symrel.evaluation.scope import Scope
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
 from symrel.formula.tree import Logic, Node, States, Status
 from symrel.models.compiler import Compiler, weigher
 from symrel.models.model import Model, Row, State, once_per_model

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from math import prod
 from typing import Any, NoReturn, TypeVar
 
-from symrel.algebra.exact import Exact, exact, total
-from symrel.algebra.held import product
+from symrel.algebra.core.exact import Exact, exact, total
+from symrel.algebra.core.factored import product
 from symrel.errors import SymrelError
 
 Values = tuple[int, ...]

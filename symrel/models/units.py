@@ -6,19 +6,19 @@ from functools import cache
 from itertools import product
 from math import comb, prod
 
-from symrel.algebra.atom import NONNEGATIVE, POSITIVE
-from symrel.algebra.exact import ONE, ZERO, Exact, exact
-from symrel.algebra.region import Fact
+from symrel.algebra.core.atom import NONNEGATIVE, POSITIVE
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
+from symrel.algebra.core.region import SignConstraint
 from symrel.errors import DomainError, InputError, OutOfReachError, located
+from symrel.evaluation.scope import Scope
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
 from symrel.formula.tree import Call, Node, Symbol
 from symrel.formula.vocabulary import Index
 from symrel.laws.closed import Gamma
 from symrel.laws.law import Law
 from symrel.laws.named import named_law
 from symrel.limits import enforce
-from symrel.models.chain import Chain, in_order
+from symrel.models.chain import ChainBuilder, in_order
 from symrel.models.compiler import Compiler
 from symrel.models.descriptions import BlockDiagram, Unit
 from symrel.models.model import Model, Row
@@ -134,8 +134,8 @@ def _process(unit: Unit, scope: Scope, weights: Weights, discrete: bool) -> Unit
     life, repair = rate_or_law(unit.fail, unit.life), rate_or_law(unit.repair, unit.repair_time)
     if unit.test and isinstance(life, Exact):
         period, offset = (ZERO if part is None else scope.scalar(part) for part in (unit.test.period, unit.test.offset))
-        scope.require(Fact(period, POSITIVE), f"the time {period} between tests is not positive")
-        scope.require(Fact(offset, NONNEGATIVE), f"the time {offset} of the first test is negative")
+        scope.require(SignConstraint(period, POSITIVE), f"the time {period} between tests is not positive")
+        scope.require(SignConstraint(offset, NONNEGATIVE), f"the time {offset} of the first test is negative")
         # A test at 0 finds the unit new, so it stands for the same schedule as a first one after a period.
         return PeriodicUnit(life, period, ZERO if offset == period else offset) if life else UnitRates(ZERO, ZERO)
     if isinstance(life, Exact) and (isinstance(repair, Exact) or not life):
@@ -151,9 +151,9 @@ def _law(duration: Node, scope: Scope) -> Law:
     if isinstance(duration, Symbol):
         return scope.law(scope.name_of(duration))
     assert isinstance(duration, Call)
-    law, facts = named_law(duration.function, [scope.scalar(argument) for argument in duration.arguments])
-    for fact in facts:
-        scope.require(fact, f"an argument of the {duration.function} law is outside its range")
+    law, constraints = named_law(duration.function, [scope.scalar(argument) for argument in duration.arguments])
+    for constraint in constraints:
+        scope.require(constraint, f"an argument of the {duration.function} law is outside its range")
     return law
 
 
@@ -196,7 +196,7 @@ def counting_model(
 ) -> Model:
     """Build the chain whose variables count the working units in groups of like ones, each given with its size."""
     _refuse_if_large(description, groups)
-    chain = Chain(description, scope, names)
+    chain = ChainBuilder(description, scope, names)
     at_first = (_count_law([rates.start] * size) if rates.start != 1 else {size: ONE} for rates, size in groups)
     chain.start(
         (tuple(count for count, _ in counts), prod((chance for _, chance in counts), start=ONE))

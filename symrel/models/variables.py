@@ -6,8 +6,8 @@ from itertools import product
 from math import prod
 
 from symrel.errors import InputError, LimitError, UndefinedError
+from symrel.evaluation.scope import Scope
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
 from symrel.formula.tree import Assignment, Node, States, Status
 from symrel.formula.vocabulary import Index, Signature
 from symrel.limits import enforce

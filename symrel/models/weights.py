@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE
-from symrel.algebra.exact import ZERO, Exact, total
-from symrel.algebra.region import Fact
-from symrel.algebra.signs import signs_of
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE
+from symrel.algebra.core.exact import ZERO, Exact, total
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import DomainError, InputError
-from symrel.formula.scope import Scope
+from symrel.evaluation.scope import Scope
 
 
 class Weights:
@@ -41,7 +41,7 @@ class Weights:
         if known is None:
             known = ZERO if is_zero(value) else value
             if known and not _is_plainly_positive(value):
-                self._scope.require(Fact(value, NONNEGATIVE, shapes=True), f"the {what} {value} is negative")
+                self._scope.require(SignConstraint(value, NONNEGATIVE, shapes=True), f"the {what} {value} is negative")
             self._checked[value] = known
         return known
 

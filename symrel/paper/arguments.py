@@ -5,17 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
 from symrel.errors import InputError
 from symrel.formula.declarations import Declarations, Definition, Parameter
-from symrel.formula.keys import read_signature
 from symrel.formula.names import Name
-from symrel.formula.read import declared_by_use
 from symrel.formula.tree import Property
 from symrel.formula.vocabulary import Signature, Vocabulary, signature_for
 from symrel.models.descriptions import Description
 from symrel.models.prism import Prism, open_times
 from symrel.paper.namespace import shape
+from symrel.reader.keys import read_signature
+from symrel.reader.read import declared_by_use
 
 
 def with_inputs_as_arguments(

@@ -9,12 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from symrel.claims.claim import Claim
+from symrel.displays.display import read_display
 from symrel.errors import InputError, Place, SymrelError, located
 from symrel.files import path_beside
 from symrel.formula.declarations import Declarations
-from symrel.formula.displays.display import read_display
 from symrel.formula.names import Name
-from symrel.formula.read import read_condition, read_ranges, read_small
 from symrel.formula.vocabulary import Vocabulary
 from symrel.paper.cycles import refuse_cycles
 from symrel.paper.document import Uncovered
@@ -22,6 +21,7 @@ from symrel.paper.restrictions import restricted
 from symrel.paper.schema import ClaimEntry, DerivationFile
 from symrel.paper.source import Source
 from symrel.paper.values import read_values, with_sizes
+from symrel.reader.read import read_condition, read_ranges, read_small
 
 if TYPE_CHECKING:
     from symrel.paper.manuscript import Equation

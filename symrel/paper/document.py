@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from symrel.claims.claim import Claim
+from symrel.engines.specification import Specification
 from symrel.errors import InputError, Place
 from symrel.formula.names import Name
 from symrel.formula.tree import Node
-from symrel.measures.theory import Theory
 
 Values = Mapping[Name, Node]
 
@@ -72,7 +72,7 @@ class Document:
     """All that a file says. `inputs` has every file that was read for it, its own first."""
 
     path: Path
-    theory: Theory
+    spec: Specification
     title: str = ""
     source: str = ""
     claims: tuple[Claim, ...] = ()

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from symrel.errors import InputError
-from symrel.formula.read import read_declared_name, read_formula
 from symrel.formula.vocabulary import Vocabulary
 from symrel.limits import enforce
 from symrel.paper.claims import identifiers
@@ -14,6 +13,7 @@ from symrel.paper.layout import KeyPath
 from symrel.paper.schema import DerivationFile, PlotEntry, TableEntry
 from symrel.paper.source import Source
 from symrel.paper.values import read_values
+from symrel.reader.read import read_declared_name, read_formula
 
 
 def exhibit_texts(entries: DerivationFile) -> list[str]:

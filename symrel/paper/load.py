@@ -6,13 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from symrel.claims.times import with_times
+from symrel.engines.specification import CLOCK, Specification
 from symrel.errors import InputError, Place, located
 from symrel.files import read_text
 from symrel.formula.declarations import Definition
-from symrel.formula.read import read_formula
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Signature, Vocabulary, signature_for
-from symrel.measures.theory import CLOCK, Theory
 from symrel.models.descriptions import Description
 from symrel.paper.arguments import with_inputs_as_arguments, with_times_of_properties
 from symrel.paper.claims import ClaimReader, identifiers
@@ -24,6 +23,7 @@ from symrel.paper.namespace import Namespace, declare_by_use, with_argument_doma
 from symrel.paper.schema import DerivationFile
 from symrel.paper.source import Source, parse_toml
 from symrel.paper.validation import validate_entries
+from symrel.reader.read import read_formula
 
 
 def load_document(path: str | Path) -> Document:
@@ -64,7 +64,7 @@ def read_document(text: str, path: Path) -> Document:
     exhibits = ExhibitReader(source, vocabulary)
     document = Document(
         path,
-        Theory(vocabulary, declarations, models),
+        Specification(vocabulary, declarations, models),
         entries.title,
         entries.source,
         claims.read(vocabulary, declarations),
@@ -75,7 +75,7 @@ def read_document(text: str, path: Path) -> Document:
         claims.uncovered(),
         claims.skipped,
     )
-    return replace(document, theory=with_times(document.theory, _formulas_in(document)))
+    return replace(document, spec=with_times(document.spec, _formulas_in(document)))
 
 
 def _described(form: ModelForm, declared: Vocabulary, by_use: Vocabulary) -> Description:
@@ -90,7 +90,7 @@ def _described(form: ModelForm, declared: Vocabulary, by_use: Vocabulary) -> Des
 
 
 def _formulas_in(document: Document) -> Iterator[Node]:
-    yield from (definition.body for definition in document.theory.declarations.notation)
+    yield from (definition.body for definition in document.spec.declarations.notation)
     relations = (relation for claim in document.claims for relation in claim.relations)
     yield from (relation.statement for relation in relations if isinstance(relation.statement, Node))
     yield from (definition.body for claim in document.claims for definition in claim.definitions)
@@ -152,4 +152,6 @@ def _prism_document(text: str, path: Path) -> Document:
     namespace = Namespace()
     namespace.offer(prism.parameters, prism.sizes, place)
     namespace.models[prism.name] = prism.words
-    return Document(path, Theory(namespace.vocabulary(), namespace.declarations(), {prism.name: prism}), inputs=(path,))
+    return Document(
+        path, Specification(namespace.vocabulary(), namespace.declarations(), {prism.name: prism}), inputs=(path,)
+    )

@@ -8,9 +8,9 @@ from pathlib import Path
 from symrel.errors import InputError, Place
 from symrel.paper.tex.chains import ends_in_a_range, equations_in, runs_on
 from symrel.paper.tex.displays import DISPLAY, rows_of
-from symrel.paper.tex.expansion import Expansion
+from symrel.paper.tex.expansion import MacroExpansion
 from symrel.paper.tex.rows import RELATIONS, Row, unpunctuated
-from symrel.paper.tex.source import Piece, joined
+from symrel.paper.tex.source import TexToken, joined
 
 _GROUPS = ("subequations", "dgroup")
 
@@ -52,7 +52,7 @@ class _Reader:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._expansion = Expansion(path)
+        self._expansion = MacroExpansion(path)
         self._pieces = iter(self._expansion)
         self._equations: list[Equation] = []
         self._skipped: dict[str, InputError] = {}
@@ -73,10 +73,10 @@ class _Reader:
         self._close_display()
         return Manuscript(tuple(self._equations), self._expansion.files, tuple(self._skipped.values()))
 
-    def _is_the_end(self, piece: Piece) -> bool:
+    def _is_the_end(self, piece: TexToken) -> bool:
         return piece.text == r"\end{document}" and piece.file == str(self._path)
 
-    def _prose(self, piece: Piece) -> None:
+    def _prose(self, piece: TexToken) -> None:
         self._note(piece)
         command, _, argument = piece.text.removesuffix("}").partition("{")
         if command == r"\begin" and argument in _GROUPS:
@@ -86,14 +86,14 @@ class _Reader:
         elif command == r"\end" and argument in _GROUPS:
             self._close_group()
 
-    def _note(self, piece: Piece) -> None:
+    def _note(self, piece: TexToken) -> None:
         if piece.fault:
             self._skipped.setdefault(piece.fault, InputError(piece.fault, piece.place))
 
-    def _display(self, begin: Piece, name: str) -> list[Row]:
+    def _display(self, begin: TexToken, name: str) -> list[Row]:
         """Read up to the end of a display or, if it has none, up to the next one."""
         end = r"\]" if begin.text == r"\[" else rf"\end{{{name}}}"
-        body: list[Piece] = []
+        body: list[TexToken] = []
         self._expansion.in_maths = True
         while (piece := next(self._pieces, None)) and piece.text != end:
             if DISPLAY.fullmatch(piece.text) or self._is_the_end(piece):

@@ -14,10 +14,6 @@ from typing import Any, ClassVar
 
 from symrel.errors import InputError, Place
 from symrel.files import path_beside, read_text
-from symrel.formula.keys import read_signature
-from symrel.formula.read import read_assignments, read_bounds, read_condition, read_formula, read_ranges, read_where
-from symrel.formula.reader.scanner import scan
-from symrel.formula.reader.tokens import spelling, split
 from symrel.formula.vocabulary import ModelWords, Signature, Vocabulary
 from symrel.limits import enforce
 from symrel.models.descriptions import BlockDiagram, Description, Listed, Rule, Rules, StateVariable, Transition
@@ -26,6 +22,10 @@ from symrel.paper.schema import ModelEntry, RuleEntry
 from symrel.paper.source import Source
 from symrel.paper.triggers import read_trigger
 from symrel.paper.units import read_unit
+from symrel.reader.keys import read_signature
+from symrel.reader.read import read_assignments, read_bounds, read_condition, read_formula, read_ranges, read_where
+from symrel.reader.scanner import scan
+from symrel.reader.tokens import spelling, split
 
 PRISM_SUFFIXES = (".sm", ".pm", ".prism")
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
 from symrel.errors import InputError, Place, located
 from symrel.formula.declarations import Declarations, Distribution, Parameter
-from symrel.formula.keys import read_name, read_signature
 from symrel.formula.names import Name
-from symrel.formula.read import declared_by_use
 from symrel.formula.vocabulary import Index, ModelWords, Signature, Vocabulary, signature_for
+from symrel.reader.keys import read_name, read_signature
+from symrel.reader.read import declared_by_use
 
 # A name that is put to two uses gets the wider of their domains.
 _NARROW_TO_WIDE = [Domain.PROBABILITY, Domain.POSITIVE, Domain.INTEGER, Domain.NONNEGATIVE, Domain.REAL]

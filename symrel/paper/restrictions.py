@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symrel.claims.claim import Claim
+from symrel.displays.ranges import Value, as_condition
+from symrel.displays.reach import Statement, free_names
 from symrel.errors import InputError
 from symrel.formula.declarations import Declarations
-from symrel.formula.displays.ranges import Value, as_condition
-from symrel.formula.displays.reach import Statement, free_names
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Logic, Node, Range, Relation, symbol_for
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
 from symrel.claims.claim import Verdict
 
 

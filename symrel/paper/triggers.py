@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 
 from symrel.errors import InputError
-from symrel.formula.keys import read_name
 from symrel.formula.names import Name, plain
-from symrel.formula.read import read_formula
-from symrel.formula.reader.advice import AFTER_A_LAW, UndeclaredTimeError
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import After, Rate, Rest, Trigger
+from symrel.reader.advice import AFTER_A_LAW, UndeclaredTimeError
+from symrel.reader.keys import read_name
+from symrel.reader.read import read_formula
 
 _AFTER = re.compile(r"(after)\s+(\S+)(?:\s+with\b(.*))?", re.I | re.S)
 _TIME_IN_A_RATE = (

@@ -6,17 +6,17 @@ from typing import Any
 
 from symrel.errors import InputError, Place, located
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.keys import read_name
 from symrel.formula.names import Name, plain
-from symrel.formula.read import read_formula, read_law
-from symrel.formula.reader.grammar import Parser
-from symrel.formula.reader.junctions import junction
-from symrel.formula.reader.lexicon import Lexicon
-from symrel.formula.reader.scanner import scan
 from symrel.formula.tree import Node, symbol_for
 from symrel.formula.vocabulary import Index, Signature, Vocabulary
 from symrel.models.descriptions import Ends, Schedule, Unit
 from symrel.paper.schema import UnitEntry
+from symrel.reader.grammar import Parser
+from symrel.reader.junctions import junction
+from symrel.reader.keys import read_name
+from symrel.reader.lexicon import Lexicon
+from symrel.reader.read import read_formula, read_law
+from symrel.reader.scanner import scan
 
 # The ways to fail, each with the ways of being restored that go with it.
 _RESTORED_BY = {"fail": ("repair", "repair_time", "test"), "life": ("repair", "repair_time"), "works": ()}

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from symrel.errors import InputError
 from symrel.formula.names import Name
-from symrel.formula.read import read_declared_name, read_formula, read_law
 from symrel.formula.tree import Node, Number
 from symrel.formula.vocabulary import Vocabulary
 from symrel.paper.document import Values
+from symrel.reader.read import read_declared_name, read_formula, read_law
 
 
 def read_values(texts: Iterable[tuple[str, str]], vocabulary: Vocabulary, bound: tuple[Name, ...] = ()) -> Values:

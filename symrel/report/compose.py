@@ -22,7 +22,7 @@ from symrel.report.sections.words import Context, shortened
 from symrel.report.sheet import OVERVIEWS, Passage, Sheet
 from symrel.runner.checking import FileCheck
 from symrel.runner.pool import POLL_SECONDS, Pool
-from symrel.runner.task import subject_of
+from symrel.runner.task import packed_file
 
 # A sheet waits so many times longer than `check` for an explanation, which a busy machine then does not cut short.
 PATIENCE = 15
@@ -43,7 +43,7 @@ def compose_sheets(
                 name,
                 document,
                 file.results(),
-                partial(pool.run_within, budget, subject_of(document.theory)),
+                partial(pool.run_within, budget, packed_file(document.spec)),
             )
             for name, (file, document) in zip(names, good, strict=True)
         }
@@ -57,17 +57,17 @@ def compose_sheets(
 
 def compose_sheet(name: str, document: Document, results: Sequence[tuple[Claim, Outcome]], run: Run) -> Sheet:
     """Return the sheet of one file."""
-    theory = document.theory
-    context = Context(theory, run)
+    spec = document.spec
+    context = Context(spec, run)
     with room_to_recurse():
-        claims = checked_claims(theory, results)
+        claims = checked_claims(spec, results)
         sheet = Sheet(
             name=name,
             title=document.title or document.path.stem,
             source=document.source,
-            errata=tuple(errata(theory, results, claims)),
-            models=tuple(model_section(context, description) for description in theory.models.values()),
-            notation=tuple(notation_section(theory)),
+            errata=tuple(errata(spec, results, claims)),
+            models=tuple(model_section(context, description) for description in spec.models.values()),
+            notation=tuple(notation_section(spec)),
             results=tuple(results_section(context)),
             claims=claims,
             illegible=tuple(Passage((one.note or "no note.",), label=f"({one.id})") for one in document.illegible),

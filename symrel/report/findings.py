@@ -4,27 +4,27 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from symrel.algebra.exact import Exact
+from symrel.algebra.core.exact import Exact
 from symrel.claims.dependencies import measures_under, models_under
 from symrel.claims.derive import derive_formula, derive_value, notation_formulas
+from symrel.engines.evaluator import Evaluator
+from symrel.engines.specification import Specification
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.express import express
 from symrel.formula.parts import Parts
-from symrel.formula.plain import plain_text
-from symrel.formula.scope import Scope
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Node
-from symrel.measures.evaluator import Evaluator
-from symrel.measures.theory import Theory
 from symrel.paper.document import Values
 from symrel.report.lengths import TooLongError, grows_longer, is_longer
+from symrel.writing.express import express
 
 # Calls `function(evaluator, *arguments)` within the budget.
 Run = Callable[..., Any]
 
 
 @dataclass(frozen=True)
-class Found:
+class ClosedForm:
     """A closed form. `display` is the same formula written in the named `parts`, and it holds at `sizes`."""
 
     tree: Node
@@ -40,7 +40,7 @@ class Found:
         return [*(f"at {name} = {plain_text(value)}" for name, value in self.sizes.items()), *self.remarks]
 
 
-def found(evaluator: Evaluator, formula: Node, at: Values, longest: int) -> Found:
+def found(evaluator: Evaluator, formula: Node, at: Values, longest: int) -> ClosedForm:
     """Derive a formula, unless it has more than so many symbols and signs."""
     with room_to_recurse():
         if grows_longer(evaluator, formula, at, longest):
@@ -50,7 +50,7 @@ def found(evaluator: Evaluator, formula: Node, at: Values, longest: int) -> Foun
         if not is_constant and is_longer(value, evaluator, longest):
             raise TooLongError.past(longest)
         derived = derive_formula(evaluator, formula, at)
-    return Found(derived.tree, derived.display, derived.parts, derived.decimal, derived.remarks, sizes_read(scope))
+    return ClosedForm(derived.tree, derived.display, derived.parts, derived.decimal, derived.remarks, sizes_read(scope))
 
 
 def sizes_read(scope: Scope) -> Values:
@@ -58,17 +58,17 @@ def sizes_read(scope: Scope) -> Values:
     return {name: express(value) for name, value in scope.trace.values if name in scope.declarations.sizes}
 
 
-def symbols_of(theory: Theory, run: Run, at: Values) -> list[Node]:
+def symbols_of(spec: Specification, run: Run, at: Values) -> list[Node]:
     """Return the members of the notation. A file whose notation has no measure gets the usual two for each model."""
     symbols = list(dict.fromkeys(formula for _, formula in run(notation_formulas, at)))
-    if not any(models_under(symbol, theory) for symbol in symbols):
-        for name, description in theory.models.items():
-            model = name if len(theory.models) > 1 else None
+    if not any(models_under(symbol, spec) for symbol in symbols):
+        for name, description in spec.models.items():
+            model = name if len(spec.models) > 1 else None
             symbols += [tree.Measure(one, (), model) for one in ("availability", "mttf") if description.up is not None]
     return symbols
 
 
-def needs_solving(formula: Node, theory: Theory) -> bool:
+def needs_solving(formula: Node, spec: Specification) -> bool:
     """Say whether a formula takes more from a model than its matrix."""
-    measures = measures_under(formula, theory.declarations)
+    measures = measures_under(formula, spec.declarations)
     return any(isinstance(node, tree.Property) or node.name != "generator" for node in measures)

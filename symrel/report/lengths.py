@@ -2,20 +2,20 @@
 
 from contextlib import suppress
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.exact import Exact
-from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import Exact
+from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.time.inverse import RootSum
 from symrel.claims.closed_form import closed_form
 from symrel.claims.witness import point_from
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError, OutOfReachError
+from symrel.evaluation.values import Value
 from symrel.formula.compose import length
-from symrel.formula.express import express
 from symrel.formula.parts import with_named_roots
 from symrel.formula.tree import Node
-from symrel.formula.values import Value
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.document import Values
+from symrel.writing.express import express
 
 # Past so many terms, a polynomial is not worth factoring to see whether it is short after all.
 _HOPELESS_TERMS = 20_000
@@ -39,7 +39,7 @@ def is_longer(value: Value, evaluator: Evaluator, most: int) -> bool:
     inner_terms = sum(operand.size for atom in sums for operand in atom.operands)
     if 2 * inner_terms > most or sum(entry.size for entry in entries) > max(most, _HOPELESS_TERMS):
         return True
-    display, parts = with_named_roots(express(closed), evaluator.theory.vocabulary)
+    display, parts = with_named_roots(express(closed), evaluator.spec.vocabulary)
     return length(display) + sum(length(part) for _, part in parts) > most
 
 

@@ -4,27 +4,27 @@ from collections.abc import Sequence
 from functools import partial
 
 from symrel.claims.claim import Claim, Outcome
-from symrel.measures.theory import Theory
+from symrel.engines.specification import Specification
 from symrel.report.render import Renderer
 from symrel.report.sections.claims import checked_claims
 from symrel.report.sections.models import model_section
 from symrel.report.sections.notation import notation_section
 from symrel.report.sections.words import Context
 from symrel.runner.pool import LocalPool
-from symrel.runner.task import subject_of
+from symrel.runner.task import packed_file
 
 # Merely showing an object must not hang a notebook.
 _SECONDS_FOR_A_MODEL = 10
 
 
-def models_html(theory: Theory, title: str = "") -> str:
+def models_html(spec: Specification, title: str = "") -> str:
     """Return the models with their diagrams and matrices, and the notation."""
     with LocalPool() as pool:
-        context = Context(theory, partial(pool.run_within, _SECONDS_FOR_A_MODEL, subject_of(theory)))
-        models = [model_section(context, description) for description in theory.models.values()]
-    return Renderer("html").render("models", title=title, models=models, notation=tuple(notation_section(theory)))
+        context = Context(spec, partial(pool.run_within, _SECONDS_FOR_A_MODEL, packed_file(spec)))
+        models = [model_section(context, description) for description in spec.models.values()]
+    return Renderer("html").render("models", title=title, models=models, notation=tuple(notation_section(spec)))
 
 
-def verdicts_html(theory: Theory, results: Sequence[tuple[Claim, Outcome]]) -> str:
+def verdicts_html(spec: Specification, results: Sequence[tuple[Claim, Outcome]]) -> str:
     """Return a table of claims and their verdicts."""
-    return Renderer("html").render("verdicts", claims=checked_claims(theory, results))
+    return Renderer("html").render("verdicts", claims=checked_claims(spec, results))

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from symrel.algebra.exact import ONE, ZERO, total
+from symrel.algebra.core.exact import ONE, ZERO, total
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError
 from symrel.formula.compose import added, length, negated
-from symrel.formula.express import express
 from symrel.formula.names import Name
 from symrel.formula.tree import Node
-from symrel.measures.evaluator import Evaluator
 from symrel.models import network
 from symrel.models.descriptions import After, BlockDiagram, Listed, Rate
 from symrel.models.model import Model, State
@@ -18,6 +17,7 @@ from symrel.models.units import UnitRates, links_of, unit_processes
 from symrel.paper.document import Values
 from symrel.report.figures.placement import Link
 from symrel.report.findings import sizes_read
+from symrel.writing.express import express
 
 Arrows = dict[Link, tuple[Rate | After, ...]]
 

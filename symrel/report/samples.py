@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from symrel.algebra.balls import decimal
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import exact
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.matrix import ExactMatrix
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.balls import decimal
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.algebra.elementary.zero import is_zero
 from symrel.claims.confirm import confirm_result
 from symrel.claims.derive import derive_value
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.express import express
 from symrel.formula.names import Name
 from symrel.formula.tree import Negative, Node, Number
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.document import Formula, Plot, Table, Values
+from symrel.writing.express import express
 
 _POINTS_ON_A_CURVE = 61
 _PLOTTED_DIGITS = 10
@@ -36,7 +36,7 @@ def table_rows(evaluator: Evaluator, table: Table) -> list[list[str | None]]:
 
 def abscissas(evaluator: Evaluator, plot: Plot) -> tuple[list[Fraction], bool]:
     """Return the values of x that a plot is drawn at, and whether x takes whole values only."""
-    scope, declarations = evaluator.scope(plot.at), evaluator.theory.declarations
+    scope, declarations = evaluator.scope(plot.at), evaluator.spec.declarations
     ends = [scope.scalar(end) for end in plot.range]
     if any(end.variables for end in ends):
         raise InputError("the ends of the range must be numbers")
@@ -78,7 +78,7 @@ def _digits(
     try:
         printed = "0" if is_zero(value) else decimal(value, digits)
     except OutOfReachError:
-        from symrel.measures.regenerative.inversion import estimate
+        from symrel.engines.regenerative.inversion import estimate
 
         if (estimated := estimate(value)) is None:
             raise

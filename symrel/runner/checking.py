@@ -14,7 +14,7 @@ from symrel.paper.load import files_below, load_document
 from symrel.runner import DEFAULT_BUDGET
 from symrel.runner.faults import fault
 from symrel.runner.pool import POLL_SECONDS, Pool
-from symrel.runner.task import Ending, Task, subject_of
+from symrel.runner.task import Task, TaskResult, packed_file
 from symrel.runner.work import check_one, validate_models
 
 # The place in the queue of a file's validation, ahead of its claims.
@@ -82,10 +82,10 @@ def run_checks(
 ) -> Iterator[None]:
     """Do as `check_files`, yielding whenever an outcome comes, and a few times a second meanwhile."""
     subjects = {
-        number: subject_of(file.document.theory, file.claims) for number, file in enumerate(files) if file.document
+        number: packed_file(file.document.spec, file.claims) for number, file in enumerate(files) if file.document
     }
     queue = [(number, _VALIDATION) for number in subjects]
-    running: dict[Future[Ending], tuple[int, int]] = {}
+    running: dict[Future[TaskResult], tuple[int, int]] = {}
     while queue or running:
         while queue and len(running) < pool.width:
             number, position = heapq.heappop(queue)
@@ -105,7 +105,7 @@ def run_checks(
         yield
 
 
-def _record_validation(file: FileCheck, ending: Ending) -> None:
+def _record_validation(file: FileCheck, ending: TaskResult) -> None:
     """Only bad input is an error: a model too slow to build may still have claims that can be decided."""
     file.validated = True
     if isinstance(ending.error, InputError):
@@ -113,7 +113,7 @@ def _record_validation(file: FileCheck, ending: Ending) -> None:
         file.error = ending.error
 
 
-def _outcome(claim: Claim, ending: Ending) -> Outcome:
+def _outcome(claim: Claim, ending: TaskResult) -> Outcome:
     if ending.error is None:
         return ending.value
     published: Outcome | None = ending.value

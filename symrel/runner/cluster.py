@@ -11,7 +11,7 @@ from typing import Any
 
 from symrel.errors import InputError
 from symrel.runner.pool import LocalPool, Pool
-from symrel.runner.task import Ending, Subject, Task, stopped
+from symrel.runner.task import PackedFile, Task, TaskResult, stopped
 
 try:
     import distributed
@@ -31,13 +31,13 @@ class _Processes(distributed.WorkerPlugin):
         self.pool.close()
 
 
-def _run_on_worker(plugin: str, task: Task, subject: Subject) -> Ending:
+def _run_on_worker(plugin: str, task: Task, subject: PackedFile) -> TaskResult:
     processes: Any = distributed.get_worker().plugins[plugin]
     return processes.pool.run(replace(task, subject=subject))
 
 
-def _unpacked(key: str, packed: bytes) -> Subject:
-    return Subject(key, packed)
+def _unpacked(key: str, packed: bytes) -> PackedFile:
+    return PackedFile(key, packed)
 
 
 class ClusterPool(Pool):
@@ -59,18 +59,18 @@ class ClusterPool(Pool):
         # Twice the threads, so that none waits for its next task to arrive.
         self.width = 2 * max(2, sum(self._client.nthreads().values()))
 
-    def submit(self, task: Task) -> Future[Ending]:
+    def submit(self, task: Task) -> Future[TaskResult]:
         """Start a task. If its worker is lost, Dask runs it again on another."""
-        ended: Future[Ending] = Future()
+        ended: Future[TaskResult] = Future()
 
-        def finish(remote: distributed.Future[Ending]) -> None:
+        def finish(remote: distributed.Future[TaskResult]) -> None:
             self._running.discard(remote)
             try:
                 ended.set_result(remote.result())
             except Exception as error:  # Dask has many ways to say that it lost a task.
                 ended.set_result(stopped(f"the cluster lost the task ({type(error).__name__})"))
 
-        light = replace(task, subject=Subject(task.subject.key, b""))
+        light = replace(task, subject=PackedFile(task.subject.key, b""))
         try:
             remote = self._client.submit(_run_on_worker, self._plugin, light, self._sent(task.subject), pure=False)
         except Exception as error:  # As above.
@@ -88,7 +88,7 @@ class ClusterPool(Pool):
                 self._client.unregister_worker_plugin(self._plugin)
         self._client.close()
 
-    def _sent(self, subject: Subject) -> distributed.Future[Subject]:
+    def _sent(self, subject: PackedFile) -> distributed.Future[PackedFile]:
         """Send a file once. Unlike scattered data, the result of a task survives the loss of its worker."""
         if subject.key not in self._subjects:
             self._subjects[subject.key] = self._client.submit(_unpacked, subject.key, subject.packed, pure=False)

@@ -10,7 +10,7 @@ from symrel.formula.tree import Node
 from symrel.paper.document import Document
 from symrel.paper.questions import setting_for
 from symrel.runner.pool import Pool
-from symrel.runner.task import subject_of
+from symrel.runner.task import packed_file
 from symrel.runner.work import Answer, derive_one, list_notation
 
 Explain = Callable[..., Sequence[Any]]
@@ -44,11 +44,11 @@ class Deriver:
         self._texts = formulas
         self._place = Place(str(document.path))
         with located(self._place):
-            self.setting = setting_for(document.theory, formulas, at, small)
-            if not formulas and not document.theory.declarations.notation:
+            self.setting = setting_for(document.spec, formulas, at, small)
+            if not formulas and not document.spec.declarations.notation:
                 raise InputError("there is no notation to derive; name a formula, such as availability")
         # Calls `function(evaluator, *arguments)` in the worker.
-        self.run = partial(pool.run_within, budget, subject_of(self.setting.theory))
+        self.run = partial(pool.run_within, budget, packed_file(self.setting.spec))
 
     def derive(
         self,

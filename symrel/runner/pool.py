@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from threading import Lock
 from typing import Any, Self, TypeVar
 
-from symrel.runner.task import Bench, Ending, Subject, Task, stopped
+from symrel.runner.task import PackedFile, Task, TaskResult, WorkerState, stopped
 from symrel.runner.worker import Worker
 
 Result = TypeVar("Result")
@@ -21,7 +21,7 @@ class Pool(ABC):
     width: int
 
     @abstractmethod
-    def submit(self, task: Task) -> Future[Ending]:
+    def submit(self, task: Task) -> Future[TaskResult]:
         """Start a task."""
 
     @abstractmethod
@@ -31,7 +31,7 @@ class Pool(ABC):
     def run_within(
         self,
         budget: float | None,
-        subject: Subject,
+        subject: PackedFile,
         function: Callable[..., Result],
         *arguments: Any,
         waiting: Callable[[], None] = lambda: None,
@@ -53,8 +53,8 @@ class Pool(ABC):
         self.close()
 
 
-def _call_with_evaluator(bench: Bench, function: Callable[..., Result], *arguments: Any) -> Result:
-    return function(bench.evaluator, *arguments)
+def _call_with_evaluator(worker_state: WorkerState, function: Callable[..., Result], *arguments: Any) -> Result:
+    return function(worker_state.evaluator, *arguments)
 
 
 class LocalPool(Pool):
@@ -68,11 +68,11 @@ class LocalPool(Pool):
         self._idle = [Worker()]
         self._busy: set[Worker] = set()
 
-    def submit(self, task: Task) -> Future[Ending]:
+    def submit(self, task: Task) -> Future[TaskResult]:
         """Start a task."""
         return self._threads.submit(self.run, task)
 
-    def run(self, task: Task) -> Ending:
+    def run(self, task: Task) -> TaskResult:
         """Run a task from this thread, if possible on a worker that is already on its file."""
         with self._lock:
             if self._closed:

@@ -15,12 +15,12 @@ from symrel.errors import SymrelError
 from symrel.formula.depth import room_to_recurse
 from symrel.limits import using
 from symrel.runner.faults import fault
-from symrel.runner.task import Bench, Ending, Task
+from symrel.runner.task import Task, TaskResult, WorkerState
 
 _PR_SET_PDEATHSIG = 1
 _SECONDS_PAST_BUDGET = 10
 # Loaded while the parent is still reading the file, and outside any budget.
-_USUAL_MODULES = ("symrel.measures.evaluator", "symrel.claims.check", "symrel.claims.derive")
+_USUAL_MODULES = ("symrel.engines.evaluator", "symrel.check", "symrel.claims.derive")
 
 
 def serve() -> None:
@@ -38,20 +38,20 @@ def serve() -> None:
         replies.write(pickle.dumps(message))
         replies.flush()
 
-    bench: Bench | None = None
+    worker_state: WorkerState | None = None
     for task in _tasks():
-        if task.subject.packed or bench is None:
-            bench = Bench(task.subject, lambda value, grace=None: reply("published", value, grace))
+        if task.subject.packed or worker_state is None:
+            worker_state = WorkerState(task.subject, lambda value, grace=None: reply("published", value, grace))
         reply("started", os.getpid(), None)
         if task.budget is not None:
             # If the parent has vanished, this timer ends the process even inside a FLINT call.
             faulthandler.dump_traceback_later(task.budget + _SECONDS_PAST_BUDGET, exit=True)
-        ending = _attempt(task, bench)
+        ending = _attempt(task, worker_state)
         faulthandler.cancel_dump_traceback_later()
         try:
             reply("ended", ending, None)
         except (pickle.PicklingError, TypeError, AttributeError, RecursionError) as error:
-            reply("ended", Ending(error=fault(error)), None)
+            reply("ended", TaskResult(error=fault(error)), None)
         del ending  # The traceback of an error holds all that the task had built.
 
 
@@ -61,14 +61,14 @@ def _tasks() -> Iterator[Task]:
             yield pickle.load(sys.stdin.buffer)
 
 
-def _attempt(task: Task, bench: Bench) -> Ending:
+def _attempt(task: Task, worker_state: WorkerState) -> TaskResult:
     try:
         with using(task.limits), room_to_recurse():
-            return Ending(task.function(bench, *task.arguments))
+            return TaskResult(task.function(worker_state, *task.arguments))
     except SymrelError as error:
-        return Ending(error=error)
+        return TaskResult(error=error)
     except Exception as error:  # A fault of symrel must cost one verdict, and not the run.
-        return Ending(error=fault(error))
+        return TaskResult(error=fault(error))
 
 
 def _take_over_output() -> BinaryIO:

@@ -8,51 +8,51 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from symrel.claims.claim import Claim
+from symrel.engines.specification import Specification
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula.depth import room_to_recurse
 from symrel.limits import Limits, current_limits
-from symrel.measures.theory import Theory
 
 if TYPE_CHECKING:
-    from symrel.measures.evaluator import Evaluator
+    from symrel.engines.evaluator import Evaluator
 
 
 @dataclass(frozen=True)
-class Subject:
+class PackedFile:
     """The theory and claims of one file, packed once for all the tasks on it."""
 
     key: str
     packed: bytes = field(repr=False)
 
 
-def subject_of(theory: Theory, claims: tuple[Claim, ...] = ()) -> Subject:
+def packed_file(spec: Specification, claims: tuple[Claim, ...] = ()) -> PackedFile:
     """Pack a file for the workers, which then need not see it."""
     with room_to_recurse():
-        return Subject(uuid.uuid4().hex, pickle.dumps((theory, claims)))
+        return PackedFile(uuid.uuid4().hex, pickle.dumps((spec, claims)))
 
 
-class Bench:
+class WorkerState:
     """What a worker keeps of the file it is on. `publish(value, grace=None)` reports the best result so far."""
 
-    def __init__(self, subject: Subject, publish: Callable[..., None]) -> None:
-        self.theory: Theory
+    def __init__(self, subject: PackedFile, publish: Callable[..., None]) -> None:
+        self.spec: Specification
         self.claims: tuple[Claim, ...]
-        self.theory, self.claims = pickle.loads(subject.packed)
+        self.spec, self.claims = pickle.loads(subject.packed)
         self.publish = publish
 
     @cached_property
     def evaluator(self) -> "Evaluator":
         """The one evaluator of the file, through which tasks share solved models."""
-        from symrel.measures.evaluator import Evaluator
+        from symrel.engines.evaluator import Evaluator
 
-        return Evaluator(self.theory)
+        return Evaluator(self.spec)
 
 
 @dataclass(frozen=True)
 class Task:
     """Call `function(bench, *arguments)` for at most `budget` seconds. The function must be importable."""
 
-    subject: Subject
+    subject: PackedFile
     function: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
     budget: float | None = None
@@ -60,7 +60,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Ending:
+class TaskResult:
     """What a task returned; or the error that stopped it, with the last value that it published."""
 
     value: Any = None
@@ -77,6 +77,6 @@ class StoppedError(OutOfReachError):
     """A task did not come to its own end: its budget was spent, or its worker was lost."""
 
 
-def stopped(reason: str, published: Any = None) -> Ending:
+def stopped(reason: str, published: Any = None) -> TaskResult:
     """Return the ending of a task that could not finish."""
-    return Ending(published, StoppedError(reason))
+    return TaskResult(published, StoppedError(reason))

@@ -7,10 +7,10 @@ from symrel.claims.claim import Outcome
 from symrel.formula.names import Name
 from symrel.formula.tree import Node
 from symrel.paper.document import Values
-from symrel.runner.task import Bench
+from symrel.runner.task import WorkerState
 
 if TYPE_CHECKING:
-    from symrel.measures.evaluator import Evaluator
+    from symrel.engines.evaluator import Evaluator
 
 
 @dataclass(frozen=True)
@@ -26,21 +26,21 @@ class Answer:
     remarks: tuple[str, ...]
 
 
-def validate_models(bench: Bench) -> None:
+def validate_models(worker_state: WorkerState) -> None:
     """Build each model of the file, and raise the error of a bad one."""
     from symrel.claims.derive import validate
 
-    validate(bench.evaluator)
+    validate(worker_state.evaluator)
 
 
-def check_one(bench: Bench, position: int, patience: float = 1) -> Outcome:
+def check_one(worker_state: WorkerState, position: int, patience: float = 1) -> Outcome:
     """Check the claim at a position of the file, with `patience` times the usual grace to explain a refutation."""
-    from symrel.claims.check import check_claim
+    from symrel.check import check_claim
 
     def publish(outcome: Outcome, grace: float | None = None) -> None:
-        bench.publish(outcome, grace and grace * patience)
+        worker_state.publish(outcome, grace and grace * patience)
 
-    return check_claim(bench.evaluator, bench.claims[position], publish, bench.claims[:position])
+    return check_claim(worker_state.evaluator, worker_state.claims[position], publish, worker_state.claims[:position])
 
 
 def derive_one(evaluator: "Evaluator", formula: Node, at: Values, small: tuple[Name, ...], form: str | None) -> Answer:

@@ -23,7 +23,7 @@ from symrel.errors import LimitError, OutOfReachError
 from symrel.formula.depth import room_to_recurse
 from symrel.limits import enforce, using
 from symrel.runner.faults import debugging
-from symrel.runner.task import Ending, StoppedError, Subject, Task
+from symrel.runner.task import PackedFile, StoppedError, Task, TaskResult
 
 _LONGEST_BUDGET = 1e6
 # Seconds between looks at the memory. A cap by the system would not do: only Linux has one, and FLINT aborts at it.
@@ -48,7 +48,7 @@ class Worker:
         """Whether it can take another task."""
         return self._process.poll() is None
 
-    def run(self, task: Task) -> Ending:
+    def run(self, task: Task) -> TaskResult:
         """Run a task. If its budget, grace or memory runs out, stop the process. A grace replaces an earlier one."""
         if task.budget is not None and task.budget > _LONGEST_BUDGET:
             task = replace(task, budget=None)  # Timers overflow on absurd spans.
@@ -60,7 +60,7 @@ class Worker:
                 kind, value, grace = self._next_message(task, deadline)
             except (LimitError, StoppedError) as error:
                 self.stop()
-                return Ending(published, error)
+                return TaskResult(published, error)
             if kind == "started":
                 self._working_pid = value
                 deadline = end_of_budget = time.monotonic() + (math.inf if task.budget is None else task.budget)
@@ -71,7 +71,7 @@ class Worker:
             else:
                 if self._megabytes() > task.limits.memory / 2:
                     self.stop()  # What this task left behind must not count against the next.
-                return Ending(published, value.error) if value.error else value
+                return TaskResult(published, value.error) if value.error else value
 
     def _next_message(self, task: Task, deadline: float) -> tuple[str, Any, float | None]:
         """Wait for word from the process, or raise the reason to wait no longer."""
@@ -109,7 +109,7 @@ class Worker:
     def _send(self, task: Task) -> None:
         key = task.subject.key
         with room_to_recurse():
-            message = pickle.dumps(replace(task, subject=Subject(key, b"")) if key == self.subject_key else task)
+            message = pickle.dumps(replace(task, subject=PackedFile(key, b"")) if key == self.subject_key else task)
         self.subject_key = key
         assert self._process.stdin
         with suppress(OSError, ValueError):  # The listener tells of a dead process.

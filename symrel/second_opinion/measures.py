@@ -7,10 +7,11 @@ from math import inf
 from flint import fmpq
 
 from symrel.formula import tree
-from symrel.formula.measures import kinds_of
 from symrel.formula.names import plain
+from symrel.measures.catalogue import kinds_of
 from symrel.models import terms
 from symrel.models.descriptions import BlockDiagram, Description
+from symrel.second_opinion.block_diagrams import Units, units_of
 from symrel.second_opinion.effort import NoValueError, UnsureError, spend
 from symrel.second_opinion.environment import Environment, Start
 from symrel.second_opinion.functions import is_whole, power
@@ -35,7 +36,6 @@ from symrel.second_opinion.quadrature import integral
 from symrel.second_opinion.regenerative import Regenerative
 from symrel.second_opinion.series import infinite_sum
 from symrel.second_opinion.trusted import Built, built
-from symrel.second_opinion.units import Units, units_of
 
 Process = Chain | Regenerative
 

@@ -9,21 +9,21 @@ from typing import Any
 from flint import fmpq
 
 from symrel.errors import DomainError, LimitError, UndefinedError
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
-from symrel.formula.express import express
-from symrel.formula.keys import read_name
-from symrel.formula.scope import Scope
 from symrel.limits import current_limits, using
 from symrel.models.build import build_model
 from symrel.models.descriptions import Description
 from symrel.models.model import Model
 from symrel.models.select import reward_of, states_where
+from symrel.reader.keys import read_name
 from symrel.second_opinion.effort import NoValueError, TooCostlyError, UnsureError, spend, steps_left
 from symrel.second_opinion.environment import Environment
 from symrel.second_opinion.functions import is_whole
 from symrel.second_opinion.markov import Chain, Row
 from symrel.second_opinion.numbers import Number, scalar, sign
 from symrel.second_opinion.regenerative import Duration, Regenerative
+from symrel.writing.express import express
 
 _MOST_STATES = 600
 _STEPS_PER_STATE = 40

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from benchmarks.slips import is_false, main
-from symrel.formula.read import read_statement
-from symrel.measures.evaluator import Evaluator
+from symrel.engines.evaluator import Evaluator
 from symrel.paper.load import load_document
+from symrel.reader.read import read_statement
 
 PAPER = """
 [parameters]
@@ -26,8 +26,8 @@ def test_the_judge_tells_a_change_of_meaning(tmp_path):
     (path := tmp_path / "pair.toml").write_text(PAPER)
     document = load_document(path)
     texts = ("T = 3/(2 lambda) + mu/(2 lambda^2)", "T = (3 lambda - mu)/(2 lambda^2)")
-    claims = [replace(document.claims[0], statement=read_statement(t, document.theory.vocabulary)) for t in texts]
-    assert [is_false(Evaluator(document.theory), claim) for claim in claims] == [False, True]
+    claims = [replace(document.claims[0], statement=read_statement(t, document.spec.vocabulary)) for t in texts]
+    assert [is_false(Evaluator(document.spec), claim) for claim in claims] == [False, True]
 
 
 def test_slips_are_refuted_and_repaired(tmp_path, capsys):

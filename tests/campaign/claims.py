@@ -34,7 +34,7 @@ _IN_LATEX = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
 @dataclass(frozen=True)
-class Fact:
+class SignConstraint:
     """A measure and the oracle's formula for it, which holds where c > 0 and the laws are those of `at`."""
 
     random: Random
@@ -78,28 +78,28 @@ def _rational_question(random: Random, system: System) -> Question:
     raise NoOpinionError
 
 
-def random_fact(random: Random) -> Fact:
+def random_fact(random: Random) -> SignConstraint:
     """Return a measure of a random model, with its formula."""
     system = random_system(random)
     question, (laws, at) = _rational_question(random, system), _laws(random, system)
-    return Fact(random, system, question, _usable(formula_of(system, question, laws)), at)
+    return SignConstraint(random, system, question, _usable(formula_of(system, question, laws)), at)
 
 
 def own_formula(random: Random) -> Statement:
     """The oracle's formula, restyled."""
-    fact = random_fact(random)
-    return fact.claim("=", restyled(random, fact.formula), True)
+    constraint = random_fact(random)
+    return constraint.claim("=", restyled(random, constraint.formula), True)
 
 
 def slip(random: Random) -> Statement:
     """The same with one symbol, number or sign changed."""
-    fact = random_fact(random)
-    formula = restyled(random, fact.formula)
+    constraint = random_fact(random)
+    formula = restyled(random, constraint.formula)
     wrong = _slipped(random, formula)
     found, right = evaluated(wrong)(ORDINARY | {"b": 1}), evaluated(formula)(ORDINARY)
     if found is None or found == right:
         raise NoOpinionError
-    return fact.claim("=", wrong, False)
+    return constraint.claim("=", wrong, False)
 
 
 def _slipped(random: Random, formula: sympy.Expr) -> sympy.Expr:
@@ -114,9 +114,9 @@ def _slipped(random: Random, formula: sympy.Expr) -> sympy.Expr:
 
 def perturbation(random: Random) -> Statement:
     """The same, off by 1e-30, or by a term that vanishes at small whole numbers and simple fractions."""
-    fact = random_fact(random)
+    constraint = random_fact(random)
     hidden = sympy.prod(_LAMBDA - k for k in (1, 2, 3)) * (2 * _P - 1) * (_LAMBDA - _MU)
-    return fact.claim("=", fact.formula + random.choice((1, _MU, hidden)) / sympy.Integer(10) ** 30, False)
+    return constraint.claim("=", constraint.formula + random.choice((1, _MU, hidden)) / sympy.Integer(10) ** 30, False)
 
 
 def boundary(random: Random) -> Statement:
@@ -138,7 +138,7 @@ def boundary(random: Random) -> Statement:
     printed = formula.xreplace({_C: sympy.Integer(0)})
     is_gap = on_edge is sympy.nan or printed.has(sympy.nan, sympy.zoo)
     truth = is_gap or (on_edge is not sympy.oo and sympy.cancel(printed - on_edge) == 0)
-    return Fact(random, system, question, formula, at).claim("=", formula, truth, where="")
+    return SignConstraint(random, system, question, formula, at).claim("=", formula, truth, where="")
 
 
 def any_law(random: Random) -> Statement:
@@ -151,13 +151,15 @@ def any_law(random: Random) -> Statement:
     other = ORDINARY | {"B": ("erlang", 3, Fraction(2)), "b": Fraction(3, 2)}
     differs = measured(system, question)(other) != evaluated(formula)(other)
     sign = random.choice(("=", "=", "=", "<=", ">="))
-    return Fact(random, system, question, formula, {}).claim(sign, formula, not differs if sign == "=" else None)
+    return SignConstraint(random, system, question, formula, {}).claim(
+        sign, formula, not differs if sign == "=" else None
+    )
 
 
 def inequality(random: Random) -> Statement:
     """A bound that holds with little or nothing to spare, or fails on a narrow interval or on a line."""
-    fact = random_fact(random)
-    x = random.choice(sorted(fact.formula.free_symbols, key=str))
+    constraint = random_fact(random)
+    x = random.choice(sorted(constraint.formula.free_symbols, key=str))
     centre = sympy.Rational(random.randint(1, 996), 997)
     square, narrow = (x - centre) ** 2, sympy.Integer(10) ** -random.choice((6, 12, 30))
     strict, gap, truth = random.choice(
@@ -172,13 +174,13 @@ def inequality(random: Random) -> Statement:
         ]
     )
     if random.random() < 0.5:
-        return fact.claim("<" if strict else "<=", fact.formula + gap, truth)
-    return fact.claim(">" if strict else ">=", fact.formula - gap, truth)
+        return constraint.claim("<" if strict else "<=", constraint.formula + gap, truth)
+    return constraint.claim(">" if strict else ">=", constraint.formula - gap, truth)
 
 
 def conditional(random: Random) -> Statement:
     """A relation that holds just where `where` says, or on slightly less than that."""
-    fact = random_fact(random)
+    constraint = random_fact(random)
     edge, truth = sympy.Rational(random.randint(1, 40), 13), random.random() < 0.5
     stated = edge if truth else edge - sympy.Integer(10) ** -random.choice((2, 15))
     sign, right, where, allows = random.choice(
@@ -188,20 +190,20 @@ def conditional(random: Random) -> Statement:
             (">=", edge - _MU, f"{stated} <= mu < 9", lambda point: stated <= point["mu"] < 9),
         ]
     )
-    statement = fact.claim(sign, fact.formula + right, truth, f"c > 0 and {where}")
+    statement = constraint.claim(sign, constraint.formula + right, truth, f"c > 0 and {where}")
     return replace(statement, allows=lambda point: point["c"] > 0 and allows(point))
 
 
 def approximation(random: Random) -> Statement:
     """The leading terms for a small rate or chance, as they are or with the last of them off."""
-    fact = random_fact(random)
-    small = random.choice(sorted(fact.formula.free_symbols, key=str))
-    leading, truth = leading_terms(fact.formula, small), random.random() < 0.5
+    constraint = random_fact(random)
+    small = random.choice(sorted(constraint.formula.free_symbols, key=str))
+    leading, truth = leading_terms(constraint.formula, small), random.random() < 0.5
     constant, last = leading.as_independent(small, as_Add=True)
     factor = 1 if truth else random.choice((2, -1, small, 1 + sympy.Integer(10) ** -20))
     right = constant + last * factor
-    statement = fact.claim("=", right, truth)
-    printed = f"{fact.question.text} \\approx {written(random, right)}"
+    statement = constraint.claim("=", right, truth)
+    printed = f"{constraint.question.text} \\approx {written(random, right)}"
     # A wrong expansion is refuted by its terms, so the values at a point say nothing.
     return replace(statement, printed=printed, keys={**statement.keys, "small": small.name}, verdict="approximates")
 

@@ -7,7 +7,7 @@ from random import Random
 
 import sympy
 
-from tests.campaign.claims import Fact, random_fact
+from tests.campaign.claims import SignConstraint, random_fact
 from tests.campaign.course import NoOpinionError
 from tests.campaign.examples import Example
 from tests.campaign.points import header
@@ -61,64 +61,68 @@ transitions = ["on -> off: lambda", "off -> on: mu"]
 """
 
 
-def _fact(random: Random) -> Fact:
-    fact = random_fact(random)
-    if fact.system.prism or len(str(fact.formula)) > _LONGEST_FORMULA:
+def _fact(random: Random) -> SignConstraint:
+    constraint = random_fact(random)
+    if constraint.system.prism or len(str(constraint.formula)) > _LONGEST_FORMULA:
         raise NoOpinionError
-    return replace(fact, formula=restyled(random, fact.formula))
+    return replace(constraint, formula=restyled(random, constraint.formula))
 
 
-def _about(fact: Fact, printed: str, truth: bool) -> Example:
+def _about(constraint: SignConstraint, printed: str, truth: bool) -> Example:
     """Return a claim in which X is the measure of a fact, and Y is twice that."""
-    notation = f"\n[notation]\nX = '{fact.question.text}'\nY = '2*X'\n"
-    return Example(header(fact.system) + fact.system.text + notation, printed, truth, fact.at, {"where": "c > 0"})
+    notation = f"\n[notation]\nX = '{constraint.question.text}'\nY = '2*X'\n"
+    return Example(
+        header(constraint.system) + constraint.system.text + notation, printed, truth, constraint.at, {"where": "c > 0"}
+    )
 
 
 def display(random: Random) -> Example:
     """The oracle's formula in an environment, with a mark on its sign, or with a remark."""
-    fact, (pattern, factor), truth = _fact(random), random.choice(_DISPLAYS), random.random() < 0.5
-    right = sympy.latex(fact.formula if truth else fact.formula / factor)
-    return _about(fact, pattern.replace("LEFT", "X").replace("RIGHT", right), truth)
+    constraint, (pattern, factor), truth = _fact(random), random.choice(_DISPLAYS), random.random() < 0.5
+    right = sympy.latex(constraint.formula if truth else constraint.formula / factor)
+    return _about(constraint, pattern.replace("LEFT", "X").replace("RIGHT", right), truth)
 
 
 def ranged(random: Random) -> Example:
     """A formula and then a range, which may or may not be what makes it true."""
-    fact = _fact(random)
+    constraint = _fact(random)
     # This is 0 just where lambda >= mu.
     kink = r" + \lvert \lambda - \mu \rvert - \lambda + \mu"
     right, condition, truth = random.choice(
         [
-            (sympy.latex(fact.formula), r"\mu > 0", True),
-            (sympy.latex(fact.formula), r"0 < \lambda < \mu", True),
-            (sympy.latex(fact.formula) + kink, r"\lambda \ge \mu", True),
-            (sympy.latex(fact.formula) + kink, r"\lambda > 2\mu", True),
-            (sympy.latex(fact.formula) + kink, r"\lambda < \mu", False),
-            (sympy.latex(fact.formula) + kink, r"2\lambda > \mu", False),
-            (sympy.latex(fact.formula / _MU), r"\mu > 0", False),
-            (sympy.latex(fact.formula / _LAMBDA), r"\lambda > 0", False),
+            (sympy.latex(constraint.formula), r"\mu > 0", True),
+            (sympy.latex(constraint.formula), r"0 < \lambda < \mu", True),
+            (sympy.latex(constraint.formula) + kink, r"\lambda \ge \mu", True),
+            (sympy.latex(constraint.formula) + kink, r"\lambda > 2\mu", True),
+            (sympy.latex(constraint.formula) + kink, r"\lambda < \mu", False),
+            (sympy.latex(constraint.formula) + kink, r"2\lambda > \mu", False),
+            (sympy.latex(constraint.formula / _MU), r"\mu > 0", False),
+            (sympy.latex(constraint.formula / _LAMBDA), r"\lambda > 0", False),
         ]
     )
     tail = random.choice([*(gap + condition for gap in _GAPS), rf" \qquad ({condition})"])
-    return _about(fact, f"X = {right}{tail}{random.choice(('', '.', ','))}", truth)
+    return _about(constraint, f"X = {right}{tail}{random.choice(('', '.', ','))}", truth)
 
 
 def several(random: Random) -> Example:
     """Two or three relations in one display, of which any one may be false."""
-    fact = _fact(random)
-    relations = random.sample([("X", fact.formula), ("Y", 2 * fact.formula), ("Y - X", fact.formula)], k=3)
+    constraint = _fact(random)
+    relations = random.sample(
+        [("X", constraint.formula), ("Y", 2 * constraint.formula), ("Y - X", constraint.formula)], k=3
+    )
     relations = relations[: random.randint(2, 3)]
     wrong = random.choice((None, None, *range(len(relations))))
     lines = [(left, sympy.latex(right + _MU * int(k == wrong))) for k, (left, right) in enumerate(relations)]
     if random.random() < 0.3:
         rows = r" \\ ".join(f"{left} &= {right}" for left, right in lines)
-        return _about(fact, rf"\begin{{aligned}} {rows} \end{{aligned}}", wrong is None)
-    return _about(fact, random.choice(_JOINTS).join(f"{left} = {right}" for left, right in lines), wrong is None)
+        return _about(constraint, rf"\begin{{aligned}} {rows} \end{{aligned}}", wrong is None)
+    return _about(constraint, random.choice(_JOINTS).join(f"{left} = {right}" for left, right in lines), wrong is None)
 
 
 def where_parts(random: Random) -> Example:
     """A fraction whose numerator and denominator are named after it, or that a parameter's value follows."""
-    fact, truth = _fact(random), random.random() < 0.5
-    top, bottom = sympy.fraction(sympy.together(fact.formula))
+    constraint, truth = _fact(random), random.random() < 0.5
+    top, bottom = sympy.fraction(sympy.together(constraint.formula))
     where = random.choice((r", \quad \text{where } ", r" \text{ where } ", r" \\ \text{where } "))
     joint = random.choice((r", \quad ", r" \text{ and } "))
     first, second = sympy.latex(top if truth else top + _MU), sympy.latex(bottom)
@@ -131,7 +135,7 @@ def where_parts(random: Random) -> Example:
             rf"X = \frac{{{sympy.latex(top)}}}{{{second}}} + \mu - 7{where}\mu = {7 if truth else 8}",
         ]
     )
-    return _about(fact, printed, truth)
+    return _about(constraint, printed, truth)
 
 
 def worked_value(random: Random) -> Example:

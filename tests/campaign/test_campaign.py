@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from symrel.claims.confirm import FAULT
-from symrel.formula import evaluate
+from symrel.evaluation import evaluate
 from tests.campaign import values
 from tests.campaign.__main__ import main
 from tests.campaign.examples import Example

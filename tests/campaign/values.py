@@ -7,14 +7,14 @@ from itertools import chain
 from math import inf
 from random import Random
 
-from symrel.algebra.balls import decimal
-from symrel.algebra.exact import Exact
-from symrel.algebra.matrix import ExactMatrix
+from symrel.algebra.core.balls import decimal
+from symrel.algebra.core.exact import Exact
+from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.claims.derive import Derived, derive_formula
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Matrix
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.questions import setting_for
 from tests.campaign.matrices import matrices
 from tests.campaign.models import random_system
@@ -31,12 +31,12 @@ class _Bench:
 
     def __init__(self, random: Random, system: System) -> None:
         self.system, self.random = system, random
-        self.evaluator = Evaluator(loaded(system).theory)
+        self.evaluator = Evaluator(loaded(system).spec)
         self.edge, self.inner = (
             Oracle(system, random_point(random, system, edges=edges, rough=True), rough=True) for edges in (True, False)
         )
         self._general, self._at_edge, self._at_inner = (
-            setting_for(self.evaluator.theory, [], at.items())
+            setting_for(self.evaluator.spec, [], at.items())
             for at in ({}, spelt(self.edge.point, system), spelt(self.inner.point, system))
         )
 
@@ -131,12 +131,12 @@ def try_model(seed: str, tally: Tally, formulas: int) -> None:
     """Ask a random model every measure at a point, and some of them as formulas."""
     random = Random(seed)
     system = random_system(random)
-    bench = _Bench(random, system)
+    worker_state = _Bench(random, system)
     asked = [*questions(random, system), *matrices(random, system), *properties(random, system)]
     tally.counts[system.kind]["models"] += 1
     label = f"model {seed}, {system.kind}"
     for question in asked:
-        tally.run(system.kind, f"{label}, {question.text} with at", partial(bench.directly, question))
+        tally.run(system.kind, f"{label}, {question.text} with at", partial(worker_state.directly, question))
     for question in random.sample(asked, len(asked))[:formulas]:
-        trial = partial(bench.by_formula, question, in_latex=random.random() < 0.5)
+        trial = partial(worker_state.by_formula, question, in_latex=random.random() < 0.5)
         tally.run(system.kind, f"{label}, {question.text} by formula", trial)

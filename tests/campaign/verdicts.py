@@ -8,10 +8,10 @@ from math import inf
 from pathlib import Path
 from random import Random
 
-from symrel.claims.check import check_claim
+from symrel.check import check_claim
 from symrel.claims.claim import Counterexample, Outcome, Verdict
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import OutOfReachError
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.document import Document
 from symrel.paper.load import read_document
 from tests.campaign import binders, claims, identities, layouts, numbers, singularities
@@ -76,7 +76,7 @@ def _checked(document: Document) -> Outcome:
             raise _Refuted(outcome)
 
     try:
-        return check_claim(Evaluator(document.theory), document.claims[0], stop)
+        return check_claim(Evaluator(document.spec), document.claims[0], stop)
     except _Refuted as refuted:
         return refuted.args[0]
 

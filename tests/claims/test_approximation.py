@@ -5,11 +5,11 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symrel.algebra.atom import NULL, POSITIVE, Variable
-from symrel.algebra.exact import exact
-from symrel.algebra.functions import exp, log
-from symrel.algebra.radicals import root
-from symrel.algebra.region import Fact, Region
+from symrel.algebra.core.atom import NULL, POSITIVE, Variable
+from symrel.algebra.core.exact import exact
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.functions import exp, log
+from symrel.algebra.elementary.radicals import root
 from symrel.claims.approximation import compare_expansions, leading_terms
 from symrel.errors import OutOfReachError
 from symrel.laws.general import GeneralLaw
@@ -60,13 +60,13 @@ def test_the_error_and_later_terms_are_reported():
 
 
 def test_a_refutation_has_the_right_term_and_a_witness():
-    found = compare_expansions(life, 1 / (2 * x**2), [X], Region((Fact(m - 5, POSITIVE),)))
+    found = compare_expansions(life, 1 / (2 * x**2), [X], Region((SignConstraint(m - 5, POSITIVE),)))
     assert found.leading == m / (2 * x**2)
     assert found.witness[M].rational > 5
 
 
 def test_the_region_may_make_terms_equal():
-    assert compare_expansions(life, 1 / (2 * x**2), [X], Region((Fact(m - 1, NULL),))).agrees
+    assert compare_expansions(life, 1 / (2 * x**2), [X], Region((SignConstraint(m - 1, NULL),))).agrees
 
 
 def test_a_difference_in_moments_is_left_to_the_caller():

@@ -3,7 +3,7 @@
 import pytest
 
 from symrel.claims.assumptions import assumptions_of
-from symrel.measures.evaluator import Evaluator
+from symrel.engines.evaluator import Evaluator
 from tests.support.documents import read
 
 HEAD = """
@@ -16,7 +16,7 @@ ABANDONS = ("the transition 1 -> 0 abandons the running duration B, which starts
 
 def assumed(model, printed, keys=""):
     document = read(f"{HEAD}{model}\n[notation]\nU = '1 - m.availability'\n[[claims]]\nprinted = '{printed}'\n{keys}")
-    return assumptions_of(Evaluator(document.theory), document.claims[0])
+    return assumptions_of(Evaluator(document.spec), document.claims[0])
 
 
 def pair(*more):

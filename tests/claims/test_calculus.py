@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from symrel.claims.decide import decide
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError, OutOfReachError
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
 
 # R is the survival function of B, and S that of the earlier of B and a shock. A unit that is inspected after each B
@@ -61,7 +61,7 @@ def verdict_on(printed, law="", more=""):
     at = f'at = {{ B = "{law}" }}' if law else ""
     try:
         document = read_document(f'{HEAD}[[claims]]\nprinted = "{printed}"\n{at}\n{more}', Path("paper.toml"))
-        return decide(Evaluator(document.theory), document.claims[0]).verdict
+        return decide(Evaluator(document.spec), document.claims[0]).verdict
     except InputError:
         return "unreadable"
     except OutOfReachError:

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import sympy
 
-from symrel.claims.check import check_claim
-from symrel.measures.evaluator import Evaluator
+from symrel.check import check_claim
+from symrel.engines.evaluator import Evaluator
 from symrel.paper.load import read_document
 from tests.support.documents import SMALL_MODELS
 
@@ -82,7 +82,7 @@ def outcome_of(printed, more=""):
     document = read_document(
         f"{HEAD}{SMALL_MODELS}\n[[claims]]\nprinted = '''{printed} '''\n{more}", Path("paper.toml")
     )
-    return check_claim(Evaluator(document.theory), document.claims[0])
+    return check_claim(Evaluator(document.spec), document.claims[0])
 
 
 VERDICTS = [
@@ -220,4 +220,4 @@ def test_mut_is_the_measure_though_mu_and_t_are_declared():
     claims = [{ printed = "mut = 1/lambda" }]
     """
     document = read_document(text, Path("paper.toml"))
-    assert check_claim(Evaluator(document.theory), document.claims[0]).verdict == "proved"
+    assert check_claim(Evaluator(document.spec), document.claims[0]).verdict == "proved"

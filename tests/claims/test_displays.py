@@ -6,9 +6,9 @@ The unit has A = mu/(lambda + mu), R(t) = exp(-lambda t) and M = 1/lambda. With 
 
 import pytest
 
-from symrel.claims.check import check_claim
+from symrel.check import check_claim
 from symrel.claims.claim import Verdict
-from symrel.measures.evaluator import Evaluator
+from symrel.engines.evaluator import Evaluator
 from tests.support.documents import read
 
 PAPER = """
@@ -38,12 +38,12 @@ missiontime = "3"
 
 def claim_of(printed, keys=""):
     document = read(f"{PAPER}[[claims]]\nprinted = '''{printed} '''\n{keys}")
-    return document.claims[0], document.theory
+    return document.claims[0], document.spec
 
 
 def checked(printed, keys=""):
-    claim, theory = claim_of(printed, keys)
-    return check_claim(Evaluator(theory), claim)
+    claim, spec = claim_of(printed, keys)
+    return check_claim(Evaluator(spec), claim)
 
 
 def table(text):

@@ -7,11 +7,11 @@ import pytest
 
 from symrel.claims.claim import Outcome
 from symrel.claims.decide import decide
-from symrel.claims.diagnosis.diagnose import Diagnosis
-from symrel.claims.diagnosis.trivial import unordered
+from symrel.diagnosis.diagnose import Diagnosis
+from symrel.diagnosis.repairing.trivial import unordered
+from symrel.engines.evaluator import Evaluator
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.plain import plain_text
-from symrel.measures.evaluator import Evaluator
+from symrel.formula.printers.plain import plain_text
 from symrel.paper.load import load_document
 
 DERIVATIONS = Path(__file__).parents[2] / "derivations"
@@ -34,7 +34,7 @@ SINGLE_SLIPS = {
 @cache
 def paper(name):
     document = load_document(DERIVATIONS / f"{name}.toml")
-    return Evaluator(document.theory), {claim.id: claim for claim in document.claims}
+    return Evaluator(document.spec), {claim.id: claim for claim in document.claims}
 
 
 def first_repair(name, label):

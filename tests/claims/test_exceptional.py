@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from symrel.claims.check import check_claim
+from symrel.check import check_claim
 from symrel.claims.decide import decide
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError, OutOfReachError
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
 from tests.support.documents import SMALL_MODELS
 
@@ -37,7 +37,7 @@ transitions = ["1 -> 2: m + 1", "2 -> 3: 91"]
 
 def read(printed, more):
     document = read_document(f"{HEAD}{SMALL_MODELS}\n[[claims]]\nprinted = '{printed}'\n{more}", Path("paper.toml"))
-    return Evaluator(document.theory), document.claims[0]
+    return Evaluator(document.spec), document.claims[0]
 
 
 def verdict_on(printed, more):
@@ -173,4 +173,4 @@ def test_the_terms_of_an_expansion_in_time_are_quoted_in_lowest_terms():
 def test_a_whole_family_may_be_small(printed, verdict):
     text = f"[parameters]\n'r[1..2]' = 'positive'\n[[claims]]\nprinted = '1 - exp(-r_1 - r_2) ≈ {printed}'\nsmall = 'r'"
     document = read_document(text, Path("paper.toml"))
-    assert check_claim(Evaluator(document.theory), document.claims[0]).verdict == verdict
+    assert check_claim(Evaluator(document.spec), document.claims[0]).verdict == verdict

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from symrel.claims.decide import decide
-from symrel.claims.explain import counterexample
-from symrel.measures.evaluator import Evaluator
+from symrel.diagnosis.explain import counterexample
+from symrel.engines.evaluator import Evaluator
 from symrel.paper.load import read_document
 
 RING = ["0 -> 1: a", "1 -> 2: b", "2 -> 3: a + b", "3 -> 0: 1", "2 -> 0: b"]
@@ -26,7 +26,7 @@ def decision(transitions, printed):
     transitions = {transitions}
     """
     document = read_document(text, Path("ring.toml"))
-    return decide(Evaluator(document.theory), document.claims[0])
+    return decide(Evaluator(document.spec), document.claims[0])
 
 
 @pytest.mark.parametrize("transitions", [RING, DISCRETE_RING])

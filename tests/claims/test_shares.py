@@ -2,8 +2,8 @@
 
 import pytest
 
-from symrel.claims.check import check_claim
-from symrel.measures.evaluator import Evaluator
+from symrel.check import check_claim
+from symrel.engines.evaluator import Evaluator
 from tests.support.documents import claims, read
 
 MODEL = """
@@ -41,4 +41,4 @@ transitions = ["1 -> 0: a", "0 -> 1: c"]
 )
 def test_a_set_that_is_entered_and_left_for_ever_has_a_share_strictly_between_0_and_1(printed, verdict):
     document = read(MODEL + claims(printed))
-    assert check_claim(Evaluator(document.theory), document.claims[0]).verdict == verdict
+    assert check_claim(Evaluator(document.spec), document.claims[0]).verdict == verdict

@@ -2,10 +2,10 @@
 
 import pytest
 
+from symrel.check import check_claim
 from symrel.claims.any_size.proof import Stuck, prove_for_all
-from symrel.claims.check import check_claim
 from symrel.claims.decide import decide
-from symrel.measures.evaluator import Evaluator
+from symrel.engines.evaluator import Evaluator
 from tests.support.documents import read
 
 MODELS = """
@@ -121,7 +121,7 @@ RESULTS = [
 
 def checked(printed, keys):
     document = read(f'{MODELS}[[claims]]\nprinted = "{printed}"\n{keys}\n')
-    return Evaluator(document.theory), document.claims[0]
+    return Evaluator(document.spec), document.claims[0]
 
 
 @pytest.mark.parametrize(("printed", "right", "wrong", "keys"), RESULTS, ids=[result[0] for result in RESULTS])
@@ -164,4 +164,4 @@ def test_notation_that_squares_itself_again_and_again_is_refused():
 @pytest.mark.parametrize("label", [r"\Pr(T > 1)", r"P\{T > 1\}", "P[X = 1]", r"\mathbb{E}_0[T]", r"E[\tau]"])
 def test_a_probability_or_an_expectation_is_a_label(label):
     document = read(f"[notation]\n'{label}' = '1/3'\n[[claims]]\nprinted = '3 {label} = 1'")
-    assert decide(Evaluator(document.theory), document.claims[0]).verdict == "proved"
+    assert decide(Evaluator(document.spec), document.claims[0]).verdict == "proved"

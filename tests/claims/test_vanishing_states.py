@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from symrel.claims.check import check_claim
-from symrel.measures.evaluator import Evaluator
+from symrel.check import check_claim
+from symrel.engines.evaluator import Evaluator
 from symrel.paper.load import read_document
 
 MODEL = """
@@ -28,4 +28,4 @@ rules = [{ when = "x = 0", set = "x = 1", rate = "c" }, { when = "x = 1", set = 
 )
 def test_a_claim_is_judged_where_its_state_exists(printed, verdict):
     document = read_document(f'{MODEL}[[claims]]\nprinted = "{printed}"', Path("unit.toml"))
-    assert check_claim(Evaluator(document.theory), document.claims[0]).verdict == verdict
+    assert check_claim(Evaluator(document.spec), document.claims[0]).verdict == verdict

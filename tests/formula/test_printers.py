@@ -11,12 +11,12 @@ import pytest
 
 from symrel.errors import InputError
 from symrel.formula import tree
-from symrel.formula.keys import read_name
-from symrel.formula.latex import latex, latex_name
 from symrel.formula.names import Name, Stem, plain
-from symrel.formula.plain import plain_text
-from symrel.formula.pretty import pretty
-from symrel.formula.read import declared_by_use, read_condition, read_formula, read_ranges, read_statement
+from symrel.formula.printers.latex import latex, latex_name
+from symrel.formula.printers.plain import plain_text
+from symrel.formula.printers.pretty import pretty
+from symrel.reader.keys import read_name
+from symrel.reader.read import declared_by_use, read_condition, read_formula, read_ranges, read_statement
 from tests.support.spelling import VOCABULARY, vocabulary_of
 
 LEAVES = [

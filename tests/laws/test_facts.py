@@ -2,13 +2,13 @@
 
 import pytest
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.calculus import derivative, rewrite, substitute
-from symrel.algebra.exact import ONE, ZERO, exact, total
-from symrel.algebra.zero import is_zero, sign_of_constant
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import ONE, ZERO, exact, total
+from symrel.algebra.elementary.substitution import derivative, rewrite, substitute
+from symrel.algebra.elementary.zero import is_zero, sign_of_constant
 from symrel.errors import OutOfReachError
+from symrel.evaluation.scope import Scope
 from symrel.formula.declarations import Declarations
-from symrel.formula.scope import Scope
 from symrel.formula.tree import whole
 from symrel.formula.trials import trial_laws
 from symrel.laws.closed import Gamma
@@ -32,11 +32,11 @@ def under(law, value):
 def test_facts_hold(law):
     assert law.moment(1) == 3
     transforms = [GENERAL.transform(s, k) for s in (exact(S), 3 * exact(S), exact(T)) for k in range(4)]
-    facts = law_facts(total(transforms) + GENERAL.moment(4))
-    assert len(facts) > 50
+    constraints = law_facts(total(transforms) + GENERAL.moment(4))
+    assert len(constraints) > 50
     for point in ({S: ONE / 7, T: exact(2)}, {S: exact(2), T: ONE / 100}):
-        for fact in facts:
-            assert sign_of_constant(under(law, substitute(fact.value, point))) in fact.signs, fact
+        for constraint in constraints:
+            assert sign_of_constant(under(law, substitute(constraint.value, point))) in constraint.signs, constraint
 
 
 @pytest.mark.parametrize("order", [0, 2])

@@ -4,12 +4,12 @@ import mpmath as mp
 import pytest
 from flint import acb, arb, ctx
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.balls import decimal, enclose
-from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.exact import ONE, ZERO, exact
-from symrel.algebra.functions import exp
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.balls import decimal, enclose
+from symrel.algebra.core.exact import ONE, ZERO, exact
+from symrel.algebra.elementary.functions import exp
+from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import DomainError, UndefinedError
 from symrel.laws.named import named_law
 from symrel.laws.quadrature import Weibull

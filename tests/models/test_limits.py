@@ -5,7 +5,7 @@ import pytest
 from symrel.errors import LimitError
 from symrel.limits import Limits, using
 from symrel.models.weights import Weights
-from tests.support.models import built, prism_theory, refused
+from tests.support.models import built, prism_spec, refused
 
 
 def counter(rate="a", when="x < n", more=""):
@@ -14,7 +14,7 @@ def counter(rate="a", when="x < n", more=""):
 
 
 def prism_counter(rate):
-    return prism_theory(f"ctmc const n; const double a; module m x : [0..n]; [] x<n -> {rate} : (x'=x+1); endmodule")
+    return prism_spec(f"ctmc const n; const double a; module m x : [0..n]; [] x<n -> {rate} : (x'=x+1); endmodule")
 
 
 @pytest.fixture
@@ -109,18 +109,18 @@ def test_modules_in_step_are_refused_before_their_outcomes_are_listed(limits, co
     copies = " ".join(f"module m{i} = m [x=x{i}] endmodule" for i in range(count))
     text = f"dtmc module m x : [0..1]; [go] true -> 0.5 : (x'=0) + 0.5 : (x'=1); endmodule {copies}"
     with using(limits), pytest.raises(LimitError, match=words):
-        built(prism_theory(text))
+        built(prism_spec(text))
 
 
 def test_a_prism_file_is_refused_where_it_passes_a_limit_and_read_no_further():
     with using(Limits(terms=10)), pytest.raises(LimitError, match="too many terms"):
-        prism_theory("ctmc const c = " + "1 + " * 20 + "1; é")
+        prism_spec("ctmc const c = " + "1 + " * 20 + "1; é")
 
 
 def test_renaming_counts_the_length_of_what_it_copies():
     text = f"ctmc module m x : bool; [] {' & '.join('x' * 100)} -> true; endmodule module n = m [x=y] endmodule"
     with using(Limits(macro_expansions=20)), pytest.raises(LimitError, match="renaming copies too much"):
-        prism_theory(text)
+        prism_spec(text)
 
 
 @pytest.mark.parametrize("rate", ["a*2^({})", "a*(8/({}))^b", "a*exp(-b*{})"])

@@ -1,7 +1,7 @@
 import pytest
 from sympy import Rational, symbols
 
-from symrel.algebra.atom import NONNEGATIVE
+from symrel.algebra.core.atom import NONNEGATIVE
 from symrel.errors import DomainError
 from tests.support.models import built, derived, facts_of, in_sympy, refused, transitions
 
@@ -37,8 +37,8 @@ def test_rest_takes_what_is_left():
 
 
 def test_a_rate_that_may_vanish_or_be_negative_narrows_the_domain_once():
-    facts = facts_of(listed("u -> d: a - b", "d -> e: a - b", "e -> u: c", "u -> e: a"), "availability")
-    assert [(in_sympy(fact.value), fact.signs, fact.shapes) for fact in facts] == [
+    constraints = facts_of(listed("u -> d: a - b", "d -> e: a - b", "e -> u: c", "u -> e: a"), "availability")
+    assert [(in_sympy(constraint.value), constraint.signs, constraint.shapes) for constraint in constraints] == [
         (a - b, NONNEGATIVE, True),
         (c, NONNEGATIVE, True),
     ]

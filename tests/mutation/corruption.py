@@ -8,9 +8,9 @@ from inspect import isfunction
 from unittest.mock import patch
 
 from symrel.algebra.analysis.expansion import Expansion
-from symrel.algebra.exact import Exact, monomial
-from symrel.algebra.matrix import ExactMatrix
-from symrel.measures.engine import Solution
+from symrel.algebra.core.exact import Exact, monomial
+from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.engines.engine import Solution
 
 
 def _without_a_term(value):

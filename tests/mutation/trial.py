@@ -9,11 +9,11 @@ from symrel.claims import confirm
 from symrel.claims.claim import Verdict
 from symrel.claims.decide import decide
 from symrel.claims.derive import derive_formula
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import SymrelError
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import plain
 from symrel.formula.tree import symbol_for
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
 from symrel.second_opinion.opinion import Opinion
 from tests.mutation.corruption import FAULTS, corrupted
@@ -53,7 +53,7 @@ class Trial:
         if value not in self._documents:
             self._documents[value] = read_document(FILE + "\n".join(lines), self._path)
         document = self._documents[value]
-        return Evaluator(document.theory), document.claims[0]
+        return Evaluator(document.spec), document.claims[0]
 
     def _decided(self, value):
         with room_to_recurse():

@@ -4,9 +4,9 @@ from pathlib import Path
 from random import Random
 
 from symrel.claims.derive import validate
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import SymrelError
 from symrel.limits import Limits, using
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
 from symrel.paper.manuscript import read_manuscript
 
@@ -72,7 +72,7 @@ def test_a_damaged_manuscript(tmp_path):
 
 def test_a_damaged_derivation_file():
     def read(text):
-        validate(Evaluator(read_document(text, Path("paper.toml")).theory))
+        validate(Evaluator(read_document(text, Path("paper.toml")).spec))
 
     assert is_read(read, FILE)
     assert {is_read(read, text) for text in damaged(FILE, 300)} == {True, False}

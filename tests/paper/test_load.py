@@ -3,10 +3,10 @@ from fractions import Fraction
 
 import pytest
 
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError, Place
 from symrel.formula.names import plain
-from symrel.formula.plain import plain_text
-from symrel.measures.evaluator import Evaluator
+from symrel.formula.printers.plain import plain_text
 from symrel.models.descriptions import After, Rest
 from symrel.paper.load import files_below, load_document
 from symrel.paper.questions import setting_for
@@ -25,8 +25,8 @@ rules = [
 """
 
 
-def domains(theory):
-    return {parameter.signature.stem.letters: parameter.domain for parameter in theory.declarations.parameters}
+def domains(spec):
+    return {parameter.signature.stem.letters: parameter.domain for parameter in spec.declarations.parameters}
 
 
 @pytest.mark.parametrize(
@@ -94,8 +94,8 @@ Printed = "mttf = 10"
 At = { p = 0.1 }
 Expect = "Proved"
 """)
-    model, (claim,) = document.theory.models["m"], document.claims
-    assert document.theory.declarations.sizes == {plain("n"): 3}
+    model, (claim,) = document.spec.models["m"], document.claims
+    assert document.spec.declarations.sizes == {plain("n"): 3}
     assert (model.discrete, model.initial[0][0], model.transitions[1].trigger) == (True, "1", Rest())
     assert (claim.id, claim.expect, claim.place) == ("3.20", "proved", Place("paper.toml", 12))
     assert claim.at[plain("p")].value == Fraction(1, 10)
@@ -107,7 +107,7 @@ parameters = { rest = "positive", c = "probability" }
 distributions.B.mean = "b"
 models.m.initial = "a"
 models.m.transitions = ["a -> b: After B with 1 - c", "b -> a: after B", "a -> a: 2 rest restart", "b -> b: rest"]
-""").theory.models["m"]
+""").spec.models["m"]
     branch, bare, marked, named = (transition.trigger for transition in model.transitions)
     assert plain_text(branch.branch) == "1 - c"
     assert bare == After(plain("B"))
@@ -116,12 +116,12 @@ models.m.transitions = ["a -> b: After B with 1 - c", "b -> a: after B", "a -> a
 
 
 def test_the_working_states_may_be_a_list():
-    assert read(UNIT.replace('"{working}"', '["working"]')).theory.models["unit"].up.members == ("working",)
+    assert read(UNIT.replace('"{working}"', '["working"]')).spec.models["unit"].up.members == ("working",)
 
 
 def test_a_state_has_one_spelling():
     text = 'models.m = { initial = "S_{0}", up = "{S₀}", transitions = ["S₀ -> S_1: 1", "S₁ -> S_0: 1"] }'
-    assert read(text).theory.vocabulary.models["m"].states == {"S_0", "S_1"}
+    assert read(text).spec.vocabulary.models["m"].states == {"S_0", "S_1"}
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_circular_notation_is_named(notation, cycle):
 
 def test_a_recurrence_or_a_hidden_name_is_no_cycle():
     notation = "[notation]\nx = 'mean(x)'\n'a[0]' = 1\n'a[k]' = 'k*a[k - 1]'\n'b[k]' = 'if(k = 0, 1, b[0])'"
-    assert len(read(RULES + notation).theory.declarations.notation) == 4
+    assert len(read(RULES + notation).spec.declarations.notation) == 4
 
 
 @pytest.mark.parametrize(
@@ -161,10 +161,10 @@ def test_names_are_declared_by_use():
     text = UNIT + "'F(x)' = '1 - R(x)'\n'f(y)' = 'y^2'\n" + claims("laplace(R(t), t, s) > 0", "F(u) < 1", "f(y) > 0")
     document = read(text)
     assert [isinstance(claim.statement, InputError) for claim in document.claims] == [False, False, True]
-    assert domains(document.theory).items() >= {"t": "nonnegative", "s": "positive", "u": "nonnegative"}.items()
-    setting = setting_for(document.theory, ["uptime(T)"], [("T", "2")])
-    assert domains(setting.theory)["T"] == "nonnegative"
-    assert setting_for(document.theory, ["A"]).theory is document.theory
+    assert domains(document.spec).items() >= {"t": "nonnegative", "s": "positive", "u": "nonnegative"}.items()
+    setting = setting_for(document.spec, ["uptime(T)"], [("T", "2")])
+    assert domains(setting.spec)["T"] == "nonnegative"
+    assert setting_for(document.spec, ["A"]).spec is document.spec
 
 
 def test_plots_tables_and_illegible_formulas_are_read():
@@ -207,12 +207,12 @@ def test_a_prism_model_lends_its_constants_unless_the_file_declares_them(tmp_pat
     model = (
         "ctmc const int N; const double a; const double b; module m x: [0..N]; [] x < N -> a + b: (x'=x+1); endmodule"
     )
-    alone = load_document(saved(tmp_path, model, "m.sm")).theory
+    alone = load_document(saved(tmp_path, model, "m.sm")).spec
     assert (alone.declarations.sizes, set(domains(alone))) == ({plain("N"): None}, {"a", "b"})
     text = 'sizes.N = 2\nparameters.a = "real"\nmodels.m = { prism = "m.sm", up = "x < N" }'
-    theory = load_document(saved(tmp_path, text)).theory
-    assert (theory.declarations.sizes, domains(theory)["a"]) == ({plain("N"): 2}, "real")
-    evaluator = Evaluator(theory)
+    spec = load_document(saved(tmp_path, text)).spec
+    assert (spec.declarations.sizes, domains(spec)["a"]) == ({plain("N"): 2}, "real")
+    evaluator = Evaluator(spec)
     model = evaluator.model("m", evaluator.scope())
     assert {model.states[state] for state in model.up} == {(0,), (1,)}
     with pytest.raises(InputError, match=r"inner\.toml:3: .*outside the folder"):
@@ -237,4 +237,4 @@ def test_notation_with_one_stem_keeps_the_domains_of_its_arguments_apart(tmp_pat
     'Z(t)' = "reliability(t)"
     'Z(h, k)' = "k*generating(Z(t), t, h)"
     """
-    assert domains(load_document(saved(tmp_path, text)).theory) == {"t": "integer", "h": "probability"}
+    assert domains(load_document(saved(tmp_path, text)).spec) == {"t": "integer", "h": "probability"}

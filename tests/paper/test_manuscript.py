@@ -3,9 +3,9 @@
 import pytest
 
 from symrel.errors import InputError, LimitError, Place
-from symrel.formula.plain import plain_text
-from symrel.formula.read import read_statement
+from symrel.formula.printers.plain import plain_text
 from symrel.paper.manuscript import read_manuscript
+from symrel.reader.read import read_statement
 from tests.support.spelling import VOCABULARY
 
 

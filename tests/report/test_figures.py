@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pytest
 
-from symrel.formula.read import read_condition, read_formula
+from symrel.reader.read import read_condition, read_formula
 from symrel.report.figures.blocks import block_diagram
 from symrel.report.figures.drawing import along
 from symrel.report.figures.plots import Curve, axis_for, plot

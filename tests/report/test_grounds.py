@@ -2,7 +2,7 @@
 
 import pytest
 
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.report.grounds import default_sizes
 from tests.support.command import run_symrel
 from tests.support.documents import claims, read, saved
@@ -23,7 +23,7 @@ SIZES = "sizes = { n = 2, m = 5 }\nparameters = { a = 'positive' }\n"
 )
 def test_the_sizes_that_only_look_general(claim, expected):
     document = read(SIZES + claims(claim))
-    found = default_sizes(document.claims[0], document.theory.declarations.sizes)
+    found = default_sizes(document.claims[0], document.spec.declarations.sizes)
     assert {str(name): plain_text(value) for name, value in found.items()} == expected
 
 

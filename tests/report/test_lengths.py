@@ -2,16 +2,16 @@
 
 import pytest
 
-from symrel.formula.read import read_formula
-from symrel.measures.evaluator import Evaluator
+from symrel.engines.evaluator import Evaluator
+from symrel.reader.read import read_formula
 from symrel.report.findings import found
 from symrel.report.lengths import TooLongError
 from tests.support.documents import HEAVY, read
 
 
 def derived(text, longest):
-    theory = read(HEAVY.replace("1..8", "1..4")).theory
-    return found(Evaluator(theory), read_formula(text, theory.vocabulary), {}, longest)
+    spec = read(HEAVY.replace("1..8", "1..4")).spec
+    return found(Evaluator(spec), read_formula(text, spec.vocabulary), {}, longest)
 
 
 def test_a_formula_too_large_to_derive_is_refused_without_a_budget():

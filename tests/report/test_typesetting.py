@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symrel.formula import tree
-from symrel.formula.latex import latex
-from symrel.formula.plain import plain_text
-from symrel.formula.read import read_formula, read_statement
+from symrel.formula.printers.latex import latex
+from symrel.formula.printers.plain import plain_text
+from symrel.reader.read import read_formula, read_statement
 from symrel.report.sections.prose import prose
 from symrel.report.typesetting.breaking import Typesetter, aligned
 from symrel.report.typesetting.mathml import mathml

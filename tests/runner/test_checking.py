@@ -6,7 +6,7 @@ from symrel.claims.claim import Outcome, Verdict
 from symrel.errors import InputError, LimitError
 from symrel.runner.checking import check_files, open_files
 from symrel.runner.pool import LocalPool, Pool
-from symrel.runner.task import Ending, stopped
+from symrel.runner.task import TaskResult, stopped
 from symrel.runner.work import validate_models
 from tests.support.documents import UNIT, claims, saved
 
@@ -38,8 +38,12 @@ class Scripted(Pool):
             "spent; agrees so far",
         ),
         (stopped("spent", Outcome("1", Verdict.REFUTED, method="a witness")), "refuted", "a witness"),
-        (Ending(Outcome("1", Verdict.UNDECIDED, method="agrees"), LimitError("memory")), "undecided", "memory; agrees"),
-        (Ending(error=InputError("no such state")), "unreadable", "no such state"),
+        (
+            TaskResult(Outcome("1", Verdict.UNDECIDED, method="agrees"), LimitError("memory")),
+            "undecided",
+            "memory; agrees",
+        ),
+        (TaskResult(error=InputError("no such state")), "unreadable", "no such state"),
     ],
 )
 def test_the_last_published_outcome_stands_and_slow_validation_is_no_error(tmp_path, ending, verdict, method):

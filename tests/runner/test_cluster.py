@@ -12,12 +12,12 @@ from distributed import LocalCluster
 from symrel.errors import InputError
 from symrel.runner.checking import check_files, open_files
 from symrel.runner.pool import open_pool
-from symrel.runner.task import Task, subject_of
+from symrel.runner.task import Task, packed_file
 from tests.support import work
 from tests.support.command import environment, run_symrel
 from tests.support.documents import UNIT, claims, read, saved
 
-SUBJECT = subject_of(read(UNIT).theory)
+SUBJECT = packed_file(read(UNIT).spec)
 
 
 @pytest.fixture(scope="module")

@@ -7,11 +7,11 @@ import pytest
 from symrel.errors import InputError, LimitError, OutOfReachError
 from symrel.limits import Limits, using
 from symrel.runner.pool import LocalPool
-from symrel.runner.task import Task, subject_of
+from symrel.runner.task import Task, packed_file
 from tests.support import work
 from tests.support.documents import UNIT, claims, read, saved
 
-SUBJECT = subject_of(read(UNIT).theory)
+SUBJECT = packed_file(read(UNIT).spec)
 
 
 @pytest.fixture(scope="module")

@@ -3,11 +3,11 @@
 import pytest
 
 import symrel
-from symrel.claims.check import check_claim
+from symrel.check import check_claim
 from symrel.claims.claim import Verdict
 from symrel.claims.confirm import FAULT
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import FaultError, OutOfReachError
-from symrel.measures.evaluator import Evaluator
 from symrel.report.samples import table_rows
 from tests.mutation.corruption import corrupted
 from tests.mutation.mutants import TARGETS, Target
@@ -41,7 +41,7 @@ def test_a_mutant_that_is_never_reached_is_an_error(tmp_path):
 def test_no_verdict_is_published_before_its_second_opinion(printed):
     document, published = read(SPARE + claims(printed)), []
     with corrupted(PASSAGE, "doubled"):
-        outcome = check_claim(Evaluator(document.theory), document.claims[0], lambda one, *_: published.append(one))
+        outcome = check_claim(Evaluator(document.spec), document.claims[0], lambda one, *_: published.append(one))
     assert outcome.method.startswith(FAULT)
     assert {one.verdict for one in (*published, outcome)} == {Verdict.UNDECIDED}
 
@@ -49,7 +49,7 @@ def test_no_verdict_is_published_before_its_second_opinion(printed):
 def test_a_refutation_gives_no_wrong_correct_formula():
     document = read(SPARE + claims("reliability(t) = exp(-a*t)"))
     with corrupted("algebra.time.partial_fractions.partial_fractions", "doubled"):
-        outcome = check_claim(Evaluator(document.theory), document.claims[0])
+        outcome = check_claim(Evaluator(document.spec), document.claims[0])
     assert (outcome.verdict, outcome.correct) == (Verdict.REFUTED, None)
     assert FAULT in outcome.method
 
@@ -63,6 +63,6 @@ def test_python_gives_no_wrong_formula(tmp_path):
 
 def test_a_table_has_no_wrong_number():
     document = read(SPARE)
-    assert table_rows(Evaluator(document.theory), document.tables[0]) == [["1"]]
+    assert table_rows(Evaluator(document.spec), document.tables[0]) == [["1"]]
     with corrupted(PASSAGE, "doubled"), pytest.raises(FaultError):
-        table_rows(Evaluator(document.theory), document.tables[0])
+        table_rows(Evaluator(document.spec), document.tables[0])

@@ -5,8 +5,8 @@ import pytest
 from symrel.claims.claim import Verdict
 from symrel.claims.confirm import ASIDE, FAULT, confirmed
 from symrel.claims.finite import Decision
+from symrel.engines.evaluator import Evaluator
 from symrel.formula.depth import room_to_recurse
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.load import read_document
 from symrel.second_opinion import binders
 from tests.mutation.mutants import FILE, PRISM
@@ -45,7 +45,7 @@ def opinion(tmp_path):
     def ask(printed, keys=""):
         document = read_document(f"{FILE}{MORE}[[claims]]\nprinted = '''{printed}'''\n{keys}", tmp_path / "paper.toml")
         with room_to_recurse():
-            return confirmed(Evaluator(document.theory), document.claims[0], Decision(Verdict.PROVED, "")).method
+            return confirmed(Evaluator(document.spec), document.claims[0], Decision(Verdict.PROVED, "")).method
 
     return ask
 

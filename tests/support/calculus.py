@@ -5,15 +5,15 @@ from functools import cache
 
 import mpmath
 
-from symrel.algebra.balls import decimal
-from symrel.algebra.calculus import substitute, unfold
-from symrel.algebra.exact import exact
-from symrel.algebra.identity import vanishes
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.matrix import ExactMatrix
-from symrel.algebra.zero import is_zero
-from symrel.formula.read import read_formula
-from symrel.measures.evaluator import Evaluator
+from symrel.algebra.analysis.identity import vanishes
+from symrel.algebra.core.balls import decimal
+from symrel.algebra.core.exact import exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.algebra.elementary.substitution import substitute, unfold
+from symrel.algebra.elementary.zero import is_zero
+from symrel.engines.evaluator import Evaluator
+from symrel.reader.read import read_formula
 from tests.support.documents import read
 
 PAPER = """\
@@ -98,13 +98,13 @@ transitions = ["0 -> 1: 1", "1 -> 0: 1"]
 
 @cache
 def _evaluator():
-    return Evaluator(read(PAPER).theory)
+    return Evaluator(read(PAPER).spec)
 
 
 def value_of(text):
     """Evaluate a formula. Its measures in time stay unsolved."""
     evaluator = _evaluator()
-    return evaluator.scope().evaluate(read_formula(text, evaluator.theory.vocabulary))
+    return evaluator.scope().evaluate(read_formula(text, evaluator.spec.vocabulary))
 
 
 def agree(first, second):

@@ -7,7 +7,7 @@ from fractions import Fraction
 import sympy
 from hypothesis import strategies as st
 
-from symrel.algebra.exact import ONE, ZERO, exact
+from symrel.algebra.core.exact import ONE, ZERO, exact
 from symrel.formula.names import plain
 from symrel.models.model import Duration, Model
 

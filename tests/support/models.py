@@ -6,14 +6,14 @@ from pathlib import Path
 import pytest
 import sympy
 
-from symrel.algebra.calculus import unfold
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.symbolic import to_sympy
+from symrel.algebra.bridge.symbolic import to_sympy
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.elementary.substitution import unfold
+from symrel.engines.evaluator import Evaluator
+from symrel.engines.specification import Specification
 from symrel.errors import InputError, Place
 from symrel.formula.declarations import Declarations
 from symrel.formula.vocabulary import Vocabulary
-from symrel.measures.evaluator import Evaluator
-from symrel.measures.theory import Theory
 from symrel.models.prism import read_prism
 from symrel.paper.load import read_document
 from symrel.paper.questions import setting_for
@@ -27,40 +27,40 @@ notation = { 'double(k)' = "2*k" }
 """
 
 
-def theory_of(text):
+def spec_of(text):
     """Return the theory of a whole file, or of the body of one model, whose first line is then line 6."""
-    return read_document(text if "[models." in text else HEADER + text, Path("paper.toml")).theory
+    return read_document(text if "[models." in text else HEADER + text, Path("paper.toml")).spec
 
 
-def prism_theory(text):
+def prism_spec(text):
     prism = read_prism("m", text, Place("m.prism"))
     signatures = tuple(parameter.signature for parameter in prism.parameters)
     vocabulary = Vocabulary(signatures, dict.fromkeys(prism.sizes, 1), models={"m": prism.words})
-    return Theory(vocabulary, Declarations(prism.parameters, prism.sizes), {"m": prism})
+    return Specification(vocabulary, Declarations(prism.parameters, prism.sizes), {"m": prism})
 
 
-def prepared(theory, formulas, at):
-    theory = theory_of(theory) if isinstance(theory, str) else theory
-    setting = setting_for(theory, formulas, [(name, str(value)) for name, value in at.items()])
-    evaluator = Evaluator(setting.theory)
+def prepared(spec, formulas, at):
+    spec = spec_of(spec) if isinstance(spec, str) else spec
+    setting = setting_for(spec, formulas, [(name, str(value)) for name, value in at.items()])
+    evaluator = Evaluator(setting.spec)
     return setting, evaluator, evaluator.scope(setting.at)
 
 
-def built(theory, /, **at):
-    _, evaluator, scope = prepared(theory, [], at)
+def built(spec, /, **at):
+    _, evaluator, scope = prepared(spec, [], at)
     return evaluator.model(None, scope)
 
 
-def value_of(theory, formula, /, **at):
-    setting, _, scope = prepared(theory, [formula], at)
+def value_of(spec, formula, /, **at):
+    setting, _, scope = prepared(spec, [formula], at)
     return scope.evaluate(setting.read(formula))
 
 
-def facts_of(theory, formula, /, **at):
+def facts_of(spec, formula, /, **at):
     """Return the conditions of the domain that a formula rests on."""
-    setting, _, scope = prepared(theory, [formula], at)
+    setting, _, scope = prepared(spec, [formula], at)
     scope.evaluate(setting.read(formula))
-    return scope.trace.facts
+    return scope.trace.constraints
 
 
 def in_sympy(value):
@@ -71,8 +71,8 @@ def in_sympy(value):
     return expression.xreplace({symbol: sympy.Symbol(symbol.name) for symbol in expression.free_symbols})
 
 
-def derived(theory, formula, /, **at):
-    return in_sympy(value_of(theory, formula, **at))
+def derived(spec, formula, /, **at):
+    return in_sympy(value_of(spec, formula, **at))
 
 
 def same(first, second):
@@ -92,5 +92,5 @@ def refused(action, *arguments, **at):
     return (caught.value.place or Place("")).line, caught.value.cause
 
 
-def with_model(theory, description):
-    return replace(theory, models={"m": description})
+def with_model(spec, description):
+    return replace(spec, models={"m": description})

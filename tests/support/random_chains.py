@@ -6,8 +6,8 @@ import sympy
 from hypothesis import strategies
 from sympy.polys.matrices import DomainMatrix
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.models.model import Model
 
 FIELD = sympy.ZZ.frac_field(*sympy.symbols("a b s"))

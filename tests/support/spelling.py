@@ -1,7 +1,7 @@
 """A vocabulary with a name of every kind, for the tests of the reader and the printers."""
 
-from symrel.formula.keys import read_name, read_signature
 from symrel.formula.vocabulary import ModelWords, Vocabulary
+from symrel.reader.keys import read_name, read_signature
 
 
 def vocabulary_of(keys, sizes=None, distributions=(), models=None):

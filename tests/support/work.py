@@ -15,38 +15,38 @@ def identify(evaluator):
     return os.getpid(), id(evaluator), current_limits().states
 
 
-def factor_for_ever(bench, published=None, grace=None):
-    bench.publish(published, grace)
+def factor_for_ever(worker_state, published=None, grace=None):
+    worker_state.publish(published, grace)
     return flint.fmpz((2**521 - 1) * (2**607 - 1)).factor()
 
 
-def outlast_a_grace(bench):
-    bench.publish("first stage", 1)
-    bench.publish("second stage", 600)
+def outlast_a_grace(worker_state):
+    worker_state.publish("first stage", 1)
+    worker_state.publish("second stage", 600)
     time.sleep(1.2)
     return "finished"
 
 
-def hoard(bench, megabytes, seconds):
-    bench.publish("so far")
-    bench.hoard = b"x" * (megabytes * 10**6)
+def hoard(worker_state, megabytes, seconds):
+    worker_state.publish("so far")
+    worker_state.hoard = b"x" * (megabytes * 10**6)
     time.sleep(seconds)
     return os.getpid()
 
 
-def crash(bench):
+def crash(worker_state):
     os._exit(7)
 
 
-def fail(bench, kind):
+def fail(worker_state, kind):
     raise InputError("bad", Place("file", 3)) if kind is InputError else kind("oops")
 
 
-def unpicklable(bench):
+def unpicklable(worker_state):
     return lambda: None
 
 
-def wait_for(bench, folder):
+def wait_for(worker_state, folder):
     """Say which processes run this, then wait to be let go."""
     draft = Path(folder, f"{os.getpid()}.draft")
     draft.write_text(str(os.getppid()))

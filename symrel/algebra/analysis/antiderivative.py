@@ -5,25 +5,25 @@ from contextlib import suppress
 from math import prod
 
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
-from symrel.algebra.atom import Variable
-from symrel.algebra.calculus import derivative
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Exp, Power, log
-from symrel.algebra.radicals import Radical
-from symrel.algebra.region import Region
-from symrel.algebra.regularity import analytic_where, by_factors
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.region import Region
+from symrel.algebra.core.regularity import analytic_where, by_factors
+from symrel.algebra.elementary.functions import Exp, Power, log
+from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.elementary.substitution import derivative
+from symrel.algebra.elementary.univariate import divided, factors_in, is_rational_in
+from symrel.algebra.elementary.zero import divide, reduced
 from symrel.algebra.time.partial_fractions import laurent_coefficients
 from symrel.algebra.time.relations import with_fewer_responses
 from symrel.algebra.time.system import FREQUENCY, S
-from symrel.algebra.univariate import divided, factors_in, is_rational_in
-from symrel.algebra.zero import divide, reduced
 from symrel.errors import OutOfReachError, UndefinedError
 
 
 def antiderivative(value: Exact, x: Variable, inside: Region) -> Exact | None:
     """Return an antiderivative, if one is found that is continuous on the region.
 
-    >>> from symrel.algebra.region import EVERYWHERE
+    >>> from symrel.algebra.core.region import EVERYWHERE
     >>> x = Variable("x")
     >>> antiderivative(1 / (exact(x) + exact(x) ** 2), x, EVERYWHERE)
     -log(x + 1) + log(x)
@@ -96,7 +96,7 @@ def _of_rational(value: Exact, x: Variable, inside: Region) -> Exact | None:
 
 def _is_continuous(value: Exact, x: Variable, inside: Region) -> bool:
     try:
-        facts = by_factors(analytic_where(value, x), x)
+        constraints = by_factors(analytic_where(value, x), x)
     except OutOfReachError:
         return False
-    return all(has_signs(fact.value, fact.signs, inside) for fact in facts)
+    return all(has_signs(constraint.value, constraint.signs, inside) for constraint in constraints)

@@ -2,10 +2,10 @@
 
 from functools import lru_cache
 
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Signs
-from symrel.algebra.exact import Exact
-from symrel.algebra.region import EVERYWHERE, Fact, Region
-from symrel.algebra.zero import is_zero, sign_of_constant
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Signs
+from symrel.algebra.core.exact import Exact
+from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
+from symrel.algebra.elementary.zero import is_zero, sign_of_constant
 
 # One formula may need many signs, so each gets little time.
 _SECONDS = 1.5
@@ -16,13 +16,13 @@ _LONGEST = 400
 def has_signs(value: Exact, signs: Signs, region: Region = EVERYWHERE) -> bool:
     """Say whether a value is certain to keep to these signs on the region.
 
-    >>> from symrel.algebra.atom import Variable
-    >>> from symrel.algebra.exact import exact
+    >>> from symrel.algebra.core.atom import Variable
+    >>> from symrel.algebra.core.exact import exact
     >>> a, b, c = (exact(Variable(name)) for name in "abc")
     >>> has_signs((a + b + c) ** 2 - 4 * a * b, POSITIVE), has_signs(a - b, POSITIVE)
     (True, False)
     """
-    from symrel.algebra.inequality import Proof, establish
+    from symrel.algebra.inequalities.prove import Proof, establish
 
     if not value.variables:
         return sign_of_constant(value) in signs
@@ -31,7 +31,7 @@ def has_signs(value: Exact, signs: Signs, region: Region = EVERYWHERE) -> bool:
         return possible <= signs
     if _by_completed_square(value, signs, region):
         return True
-    return isinstance(establish(Fact(value, signs), region, seconds=_SECONDS), Proof)
+    return isinstance(establish(SignConstraint(value, signs), region, seconds=_SECONDS), Proof)
 
 
 def _by_completed_square(value: Exact, signs: Signs, region: Region) -> bool:

@@ -8,13 +8,13 @@ from symrel.algebra.analysis.dominance import limit_at_zero
 from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.analysis.intervals import holds_between
 from symrel.algebra.analysis.series import SMALL, H
-from symrel.algebra.atom import NONZERO, POSITIVE, Variable
-from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.choice import Choice, only_where
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.radicals import root
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.regularity import by_factors, continuous_where
+from symrel.algebra.core.atom import NONZERO, POSITIVE, Variable
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.regularity import by_factors, continuous_where
+from symrel.algebra.elementary.choice import Choice, only_where
+from symrel.algebra.elementary.radicals import root
+from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.time.hooks import Transformable
 from symrel.errors import OutOfReachError, UndefinedError
 
@@ -23,12 +23,12 @@ def converges(integral: Integral, region: Region) -> bool:
     """Say whether the body is certain to be bounded inside the interval, and integrable at both ends."""
     (body, low, high), u = integral.operands, integral.bound
     try:
-        facts = by_factors(_bounded_where(body, u), u)
-        if not all(holds_between(fact, u, (low, high), region) for fact in facts):
+        constraints = by_factors(_bounded_where(body, u), u)
+        if not all(holds_between(constraint, u, (low, high), region) for constraint in constraints):
             return False
-        region = region.given(Fact(high - low, NONZERO))
+        region = region.given(SignConstraint(high - low, NONZERO))
         return all(
-            all(_holds_at(fact, u, end, region) for fact in facts)
+            all(_holds_at(constraint, u, end, region) for constraint in constraints)
             or all(
                 _is_integrable(substitute(term, {u: end + (other - end) * H}), region) for term in monomials(body, u)
             )
@@ -38,9 +38,9 @@ def converges(integral: Integral, region: Region) -> bool:
         return False
 
 
-def _bounded_where(value: Exact, u: Variable) -> list[Fact]:
+def _bounded_where(value: Exact, u: Variable) -> list[SignConstraint]:
     """Return conditions under which a value is continuous but for finite jumps, or is a density."""
-    facts = [Fact(value.denominator, NONZERO), *continuous_where(value.denominator, u)]
+    constraints = [SignConstraint(value.denominator, NONZERO), *continuous_where(value.denominator, u)]
     for atom in value.functions:
         if u not in atom.variables or (isinstance(atom, Transformable) and atom.continuous_where(u) is None):
             continue
@@ -48,17 +48,19 @@ def _bounded_where(value: Exact, u: Variable) -> list[Fact]:
             for sign in (-1, 1):
                 inner = by_factors(_bounded_where(atom.branch(sign), u), u)
                 # The branch must stay bounded up to the place where it is left.
-                facts += [only_where(fact, atom.operands[0], frozenset({sign, 0})) for fact in inner]
+                constraints += [only_where(constraint, atom.operands[0], frozenset({sign, 0})) for constraint in inner]
         elif atom.continuous_where(u) == []:
-            facts += [fact for operand in atom.evaluated_operands for fact in _bounded_where(operand, u)]
+            constraints += [
+                constraint for operand in atom.evaluated_operands for constraint in _bounded_where(operand, u)
+            ]
         else:
-            facts += continuous_where(exact(atom), u)
-    return facts
+            constraints += continuous_where(exact(atom), u)
+    return constraints
 
 
-def _holds_at(fact: Fact, u: Variable, end: Exact, region: Region) -> bool:
+def _holds_at(constraint: SignConstraint, u: Variable, end: Exact, region: Region) -> bool:
     try:
-        return has_signs(substitute(fact.value, {u: end}), fact.signs, region)
+        return has_signs(substitute(constraint.value, {u: end}), constraint.signs, region)
     except UndefinedError:
         return False
 

@@ -9,19 +9,19 @@ from typing import Protocol, runtime_checkable
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import LOG_H, SMALL, H, expand, in_logarithm, leading_term, without_branch_point
-from symrel.algebra.atom import NONNEGATIVE, NONZERO, POSITIVE, Atom, Function, Variable
-from symrel.algebra.calculus import rewrite, substitute
-from symrel.algebra.choice import Choice, NoValue
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Log, Power, Sin, exp, log, power
-from symrel.algebra.held import Held
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.radicals import Radical
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.regularity import defined_where
-from symrel.algebra.signs import signs_of
-from symrel.algebra.zero import is_zero, reduced
+from symrel.algebra.core.atom import NONNEGATIVE, NONZERO, POSITIVE, Atom, Function, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.factored import Factored
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.regularity import defined_where
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.choice import Choice, NoValue
+from symrel.algebra.elementary.functions import Cos, Exp, Log, Power, Sin, exp, log, power
+from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.elementary.substitution import rewrite, substitute
+from symrel.algebra.elementary.zero import is_zero, reduced
 from symrel.errors import OutOfReachError, UndefinedError
 
 Limit = Callable[[Exact], Exact | Infinity]
@@ -64,7 +64,7 @@ class _Size:
 def limit_at_zero(value: Exact, region: Region) -> Exact | Infinity:
     """Return the limit from above.
 
-    >>> from symrel.algebra.region import EVERYWHERE
+    >>> from symrel.algebra.core.region import EVERYWHERE
     >>> limit_at_zero((exp(1 / H) + 1 / H**9) / (2 * exp(1 / H) + log(H)), EVERYWHERE)
     1/2
     """
@@ -90,9 +90,12 @@ def is_eventually_nonnegative(value: Exact, region: Region) -> bool:
 
 def _by_dominance(value: Exact, region: Region) -> Exact | Infinity:
     value = settled(value, region)
-    for fact in defined_where(value, SMALL):
+    for constraint in defined_where(value, SMALL):
         with suppress(OutOfReachError):
-            if not region.signs(fact.value) <= fact.signs and _final_sign(fact.value, region) not in fact.signs:
+            if (
+                not region.signs(constraint.value) <= constraint.signs
+                and _final_sign(constraint.value, region) not in constraint.signs
+            ):
                 raise UndefinedError("a formula has no value on the way to its limit")
     return without_branch_point(lambda in_root, _: _limit(settled(in_root, region), region), value)
 
@@ -116,15 +119,20 @@ def _first_order(atom: Function, region: Region) -> tuple[Exact, Exact] | None:
     if isinstance(atom, Exp) and limits == [Infinity(-1)]:
         return ZERO, ONE
     finite = [one for one in limits if isinstance(one, Exact)]
-    if len(finite) < len(limits) or not all(_holds_in_the_limit(fact, region) for fact in conditions):
+    if len(finite) < len(limits) or not all(_holds_in_the_limit(constraint, region) for constraint in conditions):
         return None
     return atom.rebuilt(finite), ONE
 
 
-def _holds_in_the_limit(fact: Fact, region: Region) -> bool:
-    if 0 in fact.signs:
-        return region.signs(fact.value) <= fact.signs or _final_sign(fact.value, region) in fact.signs
-    return isinstance(end := limit_at_zero(fact.value, region), Exact) and has_signs(end, fact.signs, region)
+def _holds_in_the_limit(constraint: SignConstraint, region: Region) -> bool:
+    if 0 in constraint.signs:
+        return (
+            region.signs(constraint.value) <= constraint.signs
+            or _final_sign(constraint.value, region) in constraint.signs
+        )
+    return isinstance(end := limit_at_zero(constraint.value, region), Exact) and has_signs(
+        end, constraint.signs, region
+    )
 
 
 def _by_inner_limits(value: Exact, region: Region) -> Exact | None:
@@ -176,7 +184,7 @@ def settled(value: Exact, region: Region) -> Exact:
             return atom.piece(region)
         if not atom.operands or SMALL not in atom.operands[0].variables:
             return None
-        if isinstance(atom, Held):
+        if isinstance(atom, Factored):
             return atom.unfolded()
         if isinstance(atom, Choice):
             branch = atom.branch(_final_sign(settled(atom.operands[0], region), region))

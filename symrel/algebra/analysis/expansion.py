@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 
-from symrel.algebra.calculus import unfold
-from symrel.algebra.exact import ONE, ZERO, Exact, total
-from symrel.algebra.identity import vanishes
-from symrel.algebra.univariate import power_series
-from symrel.algebra.zero import is_zero, reduced
+from symrel.algebra.analysis.identity import vanishes
+from symrel.algebra.core.exact import ONE, ZERO, Exact, total
+from symrel.algebra.elementary.substitution import unfold
+from symrel.algebra.elementary.univariate import power_series
+from symrel.algebra.elementary.zero import is_zero, reduced
 from symrel.errors import OutOfReachError
 
 

@@ -12,24 +12,24 @@ from symrel.algebra.analysis.expansion import Expansion, sum_of
 from symrel.algebra.analysis.intervals import End, up_to_the_ends
 from symrel.algebra.analysis.limit import limit
 from symrel.algebra.analysis.series import SMALL, Expander
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Function, Signs, Variable
-from symrel.algebra.calculus import derivative, rewrite, substitute, unfold
-from symrel.algebra.choice import maximum, minimum, outermost_choices
-from symrel.algebra.complex_balls import Binding, bound_variable, complex_function
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Sin, factorial, power
-from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.interrupts import uninterrupted
-from symrel.algebra.region import EVERYWHERE, Fact, Region
-from symrel.algebra.regularity import analytic_where, by_factors
-from symrel.algebra.signs import is_whole, times
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Function, Signs, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import INFINITY, Infinity
+from symrel.algebra.core.interrupts import uninterrupted
+from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
+from symrel.algebra.core.regularity import analytic_where, by_factors
+from symrel.algebra.core.signs import is_whole, times
+from symrel.algebra.elementary.choice import maximum, minimum, outermost_choices
+from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable, complex_function
+from symrel.algebra.elementary.functions import Cos, Exp, Sin, factorial, power
+from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold
+from symrel.algebra.elementary.univariate import linear_parts
+from symrel.algebra.elementary.zero import is_zero, reduced
 from symrel.algebra.time.hooks import Transformable
 from symrel.algebra.time.system import FREQUENCY
 from symrel.algebra.time.terms import opened, terms_of, transform_of
 from symrel.algebra.time.totals import total_before, total_forever
-from symrel.algebra.univariate import linear_parts
-from symrel.algebra.zero import is_zero, reduced
 from symrel.errors import OutOfReachError, UndefinedError
 
 # Quadrature to more bits than this takes too long. A wider ball than was asked for is still a true one.
@@ -38,7 +38,7 @@ _MOST_EVALUATIONS = 30_000
 _ELAPSED = Variable("u", tag="elapsed")
 
 
-class Integral(Binding):
+class Integral(BindingAtom):
     """Operands `body, low, high`: an integral with no known closed form."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
@@ -53,17 +53,21 @@ class Integral(Binding):
         moved = total(slope * substitute(body, {self.bound: end}) for end, slope in ends if slope)
         return self.rebuilt([slopes[0], low, high]) + moved
 
-    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+    def analytic_where(self, variable: Variable) -> list[SignConstraint] | None:
         """Ask of the body that it is analytic in the variable all along the interval, and at each end that moves."""
         body, low, high = self.operands
         try:
             # A pole of an operand, as in exp(-x/u), matters though it does not move with the variable.
             inner = [part for atom in body.all_functions() if variable in atom.variables for part in atom.operands]
-            poles = by_factors((Fact(part.denominator, NONZERO) for part in inner), self.bound)
+            poles = by_factors((SignConstraint(part.denominator, NONZERO) for part in inner), self.bound)
             inside = up_to_the_ends(poles + by_factors(analytic_where(body, variable), variable), self.bound, low, high)
             moving = [{self.bound: end} for end in (low, high) if variable in end.variables]
             along = by_factors(analytic_where(body, self.bound), self.bound) if moving else []
-            at_ends = [Fact(substitute(fact.value, end), fact.signs) for fact in along for end in moving]
+            at_ends = [
+                SignConstraint(substitute(constraint.value, end), constraint.signs)
+                for constraint in along
+                for end in moving
+            ]
         except (OutOfReachError, UndefinedError):
             return None
         return None if inside is None else inside + at_ends
@@ -122,7 +126,7 @@ class Integral(Binding):
 def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) -> End:
     """Return a definite integral. An improper one is given only if it is certain what becomes of it.
 
-    >>> from symrel.algebra.functions import exp
+    >>> from symrel.algebra.elementary.functions import exp
     >>> x, a = Variable("x"), exact(Variable("a"))
     >>> integrate(exact(x) * exp(-a * exact(x)), x, ZERO, INFINITY, EVERYWHERE)
     (1)/(a^2)
@@ -240,9 +244,9 @@ def _by_antiderivative(value: Exact, x: Variable, low: Exact, high: End, region:
         backward = _by_antiderivative(value, x, high, low, region) if has_signs(low - high, POSITIVE, region) else None
         return None if backward is None else -backward
     inner = Variable(x.name, Domain.POSITIVE if has_signs(low, NONNEGATIVE, region) else Domain.REAL, f"{x.tag} inner")
-    inside = region.given(Fact(exact(inner) - low, POSITIVE))
+    inside = region.given(SignConstraint(exact(inner) - low, POSITIVE))
     if isinstance(high, Exact):
-        inside = inside.given(Fact(high - exact(inner), POSITIVE))
+        inside = inside.given(SignConstraint(high - exact(inner), POSITIVE))
     primitive = antiderivative(substitute(value, {x: exact(inner)}), inner, inside)
     if primitive is None:
         return None

@@ -3,34 +3,34 @@
 from collections.abc import Callable
 from contextlib import suppress
 
+from symrel.algebra.algebraic.roots import real_root, real_root_count
 from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.dominance import check_nonzero, free_factors, limit_at_zero
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import H
-from symrel.algebra.atom import NEGATIVE, POSITIVE, Atom, Function, Variable
-from symrel.algebra.calculus import rewrite, substitute
-from symrel.algebra.choice import Choice, choose
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact, exact, total
-from symrel.algebra.functions import Exp, Power
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.roots import real_root, real_root_count
+from symrel.algebra.core.atom import NEGATIVE, POSITIVE, Atom, Function, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.choice import Choice, choose
+from symrel.algebra.elementary.functions import Exp, Power
+from symrel.algebra.elementary.substitution import rewrite, substitute
+from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
+from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.time.hooks import Settling
 from symrel.algebra.time.inverse import RootSum, TimeFunction
 from symrel.algebra.time.partial_fractions import POLE
 from symrel.algebra.time.settling import asymptote, final_value, is_tame
 from symrel.algebra.time.terms import STEP, first_steps_apart, opened, terms_of, transform_of_terms
-from symrel.algebra.univariate import is_rational_in, linear_parts
-from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
 
 
 def limit(value: Exact, x: Variable, target: Exact | Infinity, side: int, region: Region) -> Exact | Infinity:
     """Return the limit from above (`side` 1), from below (-1), or from every side that lies in the domain (0).
 
-    >>> from symrel.algebra.functions import power
-    >>> from symrel.algebra.region import EVERYWHERE
+    >>> from symrel.algebra.elementary.functions import power
+    >>> from symrel.algebra.core.region import EVERYWHERE
     >>> n, a = Variable("n"), exact(Variable("a"))
     >>> limit(power(1 - a / exact(n), exact(n)), n, Infinity(), 0, EVERYWHERE)
     exp(-a)
@@ -53,8 +53,11 @@ def _apart_from_zero(
     positive = Variable(variable.name, tag=f"{variable.tag} positive")
 
     def given(image: Exact) -> Exact | Infinity:
-        facts = (Fact(substitute(fact.value, {variable: image}), fact.signs) for fact in region.facts)
-        return method(substitute(value, {variable: image}), Region(tuple(facts)))
+        constraints = (
+            SignConstraint(substitute(constraint.value, {variable: image}), constraint.signs)
+            for constraint in region.constraints
+        )
+        return method(substitute(value, {variable: image}), Region(tuple(constraints)))
 
     try:
         inside, edge = given(exact(positive)), given(ZERO)

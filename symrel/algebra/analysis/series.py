@@ -9,19 +9,19 @@ from math import factorial, gcd
 from operator import mul
 from typing import Protocol, TypeVar, runtime_checkable
 
+from symrel.algebra.algebraic.roots import RealRoot, SumOverRoots
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.expansion import Expansion, TooShallowError, is_hidden_zero, sum_of
-from symrel.algebra.atom import NONNEGATIVE, NONZERO, Atom, Function, Variable
-from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.choice import Choice, choose
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Exp, Log, Power, binomial, exp, log, power
-from symrel.algebra.held import Held
-from symrel.algebra.radicals import Radical, root
-from symrel.algebra.region import Region
-from symrel.algebra.roots import RealRoot, SumOverRoots
-from symrel.algebra.signs import is_whole
+from symrel.algebra.core.atom import NONNEGATIVE, NONZERO, Atom, Function, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.factored import Factored
+from symrel.algebra.core.region import Region
+from symrel.algebra.core.signs import is_whole
+from symrel.algebra.elementary.choice import Choice, choose
+from symrel.algebra.elementary.functions import Exp, Log, Power, binomial, exp, log, power
+from symrel.algebra.elementary.radicals import Radical, root
+from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.time.inverse import Inverse, RootSum
 from symrel.algebra.time.response import Response
 from symrel.errors import OutOfReachError, UndefinedError
@@ -57,7 +57,7 @@ class _BranchPointError(OutOfReachError):
 def series(value: Exact, x: Variable, order: int, region: Region) -> dict[Fraction, Exact]:
     """Return the coefficient of each power of x up to `order`, where it is not zero.
 
-    >>> from symrel.algebra.region import EVERYWHERE
+    >>> from symrel.algebra.core.region import EVERYWHERE
     >>> x = Variable("x")
     >>> {str(k): c for k, c in series(root(1 - exp(-exact(x))), x, 2, EVERYWHERE).items()}
     {'1/2': 1, '3/2': -1/4}
@@ -180,7 +180,7 @@ class Expander:
 
     def _atom(self, atom: Function) -> Expansion:
         match atom:
-            case Held():
+            case Factored():
                 return self.of(atom.operands[0])
             case Exp():
                 return self._exponential(atom.operands[0])

@@ -7,22 +7,22 @@ from symrel.algebra.analysis.dominance import Piecewise, limit_at_zero, settled
 from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.analysis.limit import agree, limit
 from symrel.algebra.analysis.series import SMALL, H
-from symrel.algebra.atom import Variable
-from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.choice import Choice
-from symrel.algebra.exact import Exact
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import Region
-from symrel.algebra.regularity import analytic_where
-from symrel.algebra.zero import is_zero
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import Exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region
+from symrel.algebra.core.regularity import analytic_where
+from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
 
 
 def derivative_at(value: Exact, x: Variable, point: Exact, order: int, sides: Sequence[int], region: Region) -> Exact:
     """Return a derivative wherever it exists. Where it is certain not to, that is an `UndefinedError`.
 
-    >>> from symrel.algebra.choice import absolute
-    >>> from symrel.algebra.exact import exact
+    >>> from symrel.algebra.elementary.choice import absolute
+    >>> from symrel.algebra.core.exact import exact
     >>> x = Variable("x")
     >>> derivative_at(absolute(exact(x) - 1) ** 3, x, exact(1), 2, (1, -1), Region())
     0
@@ -46,8 +46,8 @@ def derivative_at(value: Exact, x: Variable, point: Exact, order: int, sides: Se
 def _is_singular(value: Exact, x: Variable, point: Exact, region: Region) -> bool:
     """Say whether the point is certain to be a pole or a branch point of the formula, or outside its domain."""
     try:
-        facts = [fact for fact in analytic_where(value, x) if 0 not in fact.signs]
-        there = [(substitute(fact.value, {x: point}), fact.signs) for fact in facts]
+        constraints = [constraint for constraint in analytic_where(value, x) if 0 not in constraint.signs]
+        there = [(substitute(constraint.value, {x: point}), constraint.signs) for constraint in constraints]
     except UndefinedError:
         return True
     except OutOfReachError:

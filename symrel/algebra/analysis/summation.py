@@ -6,18 +6,18 @@ from math import prod
 
 from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, Function, Variable
-from symrel.algebra.calculus import rewrite, substitute
-from symrel.algebra.choice import Choice, choose
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Power, binomial, exp, power
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.signs import is_whole
-from symrel.algebra.time.terms import STEP, Term, first_steps_apart, opened, terms_of
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, Function, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.signs import is_whole
+from symrel.algebra.elementary.choice import Choice, choose
+from symrel.algebra.elementary.functions import Power, binomial, exp, power
+from symrel.algebra.elementary.substitution import rewrite, substitute
+from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
+from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.time.terms import STEP, ExponentialTerm, first_steps_apart, opened, terms_of
 from symrel.algebra.time.totals import total_before, total_forever
-from symrel.algebra.univariate import is_rational_in, linear_parts
-from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
 
 _COUNT = Variable("n", STEP.domain, tag="count")
@@ -28,8 +28,8 @@ _MOST_MISSING = 50
 def summation(value: Exact, k: Variable, low: Exact, high: Exact | Infinity, region: Region) -> Exact | Infinity:
     """Return the sum of a value over k from `low` to `high`, which is 0 if there is no such k.
 
-    >>> from symrel.algebra.domain import Domain
-    >>> from symrel.algebra.region import EVERYWHERE
+    >>> from symrel.algebra.core.domain import Domain
+    >>> from symrel.algebra.core.region import EVERYWHERE
     >>> k, p = Variable("k", Domain.INTEGER), exact(Variable("p", Domain.PROBABILITY))
     >>> summation(exact(k) * power(p, exact(k)), k, ONE, Infinity(), EVERYWHERE)
     (p)/(p^2 - 2*p + 1)
@@ -57,7 +57,7 @@ def _of_exponentials(value: Exact, low: Exact, high: Exact | Infinity, region: R
     return head + (rest if has_signs(count, NONNEGATIVE, region) else choose(count, ZERO, ZERO, rest, region))
 
 
-def _forever(terms: list[Term], region: Region) -> Exact | Infinity:
+def _forever(terms: list[ExponentialTerm], region: Region) -> Exact | Infinity:
     try:
         return total_forever(terms, STEP, True, region)
     except OutOfReachError:
@@ -66,9 +66,9 @@ def _forever(terms: list[Term], region: Region) -> Exact | Infinity:
 
 def _within_ends(value: Exact, k: Variable, low: Exact, high: Exact | Infinity, region: Region) -> Exact:
     """Take the one case that holds between the ends, as for a binomial coefficient."""
-    inside = region.given(Fact(exact(k) - low, NONNEGATIVE))
+    inside = region.given(SignConstraint(exact(k) - low, NONNEGATIVE))
     if isinstance(high, Exact):
-        inside = inside.given(Fact(high - exact(k), NONNEGATIVE))
+        inside = inside.given(SignConstraint(high - exact(k), NONNEGATIVE))
 
     def rule(atom: Function) -> Exact | None:
         if not isinstance(atom, Choice) or k not in atom.variables:

@@ -9,25 +9,25 @@ import sympy
 from flint import fmpq, fmpz_mpoly
 from sympy import Add, Expr, Mul, Symbol
 
-from symrel.algebra import roots
+from symrel.algebra.algebraic import roots
 from symrel.algebra.analysis.integral import Integral
-from symrel.algebra.atom import Atom, Function, Variable
 from symrel.algebra.bridge.polynomials import expanded, number, power_of, product_of
 from symrel.algebra.bridge.roots import RealRoot
 from symrel.algebra.bridge.roots import RootSum as SympyRootSum
-from symrel.algebra.choice import Choice
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, factorization
-from symrel.algebra.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
-from symrel.algebra.growth import can_factor
-from symrel.algebra.held import Held
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.matrix import ExactMatrix
-from symrel.algebra.radicals import Radical
-from symrel.algebra.signs import signs_of
+from symrel.algebra.core.atom import Atom, Function, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, factorization
+from symrel.algebra.core.factored import Factored
+from symrel.algebra.core.growth import can_factor
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
+from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.elementary.zero import reduced
 from symrel.algebra.time.inverse import RootSum
 from symrel.algebra.time.partial_fractions import POLE
-from symrel.algebra.zero import reduced
 from symrel.errors import OutOfReachError
 
 _ASSUMPTIONS = {
@@ -133,7 +133,7 @@ class Writer:
         match atom:
             case Function() if type(atom) in _FUNCTIONS:
                 return _FUNCTIONS[type(atom)](*map(self.value, atom.operands))
-            case Held():
+            case Factored():
                 return self.value(atom.operands[0])
             case Pi():
                 return sympy.pi
@@ -173,7 +173,7 @@ class Writer:
 
 def _without_deferred(value: Exact) -> Exact:
     """Work out what was put off, but leave the brackets of a product that is kept factored."""
-    while waiting := [atom for atom in value.functions if atom.deferred and not isinstance(atom, Held)]:
+    while waiting := [atom for atom in value.functions if atom.deferred and not isinstance(atom, Factored)]:
         value = value.replaced({atom: atom.unfolded() for atom in waiting})
     return value
 

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from math import prod
 
-from symrel.algebra.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Signs
-from symrel.algebra.calculus import rewrite, unfold
-from symrel.algebra.choice import outermost_choices
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.inequalities.goal import Goal, Search, Steps
-from symrel.algebra.region import EVERYWHERE, Fact, Region
-from symrel.algebra.signs import raised, signs_of, times
-from symrel.algebra.zero import is_zero, reduced
+from symrel.algebra.core.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Signs
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
+from symrel.algebra.core.signs import raised, signs_of, times
+from symrel.algebra.elementary.choice import outermost_choices
+from symrel.algebra.elementary.substitution import rewrite, unfold
+from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
 
 
 def is_irreducible(value: Exact) -> bool:
@@ -18,7 +18,7 @@ def is_irreducible(value: Exact) -> bool:
     return value.factors() == (1, [(value, 1)])
 
 
-def by_factors(goal: Goal, search: Search) -> Steps:
+def by_factors(goal: SignGoal, search: ProofSearch) -> Steps:
     """Take out the factors whose sign is evident, then settle the simplest of the others, by cases if need be."""
     constant, factors = goal.value.factors()
     wanted, unsure = times(goal.signs, signs_of(exact(constant))), []
@@ -36,32 +36,32 @@ def by_factors(goal: Goal, search: Search) -> Steps:
         return search.prove(goal.about(factor, frozenset(s for s in NONZERO if s ** abs(power) in wanted) | harmless))
     rest = prod((other**k for other, k in others), start=exact(1))
     if power % 2 == 0:
-        apart = goal.about(rest, wanted).given(Fact(factor, NONZERO))
+        apart = goal.about(rest, wanted).given(SignConstraint(factor, NONZERO))
         return search.prove_all([goal.about(factor, NONZERO | harmless), apart])
     met = frozenset(search.signs_met(factor, goal.region)) - NULL
     if len(met) == 1 and (steps := search.within(0.6).prove(goal.about(factor, met | harmless))):
-        return search.prove_all([goal.about(rest, times(wanted, met)).given(Fact(factor, NONZERO))], *steps)
-    cases = [goal.about(rest, times(wanted, side)).given(Fact(factor, side)) for side in (POSITIVE, NEGATIVE)]
+        return search.prove_all([goal.about(rest, times(wanted, met)).given(SignConstraint(factor, NONZERO))], *steps)
+    cases = [goal.about(rest, times(wanted, side)).given(SignConstraint(factor, side)) for side in (POSITIVE, NEGATIVE)]
     return search.prove_all([goal.about(factor, NONZERO | harmless), *cases])
 
 
-def by_branches(goal: Goal, search: Search) -> Steps:
+def by_branches(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove the goal for each branch of a conditional, minimum or absolute value."""
     choice = next(choice for value in goal.values for choice in outermost_choices(value))
 
-    def case(sign: int) -> Goal:
+    def case(sign: int) -> SignGoal:
         taken = goal.map(lambda value: rewrite(value, lambda atom: choice.branch(sign) if atom == choice else None))
-        return taken.given(Fact(choice.operands[0], frozenset({sign})))
+        return taken.given(SignConstraint(choice.operands[0], frozenset({sign})))
 
     return search.prove_all(map(case, sorted(goal.region.signs(choice.operands[0]))), "cases")
 
 
-def by_unfolding(goal: Goal, search: Search) -> Steps:
+def by_unfolding(goal: SignGoal, search: ProofSearch) -> Steps:
     """Work out the deferred atoms."""
     return search.prove(goal.map(unfold))
 
 
-def by_relations(goal: Goal, search: Search) -> Steps:
+def by_relations(goal: SignGoal, search: ProofSearch) -> Steps:
     """Bring down the powers of algebraic atoms, and notice a zero in disguise."""
     if is_zero(goal.value):
         return search.prove(replace(goal, value=exact(0)))
@@ -69,28 +69,28 @@ def by_relations(goal: Goal, search: Search) -> Steps:
     return search.prove(replace(goal, value=simpler)) if simpler != goal.value else None
 
 
-def by_emptiness(goal: Goal, search: Search) -> Steps:
+def by_emptiness(goal: SignGoal, search: ProofSearch) -> Steps:
     """Show that one fact of the region fails wherever the others hold."""
-    facts = goal.region.facts
-    for fact in reversed(facts):
-        others = Region(tuple(other for other in facts if other != fact))
-        if steps := search.within(0.5).prove(Goal(fact.value, ANY_SIGN - fact.signs, others)):
+    constraints = goal.region.constraints
+    for constraint in reversed(constraints):
+        others = Region(tuple(other for other in constraints if other != constraint))
+        if steps := search.within(0.5).prove(SignGoal(constraint.value, ANY_SIGN - constraint.signs, others)):
             return steps
     return None
 
 
-def by_one_side(goal: Goal, search: Search) -> Steps:
+def by_one_side(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove that a value is not zero by proving the sign that it seems to have."""
     sign = next(search.signs_met(goal.value, goal.region), 0)
     return search.prove(replace(goal, signs=goal.signs & {sign}))
 
 
-def by_widening(goal: Goal, search: Search) -> Steps:
+def by_widening(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove the goal on the whole of the variables' domains, where it often has more symmetry."""
     return search.within(0.4).prove(replace(goal, region=EVERYWHERE))
 
 
-def by_coefficients(goal: Goal, search: Search) -> Steps:
+def by_coefficients(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove the sign of each coefficient of the powers of the positive variables that no function depends on."""
     value = goal.upward
     inside = frozenset().union(*(function.variables for function in goal.value.functions))

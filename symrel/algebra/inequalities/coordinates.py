@@ -6,15 +6,15 @@ from itertools import pairwise
 
 from flint import fmpz_mat
 
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Atom, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact
-from symrel.algebra.functions import Exp
-from symrel.algebra.inequalities.goal import Goal, Search, Steps
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Atom, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, atoms_of, exact
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.signs import is_whole, signs_of, times
+from symrel.algebra.elementary.functions import Exp
+from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
 from symrel.algebra.inequalities.points import domain_facts
-from symrel.algebra.radicals import Radical
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.signs import is_whole, signs_of, times
 from symrel.errors import UndefinedError
 
 _MOST_INTEGERS = 1000
@@ -35,12 +35,12 @@ def successor(variable: Variable, domain: Domain) -> Variable:
     return Variable(variable.name, domain, f"{variable.tag}|{variable.domain}")
 
 
-def moved(goal: Goal, variable: Variable, image: Exact) -> Goal:
+def moved(goal: SignGoal, variable: Variable, image: Exact) -> SignGoal:
     """Return the goal with a variable written in others, and its domain kept as facts."""
     return goal.given(*domain_facts(variable)).substituted({variable: image})
 
 
-def faces(goal: Goal, variable: Variable, *values: Exact) -> Iterator[Goal]:
+def faces(goal: SignGoal, variable: Variable, *values: Exact) -> Iterator[SignGoal]:
     """Yield the goal at each of some values of a variable, but for those where it is not defined."""
     for value in values:
         try:
@@ -49,16 +49,20 @@ def faces(goal: Goal, variable: Variable, *values: Exact) -> Iterator[Goal]:
             continue
 
 
-def _bounds(variable: Variable, fact: Fact) -> Iterator[Bound]:
+def _bounds(variable: Variable, constraint: SignConstraint) -> Iterator[Bound]:
     """Yield the bounds that a fact puts on a variable in which it is linear."""
-    if variable not in fact.value.atoms or variable in fact.value.denominator.variables or fact.signs >= NONZERO:
+    if (
+        variable not in constraint.value.atoms
+        or variable in constraint.value.denominator.variables
+        or constraint.signs >= NONZERO
+    ):
         return
-    if any(variable in function.variables for function in fact.value.functions):
+    if any(variable in function.variables for function in constraint.value.functions):
         return
-    rest, slope, *higher = fact.value.coefficients(variable)
+    rest, slope, *higher = constraint.value.coefficients(variable)
     if higher or signs_of(slope) not in (POSITIVE, NEGATIVE):
         return
-    signs, value = times(fact.signs, signs_of(slope)), -rest / slope
+    signs, value = times(constraint.signs, signs_of(slope)), -rest / slope
     for side in (side for side in (1, -1) if -side not in signs):
         if variable.domain is not Domain.INTEGER:
             yield Bound(value, side, 0 in signs)
@@ -80,14 +84,14 @@ def _tightest(bounds: list[Bound], side: int, region: Region) -> tuple[Bound | N
     return best, 0 if best is None else missed(best)
 
 
-def choose_shift(goal: Goal) -> tuple[Variable, Bound | None, Bound | None] | None:
+def choose_shift(goal: SignGoal) -> tuple[Variable, Bound | None, Bound | None] | None:
     """Return the variable to move to its bounds first, with these; None if all range over plain open domains."""
     options = []
     for variable in goal.variables:
-        stated = [bound for fact in goal.region.facts for bound in _bounds(variable, fact)]
+        stated = [bound for constraint in goal.region.constraints for bound in _bounds(variable, constraint)]
         if variable.tag.count("|") > _MOST_SHIFTS or not (stated or variable.domain is Domain.NONNEGATIVE):
             continue
-        bounds = stated + [bound for fact in domain_facts(variable) for bound in _bounds(variable, fact)]
+        bounds = stated + [bound for constraint in domain_facts(variable) for bound in _bounds(variable, constraint)]
         (low, missed_low), (high, missed_high) = (_tightest(bounds, side, goal.region) for side in (1, -1))
         ends = [bound.value for bound in (low, high) if bound is not None]
         pinned = len(ends) == 2 and ends[0] == ends[1]
@@ -106,13 +110,13 @@ def _count(low: Bound | None, high: Bound | None) -> range | None:
     return range(low.value.integer, high.value.integer + 1) if few else None
 
 
-def by_shifting(goal: Goal, search: Search) -> Steps:
+def by_shifting(goal: SignGoal, search: ProofSearch) -> Steps:
     """Measure a variable from its bounds, so that it ranges over (0, 1) or (0, inf). Closed ends are cases."""
     shift = choose_shift(goal)
     return None if shift is None else search.prove_all(_shifted(goal, *shift))
 
 
-def _shifted(goal: Goal, variable: Variable, low: Bound | None, high: Bound | None) -> Iterator[Goal]:
+def _shifted(goal: SignGoal, variable: Variable, low: Bound | None, high: Bound | None) -> Iterator[SignGoal]:
     ends = [bound for bound in (low, high) if bound is not None]
     if low is not None and high is not None and low.value == high.value:
         yield from faces(goal, variable, low.value)
@@ -126,19 +130,19 @@ def _shifted(goal: Goal, variable: Variable, low: Bound | None, high: Bound | No
             image = low.value + (high.value - low.value) * exact(successor(variable, Domain.PROBABILITY))
         else:
             image = ends[0].value + ends[0].side * exact(successor(variable, Domain.POSITIVE))
-        inside = goal.given(*(Fact(end.side * (exact(variable) - end.value), POSITIVE) for end in ends))
+        inside = goal.given(*(SignConstraint(end.side * (exact(variable) - end.value), POSITIVE) for end in ends))
         yield moved(inside, variable, image)
         yield from faces(goal, variable, *(end.value for end in ends if end.closed))
 
 
-def by_half_lines(goal: Goal, search: Search) -> Steps:
+def by_half_lines(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove the goal on each side of zero, for a variable that may have either sign."""
     variable = next(variable for variable in goal.variables if variable.domain is Domain.REAL)
     size = exact(successor(variable, Domain.POSITIVE))
     return search.prove_all([*(moved(goal, variable, side * size) for side in (1, -1)), *faces(goal, variable, ZERO)])
 
 
-def scalable(goal: Goal) -> Variable | None:
+def scalable(goal: SignGoal) -> Variable | None:
     """Return a variable that can be scaled to 1, along with others, without changing any sign.
 
     That takes weights for the atoms under which each polynomial is homogeneous, a root has its share of the weight of
@@ -174,13 +178,13 @@ def scalable(goal: Goal) -> Variable | None:
     return min(reversed(found), key=is_time, default=None)
 
 
-def by_scaling(goal: Goal, search: Search) -> Steps:
+def by_scaling(goal: SignGoal, search: ProofSearch) -> Steps:
     """Set a variable to 1, where only ratios or products of variables matter."""
     variable = scalable(goal)
     return None if variable is None else search.prove(goal.substituted({variable: ONE}))
 
 
-def by_exponent(goal: Goal, search: Search) -> Steps:
+def by_exponent(goal: SignGoal, search: ProofSearch) -> Steps:
     """Take the common exponent as a variable, as u for (lambda + mu) t, so that the exponentials have only that."""
     exponents = [atom.operands[0] for atom in goal.value.functions if isinstance(atom, Exp) and atom.variables]
     if not exponents or any((exponent / exponents[0]).variables for exponent in exponents):

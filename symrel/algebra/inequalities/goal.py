@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Atom, Function, Signs, Variable
-from symrel.algebra.calculus import substitute
-from symrel.algebra.exact import ONE, Exact, exact
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Atom, Function, Signs, Variable
+from symrel.algebra.core.exact import ONE, Exact, exact
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.signs import raised, signs_of, times
+from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.inequalities.deadline import Deadline
 from symrel.algebra.inequalities.points import sign_at, variables_of
 from symrel.algebra.inequalities.sampling import sample_points
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.signs import raised, signs_of, times
 from symrel.errors import SymrelError
 
 # The names of the methods that a proof used; None where there is no proof.
@@ -26,7 +26,7 @@ _SCREENING_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
-class Goal:
+class SignGoal:
     """The statement that a value has one of these signs at each point of the region where it is defined."""
 
     value: Exact
@@ -35,12 +35,12 @@ class Goal:
 
     @property
     def variables(self) -> list[Variable]:
-        return variables_of(self.region.facts, *self.value.variables)
+        return variables_of(self.region.constraints, *self.value.variables)
 
     @property
     def values(self) -> list[Exact]:
         """The value, and those of the facts."""
-        return [self.value, *(fact.value for fact in self.region.facts)]
+        return [self.value, *(constraint.value for constraint in self.region.constraints)]
 
     @property
     def functions(self) -> list[Function]:
@@ -58,41 +58,43 @@ class Goal:
             return self.value
         return -self.value if self.signs in (NEGATIVE, NONPOSITIVE) else None
 
-    def about(self, value: Exact, signs: Signs) -> Goal:
+    def about(self, value: Exact, signs: Signs) -> SignGoal:
         """Return another goal on the same region."""
-        return Goal(value, signs, self.region)
+        return SignGoal(value, signs, self.region)
 
-    def given(self, *facts: Fact) -> Goal:
+    def given(self, *constraints: SignConstraint) -> SignGoal:
         """Return the goal on the part of the region where further facts hold."""
-        return replace(self, region=self.region.given(*facts))
+        return replace(self, region=self.region.given(*constraints))
 
-    def map(self, change: Callable[[Exact], Exact]) -> Goal:
+    def map(self, change: Callable[[Exact], Exact]) -> SignGoal:
         """Return the goal with a change made to its value and to its facts."""
-        facts = tuple(Fact(change(fact.value), fact.signs) for fact in self.region.facts)
-        return Goal(change(self.value), self.signs, Region(facts))
+        constraints = tuple(
+            SignConstraint(change(constraint.value), constraint.signs) for constraint in self.region.constraints
+        )
+        return SignGoal(change(self.value), self.signs, Region(constraints))
 
-    def substituted(self, values: Mapping[Variable, Exact]) -> Goal:
+    def substituted(self, values: Mapping[Variable, Exact]) -> SignGoal:
         """Return the goal after a change of variables."""
         return self.map(lambda value: substitute(value, values))
 
 
-Method = Callable[[Goal, "Search"], Steps]
+Method = Callable[[SignGoal, "ProofSearch"], Steps]
 
 
 @dataclass(frozen=True)
-class Search:
+class ProofSearch:
     """A depth-first search for a proof. `plan` yields the methods to try on a goal."""
 
-    plan: Callable[[Goal], Iterable[Method]]
+    plan: Callable[[SignGoal], Iterable[Method]]
     deadline: Deadline
     depth: int = 0
-    proved: dict[Goal, Steps] = field(default_factory=dict)
+    proved: dict[SignGoal, Steps] = field(default_factory=dict)
 
-    def within(self, share: float) -> Search:
+    def within(self, share: float) -> ProofSearch:
         """Return the search with only a share of the time that is left."""
         return replace(self, deadline=self.deadline.within(share * self.deadline.left))
 
-    def prove(self, goal: Goal) -> Steps:
+    def prove(self, goal: SignGoal) -> Steps:
         """Return the steps of a proof, if one is found."""
         if goal.region.signs(goal.value) <= goal.signs:
             return EVIDENT
@@ -106,7 +108,7 @@ class Search:
                 return self.proved.pop(goal)
         return self.proved[goal]
 
-    def prove_all(self, goals: Iterable[Goal], *names: str) -> Steps:
+    def prove_all(self, goals: Iterable[SignGoal], *names: str) -> Steps:
         """Return the steps that prove every one of the goals, after the names of those that led to them."""
         steps = [*names, *EVIDENT]
         for goal in goals:
@@ -122,12 +124,12 @@ class Search:
             if (sign := sign_at(value, point)) is not None:
                 yield sign
 
-    def _attempt(self, goal: Goal) -> Steps:
-        facts = [_plainer(fact) for fact in goal.region.facts]
-        if any(signs_of(fact.value).isdisjoint(fact.signs) for fact in facts):
+    def _attempt(self, goal: SignGoal) -> Steps:
+        constraints = [_plainer(constraint) for constraint in goal.region.constraints]
+        if any(signs_of(constraint.value).isdisjoint(constraint.signs) for constraint in constraints):
             return EVIDENT
-        facts = [fact for fact in facts if not signs_of(fact.value) <= fact.signs]
-        goal = replace(goal, region=Region().given(*_bearing_on(goal.value, facts)))
+        constraints = [constraint for constraint in constraints if not signs_of(constraint.value) <= constraint.signs]
+        goal = replace(goal, region=Region().given(*_bearing_on(goal.value, constraints)))
         if goal.region.signs(goal.value) <= goal.signs:
             return EVIDENT
         if any(sign not in goal.signs for sign in self.signs_met(goal.value, goal.region)):
@@ -143,21 +145,21 @@ class Search:
         return None
 
 
-def _plainer(fact: Fact) -> Fact:
+def _plainer(constraint: SignConstraint) -> SignConstraint:
     """Return the fact without those factors whose sign is evident."""
-    if not fact.value.atoms:
-        return fact
-    constant, factors = fact.value.factors()
+    if not constraint.value.atoms:
+        return constraint
+    constant, factors = constraint.value.factors()
     known, rest = signs_of(exact(constant)), ONE
     for factor, power in factors:
         if signs_of(factor) in (POSITIVE, NEGATIVE):
             known = times(known, raised(signs_of(factor), power))
         else:
             rest *= factor**power
-    return Fact(rest, times(fact.signs, known))
+    return SignConstraint(rest, times(constraint.signs, known))
 
 
-def _bearing_on(value: Exact, facts: Sequence[Fact]) -> Sequence[Fact]:
+def _bearing_on(value: Exact, constraints: Sequence[SignConstraint]) -> Sequence[SignConstraint]:
     """Return the facts that are linked to the value by shared unknowns; for a number, all of them."""
 
     def unknowns(part: Exact) -> set[Atom]:
@@ -166,5 +168,11 @@ def _bearing_on(value: Exact, facts: Sequence[Fact]) -> Sequence[Fact]:
     reached, count = unknowns(value), 0
     while len(reached) > count:
         count = len(reached)
-        reached = reached.union(*(unknowns(fact.value) for fact in facts if reached & unknowns(fact.value)))
-    return [fact for fact in facts if reached & unknowns(fact.value)] if value.atoms else facts
+        reached = reached.union(
+            *(unknowns(constraint.value) for constraint in constraints if reached & unknowns(constraint.value))
+        )
+    return (
+        [constraint for constraint in constraints if reached & unknowns(constraint.value)]
+        if value.atoms
+        else constraints
+    )

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import ctx, fmpq, fmpz_poly
 
-from symrel.algebra.exact import Exact
+from symrel.algebra.core.exact import Exact
 from symrel.algebra.inequalities.points import Ends, bounds_of
 
 

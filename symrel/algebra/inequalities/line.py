@@ -6,13 +6,13 @@ from itertools import pairwise
 
 from flint import arb, fmpq
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.inequalities.deadline import NEVER, Deadline
 from symrel.algebra.inequalities.isolation import Zero, gaps, isolate
 from symrel.algebra.inequalities.points import Ends, Point, ball_at, ends_of, satisfies, simplest_between
-from symrel.algebra.region import Fact
 from symrel.errors import UndefinedError
 
 # Distances from the end of an interval at which a function is looked at: close together near 1, and far out too.
@@ -34,21 +34,21 @@ class Line:
         """Return one point of the line."""
         return {**self.point, self.variable: exact(number)}
 
-    def pieces(self, facts: Sequence[Fact]) -> tuple[list[Ends], list[Zero]]:
+    def pieces(self, constraints: Sequence[SignConstraint]) -> tuple[list[Ends], list[Zero]]:
         """Return intervals in which the facts seem not to change, and the zeros between them.
 
         For rational functions that is exact. For others, a change between two points of a grid may be missed.
         """
-        rational = [fact for fact in facts if not fact.value.functions]
+        rational = [constraint for constraint in constraints if not constraint.value.functions]
         try:
-            zeros = isolate([exact(self.variable), *(fact.value.replaced(self.point) for fact in rational)])
+            zeros = isolate([exact(self.variable), *(constraint.value.replaced(self.point) for constraint in rational)])
         except UndefinedError:
             return [], []
         intervals = gaps(zeros, ends_of(self.variable))
         intervals = [ends for ends in intervals if satisfies(self.at(simplest_between(*ends)), rational)]
-        for fact in facts:
-            if fact.value.functions:
-                found = [zero for ends in intervals for zero in self.zeros(fact.value, ends)]
+        for constraint in constraints:
+            if constraint.value.functions:
+                found = [zero for ends in intervals for zero in self.zeros(constraint.value, ends)]
                 intervals = [gap for ends in intervals for gap in gaps(found, ends)]
                 zeros += found
         return intervals, zeros

@@ -4,31 +4,31 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Function, Signs, Variable
-from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial
-from symrel.algebra.functions import Exp, Log, Power
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Function, Signs, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial
+from symrel.algebra.core.infinity import INFINITY, Infinity
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.regularity import analytic_where
+from symrel.algebra.elementary.functions import Exp, Log, Power
+from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.inequalities.coordinates import successor
-from symrel.algebra.inequalities.goal import Goal, Search, Steps
+from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
 from symrel.algebra.inequalities.points import ball_at
 from symrel.algebra.inequalities.sampling import sample_points
-from symrel.algebra.infinity import INFINITY, Infinity
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.regularity import analytic_where
 from symrel.errors import SymrelError
 
 _MOST_SCALES = 3
 
 
-def _along(goal: Goal, variable: Variable, search: Search) -> Goal | None:
+def _along(goal: SignGoal, variable: Variable, search: ProofSearch) -> SignGoal | None:
     """Return the goal on whole lines of a variable, if its value is smooth all along them."""
-    goal = replace(goal, region=Region(tuple(f for f in goal.region.facts if variable not in f.value.variables)))
-    conditions = (goal.about(fact.value, fact.signs) for fact in analytic_where(goal.value, variable))
+    goal = replace(goal, region=Region(tuple(f for f in goal.region.constraints if variable not in f.value.variables)))
+    conditions = (goal.about(constraint.value, constraint.signs) for constraint in analytic_where(goal.value, variable))
     return goal if search.prove_all(conditions) else None
 
 
-def by_slope(goal: Goal, search: Search) -> Steps:
+def by_slope(goal: SignGoal, search: ProofSearch) -> Steps:
     """Divide by a positive scale, and prove the sign at one end of a variable's range and that of the derivative."""
     value = goal.upward
     if value is None:
@@ -63,7 +63,7 @@ def _scales(value: Exact, variable: Variable, region: Region) -> Iterator[Exact]
     yield from dict.fromkeys([*scales[:_MOST_SCALES], ONE])
 
 
-def _from_an_end(goal: Goal, variable: Variable, search: Search) -> Steps:
+def _from_an_end(goal: SignGoal, variable: Variable, search: ProofSearch) -> Steps:
     """Prove that the goal's value is above zero, given that it is smooth along the variable."""
     slope = derivative(goal.value, variable)
     met = set(search.signs_met(slope, goal.region)) - {0}
@@ -89,7 +89,10 @@ def _at_end(value: Exact, variable: Variable, end: Exact | Infinity, region: Reg
     try:
         if isinstance(end, Exact):
             conditions = analytic_where(value, variable)
-            if all(region.signs(substitute(fact.value, {variable: end})) <= fact.signs for fact in conditions):
+            if all(
+                region.signs(substitute(constraint.value, {variable: end})) <= constraint.signs
+                for constraint in conditions
+            ):
                 return substitute(value, {variable: end})
         else:
             settled = value.replaced({atom: ZERO for atom in value.functions if _dies_out(atom, variable, region)})
@@ -114,19 +117,24 @@ def _dies_out(atom: Function, variable: Variable, region: Region) -> bool:
     return variable not in rate.variables and region.signs(rate) == NEGATIVE
 
 
-def by_real_values(goal: Goal, search: Search) -> Steps:
+def by_real_values(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove the goal for all real values of a whole variable."""
     variable = next(variable for variable in goal.variables if variable.domain is Domain.INTEGER)
     real = successor(variable, Domain.NONNEGATIVE)
-    facts = [f for f in goal.region.facts if not any(variable in atom.variables for atom in f.value.functions)]
-    wider = replace(goal, region=Region(tuple(facts))).substituted({variable: exact(real)})
+    constraints = [
+        f for f in goal.region.constraints if not any(variable in atom.variables for atom in f.value.functions)
+    ]
+    wider = replace(goal, region=Region(tuple(constraints))).substituted({variable: exact(real)})
     conditions = (
-        Fact(substitute(f.value, {variable: exact(real)}), f.signs) for f in analytic_where(goal.value, variable)
+        SignConstraint(substitute(f.value, {variable: exact(real)}), f.signs)
+        for f in analytic_where(goal.value, variable)
     )
-    return search.within(0.5).prove_all([*(wider.about(fact.value, fact.signs) for fact in conditions), wider])
+    return search.within(0.5).prove_all(
+        [*(wider.about(constraint.value, constraint.signs) for constraint in conditions), wider]
+    )
 
 
-def by_induction(goal: Goal, search: Search) -> Steps:
+def by_induction(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove the goal at 0, and that each next value is at least a positive multiple of the one before."""
     value = goal.upward
     variable = next(variable for variable in goal.variables if variable.domain is Domain.INTEGER)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from symrel.algebra.atom import NONZERO
-from symrel.algebra.choice import outermost_choices
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.atom import NONZERO
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.elementary.choice import outermost_choices
 from symrel.algebra.inequalities import cases, coordinates, monotone, polynomials, relaxation, subdivision, tails
-from symrel.algebra.inequalities.goal import Goal, Method
+from symrel.algebra.inequalities.goal import Method, SignGoal
 
 
-def plan(goal: Goal) -> Iterator[Method]:
+def plan(goal: SignGoal) -> Iterator[Method]:
     """Yield methods for a goal. A step that only simplifies is the last, as the others are tried after it."""
     functions = goal.functions
     if len(goal.variables) == 1 and not functions:
@@ -30,7 +30,7 @@ def plan(goal: Goal) -> Iterator[Method]:
         yield from _with_polynomials(goal)
 
 
-def _with_polynomials(goal: Goal) -> Iterator[Method]:
+def _with_polynomials(goal: SignGoal) -> Iterator[Method]:
     if coordinates.choose_shift(goal):
         yield lambda goal, search: coordinates.by_shifting(goal, search.within(0.6))
     elif any(variable.domain is Domain.INTEGER for variable in goal.variables):
@@ -40,14 +40,14 @@ def _with_polynomials(goal: Goal) -> Iterator[Method]:
     yield polynomials.by_solver
 
 
-def _with_functions(goal: Goal) -> Iterator[Method]:
+def _with_functions(goal: SignGoal) -> Iterator[Method]:
     domains = [variable.domain for variable in goal.variables]
     yield cases.by_relations
     if goal.signs == NONZERO:
         yield cases.by_one_side
-    if goal.region.facts:
+    if goal.region.constraints:
         yield cases.by_widening
-    if any(fact.value.functions for fact in goal.region.facts):
+    if any(constraint.value.functions for constraint in goal.region.constraints):
         yield relaxation.by_ranges
     if coordinates.choose_shift(goal):
         yield coordinates.by_shifting

@@ -5,14 +5,14 @@ from operator import attrgetter
 
 from flint import arb, ctx, fmpq
 
-from symrel.algebra.atom import NONNEGATIVE, POSITIVE, Variable
-from symrel.algebra.balls import enclose
-from symrel.algebra.calculus import substitute
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.region import Fact
-from symrel.algebra.signs import signs_of
-from symrel.algebra.zero import sign_of_constant
+from symrel.algebra.core.atom import NONNEGATIVE, POSITIVE, Variable
+from symrel.algebra.core.balls import enclose
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.elementary.zero import sign_of_constant
 from symrel.errors import SymrelError
 
 Point = dict[Variable, Exact]
@@ -20,9 +20,9 @@ Point = dict[Variable, Exact]
 Ends = tuple[fmpq | None, fmpq | None]
 
 
-def variables_of(facts: Iterable[Fact], *others: Variable) -> list[Variable]:
+def variables_of(constraints: Iterable[SignConstraint], *others: Variable) -> list[Variable]:
     """Return the variables of some facts, and any others, sorted."""
-    return sorted(set(others).union(*(fact.value.variables for fact in facts)), key=attrgetter("key"))
+    return sorted(set(others).union(*(constraint.value.variables for constraint in constraints)), key=attrgetter("key"))
 
 
 def ends_of(variable: Variable) -> Ends:
@@ -31,20 +31,22 @@ def ends_of(variable: Variable) -> Ends:
     return low, fmpq(1) if variable.domain is Domain.PROBABILITY else None
 
 
-def domain_facts(variable: Variable) -> list[Fact]:
+def domain_facts(variable: Variable) -> list[SignConstraint]:
     """Return the bounds of a variable's domain, as facts."""
     if variable.domain is Domain.REAL:
         return []
     if variable.domain is Domain.PROBABILITY:
-        return [Fact(exact(variable), POSITIVE), Fact(1 - exact(variable), POSITIVE)]
-    return [Fact(exact(variable), POSITIVE if variable.domain is Domain.POSITIVE else NONNEGATIVE)]
+        return [SignConstraint(exact(variable), POSITIVE), SignConstraint(1 - exact(variable), POSITIVE)]
+    return [SignConstraint(exact(variable), POSITIVE if variable.domain is Domain.POSITIVE else NONNEGATIVE)]
 
 
 def in_domain(variable: Variable, value: Exact) -> bool:
     """Say whether a constant is certain to lie in a variable's domain."""
     if variable.domain is Domain.INTEGER and value.integer is None:
         return False
-    return all(sign_at(fact.value, {variable: value}) in fact.signs for fact in domain_facts(variable))
+    return all(
+        sign_at(constraint.value, {variable: value}) in constraint.signs for constraint in domain_facts(variable)
+    )
 
 
 def ball_at(value: Exact, point: Mapping[Variable, Exact], precision: int = 128) -> arb:
@@ -82,9 +84,9 @@ def _is_real(atom: Exact) -> bool:
         return len(signs_of(atom)) == 1
 
 
-def satisfies(point: Mapping[Variable, Exact], facts: Iterable[Fact]) -> bool:
+def satisfies(point: Mapping[Variable, Exact], constraints: Iterable[SignConstraint]) -> bool:
     """Say whether all the facts are certain to hold at a point."""
-    return all(sign_at(fact.value, point) in fact.signs for fact in facts)
+    return all(sign_at(constraint.value, point) in constraint.signs for constraint in constraints)
 
 
 def simplest_between(low: fmpq | None, high: fmpq | None) -> fmpq:

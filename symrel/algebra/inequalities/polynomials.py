@@ -4,36 +4,39 @@ from collections.abc import Iterator
 
 from flint import fmpq, fmpz_mpoly
 
-from symrel.algebra.atom import ANY_SIGN
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.inequalities.goal import Goal, Search, Steps
+from symrel.algebra.core.atom import ANY_SIGN
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
 from symrel.algebra.inequalities.isolation import Zero, gaps, isolate, univariate
 from symrel.algebra.inequalities.points import domain_facts, satisfies, sign_at, simplest_between
 from symrel.algebra.inequalities.solver import is_contradictory
-from symrel.algebra.region import Fact
 
 _MOST_PIECES = 3000
 _MOST_TERMS = 200_000
 
 
-def failure_facts(goal: Goal) -> tuple[Fact, ...]:
+def failure_facts(goal: SignGoal) -> tuple[SignConstraint, ...]:
     """Return the facts that describe the points at which a goal fails."""
-    return (*goal.region.facts, Fact(goal.value, ANY_SIGN - goal.signs))
+    return (*goal.region.constraints, SignConstraint(goal.value, ANY_SIGN - goal.signs))
 
 
-def by_isolation(goal: Goal, search: Search) -> Steps:
+def by_isolation(goal: SignGoal, search: ProofSearch) -> Steps:
     """Decide a goal in one variable, by looking at each zero of its polynomials and between each two."""
     (variable,) = goal.variables
-    facts = [*failure_facts(goal), *domain_facts(variable)]
-    zeros = isolate(fact.value for fact in facts)
+    constraints = [*failure_facts(goal), *domain_facts(variable)]
+    zeros = isolate(constraint.value for constraint in constraints)
     if variable.domain is Domain.INTEGER:
         numbers = [fmpq(n) for zero in zeros for n in range(int(zero.low.floor()), int(zero.high.ceil()) + 2)]
     else:
-        if any(all(sign_at_zero(fact.value, zero) in fact.signs for fact in facts) for zero in zeros):
+        if any(
+            all(sign_at_zero(constraint.value, zero) in constraint.signs for constraint in constraints)
+            for zero in zeros
+        ):
             return None
         numbers = [simplest_between(*ends) for ends in gaps(zeros)]
-    return None if any(satisfies({variable: exact(number)}, facts) for number in numbers) else ("root isolation",)
+    return None if any(satisfies({variable: exact(number)}, constraints) for number in numbers) else ("root isolation",)
 
 
 def sign_at_zero(value: Exact, zero: Zero) -> int | None:
@@ -44,12 +47,12 @@ def sign_at_zero(value: Exact, zero: Zero) -> int | None:
     return 0 if top else sign_at(value, dict.fromkeys(value.variables, exact(zero.low)))
 
 
-def by_solver(goal: Goal, search: Search) -> Steps:
+def by_solver(goal: SignGoal, search: ProofSearch) -> Steps:
     """Have z3 show that there is no point of failure."""
     return ("cylindrical decomposition (z3)",) if is_contradictory(failure_facts(goal), search.deadline) else None
 
 
-def by_splitting(goal: Goal, search: Search) -> Steps:
+def by_splitting(goal: SignGoal, search: ProofSearch) -> Steps:
     """Cut (0, inf) at 1 in one variable after another, until the coefficients on each piece have one sign."""
     value, search = goal.upward, search.within(0.25)
     domains = [variable.domain for variable in goal.variables if variable in goal.value.atoms]

@@ -6,15 +6,15 @@ from math import comb, factorial
 
 from flint import fmpq
 
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NULL, POSITIVE, Atom, Function, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Log, Sin, cos, sin
-from symrel.algebra.inequalities.goal import Goal, Search, Steps
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NULL, POSITIVE, Atom, Function, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact, total
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.signs import raised
+from symrel.algebra.elementary.functions import Cos, Exp, Log, Sin, cos, sin
+from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
 from symrel.algebra.inequalities.points import ball_at, bounds_of, simplest_between
 from symrel.algebra.inequalities.polynomials import by_solver
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.signs import raised
 
 # The degrees of the Pade approximants of exp that each order of the relaxation brings.
 _DEGREES = ([(0, 0)], [(0, 0), (0, 1), (1, 0)], [(0, 0), (1, 1), (0, 2), (2, 0)], [(0, 0), (1, 2), (2, 1), (2, 2)])
@@ -22,12 +22,12 @@ _LARGEST_MULTIPLE = 64
 _NAME = "known bounds of its functions"
 
 
-def by_ranges(goal: Goal, search: Search) -> Steps:
+def by_ranges(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove the goal from no more than the ranges of its functions, and the facts about them."""
     return search.within(0.25).prove_all([relaxed(goal, 0)], _NAME)
 
 
-def by_approximants(goal: Goal, search: Search) -> Steps:
+def by_approximants(goal: SignGoal, search: ProofSearch) -> Steps:
     """Prove the goal from rational bounds on exponentials and logarithms, of rising order."""
     if any(isinstance(atom, (Exp, Log, Sin, Cos)) and atom.variables for atom in goal.functions):
         for order in range(1, len(_DEGREES)):
@@ -36,7 +36,7 @@ def by_approximants(goal: Goal, search: Search) -> Steps:
     return None
 
 
-def relaxed(goal: Goal, order: int) -> Goal:
+def relaxed(goal: SignGoal, order: int) -> SignGoal:
     """Return a goal without functions that implies this one."""
     powers = _common_powers(goal.functions)
     goal = goal.map(lambda value: value.replaced(powers))
@@ -46,11 +46,11 @@ def relaxed(goal: Goal, order: int) -> Goal:
         atom = waiting[0]
         unknowns[atom] = exact(Variable("w", _domain(atom, region), atom.key))
         known = [*_range(atom, region, goal.functions), *_bounds(atom, region, order)]
-        goal = goal.given(*(fact for fact in known if fact.signs != ANY_SIGN))
+        goal = goal.given(*(constraint for constraint in known if constraint.signs != ANY_SIGN))
     exponentials = [atom for atom in unknowns if isinstance(atom, Exp) and atom.variables]
     for first, second in combinations(exponentials, 2):
         signs = region.signs(first.operands[0] - second.operands[0])
-        goal = goal if signs == ANY_SIGN else goal.given(Fact(exact(first) - exact(second), signs))
+        goal = goal if signs == ANY_SIGN else goal.given(SignConstraint(exact(first) - exact(second), signs))
     return goal.map(lambda value: value.replaced(unknowns))
 
 
@@ -76,20 +76,20 @@ def _domain(atom: Function, region: Region) -> Domain:
     return Domain.PROBABILITY if atom.signs_below_one(region.signs) == POSITIVE else Domain.POSITIVE
 
 
-def _range(atom: Function, region: Region, family: Sequence[Function]) -> Iterator[Fact]:
+def _range(atom: Function, region: Region, family: Sequence[Function]) -> Iterator[SignConstraint]:
     value = exact(atom)
-    yield Fact(value, atom.signs(region.signs))
-    yield Fact(1 - value, atom.signs_below_one(region.signs))
+    yield SignConstraint(value, atom.signs(region.signs))
+    yield SignConstraint(1 - value, atom.signs_below_one(region.signs))
     if (relation := atom.relation(family)) is not None:
-        yield Fact(relation, NULL)
+        yield SignConstraint(relation, NULL)
     if not atom.variables and (ball := ball_at(value, {})).is_finite():
         low, high = bounds_of(ball)
         margin = (abs(low) + abs(high) or fmpq(1)) / 2**60
-        yield Fact(value - simplest_between(low - margin, low), POSITIVE)
-        yield Fact(simplest_between(high, high + margin) - value, POSITIVE)
+        yield SignConstraint(value - simplest_between(low - margin, low), POSITIVE)
+        yield SignConstraint(simplest_between(high, high + margin) - value, POSITIVE)
 
 
-def _bounds(atom: Function, region: Region, order: int) -> Iterator[Fact]:
+def _bounds(atom: Function, region: Region, order: int) -> Iterator[SignConstraint]:
     value = exact(atom)
     if not atom.variables:
         return
@@ -97,18 +97,18 @@ def _bounds(atom: Function, region: Region, order: int) -> Iterator[Fact]:
         yield from (_pade_bound(value, atom.operands[0], *degrees, region) for degrees in _DEGREES[order])
     elif isinstance(atom, Log) and order:
         # The bounds on exp, read the other way round.
-        yield Fact(atom.operands[0], POSITIVE)
+        yield SignConstraint(atom.operands[0], POSITIVE)
         operand = atom.operands[0]
         yield from (_pade_bound(operand, value, *degrees, region) for degrees in _DEGREES[order])
     elif isinstance(atom, (Sin, Cos)):
         angle = atom.operands[0]
-        yield Fact(1 - value**2, NONNEGATIVE)
+        yield SignConstraint(1 - value**2, NONNEGATIVE)
         if order:
-            yield Fact(sin(angle) ** 2 + cos(angle) ** 2 - 1, NULL)
-            yield Fact(angle**2 - sin(angle) ** 2, region.signs(angle**2))
+            yield SignConstraint(sin(angle) ** 2 + cos(angle) ** 2 - 1, NULL)
+            yield SignConstraint(angle**2 - sin(angle) ** 2, region.signs(angle**2))
 
 
-def _pade_bound(exponential: Exact, exponent: Exact, above: int, below: int, region: Region) -> Fact:
+def _pade_bound(exponential: Exact, exponent: Exact, above: int, below: int, region: Region) -> SignConstraint:
     """For the Padé approximant P/Q of these degrees, Q exp(z) - P has the sign of (-1)^below z^(above + below + 1)."""
 
     def polynomial(degree: int, z: Exact) -> Exact:
@@ -117,5 +117,7 @@ def _pade_bound(exponential: Exact, exponent: Exact, above: int, below: int, reg
     error = (-1) ** below * (polynomial(below, -exponent) * exponential - polynomial(above, exponent))
     signs = region.signs(exponent)
     if (above + below) % 2:
-        return Fact(error, raised(signs, 2))
-    return Fact(error, signs) if len(signs - NULL) == 1 else Fact(error * exponent, raised(signs, 2))
+        return SignConstraint(error, raised(signs, 2))
+    return (
+        SignConstraint(error, signs) if len(signs - NULL) == 1 else SignConstraint(error * exponent, raised(signs, 2))
+    )

@@ -6,14 +6,14 @@ from random import Random
 
 from flint import fmpq
 
-from symrel.algebra.atom import NONZERO, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import exact
+from symrel.algebra.core.atom import NONZERO, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import exact
+from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.inequalities.deadline import NEVER, Deadline
 from symrel.algebra.inequalities.line import Line
 from symrel.algebra.inequalities.points import Ends, Point, in_domain, satisfies, simplest_between, variables_of
 from symrel.algebra.inequalities.solver import suggested_point
-from symrel.algebra.region import Fact, Region
 
 # So many attempts in a row may fail before z3 is asked.
 _PATIENCE = 8
@@ -28,15 +28,15 @@ def sample_points(
 
     A point has a value for each of the variables, and for those of the region.
 
-    >>> from symrel.algebra.atom import POSITIVE
+    >>> from symrel.algebra.core.atom import POSITIVE
     >>> x, y = Variable("x"), Variable("y")
     >>> next(sample_points(Region(), [x, y]))
     {x: 1, y: 2}
-    >>> next(sample_points(Region((Fact(exact(y) - 1000 * exact(x), POSITIVE),))))
+    >>> next(sample_points(Region((SignConstraint(exact(y) - 1000 * exact(x), POSITIVE),))))
     {x: 1, y: 1001}
     """
-    names = variables_of(region.facts, *variables)
-    if not satisfies({}, (fact for fact in region.facts if not fact.value.variables)):
+    names = variables_of(region.constraints, *variables)
+    if not satisfies({}, (constraint for constraint in region.constraints if not constraint.value.variables)):
         return
     random = Random(seed)
     seen: set[tuple[object, ...]] = set()
@@ -48,11 +48,11 @@ def sample_points(
             return
         wished = guess(names, attempt, random)
         order = random.sample(names, len(names)) if failures else names
-        point = _settled(wished, order, region.facts, random if seen else None, deadline)
+        point = _settled(wished, order, region.constraints, random if seen else None, deadline)
         if point is None and last:
-            point = _moved(last, wished, random.choice(names), region.facts, random, deadline)
+            point = _moved(last, wished, random.choice(names), region.constraints, random, deadline)
         if point is None and failures == _PATIENCE:
-            point = _from_solver(wished, last, region.facts, deadline)
+            point = _from_solver(wished, last, region.constraints, deadline)
         failures += 1
         if point is not None and (key := tuple(point[name] for name in names)) not in seen:
             seen.add(key)
@@ -88,13 +88,21 @@ def _varied(variable: Variable, attempt: int, random: Random) -> fmpq:
 
 
 def _settled(
-    wished: Point, order: Sequence[Variable], facts: Sequence[Fact], random: Random | None, deadline: Deadline
+    wished: Point,
+    order: Sequence[Variable],
+    constraints: Sequence[SignConstraint],
+    random: Random | None,
+    deadline: Deadline,
 ) -> Point | None:
     """Fix one variable after another, each so that the facts that it completes hold."""
     point: Point = {}
     for variable in order:
         known = {*point, variable}
-        due = [fact for fact in facts if variable in fact.value.variables and fact.value.variables <= known]
+        due = [
+            constraint
+            for constraint in constraints
+            if variable in constraint.value.variables and constraint.value.variables <= known
+        ]
         settled = _on_line(Line(variable, point, deadline), wished, due, random)
         if settled is None:
             return None
@@ -103,27 +111,34 @@ def _settled(
 
 
 def _moved(
-    point: Point, wished: Point, variable: Variable, facts: Sequence[Fact], random: Random | None, deadline: Deadline
+    point: Point,
+    wished: Point,
+    variable: Variable,
+    constraints: Sequence[SignConstraint],
+    random: Random | None,
+    deadline: Deadline,
 ) -> Point | None:
     """Change one variable of a point so that the facts hold."""
     others = {name: value for name, value in point.items() if name != variable}
-    return _on_line(Line(variable, others, deadline), wished, facts, random)
+    return _on_line(Line(variable, others, deadline), wished, constraints, random)
 
 
-def _on_line(line: Line, wished: Point, facts: Sequence[Fact], random: Random | None) -> Point | None:
-    for number in _candidates(line, wished, facts, random):
-        if in_domain(line.variable, exact(number)) and satisfies(line.at(number), facts):
+def _on_line(line: Line, wished: Point, constraints: Sequence[SignConstraint], random: Random | None) -> Point | None:
+    for number in _candidates(line, wished, constraints, random):
+        if in_domain(line.variable, exact(number)) and satisfies(line.at(number), constraints):
             return line.at(number)
     return None
 
 
-def _candidates(line: Line, wished: Point, facts: Sequence[Fact], random: Random | None) -> Iterator[fmpq]:
+def _candidates(
+    line: Line, wished: Point, constraints: Sequence[SignConstraint], random: Random | None
+) -> Iterator[fmpq]:
     if (number := wished[line.variable].rational) is not None:
         yield number
     # Guessing is cheaper than a search for the zeros of a function.
-    if random is not None and any(fact.value.functions for fact in facts):
+    if random is not None and any(constraint.value.functions for constraint in constraints):
         yield from (_varied(line.variable, 7, random) for _ in range(_GUESSES))
-    intervals, zeros = line.pieces(facts)
+    intervals, zeros = line.pieces(constraints)
     if random is not None:
         yield from (_random_between(ends, line.variable, random) for ends in random.sample(intervals, len(intervals)))
     yield from (simplest_between(*ends) for ends in intervals)
@@ -145,19 +160,19 @@ def _random_between(ends: Ends, variable: Variable, random: Random) -> fmpq:
     return fmpq(number.ceil()) if variable.domain is Domain.INTEGER else number
 
 
-def _from_solver(wished: Point, last: Point, facts: Sequence[Fact], deadline: Deadline) -> Point | None:
+def _from_solver(wished: Point, last: Point, constraints: Sequence[SignConstraint], deadline: Deadline) -> Point | None:
     """Ask z3 for a point of the rational facts, other than the last one, and mend it along a line if need be."""
-    rational = [fact for fact in facts if not fact.value.functions]
+    rational = [constraint for constraint in constraints if not constraint.value.functions]
     names = variables_of(rational)
     if len(names) < 2:
         return None
     if last:
-        rational.append(Fact(exact(names[0]) - last[names[0]], NONZERO))
+        rational.append(SignConstraint(exact(names[0]) - last[names[0]], NONZERO))
     if not (suggested := suggested_point(rational, deadline.within(1))):
         return None
     point = wished | suggested
     for variable in point:
-        moved = _moved(point, point, variable, facts, None, deadline)
+        moved = _moved(point, point, variable, constraints, None, deadline)
         if moved is not None and all(in_domain(*item) for item in moved.items()):
             return moved
     return None

@@ -5,12 +5,12 @@ from typing import Any
 
 from flint import fmpq
 
-from symrel.algebra.atom import NONZERO, Atom, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, atoms_of, exact
+from symrel.algebra.core.atom import NONZERO, Atom, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, atoms_of, exact
+from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.inequalities.deadline import Deadline
 from symrel.algebra.inequalities.points import Point, domain_facts
-from symrel.algebra.region import Fact
 
 # Past these, z3 does not finish, and is slow to notice that its time is up.
 _MOST_TERMS = 1500
@@ -18,25 +18,33 @@ _HIGHEST_DEGREE = 60
 _LONGEST_WAIT = 10.0
 
 
-def is_contradictory(facts: Sequence[Fact], deadline: Deadline) -> bool:
+def is_contradictory(constraints: Sequence[SignConstraint], deadline: Deadline) -> bool:
     """Say whether the facts are certain to have no common point."""
-    return _solve(facts, deadline)[0] == "unsat"
+    return _solve(constraints, deadline)[0] == "unsat"
 
 
-def suggested_point(facts: Sequence[Fact], deadline: Deadline) -> Point:
+def suggested_point(constraints: Sequence[SignConstraint], deadline: Deadline) -> Point:
     """Return rational values at or near a point where the facts hold, or none. The caller has to check them."""
-    return _solve(facts, deadline)[1]
+    return _solve(constraints, deadline)[1]
 
 
-def _solve(facts: Sequence[Fact], deadline: Deadline) -> tuple[str, Point]:
-    degrees = (part.total_degree() for fact in facts if fact.value.atoms for part in fact.value.polynomials())
-    too_large = sum(fact.value.size for fact in facts) > _MOST_TERMS or max(degrees, default=0) > _HIGHEST_DEGREE
+def _solve(constraints: Sequence[SignConstraint], deadline: Deadline) -> tuple[str, Point]:
+    degrees = (
+        part.total_degree()
+        for constraint in constraints
+        if constraint.value.atoms
+        for part in constraint.value.polynomials()
+    )
+    too_large = (
+        sum(constraint.value.size for constraint in constraints) > _MOST_TERMS
+        or max(degrees, default=0) > _HIGHEST_DEGREE
+    )
     if too_large or deadline.passed:
         return "unknown", {}
     import z3
 
     context = z3.Context()
-    atoms = atoms_of(fact.value for fact in facts)
+    atoms = atoms_of(constraint.value for constraint in constraints)
     variables = [atom for atom in atoms if isinstance(atom, Variable)]
     integers = {variable for variable in variables if variable.domain is Domain.INTEGER}
     unknowns = {
@@ -45,8 +53,8 @@ def _solve(facts: Sequence[Fact], deadline: Deadline) -> tuple[str, Point]:
     }
     solver = z3.Solver(ctx=context) if integers else z3.Tactic("qfnra-nlsat", context).solver()
     solver.set(timeout=int(1000 * min(deadline.left, _LONGEST_WAIT)) + 1)
-    for fact in (*facts, *(bound for variable in variables for bound in domain_facts(variable))):
-        solver.add(_condition(fact, unknowns, context))
+    for constraint in (*constraints, *(bound for variable in variables for bound in domain_facts(variable))):
+        solver.add(_condition(constraint, unknowns, context))
     try:
         answer = str(solver.check())
     except z3.Z3Exception:
@@ -59,7 +67,7 @@ def _solve(facts: Sequence[Fact], deadline: Deadline) -> tuple[str, Point]:
     return answer, point
 
 
-def _condition(fact: Fact, unknowns: dict[Atom, Any], context: Any) -> Any:
+def _condition(constraint: SignConstraint, unknowns: dict[Atom, Any], context: Any) -> Any:
     import z3
 
     def term(polynomial: Exact) -> Any:
@@ -69,7 +77,9 @@ def _condition(fact: Fact, unknowns: dict[Atom, Any], context: Any) -> Any:
         ]
         return z3.Sum(z3.RealVal(0, context), *terms)
 
-    top, bottom = term(fact.value.numerator), term(fact.value.denominator)
+    top, bottom = term(constraint.value.numerator), term(constraint.value.denominator)
     by_sign = {-1: top < 0, 0: top == 0, 1: top > 0}
-    cases = [z3.And(side * bottom > 0, by_sign[side * sign]) for sign in sorted(fact.signs) for side in sorted(NONZERO)]
+    cases = [
+        z3.And(side * bottom > 0, by_sign[side * sign]) for sign in sorted(constraint.signs) for side in sorted(NONZERO)
+    ]
     return z3.Or(z3.BoolVal(False, context), *cases)

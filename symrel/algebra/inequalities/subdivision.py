@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 from flint import arb, ctx, fmpq
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.balls import enclose
-from symrel.algebra.calculus import derivative, substitute
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact, exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.balls import enclose
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.regularity import analytic_where
+from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.inequalities.coordinates import faces, moved, successor
-from symrel.algebra.inequalities.goal import Goal, Search, Steps
+from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
 from symrel.algebra.inequalities.line import Line
 from symrel.algebra.inequalities.points import ends_of, sign_at
-from symrel.algebra.region import Fact
-from symrel.algebra.regularity import analytic_where
-from symrel.algebra.zero import is_zero
 from symrel.errors import SymrelError
 
 Box = tuple[tuple[fmpq, fmpq], ...]
@@ -34,10 +34,10 @@ class _Contact:
     place: int
     end: int
     derivative: Exact
-    conditions: list[Fact]
+    conditions: list[SignConstraint]
 
 
-def by_subdivision(goal: Goal, search: Search) -> Steps:
+def by_subdivision(goal: SignGoal, search: ProofSearch) -> Steps:
     """Halve the unit box until a ball shows the sign on each piece, or that the piece is outside the region."""
     value, variables, search = goal.upward, goal.variables, search.within(0.5)
     if value is None:
@@ -52,7 +52,9 @@ def by_subdivision(goal: Goal, search: Search) -> Steps:
         while waiting:
             box = waiting.pop()
             balls = {variable: _ball(*ends) for variable, ends in zip(variables, box, strict=True)}
-            if any(_fails(fact, balls) for fact in goal.region.facts) or _leaves_a_face(contacts, box, balls):
+            if any(_fails(constraint, balls) for constraint in goal.region.constraints) or _leaves_a_face(
+                contacts, box, balls
+            ):
                 continue
             ball = enclose(value, balls)
             if ball > 0:
@@ -76,9 +78,9 @@ def _ball(low: fmpq, high: fmpq) -> arb:
     return arb(low).union(arb(high))
 
 
-def _fails(fact: Fact, balls: dict[Variable, arb]) -> bool:
-    ball = enclose(fact.value, balls)
-    return bool((ball > 0 and 1 not in fact.signs) or (ball < 0 and -1 not in fact.signs))
+def _fails(constraint: SignConstraint, balls: dict[Variable, arb]) -> bool:
+    ball = enclose(constraint.value, balls)
+    return bool((ball > 0 and 1 not in constraint.signs) or (ball < 0 and -1 not in constraint.signs))
 
 
 def _contacts(value: Exact, variables: Sequence[Variable]) -> Iterator[_Contact]:
@@ -107,17 +109,19 @@ def _leaves_a_face(contacts: Sequence[_Contact], box: Box, balls: dict[Variable,
         end = fmpq(contact.end)
         span = _ball(low if low <= end else end, high if high >= end else end)
         reach = balls | {list(balls)[contact.place]: span}
-        if enclose(contact.derivative, reach) > 0 and all(_holds(fact, reach) for fact in contact.conditions):
+        if enclose(contact.derivative, reach) > 0 and all(
+            _holds(constraint, reach) for constraint in contact.conditions
+        ):
             return True
     return False
 
 
-def _holds(fact: Fact, balls: dict[Variable, arb]) -> bool:
-    ball = enclose(fact.value, balls)
-    return bool((ball > 0 and 1 in fact.signs) or (ball < 0 and -1 in fact.signs))
+def _holds(constraint: SignConstraint, balls: dict[Variable, arb]) -> bool:
+    ball = enclose(constraint.value, balls)
+    return bool((ball > 0 and 1 in constraint.signs) or (ball < 0 and -1 in constraint.signs))
 
 
-def touching_point(goal: Goal, search: Search) -> Exact | None:
+def touching_point(goal: SignGoal, search: ProofSearch) -> Exact | None:
     """Return a rational point inside the range of the one variable at which the value is zero."""
     (variable,) = goal.variables
     for zero in Line(variable, {}, search.within(0.2).deadline).zeros(goal.value, ends_of(variable)):
@@ -126,7 +130,7 @@ def touching_point(goal: Goal, search: Search) -> Exact | None:
     return None
 
 
-def by_cutting(goal: Goal, search: Search) -> Steps:
+def by_cutting(goal: SignGoal, search: ProofSearch) -> Steps:
     """Cut the range of a variable in two, at a zero if there is one, as each part may yield to a method of its own."""
     variables = [v for v in goal.variables if v.domain in (Domain.POSITIVE, Domain.PROBABILITY)]
     variable = min(variables, key=lambda v: (v.domain is not Domain.POSITIVE, v.tag.count("|")), default=None)

@@ -4,35 +4,35 @@ from typing import Any
 
 from flint import acb_poly, arb, ctx, fmpq
 
-from symrel.algebra.atom import NONNEGATIVE, POSITIVE, Atom, Variable
-from symrel.algebra.balls import enclose
-from symrel.algebra.calculus import derivative
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, Exact, exact, monomial, total
-from symrel.algebra.functions import Cos, Exp, Power, Sin, exp
-from symrel.algebra.inequalities.goal import Goal, Search, Steps
+from symrel.algebra.algebraic.roots import real_root
+from symrel.algebra.core.atom import NONNEGATIVE, POSITIVE, Atom, Variable
+from symrel.algebra.core.balls import enclose
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, Exact, exact, monomial, total
+from symrel.algebra.core.region import EVERYWHERE, SignConstraint
+from symrel.algebra.core.regularity import analytic_where
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.functions import Cos, Exp, Power, Sin, exp
+from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.elementary.substitution import derivative
+from symrel.algebra.elementary.zero import sign_of_constant
+from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
 from symrel.algebra.inequalities.isolation import univariate
 from symrel.algebra.inequalities.points import bounds_of
-from symrel.algebra.radicals import Radical
-from symrel.algebra.region import EVERYWHERE, Fact
-from symrel.algebra.regularity import analytic_where
-from symrel.algebra.roots import real_root
-from symrel.algebra.signs import signs_of
 from symrel.algebra.time.inverse import Inverse
 from symrel.algebra.time.system import FREQUENCY
-from symrel.algebra.zero import sign_of_constant
 from symrel.errors import OutOfReachError
 
 _PRECISION = 192
 _FARTHEST_DOUBLING = 64
 
 
-def by_dominance(goal: Goal, search: Search) -> Steps:
+def by_dominance(goal: SignGoal, search: ProofSearch) -> Steps:
     """Find a point beyond which the leading term outweighs the others, and prove the goal up to there."""
     value, (variable,) = goal.upward, goal.variables
     if value is None or (start := _tail_start(_with_envelopes(value, variable), variable)) is None:
         return None
-    return search.prove_all([goal.given(Fact(start - exact(variable), NONNEGATIVE))], "a dominant term")
+    return search.prove_all([goal.given(SignConstraint(start - exact(variable), NONNEGATIVE))], "a dominant term")
 
 
 def _tail_start(value: Exact, variable: Variable) -> Exact | None:
@@ -74,7 +74,9 @@ def _tail_start(value: Exact, variable: Variable) -> Exact | None:
 def _growth(atom: Atom, variable: Variable) -> tuple[Exact, Exact]:
     """Return the constants r and k of an atom that is a positive multiple of x^k exp(r x)."""
     positive = atom == variable or (isinstance(atom, (Exp, Power, Radical)) and signs_of(exact(atom)) == POSITIVE)
-    if positive and all(signs_of(fact.value) <= fact.signs for fact in analytic_where(exact(atom), variable)):
+    if positive and all(
+        signs_of(constraint.value) <= constraint.signs for constraint in analytic_where(exact(atom), variable)
+    ):
         slope = exact(variable) * derivative(exact(atom), variable) / exact(atom)
         rate = derivative(slope, variable)
         if not rate.variables and not (power := slope - rate * exact(variable)).variables:

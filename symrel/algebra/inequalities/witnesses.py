@@ -6,18 +6,18 @@ from random import Random
 
 from flint import arb, fmpq
 
-from symrel.algebra.atom import NONZERO, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact, total
+from symrel.algebra.algebraic.roots import real_root
+from symrel.algebra.core.atom import NONZERO, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact, total
+from symrel.algebra.core.region import EVERYWHERE
 from symrel.algebra.inequalities.deadline import Deadline
-from symrel.algebra.inequalities.goal import Goal
+from symrel.algebra.inequalities.goal import SignGoal
 from symrel.algebra.inequalities.isolation import Zero, isolate
 from symrel.algebra.inequalities.points import Point, ball_at, domain_facts, in_domain, satisfies, simplest_between
 from symrel.algebra.inequalities.polynomials import failure_facts, sign_at_zero
 from symrel.algebra.inequalities.sampling import guess, sample_points
 from symrel.algebra.inequalities.solver import suggested_point
-from symrel.algebra.region import EVERYWHERE
-from symrel.algebra.roots import real_root
 from symrel.errors import UndefinedError
 
 _STARTS = 40
@@ -25,20 +25,23 @@ _DESCENTS = 4
 _MOST_MOVES = 150
 
 
-def algebraic_points(goal: Goal, deadline: Deadline) -> Iterator[Point]:
+def algebraic_points(goal: SignGoal, deadline: Deadline) -> Iterator[Point]:
     """Yield points of failure with one irrational coordinate, as where a strict inequality is an equality."""
-    facts, variables = failure_facts(goal), goal.variables
+    constraints, variables = failure_facts(goal), goal.variables
     if goal.functions:
         return
     starts = [guess(variables, 0, Random(0))]
     if len(variables) > 1:
-        starts.append(starts[0] | suggested_point(facts, deadline))
+        starts.append(starts[0] | suggested_point(constraints, deadline))
     for start, variable in product(starts, variables):
         others = {other: value for other, value in start.items() if other != variable}
         if variable.domain is Domain.INTEGER or not all(in_domain(*item) for item in others.items()):
             continue
         try:
-            along = [(fact.value.replaced(others), fact.signs) for fact in (*facts, *domain_facts(variable))]
+            along = [
+                (constraint.value.replaced(others), constraint.signs)
+                for constraint in (*constraints, *domain_facts(variable))
+            ]
         except UndefinedError:
             continue
         for zero in isolate(value for value, _ in along):
@@ -54,7 +57,7 @@ def _exactly(zero: Zero, variable: Variable) -> Exact:
     return real_root(polynomial, unknown, zero.rank, EVERYWHERE)
 
 
-def descents(goal: Goal, deadline: Deadline) -> Iterator[Point]:
+def descents(goal: SignGoal, deadline: Deadline) -> Iterator[Point]:
     """Yield points of failure that are reached by walking downhill from the lowest samples."""
     value = goal.upward
     if value is None:
@@ -68,13 +71,13 @@ def descents(goal: Goal, deadline: Deadline) -> Iterator[Point]:
             yield lowest
 
 
-def _descended(goal: Goal, value: Exact, point: Point, height: arb, deadline: Deadline) -> Point:
+def _descended(goal: SignGoal, value: Exact, point: Point, height: arb, deadline: Deadline) -> Point:
     step = fmpq(1, 2)
     for _ in range(_MOST_MOVES):
         if height < 0 or deadline.passed:
             break
         for neighbour in _neighbours(point, goal.variables, step):
-            if (lower := ball_at(value, neighbour)) < height and satisfies(neighbour, goal.region.facts):
+            if (lower := ball_at(value, neighbour)) < height and satisfies(neighbour, goal.region.constraints):
                 point, height = neighbour, lower
                 break
         else:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
-from symrel.algebra.atom import NEGATIVE, POSITIVE, Atom, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact, total
-from symrel.algebra.functions import Exp, exp
+from symrel.algebra.core.atom import NEGATIVE, POSITIVE, Atom, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact, total
+from symrel.algebra.elementary.functions import Exp, exp
 from symrel.algebra.sequences.integers import Lattice, Split
 from symrel.algebra.sequences.terms import RunningSum, canonical, is_regular, shifted, value_at
 from symrel.errors import OutOfReachError

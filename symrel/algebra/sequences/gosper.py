@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from math import prod
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.sequences.terms import canonical, shifted
 
 _LARGEST_SHIFT = 30
@@ -20,7 +20,7 @@ def telescope(term: Exact, others: Sequence[Exact], index: Variable) -> tuple[Ex
 
     The others must be rational multiples of the term.
 
-    >>> from symrel.algebra.domain import Domain
+    >>> from symrel.algebra.core.domain import Domain
     >>> k = Variable("k", Domain.INTEGER)
     >>> telescope(2 * exact(k) + 1, [], k)
     (k^2, [])

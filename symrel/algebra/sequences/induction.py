@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from symrel.algebra.atom import NONNEGATIVE, Variable
-from symrel.algebra.calculus import substitute
-from symrel.algebra.exact import ZERO, Exact, exact
-from symrel.algebra.region import Fact
+from symrel.algebra.core.atom import NONNEGATIVE, Variable
+from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.sequences.terms import Running, RunningSum, canonical, is_nonzero, is_regular, shifted, value_at
-from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
 
 _DEEPEST = 5
@@ -40,7 +40,11 @@ def _downward(
     value: Exact, atom: Running, variable: Variable, sums: Sums, region: Lattice, depth: int
 ) -> list[Variable] | None:
     """Count a variable from its upper bound, and go on by induction."""
-    bounds = (fact.value for fact in region.facts if is_linear(fact.value) and fact.signs == NONNEGATIVE)
+    bounds = (
+        constraint.value
+        for constraint in region.constraints
+        if is_linear(constraint.value) and constraint.signs == NONNEGATIVE
+    )
     if (gap := next((form for form in bounds if form.partial(variable) == -1), None)) is None:
         return None
     if not isinstance(turned := shifted(exact(atom), variable, gap).atom, Running):
@@ -50,8 +54,11 @@ def _downward(
 
 def _put(region: Lattice, variable: Variable, image: Exact) -> Lattice:
     """Return the region of the points that are in another once a linear form stands for a variable."""
-    facts = tuple(Fact(substitute(fact.value, {variable: image}), fact.signs) for fact in region.facts)
-    return Lattice(facts).at_least(image)
+    constraints = tuple(
+        SignConstraint(substitute(constraint.value, {variable: image}), constraint.signs)
+        for constraint in region.constraints
+    )
+    return Lattice(constraints).at_least(image)
 
 
 def _by_induction(
@@ -59,13 +66,15 @@ def _by_induction(
 ) -> list[Variable] | None:
     """With v = a S + b, and a nowhere zero: v is zero if it is at the start, and a(n) v(n + 1) = a(n + 1) v(n)."""
     n, slope = exact(variable), value.partial(atom)
-    bounds = [fact for fact in region.facts if variable in fact.value.variables]
-    if atom in slope.atoms or not all(is_linear(fact.value) and fact.signs == NONNEGATIVE for fact in bounds):
+    bounds = [constraint for constraint in region.constraints if variable in constraint.value.variables]
+    if atom in slope.atoms or not all(
+        is_linear(constraint.value) and constraint.signs == NONNEGATIVE for constraint in bounds
+    ):
         return None
     if not isinstance(atom, RunningSum):
         # A product grows by a factor, which cancels in the step only if it counts as a part of a.
         slope *= exact(atom)
-    stepping = region.at_least(*(substitute(fact.value, {variable: n + 1}) for fact in bounds))
+    stepping = region.at_least(*(substitute(constraint.value, {variable: n + 1}) for constraint in bounds))
     if not is_nonzero(slope, stepping):
         return None
     step = slope * shifted(value, variable, n + 1) - shifted(slope, variable, n + 1) * value
@@ -81,7 +90,7 @@ def _by_induction(
 def _edges(variable: Variable, region: Lattice) -> list[tuple[Exact, Lattice]] | None:
     """Return the points that have no predecessor, which lie on the lower bounds of a variable: its value, and where."""
     n, found = exact(variable), []
-    for form in (n, *(fact.value for fact in region.facts if variable in fact.value.variables)):
+    for form in (n, *(constraint.value for constraint in region.constraints if variable in constraint.value.variables)):
         rise = form.partial(variable).integer or 0
         if rise > 1:
             return None
@@ -104,7 +113,7 @@ def first_values(value: Exact, variable: Variable, region: Lattice) -> list[tupl
 
 def has_no_end(variable: Variable, region: Lattice) -> bool:
     """Say whether a variable is only bounded below, so that each point has its successor in the region."""
-    bounds = [fact for fact in region.facts if variable in fact.value.variables]
+    bounds = [constraint for constraint in region.constraints if variable in constraint.value.variables]
     return all(is_linear(one.value) and one.signs == NONNEGATIVE and one.value.partial(variable) == 1 for one in bounds)
 
 

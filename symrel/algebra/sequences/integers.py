@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import lru_cache, reduce
 from math import gcd
 
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NONZERO, NULL, Atom, Function, Signs, Variable
-from symrel.algebra.calculus import rewrite
-from symrel.algebra.choice import Choice
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact, monomial
-from symrel.algebra.region import Fact, Region
-from symrel.algebra.signs import is_whole, raised, signs_of, times
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONZERO, NULL, Atom, Function, Signs, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact, monomial
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.signs import is_whole, raised, signs_of, times
+from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.substitution import rewrite
 from symrel.errors import OutOfReachError
 
 # Coefficients by variable, and under None the constant, of a form that is not negative.
@@ -62,7 +62,7 @@ class Lattice(Region):
 
     def at_least(self, *forms: Exact) -> Lattice:
         """Return the part where some linear forms are not negative."""
-        return self.given(*(Fact(form, NONNEGATIVE) for form in forms))
+        return self.given(*(SignConstraint(form, NONNEGATIVE) for form in forms))
 
     def signs(self, value: Exact) -> Signs:
         return _signs(self, value)
@@ -131,7 +131,10 @@ def _signs(region: Lattice, value: Exact) -> Signs:
         known = _inequalities(region)
         options = {1: [value - 1], 0: [value, -value], -1: [-value - 1]}
         found = frozenset(sign for sign, forms in options.items() if _feasible([*known, *map(_row, forms)]))
-        is_excluded = any(fact.signs == NONZERO and value in (fact.value, -fact.value) for fact in region.facts)
+        is_excluded = any(
+            constraint.signs == NONZERO and value in (constraint.value, -constraint.value)
+            for constraint in region.constraints
+        )
         return found - NULL if is_excluded or _steps_over_zero(_row(value)) else found
     constant, factors = value.factors()
     if len(factors) > 1 or factors[0][1] != 1 or constant != 1:
@@ -139,7 +142,9 @@ def _signs(region: Lattice, value: Exact) -> Signs:
         return signs & reduce(times, by_factors, signs_of(exact(constant)))
     if not is_whole(value):
         signs &= _by_coefficients(region, value)
-    return signs & Region(tuple(fact for fact in region.facts if not is_linear(fact.value))).signs(value)
+    return signs & Region(
+        tuple(constraint for constraint in region.constraints if not is_linear(constraint.value))
+    ).signs(value)
 
 
 def _steps_over_zero(form: Inequality) -> bool:
@@ -164,10 +169,10 @@ def _row(form: Exact) -> Inequality:
 @lru_cache(maxsize=1000)
 def _inequalities(region: Lattice) -> tuple[Inequality, ...]:
     forms = []
-    for fact in region.facts:
+    for constraint in region.constraints:
         for direction in (1, -1):
-            if is_linear(fact.value) and -direction not in fact.signs:
-                forms.append(direction * fact.value - (0 not in fact.signs))
+            if is_linear(constraint.value) and -direction not in constraint.signs:
+                forms.append(direction * constraint.value - (0 not in constraint.signs))
     return tuple(map(_row, forms))
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact
 from symrel.algebra.sequences.integers import Lattice, Split, is_linear
 from symrel.algebra.sequences.terms import need
 
@@ -38,7 +38,9 @@ def is_index(variable: Variable) -> bool:
 
 def indices_around(region: Lattice) -> set[Variable]:
     """Return the indices of the sums that enclose a region."""
-    return {variable for fact in region.facts for variable in fact.value.variables if is_index(variable)}
+    return {
+        variable for constraint in region.constraints for variable in constraint.value.variables if is_index(variable)
+    }
 
 
 def ends_of(way: Exact, stretch: Stretch) -> tuple[Exact, Exact]:

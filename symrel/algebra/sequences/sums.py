@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from itertools import product
 from math import prod
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial, total
-from symrel.algebra.functions import Exp, Factorial, Power, exp, factorial, power
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial, total
+from symrel.algebra.core.signs import is_whole
+from symrel.algebra.elementary.functions import Exp, Factorial, Power, exp, factorial, power
 from symrel.algebra.sequences.alignment import aligned
 from symrel.algebra.sequences.gosper import is_rational_in, telescope
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
@@ -19,7 +20,7 @@ from symrel.algebra.sequences.terms import (
     Operation,
     Running,
     RunningSum,
-    Written,
+    UnevaluatedSum,
     canonical,
     is_nonzero,
     is_regular,
@@ -28,7 +29,6 @@ from symrel.algebra.sequences.terms import (
     shifted,
     value_at,
 )
-from symrel.algebra.signs import is_whole
 from symrel.errors import OutOfReachError
 
 _SPELT_OUT = 200
@@ -244,7 +244,7 @@ def _written(operation: Operation, body: Exact, stretch: Stretch) -> Exact:
     body, low, high = min(options, key=lambda option: (len(counters_in(option[0])), option[0].size))
     fixed = _without(body, index)
     outside = fixed if operation == "sum" and not fixed.functions else ONE
-    return outside * exact(Written(operation, index, body / outside, low, high))
+    return outside * exact(UnevaluatedSum(operation, index, body / outside, low, high))
 
 
 def _without(value: Exact, index: Variable) -> Exact:

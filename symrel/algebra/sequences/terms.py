@@ -9,17 +9,17 @@ from collections.abc import Callable, Sequence
 from math import prod
 from typing import Any, Literal
 
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, NULL, POSITIVE, Atom, Function, Signs, Variable
-from symrel.algebra.calculus import substitute
-from symrel.algebra.choice import Choice
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, monomial
-from symrel.algebra.functions import Exp, Factorial, Log, Power, binomial, factorial
-from symrel.algebra.radicals import Radical, signed_factors
-from symrel.algebra.region import Fact
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NULL, POSITIVE, Atom, Function, Signs, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.signs import is_whole
+from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.functions import Exp, Factorial, Log, Power, binomial, factorial
+from symrel.algebra.elementary.radicals import Radical, signed_factors
+from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.sequences.integers import Lattice, Split, coefficients_in_counters, counters_in, is_linear
-from symrel.algebra.signs import is_whole
-from symrel.algebra.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.limits import enforce
 
@@ -64,7 +64,7 @@ class RunningProduct(Running):
         return POSITIVE if signs_of(self.term) == POSITIVE and signs_of(self.end) <= NONNEGATIVE else ANY_SIGN
 
 
-class Written(Function):
+class UnevaluatedSum(Function):
     """Operands `term, low, high`: a sum or product that is to be shown as it stands."""
 
     def __init__(self, operation: Operation, index: Variable, term: Exact, low: Exact, high: Exact) -> None:
@@ -73,7 +73,7 @@ class Written(Function):
         self.variables = (term.variables - {index}) | low.variables | high.variables
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
-        return exact(Written(self.operation, self.index, *operands))
+        return exact(UnevaluatedSum(self.operation, self.index, *operands))
 
     def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
         """Return SymPy's sum or product, which has the same value, as the upper end is never below `low` - 1."""
@@ -138,7 +138,7 @@ def value_at(term: Exact, variable: Variable, point: Exact, region: Lattice) -> 
     """Return a term at a point, or None if it may not be regular there."""
     near = shifted(term, variable, point + exact(_OFFSET))
     try:
-        if not is_regular(near, region.given(Fact(exact(_OFFSET), NULL))):
+        if not is_regular(near, region.given(SignConstraint(exact(_OFFSET), NULL))):
             return None
     except Split as split:
         raise Split(substitute(split.form, {_OFFSET: ZERO})) from None
@@ -206,7 +206,7 @@ def _is_nonzero_factor(factor: Exact, region: Lattice) -> bool:
         return False
     if len(factor.functions) > 1:
         return not counters_in(factor) and not is_zero(factor)
-    all_zero = region.given(*(Fact(part, NULL) for part in coefficients_in_counters(factor)))
+    all_zero = region.given(*(SignConstraint(part, NULL) for part in coefficients_in_counters(factor)))
     return all_zero.is_empty()
 
 

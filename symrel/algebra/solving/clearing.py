@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from flint import fmpq, fmpz
 
-from symrel.algebra.exact import Exact, atoms_of, ring
+from symrel.algebra.core.exact import Exact, atoms_of, ring
 from symrel.algebra.solving.fraction_free import Entry, Equation
 
 Ratio = tuple[Entry, Entry]

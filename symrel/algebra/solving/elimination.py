@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from symrel.algebra.exact import ONE, ZERO, Exact
+from symrel.algebra.core.exact import ONE, ZERO, Exact
 from symrel.algebra.solving.clearing import Ring
 from symrel.algebra.solving.fraction_free import Entry, Equation, eliminate, lowest_terms, transposed
 from symrel.algebra.solving.graph import leading_to, reachable
@@ -22,8 +22,8 @@ from symrel.algebra.solving.lumping import Rates, Row, alike_in_future, leaders_
 def solve_from(rates: Sequence[Row] | Rates, leaving: Row, start: Row, rewards: Sequence[Row]) -> list[Exact]:
     """Return start . A^-1 . reward for each reward. Only the states that `start` reaches count.
 
-    >>> from symrel.algebra.atom import Variable
-    >>> from symrel.algebra.exact import ONE, exact
+    >>> from symrel.algebra.core.atom import Variable
+    >>> from symrel.algebra.core.exact import ONE, exact
     >>> a, b = exact(Variable("a")), exact(Variable("b"))
     >>> solve_from([{1: 2 * a}, {0: b}], {1: a}, {0: ONE}, [{0: ONE, 1: ONE}])
     [(3*a + b)/(2*a^2)]

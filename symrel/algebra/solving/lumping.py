@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from math import lcm
 
-from symrel.algebra.exact import Exact, total
+from symrel.algebra.core.exact import Exact, total
 
 Row = Mapping[int, Exact]
 # The rates between distinct states.
@@ -16,7 +16,7 @@ def alike_in_future(rates: Rates, marks: Sequence[Row]) -> Blocks:
 
     The states of such a block earn the same from then on. This is ordinary lumpability.
 
-    >>> from symrel.algebra.exact import ONE
+    >>> from symrel.algebra.core.exact import ONE
     >>> alike_in_future({0: {1: ONE, 2: ONE}, 1: {0: ONE}, 2: {0: ONE}}, [{0: ONE}])
     [[0], [1, 2]]
     """

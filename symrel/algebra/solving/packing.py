@@ -16,7 +16,7 @@ from symrel.algebra.solving.fraction_free import Equation
 class PackedMatrix:
     """A matrix with one column more than it has rows.
 
-    >>> from symrel.algebra.exact import ring
+    >>> from symrel.algebra.core.exact import ring
     >>> x, y = ring(2).gens()
     >>> PackedMatrix([{0: x, 1: y}, {1: x + y, 2: y}], [0, 1, 2], x).null_vector()
     {0: x1^2, 1: -x0*x1, 2: x0^2 + x0*x1}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-from symrel.algebra.exact import ONE, ZERO, Exact, factorization, total
-from symrel.algebra.held import product
+from symrel.algebra.core.exact import ONE, ZERO, Exact, factorization, total
+from symrel.algebra.core.factored import product
 from symrel.algebra.solving.clearing import Ring
 from symrel.algebra.solving.elimination import mean_of_a_cycle
 from symrel.algebra.solving.fraction_free import Entry, Equation, exact_quotient, primitive, transposed
@@ -28,8 +28,8 @@ _LONGEST_CONSTANT = 2000
 class Stationary:
     """The long-run behaviour of an irreducible chain without self-loops. One solution serves all later questions.
 
-    >>> from symrel.algebra.atom import Variable
-    >>> from symrel.algebra.exact import exact
+    >>> from symrel.algebra.core.atom import Variable
+    >>> from symrel.algebra.core.exact import exact
     >>> a = exact(Variable("a"))
     >>> Stationary({0: {1: a}, 1: {2: ONE}, 2: {0: ONE}}).mean({0: ONE})
     (1)/(2*a + 1)

@@ -1,20 +1,20 @@
 """Exponentials and symbolic powers of a matrix."""
 
-from symrel.algebra.atom import POSITIVE, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, Exact
-from symrel.algebra.matrix import ExactMatrix
-from symrel.algebra.signs import is_whole, signs_of
+from symrel.algebra.core.atom import POSITIVE, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, Exact
+from symrel.algebra.core.signs import is_whole, signs_of
+from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.time.response import response
-from symrel.algebra.time.system import Signal, System
+from symrel.algebra.time.system import LinearSystem, Signal
 from symrel.errors import OutOfReachError
 
 
 def matrix_exponential(matrix: ExactMatrix) -> ExactMatrix:
     """Return exp(M t), given the product M t.
 
-    >>> from symrel.algebra.calculus import unfold
-    >>> from symrel.algebra.exact import ZERO, exact
+    >>> from symrel.algebra.elementary.substitution import unfold
+    >>> from symrel.algebra.core.exact import ZERO, exact
     >>> t = exact(Variable("t"))
     >>> matrix_exponential(ExactMatrix.of([[ZERO, t], [-t, ZERO]])).map(unfold).rows
     ((cos(t), sin(t)), (-sin(t), cos(t)))
@@ -45,8 +45,8 @@ def _time_in(matrix: ExactMatrix) -> Exact:
 
 
 def _responses(matrix: ExactMatrix, time: Exact, discrete: bool) -> ExactMatrix:
-    system = System(dict(enumerate(matrix.sparse())), discrete)
+    system = LinearSystem(dict(enumerate(matrix.sparse())), discrete)
     weights = [v for row in (system.rows if discrete else system.jumps).values() for v in row.values()]
     if all(signs_of(weight) == POSITIVE for weight in (*weights, *system.leaks.values())):
-        system = System(system.rows, discrete, markov=True)
+        system = LinearSystem(system.rows, discrete, markov=True)
     return ExactMatrix.filled(*matrix.shape, lambda i, j: response(Signal(system, {i: ONE}, {j: ONE}), time))

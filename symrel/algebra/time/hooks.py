@@ -2,8 +2,8 @@
 
 from typing import Protocol, runtime_checkable
 
-from symrel.algebra.exact import Exact
-from symrel.algebra.infinity import Infinity
+from symrel.algebra.core.exact import Exact
+from symrel.algebra.core.infinity import Infinity
 
 
 @runtime_checkable

@@ -6,13 +6,10 @@ from math import comb
 
 from flint import acb, acb_mat, arb, arb_mat
 
-from symrel.algebra.atom import Function, Variable
-from symrel.algebra.exact import ONE, ZERO, Exact, atoms_of, exact, total
-from symrel.algebra.region import Fact
-from symrel.algebra.time.partial_fractions import POLE, kernel, laurent_coefficients, partial_fractions
-from symrel.algebra.time.propagation import evolved
-from symrel.algebra.time.system import FREQUENCY, S
-from symrel.algebra.univariate import (
+from symrel.algebra.core.atom import Function, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, atoms_of, exact, total
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.elementary.univariate import (
     divided,
     evaluated,
     factors_in,
@@ -22,6 +19,9 @@ from symrel.algebra.univariate import (
     power_series,
     trimmed,
 )
+from symrel.algebra.time.partial_fractions import POLE, kernel, laurent_coefficients, partial_fractions
+from symrel.algebra.time.propagation import evolved
+from symrel.algebra.time.system import FREQUENCY, S
 from symrel.errors import OutOfReachError, UndefinedError
 
 # Up to this many steps, a value in discrete time is worked out at once.
@@ -45,7 +45,7 @@ class TimeFunction(Function):
         """The transform, a rational function of `S`."""
         raise OutOfReachError(f"{self!r} has no transform")
 
-    def analytic_where(self, variable: Variable) -> list[Fact] | None:
+    def analytic_where(self, variable: Variable) -> list[SignConstraint] | None:
         return None if self.discrete and variable in self.time.variables else []
 
     def at(self, time: Exact) -> Exact:

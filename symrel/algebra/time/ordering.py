@@ -2,21 +2,21 @@
 
 from itertools import permutations
 
-from symrel.algebra.atom import NONNEGATIVE, Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ZERO, exact
-from symrel.algebra.region import Fact, Region
+from symrel.algebra.core.atom import NONNEGATIVE, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, exact
+from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.time.response import Response
 
 _GAP = exact(Variable("gap", Domain.NONNEGATIVE, tag="ordering"))
 _MOST_MEASURES = 6
 
 
-def follows_from_order(fact: Fact, region: Region) -> bool:
+def follows_from_order(constraint: SignConstraint, region: Region) -> bool:
     """Say whether a fact holds because one of its measures is at least another, as A(t) is at least R(t)."""
-    measures = [atom for atom in fact.value.atoms if isinstance(atom, Response)]
+    measures = [atom for atom in constraint.value.atoms if isinstance(atom, Response)]
     return len(measures) <= _MOST_MEASURES and any(
-        region.signs(fact.value.replaced({larger: exact(smaller) + _GAP})) <= fact.signs
+        region.signs(constraint.value.replaced({larger: exact(smaller) + _GAP})) <= constraint.signs
         for smaller, larger in permutations(measures, 2)
         if _is_at_most(smaller, larger, region)
     )

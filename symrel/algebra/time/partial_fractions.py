@@ -3,15 +3,15 @@
 from math import factorial, prod
 
 from symrel.algebra.analysis.certainty import has_signs
-from symrel.algebra.atom import NONNEGATIVE, NONPOSITIVE, Variable
-from symrel.algebra.choice import choose
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import binomial, cos, exp, power, sin
-from symrel.algebra.held import Held, hold, product
-from symrel.algebra.radicals import root
+from symrel.algebra.core.atom import NONNEGATIVE, NONPOSITIVE, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.factored import Factored, kept_factored, product
+from symrel.algebra.elementary.choice import choose
+from symrel.algebra.elementary.functions import binomial, cos, exp, power, sin
+from symrel.algebra.elementary.radicals import root
+from symrel.algebra.elementary.univariate import evaluated, factors_in, modulo, monic, power_series
 from symrel.algebra.time.system import FREQUENCY, S
-from symrel.algebra.univariate import evaluated, factors_in, modulo, monic, power_series
 from symrel.errors import OutOfReachError, UndefinedError
 
 # Stands for any root of a polynomial.
@@ -106,6 +106,6 @@ def _modes(transform: Exact, factor: Exact, multiplicity: int, time: Exact, disc
 def _sum_of(modes: list[Mode]) -> Exact:
     """Add the modes. Many different gaps between poles stay factored, as their product would be too long."""
     gaps = {factor for coefficient, _ in modes for factor, _ in coefficient.denominator.factors()[1]}
-    if any(isinstance(atom, Held) for atom in product(gaps).atoms):
-        modes = [(hold(coefficient), function) for coefficient, function in modes]
+    if any(isinstance(atom, Factored) for atom in product(gaps).atoms):
+        modes = [(kept_factored(coefficient), function) for coefficient, function in modes]
     return total(coefficient * function for coefficient, function in modes)

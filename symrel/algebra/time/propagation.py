@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from flint import arb, arb_mat, ctx
 
-from symrel.algebra import balls
-from symrel.algebra.exact import ONE, Exact
+from symrel.algebra.core import balls
+from symrel.algebra.core.exact import ONE, Exact
 from symrel.algebra.solving.graph import reachable
-from symrel.algebra.time.system import Signal, System, resting_pole
+from symrel.algebra.time.system import LinearSystem, Signal, resting_pole
 from symrel.errors import OutOfReachError
 
 if TYPE_CHECKING:
@@ -37,8 +37,8 @@ def evolved(matrix: arb_mat, time: arb, discrete: bool) -> arb_mat:
 def signal_ball(signal: Signal, integrals: int, time: Exact, enclose: Enclose) -> arb:
     """Return a ball around a signal that is integrated, or summed, so many times.
 
-    >>> from symrel.algebra.balls import enclose
-    >>> signal_ball(Signal(System({0: {0: -ONE}}), {0: ONE}, {0: ONE}), 1, ONE, enclose).str(10, radius=False)
+    >>> from symrel.algebra.core.balls import enclose
+    >>> signal_ball(Signal(LinearSystem({0: {0: -ONE}}), {0: ONE}, {0: ONE}), 1, ONE, enclose).str(10, radius=False)
     '0.6321205588'
     """
     enclose = cache(enclose)
@@ -67,11 +67,11 @@ def signal_ball(signal: Signal, integrals: int, time: Exact, enclose: Enclose) -
     )
 
 
-def _places(system: System) -> dict[int, int]:
+def _places(system: LinearSystem) -> dict[int, int]:
     return {state: k for k, state in enumerate(system.rows)}
 
 
-def _dense(system: System, extra: int, enclose: Enclose) -> arb_mat:
+def _dense(system: LinearSystem, extra: int, enclose: Enclose) -> arb_mat:
     """Return the matrix of a system, with so many more rows and columns of zeros."""
     place = _places(system)
     matrix = arb_mat(len(place) + extra, len(place) + extra)
@@ -103,7 +103,7 @@ def _earned(moved: arb_mat, signal: Signal, reward: dict[int, Exact], enclose: E
 
 
 @lru_cache(maxsize=8)
-def _shared_power(system: System, order: tuple[int, ...], time: Exact, precision: int) -> arb_mat:
+def _shared_power(system: LinearSystem, order: tuple[int, ...], time: Exact, precision: int) -> arb_mat:
     """One matrix serves every start and reward, of equal systems with their states in one `order`."""
     return evolved(_dense(system, 0, cache(balls.enclose)), balls.enclose(time), system.discrete)
 

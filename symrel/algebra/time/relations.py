@@ -7,15 +7,15 @@ their order and model. Each response is then a polynomial in time plus a vector 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from symrel.algebra.atom import Atom, Variable
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import constant_term
-from symrel.algebra.signs import signs_of
+from symrel.algebra.core.atom import Atom, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.functions import constant_term
 from symrel.algebra.solving.graph import reachable
 from symrel.algebra.solving.lumping import Row, alike_in_past
 from symrel.algebra.time.partial_fractions import kernel
 from symrel.algebra.time.response import Response
-from symrel.algebra.time.system import System, changed, combined, dot, resting_pole
+from symrel.algebra.time.system import LinearSystem, changed, combined, dot, resting_pole
 
 # Starts are split into single states, and shifts in time carried out, only up to these sizes.
 _MOST_SPLIT_STATES = 2000
@@ -32,7 +32,7 @@ def with_fewer_responses(value: Exact) -> Exact:
 
     >>> from symrel.algebra.time.response import response
     >>> from symrel.algebra.time.system import Signal
-    >>> chain, t = System({0: {0: -ONE, 1: ONE}, 1: {}}), exact(Variable("t"))
+    >>> chain, t = LinearSystem({0: {0: -ONE, 1: ONE}, 1: {}}), exact(Variable("t"))
     >>> with_fewer_responses(total(response(Signal(chain, {0: ONE}, {state: ONE}), t) for state in (0, 1)))
     1
     """
@@ -56,7 +56,7 @@ def _family(atom: Response) -> Exact | None:
 class _Copy:
     """A system from one start, with time in units of `scale`, whose states are numbered from `offset`."""
 
-    system: System
+    system: LinearSystem
     start: Row
     scale: Exact
     offset: int
@@ -114,7 +114,7 @@ def _copies(atoms: Sequence[Response], one_time: bool) -> tuple[list[_Copy], lis
     return list(copies.values()), shares
 
 
-def _side_by_side(copies: Sequence[_Copy], discrete: bool) -> tuple[System, Row]:
+def _side_by_side(copies: Sequence[_Copy], discrete: bool) -> tuple[LinearSystem, Row]:
     rows: dict[int, Row] = {}
     start: dict[int, Exact] = {}
     for copy in copies:
@@ -123,10 +123,10 @@ def _side_by_side(copies: Sequence[_Copy], discrete: bool) -> tuple[System, Row]
             scaled = row if copy.scale == 1 else changed(row, copy.scale.__mul__)
             rows[copy.offset + state] = {copy.offset + j: entry for j, entry in scaled.items()}
         start |= {copy.offset + state: weight for state, weight in copy.start.items()}
-    return System(rows, discrete), start
+    return LinearSystem(rows, discrete), start
 
 
-def _equally_likely(system: System, start: Row) -> dict[int, int]:
+def _equally_likely(system: LinearSystem, start: Row) -> dict[int, int]:
     """Map each state to the first that starts with the same weight, and always receives the same flow."""
     # Leaks lead to a sink, and the start is fed from a source. A rate of their own keeps those two apart.
     sink, source = max(system.rows) + 1, max(system.rows) + 2
@@ -135,7 +135,7 @@ def _equally_likely(system: System, start: Row) -> dict[int, int]:
     return {state: block[0] for block in blocks for state in block if state < sink}
 
 
-def _shifted(system: System, levels: dict[int, Row], steps: int) -> dict[int, Row]:
+def _shifted(system: LinearSystem, levels: dict[int, Row], steps: int) -> dict[int, Row]:
     """Take steps into the rewards of a discrete response, given for each number of times that it is summed."""
     for _ in range(steps):
         # One step on, a sum has gained its summand.
@@ -144,7 +144,7 @@ def _shifted(system: System, levels: dict[int, Row], steps: int) -> dict[int, Ro
     return levels
 
 
-def _deepened(system: System, start: Row, levels: dict[int, Row], depth: int, time: Exact) -> tuple[Exact, Row]:
+def _deepened(system: LinearSystem, start: Row, levels: dict[int, Row], depth: int, time: Exact) -> tuple[Exact, Row]:
     """Write a sum of integrals of responses as a polynomial plus one `depth`-fold integral."""
     known, carried = ZERO, levels[min(levels)]
     for level in range(min(levels), depth):

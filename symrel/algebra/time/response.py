@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from flint import arb, ctx
 
-from symrel.algebra.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs
-from symrel.algebra.balls import PRECISIONS
-from symrel.algebra.balls import enclose as enclose_constant
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs
+from symrel.algebra.core.balls import PRECISIONS
+from symrel.algebra.core.balls import enclose as enclose_constant
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.solving.graph import reachable
 from symrel.algebra.time.inverse import TimeFunction, check_steps, inverse
 from symrel.algebra.time.partial_fractions import kernel
@@ -143,10 +143,10 @@ def _of_one(discrete: bool, integrals: int, time: Exact) -> Exact:
 def response(signal: Signal, time: Exact, integrals: int = 0) -> Exact:
     """Return a signal, or an integral of it, at some time.
 
-    >>> from symrel.algebra.atom import Variable
-    >>> from symrel.algebra.calculus import unfold
-    >>> from symrel.algebra.time.system import System
-    >>> unfold(response(Signal(System({0: {0: -ONE, 1: ONE}, 1: {}}), {0: ONE}, {1: ONE}), exact(Variable("t"))))
+    >>> from symrel.algebra.core.atom import Variable
+    >>> from symrel.algebra.elementary.substitution import unfold
+    >>> from symrel.algebra.time.system import LinearSystem
+    >>> unfold(response(Signal(LinearSystem({0: {0: -ONE, 1: ONE}, 1: {}}), {0: ONE}, {1: ONE}), exact(Variable("t"))))
     -exp(-t) + 1
     """
     system = signal.system

@@ -8,20 +8,20 @@ from math import gcd
 from flint import fmpz_poly
 
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
-from symrel.algebra.atom import NEGATIVE, POSITIVE, Variable
-from symrel.algebra.exact import ONE, ZERO, Exact, total
-from symrel.algebra.functions import Cos, Sin
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import Region
+from symrel.algebra.core.atom import NEGATIVE, POSITIVE, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, total
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region
+from symrel.algebra.elementary.functions import Cos, Sin
+from symrel.algebra.elementary.univariate import factors_in, is_rational_in, monic
 from symrel.algebra.solving.elimination import solve_from
 from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.solving.stationary import Stationary
 from symrel.algebra.time.inverse import TimeFunction
 from symrel.algebra.time.partial_fractions import kernel, laurent_coefficients
 from symrel.algebra.time.response import Response
-from symrel.algebra.time.system import FREQUENCY, S, Signal, System, resting_pole
-from symrel.algebra.time.terms import Term, line_of
-from symrel.algebra.univariate import factors_in, is_rational_in, monic
+from symrel.algebra.time.system import FREQUENCY, LinearSystem, S, Signal, resting_pole
+from symrel.algebra.time.terms import ExponentialTerm, line_of
 from symrel.errors import OutOfReachError, UndefinedError
 
 
@@ -31,7 +31,7 @@ def recurrent_classes(signal: Signal) -> list[list[int]]:
     return [states for states in closed_classes(system.rows, signal.start) if system.leaks.keys().isdisjoint(states)]
 
 
-def _is_periodic(system: System, states: list[int]) -> bool:
+def _is_periodic(system: LinearSystem, states: list[int]) -> bool:
     level, order, period = {states[0]: 0}, [states[0]], 0
     for state in order:
         for successor in system.rows[state]:
@@ -46,7 +46,7 @@ def _is_periodic(system: System, states: list[int]) -> bool:
 def long_run(signal: Signal) -> Exact | None:
     """Return the limit of a chain's signal, or None if the chain is periodic.
 
-    >>> long_run(Signal(System({0: {0: -ONE, 1: ONE}, 1: {0: 3 * ONE, 1: -3 * ONE}}), {0: ONE}, {0: ONE}))
+    >>> long_run(Signal(LinearSystem({0: {0: -ONE, 1: ONE}, 1: {0: 3 * ONE, 1: -3 * ONE}}), {0: ONE}, {0: ONE}))
     3/4
     """
     signal = signal.trimmed
@@ -79,7 +79,7 @@ def asymptote(atom: TimeFunction, region: Region) -> Exact:
     )
 
 
-def is_tame(term: Term, t: Variable, discrete: bool, region: Region) -> bool:
+def is_tame(term: ExponentialTerm, t: Variable, discrete: bool, region: Region) -> bool:
     """Say whether the form of a term shows that none of its poles grows, and that only those of a cycle persist."""
     waves = [factor for factor in term.factors if isinstance(factor, (Sin, Cos))]
     for factor in term.factors:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from symrel.algebra.atom import NEGATIVE, Variable, digest
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.signs import signs_of
+from symrel.algebra.core.atom import NEGATIVE, Variable, digest
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.signs import signs_of
 from symrel.algebra.solving.elimination import solve_from
 from symrel.algebra.solving.graph import leading_to, reachable
 from symrel.algebra.solving.lumping import Rates, Row, alike_in_future
@@ -53,7 +53,7 @@ def _symbolic(rows: Iterable[Row]) -> tuple[Exact, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class LinearSystem:
     """The matrix M, diagonal included, with a row for every state.
 
     It is `markov` if it is known to be a generator or a transition matrix, from which probability may leak.
@@ -102,7 +102,7 @@ class System:
         moved = self.applied(column)
         return combined([(ONE, moved), (-ONE, column)]) if self.discrete else moved
 
-    def restricted(self, states: Iterable[int]) -> System:
+    def restricted(self, states: Iterable[int]) -> LinearSystem:
         """Return the block of some states."""
         kept = set(states)
         if len(kept) == len(self.rows):
@@ -110,7 +110,7 @@ class System:
         return replace(self, rows={i: {j: v for j, v in self.rows[i].items() if j in kept} for i in sorted(kept)})
 
     @cached_property
-    def closed(self) -> System:
+    def closed(self) -> LinearSystem:
         """The system with one more state, which gathers all that leaks."""
         if not self.leaks:
             return self
@@ -118,16 +118,18 @@ class System:
         rows = {i: {**row, sink: self.leaks[i]} if i in self.leaks else row for i, row in self.rows.items()}
         return replace(self, rows={**rows, sink: {sink: ONE} if self.discrete else {}})
 
-    def with_entries(self, images: Mapping[Exact, Exact]) -> System:
+    def with_entries(self, images: Mapping[Exact, Exact]) -> LinearSystem:
         """Return the system with other values for its symbolic entries."""
         if all(images[entry] == entry for entry in self.symbolic_entries):
             return self
         rows = {i: changed(row, lambda entry: images.get(entry, entry)) for i, row in self.rows.items()}
         weights = {v for i, row in rows.items() for j, v in row.items() if self.discrete or i != j}
-        return System(rows, self.discrete, self.markov and all(signs_of(weight) != NEGATIVE for weight in weights))
+        return LinearSystem(
+            rows, self.discrete, self.markov and all(signs_of(weight) != NEGATIVE for weight in weights)
+        )
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, System) and self.key == other.key
+        return isinstance(other, LinearSystem) and self.key == other.key
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -137,11 +139,11 @@ class System:
 class Signal:
     """The function start . exp(M t) . reward, or start . M^t . reward.
 
-    >>> Signal(System({0: {0: -ONE, 1: ONE}, 1: {}}), {0: ONE}, {1: ONE}).transform(S)
+    >>> Signal(LinearSystem({0: {0: -ONE, 1: ONE}, 1: {}}), {0: ONE}, {1: ONE}).transform(S)
     (1)/(s^2 + s)
     """
 
-    system: System
+    system: LinearSystem
     start: Row
     reward: Row
 
@@ -199,7 +201,7 @@ class Signal:
         rows = {i: {**row, **moved(slope(row))} for i, row in self.system.rows.items()}
         rows |= {offset + i: moved(row) for i, row in self.system.rows.items()}
         start, reward = {**self.start, **moved(slope(self.start))}, slope(self.reward) | moved(self.reward)
-        return Signal(System(rows, self.system.discrete), start, reward)
+        return Signal(LinearSystem(rows, self.system.discrete), start, reward)
 
     def transform(self, s: Exact) -> Exact:
         """Return start . (s I - M)^-1 . reward."""

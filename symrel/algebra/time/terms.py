@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from functools import reduce
 from math import prod
 
-from symrel.algebra.atom import POSITIVE, Atom, Function, Variable
-from symrel.algebra.calculus import derivative, rewrite, substitute
-from symrel.algebra.choice import Choice
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.functions import Cos, Exp, Power, Sin, cos, exp, log, power
-from symrel.algebra.held import Held
-from symrel.algebra.signs import signs_of
+from symrel.algebra.core.atom import POSITIVE, Atom, Function, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.factored import Factored
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.functions import Cos, Exp, Power, Sin, cos, exp, log, power
+from symrel.algebra.elementary.substitution import derivative, rewrite, substitute
+from symrel.algebra.elementary.univariate import is_rational_in, linear_parts, modulo
 from symrel.algebra.time.hooks import Transformable
 from symrel.algebra.time.inverse import TimeFunction, inverse
 from symrel.algebra.time.system import FREQUENCY, S, resting_pole
-from symrel.algebra.univariate import is_rational_in, linear_parts, modulo
 from symrel.errors import OutOfReachError
 
 STEP = Variable("n", Domain.INTEGER, tag="step")
@@ -27,7 +27,7 @@ _MOST_FIRST_STEPS = 1000
 
 
 @dataclass(frozen=True)
-class Term:
+class ExponentialTerm:
     """`coefficient` t^`degree` exp(`growth` t) times the factors; in discrete time it has `growth`^t."""
 
     coefficient: Exact
@@ -40,8 +40,8 @@ def opened(value: Exact, t: Variable) -> Exact:
     """Open the brackets that hold the variable, and solve the systems whose rates depend on it."""
 
     def rule(atom: Function) -> Exact | None:
-        inside = atom.operands if isinstance(atom, Held) else atom.operands[:-1]
-        hides = isinstance(atom, (Held, TimeFunction)) and atom.deferred and any(t in v.variables for v in inside)
+        inside = atom.operands if isinstance(atom, Factored) else atom.operands[:-1]
+        hides = isinstance(atom, (Factored, TimeFunction)) and atom.deferred and any(t in v.variables for v in inside)
         return atom.unfolded() if hides else None
 
     return rewrite(value, rule)
@@ -55,7 +55,7 @@ def line_of(value: Exact, t: Variable) -> tuple[Exact, Exact]:
     return parts
 
 
-def terms_of(value: Exact, t: Variable, discrete: bool) -> list[Term]:
+def terms_of(value: Exact, t: Variable, discrete: bool) -> list[ExponentialTerm]:
     """Write a value as a sum of terms, no two of which differ in their coefficient alone."""
     value = opened(value, t)
     if discrete:
@@ -76,7 +76,9 @@ def terms_of(value: Exact, t: Variable, discrete: bool) -> list[Term]:
         coefficient = prod((first ** powers[atom] for atom, (_, first) in growing.items()), start=coefficient)
         factors = (a for a in atoms if isinstance(a, Function) and a not in growing for _ in range(powers[a]))
         groups.setdefault((powers.get(t, 0), growth, tuple(factors)), []).append(coefficient)
-    return [Term(coefficient, *shape) for shape, parts in groups.items() if (coefficient := total(parts) / scale)]
+    return [
+        ExponentialTerm(coefficient, *shape) for shape, parts in groups.items() if (coefficient := total(parts) / scale)
+    ]
 
 
 def _is_sampled(atom: Function, n: Variable) -> bool:
@@ -120,12 +122,12 @@ def first_steps_apart(value: Exact, n: Variable) -> tuple[list[Exact], Exact]:
     return [substitute(value, {n: exact(k)}) for k in range(count)], substitute(value, {n: exact(STEP) + count})
 
 
-def transform_of_terms(terms: Iterable[Term], t: Variable, discrete: bool) -> Exact:
+def transform_of_terms(terms: Iterable[ExponentialTerm], t: Variable, discrete: bool) -> Exact:
     """Return the transform of a sum of terms."""
     return total(term.coefficient * _of_term(term, t, discrete) for term in terms)
 
 
-def _of_term(term: Term, t: Variable, discrete: bool) -> Exact:
+def _of_term(term: ExponentialTerm, t: Variable, discrete: bool) -> Exact:
     parts = [_of_factor(factor, t, discrete) for factor in term.factors]
     if len(parts) > 1 and prod(map(_order, parts)) > _MOST_POLES:
         raise OutOfReachError("a product of functions of time has too many poles")

@@ -5,30 +5,30 @@ from math import factorial, perm, prod
 
 from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.limit import continued
-from symrel.algebra.atom import NEGATIVE, NONPOSITIVE, POSITIVE, Variable
-from symrel.algebra.calculus import substitute, unfold
-from symrel.algebra.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.infinity import Infinity
-from symrel.algebra.region import Region
-from symrel.algebra.signs import signs_of
+from symrel.algebra.core.atom import NEGATIVE, NONPOSITIVE, POSITIVE, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.substitution import substitute, unfold
 from symrel.algebra.time.hooks import Decaying, Settling, Transformable
 from symrel.algebra.time.inverse import TimeFunction, inverse
 from symrel.algebra.time.response import Response, response
 from symrel.algebra.time.settling import final_value, is_chain, is_tame, recurrent_classes
 from symrel.algebra.time.system import FREQUENCY, S, resting_pole
-from symrel.algebra.time.terms import Term, line_of, transform_of, transform_of_terms
+from symrel.algebra.time.terms import ExponentialTerm, line_of, transform_of, transform_of_terms
 
 
-def total_before(terms: list[Term], t: Variable, end: Exact, discrete: bool) -> Exact:
+def total_before(terms: list[ExponentialTerm], t: Variable, end: Exact, discrete: bool) -> Exact:
     """Return the integral from 0 to the end, or the sum over the steps before it.
 
-    >>> total_before([Term(ONE, 1, ONE, ())], Variable("k"), exact(Variable("n")), discrete=True)
+    >>> total_before([ExponentialTerm(ONE, 1, ONE, ())], Variable("k"), exact(Variable("n")), discrete=True)
     (n^2 - n)/(2)
     """
     return total(term.coefficient * _total(replace(term, coefficient=ONE), t, end, discrete) for term in terms)
 
 
-def _total(term: Term, t: Variable, end: Exact, discrete: bool) -> Exact:
+def _total(term: ExponentialTerm, t: Variable, end: Exact, discrete: bool) -> Exact:
     atom = term.factors[0] if len(term.factors) == 1 else None
     if isinstance(atom, Response) and atom.discrete == discrete and term.growth == resting_pole(discrete):
         slope, offset = line_of(atom.time, t)
@@ -57,7 +57,7 @@ def _by_parts(atom: Response, degree: int, slope: Exact, offset: Exact, end: Exa
     return antiderivative(end) - antiderivative(ZERO)
 
 
-def total_forever(terms: list[Term], t: Variable, discrete: bool, region: Region) -> Exact | Infinity:
+def total_forever(terms: list[ExponentialTerm], t: Variable, discrete: bool, region: Region) -> Exact | Infinity:
     """Return the integral or sum over all time, if it is certain what becomes of it."""
     results = [(term, _alone(term, t, discrete, region)) for term in terms]
     rest = [term for term, result in results if result is None]
@@ -68,7 +68,7 @@ def total_forever(terms: list[Term], t: Variable, discrete: bool, region: Region
     return value + total(term.coefficient * result for term, result in results if result is not None)
 
 
-def _alone(term: Term, t: Variable, discrete: bool, region: Region) -> Exact | None:
+def _alone(term: ExponentialTerm, t: Variable, discrete: bool, region: Region) -> Exact | None:
     """Return the total of a term with at most one factor, where it converges and needs no poles."""
     if not term.factors and not discrete and has_signs(term.growth, NEGATIVE, region):
         return factorial(term.degree) / (-term.growth) ** (term.degree + 1)

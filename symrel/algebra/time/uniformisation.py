@@ -13,7 +13,7 @@ from typing import Any
 import numpy
 from flint import arb, ctx
 
-from symrel.algebra.exact import Exact
+from symrel.algebra.core.exact import Exact
 from symrel.algebra.solving.lumping import Row
 from symrel.algebra.time.system import Signal
 from symrel.algebra.time.wide_floats import Indices, WideFloats, fits

@@ -7,18 +7,18 @@ from functools import partial
 from itertools import takewhile
 from time import process_time
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.calculus import substitute
-from symrel.algebra.exact import exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import exact
+from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.sequences.integers import Lattice
 from symrel.claims.any_size.proof import Proved, Stuck, prove_for_all
 from symrel.claims.claim import Claim, Verdict
 from symrel.claims.finite import Decision, decide_instances, probe, refuted, verdict_of
 from symrel.claims.instances import Instance, instance_at, instances
 from symrel.claims.witness import Witness
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import DomainError, LimitError, OutOfReachError, UndefinedError
 from symrel.formula.names import Name
-from symrel.measures.evaluator import Evaluator
 
 # How far past their start the sizes are tried before a proof is, and at most.
 _FIRST = 4
@@ -162,7 +162,7 @@ def _smallest(evaluator: Evaluator, witness: Witness) -> Decision:
     if first := next(filter(None, (_refutation(evaluator, level, end) for level in levels)), None):
         return first
     decision, end = refuted(witness), process_time() + _LOOKING_BACK
-    if is_equation and witness.demand.fact.value.rational is None:
+    if is_equation and witness.requirement.constraint.value.rational is None:
         for number, level in enumerate(reversed(list(_levels_before(evaluator, witness.instance)))):
             earlier = _refutation(evaluator, level, end)
             if number and not earlier:

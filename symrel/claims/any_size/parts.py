@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from symrel.algebra.atom import NONNEGATIVE, NULL, Variable
-from symrel.algebra.calculus import substitute
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.region import Fact, Region
+from symrel.algebra.core.atom import NONNEGATIVE, NULL, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.sequences.terms import need
@@ -17,18 +17,18 @@ from symrel.claims.any_size.restating import with_integrals_inside, with_notatio
 from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim
 from symrel.claims.instances import require_values, with_index
+from symrel.engines.any_size.evaluator import AnySize
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import OutOfReachError, UndefinedError
+from symrel.evaluation.scope import Scope
+from symrel.evaluation.values import Value
 from symrel.formula import tree
-from symrel.formula.express import express
-from symrel.formula.express_atoms import as_sides
-from symrel.formula.keys import read_name
 from symrel.formula.names import Name
-from symrel.formula.plain import plain_text
-from symrel.formula.scope import Scope
-from symrel.formula.values import Value
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.vocabulary import Index
-from symrel.measures.any_size.catalogue import AnySize
-from symrel.measures.evaluator import Evaluator
+from symrel.reader.keys import read_name
+from symrel.writing.atoms import as_sides
+from symrel.writing.express import express
 
 # An index whose range has at most so many values, whatever the sizes, is taken value by value.
 _FEW_VALUES = 8
@@ -52,7 +52,7 @@ class Part:
         scope = replace(scope, declarations=with_notation_restated(scope.declarations))
         for name, value in self.indices.items():
             scope = with_index(scope, name, value)
-        stems = [one.stem for one in solver.evaluator.theory.vocabulary.signatures] + [one.stem for one in self.indices]
+        stems = [one.stem for one in solver.evaluator.spec.vocabulary.signatures] + [one.stem for one in self.indices]
         taken = {stem.letters for stem in stems}
         letters = [letter for letter in "kjilmruvwabcdfgh" if letter not in taken]
         return replace(
@@ -64,8 +64,13 @@ class Part:
         region = self.region.at_least(*forms)
         if region.is_empty():
             return []
-        variables = sorted({x for fact in region.facts for x in counters_in(fact.value)}, key=lambda x: x.key)
-        for form in (*(fact.value for fact in region.facts if is_linear(fact.value)), *map(exact, variables)):
+        variables = sorted(
+            {x for constraint in region.constraints for x in counters_in(constraint.value)}, key=lambda x: x.key
+        )
+        for form in (
+            *(constraint.value for constraint in region.constraints if is_linear(constraint.value)),
+            *map(exact, variables),
+        ):
             variable = next((x for x in variables if form.partial(x) in (1, -1)), None)
             if variable is not None and region.signs(form) == NULL:
                 return replace(self, region=region)._with(variable, exact(variable) - form / form.partial(variable))
@@ -73,12 +78,18 @@ class Part:
 
     def _with(self, variable: Variable, value: Exact) -> list[Part]:
         change = {variable: value}
-        facts = [Fact(substitute(fact.value, change), fact.signs) for fact in self.region.facts]
-        if any(not fact.value.variables and not Lattice().signs(fact.value) & fact.signs for fact in facts):
+        constraints = [
+            SignConstraint(substitute(constraint.value, change), constraint.signs)
+            for constraint in self.region.constraints
+        ]
+        if any(
+            not constraint.value.variables and not Lattice().signs(constraint.value) & constraint.signs
+            for constraint in constraints
+        ):
             return []
         return Part(
             {name: substitute(form, change) for name, form in self.indices.items()},
-            Lattice(tuple(fact for fact in facts if fact.value.variables)),
+            Lattice(tuple(constraint for constraint in constraints if constraint.value.variables)),
             change | {x: substitute(form, change) for x, form in self.fixed.items()},
         ).where(value)
 
@@ -88,7 +99,11 @@ class Part:
 
     def layers(self) -> list[Part]:
         """Return the first layer and the rest, if the part is a thin band such as c - 1 <= n <= c; else nothing."""
-        bounds = (fact.value for fact in self.region.facts if is_linear(fact.value) and fact.signs == NONNEGATIVE)
+        bounds = (
+            constraint.value
+            for constraint in self.region.constraints
+            if is_linear(constraint.value) and constraint.signs == NONNEGATIVE
+        )
         for form in bounds:
             if self.region.signs(form) == NONNEGATIVE and 1 not in self.region.signs(form - _THIN):
                 return self.split(form - 1)
@@ -100,7 +115,9 @@ class Part:
         test = next((factor for factor in factors if len(self.region.signs(factor)) > 1), None)
         if test is None or any(variable.tag for variable in test.variables):
             return []
-        cases = [case for sign in self.region.signs(test) for case in Case().given(Fact(test, frozenset({sign})))]
+        cases = [
+            case for sign in self.region.signs(test) for case in Case().given(SignConstraint(test, frozenset({sign})))
+        ]
         try:
             return list(_in_cases(self, cases, self.scope(AnySize(evaluator), claim.at)))
         except (OutOfReachError, UndefinedError):
@@ -113,7 +130,11 @@ class Part:
 
 def bounds_of(region: Region) -> list[str]:
     """Spell the linear bounds of a region, leaving out those that follow from the others."""
-    forms = [fact.value for fact in region.facts if is_linear(fact.value) and fact.signs == NONNEGATIVE]
+    forms = [
+        constraint.value
+        for constraint in region.constraints
+        if is_linear(constraint.value) and constraint.signs == NONNEGATIVE
+    ]
     for form in list(forms):
         if -1 not in Lattice().at_least(*(other for other in forms if other != form)).signs(form):
             forms.remove(form)
@@ -152,19 +173,28 @@ def _narrowed(part: Part, evaluator: Evaluator, claim: Claim) -> Iterator[Part]:
     except Split as split:
         yield from (found for half in part.split(split.form) for found in _narrowed(half, evaluator, claim))
         return
-    need(not any(fact.shapes for fact in scope.trace.facts), "`where` is about a model in which a rate may be zero")
+    need(
+        not any(constraint.shapes for constraint in scope.trace.constraints),
+        "`where` is about a model in which a rate may be zero",
+    )
     yield from _in_cases(part, cases, scope)
 
 
 def _in_cases(part: Part, cases: list[Case], scope: Scope) -> Iterator[Part]:
     for case in cases:
         need(not any(_is_in_family(x, scope) for x in case.fixed), "`where` sets one member of a family")
-        facts = [Fact(substitute(fact.value, case.fixed), fact.signs) for fact in part.region.facts]
+        constraints = [
+            SignConstraint(substitute(constraint.value, case.fixed), constraint.signs)
+            for constraint in part.region.constraints
+        ]
         indices = {name: substitute(form, case.fixed) for name, form in part.indices.items()}
         need(all(map(is_linear, indices.values())), "`where` ties a size to a parameter")
         fixed = {**case.fixed} | {x: substitute(form, case.fixed) for x, form in part.fixed.items()}
-        if all(fact.value.variables or Lattice().signs(fact.value) & fact.signs for fact in facts):
-            yield from Part(indices, Lattice((*facts, *case.region.facts)), fixed).where()
+        if all(
+            constraint.value.variables or Lattice().signs(constraint.value) & constraint.signs
+            for constraint in constraints
+        ):
+            yield from Part(indices, Lattice((*constraints, *case.region.constraints)), fixed).where()
 
 
 def _is_in_family(variable: Variable, scope: Scope) -> bool:
@@ -178,7 +208,7 @@ def general_value(evaluator: Evaluator, formula: tree.Node, at: Mapping[Name, tr
     Where cases differ, the one is taken that large sizes in the proportion of the defaults fall in.
     """
     sizes = {name: Variable(str(name), Domain.INTEGER) for name in general_sizes(evaluator, at)}
-    defaults = evaluator.theory.declarations.sizes
+    defaults = evaluator.spec.declarations.sizes
     large = {size: exact(1000 * (defaults[name] or 1)) for name, size in sizes.items()}
     others = {name: node for name, node in at.items() if name not in sizes}
     part = Part({name: exact(size) for name, size in sizes.items()}, Lattice(), {})
@@ -198,7 +228,5 @@ def general_value(evaluator: Evaluator, formula: tree.Node, at: Mapping[Name, tr
 def general_sizes(evaluator: Evaluator, at: Mapping[Name, tree.Node]) -> list[Name]:
     """Return the sizes that `at` leaves general, by giving each itself as its value."""
     return [
-        name
-        for name, node in at.items()
-        if name in evaluator.theory.declarations.sizes and node == tree.symbol_for(name)
+        name for name, node in at.items() if name in evaluator.spec.declarations.sizes and node == tree.symbol_for(name)
     ]

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
-from symrel.algebra.atom import NULL, Variable
-from symrel.algebra.calculus import substitute, unfold
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.identity import vanishes
-from symrel.algebra.region import Fact
+from symrel.algebra.analysis.identity import vanishes
+from symrel.algebra.core.atom import NULL, Variable
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.elementary.substitution import substitute, unfold
 from symrel.algebra.sequences.induction import proof_by_recurrence, proof_of_zero
 from symrel.algebra.sequences.integers import Lattice, Split, UnsettledSignError, counters_in
 from symrel.algebra.sequences.terms import Running, need
@@ -19,16 +19,16 @@ from symrel.claims.any_size.bounds import need_agreement, proof_of_bound
 from symrel.claims.any_size.parts import Part, parts_of
 from symrel.claims.any_size.restating import with_integrals_inside, with_sums_exchanged
 from symrel.claims.claim import Claim
-from symrel.claims.comparison import demands, is_asymptotic
+from symrel.claims.comparison import is_asymptotic, requirements
 from symrel.claims.instances import Instance, instance_at, require_values, with_index
+from symrel.engines.any_size.evaluator import WITH_TWO_FORMS, AnySize
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError, OutOfReachError
+from symrel.evaluation.evaluate import links
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
-from symrel.formula.evaluate import links
-from symrel.formula.express import express
 from symrel.formula.names import Name
-from symrel.formula.scope import Scope
-from symrel.measures.any_size.catalogue import WITH_TWO_FORMS, AnySize
-from symrel.measures.evaluator import Evaluator
+from symrel.writing.express import express
 
 Step = tuple[str, tree.Node | None]
 
@@ -57,12 +57,12 @@ class Stuck:
 def prove_for_all(evaluator: Evaluator, claim: Claim) -> Proved | Stuck:
     """Prove a claim on every part of its range. Parts are split until one formula serves each."""
     assert isinstance(claim.statement, tree.Relation)
-    solver, statement = AnySize(evaluator), with_integrals_inside(claim.statement, evaluator.theory.declarations)
+    solver, statement = AnySize(evaluator), with_integrals_inside(claim.statement, evaluator.spec.declarations)
     first = _attempt(solver, claim, statement)
     others = []
     if any(node.name in WITH_TWO_FORMS for node in solver.reasons):
         others.append((AnySize(evaluator, other_form=True), statement))
-    if (exchanged := with_sums_exchanged(statement, evaluator.theory.declarations)) != statement:
+    if (exchanged := with_sums_exchanged(statement, evaluator.spec.declarations)) != statement:
         others.append((AnySize(evaluator), exchanged))
     attempts = chain([first], (_attempt(solver, claim, statement) for solver, statement in others))
     return next((attempt for attempt in attempts if isinstance(attempt, Proved)), first)
@@ -70,7 +70,7 @@ def prove_for_all(evaluator: Evaluator, claim: Claim) -> Proved | Stuck:
 
 def lets_a_size_grow(claim: Claim, evaluator: Evaluator) -> bool:
     """Say whether a claim takes a limit in a size, which needs the model at every size."""
-    sizes = [tree.symbol_for(name) for name in evaluator.theory.declarations.sizes]
+    sizes = [tree.symbol_for(name) for name in evaluator.spec.declarations.sizes]
     nodes = claim.statement.walk() if isinstance(claim.statement, tree.Node) else ()
     return any(isinstance(node, tree.Limit) and node.variable in sizes for node in nodes)
 
@@ -114,21 +114,21 @@ def _prove_part(solver: AnySize, claim: Claim, part: Part) -> list[Variable]:
     require_values(scope)
     inductions = []
     for link in links(claim.statement):
-        for place, demand in enumerate(demands(link, scope)):
+        for place, requirement in enumerate(requirements(link, scope)):
             if is_asymptotic(link, claim):
-                need_agreement(claim, link, demand, scope, part.region)
+                need_agreement(claim, link, requirement, scope, part.region)
                 continue
-            if demand.fact.signs == NULL and _vanishes_in_time(demand.fact.value, part.region):
+            if requirement.constraint.signs == NULL and _vanishes_in_time(requirement.constraint.value, part.region):
                 continue
-            value = part.region.settled(unfold(demand.fact.value))
-            if demand.fact.signs != NULL:
-                proof = proof_of_bound(Fact(value, demand.fact.signs), scope.sums, part.region)
+            value = part.region.settled(unfold(requirement.constraint.value))
+            if requirement.constraint.signs != NULL:
+                proof = proof_of_bound(SignConstraint(value, requirement.constraint.signs), scope.sums, part.region)
                 need(proof is not None, "no bound is known at a general size")
             elif (proof := proof_of_zero(value, scope.sums, part.region)) is None:
                 proof = _by_recurrence(value, link, place, part, scope)
                 need(proof is not None, "the two sides do not reduce to one form at a general size")
             inductions += proof or []
-    rates = [fact.value for fact in scope.trace.facts if fact.shapes]
+    rates = [constraint.value for constraint in scope.trace.constraints if constraint.shapes]
     for rate in rates:
         part.region.sign(rate)
     need(not rates, "a rate may be zero")
@@ -154,8 +154,8 @@ def _by_recurrence(value: Exact, link: tree.Relation, place: int, part: Part, sc
     inside = {variable for atom in running for variable in atom.term.variables}
 
     def afresh(name: Name, size: Exact, region: Lattice) -> Exact:
-        demand = demands(link, with_index(scope.narrowed(region), name, size))[place]
-        return region.settled(unfold(demand.fact.value))
+        requirement = requirements(link, with_index(scope.narrowed(region), name, size))[place]
+        return region.settled(unfold(requirement.constraint.value))
 
     for name, form in part.indices.items():
         # Nothing else may move with the size: no other index, and no parameter that `where` gives a value.

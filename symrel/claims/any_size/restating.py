@@ -3,11 +3,11 @@
 from dataclasses import replace
 from functools import lru_cache
 
+from symrel.engines.any_size.measure_in_time import measure_in_time
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
 from symrel.formula.free_names import mentions
 from symrel.formula.names import Name, plain
-from symrel.measures.any_size.behind import measure_behind
 
 _ZERO, _ONE, _INFINITY = tree.whole(0), tree.whole(1), tree.Constant("inf")
 
@@ -43,7 +43,7 @@ def with_notation_restated(declarations: Declarations) -> Declarations:
 
 
 def _is_reliability(body: tree.Node, time: tree.Node, declarations: Declarations) -> bool:
-    found = measure_behind(body, time, declarations)
+    found = measure_in_time(body, time, declarations)
     return found is not None and found.measure.name == "reliability"
 
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from flint import fmpq
 
-from symrel.algebra.exact import Exact, exact
-from symrel.algebra.zero import divide
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.elementary.zero import divide
 from symrel.errors import InputError, located
+from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.names import plain
-from symrel.formula.scope import Scope
 from symrel.limits import enforce
 from symrel.models import terms
 from symrel.models.compiler import OF_RATIONALS, as_whole, divided, holds_throughout, whole_number

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from symrel.algebra.exact import ONE, Exact
+from symrel.algebra.core.exact import ONE, Exact
 from symrel.errors import InputError, located
+from symrel.evaluation.scope import Scope
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.scope import Scope
 from symrel.formula.tree import Node
 from symrel.models import terms
-from symrel.models.chain import Chain, in_order
+from symrel.models.chain import ChainBuilder, in_order
 from symrel.models.compiler import Compiler
 from symrel.models.model import Model, Row
 from symrel.models.prism.compiler import PrismCompiler
@@ -67,7 +67,7 @@ def _explored(compiler: PrismCompiler, also_from: Sequence[Node]) -> PrismModel:
         tuple(description.names[variable.name] for variable in variables),
         tuple(_range(variable, compiler) for variable in variables),
     )
-    chain = Chain(description, scope, space.names)
+    chain = ChainBuilder(description, scope, space.names)
     semantics = Semantics(compiler, space, chain.weights)
     initial_states = _initial_states(compiler, space)
     for state in initial_states:

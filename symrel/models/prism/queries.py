@@ -8,7 +8,7 @@ from symrel.errors import InputError
 from symrel.formula.depth import room_to_recurse
 from symrel.models.prism.expressions import Expression, ExpressionParser, literal
 from symrel.models.prism.program import Program
-from symrel.models.prism.resolver import Resolver, composed, demand
+from symrel.models.prism.resolver import Resolver, composed, requirement
 
 # For each filter, whether its operand must be a condition (None: either), and whether its result is one.
 _FILTERS: dict[str, tuple[bool | None, bool | None]] = {
@@ -60,7 +60,7 @@ def read_state_condition(text: str, program: Program) -> Expression:
         expression = parser.expression()
         if parser.token.kind != "end":
             raise parser.wanted("the end of the condition")
-        return demand(_ConditionResolver(program).resolve(expression), True, "a set of states")
+        return requirement(_ConditionResolver(program).resolve(expression), True, "a set of states")
 
 
 class _PropertyParser(ExpressionParser):
@@ -219,12 +219,16 @@ class _PropertyResolver(_ConditionResolver):
     def checked(self, expression: Expression, operands: Sequence[Expression]) -> bool:
         if expression.operator == "filter":
             takes, gives = _FILTERS[expression.value]
-            demand(operands[0], operands[0].boolean if takes is None else takes, f"what {expression.value} filters")
-            demand(operands[1], True, "the last part of a filter")
+            requirement(
+                operands[0], operands[0].boolean if takes is None else takes, f"what {expression.value} filters"
+            )
+            requirement(operands[1], True, "the last part of a filter")
             return operands[0].boolean if gives is None else gives
         if expression.operator != "query":
             return super().checked(expression, operands)
         conditions = len(operands) - len(expression.value.bounds)
         for position, operand in enumerate(operands):
-            demand(operand, position < conditions, "what a property asks about" if position < conditions else "a time")
+            requirement(
+                operand, position < conditions, "what a property asks about" if position < conditions else "a time"
+            )
         return False

@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
 from symrel.errors import InputError, Place, located
 from symrel.formula.declarations import Parameter
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.keys import read_name
 from symrel.formula.names import Name, plain
 from symrel.formula.vocabulary import ModelWords, signature_for
 from symrel.limits import enforce
@@ -15,7 +14,8 @@ from symrel.models.prism.declarations import ProgramParser
 from symrel.models.prism.expressions import Expression
 from symrel.models.prism.program import Command, Module, Prism, Program, Reward, Update, Variable
 from symrel.models.prism.queries import read_property, read_state_condition
-from symrel.models.prism.resolver import Resolver, demand
+from symrel.models.prism.resolver import Resolver, requirement
+from symrel.reader.keys import read_name
 
 Renaming = Mapping[str, str]
 
@@ -145,11 +145,14 @@ def _resolved(written: Program) -> Program:
         written.discrete,
         resolver.constants,
         formulas,
-        {name: demand(resolver.resolve(label), True, f'the label "{name}"') for name, label in written.labels.items()},
+        {
+            name: requirement(resolver.resolve(label), True, f'the label "{name}"')
+            for name, label in written.labels.items()
+        },
         [_variable(variable, resolver, {}) for variable in written.globals],
         {name: _module(name, *source, resolver, shared, booleans) for name, source in sources.items()},
         [(name, tuple(_reward(item, resolver) for item in items)) for name, items in written.rewards],
-        written.init and demand(resolver.resolve(written.init), True, "the init block"),
+        written.init and requirement(resolver.resolve(written.init), True, "the init block"),
     )
     _check_across(program)
     return program
@@ -221,11 +224,13 @@ def _module(
             if target not in writable or target in changes:
                 cause = "twice" if target in changes else "as it is neither its own variable nor a global one"
                 raise InputError(f"module {name} cannot set {target} {cause}", value.place)
-            changes[target] = demand(resolver.resolve(value, renaming), booleans[target], f"the new value of {target}")
-        return Update(demand(resolver.resolve(written.weight, renaming), False, "a rate or probability"), changes)
+            changes[target] = requirement(
+                resolver.resolve(value, renaming), booleans[target], f"the new value of {target}"
+            )
+        return Update(requirement(resolver.resolve(written.weight, renaming), False, "a rate or probability"), changes)
 
     def command(written: Command) -> Command:
-        guard = demand(resolver.resolve(written.guard, renaming), True, "a guard")
+        guard = requirement(resolver.resolve(written.guard, renaming), True, "a guard")
         action = renaming.get(written.action, written.action)
         return Command(action, guard, tuple(map(update, written.updates)), written.place)
 
@@ -233,8 +238,8 @@ def _module(
 
 
 def _reward(item: Reward, resolver: Resolver) -> Reward:
-    guard = demand(resolver.resolve(item.guard), True, "the guard of a reward")
-    return Reward(item.action, guard, demand(resolver.resolve(item.value), False, "a reward"))
+    guard = requirement(resolver.resolve(item.guard), True, "the guard of a reward")
+    return Reward(item.action, guard, requirement(resolver.resolve(item.value), False, "a reward"))
 
 
 def _check_across(program: Program) -> None:

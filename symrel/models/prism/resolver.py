@@ -19,7 +19,7 @@ def _kind(boolean: bool) -> str:
     return "a condition" if boolean else "a number"
 
 
-def demand(expression: Expression, boolean: bool, what: str) -> Expression:
+def requirement(expression: Expression, boolean: bool, what: str) -> Expression:
     """Return a resolved expression, which must be a condition, or must be a number."""
     if expression.boolean != boolean:
         raise InputError(f"{what} must be {_kind(boolean)}, but is {_kind(not boolean)}", expression.place)
@@ -73,7 +73,7 @@ class Resolver:
 
     def fixed(self, expression: Expression, boolean: bool, what: str, renaming: Mapping[str, str] | None) -> Expression:
         """Resolve an expression that may use no variable."""
-        resolved = demand(self.resolve(expression, renaming), boolean, what)
+        resolved = requirement(self.resolve(expression, renaming), boolean, what)
         if resolved.varies:
             raise InputError(f"{what} cannot depend on a variable", expression.place)
         return resolved
@@ -82,12 +82,12 @@ class Resolver:
         """Check the types of the operands, and say whether the result is a truth value."""
         operator = expression.operator
         if operator == "?":
-            demand(operands[0], True, "what comes before `?`")
-            return demand(operands[2], operands[1].boolean, "the second branch of `?`, like the first,").boolean
+            requirement(operands[0], True, "what comes before `?`")
+            return requirement(operands[2], operands[1].boolean, "the second branch of `?`, like the first,").boolean
         boolean = operands[0].boolean if operator in ("=", "!=") else operator in _LOGIC
         for operand in operands:
             if operand.boolean != boolean:
-                demand(replace(operand, place=expression.place), boolean, f"an operand of `{operator}`")
+                requirement(replace(operand, place=expression.place), boolean, f"an operand of `{operator}`")
         return operator in (*_LOGIC, *_ORDER, "=", "!=")
 
     def label(self, label: Expression) -> Expression:

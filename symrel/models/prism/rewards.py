@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from symrel.algebra.exact import ZERO, Exact
+from symrel.algebra.core.exact import ZERO, Exact
 from symrel.errors import located
 from symrel.models import terms
 from symrel.models.model import Row

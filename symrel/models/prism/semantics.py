@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from symrel.algebra.exact import ONE, ZERO, Exact
+from symrel.algebra.core.exact import ONE, ZERO, Exact
 from symrel.errors import InputError, SymrelError
 from symrel.limits import current_limits, enforce
 from symrel.models.compiler import weigher

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from itertools import pairwise
 
 from symrel.paper.tex.rows import OPERATORS, RELATIONS, Row, unpunctuated
-from symrel.paper.tex.source import Piece, written_at
+from symrel.paper.tex.source import TexToken, written_at
 
 _CURE = "write the operator at the end of the line above, or end that line with a comma"
 _DOUBTFUL = f"a line may go on with the equation above it or begin another; {_CURE}"
@@ -160,7 +160,7 @@ def _steps(chain: list[Row]) -> Iterator[Row]:
         if any(each.is_cited for each in steps[-1]) and (position <= last_cited or row.prose is not None):
             steps.append([])
         steps[-1].append(row)
-    left: list[Piece] = []
+    left: list[TexToken] = []
     all_equal, condition = True, Row([])
     for rows in steps:
         whole = rows[0]

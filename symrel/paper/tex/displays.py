@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from symrel.errors import InputError
 from symrel.paper.tex.rows import RELATIONS, Row, outermost, split_at, unpunctuated
-from symrel.paper.tex.source import Piece, joined, written_at
+from symrel.paper.tex.source import TexToken, joined, written_at
 
 _OF_ONE_LINE = ("equation", "multline", "dmath", "displaymath")
 _OF_LINES = ("align", "flalign", "alignat", "xalignat", "gather", "eqnarray", "IEEEeqnarray")
@@ -23,7 +23,7 @@ _PROSE = (r"\intertext", r"\shortintertext")
 _IDLE = (r"\IEEEnosubnumber", r"\IEEEeqnarraynumspace", r"\MoveEqLeft", r"\displaybreak")
 
 
-def rows_of(name: str, body: list[Piece]) -> list[Row]:
+def rows_of(name: str, body: list[TexToken]) -> list[Row]:
     """Return the lines of an environment, given what stands between its two ends."""
     body = list(body)
     options = _options(_take(body, "[")) if name.startswith(("empheq", "dmath", "IEEEeqnarray")) else {}
@@ -46,7 +46,7 @@ def rows_of(name: str, body: list[Piece]) -> list[Row]:
     return list(_cases(before, rows))
 
 
-def _take(pieces: list[Piece], opener: str) -> list[Piece]:
+def _take(pieces: list[TexToken], opener: str) -> list[TexToken]:
     """Remove an argument in braces or square brackets from the front, if there is one, and return what it holds."""
     marks = ((position, text) for position, text in outermost(pieces) if text != " ")
     start, first = next(marks, (0, ""))
@@ -61,7 +61,7 @@ def _take(pieces: list[Piece], opener: str) -> list[Piece]:
     return inside
 
 
-def _options(pieces: list[Piece]) -> dict[str, list[Piece]]:
+def _options(pieces: list[TexToken]) -> dict[str, list[TexToken]]:
     """Read `key = value, key = {value}`."""
     options = {}
     for option in split_at(pieces, ","):
@@ -71,7 +71,7 @@ def _options(pieces: list[Piece]) -> dict[str, list[Piece]]:
     return options
 
 
-def _lines(body: list[Piece]) -> Iterator[list[Piece]]:
+def _lines(body: list[TexToken]) -> Iterator[list[TexToken]]:
     """Split at each line break. Prose between the lines makes one too."""
     marked = []
     for piece in body:
@@ -86,7 +86,7 @@ def _lines(body: list[Piece]) -> Iterator[list[Piece]]:
         yield line
 
 
-def _row(line: list[Piece], numbered: bool) -> Row:
+def _row(line: list[TexToken], numbered: bool) -> Row:
     """Take the number, the labels and the prose out of a line."""
     pieces, labels, prose, tagged = [], [], None, False
     rest, position = list(line), 0
@@ -114,7 +114,7 @@ def _row(line: list[Piece], numbered: bool) -> Row:
     return Row(pieces, numbered or tagged, labels, prose)
 
 
-def _unwrapped(command: Piece, rest: list[Piece]) -> list[Piece]:
+def _unwrapped(command: TexToken, rest: list[TexToken]) -> list[TexToken]:
     """Return what follows a command that places its argument, with that out of its braces."""
     if command.text == r"\condition":
         is_maths = joined(rest[:1]) == "*"
@@ -127,7 +127,7 @@ def _unwrapped(command: Piece, rest: list[Piece]) -> list[Piece]:
     return _take(rest, "{") + rest
 
 
-def _as_maths(text: list[Piece]) -> list[Piece]:
+def _as_maths(text: list[TexToken]) -> list[TexToken]:
     r"""Rewrite `for $t > 0$` as `\text{for } t > 0`."""
     maths = []
     for position, part in enumerate(split_at(text, "$", r"\(", r"\)")):

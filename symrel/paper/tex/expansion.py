@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from symrel.errors import InputError, LimitError, located
-from symrel.formula.reader.spellings import ACCENTS, MATH_FONTS, SIGNS
+from symrel.formula.spellings import ACCENTS, MATH_FONTS, SIGNS
 from symrel.paper.tex.macros import DEFINING, FILE_TESTS, INPUTS, Macros
-from symrel.paper.tex.source import Piece, Source, joined, written_at
+from symrel.paper.tex.source import TexSource, TexToken, joined, written_at
 
 _TESTS_WITH_BRANCHES = (r"\ifthenelse", r"\iftoggle", r"\ifbool", r"\@ifundefined", r"\@ifpackageloaded")
 _PICTURES = (".pgf", ".tikz", ".pdf_tex", ".pstex_t", ".pdf_t", ".eps_tex", ".bbl")
@@ -18,7 +18,7 @@ _ARGUMENT_COUNTS = {
 }
 
 
-class Expansion:
+class MacroExpansion:
     r"""The pieces of a manuscript, in order. `\begin{name}` and `\end{name}` come as one piece each.
 
     A command that cannot be carried out comes as a piece with a fault, and the reading goes on after it.
@@ -26,7 +26,7 @@ class Expansion:
 
     def __init__(self, path: Path) -> None:
         self.in_maths = False
-        self._source = Source(path)
+        self._source = TexSource(path)
         self._macros = Macros(self._source)
         self._switches: dict[str, bool | None] = {r"\iftrue": True, r"\iffalse": False}
         self._branches: list[bool] = []  # for each open conditional, whether its outcome is known
@@ -39,7 +39,7 @@ class Expansion:
         """Return the files that have been opened."""
         return tuple(dict.fromkeys(self._source.opened))
 
-    def __iter__(self) -> Iterator[Piece]:
+    def __iter__(self) -> Iterator[TexToken]:
         while piece := self._source.next():
             if self._owed[-1] and self._braces_argument(piece):
                 continue
@@ -62,7 +62,7 @@ class Expansion:
                 del self._owed[max(len(self._owed) - 1, 1) :]
             yield piece
 
-    def _braces_argument(self, piece: Piece) -> bool:
+    def _braces_argument(self, piece: TexToken) -> bool:
         r"""Count off an argument. One that is a macro goes back in braces, as `\frac1\total` takes all of it."""
         if self._macros.is_plain(piece.text) and not piece.built_in:
             self._source.push([piece._replace(text="{"), piece, piece._replace(text="}")])
@@ -71,7 +71,7 @@ class Expansion:
         self._owed[-1] = max(self._owed[-1] - taken, 0)
         return False
 
-    def _command(self, piece: Piece) -> list[Piece]:
+    def _command(self, piece: TexToken) -> list[TexToken]:
         """Carry out a command, and return what is left of it."""
         text = piece.text
         if text in self._macros and not piece.built_in:
@@ -108,7 +108,7 @@ class Expansion:
             return [piece]
         return []
 
-    def _environment(self, piece: Piece) -> list[Piece]:
+    def _environment(self, piece: TexToken) -> list[TexToken]:
         whole = f"{piece.text}{{{joined(self._source.argument())}}}"
         self._in_preamble &= whole != r"\begin{document}"
         if piece.text == r"\begin":
@@ -142,7 +142,7 @@ class Expansion:
             effect = "the macros before it are in doubt" if self._in_preamble else "it is taken to redefine no macro"
             raise InputError(f"{error.cause}; {effect}") from None
 
-    def _test_for_file(self, test: Piece) -> None:
+    def _test_for_file(self, test: TexToken) -> None:
         """Take the branch that TeX would. Of a file that may lie elsewhere, nothing is known."""
         name, present, absent = (self._source.argument() for _ in range(3))
         path = PurePosixPath(joined(name).strip('"'))
@@ -158,7 +158,7 @@ class Expansion:
             self._source.push(absent)
             raise InputError(f"there is no file {path}, so the rest is read as TeX sets it without that file")
 
-    def _take_both(self, test: Piece, first: list[Piece], second: list[Piece]) -> None:
+    def _take_both(self, test: TexToken, first: list[TexToken], second: list[TexToken]) -> None:
         """Go on with both branches of a test, as those of a conditional whose outcome is not known."""
         opening, middle, closing = written_at(test, r"\ifx\else\fi")
         self._source.push([opening, *written_at(test, " "), *first, middle, *second, closing])

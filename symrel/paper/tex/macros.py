@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from symrel.errors import InputError
 from symrel.limits import enforce
-from symrel.paper.tex.source import Piece, Source, joined, pieces_of
+from symrel.paper.tex.source import TexSource, TexToken, joined, pieces_of
 
 _NEW_COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
 _DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
@@ -25,9 +25,9 @@ class Macro:
     A `doubt` says why it may not be the one that TeX would use.
     """
 
-    body: tuple[Piece, ...] | None
+    body: tuple[TexToken, ...] | None
     count: int = 0
-    default: tuple[Piece, ...] | None = None
+    default: tuple[TexToken, ...] | None = None
     may_be_starred: bool = False
     doubt: str = ""
 
@@ -35,7 +35,7 @@ class Macro:
 class Macros:
     """The definitions in force. One made inside braces or an environment ends with them."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: TexSource) -> None:
         self._source = source
         self._meanings: dict[str, Macro] = {}
         self._hidden: list[dict[str, Macro | None]] = []
@@ -79,7 +79,7 @@ class Macros:
             doubt = f"may be redefined in {unread}, which was not read"
             self._meanings = {name: replace(macro, doubt=doubt) for name, macro in self._meanings.items()}
 
-    def define(self, command: Piece, is_global: bool, is_certain: bool) -> None:
+    def define(self, command: TexToken, is_global: bool, is_certain: bool) -> None:
         """Read the definition that a command begins. One that TeX may skip leaves a macro with two meanings unknown."""
         self._source.accept("*")
         name = joined(self._source.argument())
@@ -105,7 +105,7 @@ class Macros:
                 self._hidden[-1].setdefault(key, self._meanings.get(key))
             self._meanings[key] = macro
 
-    def _definition(self, command: Piece) -> Macro:
+    def _definition(self, command: TexToken) -> Macro:
         source = self._source
         if command.text in _NEW_COMMANDS:
             return self._new_command()
@@ -149,7 +149,7 @@ class Macros:
             seen |= found
         return False
 
-    def expand(self, name: str, use: Piece, in_maths: bool) -> None:
+    def expand(self, name: str, use: TexToken, in_maths: bool) -> None:
         """Put a macro's text, with its arguments, in front of the rest. It takes the line of the use."""
         macro, source = self._meanings[name], self._source
         if macro.body is None:

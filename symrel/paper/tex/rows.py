@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from symrel.formula.reader.spellings import LETTER_COMMANDS, SIGNS, SILENT, WIDE_SPACES
-from symrel.formula.reader.tokens import COMPARISONS
-from symrel.paper.tex.source import Piece, joined, written_at
+from symrel.formula.spellings import LETTER_COMMANDS, SIGNS, SILENT, WIDE_SPACES
+from symrel.paper.tex.source import TexToken, joined, written_at
+from symrel.reader.tokens import COMPARISONS
 
 OPERATORS = frozenset(["+", "-", "*", "/", r"\cdot", r"\pm", r"\mp", r"\div"])
 _OTHER_RELATIONS = "equiv sim simeq cong propto ll gg in triangleq coloneqq doteq to rightarrow lesssim gtrsim"
@@ -22,7 +22,7 @@ _QUALIFYING = re.compile(r"(where|with|for|if|when|whenever|provided|otherwise|e
 _NAME = re.compile(r"[^\W\d_]|[\d.]+|[-+_,()\[\]]|\\([{}]|infty|[lc]?dots[bc]?)")
 
 
-def outermost(pieces: list[Piece]) -> Iterator[tuple[int, str]]:
+def outermost(pieces: list[TexToken]) -> Iterator[tuple[int, str]]:
     """Yield the position and the usual spelling of each piece that is in no braces or inner environment."""
     depth = 0
     for position, piece in enumerate(pieces):
@@ -32,13 +32,13 @@ def outermost(pieces: list[Piece]) -> Iterator[tuple[int, str]]:
         depth += piece.text == "{" or piece.text.startswith(r"\begin{")
 
 
-def split_at(pieces: list[Piece], *separators: str) -> list[list[Piece]]:
+def split_at(pieces: list[TexToken], *separators: str) -> list[list[TexToken]]:
     """Split at each separator outside braces."""
     cuts = [position for position, text in outermost(pieces) if text in separators]
     return [pieces[start + 1 : end] for start, end in zip([-1, *cuts], [*cuts, len(pieces)], strict=True)]
 
 
-def unpunctuated(pieces: list[Piece]) -> list[Piece]:
+def unpunctuated(pieces: list[TexToken]) -> list[TexToken]:
     """Remove the comma or full stop, and the spacing, that ends a formula."""
     end = len(pieces)
     while end and pieces[end - 1].text in (*" ,;.&", r"\,", r"\;", "\\ ", *WIDE_SPACES):
@@ -61,7 +61,7 @@ class Sign:
 class Row:
     r"""A line of a display, or several that hold one stretch of a formula. `prose` is the `\intertext` above it."""
 
-    pieces: list[Piece]
+    pieces: list[TexToken]
     numbered: bool = False
     labels: list[str] = field(default_factory=list)
     prose: str | None = None
@@ -77,7 +77,7 @@ class Row:
         return replace(self, pieces=[piece._replace(fault=piece.fault or fault) for piece in self.pieces])
 
     @cached_property
-    def visible(self) -> list[Piece]:
+    def visible(self) -> list[TexToken]:
         r"""The pieces that print, in their usual spellings. The point of `\right.` is no full stop."""
         marks = [piece for piece in self.pieces if piece.text not in _UNSEEN]
         sizing = {position for position, piece in enumerate(marks) if _SIZING.fullmatch(piece.text)}
@@ -180,5 +180,5 @@ class Row:
         return self, Row([])
 
 
-def _count(pieces: Iterable[Piece], texts: tuple[str, ...]) -> int:
+def _count(pieces: Iterable[TexToken], texts: tuple[str, ...]) -> int:
     return sum(piece.text in texts for piece in pieces)

@@ -21,7 +21,7 @@ _PIECE = re.compile(
 SUFFIXES = (".tex", ".ltx", ".sty")
 
 
-class Piece(NamedTuple):
+class TexToken(NamedTuple):
     """A command, a word, a space or a sign.
 
     A `built_in` command keeps the meaning it had before the author's. A `fault` says why the piece cannot be followed.
@@ -39,7 +39,7 @@ class Piece(NamedTuple):
         return Place(self.file, self.line)
 
 
-def pieces_of(text: str, file: str) -> Iterator[Piece]:
+def pieces_of(text: str, file: str) -> Iterator[TexToken]:
     r"""Yield the pieces of a text, without its comments and verbatim parts.
 
     >>> [piece.text for piece in pieces_of("5\\% % a remark\n\\mu", "paper.tex")]
@@ -49,16 +49,16 @@ def pieces_of(text: str, file: str) -> Iterator[Piece]:
     for found in _PIECE.finditer(text):
         piece = found[0]
         if found["unread"] is None:
-            yield Piece(" " if piece.isspace() or piece in ("~", "\\\n") else piece, file, line)
+            yield TexToken(" " if piece.isspace() or piece in ("~", "\\\n") else piece, file, line)
         line += piece.count("\n")
 
 
-def written_at(use: Piece, text: str) -> list[Piece]:
+def written_at(use: TexToken, text: str) -> list[TexToken]:
     """Return the pieces of a text as if they stood where another does."""
-    return [Piece(piece.text, use.file, use.line) for piece in pieces_of(text, use.file)]
+    return [TexToken(piece.text, use.file, use.line) for piece in pieces_of(text, use.file)]
 
 
-def joined(pieces: Iterable[Piece]) -> str:
+def joined(pieces: Iterable[TexToken]) -> str:
     """Return the pieces as one line of TeX."""
     texts: list[str] = [""]
     for piece in pieces:
@@ -71,11 +71,11 @@ def joined(pieces: Iterable[Piece]) -> str:
 
 class _OpenFile(NamedTuple):
     path: Path
-    pieces: Iterator[Piece]
-    waiting: list[Piece]
+    pieces: Iterator[TexToken]
+    waiting: list[TexToken]
 
 
-class Source:
+class TexSource:
     """What is still to be read of a manuscript."""
 
     def __init__(self, path: Path) -> None:
@@ -114,7 +114,7 @@ class Source:
         """Skip the rest of the current file."""
         del self._files[-1:]
 
-    def next(self) -> Piece | None:
+    def next(self) -> TexToken | None:
         """Take the next piece, or None at the end."""
         while self._files:
             current = self._files[-1]
@@ -125,7 +125,7 @@ class Source:
             self._files.pop()
         return None
 
-    def push(self, pieces: list[Piece]) -> None:
+    def push(self, pieces: list[TexToken]) -> None:
         """Put pieces in front of the rest."""
         if not self._files:
             self._files.append(_OpenFile(Path(), iter(()), []))
@@ -137,7 +137,7 @@ class Source:
         self.push([piece] if piece else [])
         return piece.text if piece else ""
 
-    def next_visible(self) -> Piece | None:
+    def next_visible(self) -> TexToken | None:
         """Take the next piece that is not a space."""
         while (piece := self.next()) and piece.text == " ":
             pass
@@ -155,9 +155,9 @@ class Source:
         self.push(taken)
         return False
 
-    def until(self, closer: str) -> list[Piece]:
+    def until(self, closer: str) -> list[TexToken]:
         """Take the pieces before the next `closer` outside braces, and the closer too."""
-        taken: list[Piece] = []
+        taken: list[TexToken] = []
         depth = 0
         while piece := self.next():
             if piece.text == closer and not depth:
@@ -168,7 +168,7 @@ class Source:
         self.push(taken)
         raise InputError(f"a {closer} is missing")
 
-    def argument(self) -> list[Piece]:
+    def argument(self) -> list[TexToken]:
         """Take a macro's argument: what a pair of braces holds, or one command or character."""
         piece = self.next_visible()
         if piece is None or piece.text in ("}", r"\]"):
@@ -181,6 +181,6 @@ class Source:
             return [piece._replace(text=piece.text[0])]
         return [piece]
 
-    def optional(self) -> list[Piece] | None:
+    def optional(self) -> list[TexToken] | None:
         """Take an argument in square brackets, if one comes next."""
         return self.until("]") if self.accept("[") else None

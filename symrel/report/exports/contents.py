@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from symrel.claims.dependencies import models_under
+from symrel.engines.specification import Specification
 from symrel.errors import SymrelError
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Node
-from symrel.measures.theory import Theory
 from symrel.paper.document import Values
-from symrel.report.findings import Found, Run, found, symbols_of
+from symrel.report.findings import ClosedForm, Run, found, symbols_of
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,11 @@ class Export:
 
 
 def results_of(
-    theory: Theory, run: Run, at: Values, model: str | None, longest: int
-) -> Iterator[tuple[Node, Found | SymrelError]]:
+    spec: Specification, run: Run, at: Values, model: str | None, longest: int
+) -> Iterator[tuple[Node, ClosedForm | SymrelError]]:
     """Yield each symbol, with its closed form or an error. With a `model`, those of other models are left out."""
-    for symbol in symbols_of(theory, run, at):
-        if model is None or models_under(symbol, theory) <= {model}:
+    for symbol in symbols_of(spec, run, at):
+        if model is None or models_under(symbol, spec) <= {model}:
             try:
                 yield symbol, run(found, symbol, at, longest)
             except SymrelError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from symrel.errors import InputError
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import After, Rate
 from symrel.models.model import describe_state

@@ -3,8 +3,8 @@
 from symrel.claims.any_size.parts import general_sizes
 from symrel.claims.derive import validate
 from symrel.claims.instances import require_values
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError
-from symrel.measures.evaluator import Evaluator
 from symrel.paper.document import Document, Values
 from symrel.report.exports.contents import Export
 from symrel.report.exports.diagrams import MOST_DOT_STATES, MOST_TIKZ_STATES, dot_text, tikz_text
@@ -18,7 +18,7 @@ from symrel.report.render import Renderer
 
 def exported(document: Document, to: str, run: Run, at: Values, model: str | None, prefix: str) -> Export:
     """Return a file's results or its models in one of the formats of `symrel export`."""
-    models = list(document.theory.models)
+    models = list(document.spec.models)
     if model is not None and model not in models:
         raise InputError(f"there is no model {model}; the file has {', '.join(models) or 'none'}")
     run(_check_input, at)
@@ -31,7 +31,7 @@ def exported(document: Document, to: str, run: Run, at: Values, model: str | Non
         raise InputError("the file has no model to export")
     if to == "tikz":
         outlines = [run(outline_of, name, at, MOST_TIKZ_STATES) for name in chosen]
-        return Export(tikz_text(outlines, document.theory.vocabulary, Renderer("tex")))
+        return Export(tikz_text(outlines, document.spec.vocabulary, Renderer("tex")))
     if to == "dot":
         return Export("\n".join(dot_text(run(outline_of, name, at, MOST_DOT_STATES)) for name in chosen))
     if len(chosen) > 1:
@@ -48,6 +48,6 @@ def _check_input(evaluator: Evaluator, at: Values) -> None:
 
 
 def _as_prism(evaluator: Evaluator, name: str, at: Values) -> str:
-    if evaluator.theory.has_hazards(evaluator.description(name)):
+    if evaluator.spec.has_hazards(evaluator.description(name)):
         raise InputError(f"PRISM has no rates that vary in time, and model {name} has one")
     return prism_text(evaluator.model(name, evaluator.scope(at)))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from symrel.claims.dependencies import models_under
 from symrel.errors import SymrelError, located
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
 from symrel.paper.document import Document, Table, Values
 from symrel.report.exports.contents import Export, left_out, one_line, results_of, unique
 from symrel.report.findings import Run
@@ -40,19 +40,19 @@ def latex_macros(document: Document, run: Run, at: Values, model: str | None, pr
     macros.comment(f"{document.title or document.path.name}. Written by symrel; it needs amsmath.")
     if at:
         macros.comment("At " + ", ".join(f"{name} = {plain_text(value)}" for name, value in at.items()) + ".")
-    for symbol, answer in results_of(document.theory, run, at, model, _LONGEST_RESULT):
+    for symbol, answer in results_of(document.spec, run, at, model, _LONGEST_RESULT):
         macros.lines.append("")
         if isinstance(answer, SymrelError):
             macros.leave_out(answer)
             continue
         name = plain_text(symbol)
         macros.comment("; ".join([name, *answer.conditions]))
-        lines = Typesetter(document.theory.vocabulary, _WIDTH).lines(answer.display, parts=answer.parts)
+        lines = Typesetter(document.spec.vocabulary, _WIDTH).lines(answer.display, parts=answer.parts)
         macro = macros.define(macro_name(name), aligned(lines))
         if answer.decimal:
             macros.define(f"{macro}Value", number(answer.decimal).latex)
     for table in document.tables:
-        if model is None or all(models_under(column.tree, document.theory) <= {model} for column in table.columns):
+        if model is None or all(models_under(column.tree, document.spec) <= {model} for column in table.columns):
             macros.lines.append("")
             try:
                 for name, comment, value in _table_values(table, run, at):

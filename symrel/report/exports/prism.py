@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
-from symrel.algebra.atom import Atom
-from symrel.algebra.calculus import unfold
-from symrel.algebra.exact import Exact, atoms_of
+from symrel.algebra.core.atom import Atom
+from symrel.algebra.core.exact import Exact, atoms_of
+from symrel.algebra.elementary.substitution import unfold
 from symrel.errors import InputError
 from symrel.models.model import Model
 
@@ -44,8 +44,8 @@ def prism_text(model: Model) -> str:
 
     Parameters become undefined doubles. Named states are the values of one variable.
 
-    >>> from symrel.algebra.atom import Variable
-    >>> from symrel.algebra.exact import ONE, exact
+    >>> from symrel.algebra.core.atom import Variable
+    >>> from symrel.algebra.core.exact import ONE, exact
     >>> unit = Model("unit", False, ["on", "off"], [{1: 2 * exact(Variable("rate"))}, {}], {0: ONE}, frozenset({0}))
     >>> print(prism_text(unit).split("\\n\\n")[2])
     module unit

@@ -9,20 +9,20 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula import tree
 from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.compose import added, divided, multiplied, negated
 from symrel.formula.declarations import Parameter
 from symrel.formula.depth import room_to_recurse
-from symrel.formula.digits import digits_of
-from symrel.formula.plain import Binding, binding_of, plain_text
+from symrel.formula.printers.digits import digits_of
+from symrel.formula.printers.plain import Precedence, binding_of, plain_text
 from symrel.formula.tree import Node
 from symrel.paper.document import Document, Values
 from symrel.report.exports.contents import Export, left_out, one_line, results_of, unique
 from symrel.report.exports.runtime import names_used_by_runtime, with_runtime
-from symrel.report.findings import Found, Run
+from symrel.report.findings import ClosedForm, Run
 
 _LONGEST_RESULT = 200_000
 # Python's compiler recurses once for each term of a written sum.
@@ -59,10 +59,10 @@ def identifier(text: str) -> str:
 def python_module(document: Document, run: Run, at: Values, model: str | None) -> Export:
     """Return a function for each result, of the parameters that it depends on."""
     functions, gaps = [], []
-    taken, parameters = names_used_by_runtime(), document.theory.declarations.parameters
-    for symbol, answer in results_of(document.theory, run, at, model, _LONGEST_RESULT):
+    taken, parameters = names_used_by_runtime(), document.spec.declarations.parameters
+    for symbol, answer in results_of(document.spec, run, at, model, _LONGEST_RESULT):
         try:
-            if isinstance(answer, Found):
+            if isinstance(answer, ClosedForm):
                 name = unique(identifier(plain_text(symbol)), taken, "_")
                 functions.append(_function(name, symbol, answer, parameters))
                 continue
@@ -76,7 +76,7 @@ def python_module(document: Document, run: Run, at: Values, model: str | None) -
     return Export("\n".join(head) + "\n\n" + with_runtime(functions), tuple(gaps))
 
 
-def _function(name: str, symbol: Node, answer: Found, parameters: Sequence[Parameter]) -> str:
+def _function(name: str, symbol: Node, answer: ClosedForm, parameters: Sequence[Parameter]) -> str:
     writer, order = _Writer(), [one.signature.stem for one in parameters]
     with room_to_recurse():
         steps = [f"{writer.bound(tree.symbol_for(part))} = " for part, _ in answer.parts]
@@ -141,11 +141,11 @@ class _Writer:
         is_arithmetic = isinstance(node, tree.Sum | tree.Product | tree.Quotient | tree.Negative | tree.Power)
         return [line for part in node.children() for line in self.name_integrals(part)] if is_arithmetic else []
 
-    def code(self, node: Node, at_least: Binding = Binding.OR) -> str:
+    def code(self, node: Node, at_least: Precedence = Precedence.OR) -> str:
         text = self.arithmetic(node)
         return f"({text})" if binding_of(node) < at_least else text
 
-    def ball(self, node: Node, at_least: Binding = Binding.OR) -> str:
+    def ball(self, node: Node, at_least: Precedence = Precedence.OR) -> str:
         """Write a formula so that Python cannot take it for a whole number, whose quotients are mere floats."""
         return self.code(node, at_least) if _is_a_ball(node) else f"_ball({self.code(node)})"
 
@@ -167,24 +167,26 @@ class _Writer:
                     self.free[node] = None
                 return self.name(node)
             case tree.Negative(operand):
-                return f"-{self.code(operand, Binding.PRODUCT)}"
+                return f"-{self.code(operand, Precedence.PRODUCT)}"
             case tree.Sum(terms) if len(terms) > _LONGEST_SUM:
                 return "sum([" + "".join([f"\n        {self.code(term)}," for term in terms]) + "\n    ])"
             case tree.Sum(terms):
-                return " + ".join([self.code(term, Binding.NEGATIVE) for term in terms]).replace(" + -", " - ")
+                return " + ".join([self.code(term, Precedence.NEGATIVE) for term in terms]).replace(" + -", " - ")
             case tree.Product(factors):
-                return " * ".join([self.code(factor, Binding.POWER) for factor in factors])
+                return " * ".join([self.code(factor, Precedence.POWER) for factor in factors])
             case tree.Quotient(top, bottom):
                 write = self.code if _is_a_ball(bottom) else self.ball
-                return f"{write(top, Binding.PRODUCT)} / {self.code(bottom, Binding.POWER)}"
+                return f"{write(top, Precedence.PRODUCT)} / {self.code(bottom, Precedence.POWER)}"
             case tree.Power(base, exponent):
                 self.in_exponents |= _symbols(exponent)
                 write = self.code if _is_a_ball(exponent) else self.ball
-                return f"{write(base, Binding.ATOM)}**{self.code(exponent, Binding.ATOM)}"
+                return f"{write(base, Precedence.ATOM)}**{self.code(exponent, Precedence.ATOM)}"
             case tree.Relation(sides, operators):
                 self.tested |= _symbols(node)
                 signs = ["", *(" == " if operator == "=" else f" {operator} " for operator in operators)]
-                return "".join([sign + self.code(side, Binding.SUM) for sign, side in zip(signs, sides, strict=True)])
+                return "".join(
+                    [sign + self.code(side, Precedence.SUM) for sign, side in zip(signs, sides, strict=True)]
+                )
             case tree.Matrix(rows):
                 return "[" + ", ".join([f"[{self.listed(row)}]" for row in rows]) + "]"
             case tree.Call():

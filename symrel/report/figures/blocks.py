@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from symrel.formula import tree
-from symrel.formula.latex import latex
+from symrel.formula.printers.latex import latex
 from symrel.report.figures.drawing import Box, Drawing, Label, Stroke, framed, size_of
 from symrel.report.typesetting.text import Math, Text
 

@@ -6,18 +6,18 @@ from dataclasses import replace
 from decimal import Decimal
 
 from symrel.claims.claim import Claim, Counterexample, Outcome, Repair, Verdict
-from symrel.claims.explain import NO_FORMULA
 from symrel.claims.reading import equation_of
+from symrel.diagnosis.explain import NO_FORMULA
+from symrel.engines.specification import Specification
 from symrel.errors import InputError
 from symrel.formula import tree
 from symrel.formula.compose import length
-from symrel.formula.keys import read_name
 from symrel.formula.names import Name
 from symrel.formula.parts import with_named_roots
-from symrel.formula.read import read_formula, read_law
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
-from symrel.measures.theory import Theory
+from symrel.reader.keys import read_name
+from symrel.reader.read import read_formula, read_law
 from symrel.report.grounds import default_sizes, free_symbols
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import (
@@ -41,12 +41,14 @@ _BRIEF_METHOD = 48
 _LONGEST_CORRECTION = 150
 
 
-def checked_claims(theory: Theory, results: Sequence[tuple[Claim, Outcome]]) -> tuple[CheckedClaim, ...]:
+def checked_claims(spec: Specification, results: Sequence[tuple[Claim, Outcome]]) -> tuple[CheckedClaim, ...]:
     """Return each claim as it was read, with the grounds of its verdict."""
-    return tuple(_checked(theory, claim, outcome, place) for place, (claim, outcome) in enumerate(results, 1))
+    return tuple(_checked(spec, claim, outcome, place) for place, (claim, outcome) in enumerate(results, 1))
 
 
-def errata(theory: Theory, results: Sequence[tuple[Claim, Outcome]], claims: Sequence[CheckedClaim]) -> list[Erratum]:
+def errata(
+    spec: Specification, results: Sequence[tuple[Claim, Outcome]], claims: Sequence[CheckedClaim]
+) -> list[Erratum]:
     """Return the refuted claims that inherit their error from no other, each with those that inherit from it."""
     origins: dict[str, str] = {}
     for claim, outcome in results:
@@ -54,8 +56,8 @@ def errata(theory: Theory, results: Sequence[tuple[Claim, Outcome]], claims: Seq
             origins[claim.id] = origins.get(outcome.follows_from or "", claim.id)
     return [
         Erratum(
-            _as_it_fails(theory, claim.relations[outcome.relation], checked) if outcome.relation else checked,
-            tuple(_correction(theory, claim.relations[outcome.relation], outcome)),
+            _as_it_fails(spec, claim.relations[outcome.relation], checked) if outcome.relation else checked,
+            tuple(_correction(spec, claim.relations[outcome.relation], outcome)),
             tuple(heir for heir in claims if origins.get(heir.id) == claim.id and heir is not checked),
         )
         for (claim, outcome), checked in zip(results, claims, strict=True)
@@ -63,34 +65,34 @@ def errata(theory: Theory, results: Sequence[tuple[Claim, Outcome]], claims: Seq
     ]
 
 
-def _as_it_fails(theory: Theory, relation: Claim, checked: CheckedClaim) -> CheckedClaim:
+def _as_it_fails(spec: Specification, relation: Claim, checked: CheckedClaim) -> CheckedClaim:
     """Quote the relation of a display that is refuted, in place of its first."""
     assert isinstance(relation.statement, Node)
-    return replace(checked, printed=shown(typesetter(theory), [relation.statement], _conditions(theory, relation)))
+    return replace(checked, printed=shown(typesetter(spec), [relation.statement], _conditions(spec, relation)))
 
 
-def _checked(theory: Theory, claim: Claim, outcome: Outcome, place: int) -> CheckedClaim:
+def _checked(spec: Specification, claim: Claim, outcome: Outcome, place: int) -> CheckedClaim:
     outcome = replace(outcome, method=_lasting_method(claim, outcome))
     if isinstance(claim.statement, InputError):
         printed, verbatim = Passage(), shortened(claim.printed)
     else:
-        printed, verbatim = shown(typesetter(theory), [claim.statement], _conditions(theory, claim)), ""
-    details = (*_rest_of_display(theory, claim), *_details(theory, claim.relations[outcome.relation], outcome))
+        printed, verbatim = shown(typesetter(spec), [claim.statement], _conditions(spec, claim)), ""
+    details = (*_rest_of_display(spec, claim), *_details(spec, claim.relations[outcome.relation], outcome))
     is_brief = outcome.verdict is not Verdict.UNREADABLE and len(outcome.method) <= _BRIEF_METHOD
-    method = prose(outcome.method, theory.vocabulary, _indices(claim)) if is_brief else ()
+    method = prose(outcome.method, spec.vocabulary, _indices(claim)) if is_brief else ()
     return CheckedClaim(claim.id, f"claim-{place}", outcome.verdict, claim.expect, method, printed, verbatim, details)
 
 
-def _rest_of_display(theory: Theory, claim: Claim) -> Iterator[Passage]:
+def _rest_of_display(spec: Specification, claim: Claim) -> Iterator[Passage]:
     for other in claim.others:
         assert isinstance(other.statement, Node)
-        yield shown(typesetter(theory), [other.statement], _conditions(theory, other), "And")
+        yield shown(typesetter(spec), [other.statement], _conditions(spec, other), "And")
     if claim.definitions:
-        yield shown(typesetter(theory), [*map(equation_of, claim.definitions)], (), "Where")
+        yield shown(typesetter(spec), [*map(equation_of, claim.definitions)], (), "Where")
 
 
-def _said(words: str, theory: Theory, claim: Claim) -> Text:
-    return prose(sentence(words), theory.vocabulary, _indices(claim))
+def _said(words: str, spec: Specification, claim: Claim) -> Text:
+    return prose(sentence(words), spec.vocabulary, _indices(claim))
 
 
 def _lasting_method(claim: Claim, outcome: Outcome) -> str:
@@ -107,65 +109,65 @@ def _indices(claim: Claim) -> list[Name]:
     return [*(one.index for one in claim.each), *(node.index for node in sums if isinstance(node, tree.Repeated))]
 
 
-def _conditions(theory: Theory, claim: Claim) -> Text:
+def _conditions(spec: Specification, claim: Claim) -> Text:
     ranges = joined((span(tree.symbol_for(one.index), one.low, one.high),) for one in claim.each)
     small = joined((named(name),) for name in claim.small)
     parts = {
         "for ": ranges,
-        "at ": assigned({**claim.at, **default_sizes(claim, theory.declarations.sizes)}, theory.vocabulary),
-        "where ": inline(claim.where, theory.vocabulary) if claim.where else (),
+        "at ": assigned({**claim.at, **default_sizes(claim, spec.declarations.sizes)}, spec.vocabulary),
+        "where ": inline(claim.where, spec.vocabulary) if claim.where else (),
         "for small ": small,
     }
     return joined(((word, *text) for word, text in parts.items() if text), "; ")
 
 
-def _details(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage]:
+def _details(spec: Specification, claim: Claim, outcome: Outcome) -> Iterator[Passage]:
     if outcome.verdict is Verdict.UNREADABLE:
         yield Passage((shortened(sentence(_without_place(claim, outcome))),), label="Cause")
     elif len(outcome.method) > _BRIEF_METHOD:
-        yield Passage(_said(outcome.method, theory, claim), label="Method")
+        yield Passage(_said(outcome.method, spec, claim), label="Method")
     for assumption in outcome.assumptions:
-        yield Passage(_said(assumption, theory, claim), label="Assumed")
+        yield Passage(_said(assumption, spec, claim), label="Assumed")
     for position, (words, formula) in enumerate(outcome.proof):
         yield shown(
-            typesetter(theory),
+            typesetter(spec),
             [formula] if formula else [],
-            prose(words, theory.vocabulary, _indices(claim)),
+            prose(words, spec.vocabulary, _indices(claim)),
             "" if position else "Proof",
         )
     if outcome.counterexample:
-        yield Passage(_counterexample(outcome.counterexample, theory.vocabulary), label="Counterexample")
+        yield Passage(_counterexample(outcome.counterexample, spec.vocabulary), label="Counterexample")
     # How many lesser repairs are found depends on the speed of the machine, which a sheet must not.
     if outcome.repairs:
-        yield _repaired(theory, claim, outcome.repairs[0])
+        yield _repaired(spec, claim, outcome.repairs[0])
     if outcome.correct_tree and length(outcome.correct_tree) <= LONGEST_FORMULA:
-        yield _true_value(theory, claim, outcome)
+        yield _true_value(spec, claim, outcome)
     if outcome.follows_from:
         yield Passage((f"inherited from ({outcome.follows_from}).",), label="Error")
     for hint in outcome.hints:
-        yield Passage(_said(hint, theory, claim), label="Hint")
+        yield Passage(_said(hint, spec, claim), label="Hint")
     if claim.note:
         yield Passage((claim.note,), label="Note")
 
 
-def _correction(theory: Theory, claim: Claim, outcome: Outcome) -> Iterator[Passage]:
+def _correction(spec: Specification, claim: Claim, outcome: Outcome) -> Iterator[Passage]:
     if outcome.repairs:
-        yield _repaired(theory, claim, outcome.repairs[0])
+        yield _repaired(spec, claim, outcome.repairs[0])
     elif outcome.correct_tree and length(outcome.correct_tree) <= _LONGEST_CORRECTION:
-        yield _true_value(theory, claim, outcome)
+        yield _true_value(spec, claim, outcome)
     elif outcome.counterexample:
-        yield Passage(_counterexample(outcome.counterexample, theory.vocabulary), label="Counterexample")
+        yield Passage(_counterexample(outcome.counterexample, spec.vocabulary), label="Counterexample")
     else:
-        yield Passage(_said(outcome.method, theory, claim), label="Method")
+        yield Passage(_said(outcome.method, spec, claim), label="Method")
     if claim.note:
         yield Passage((claim.note,), label="Note")
 
 
-def _true_value(theory: Theory, claim: Claim, outcome: Outcome) -> Passage:
+def _true_value(spec: Specification, claim: Claim, outcome: Outcome) -> Passage:
     """Give the correct formula for the left side, with the values that it is for."""
     assert outcome.correct_tree
-    correct, parts = with_named_roots(outcome.correct_tree, theory.vocabulary)
-    at = joined(_value_at(name, value, theory.vocabulary) for name, value in outcome.correct_for.items())
+    correct, parts = with_named_roots(outcome.correct_tree, spec.vocabulary)
+    at = joined(_value_at(name, value, spec.vocabulary) for name, value in outcome.correct_for.items())
     words: Text = ("at ", *at, ", ") if at else ()
     if isinstance(claim.statement, tree.Relation) and len(claim.statement.sides) == 2:
         correct = tree.Relation((claim.statement.sides[0], correct), ("~" if claim.small else "=",))
@@ -173,7 +175,7 @@ def _true_value(theory: Theory, claim: Claim, outcome: Outcome) -> Passage:
             correct = tree.Relation((*correct.sides, read_formula(digits, Vocabulary())), (*correct.operators, "~"))
     else:
         words += ("the left side of the link that fails is",)
-    return shown(typesetter(theory), [correct], words, "In truth", parts=parts)
+    return shown(typesetter(spec), [correct], words, "In truth", parts=parts)
 
 
 def _digits_of_left(outcome: Outcome) -> str:
@@ -188,10 +190,10 @@ def _digits_of_left(outcome: Outcome) -> str:
     return _decimal_of(outcome.correct or "")
 
 
-def _repaired(theory: Theory, claim: Claim, repair: Repair) -> Passage:
+def _repaired(spec: Specification, claim: Claim, repair: Repair) -> Passage:
     # A quotation that was cut short says less than the box in the formula does.
     slip = re.split("[,:] ", repair.slip)[0] if "..." in repair.slip else repair.slip
-    return shown(typesetter(theory), [repair.statement], _said(slip, theory, claim), "Repair", repair.changed)
+    return shown(typesetter(spec), [repair.statement], _said(slip, spec, claim), "Repair", repair.changed)
 
 
 def _without_place(claim: Claim, outcome: Outcome) -> str:

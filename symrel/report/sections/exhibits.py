@@ -22,7 +22,7 @@ _LARGEST_PLOTTED = 1e300
 
 def table_exhibit(context: Context, table: Table) -> Exhibit:
     """Work out a table, and split it if it is wider than the page."""
-    vocabulary = context.theory.vocabulary
+    vocabulary = context.spec.vocabulary
     label, caption = _label("Table", table.id), _caption(table.title, table.at, vocabulary)
     try:
         with located(table.place):
@@ -73,7 +73,7 @@ def _split(columns: Sequence[list[Text]], room: float) -> Iterator[list[list[Tex
 
 def plot_exhibit(context: Context, declared: Plot) -> Exhibit:
     """Sample the curves of a plot, and draw them."""
-    vocabulary = context.theory.vocabulary
+    vocabulary = context.spec.vocabulary
     label, caption = _label("Figure", declared.id), _caption(declared.title, declared.at, vocabulary)
     try:
         with located(declared.place):

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from symrel.errors import SymrelError
 from symrel.formula import tree
-from symrel.formula.latex import latex
-from symrel.formula.latex_names import latex_letters, latex_word
 from symrel.formula.names import plain
 from symrel.formula.parts import unused_letter
-from symrel.formula.reader.spellings import GREEK
+from symrel.formula.printers.latex import latex
+from symrel.formula.printers.latex_names import latex_letters, latex_word
+from symrel.formula.spellings import GREEK
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import BlockDiagram, Description, Rate, Rules, Trigger
 from symrel.models.model import State
@@ -34,7 +34,7 @@ _WIDEST_MATRIX = 1.45 * LINE
 
 def model_section(context: Context, description: Description) -> ModelSection:
     """Describe a model at its default sizes."""
-    vocabulary = context.theory.vocabulary
+    vocabulary = context.spec.vocabulary
     written = tuple(_written(description, vocabulary))
     most = _MOST_STATES_OF_UNITS if isinstance(description, BlockDiagram) else _MOST_STATES
     try:

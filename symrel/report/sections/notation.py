@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from symrel.algebra.domain import Domain
+from symrel.algebra.core.domain import Domain
+from symrel.engines.specification import Specification
 from symrel.formula import tree
 from symrel.formula.names import plain
-from symrel.formula.plain import plain_text
-from symrel.measures.theory import Theory
+from symrel.formula.printers.plain import plain_text
 from symrel.report.sections.words import assigned, declared, equation, inline, named, shown, typesetter
 from symrel.report.sheet import Passage
 from symrel.report.typesetting.text import Text, joined
@@ -20,9 +20,9 @@ _DOMAINS = {
 }
 
 
-def notation_section(theory: Theory) -> Iterator[Passage]:
+def notation_section(spec: Specification) -> Iterator[Passage]:
     """Yield the names of a file by kind, and then their definitions."""
-    declarations = theory.declarations
+    declarations = spec.declarations
     for domain, label in _DOMAINS.items():
         members = [declared(one.signature) for one in declarations.parameters if one.domain is domain]
         if members:
@@ -39,7 +39,7 @@ def notation_section(theory: Theory) -> Iterator[Passage]:
         yield Passage((*words, *transform, "."), label="General duration")
     definitions = [(declared(one.signature)[0], one.body) for one in declarations.notation]
     if formulas := [equation(symbol, body) for symbol, body in definitions if not isinstance(body, tree.Property)]:
-        yield shown(typesetter(theory), formulas, label="Definitions")
+        yield shown(typesetter(spec), formulas, label="Definitions")
     for symbol, body in definitions:
         if isinstance(body, tree.Property):
             yield Passage((*inline(symbol), f" is the property {plain_text(body)}"))

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from symrel.errors import InputError
 from symrel.formula import tree
-from symrel.formula.latex_names import latex_letters
 from symrel.formula.names import Name
-from symrel.formula.plain import plain_text
-from symrel.formula.read import read_condition, read_formula
-from symrel.formula.reader.spellings import GREEK, LETTER_NAMES
+from symrel.formula.printers.latex_names import latex_letters
+from symrel.formula.printers.plain import plain_text
+from symrel.formula.spellings import GREEK, LETTER_NAMES
 from symrel.formula.vocabulary import Vocabulary
+from symrel.reader.read import read_condition, read_formula
 from symrel.report.sections.words import inline
 from symrel.report.typesetting.text import Math, Text
 

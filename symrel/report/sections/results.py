@@ -5,23 +5,23 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from symrel.claims.dependencies import models_under
+from symrel.engines.specification import Specification
 from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.compose import length
 from symrel.formula.declarations import Definition
 from symrel.formula.parts import Parts
-from symrel.formula.plain import call_form, plain_text
-from symrel.formula.read import read_formula
+from symrel.formula.printers.plain import call_form, plain_text
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
-from symrel.measures.theory import Theory
-from symrel.report.findings import Found, found, needs_solving, symbols_of
+from symrel.reader.read import read_formula
+from symrel.report.findings import ClosedForm, found, needs_solving, symbols_of
 from symrel.report.lengths import TooLongError
 from symrel.report.sections.prose import prose
 from symrel.report.sections.words import Context, assigned, equation, inline, sentence, shown, typesetter
 from symrel.report.sheet import Passage, Result
 from symrel.report.steps import worked_steps
-from symrel.report.steps.step import Step
+from symrel.report.steps.layout.step import Step
 from symrel.report.typesetting.text import Math, joined
 from symrel.runner.task import StoppedError
 
@@ -44,7 +44,7 @@ _GLOSSARY = {
 class _Family:
     """The members of one entry of the notation, each with its closed form or why it has none, and the steps of one."""
 
-    members: dict[Node, Found | str]
+    members: dict[Node, ClosedForm | str]
     is_complete: bool
     derived: Node | None = None
     steps: Sequence[Step] = ()
@@ -52,17 +52,17 @@ class _Family:
 
 def results_section(context: Context) -> Iterator[Result]:
     """Yield a result for each entry of the notation. A step that several share is shown under the first."""
-    theory = context.theory
+    spec = context.spec
     try:
-        symbols = [symbol for symbol in symbols_of(theory, context.run, {}) if models_under(symbol, theory)]
+        symbols = [symbol for symbol in symbols_of(spec, context.run, {}) if models_under(symbol, spec)]
     except SymrelError as error:
         yield Result((Passage((f"The notation is not derived, as {context.excuse(error)}.",)),))
         return
-    entries = groupby(symbols, lambda symbol: next(iter(theory.declarations.definitions_of(symbol)), symbol))
+    entries = groupby(symbols, lambda symbol: next(iter(spec.declarations.definitions_of(symbol)), symbol))
     families = [_family(context, list(members), _is_alias(entry)) for entry, members in entries]
-    answers = [answer for family in families for answer in family.members.values() if isinstance(answer, Found)]
+    answers = [answer for family in families for answer in family.members.values() if isinstance(answer, ClosedForm)]
     steps = [formula for family in families for step in family.steps for formula in step.formulas]
-    writer = _Writer(theory, [*steps, *(answer.display for answer in answers)])
+    writer = _Writer(spec, [*steps, *(answer.display for answer in answers)])
     for family in families:
         yield Result(tuple(writer.statement(family)), tuple(writer.derivation(family)))
 
@@ -73,7 +73,7 @@ def _is_alias(entry: Definition | Node) -> bool:
 
 def _family(context: Context, symbols: Sequence[Node], is_alias: bool) -> _Family:
     """Derive the first members, and stop once they are too long or spend their budget, as the rest would too."""
-    members: dict[Node, Found | str] = {}
+    members: dict[Node, ClosedForm | str] = {}
     for symbol in symbols[:_MOST_MEMBERS]:
         try:
             members[symbol] = context.run(found, symbol, {}, _LONGEST_RESULT)
@@ -85,11 +85,11 @@ def _family(context: Context, symbols: Sequence[Node], is_alias: bool) -> _Famil
             members[symbol] = f": no closed form is given, as {sentence(context.excuse(error))}"
             if isinstance(error, StoppedError):
                 break
-    forms = {symbol: answer.tree for symbol, answer in members.items() if isinstance(answer, Found)}
+    forms = {symbol: answer.tree for symbol, answer in members.items() if isinstance(answer, ClosedForm)}
     # A matrix has no steps, and a member that is just 1, as a moment of order 0 is, shows nothing of the others.
     plain = [symbol for symbol, form in forms.items() if not isinstance(form, tree.Matrix)]
     first = next((symbol for symbol in plain if len(symbols) == 1 or forms[symbol] != tree.whole(1)), None)
-    if first is None or is_alias or not needs_solving(first, context.theory):
+    if first is None or is_alias or not needs_solving(first, context.spec):
         return _Family(members, len(members) == len(symbols))
     try:
         steps = context.run(worked_steps, first, {})
@@ -101,15 +101,15 @@ def _family(context: Context, symbols: Sequence[Node], is_alias: bool) -> _Famil
 class _Writer:
     """Writes the results in turn, and remembers what has been said."""
 
-    def __init__(self, theory: Theory, beside: Sequence[Node]) -> None:
-        self.vocabulary = theory.vocabulary
-        self.setter = typesetter(theory, beside)
-        self.owners: dict[Node, tuple[Node, Found]] = {}
+    def __init__(self, spec: Specification, beside: Sequence[Node]) -> None:
+        self.vocabulary = spec.vocabulary
+        self.setter = typesetter(spec, beside)
+        self.owners: dict[Node, tuple[Node, ClosedForm]] = {}
         self.homes: dict[Step, Node] = {}
         self.explained: set[str] = set()
 
     def statement(self, family: _Family) -> Iterator[Passage]:
-        answers = {symbol: answer for symbol, answer in family.members.items() if isinstance(answer, Found)}
+        answers = {symbol: answer for symbol, answer in family.members.items() if isinstance(answer, ClosedForm)}
         if answers:
             sizes = {name: value for answer in answers.values() for name, value in answer.sizes.items()}
             lines = tuple(self.all_lines(answers))
@@ -125,7 +125,7 @@ class _Writer:
         if not family.is_complete:
             yield Passage(("The other members are left out.",))
 
-    def all_lines(self, answers: dict[Node, Found]) -> Iterator[Math]:
+    def all_lines(self, answers: dict[Node, ClosedForm]) -> Iterator[Math]:
         """Yield the closed forms. Named parts that neighbours share are given once, after the last of them."""
         formulas = [self.formula(symbol, answer) for symbol, answer in answers.items()]
         for parts, group in groupby(formulas, lambda pair: pair[1]):
@@ -133,7 +133,7 @@ class _Writer:
             yield from shown(self.setter, others).lines
             yield from shown(self.setter, [last], parts=parts).lines
 
-    def formula(self, symbol: Node, answer: Found) -> tuple[Node, Parts]:
+    def formula(self, symbol: Node, answer: ClosedForm) -> tuple[Node, Parts]:
         owner, earlier = self.owners.setdefault(answer.tree, (symbol, answer))
         # The two are equal only at the sizes that the earlier one was derived at.
         if owner != symbol and earlier.sizes.items() <= answer.sizes.items() and length(answer.tree) > _WORTH_REPEATING:
@@ -144,7 +144,7 @@ class _Writer:
         sides = (symbol, *exact, read_formula(answer.decimal, Vocabulary()))
         return tree.Relation(sides, ("=", "~") if exact else ("~",)), ()
 
-    def new_terms(self, answer: Found) -> Iterator[Passage]:
+    def new_terms(self, answer: ClosedForm) -> Iterator[Passage]:
         """Explain each of symrel's own functions where a result first has it."""
         for node in answer.tree.walk():
             name = call_form(node)[0] if isinstance(node, tree.Call | tree.Root | tree.RootSum) else ""
@@ -177,7 +177,7 @@ class _Writer:
 def _before_result(family: _Family) -> Sequence[Step]:
     """Leave out a last step that only repeats the result, which heads the derivation."""
     match family.steps, family.derived and family.members[family.derived]:
-        case [*steps, Step(_, (tree.Relation((left, right)), *parts))], Found() as answer:
+        case [*steps, Step(_, (tree.Relation((left, right)), *parts))], ClosedForm() as answer:
             if left == family.derived and right in (answer.tree, answer.display) and len(parts) <= len(answer.parts):
                 return steps
     return family.steps

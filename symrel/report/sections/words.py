@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from symrel.engines.specification import Specification
 from symrel.errors import InputError, SymrelError
 from symrel.formula import tree
 from symrel.formula.compose import length
-from symrel.formula.latex import latex, latex_name
 from symrel.formula.names import Name, plain
+from symrel.formula.printers.latex import latex, latex_name
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Index, Signature, Vocabulary
-from symrel.measures.theory import Theory
 from symrel.models.descriptions import After, Rate, Trigger
 from symrel.paper.document import Values
 from symrel.report.findings import Run
@@ -29,7 +29,7 @@ _INLINE_PIECE = 22
 class Context:
     """What the sections of one sheet share. `failures` gathers the errors that the reader of the sheet must mend."""
 
-    theory: Theory
+    spec: Specification
     run: Run
     failures: list[SymrelError] = field(default_factory=list)
 
@@ -81,9 +81,9 @@ def shown(
     return Passage(words, tuple(map(Math, lines)), label)
 
 
-def typesetter(theory: Theory, beside: Iterable[Node] = ()) -> Typesetter:
+def typesetter(spec: Specification, beside: Iterable[Node] = ()) -> Typesetter:
     """Return a typesetter for the lines of a page."""
-    return Typesetter(theory.vocabulary, LINE, beside)
+    return Typesetter(spec.vocabulary, LINE, beside)
 
 
 def named(name: Name) -> Math:

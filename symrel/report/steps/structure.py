@@ -3,18 +3,18 @@
 from collections.abc import Callable, Sequence
 from math import comb
 
-from symrel.algebra.exact import exact
+from symrel.algebra.core.exact import exact
+from symrel.engines.independent.combinatorial import ByCounting
+from symrel.engines.independent.engine import RenewedByTests
 from symrel.formula import tree
 from symrel.formula.compose import added, multiplied, negated
 from symrel.formula.names import Name
-from symrel.formula.queries import DOWN, MinimalSetCount, PassageMoment, SystemSignature
-from symrel.measures.independent.combinatorial import ByCounting
-from symrel.measures.independent.engine import RenewedByTests
+from symrel.measures.queries import DOWN, MinimalSetCount, PassageMoment, SystemSignature
 from symrel.models.minimal_sets import MinimalSets
-from symrel.report.steps.board import Board, equation
-from symrel.report.steps.symbols import Letters, inline, listed
-from symrel.report.steps.uses import Use
-from symrel.report.steps.working import Goal, conclude
+from symrel.report.steps.layout.symbols import Letters, inline, listed
+from symrel.report.steps.layout.uses import Use
+from symrel.report.steps.layout.working import Goal, conclude
+from symrel.report.steps.layout.worksheet import Worksheet, equation
 
 _MOST_SETS = 1000
 
@@ -27,23 +27,23 @@ def sets_in_words(sets: MinimalSets, names: Sequence[Name], wanted: Callable[[Se
     return listed(f"{{{one}}}" for one in found) if found else "none"
 
 
-def derive_by_counting(evidence: ByCounting, use: Use, board: Board, goal: Goal) -> None:
+def derive_by_counting(evidence: ByCounting, use: Use, worksheet: Worksheet, goal: Goal) -> None:
     """List the minimal sets, or count the sets of failed units that leave the system up."""
     system, query = evidence.system, use.query
     if isinstance(query, MinimalSetCount):
         kind, sets = ("path", system.path_sets) if query.paths else ("cut", system.cut_sets)
         meaning = "whose working keeps the system up" if query.paths else "whose failure brings the system down"
-        board.show(f"A minimal {kind} set is a set of units {meaning}, and from which none can be left out.")
+        worksheet.show(f"A minimal {kind} set is a set of units {meaning}, and from which none can be left out.")
         found = sets_in_words(sets, system.names, lambda places: query.size in (None, len(places)))
-        conclude(board, f"Those{'' if query.size is None else f' of size {query.size}'} are {found}:", goal)
+        conclude(worksheet, f"Those{'' if query.size is None else f' of size {query.size}'} are {found}:", goal)
         return
     assert isinstance(query, SystemSignature)
     size, rank = len(system.names), query.rank
     if not 0 < rank <= size:
-        conclude(board, f"There are {size} failures in all, counted from 1:", goal)
+        conclude(worksheet, f"There are {size} failures in all, counted from 1:", goal)
         return
     before, after = (
-        tree.Quotient(board.write(system.survivals[k] * comb(size, k)), tree.whole(comb(size, k)))
+        tree.Quotient(worksheet.write(system.survivals[k] * comb(size, k)), tree.whole(comb(size, k)))
         for k in (rank - 1, rank)
     )
     words = (
@@ -51,25 +51,31 @@ def derive_by_counting(evidence: ByCounting, use: Use, board: Board, goal: Goal)
         f"system down if it is up with {rank - 1} failed but not with {rank}. The shares of those sets that "
         "leave it up give:"
     )
-    conclude(board, words, goal, added([before, negated(after)]))
+    conclude(worksheet, words, goal, added([before, negated(after)]))
 
 
-def derive_renewed(evidence: RenewedByTests, use: Use, board: Board, letters: Letters, goal: Goal) -> None:
+def derive_renewed(evidence: RenewedByTests, use: Use, worksheet: Worksheet, letters: Letters, goal: Goal) -> None:
     """Give the reliability between two tests, and from it the mean life."""
     system, age = evidence.system, exact(letters.variable("left"))
-    u, (period, offset) = board.write(age), system.tests
+    u, (period, offset) = worksheet.write(age), system.tests
     assert isinstance(u, tree.Symbol)
-    if (untested := board.if_short(system.between_tests(age))) is None:
-        conclude(board, f"As {evidence.reason}:", goal)
+    if (untested := worksheet.if_short(system.between_tests(age))) is None:
+        conclude(worksheet, f"As {evidence.reason}:", goal)
         return
-    symbol = board.let(letters.symbol("reliability", of=u), system.between_tests(age))
+    symbol = worksheet.let(letters.symbol("reliability", of=u), system.between_tests(age))
     words = f"Each test makes the system new, unless it has failed. With no test, it survives a time {inline(u)} with"
-    board.show(f"{words} the probability:", [equation(symbol, untested)])
+    worksheet.show(f"{words} the probability:", [equation(symbol, untested)])
     if use.query != PassageMoment(DOWN) or system.between_tests(period) == 1:
-        conclude(board, "The probabilities of surviving from one test to the next multiply, which gives:", goal)
+        conclude(worksheet, "The probabilities of surviving from one test to the next multiply, which gives:", goal)
         return
-    lived, lived_at_first = (tree.Integral(untested, u, tree.whole(0), board.write(end)) for end in (period, offset))
-    mean: tree.Node = tree.Quotient(lived, added([tree.whole(1), negated(board.write(system.between_tests(period)))]))
+    lived, lived_at_first = (
+        tree.Integral(untested, u, tree.whole(0), worksheet.write(end)) for end in (period, offset)
+    )
+    mean: tree.Node = tree.Quotient(
+        lived, added([tree.whole(1), negated(worksheet.write(system.between_tests(period)))])
+    )
     if offset:
-        mean = added([lived_at_first, multiplied([board.write(system.between_tests(offset)), mean])])
-    conclude(board, "The mean life is the mean time lived in a period, over the chance of failing in it:", goal, mean)
+        mean = added([lived_at_first, multiplied([worksheet.write(system.between_tests(offset)), mean])])
+    conclude(
+        worksheet, "The mean life is the mean time lived in a period, over the chance of failing in it:", goal, mean
+    )

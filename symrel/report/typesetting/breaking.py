@@ -9,9 +9,9 @@ from symrel.formula import tree
 from symrel.formula.compose import length
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.free_names import mentions
-from symrel.formula.latex import RELATIONS, latex
 from symrel.formula.names import Name, plain
-from symrel.formula.plain import Binding, binding_of
+from symrel.formula.printers.latex import RELATIONS, latex
+from symrel.formula.printers.plain import Precedence, binding_of
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
 from symrel.report.typesetting.text import Math, Text
@@ -117,11 +117,11 @@ class Typesetter:
                 used = width_of(lines[-1])
         return lines
 
-    def _pieces(self, node: Node, at_least: Binding = Binding.OR, anyway: bool = False) -> list[Piece]:
+    def _pieces(self, node: Node, at_least: Precedence = Precedence.OR, anyway: bool = False) -> list[Piece]:
         pieces = self._broken(node) if anyway or not self._fits(node) else [Piece(self._latex(node))]
-        is_stacked = isinstance(node, tree.Quotient) and len(pieces) == 1 and at_least < Binding.ATOM
+        is_stacked = isinstance(node, tree.Quotient) and len(pieces) == 1 and at_least < Precedence.ATOM
         is_loose = _is_open_ended(node) or _is_scientific(node)
-        if is_stacked or (binding_of(node) >= at_least and not (is_loose and at_least > Binding.PRODUCT)):
+        if is_stacked or (binding_of(node) >= at_least and not (is_loose and at_least > Precedence.PRODUCT)):
             return pieces
         size = "bigg" if any(re.search(r"\\(frac|sum|prod|int|binom)", piece.latex) for piece in pieces) else "big"
         return _prefixed(rf"\{size}l(", _suffixed(pieces, rf"\{size}r)"))
@@ -133,23 +133,25 @@ class Typesetter:
             ):
                 return list(self._entries(name, matrix))
             case tree.Relation(sides, operators):
-                first, *others = (self._pieces(side, Binding.SUM, self._is_long_sum(side)) for side in sides)
+                first, *others = (self._pieces(side, Precedence.SUM, self._is_long_sum(side)) for side in sides)
                 signs = [RELATIONS[operator] for operator in operators]
                 return first + [one for sign, side in zip(signs, others, strict=True) for one in _after(sign, side)]
             case tree.Logic("and" | "or" as word, operands):
-                first, *others = (self._pieces(one, Binding(binding_of(node) + 1)) for one in operands)
+                first, *others = (self._pieces(one, Precedence(binding_of(node) + 1)) for one in operands)
                 return first + [piece for operand in others for piece in _after(rf"\l{word}", operand)]
             case tree.Sum((first_term, *terms)):
-                return self._pieces(first_term, Binding.SUM) + [piece for term in terms for piece in self._term(term)]
+                return self._pieces(first_term, Precedence.SUM) + [
+                    piece for term in terms for piece in self._term(term)
+                ]
             case tree.Negative(operand):
-                return _prefixed("-", self._pieces(operand, Binding.PRODUCT))
+                return _prefixed("-", self._pieces(operand, Precedence.PRODUCT))
             case tree.Product(factors):
                 return self._factors(factors)
             case tree.Power(tree.Sum() | tree.Product() as base, exponent) if length(exponent) < _SHORT:
-                return _suffixed(self._pieces(base, Binding.ATOM), f"^{{{self._latex(exponent)}}}")
+                return _suffixed(self._pieces(base, Precedence.ATOM), f"^{{{self._latex(exponent)}}}")
             case tree.Quotient(top, bottom) if not self._may_name:
-                above = self._pieces(top, Binding.POWER if _is_open_ended(top) else Binding.PRODUCT)
-                return above + _after("/", self._pieces(bottom, Binding.POWER))
+                above = self._pieces(top, Precedence.POWER if _is_open_ended(top) else Precedence.PRODUCT)
+                return above + _after("/", self._pieces(bottom, Precedence.POWER))
             case tree.Number() if (digits := self._latex(node)).replace(".", "").isdecimal():
                 return [Piece(part, "", _SAME_NUMBER) for part in re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)]
             case tree.States(members) if len(members) > 1:
@@ -163,9 +165,9 @@ class Typesetter:
 
     def _term(self, term: Node) -> list[Piece]:
         if not isinstance(term, tree.Negative):
-            return _after("+", self._pieces(term, Binding.PRODUCT))
+            return _after("+", self._pieces(term, Precedence.PRODUCT))
         sign = r"\boxed{{}-{}}" if term is self._marked else "-"
-        return _after(sign, self._pieces(term.operand, Binding.PRODUCT))
+        return _after(sign, self._pieces(term.operand, Precedence.PRODUCT))
 
     def _factors(self, factors: Sequence[Node]) -> list[Piece]:
         """Break between factors, but keep runs of simple ones together."""
@@ -178,7 +180,9 @@ class Typesetter:
         for position, group in enumerate(groups):
             is_run = isinstance(group, tree.Product) and not (_is_open_ended(group) or _is_scientific(group.factors[0]))
             is_bare = is_run or (position == len(groups) - 1 and isinstance(group, _OPEN_ENDED))
-            first, *rest = self._pieces(group, Binding.PRODUCT if is_bare else Binding.POWER, self._is_long_sum(group))
+            first, *rest = self._pieces(
+                group, Precedence.PRODUCT if is_bare else Precedence.POWER, self._is_long_sum(group)
+            )
             joint = _between(pieces[-1].latex, first.latex) if pieces else " "
             if rest and len(pieces) == 1 and width_of(pieces[0].latex) < _SHORT:
                 pieces = [Piece(pieces[0].latex + joint + first.latex), *rest]  # A coefficient stays with its bracket.
@@ -269,7 +273,7 @@ def _is_scientific(node: Node) -> bool:
 
 
 def _is_simple(factor: Node) -> bool:
-    return length(factor) < 3 and binding_of(factor) > Binding.PRODUCT and not _is_scientific(factor)
+    return length(factor) < 3 and binding_of(factor) > Precedence.PRODUCT and not _is_scientific(factor)
 
 
 def _is_open_ended(node: Node) -> bool:

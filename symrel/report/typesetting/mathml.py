@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element, tostring
 
-from symrel.formula.reader.spellings import GREEK
+from symrel.formula.spellings import GREEK
 
 
 def _table(pairs: str) -> dict[str, str]:

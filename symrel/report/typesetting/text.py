@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from symrel.formula.latex_names import escaped
-from symrel.formula.reader.spellings import LETTER_NAMES
+from symrel.formula.printers.latex_names import escaped
+from symrel.formula.spellings import LETTER_NAMES
 from symrel.report.typesetting.widths import text_width, width_of
 
 

@@ -2,10 +2,10 @@ import mpmath
 import pytest
 from mpmath import cos, exp, inf, sin
 
-from symrel.algebra.calculus import unfold
+from symrel.algebra.elementary.substitution import unfold
 from symrel.errors import OutOfReachError
-from symrel.formula.express import express
-from symrel.formula.plain import plain_text
+from symrel.formula.printers.plain import plain_text
+from symrel.writing.express import express
 from tests.support.calculus import agree, close, number, value_of
 
 POINT = {"a": 2, "b": 3, "t": 1, "s": "1/2"}

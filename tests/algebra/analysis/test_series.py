@@ -4,8 +4,8 @@ import mpmath
 import pytest
 
 from symrel.algebra.analysis.series import series
-from symrel.algebra.atom import Variable
-from symrel.algebra.region import EVERYWHERE
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.region import EVERYWHERE
 from symrel.errors import OutOfReachError
 from tests.support.calculus import close, number, value_of
 

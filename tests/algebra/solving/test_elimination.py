@@ -5,8 +5,8 @@ import sympy
 from hypothesis import given, settings, strategies
 from sympy.polys.matrices import DomainMatrix
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.exact import ONE, ZERO, exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import ONE, ZERO, exact
 from symrel.algebra.solving.elimination import mean_of_a_cycle, solve_all, solve_from
 from symrel.algebra.solving.stationary import Stationary
 from symrel.errors import UndefinedError

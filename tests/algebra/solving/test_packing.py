@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given, settings, strategies
 
-from symrel.algebra.exact import ring
+from symrel.algebra.core.exact import ring
 from symrel.algebra.solving.minors import cofactors
 from symrel.algebra.solving.packing import PackedMatrix
 

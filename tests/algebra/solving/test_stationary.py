@@ -1,8 +1,8 @@
 from math import comb, prod
 
-from symrel.algebra.atom import Variable
-from symrel.algebra.calculus import unfold
-from symrel.algebra.exact import ONE, exact
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import ONE, exact
+from symrel.algebra.elementary.substitution import unfold
 from symrel.algebra.solving.lumping import alike_in_future, alike_in_past
 from symrel.algebra.solving.stationary import Stationary
 

@@ -3,13 +3,13 @@ from math import prod
 from hypothesis import given, settings, strategies
 
 from symrel.algebra.analysis.summation import summation
-from symrel.algebra.atom import Variable
-from symrel.algebra.domain import Domain
-from symrel.algebra.exact import ONE, ZERO, exact, total
-from symrel.algebra.region import EVERYWHERE
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, exact, total
+from symrel.algebra.core.region import EVERYWHERE
 from symrel.algebra.time.relations import with_fewer_responses
 from symrel.algebra.time.response import response
-from symrel.algebra.time.system import Signal, System
+from symrel.algebra.time.system import LinearSystem, Signal
 from tests.support.calculus import close, number
 
 N, K = exact(Variable("n", Domain.INTEGER)), Variable("k", Domain.INTEGER)
@@ -25,7 +25,7 @@ GENERATORS = [
 
 def system(generator, discrete):
     rows = [[exact(v) / 4 + int(discrete and i == j) for j, v in enumerate(row)] for i, row in enumerate(generator)]
-    return System({i: {j: v for j, v in enumerate(row) if v} for i, row in enumerate(rows)}, discrete)
+    return LinearSystem({i: {j: v for j, v in enumerate(row) if v} for i, row in enumerate(rows)}, discrete)
 
 
 @strategies.composite

@@ -5,27 +5,27 @@ from random import Random
 import pytest
 import sympy
 
+from symrel.check import check_claim
 from symrel.claims.any_size.proof import Proved, prove_for_all
-from symrel.claims.check import check_claim
 from symrel.claims.decide import decide
 from symrel.claims.derive import derive_formula
 from symrel.claims.finite import probe
 from symrel.claims.instances import instances
 from symrel.claims.witness import Witness
+from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError
 from symrel.formula import tree
-from symrel.formula.plain import plain_text
-from symrel.measures.evaluator import Evaluator
+from symrel.formula.printers.plain import plain_text
 from symrel.paper.load import load_document, read_document
 from symrel.paper.questions import setting_for
 
 FILE = Path(__file__).parents[1] / "files" / "any_size.toml"
 DOCUMENT = load_document(FILE)
-EVALUATOR = Evaluator(DOCUMENT.theory)
+EVALUATOR = Evaluator(DOCUMENT.spec)
 FURTHER = load_document(FILE.with_name("any_size_further.toml"))
 CLAIMS = [
     pytest.param(evaluator, claim, id=claim.id)
-    for evaluator, document in ((EVALUATOR, DOCUMENT), (Evaluator(FURTHER.theory), FURTHER))
+    for evaluator, document in ((EVALUATOR, DOCUMENT), (Evaluator(FURTHER.spec), FURTHER))
     for claim in document.claims
 ]
 MODELS = FILE.read_text().partition("[[claims]]")[0]
@@ -33,7 +33,7 @@ MODELS = FILE.read_text().partition("[[claims]]")[0]
 
 def decision_on(printed, each="n in 1.."):
     document = read_document(f"{MODELS}[[claims]]\nprinted = '{printed}'\neach = '{each}'", FILE)
-    return decide(Evaluator(document.theory), document.claims[0])
+    return decide(Evaluator(document.spec), document.claims[0])
 
 
 @pytest.mark.parametrize(("evaluator", "claim"), CLAIMS)
@@ -111,8 +111,8 @@ def test_what_the_general_proof_accepts_holds_size_by_size(evaluator, claim):
 )
 def test_a_measure_is_derived_for_a_general_size(formula, by_hand):
     def derived(text, **at):
-        setting = setting_for(DOCUMENT.theory, [text], list(at.items()))
-        return derive_formula(Evaluator(setting.theory), setting.read(text), setting.at)
+        setting = setting_for(DOCUMENT.spec, [text], list(at.items()))
+        return derive_formula(Evaluator(setting.spec), setting.read(text), setting.at)
 
     general = derived(formula, n="n").text
     value = derived(general, **{"n": "7", "lambda": "2", "mu": "5"}).exact
@@ -129,7 +129,7 @@ def test_a_name_with_a_word_for_its_subscript_is_no_member_of_a_family():
     at = { lambda_s = 2 }
     """
     document = read_document(text, FILE)
-    assert isinstance(prove_for_all(Evaluator(document.theory), document.claims[0]), Proved)
+    assert isinstance(prove_for_all(Evaluator(document.spec), document.claims[0]), Proved)
 
 
 def test_the_index_of_a_rule_may_be_negative():
@@ -149,7 +149,7 @@ def test_the_index_of_a_rule_may_be_negative():
     each = "n in 1.."
     """
     document = read_document(text, FILE)
-    decision = decide(Evaluator(document.theory), document.claims[0])
+    decision = decide(Evaluator(document.spec), document.claims[0])
     assert (decision.verdict, str(decision.witness.instance)) == ("refuted", "n = 10")
 
 
@@ -160,11 +160,11 @@ def test_a_member_of_a_family_is_named_as_it_is_written():
     claims = [{ printed = "abs(a[n]) >= a[n]", each = "n in 1.." }]
     """
     document = read_document(text, FILE)
-    assert prove_for_all(Evaluator(document.theory), document.claims[0]).reason == "the sign of a[n] is not certain"
+    assert prove_for_all(Evaluator(document.spec), document.claims[0]).reason == "the sign of a[n] is not certain"
 
 
 def test_a_spent_budget_would_find_how_far_the_claim_has_agreed():
     document = read_document(f"{MODELS}[[claims]]\nprinted = 'cold.mttf = min(n, 5)/lambda'\neach = 'n in 1..'", FILE)
     evidence = []
-    decide(Evaluator(document.theory), document.claims[0], evidence.append)
+    decide(Evaluator(document.spec), document.claims[0], evidence.append)
     assert evidence == [f"it agreed at exact points up to n = {n}" for n in range(1, 6)]

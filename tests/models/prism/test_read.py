@@ -11,7 +11,7 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.limits import Limits, using
 from symrel.models.prism import with_up
 from symrel.paper.load import read_document
-from tests.support.models import built, derived, prism_theory, refused, transitions, value_of, with_model
+from tests.support.models import built, derived, prism_spec, refused, transitions, value_of, with_model
 from tests.support.prism_models import COUNTDOWN, GAME, WORKSHOP
 
 p, q = symbols("p q")
@@ -19,7 +19,7 @@ LOOP = "module m x : [0..1]; [] x=0 -> (x'=1); endmodule"
 
 
 def model_of(text, **at):
-    return built(prism_theory(text), **at)
+    return built(prism_spec(text), **at)
 
 
 def rate_given_by(expression, more=""):
@@ -78,11 +78,11 @@ def test_states_are_in_the_order_of_their_values():
 
 def test_a_time_bound_may_be_a_constant_that_is_spelt_like_a_function():
     text = "dtmc const int MAX = 2; module m x : [0..1]; [] x=0 -> 0.5 : (x'=1) + 0.5 : true; endmodule"
-    assert derived(prism_theory(text), "P=? [ F<=MAX (x=1) ]") == Rational(3, 4)
+    assert derived(prism_spec(text), "P=? [ F<=MAX (x=1) ]") == Rational(3, 4)
 
 
 def test_a_state_with_no_enabled_command_goes_on_earning_as_in_prism():
-    assert derived(prism_theory(f"dtmc {LOOP} rewards true : x; endrewards"), "R=? [ C<=4 ]") == 3
+    assert derived(prism_spec(f"dtmc {LOOP} rewards true : x; endrewards"), "R=? [ C<=4 ]") == 3
 
 
 def test_a_dtmc_chooses_evenly_among_combinations_of_commands():
@@ -112,42 +112,42 @@ def test_keywords_in_another_case_and_signs_pasted_from_a_pdf():
 
 
 def test_a_description_can_be_sent_to_a_worker():
-    theory = prism_theory(GAME)
-    assert transitions(built(pickle.loads(pickle.dumps(theory)))) == transitions(built(theory))
+    spec = prism_spec(GAME)
+    assert transitions(built(pickle.loads(pickle.dumps(spec)))) == transitions(built(spec))
 
 
 def test_the_working_states():
-    def down_states(theory):
-        model = built(theory)
+    def down_states(spec):
+        model = built(spec)
         return {model.states[number][0] for number in model.down}
 
-    theory = prism_theory(GAME)
-    assert down_states(theory) == set()
-    assert down_states(prism_theory(GAME + 'label "up" = x < 3; label "down" = x = 0;')) == {3, 4}
-    assert down_states(prism_theory(COUNTDOWN)) == {0}
-    assert down_states(with_model(theory, with_up(theory.models["m"], '!"over" & x != 2'))) == {0, 2, 4}
-    assert with_up(theory.models["m"], "x > 0 and y > 0") is None
-    assert "z is not declared" in refused(with_up, theory.models["m"], "x > 0 & z > 0")[1]
+    spec = prism_spec(GAME)
+    assert down_states(spec) == set()
+    assert down_states(prism_spec(GAME + 'label "up" = x < 3; label "down" = x = 0;')) == {3, 4}
+    assert down_states(prism_spec(COUNTDOWN)) == {0}
+    assert down_states(with_model(spec, with_up(spec.models["m"], '!"over" & x != 2'))) == {0, 2, 4}
+    assert with_up(spec.models["m"], "x > 0 and y > 0") is None
+    assert "z is not declared" in refused(with_up, spec.models["m"], "x > 0 & z > 0")[1]
 
 
 @pytest.mark.parametrize("up", ['!"over" & x != 2', "x != 0 & x != 2 & x != 4", "not over and x != 2"])
 def test_a_derivation_file_may_say_which_states_work(tmp_path, up):
     (tmp_path / "game.pm").write_text(GAME)
-    model = built(read_document(f"[models.m]\nprism = 'game.pm'\nup = '{up}'", tmp_path / "paper.toml").theory)
+    model = built(read_document(f"[models.m]\nprism = 'game.pm'\nup = '{up}'", tmp_path / "paper.toml").spec)
     assert {model.states[number][0] for number in model.up} == {1, 3}
 
 
 def test_measures_may_use_labels_and_constants():
     text = """ctmc const double p; const double q; const int top = 1;
     module m x_n : [0..1]; [] x_n=0 -> p : (x_n'=1); [] x_n=1 -> q : (x_n'=0); endmodule label "broken" = x_n=1;"""
-    assert derived(prism_theory(text), "steady(broken) + mean(x_n) + steady(x_n = top)") == 3 * p / (p + q)
+    assert derived(prism_spec(text), "steady(broken) + mean(x_n) + steady(x_n = top)") == 3 * p / (p + q)
 
 
 def test_several_initial_states_need_a_choice():
-    theory = prism_theory(COUNTDOWN)
+    spec = prism_spec(COUNTDOWN)
     for formula in ("mttf", "availability", "reliability(2)", 'T=? [ F "down" ]'):
-        assert "4 initial states" in refused(derived, theory, formula)[1]
-    assert derived(theory, "starting(x = 3, mttf)") == 6
+        assert "4 initial states" in refused(derived, spec, formula)[1]
+    assert derived(spec, "starting(x = 3, mttf)") == 6
 
 
 @pytest.mark.parametrize(
@@ -239,11 +239,11 @@ def test_any_slip_gives_a_result_or_a_clear_error(case, slips, in_model):
     model, query, at = case
     text, query = (_spoilt(model, slips), query) if in_model else (model, _spoilt(query, slips))
     with using(Limits(states=200)), suppress(InputError, OutOfReachError):
-        value = value_of(prism_theory(text), query, **at)
+        value = value_of(prism_spec(text), query, **at)
         assert not isinstance(value, (bool, int))
 
 
 @settings(derandomize=True, deadline=None, max_examples=100)
 @given(st.text("".join(PIECES) + "\n\0\u2028 ²", max_size=30))
 def test_any_text_is_refused_with_a_line(text):
-    assert refused(prism_theory, f"dtmc {text}")[0] >= 1
+    assert refused(prism_spec, f"dtmc {text}")[0] >= 1

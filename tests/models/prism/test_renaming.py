@@ -3,7 +3,7 @@
 import pytest
 
 from symrel.errors import InputError
-from tests.support.models import built, prism_theory, transitions
+from tests.support.models import built, prism_spec, transitions
 
 HEAD = "ctmc const int c = 2; const int d = min(5, 7); const int MIN = 1; const int MAX = 4;"
 
@@ -17,7 +17,7 @@ def at_rate(rate):
 
 
 def model_of(*parts):
-    return transitions(built(prism_theory(" ".join([HEAD, *parts]))))
+    return transitions(built(prism_spec(" ".join([HEAD, *parts]))))
 
 
 @pytest.mark.parametrize(

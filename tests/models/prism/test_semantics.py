@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from tests.support.models import derived, prism_theory
+from tests.support.models import derived, prism_spec
 from tests.support.storm import storm_value
 
 PROPERTIES = ['P=? [ !"a" U "b" ]', 'R=? [ F "b" | "deadlock" | g = 2 ]', 'P=? [ X "a" ]', 'S=? [ "a" ]']
@@ -60,7 +60,7 @@ def program(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_values_are_those_of_storm(tmp_path, seed):
     text = program(seed)
-    theory = prism_theory(text)
+    spec = prism_spec(text)
     for formula in PROPERTIES:
         expected = storm_value(tmp_path, text, formula, exactly=False)
-        assert float(derived(theory, formula)) == pytest.approx(expected, rel=1e-3, abs=1e-6)
+        assert float(derived(spec, formula)) == pytest.approx(expected, rel=1e-3, abs=1e-6)

@@ -1,8 +1,8 @@
 import pytest
 
-from symrel.algebra.exact import exact
+from symrel.algebra.core.exact import exact
 from symrel.report.exports.prism import prism_text
-from tests.support.models import built, prism_theory, refused, value_of
+from tests.support.models import built, prism_spec, refused, value_of
 from tests.support.storm import storm_value
 
 AWKWARD_NAMES = """
@@ -49,7 +49,7 @@ def test_storm_solves_the_export_to_the_same_answer(tmp_path, text, at, constant
 @pytest.mark.parametrize(("text", "at", "constants"), CASES, ids=["names", "rules", "units"])
 def test_the_export_reads_back(text, at, constants):
     given = {name.rstrip("_"): value for name, value in constants.items()}
-    assert value_of(prism_theory(prism_text(built(text))), "mttf", **given) == value_of(text, "mttf", **at)
+    assert value_of(prism_spec(prism_text(built(text))), "mttf", **given) == value_of(text, "mttf", **at)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 import sympy
 from mpmath import mpf
 
-from symrel.measures.evaluator import Evaluator
+from symrel.engines.evaluator import Evaluator
 from symrel.paper.load import read_document
 from symrel.paper.questions import setting_for
 from symrel.report.exports.python import python_module
@@ -29,8 +29,8 @@ def many_digits():
 def exported(notation, model="", at=()):
     text = NAMES + model + "\n[notation]\n" + "\n".join(f"'{key}' = '{value}'" for key, value in notation.items())
     document = read_document(text, Path("paper.toml"))
-    evaluator = Evaluator(document.theory)
-    values = setting_for(document.theory, [], at, []).at
+    evaluator = Evaluator(document.spec)
+    values = setting_for(document.spec, [], at, []).at
     export = python_module(document, lambda task, *arguments: task(evaluator, *arguments), values, None)
     assert not export.gaps
     exec(export.text, module := {})

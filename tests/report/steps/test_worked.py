@@ -6,13 +6,13 @@ from itertools import count
 
 import pytest
 
+from symrel.engines.markov import passage
 from symrel.formula import tree
-from symrel.formula.plain import plain_text
-from symrel.measures import passage
-from symrel.report.steps.board import Board, UnconfirmedStepError
+from symrel.formula.printers.plain import plain_text
+from symrel.report.steps.layout.worksheet import UnconfirmedStepError, Worksheet
 from tests.support.command import run_symrel
 from tests.support.displayed import steps_of
-from tests.support.models import prism_theory
+from tests.support.models import prism_spec
 
 STANDBY = """
 parameters = { lambda = "positive", mu = "positive" }
@@ -124,7 +124,7 @@ def test_other_measures_end_in_their_value(text, formula, at, ending):
     ("text", "formula", "at", "words"),
     [
         (STANDBY, "generator", {}, "No steps are shown for the matrix"),
-        (prism_theory(PRISM), "S=? [ x=0 ]", {}, "No steps are shown"),
+        (prism_spec(PRISM), "S=? [ x=0 ]", {}, "No steps are shown"),
         (UNITS, "availability", {"n": 50}, "50 independent units"),
     ],
 )
@@ -137,20 +137,20 @@ def test_what_is_not_worked_through_is_said(text, formula, at, words):
     [(STANDBY, "U"), (STANDBY, "R(t)"), (GENERAL, "A"), (DISCRETE, "availability"), (UNITS, "mttf")],
 )
 def test_any_tampered_formula_is_caught(text, formula, monkeypatch):
-    show, shown = Board.show, len(lines(steps_of(text, formula)))
+    show, shown = Worksheet.show, len(lines(steps_of(text, formula)))
     for victim in range(shown - (formula == "U")):
         numbers = count()
 
-        def tampered(board, words, formulas=(), reading=None, victim=victim, numbers=numbers):
+        def tampered(worksheet, words, formulas=(), reading=None, victim=victim, numbers=numbers):
             formulas = [
                 replace(one, sides=(*one.sides[:-1], tree.Sum((one.sides[-1], tree.whole(1)))))
                 if one.operators and next(numbers) == victim
                 else one
                 for one in formulas
             ]
-            show(board, words, formulas, reading)
+            show(worksheet, words, formulas, reading)
 
-        monkeypatch.setattr(Board, "show", tampered)
+        monkeypatch.setattr(Worksheet, "show", tampered)
         with pytest.raises(UnconfirmedStepError):
             steps_of(text, formula)
 

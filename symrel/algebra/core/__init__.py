@@ -1,0 +1,1 @@
+"""Exact values: rational functions of atoms, with their signs and bounds."""

@@ -1,0 +1,350 @@
+"""Rational functions of atoms, in lowest terms, on FLINT polynomials."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from operator import attrgetter
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+
+from symrel.algebra.core.atom import Atom, Function, Variable, digest
+from symrel.algebra.core.growth import check_composition, check_factoring, multiply, raise_to
+from symrel.errors import UndefinedError
+
+Atoms = tuple[Atom, ...]
+
+
+@cache
+def ring(size: int) -> fmpz_mpoly_ctx:
+    """Return the integer polynomials in so many generators. Generator i stands for atom i of a sorted tuple."""
+    return fmpz_mpoly_ctx.get(tuple(f"x{i}" for i in range(size)), "lex")
+
+
+def factorization(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
+    """Return the content of a polynomial, and its irreducible factors with their powers.
+
+    >>> x = ring(1).gen(0)
+    >>> len(factorization((2**64 * x + 1) * (2**65 * x + 1))[1])
+    2
+    """
+    check_factoring(polynomial)
+    try:
+        return polynomial.factor()
+    except OverflowError:
+        # python-flint 0.9 cannot sort integer factors whose coefficients are past a machine word; rational ones it can.
+        context = polynomial.context()
+        rational: Any = fmpq_mpoly_ctx.get(context.names(), context.ordering()).from_dict(polynomial.to_dict())
+        content, parts = rational.factor()
+        return content.p, [(context.from_dict({p: c.p for p, c in part.terms()}), power) for part, power in parts]
+
+
+class Exact:
+    """An immutable quotient of integer polynomials in `atoms`, which are sorted and all in use.
+
+    Equality and truth look at this form alone. Atoms may be related, as exp(x) exp(y) and exp(x + y) are, so only
+    `zero.is_zero` can tell more. `rational` is the value if there is no atom, else None.
+
+    >>> x, y = exact(Variable("x")), exact(Variable("y"))
+    >>> (x**2 - y**2) / (2 * x + 2 * y)
+    (x - y)/(2)
+    """
+
+    __slots__ = ("_key", "_polynomials", "atoms", "rational")
+
+    def __init__(self, rational: fmpq | None, atoms: Atoms = (), polynomials: Any = None) -> None:
+        """For this module; others use `exact` and `Exact.quotient`."""
+        self.rational = rational
+        self.atoms = atoms
+        self._polynomials: tuple[fmpz_mpoly, fmpz_mpoly] | None = polynomials
+        self._key: str | None = None
+
+    @staticmethod
+    def quotient(atoms: Atoms, top: fmpz_mpoly, bottom: fmpz_mpoly | None = None, *, coprime: bool = False) -> Exact:
+        """Return top/bottom, given in `ring(len(atoms))`. Say `coprime` to spare the gcd."""
+        if bottom is None:
+            bottom, coprime = top.context().constant(1), True
+        if bottom.is_zero():
+            raise UndefinedError("division by zero")
+        if top.is_zero():
+            return ZERO
+        if not coprime and not (common := top.gcd(bottom)).is_one():
+            top, bottom = top / common, bottom / common
+        if bottom.leading_coefficient() < 0:
+            top, bottom = -top, -bottom
+        used = [i for i, (a, b) in enumerate(zip(top.degrees(), bottom.degrees(), strict=True)) if a or b]
+        if not used:
+            return Exact(fmpq(top.leading_coefficient(), bottom.leading_coefficient()))
+        if len(used) < len(atoms):
+            places: Any = {old: new for new, old in enumerate(used)}
+            top, bottom = (part.project_to_context(ring(len(used)), places) for part in (top, bottom))
+            atoms = tuple(atoms[i] for i in used)
+        return Exact(None, atoms, (top, bottom))
+
+    def polynomials(self, atoms: Atoms | None = None) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+        """Return numerator and denominator, in the ring of the value's own atoms or of a sorted superset."""
+        atoms = self.atoms if atoms is None else atoms
+        context = ring(len(atoms))
+        if self.rational is not None:
+            return context.constant(self.rational.p), context.constant(self.rational.q)
+        assert self._polynomials is not None
+        if len(atoms) == len(self.atoms):
+            return self._polynomials
+        position = {atom.key: i for i, atom in enumerate(atoms)}
+        places: Any = {i: position[atom.key] for i, atom in enumerate(self.atoms)}
+        top, bottom = self._polynomials
+        return top.project_to_context(context, places), bottom.project_to_context(context, places)
+
+    @property
+    def numerator(self) -> Exact:
+        if self.rational is not None:
+            return exact(self.rational.p)
+        return Exact.quotient(self.atoms, self.polynomials()[0])
+
+    @property
+    def denominator(self) -> Exact:
+        if self.rational is not None:
+            return exact(self.rational.q)
+        return Exact.quotient(self.atoms, self.polynomials()[1])
+
+    @property
+    def integer(self) -> int | None:
+        """The value, if it is a whole number."""
+        return int(self.rational.p) if self.rational is not None and self.rational.q == 1 else None
+
+    @property
+    def atom(self) -> Atom | None:
+        """The atom that the value is, if it is just that."""
+        return self.atoms[0] if len(self.atoms) == 1 and self == exact(self.atoms[0]) else None
+
+    @property
+    def size(self) -> int:
+        """The number of terms above and below the line."""
+        return 2 if self._polynomials is None else sum(map(len, self._polynomials))
+
+    @property
+    def functions(self) -> list[Function]:
+        """The atoms that are not variables."""
+        return [atom for atom in self.atoms if isinstance(atom, Function)]
+
+    @property
+    def variables(self) -> frozenset[Variable]:
+        """The variables, those inside functions included."""
+        return frozenset().union(*(atom.variables for atom in self.atoms))
+
+    @property
+    def key(self) -> str:
+        """A text that identifies the form, the same in every process."""
+        if self._key is None:
+            self._key = digest(self.rational, *(self._polynomials or ()), *(atom.key for atom in self.atoms))
+        return self._key
+
+    def all_functions(self) -> Iterator[Function]:
+        """Yield every function in the value, at any depth, inner ones first."""
+        for function in self.functions:
+            for operand in function.operands:
+                yield from operand.all_functions()
+            yield function
+
+    def terms(self) -> Iterator[tuple[fmpz, dict[Atom, int]]]:
+        """Yield the coefficient and the powers of each term of the numerator."""
+        for powers, coefficient in self.polynomials()[0].terms():
+            yield coefficient, {atom: int(power) for atom, power in zip(self.atoms, powers, strict=True) if power}
+
+    def collected(self, atoms: Sequence[Atom]) -> dict[tuple[int, ...], Exact]:
+        """Return the coefficient of each product of powers of the atoms. The denominator goes into them all."""
+        places = [self.atoms.index(atom) if atom in self.atoms else None for atom in atoms]
+        top, bottom = self.polynomials()
+        groups: dict[tuple[int, ...], dict[Any, Any]] = {}
+        for powers, coefficient in top.terms():
+            rest = list(powers)
+            for place in places:
+                if place is not None:
+                    rest[place] = 0
+            chosen = tuple(0 if place is None else int(powers[place]) for place in places)
+            groups.setdefault(chosen, {})[tuple(rest)] = coefficient
+        context = top.context()
+        return {chosen: Exact.quotient(self.atoms, context.from_dict(part), bottom) for chosen, part in groups.items()}
+
+    def coefficients(self, atom: Atom) -> list[Exact]:
+        """Return the coefficients of the powers 0, 1, ... of an atom that is not in the denominator."""
+        by_power = self.collected([atom])
+        return [by_power.get((power,), ZERO) for power in range(max(by_power, default=(-1,))[0] + 1)]
+
+    def factors(self) -> tuple[fmpq, list[tuple[Exact, int]]]:
+        """Return a constant and irreducible polynomials with their powers, negative for the denominator."""
+        if self.rational is not None:
+            return self.rational, []
+        (above, tops), (below, bottoms) = map(factorization, self.polynomials())
+        powers = [(part, int(power)) for part, power in tops] + [(part, -int(power)) for part, power in bottoms]
+        return fmpq(above, below), [(Exact.quotient(self.atoms, part), power) for part, power in powers]
+
+    def partial(self, atom: Atom) -> Exact:
+        """Return the derivative by one atom, with the others held fixed."""
+        if atom not in self.atoms:
+            return ZERO
+        place = self.atoms.index(atom)
+        top, bottom = self.polynomials()
+        if not bottom.degrees()[place]:
+            return Exact.quotient(self.atoms, top.derivative(place), bottom)
+        slope = multiply(top.derivative(place), bottom) - multiply(top, bottom.derivative(place))
+        return Exact.quotient(self.atoms, slope, multiply(bottom, bottom))
+
+    def replaced(self, values: Mapping[Any, Exact]) -> Exact:
+        """Put values in place of atoms, all at once, without looking inside functions."""
+        if not any(atom in values for atom in self.atoms):
+            return self
+        atoms, images = in_one_ring([values[atom] if atom in values else exact(atom) for atom in self.atoms])
+        top, bottom = self.polynomials()
+        # With x = a/b, a polynomial of degree d in x is a form in a and b, over b^d; that power cancels.
+        fractional = [i for i, (_, below) in enumerate(images) if not below.is_one()]
+        if fractional:
+            degrees = [max(pair) for pair in zip(top.degrees(), bottom.degrees(), strict=True)]
+            wider = ring(len(images) + len(fractional))
+            top, bottom = (
+                wider.from_dict({(*p, *(degrees[i] - p[i] for i in fractional)): c for p, c in part.terms()})
+                for part in (top, bottom)
+            )
+        arguments = [above for above, _ in images] + [images[i][1] for i in fractional]
+        for part in (top, bottom):
+            check_composition(part, arguments)
+        if not atoms:
+            numbers = [argument.leading_coefficient() for argument in arguments]
+            return exact(top(*numbers)) / exact(bottom(*numbers))
+        context = ring(len(atoms))
+        return Exact.quotient(atoms, top.compose(*arguments, ctx=context), bottom.compose(*arguments, ctx=context))
+
+    def __add__(self, other: Operand) -> Exact:
+        if not isinstance(other, Exact):
+            return self + exact(other) if isinstance(other, _NUMBERS) else NotImplemented
+        if self.rational is not None and other.rational is not None:
+            return Exact(self.rational + other.rational)
+        if not self or not other:
+            return self or other
+        atoms, ((a, b), (c, d)) = in_one_ring((self, other))
+        if b == d:
+            return Exact.quotient(atoms, a + c, b, coprime=b.is_one())
+        common = b.gcd(d)
+        top = multiply(a, d / common) + multiply(c, b / common)
+        cancelled = top.gcd(common)
+        return Exact.quotient(atoms, top / cancelled, multiply(b / common, d / cancelled), coprime=True)
+
+    def __mul__(self, other: Operand) -> Exact:
+        if not isinstance(other, Exact):
+            return self * exact(other) if isinstance(other, _NUMBERS) else NotImplemented
+        if self.rational is not None and other.rational is not None:
+            return Exact(self.rational * other.rational)
+        if not self or not other:
+            return ZERO
+        atoms, ((a, b), (c, d)) = in_one_ring((self, other))
+        if not d.is_one() and not (common := a.gcd(d)).is_one():
+            a, d = a / common, d / common
+        if not b.is_one() and not (common := c.gcd(b)).is_one():
+            c, b = c / common, b / common
+        return Exact.quotient(atoms, multiply(a, c), multiply(b, d), coprime=True)
+
+    def __neg__(self) -> Exact:
+        if self.rational is not None:
+            return Exact(-self.rational)
+        top, bottom = self.polynomials()
+        return Exact(None, self.atoms, (-top, bottom))
+
+    def __pow__(self, power: int) -> Exact:
+        if power < 0 and not self:
+            raise UndefinedError("division by zero")
+        if self.rational is not None:
+            return Exact(self.rational**power)
+        top, bottom = self.polynomials()
+        if power < 0:
+            top, bottom, power = bottom, top, -power
+        return Exact.quotient(self.atoms, raise_to(top, power), raise_to(bottom, power), coprime=True)
+
+    def __sub__(self, other: Operand) -> Exact:
+        return self + -exact(other) if isinstance(other, (Exact, *_NUMBERS)) else NotImplemented
+
+    def __truediv__(self, other: Operand) -> Exact:
+        return self * exact(other) ** -1 if isinstance(other, (Exact, *_NUMBERS)) else NotImplemented
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __rsub__(self, other: Operand) -> Exact:
+        return -self + other
+
+    def __rtruediv__(self, other: Operand) -> Exact:
+        return self**-1 * other
+
+    def __bool__(self) -> bool:
+        return self.rational is None or bool(self.rational)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, _NUMBERS):
+            other = exact(other)
+        if not isinstance(other, Exact):
+            return NotImplemented
+        if self.rational is not None:
+            return other.rational is not None and self.rational == other.rational
+        return self is other or (self.atoms == other.atoms and self._polynomials == other._polynomials)
+
+    def __hash__(self) -> int:
+        return hash(self.key) if self.rational is None else hash(self.rational)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_terms, (self.atoms, *(part.to_dict() for part in self.polynomials()))
+
+    def __repr__(self) -> str:
+        if self.rational is not None:
+            return str(self.rational)
+        top, bottom = (re.sub(r"x(\d+)", lambda x: repr(self.atoms[int(x[1])]), str(p)) for p in self.polynomials())
+        return top if bottom == "1" else f"({top})/({bottom})"
+
+
+Operand = Exact | int | Fraction | fmpz | fmpq
+_NUMBERS = (int, fmpz, fmpq, Fraction)
+
+
+def exact(value: Operand | Atom) -> Exact:
+    """Return a number or an atom as an exact value."""
+    if isinstance(value, Exact):
+        return value
+    if isinstance(value, (int, fmpz, fmpq)):
+        return Exact(fmpq(value))
+    if isinstance(value, Atom):
+        return Exact(None, (value,), (ring(1).gen(0), ring(1).constant(1)))
+    return Exact(fmpq(value.numerator, value.denominator))
+
+
+ZERO, ONE = exact(0), exact(1)
+
+
+def atoms_of(values: Iterable[Exact]) -> Atoms:
+    """Return all the atoms of some values, sorted."""
+    return tuple(sorted({atom.key: atom for value in values for atom in value.atoms}.values(), key=attrgetter("key")))
+
+
+def in_one_ring(values: Sequence[Exact]) -> tuple[Atoms, list[tuple[fmpz_mpoly, fmpz_mpoly]]]:
+    """Return the atoms of all the values, and each value's numerator and denominator in their ring."""
+    atoms = atoms_of(values)
+    return atoms, [value.polynomials(atoms) for value in values]
+
+
+def total(values: Iterable[Exact]) -> Exact:
+    """Add many values, in pairs, so that the work is not quadratic."""
+    layer = list(values) or [ZERO]
+    while len(layer) > 1:
+        layer = [a + b for a, b in zip(layer[::2], layer[1::2], strict=False)] + layer[len(layer) // 2 * 2 :]
+    return layer[0]
+
+
+def monomial(powers: Mapping[Atom, int]) -> Exact:
+    """Return a product of powers of atoms, none of them negative."""
+    atoms = tuple(sorted(powers, key=attrgetter("key")))
+    return Exact.quotient(atoms, ring(len(atoms)).from_dict({tuple(powers[atom] for atom in atoms): 1}))
+
+
+def _from_terms(atoms: Atoms, top: dict[Any, Any], bottom: dict[Any, Any]) -> Exact:
+    context = ring(len(atoms))
+    return Exact.quotient(atoms, context.from_dict(top), context.from_dict(bottom), coprime=True)

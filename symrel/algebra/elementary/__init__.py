@@ -1,0 +1,1 @@
+"""Elementary functions, the test for zero, substitution, polynomials and matrices."""

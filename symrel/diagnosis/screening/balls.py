@@ -1,0 +1,93 @@
+"""Arithmetic on balls and matrices of them. What has no value is NaN."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import arb, arb_mat
+
+from symrel.algebra.core.balls import enclose
+from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.evaluation.values import Value, as_scalar, unwrapped
+
+Balls = arb | arb_mat
+
+_OF_BALLS = {"exp": arb.exp, "ln": arb.log, "sqrt": arb.sqrt, "abs": arb.__abs__}
+FUNCTIONS = frozenset([*_OF_BALLS, "det"])
+_HIGHEST_POWER = 2**62
+_ZERO, _ONE = arb(0), arb(1)
+
+
+def around(value: Value) -> Balls:
+    """Return the balls around a finite value."""
+    value = unwrapped(value)
+    if isinstance(value, ExactMatrix):
+        return arb_mat([[enclose(entry) for entry in row] for row in value.rows])
+    return enclose(as_scalar(value))
+
+
+def single(value: Balls) -> arb:
+    """Return a value that should be no matrix."""
+    return value if isinstance(value, arb) else arb.nan()
+
+
+def entries(value: Balls) -> list[arb]:
+    """Return the entries of a matrix by rows, or the one ball."""
+    return [value] if isinstance(value, arb) else value.entries()
+
+
+def is_finite(value: Balls) -> bool:
+    """Say whether every entry is."""
+    return all(entry.is_finite() for entry in entries(value))
+
+
+def total(terms: Sequence[Balls]) -> Balls:
+    """Add values. Matrices need one shape, which only 0 can do without."""
+    matrices = [term for term in terms if type(term) is arb_mat]
+    if not matrices:
+        return sum(terms, _ZERO)
+    shapes = {(one.nrows(), one.ncols()) for one in matrices}
+    if len(shapes) > 1 or any(isinstance(term, arb) and not term.is_zero() for term in terms):
+        return arb.nan()
+    return sum(matrices[1:], matrices[0])
+
+
+def product(factors: Sequence[Balls]) -> Balls:
+    """Multiply values, matrices in their order."""
+    result: Any = _ONE
+    for factor in factors:
+        if type(factor) is arb_mat and type(result) is arb_mat:
+            if result.ncols() != factor.nrows():
+                return arb.nan()
+            result = result * factor
+            result = result[0, 0] if result.nrows() == result.ncols() == 1 else result
+        else:
+            result = result * factor
+    return result
+
+
+def power(base: Balls, exponent: arb) -> Balls:
+    """Raise a ball to a power, or a square matrix to a whole one."""
+    if not (is_finite(base) and exponent.is_finite()):
+        return arb.nan()
+    if isinstance(base, arb):
+        return base**exponent
+    if base.nrows() != base.ncols() or not exponent.is_integer() or abs(exponent) > _HIGHEST_POWER:
+        return arb.nan()
+    count = int(exponent.unique_fmpz() or 0)
+    return (base.inv(nonstop=True) if count < 0 else base) ** abs(count)
+
+
+def applied(function: str, value: Balls) -> Balls:
+    """Apply one of `FUNCTIONS`. Bars round a matrix are its determinant."""
+    if isinstance(value, arb):
+        return value if function == "det" else _OF_BALLS[function](value)
+    if value.nrows() != value.ncols() or not is_finite(value):
+        return arb.nan()
+    return value.det() if function in ("abs", "det") else value.exp() if function == "exp" else arb.nan()
+
+
+def matrix(rows: Sequence[Sequence[Balls]]) -> Balls | None:
+    """Return the matrix of some rows, or None if it is made of blocks."""
+    if not all(isinstance(entry, arb) for row in rows for entry in row):
+        return None
+    return rows[0][0] if len(rows) == len(rows[0]) == 1 else arb_mat([list(map(single, row)) for row in rows])

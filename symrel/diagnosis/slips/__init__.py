@@ -1,0 +1,1 @@
+"""The kinds of slip, each as the edits that would undo it."""

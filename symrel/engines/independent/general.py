@@ -1,0 +1,140 @@
+"""Independent units of any kind: with rates, with periodic tests, or with a life and a repair of any law.
+
+In the long run a unit that alternates between lives of mean a and repairs of mean b works for a share a/(a + b) of the
+time, and fails once in a + b (the renewal-reward theorem). A tested unit works with the probability exp(-rate age),
+with its age the time since its last test; so a quantity is averaged over the stretches between tests.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import cache, cached_property
+
+from symrel.algebra.analysis.integral import integrate
+from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import INFINITY, Infinity
+from symrel.algebra.elementary.functions import exp
+from symrel.algebra.elementary.substitution import unfold
+from symrel.engines.independent.expectation import Snapshot
+from symrel.engines.independent.schedules import Calendar, Stretch, Tests
+from symrel.engines.independent.unit_laws import ExponentialUnits, Quantity, UnitLaws
+from symrel.errors import OutOfReachError, UndefinedError
+from symrel.evaluation.scope import Scope
+from symrel.evaluation.values import as_scalar
+from symrel.laws.law import Law
+from symrel.models.units import PeriodicUnit, RenewalUnit, UnitProcess, UnitRates
+
+# The variable of integration.
+_ELAPSED = Variable("u", tag="units")
+_RATED = ExponentialUnits((), discrete=False)
+Ages = Callable[[Tests], Exact]
+
+
+def tests_of(unit: PeriodicUnit) -> Tests:
+    """Return the schedule of a unit."""
+    return Tests(unit.period, unit.offset)
+
+
+class GeneralUnits(UnitLaws[UnitProcess]):
+    """Units in continuous time, of which some are no Markov chains. A time of None is the long run."""
+
+    def __init__(self, units: Sequence[UnitProcess], scope: Scope) -> None:
+        super().__init__(units, discrete=False)
+        self._region, self._calendar = scope.region, Calendar(scope)
+        self.schedules = list(dict.fromkeys(tests_of(unit) for unit in units if isinstance(unit, PeriodicUnit)))
+
+    def at(self, time: Exact | None) -> Snapshot:
+        """Return all the units at a time. Tested ones have no long run but an average."""
+        return self._moment(time, lambda tests: self._calendar.last_test(tests, time or ZERO)[1])
+
+    def during(self, stretch: Stretch, elapsed: Exact, settled: bool) -> Snapshot:
+        """Return the units at some time into a stretch; if `settled`, those with no tests are as in the long run."""
+        return self._moment(None if settled else stretch.start + elapsed, lambda tests: stretch.ages[tests] + elapsed)
+
+    def _moment(self, time: Exact | None, ages: Ages) -> Snapshot:
+        chances = {unit: _works(unit, time, ages) for unit in dict.fromkeys(self.units)}
+        changes = cache(lambda unit: _changes(unit, time, chances[unit]))
+        return Snapshot(
+            [chances[unit] for unit in self.units], lambda place: changes(self.units[place]), discrete=False
+        )
+
+    @cached_property
+    def cycle(self) -> tuple[Exact, list[Stretch]]:
+        """The length and the stretches of the cycle of tests."""
+        return self._calendar.cycle(self.schedules)
+
+    def long_run(self, quantity: Quantity) -> Exact:
+        if sum(map(_may_be_periodic, self.units)) + bool(self.schedules) > 1:
+            raise OutOfReachError("units whose lives and repairs have no density may keep in step for ever")
+        if not self.schedules:
+            return quantity(self.at(None))
+        length, stretches = self.cycle
+        return total(self._over(stretch, quantity, settled=True) for stretch in stretches) / length
+
+    def accumulated(self, quantity: Quantity, time: Exact) -> Exact:
+        return total(self._over(one, quantity, settled=False) for one in self._calendar.until(self.schedules, time))
+
+    def at_tests(self, jumps: Callable[[Snapshot, Collection[int]], Exact], time: Exact | None) -> Exact:
+        """Return the total up to a time, or the long-run rate, of what happens as some units are tested."""
+        if not self.schedules:
+            return ZERO
+        length, stretches = self.cycle if time is None else (ONE, list(self._calendar.until(self.schedules, time)))
+        tested = {place: tests_of(unit) for place, unit in enumerate(self.units) if isinstance(unit, PeriodicUnit)}
+        ends = [(one, [place for place, tests in tested.items() if tests in one.ending]) for one in stretches]
+        return total(jumps(self.during(one, one.length, time is None), at) for one, at in ends if at) / length
+
+    def lifetime_moments(self, reliability: Quantity, order: int) -> Sequence[Exact | Infinity]:
+        u, function = exact(_ELAPSED), unfold(reliability(self.at(exact(_ELAPSED))))
+        orders = range(1, order + 1)
+        return [ONE, *(integrate(k * u ** (k - 1) * function, _ELAPSED, ZERO, INFINITY, self._region) for k in orders)]
+
+    def _over(self, stretch: Stretch, quantity: Quantity, settled: bool) -> Exact:
+        function = unfold(quantity(self.during(stretch, exact(_ELAPSED), settled)))
+        return as_scalar(integrate(function, _ELAPSED, ZERO, stretch.length, self._region))
+
+
+def _works(unit: UnitProcess, time: Exact | None, ages: Ages) -> Exact:
+    """Return the probability that a unit works."""
+    if isinstance(unit, UnitRates):
+        return _RATED.works(unit, time)
+    if isinstance(unit, PeriodicUnit):
+        return exp(-unit.fail * ages(tests_of(unit)))
+    if time is None:
+        return unit.life.moment(1) / _mean_cycle(unit.life, unit.repair) if unit.repair else ZERO
+    if time and unit.repair:
+        raise OutOfReachError("a unit with a general life or repair is solved only in the long run, or with no repair")
+    return unit.life.tail(ZERO, time)
+
+
+def _changes(unit: UnitProcess, time: Exact | None, works: Exact) -> tuple[Exact, Exact]:
+    """Return the frequencies at which a unit fails and is restored, but for its tests."""
+    if isinstance(unit, UnitRates):
+        return works * unit.fail, (1 - works) * unit.repair
+    if isinstance(unit, PeriodicUnit):
+        return works * unit.fail, ZERO
+    if time is None:
+        frequency = 1 / _mean_cycle(unit.life, unit.repair) if unit.repair else ZERO
+        return frequency, frequency
+    if not _has_density(unit.life):
+        raise OutOfReachError("a life has no density, so failures have no frequency in time")
+    return unit.life.density(time), ZERO
+
+
+def _mean_cycle(life: Law, repair: Law) -> Exact:
+    return life.moment(1) + repair.moment(1)
+
+
+def _has_density(law: Law) -> bool:
+    try:
+        law.density(exact(_ELAPSED))
+    except (UndefinedError, OutOfReachError):
+        return False
+    return True
+
+
+def _may_be_periodic(unit: UnitProcess) -> bool:
+    """Say whether the probability that a unit works may never settle."""
+    return (
+        isinstance(unit, RenewalUnit)
+        and unit.repair is not None
+        and not any(map(_has_density, (unit.life, unit.repair)))
+    )

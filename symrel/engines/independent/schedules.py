@@ -1,0 +1,108 @@
+"""The times at which units are tested: how long ago the last test was, and the stretches between tests."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+from flint import fmpq
+
+from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.elementary.zero import is_zero, sign_of_constant
+from symrel.errors import OutOfReachError
+from symrel.evaluation.scope import Scope
+
+_MOST_STRETCHES = 2000
+
+
+class Tests(NamedTuple):
+    """The times offset, offset + period, and so on."""
+
+    period: Exact
+    offset: Exact
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A time with no test in it: with the time since the last of each at its start, and those that end it."""
+
+    start: Exact
+    length: Exact
+    ages: Mapping[Tests, Exact]
+    ending: Collection[Tests]
+
+
+class Calendar:
+    """Puts times in order, for the parameters of a scope."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
+
+    def is_before(self, first: Exact, second: Exact) -> bool:
+        """Say whether one time is earlier than another. Where they may only just meet, that is noted as a boundary."""
+        gap = second - first
+        if is_zero(gap):
+            return False
+        signs = self._scope.region.signs(gap) if gap.variables else frozenset({sign_of_constant(gap)})
+        if not (signs <= NONPOSITIVE or signs <= NONNEGATIVE):
+            raise OutOfReachError(f"tests are solved only where it is known whether {first} is before {second}")
+        if 0 in signs:
+            self._scope.require(SignConstraint(gap if 1 in signs else -gap, NONNEGATIVE, shapes=True))
+        return 1 in signs
+
+    def last_test(self, tests: Tests, time: Exact) -> tuple[Exact, Exact]:
+        """Return the number of tests up to and at a time, and the time since the last."""
+        period, offset = tests
+        if self.is_before(time, offset):
+            return ZERO, time
+        periods = self.whole_periods(time - offset, period)
+        return periods + 1, time - offset - periods * period
+
+    def whole_periods(self, time: Exact, period: Exact) -> Exact:
+        """Return how many whole periods fit into a time that is not negative."""
+        ratio, count = time / period, ZERO
+        for variable in sorted(ratio.variables, key=repr):
+            # A time such as k T + u, with k a whole number.
+            steps = ratio.partial(variable).integer if variable.domain is Domain.INTEGER else None
+            if steps and not self._scope.region.signs(ratio - steps * exact(variable)) & NEGATIVE:
+                ratio, count = ratio - steps * exact(variable), count + steps * exact(variable)
+        if ratio.rational is not None:
+            return count + ratio.rational.floor()
+        for more in range(_MOST_STRETCHES):
+            if self.is_before(ratio * period, (more + 1) * period):
+                return count + more
+        raise OutOfReachError("there are too many tests")
+
+    def until(self, schedules: Collection[Tests], end: Exact) -> Iterator[Stretch]:
+        """Yield the stretches from 0, when all units are new, to some time."""
+        return self._stretches(
+            dict.fromkeys(schedules, ZERO), {one: one.offset or one.period for one in schedules}, end
+        )
+
+    def cycle(self, schedules: Collection[Tests]) -> tuple[Exact, list[Stretch]]:
+        """Return the length and the stretches of the cycle that the tests repeat in the long run."""
+        unit = next(iter(schedules)).period
+        ratios = [ratio for one in schedules if (ratio := (unit / one.period).rational) is not None]
+        if len(ratios) < len(schedules):
+            raise OutOfReachError("the times between the tests of units must be rational multiples of one formula")
+        length = unit / reduce(fmpq.gcd, ratios)
+        # The cycle is counted from a test, so an offset that all schedules share is of no account.
+        origin = reduce(lambda a, b: b if self.is_before(b, a) else a, (one.offset for one in schedules))
+        phases = {one: self.last_test(Tests(one.period, origin), one.offset)[1] or one.period for one in schedules}
+        return length, list(self._stretches({one: phases[one] - one.period for one in schedules}, phases, length))
+
+    def _stretches(self, last: dict[Tests, Exact], coming: dict[Tests, Exact], end: Exact) -> Iterator[Stretch]:
+        now = ZERO
+        for _ in range(_MOST_STRETCHES):
+            then = reduce(lambda a, b: b if self.is_before(b, a) else a, [*coming.values(), end])
+            ending = [one for one, time in coming.items() if is_zero(time - then)]
+            yield Stretch(now, then - now, {one: now - time for one, time in last.items()}, ending)
+            if is_zero(end - then):
+                return
+            for one in ending:
+                last[one], coming[one] = then, then + one.period
+            now = then
+        raise OutOfReachError("there are too many tests")

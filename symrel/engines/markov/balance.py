@@ -1,0 +1,138 @@
+"""Proving a linear identity between long-run probabilities from the balance equations, without solving them.
+
+The sum of c[i] pi[i] is zero if c = -Q y for some y. In a balance equation, a cut equation or a marginal law, y takes
+few values. One solve in numbers shows which states share a value, a small symbolic solve finds y, and -Q y = c is then
+checked exactly in every state.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from random import Random
+
+from symrel.algebra.core.atom import Function, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, atoms_of, exact, total
+from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.solving.elimination import solve_all
+from symrel.algebra.solving.graph import closed_classes
+from symrel.engines.engine import Evidence, Problem, Solution
+from symrel.engines.explicit import ExplicitChain
+from symrel.engines.markov.long_run import long_run_mean, rates_across
+from symrel.errors import UndefinedError
+from symrel.measures.queries import Jumps, LongRun, Query
+from symrel.models.descriptions import BlockDiagram
+from symrel.models.model import Model, Row, once_per_model
+
+# Smaller models are solved at once. On larger ones the solve in numbers is no longer cheap.
+_STATES = range(9, 400)
+_FEWEST_PARAMETERS = 4
+
+
+class LongRunMean(Function):
+    """The long-run mean of a reward, on a chain that has one closed class within reach."""
+
+    deferred = True
+
+    def __init__(self, chain: ExplicitChain, reward: Row, hidden: frozenset[Variable]) -> None:
+        super().__init__(*reward.values(), label=(id(chain.model), *reward), hidden=hidden)
+        self.chain, self.reward = chain, reward
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        return exact(LongRunMean(self.chain, dict(zip(self.reward, operands, strict=True)), self.hidden))
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        return self.rebuilt(slopes)
+
+    def unfolded(self) -> Exact:
+        return self.chain.solved(long_run_mean, {state: value for state, value in self.reward.items() if value})
+
+
+def defer(problem: Problem, query: Query) -> Solution | None:
+    """Answer with an atom, where a long-run mean would be costly. This engine goes ahead of the others."""
+    has_own_method = problem.has_hazards or (isinstance(problem.description, BlockDiagram) and not problem.start)
+    if not isinstance(query, LongRun) or has_own_method:
+        return None
+    chain = ExplicitChain(problem.chain(), problem.scope)
+    model, asked = chain.model, query.reward
+    if model.durations or len(model.states) not in _STATES or len(_parameters(model)) < _FEWEST_PARAMETERS:
+        return None
+    recurrent, *others = closed_classes(model.rates, model.initial)
+    if others:
+        return None
+    if isinstance(asked, Jumps):
+        reward = rates_across(model, chain.states(asked.source), chain.states(asked.target))
+    else:
+        reward = chain.reward(asked)
+    reward = {state: reward[state] for state in sorted(recurrent) if reward.get(state)}
+    mean = exact(LongRunMean(chain, reward, _parameters(model))) if reward else ZERO
+    value = mean if isinstance(asked, Jumps) else chain.noting_share(asked, mean)
+    return Solution(value, Evidence("the balance equations are not solved until that is needed"))
+
+
+@once_per_model
+def _parameters(model: Model) -> frozenset[Variable]:
+    return frozenset().union(*(rate.variables for row in model.rates for rate in row.values()))
+
+
+def follows_from_balance(value: Exact) -> bool:
+    """Say whether a value is linear in the long-run means of one chain, and zero by its balance equations."""
+    means = [atom for atom in value.functions if isinstance(atom, LongRunMean)]
+    if not means or any(atom.chain.model is not means[0].chain.model for atom in means):
+        return False
+    model = means[0].chain.model
+    (states,) = closed_classes(model.rates, model.initial)
+    weights = dict.fromkeys(sorted(states), ZERO)
+    for powers, coefficient in value.numerator.collected(means).items():
+        if sum(powers) > 1:
+            return False
+        reward = means[powers.index(1)].reward if any(powers) else dict.fromkeys(states, ONE)
+        for state, part in reward.items():
+            weights[state] += coefficient * part
+    potential = _potential(model, weights)
+    return potential is not None and all(
+        is_zero(weight + total(rate * (potential[j] - potential[i]) for j, rate in model.rates[i].items()))
+        for i, weight in weights.items()
+    )
+
+
+def _potential(model: Model, weights: Row) -> Row | None:
+    """Return the only y that can do, which is 0 in the first state, if it takes few values."""
+    order = _nearest_first(model, list(weights))
+    random = Random(0)
+    atoms = atoms_of([*weights.values(), *(rate for i in order for rate in model.rates[i].values())])
+    point = {atom: exact(random.randint(1, 10**6)) / (2 * 10**6 * len(atoms)) for atom in atoms}
+    try:
+        numbers = _until_first(model, {i: i for i in order}, weights, lambda value: value.replaced(point))
+    except UndefinedError:
+        return None
+    leaders: dict[Exact, int] = {}
+    leader_of = {state: leaders.setdefault(numbers[state], state) for state in order}
+    if len(leaders) > len(order) // 2:
+        return None
+    values = _until_first(model, leader_of, weights, lambda value: value)
+    return {state: values[leader] for state, leader in leader_of.items()}
+
+
+def _nearest_first(model: Model, states: list[int]) -> list[int]:
+    """Order a closed class so that each state has a transition to an earlier one."""
+    sources = defaultdict(list)
+    for state in states:
+        for target in model.rates[state]:
+            sources[target].append(state)
+    order = states[:1]
+    for state in order:
+        order += [source for source in sources[state] if source not in order]
+    return order
+
+
+def _until_first(model: Model, leader_of: dict[int, int], weights: Row, valued: Callable[[Exact], Exact]) -> Row:
+    """Return the weight gathered from each leader until the first state, with every state taken for its leader."""
+    first = next(iter(leader_of))
+    rates: dict[int, dict[int, Exact]] = {}
+    for state in dict.fromkeys(leader_of.values()):
+        row = rates[state] = {}
+        for target, rate in model.rates[state].items():
+            row[leader_of[target]] = row.get(leader_of[target], ZERO) + valued(rate)
+    del rates[first]
+    leaving = {state: row.pop(first) for state, row in rates.items() if first in row}
+    reward = {state: value for state in rates if (value := valued(weights[state]))}
+    return {first: ZERO, **solve_all(rates, leaving, reward)}

@@ -1,0 +1,1 @@
+"""From a tree to its exact value."""

@@ -1,1 +1,0 @@
-"""The parts of the formula reader; `symrel.formula.read` is its front door."""

@@ -1,0 +1,112 @@
+"""What the derivation of one measure of a chain has at hand."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from symrel.algebra.core.exact import Exact, total
+from symrel.algebra.solving.graph import reachable
+from symrel.engines.explicit import ChainEvidence, ExplicitChain
+from symrel.engines.regenerative.engine import RenewalEquations
+from symrel.evaluation.scope import Scope
+from symrel.evaluation.values import Value
+from symrel.formula import tree
+from symrel.formula.tree import Node
+from symrel.models.model import Model, Row
+from symrel.report.steps.layout.notation import own_symbols
+from symrel.report.steps.layout.symbols import Labels, Letters
+from symrel.report.steps.layout.worksheet import Worksheet, equation
+
+TOO_LONG = "is too long to show"
+_PARTS = {"steady": "long run", "probability": "in time", "surviving": "surviving", "remaining_density": "remaining"}
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A quantity to derive: what it is called, and the value that the kernel has found for it."""
+
+    title: Node
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    """A chain, a board and the symbols to use. `notation` is the file's scope, if its symbols speak of this chain."""
+
+    chain: ExplicitChain
+    worksheet: Worksheet
+    letters: Letters
+    notation: Scope | None
+    # Whether the equations are those between regenerations.
+    regenerates: bool = False
+
+    @staticmethod
+    def of(evidence: ChainEvidence, worksheet: Worksheet, letters: Letters) -> "Working":
+        """Prepare to set out the equations that an engine has solved."""
+        notation = replace(evidence.chain.scope, local={}, within=()) if evidence.as_written else None
+        return Working(evidence.chain, worksheet, letters, notation, isinstance(evidence, RenewalEquations))
+
+    @property
+    def model(self) -> Model:
+        return self.chain.model
+
+    @cached_property
+    def labels(self) -> Labels:
+        """The subscripts of the states."""
+        return Labels(self.model)
+
+    def within_reach(self, stop: Collection[int] = ()) -> list[int]:
+        """Return the states that may be visited before any of `stop`."""
+        return sorted(reachable(self.model.successors, self.model.initial, stop).difference(stop))
+
+    def outflow(self, state: int) -> Exact:
+        """Return the total rate from a state to the others."""
+        return total(rate for other, rate in self.model.rates[state].items() if other != state)
+
+    def symbol(self, part: str, *states: int, of: Node | None = None, mark: str = "") -> tree.Symbol:
+        """Return the symbol for a quantity that belongs to a state, or to a pair of them."""
+        return self.letters.symbol(part, *(one for state in states for one in self.labels[state]), of=of, mark=mark)
+
+    def probabilities(self, measure: str, states: Collection[int], of: Node | None = None) -> dict[int, tree.Symbol]:
+        """Return a symbol for a measure of each state: the paper's, if it names them all."""
+        own = self._own(measure, states, of, transformed=False)
+        return own or {state: self.symbol(_PARTS[measure], state, of=of) for state in states}
+
+    def transforms(self, measure: str, states: Collection[int], of: Node) -> dict[int, tree.Symbol]:
+        """Return a symbol for the transform of a measure of each state."""
+        is_density = measure == "remaining_density"
+        own = self._own("remaining_transform" if is_density else measure, states, of, transformed=not is_density)
+        return own or {i: self.letters.transform(one, of) for i, one in self.probabilities(measure, states, of).items()}
+
+    def _own(self, measure: str, states: Collection[int], of: Node | None, transformed: bool) -> dict[int, tree.Symbol]:
+        own = own_symbols(measure, self.model, self.notation, transformed) if self.notation else {}
+        if not all(state in own for state in states):
+            return {}
+        return {state: replace(own[state], arguments=() if of is None else (of,)) for state in states}
+
+    def weighted(self, weights: Row, symbols: Mapping[int, Node]) -> Node:
+        """Return a weighted sum of the symbols of some states. A state that has none counts for nothing."""
+        return self.worksheet.combination((weights[i], symbols[i]) for i in sorted(weights) if i in symbols)
+
+
+def show_values(worksheet: Worksheet, words: str, symbols: Iterable[Node], what: str = "The solution") -> None:
+    """Show what some symbols stand for, or say that it is too long."""
+    formulas = []
+    for symbol in symbols:
+        if (value := worksheet.if_short(worksheet.value(symbol))) is None:
+            worksheet.show(f"{what} {TOO_LONG}.")
+            return
+        formulas.append(equation(symbol, value))
+    worksheet.show(words, formulas)
+
+
+def conclude(worksheet: Worksheet, words: str, goal: Goal, *formulas: Node | None) -> None:
+    """End a derivation: its last formulas must equal what the kernel has found."""
+    for formula in formulas:
+        if formula is not None:
+            worksheet.confirm(formula, goal.value)
+    worksheet.let(goal.title, goal.value)
+    result = worksheet.if_short(goal.value)
+    if result is None:
+        words = f"{words.rstrip(':')} (written out, it {TOO_LONG}):"
+    worksheet.show(words, [equation(goal.title, *formulas, result)])
