@@ -27,6 +27,7 @@ def _as_block(value: Value) -> ExactMatrix:
 def matrix_literal(rows: Sequence[Sequence[Value]]) -> ExactMatrix:
     """Join entries and blocks into one matrix. Among blocks, a 0 or a bold 1 is as large as its neighbours require.
 
+    >>> from symrel.algebra.core.exact import ONE
     >>> matrix_literal([[ExactMatrix.identity(2), ZERO], [ZERO, ONE]]) == ExactMatrix.identity(3)
     True
     """
