@@ -125,6 +125,7 @@ VALUES = [
     ("limit(s^k*lst(B, s), s, inf)", "weibull(k, d)", "Gamma(k + 1)/d^k", "0"),
     ("limit(s^2*lst(B, s), s, inf)", "lognormal(0, 1)", "0", "1"),
     ("limit(s*laplace(R(t), t, s), s, inf)", "weibull(1/2, 1)", "1", "0"),
+    ("laplace(integral(R(u), u, 0, t), t, s)", "", "(1 - lst(B, s))/s^2", "(1 - lst(B, s))/s"),
     ("laplace(exp(t), t, s)", "", "1/(s - 1)", "1/(s + 1)"),
     ("laplace(M(t), t, 0)", "", "(3*lambda + mu)/(2*lambda^2)", "1/lambda"),
     ("laplace(U(t), t, -lambda/2)", "", "2/lambda", "1/lambda"),

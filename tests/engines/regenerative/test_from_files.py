@@ -95,13 +95,14 @@ def test_a_distribution_has_no_value():
 
 def test_an_inverse_too_small_to_write_down_is_out_of_reach():
     text = """
-    distributions = { B = { mean = "b" } }
+    distributions = { B = { mean = "b" }, C = { mean = "c" } }
     [models.late]
     initial = "0"
     up = "{2}"
-    transitions = ["0 -> 1: 1 restart", "0 -> 1: after B", "1 -> 2: after B", "2 -> 0: after B", "2 -> 0: 1"]
+    transitions = ["0 -> 1: 1 restart", "0 -> 1: after B", "1 -> 2: after B", "2 -> 0: after C", "2 -> 0: 1"]
     """
     formula = "availability(sqrt(2)*10^(-9))"
-    setting = setting_for(read_document(text, Path("late.toml")).spec, [formula], [("B", "uniform(2/3, 4/3)")])
+    laws = [("B", "uniform(2/3, 4/3)"), ("C", "gamma(1/2, 1)")]
+    setting = setting_for(read_document(text, Path("late.toml")).spec, [formula], laws)
     with pytest.raises(OutOfReachError):
         derive_formula(Evaluator(setting.spec), setting.read(formula), setting.at)
