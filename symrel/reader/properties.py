@@ -7,19 +7,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from symrel.formula.builtins import FUNCTIONS
+from symrel.formula.properties import begins_a_property, properties_in
 from symrel.measures.catalogue import MEASURES
 from symrel.reader.tokens import Kind, Token, Tokens
 
 if TYPE_CHECKING:
     from symrel.reader.grammar import Parser
 
-_OPERATOR = r"[SPRT]\s*(?:\{[^{}]*\}\s*)?"
-_QUERY = rf"(?i:{_OPERATOR}(?:min|max)?=\s*\?\s*)(?=\[)"
-# `S > x[1]` is an ordinary comparison, so a bound begins a property only if a label in quotes follows.
-_BOUND = rf"{_OPERATOR}[<>]=?\s*[\w./-]+\s*(?=\[[^\]\"]*\")"
-_FILTER = r"filter\s*(?=\(\s*(?:min|max|avg|sum|count|first|state|forall|exists|[+&|])\s*,)"
-_HEAD = re.compile(rf"(?<![^\W\d])(?<![\\_])(?:{_QUERY}|{_BOUND}|{_FILTER})")
-_BRACKET = re.compile(r'"[^"]*"|[\[\]()]')
 _TYPED = re.compile(r"\\texttt\{((?:\\[a-z]+\{\}|\\.|[^{}\\])*+)\}")
 _ESCAPE = re.compile(r"\\([a-z]+)\{\}|\\(.)")
 _ESCAPED = {"textless": "<", "textgreater": ">", "textbar": "|", "textasciicircum": "^", "textasciitilde": "~"}
@@ -35,30 +29,14 @@ def property_tokens(text: str) -> dict[int, tuple[Token, int]]:
     """
     if not re.search(r'[?"]|filter|texttt', text):
         return {}
-    return {start: (_token(written, start), end) for start, end, written in (*_plain(text), *_typeset(text))}
-
-
-def _plain(text: str) -> Iterator[tuple[int, int, str]]:
-    position = 0
-    while (head := _HEAD.search(text, position)) and (position := _after_bracket(text, head.end())):
-        yield head.start(), position, text[head.start() : position]
-
-
-def _after_bracket(text: str, start: int) -> int:
-    """Return the position after the bracket that opens at `start`, or 0 if it is not closed."""
-    depth = 0
-    for found in _BRACKET.finditer(text, start):
-        depth += (found[0] in "([") - (found[0] in ")]")
-        if not depth:
-            return found.end()
-    return 0
+    return {start: (_token(written, start), end) for start, end, written in (*properties_in(text), *_typeset(text))}
 
 
 def _typeset(text: str) -> Iterator[tuple[int, int, str]]:
     r"""Yield the properties that are set in `\texttt`, as the LaTeX printer sets them."""
     for found in _TYPED.finditer(text):
         written = _ESCAPE.sub(lambda escape: escape[2] or _ESCAPED.get(escape[1], escape[0]), found[1]).strip()
-        if _HEAD.match(own := model_and_text(written)[1]) or re.match(rf"{_OPERATOR}[<>].*\[", own):
+        if begins_a_property(model_and_text(written)[1]):
             yield *found.span(), written
 
 
@@ -74,12 +52,6 @@ def model_and_text(written: str) -> tuple[str | None, str]:
     found = _MODEL.fullmatch(written)
     assert found, "the pattern matches any text"
     return found[1], found[2]
-
-
-def is_operand(text: str) -> bool:
-    """Say whether a text is one query or filter, which needs no brackets beside an operator."""
-    head = _HEAD.match(text)
-    return bool(head and head[0].rstrip()[-1] in "?r" and _after_bracket(text, head.end()) == len(text))
 
 
 def is_formula(parser: Parser, tokens: Tokens) -> bool:

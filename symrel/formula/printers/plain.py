@@ -7,9 +7,9 @@ from symrel.formula import tree
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name, Stem
 from symrel.formula.printers.digits import digits_of, mantissa_and_exponent, written_form
+from symrel.formula.properties import is_operand
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import PI, Clash, Clashes, E
-from symrel.reader.properties import is_operand
 
 
 class Precedence(IntEnum):
