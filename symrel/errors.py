@@ -52,6 +52,10 @@ class DivergenceError(InputError):
     """A limit, an integral or an infinite sum does not exist."""
 
 
+class NoOptimumError(DivergenceError):
+    """An optimum or a solution is certain not to exist, or not to be unique."""
+
+
 class OutOfReachError(SymrelError):
     """The input is sound, but no method gives a certain answer, or the budget is spent."""
 

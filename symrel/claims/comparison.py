@@ -3,12 +3,14 @@
 from dataclasses import dataclass, replace
 
 from symrel.algebra.core.atom import NONNEGATIVE, NONPOSITIVE, NULL
-from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core.balls import enclose
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.elementary.choice import NoValue
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.claims.claim import Claim, Verdict
-from symrel.errors import DivergenceError, InputError
+from symrel.errors import DivergenceError, InputError, NoOptimumError, OutOfReachError
 from symrel.evaluation.evaluate import SIGNS
 from symrel.evaluation.scope import Scope
 from symrel.evaluation.values import Value, as_scalar, fitted
@@ -25,6 +27,8 @@ class Requirement:
     left: Scalar
     right: Scalar
     entry: tuple[int, int] | None = None
+    # Why a side has no value, if it is an optimum that does not exist.
+    absence: str = ""
 
 
 def last_digit(side: tree.Node) -> Exact | None:
@@ -65,7 +69,9 @@ def requirements(link: tree.Relation, scope: Scope) -> list[Requirement]:
     """Evaluate the sides of a link, and return the facts that together say that it holds."""
     try:
         left, right = fitted([scope.evaluate(side) for side in link.sides])
-    except DivergenceError:
+    except DivergenceError as error:
+        if isinstance(error, NoOptimumError) and (found := _of_absent_optimum(link, scope)):
+            return found
         if not (halves := _from_each_side(link)):
             raise
         return [requirement for half in halves for requirement in requirements(half, scope)]
@@ -84,6 +90,37 @@ def requirements(link: tree.Relation, scope: Scope) -> list[Requirement]:
         units = [last_digit(entries[place]) for entries in printed]
         found += _compare(*pair, operator, units, (place // width + 1, place % width + 1))
     return found
+
+
+def _is_optimum(side: tree.Node, scope: Scope) -> bool:
+    """Say whether a side is an optimum or a solution, or a name for one."""
+    if isinstance(side, tree.At):
+        return _is_optimum(side.body, scope)
+    meanings = scope.declarations.definitions_of(side)
+    return isinstance(side, tree.Optimum) or (len(meanings) == 1 and _is_optimum(meanings[0].body, scope))
+
+
+def _of_absent_optimum(link: tree.Relation, scope: Scope) -> list[Requirement]:
+    """Return a demand that fails, if an equation gives the value of an optimum or a solution that there is not."""
+    if link.operators[0] != "=" and not (link.operators[0] == "~" and is_rounded(link)):
+        return []
+    values, cause = [], ""
+    for side in link.sides:
+        try:
+            values.append(_scalar(scope.evaluate(side)))
+        except NoOptimumError as error:
+            if not _is_optimum(side, scope):
+                return []
+            values.append(exact(NoValue()))
+            cause = cause or error.cause
+    # An optimum at infinity is how many authors say that there is none, so that is not called false.
+    if any(isinstance(value, Infinity) for value in values):
+        return []
+    # The other side must have a value, or the point says nothing.
+    others = [value for value in values if isinstance(value, Exact) and value.atom != NoValue()]
+    if any(not value.variables and not enclose(value).is_finite() for value in others):
+        raise OutOfReachError(cause)
+    return [Requirement(SignConstraint(ONE, NULL), values[0], values[1], absence=cause)]
 
 
 def _from_each_side(link: tree.Relation) -> list[tree.Relation]:

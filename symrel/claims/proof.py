@@ -13,6 +13,7 @@ from symrel.algebra.elementary.choice import Choice, outermost_choices
 from symrel.algebra.elementary.substitution import rewrite, unfold
 from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.inequalities.prove import Proof, establish, is_empty, sample_points
+from symrel.algebra.optima.solution import vanishes_at_solutions
 from symrel.algebra.time.ordering import follows_from_order
 from symrel.claims.asymptotic import UnwitnessedError, expansions_agree, small_variables
 from symrel.claims.cases import Case, cases_with_edges
@@ -199,7 +200,7 @@ class _Attempt:
         value = _resolved(constraint.value, case.region)
         if 0 not in constraint.signs:
             self._queue_zeros(case, *vanishing_bases(value, case.region))
-        if 0 in constraint.signs and (method := _vanishing(value, solving=constraint.signs == NULL)):
+        if 0 in constraint.signs and (method := _vanishing(value, case.region, solving=constraint.signs == NULL)):
             self.methods[method] = None
             return None
         if not value.variables and not self.is_general and constraint.signs != NULL:
@@ -216,7 +217,7 @@ class _Attempt:
         if witness := self._search(case, 2) or self._try_zeros(case, value):
             return witness
         closed = _resolved(unfold(value), case.region)
-        if 0 in constraint.signs and closed != value and (method := _vanishing(closed, solving=True)):
+        if 0 in constraint.signs and closed != value and (method := _vanishing(closed, case.region, solving=True)):
             self.methods[method] = None
             return None
         if choice := _first_choice(closed):
@@ -289,10 +290,12 @@ class _Attempt:
         return None
 
 
-def _vanishing(value: Exact, *, solving: bool) -> str | None:
+def _vanishing(value: Exact, region: Region, *, solving: bool) -> str | None:
     """Name a method that shows a value to be zero. Those that take any `solving` may be left out."""
     if is_zero(value):
         return "exact algebra"
+    if vanishes_at_solutions(value, region):
+        return "the equation that the optimum or root satisfies"
     if not solving or not value.functions:
         return None
     return "the balance equations" if follows_from_balance(value) else vanishes(value)

@@ -127,7 +127,7 @@ def try_point(
             return False
         for requirement in found:
             if _fails(requirement.constraint, thorough):
-                return Witness(instance, link, scope, requirement)
+                return Witness(instance, link, scope, requirement, remark=requirement.absence)
     except NO_EVIDENCE:
         return False
     return True

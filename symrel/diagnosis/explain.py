@@ -9,6 +9,7 @@ from typing import Protocol
 from symrel.algebra.core.balls import decimal
 from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.elementary.choice import NoValue
 from symrel.algebra.elementary.substitution import substitute
 from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim, Counterexample, Outcome
@@ -47,6 +48,8 @@ def explain(
     clashes = evaluator.spec.vocabulary.clashes
     example = counterexample(witness, clashes)
     outcome = replace(outcome, method=outcome.method + _true_value(witness), counterexample=example)
+    if witness.requirement.absence:
+        return _with_correct(evaluator, outcome, witness, publish) if witness.scope.trace.open else outcome
     diagnosis = Diagnosis(evaluator, witness, earlier)
     # A repaired equation can often be proved with no closed form. Other repairs need it, and may take longer than it.
     if witness.link.operators[0] == "=" and not is_endless(witness.instance.claim):
@@ -105,6 +108,8 @@ def _as_printed(side: tree.Node, entry: tuple[int, int] | None) -> str | None:
 def _text(value: Scalar | None, digits: int = 15, *, clashes: Clashes) -> str:
     """Spell a value exactly if it is rational or that is short, else to so many digits."""
     assert value is not None
+    if isinstance(value, Exact) and isinstance(value.atom, NoValue):
+        return "undefined"
     if not isinstance(value, Exact) or value.rational is not None or value.variables:
         return plain_text(express(value), clashes)
     if not any(atom.deferred for atom in value.all_functions()) and value.size < 12:

@@ -12,7 +12,9 @@ from symrel.algebra.core.region import SignConstraint
 from symrel.errors import InputError, OutOfReachError, UndefinedError
 from symrel.evaluation.binding import ANY_ROOT, BoundFunction, as_dummy, function_of
 from symrel.evaluation.calculus import derivative_value, integral_value, limit_value
+from symrel.evaluation.optima import optimum_value
 from symrel.evaluation.repeated import repeated_value
+from symrel.evaluation.settings import Known, at_value
 from symrel.evaluation.values import Value, as_scalar
 from symrel.formula import tree
 
@@ -31,6 +33,12 @@ def with_bound_variable(node: tree.Node, scope: Scope) -> Value:
             return integral_value(node, scope)
         case tree.Limit():
             return limit_value(node, scope)
+        case tree.Optimum():
+            return optimum_value(node, scope)
+        case tree.At():
+            return at_value(node, scope)
+        case Known(value):
+            return value
         case tree.RootSum():
             return _root_sum(node, scope)
         case tree.Root():

@@ -44,6 +44,10 @@ def _not_binding(node: tree.Node, name: Name) -> tuple[tree.Node, ...]:
             return node.low, node.high
         case tree.Limit() if node.variable == symbol:
             return (node.target,)
+        case tree.Optimum() if node.variable == symbol:
+            return tuple(end for end in (node.low, node.high) if end is not None)
+        case tree.At() if symbol in node.targets:
+            return node.values
         case tree.Measure("laplace" | "generating", (_, variable, point)) if variable == symbol:
             return (point,)
     return tuple(node.children())

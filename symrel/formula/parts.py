@@ -27,7 +27,7 @@ def with_named_roots(formula: tree.Node, vocabulary: Vocabulary) -> tuple[tree.N
     several = len({node for node in formula.walk() if _is_long_root(node)}) > 1
 
     def named(node: tree.Node) -> tree.Node:
-        if isinstance(node, tree.RootSum | tree.Root | tree.Integral | tree.Repeated):
+        if isinstance(node, tree.RootSum | tree.Root | tree.Integral | tree.Repeated | tree.Optimum):
             return node  # a part that holds the bound variable has no meaning outside
         if _is_long_root(node):
             name = plain(root_letter, len(roots) + 1) if several else plain(root_letter)

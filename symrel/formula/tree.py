@@ -10,6 +10,7 @@ from typing import Any, Literal
 from symrel.formula.names import Name, Stem
 
 Comparison = Literal["=", "!=", "<", "<=", ">", ">=", "~"]
+Sought = Literal["minimum", "maximum", "argmin", "argmax", "solve"]
 
 
 @dataclass(frozen=True)
@@ -198,6 +199,42 @@ class Limit(Node):
     variable: Symbol
     target: Node
     side: int = 0
+
+
+@dataclass(frozen=True)
+class Optimum(Node):
+    """A global optimum over a variable, or its place. For `solve`, the one solution of the body, an equation.
+
+    An end that is None is that of the variable's domain. `strict` says which of the written ends are left out.
+    """
+
+    kind: Sought
+    body: Node
+    variable: Symbol
+    low: Node | None = None
+    high: Node | None = None
+    strict: tuple[bool, bool] = (False, False)
+
+    @property
+    def range(self) -> Node:
+        """The variable, or the inequalities that bound it."""
+        low, high = self.low, self.high
+        if low is None:
+            return (
+                self.variable if high is None else Relation((self.variable, high), ("<" if self.strict[1] else "<=",))
+            )
+        if high is None:
+            return Relation((self.variable, low), (">" if self.strict[0] else ">=",))
+        return Relation((low, self.variable, high), tuple("<" if strict else "<=" for strict in self.strict))
+
+
+@dataclass(frozen=True)
+class At(Node):
+    """`at(body, x = 2, B = exponential(mu))`: the body with a value, or a law, for each target."""
+
+    body: Node
+    targets: tuple[Symbol, ...]
+    values: tuple[Node, ...]
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from symrel.reader import (
     derivatives,
     integrals,
     numerals,
+    optima,
     repeated,
     vectors,
     words,
@@ -34,6 +35,8 @@ _PREFIXES = (r"\sum", r"\prod", r"\int", r"\lim")
 def operand(parser: Parser) -> Node:
     """Read the smallest thing that has a value."""
     token = parser.stream.peek()
+    if (found := optima.optimum(parser)) is not None:
+        return found
     if token.lettered or (token.kind is Kind.SIGN and token.text[1:] in ACCENTS):
         return words.word(parser)
     if token.kind is Kind.NUMBER:

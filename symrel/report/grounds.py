@@ -34,6 +34,12 @@ def free_symbols(formula: Node) -> Iterator[Node]:
             bound = tree.symbol_for(name)
         case tree.Limit(variable=bound) | tree.Measure("laplace" | "generating", (_, bound, _)):
             pass
+        case tree.Optimum(variable=bound, low=low, high=high):
+            outside = tuple(end for end in (low, high) if end is not None)
+        case tree.At(body, targets, values):
+            yield from (symbol for symbol in free_symbols(body) if symbol not in targets)
+            yield from (symbol for value in values for symbol in free_symbols(value))
+            return
         case tree.Integral(variable=bound, low=low, high=high):
             outside = (low, high)
     for part in formula.children():

@@ -1,6 +1,7 @@
 """The formulas for atoms that bind a variable: roots, sums over roots, and integrals."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import chain, count
 
 from symrel.algebra.algebraic.roots import RealRoot, SumOverRoots
@@ -10,6 +11,7 @@ from symrel.algebra.core.exact import Exact, exact
 from symrel.algebra.elementary.complex_balls import BindingAtom
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import evaluated
+from symrel.algebra.optima.solution import Solution
 from symrel.algebra.time.inverse import RootSum
 from symrel.algebra.time.partial_fractions import POLE
 from symrel.formula import tree
@@ -21,6 +23,8 @@ Express = Callable[[Exact], tree.Node]
 
 def binding_tree(atom: RootSum | RealRoot | BindingAtom, express: Express) -> tree.Node:
     """Return a formula that reads back as the atom."""
+    if isinstance(atom, Solution):
+        return _solution_tree(atom, express)
     shown = _unused("rzw" if isinstance(atom, (RootSum, RealRoot, SumOverRoots)) else "uxv", atom)
     name = read_name(shown.name)
     if isinstance(atom, RealRoot):
@@ -34,6 +38,14 @@ def binding_tree(atom: RootSum | RealRoot | BindingAtom, express: Express) -> tr
         return tree.RootSum(express(body), name, _descending(polynomial, shown, express))
     body, low, high = atom.operands
     return tree.Integral(express(substitute(body, renamed)), tree.symbol_for(name), express(low), express(high))
+
+
+def _solution_tree(atom: Solution, express: Express) -> tree.Node:
+    shown = replace(_unused("rzw", atom), domain=atom.bound.domain)
+    equation = tree.Relation((express(substitute(atom.body, {atom.bound: exact(shown)})), tree.whole(0)), ("=",))
+    low, high = (express(end) if isinstance(end, Exact) else None for end in (atom.low, atom.high))
+    strict = (low is not None, high is not None)
+    return tree.Optimum("solve", equation, tree.symbol_for(read_name(shown.name)), low, high, strict)
 
 
 def _unused(letters: str, atom: Function) -> Variable:

@@ -42,7 +42,7 @@ _MOST_NAMES = 120
 # With fewer digits than this, a decimal would fit some other quantity by chance.
 _TELLING_DIGITS = 3
 # Parts in which every edit takes symbolic work.
-_SLOW = (tree.Derivative, tree.Integral, tree.Limit, tree.RootSum, tree.Root)
+_SLOW = (tree.Derivative, tree.Integral, tree.Limit, tree.RootSum, tree.Root, tree.Optimum)
 
 
 class Search:

@@ -17,7 +17,16 @@ Shape = tuple[Stem, int, int]
 EXACT_NODE = 5
 _MEASURE = 300
 _DISCOUNT = 6
-_OPERATORS = (tree.Measure, tree.Property, tree.Derivative, tree.Integral, tree.Limit, tree.RootSum, tree.Root)
+_OPERATORS = (
+    tree.Measure,
+    tree.Property,
+    tree.Derivative,
+    tree.Integral,
+    tree.Limit,
+    tree.RootSum,
+    tree.Root,
+    tree.Optimum,
+)
 
 
 @dataclass(eq=False)

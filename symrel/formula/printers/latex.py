@@ -61,6 +61,8 @@ def _is_open_ended(node: Node) -> bool:
         return _is_open_ended(node.factors[-1])
     if isinstance(node, tree.Repeated):
         return node.operation != "vector"
+    if isinstance(node, tree.Optimum):
+        return node.kind != "solve"
     return isinstance(node, tree.Derivative | tree.Limit | tree.Integral)
 
 
@@ -251,6 +253,9 @@ class _Printer:
                 )
                 term = f"({self.text(body)})" if isinstance(body, tree.Number) else self.text(body, Precedence.PRODUCT)
                 return rf"\lim_{{{self.text(variable)} \to {point}}} {term}"
+            case tree.Optimum(kind, body) if kind != "solve":
+                operator = rf"\operatorname*{{arg\,{kind[3:]}}}" if kind.startswith("arg") else f"\\{kind[:3]}"
+                return rf"{operator}_{{{self.script(node.range)}}} \left\{{ {self.text(body)} \right\}}"
             case tree.Transform(distribution, argument, order):
                 name = tree.symbol_for(
                     Name(replace(distribution.stem, mark=distribution.stem.mark + "*"), distribution.subscripts)

@@ -146,6 +146,12 @@ def call_form(node: Node) -> tuple[str, tuple[Node | str, ...]]:
             return "integral", (body, variable, low, high)
         case tree.Limit(body, variable, target, side):
             return "limit", (body, variable, guarded(target), *(["+" if side > 0 else "-"] if side else []))
+        case tree.Optimum(kind, body, variable, tree.Node() as low, tree.Node() as high, (False, False)):
+            return kind, (body, variable, low, high)
+        case tree.Optimum(kind, body):
+            return kind, (body, node.range)
+        case tree.At(body, targets, values):
+            return "at", (body, *(tree.Relation(pair, ("=",)) for pair in zip(targets, values, strict=True)))
         case tree.RootSum(body, variable, polynomial):
             return "rootsum", (body, tree.symbol_for(variable), polynomial)
         case tree.Root(polynomial, variable, rank):

@@ -229,6 +229,9 @@ class _Layout:
                 return self.operator(
                     "lim", f"{self.line(variable)}→{self.line(target)}{('', '⁺', '⁻')[side]}", "", body
                 )
+            case tree.Optimum(kind, body) if kind != "solve" and not self.flat:
+                head = stacked([Block.of(kind.removesuffix("imum")), Block.of(self.line(node.range))], 0)
+                return beside([head, " ", enclosed(self.block(body))])
             case tree.Derivative(body, variable, order):
                 power = "" if order == 1 else _script(str(order), SUPERSCRIPTS)
                 top, bottom = f"d{power}", f"d{self.line(variable)}{power}"

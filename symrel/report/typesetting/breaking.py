@@ -30,7 +30,7 @@ _MOST_MATRIX_ROWS = 24
 _DIGITS_IN_A_PIECE = 10
 # It prints nothing, and tells the reader that the digits after it go on with those on the line before.
 _SAME_NUMBER = r"\relax "
-_OPEN_ENDED = (tree.Repeated, tree.Derivative, tree.Integral, tree.Limit)
+_OPEN_ENDED = (tree.Repeated, tree.Derivative, tree.Integral, tree.Limit, tree.Optimum)
 _STAND_IN = tree.symbol_for(plain("M", 10))
 _LETTERS = {"numerator": "N U F P", "denominator": "D V G Q", "matrix": "M K W", "term": "T H Y Z"}
 

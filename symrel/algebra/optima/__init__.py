@@ -1,0 +1,1 @@
+"""Global optima and solutions of equations in one variable, by sign charts."""

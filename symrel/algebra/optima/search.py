@@ -1,0 +1,163 @@
+"""The global minimum of a function of one variable, and its one zero."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+
+from flint import fmpq
+
+from symrel.algebra.core.balls import narrowing
+from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.substitution import derivative, substitute, unfold
+from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.inequalities.points import as_fraction
+from symrel.algebra.optima.charts import sign_chart
+from symrel.algebra.optima.interval import Interval, order, sign_in
+from symrel.algebra.optima.pieces import Piece, pieces
+from symrel.algebra.optima.solution import End
+from symrel.errors import OutOfReachError, UndefinedError
+
+# The value at one point, worked out for that point alone; None if there is none.
+ValueAt = Callable[[Exact], End | None]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A function: its formula on an interval where some conditions hold, and its value at any one point.
+
+    The formula is not trusted at the ends, nor where it or a condition changes. `ends` are those that count.
+    """
+
+    formula: Exact
+    conditions: Sequence[SignConstraint]
+    interval: Interval
+    ends: Sequence[Exact]
+    value_at: ValueAt
+
+    def pieces(self) -> tuple[list[Piece], list[Exact]]:
+        """Return the analytic pieces, and the points between them and at the ends."""
+        conditions = [replace(constraint, value=unfold(constraint.value)) for constraint in self.conditions]
+        found = list(pieces(unfold(self.formula), conditions, self.interval))
+        cuts = [piece.interval.low for piece in found[1:]]
+        return found, [*self.ends, *(cut for cut in cuts if isinstance(cut, Exact))]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A place where the least value may be: a point, a level stretch, or an end that is only approached."""
+
+    place: End
+    height: Callable[[], End]
+    is_attained: bool = True
+    is_level: bool = False
+
+
+def at_points(points: Iterable[Exact], value_at: ValueAt) -> list[Candidate]:
+    """Return a candidate for each point that has a value."""
+    values = ((point, value_at(point)) for point in points)
+    return [Candidate(point, partial(_itself, value)) for point, value in values if value is not None]
+
+
+def _itself(value: End) -> End:
+    return value
+
+
+def least(candidates: Sequence[Candidate], region: Region) -> list[Candidate]:
+    """Return the candidates of least height: those that are attained, if there are any."""
+    if not candidates:
+        raise UndefinedError("the formula has a value nowhere in the range that is searched")
+    if not any(one.is_attained for one in candidates) and len(candidates) == 1:
+        return list(candidates)
+    best, lowest = [candidates[0]], candidates[0].height()
+    for candidate in candidates[1:]:
+        height = candidate.height()
+        if (sign := order(height, lowest, region)) <= 0:
+            best, lowest = [*(() if sign else best), candidate], height if sign else lowest
+    return [one for one in best if one.is_attained] or best
+
+
+def candidates(curve: Curve) -> list[Candidate]:
+    """Return all the places where a function may be least: where its slope turns upward, and where pieces end."""
+    parts, points = curve.pieces()
+    singles = {one.place: one for one in at_points(points, curve.value_at)}
+    found: list[Candidate] = []
+    passed: set[End] = set()
+    for interval, value in ((piece.interval, piece.value) for piece in parts if piece.value is not None):
+        chart = sign_chart(derivative(value, interval.x), interval)
+        if chart.signs == (0,):
+            found.append(Candidate(interval.low, partial(_level, value, interval), is_level=True))
+            continue
+        for zero, turn in zip(chart.zeros, pairwise(chart.signs), strict=True):
+            if turn == (-1, 1):
+                found.append(Candidate(zero, partial(_height, value, interval, zero)))
+        for side, end, slope in ((-1, interval.low, chart.signs[0]), (1, interval.high, chart.signs[-1])):
+            is_joined = end in singles and _tends_to(value, interval, side, singles[end].height())
+            if side * slope > 0 and is_joined:
+                passed.add(end)  # There are lower values beside it.
+            elif side * slope < 0 and not is_joined:
+                found.append(Candidate(end, partial(interval.limit, value, side), is_attained=False))
+    return [*(one for place, one in singles.items() if place not in passed), *found]
+
+
+def _height(value: Exact, interval: Interval, point: Exact) -> Exact:
+    return reduced(substitute(value, {interval.x: point}))
+
+
+def _level(value: Exact, interval: Interval) -> End:
+    return interval.limit(value, -1)
+
+
+def _tends_to(value: Exact, interval: Interval, side: int, height: End) -> bool:
+    with suppress(OutOfReachError):
+        end = interval.limit(value, side)
+        return is_zero(end - unfold(height)) if isinstance(end, Exact) and isinstance(height, Exact) else end == height
+    return False
+
+
+def zeros(curve: Curve) -> list[Candidate]:
+    """Return all the zeros of a function."""
+    parts, points = curve.pieces()
+    found = zeros_among(at_points(points, curve.value_at), curve.interval.region)
+    for piece in parts:
+        if piece.value is not None:
+            chart, height = sign_chart(piece.value, piece.interval), partial(_itself, exact(0))
+            found += [Candidate(zero, height) for zero in chart.zeros]
+            found += [Candidate(piece.interval.low, height, is_level=True)] * (chart.signs == (0,))
+    return found
+
+
+def zeros_among(points: Sequence[Candidate], region: Region) -> list[Candidate]:
+    """Return the points of height 0."""
+    return [one for one in points if not sign_in(one.height(), region)]
+
+
+def whole_candidates(curve: Curve, for_zeros: bool) -> list[Candidate]:
+    """Return the whole numbers beside each zero, or each turn, of a formula that holds for real numbers too."""
+    parts, points = curve.pieces()
+    tails = []
+    for piece in parts:
+        interval, value = piece.interval, piece.value
+        if value is None:
+            raise OutOfReachError("the formula has no value between some whole numbers")
+        chart = sign_chart(value if for_zeros else derivative(value, interval.x), interval)
+        points += chart.zeros
+        if not for_zeros and isinstance(interval.high, Infinity) and chart.signs[-1] < 0:
+            tails.append(Candidate(interval.high, partial(interval.limit, value, 1), is_attained=False))
+    low, high, region = curve.interval.low, curve.interval.high, curve.interval.region
+    near = sorted({whole + step for whole in map(_near, points) for step in range(-2, 3)})
+    inside = [n for n in map(exact, near) if order(n, low, region) >= 0 and order(n, high, region) <= 0]
+    return at_points(inside, curve.value_at) + tails
+
+
+def _near(point: Exact) -> int:
+    """Return a whole number that is less than 1 away from a constant."""
+    for ball in () if point.variables else narrowing(point):
+        if ball.is_finite() and ball.rad() < 0.25:
+            return int((as_fraction(ball) + fmpq(1, 2)).floor())
+    raise OutOfReachError("the best whole number depends on the parameters; give them values, or give it a range")
