@@ -178,7 +178,10 @@ def _on_witness(evaluator: Evaluator, witness: Witness) -> Opinion:
         try:
             seems_to_hold = link_holds(link, left, right)
         except ImpreciseError:
-            return True  # The sides are as stated, and too close for a strict inequality.
+            # Sides that are equal to many digits refute a strict inequality.
+            if link.operators[0] in ("<", ">", "!=") and are_equal(*there):
+                return True
+            raise
         if seems_to_hold and acb in map(type, there):
             raise ImpreciseError
         return not seems_to_hold

@@ -206,7 +206,9 @@ CALCULUS = [
     Target("algebra.analysis.limit.limit", "limit((1 - exp(-a*x))/x, x, 0)", "a"),
     Target("algebra.analysis.limit.limit", "limit(unit.availability(t), t, inf)", "b/(a + b)"),
     Target("algebra.analysis.limit._by_asymptotes", "limit(unit.uptime(t)/t, t, inf)", "b/(a + b)"),
-    Target("algebra.analysis.limit._by_poles", "limit(unit.availability(t) + exp(-t), t, inf)", "b/(a + b)"),
+    Target(
+        "algebra.analysis.limit._by_poles", "limit(t*unit.reliability(t) + exp(a*t)*unit.reliability(t), t, inf)", "1"
+    ),
     Target(
         "algebra.analysis.limit._by_inner_limits", "limit(renewal.availability(t), t, inf)", "1/(1 + a*x/2)", _UNIFORM
     ),

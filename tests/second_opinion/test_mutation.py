@@ -14,7 +14,7 @@ from tests.mutation.mutants import TARGETS, Target
 from tests.mutation.trial import IdleTargetError, Trial
 from tests.support.documents import claims, read, saved
 
-PASSAGE = "measures.passage.passage_moment"
+PASSAGE = "engines.markov.passage.passage_moment"
 SPARE = """
 parameters = { a = "positive" }
 tables = [{ over = { a = [2] }, columns = ["mttf"] }]
