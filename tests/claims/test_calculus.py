@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from symrel.claims.decide import decide
+from symrel.claims.finite import decide_instances
+from symrel.claims.instances import instances
 from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError, OutOfReachError
 from symrel.paper.load import read_document
@@ -58,10 +59,12 @@ transitions = ["two -> one: 2*lambda", "one -> two: mu", "one -> none: lambda"]
 
 
 def verdict_on(printed, law="", more=""):
+    """Return the verdict before the second opinion, which would hide a fault of calculus."""
     at = f'at = {{ B = "{law}" }}' if law else ""
     try:
         document = read_document(f'{HEAD}[[claims]]\nprinted = "{printed}"\n{at}\n{more}', Path("paper.toml"))
-        return decide(Evaluator(document.spec), document.claims[0]).verdict
+        evaluator = Evaluator(document.spec)
+        return decide_instances(evaluator, list(instances(evaluator, document.claims[0])), print).verdict
     except InputError:
         return "unreadable"
     except OutOfReachError:

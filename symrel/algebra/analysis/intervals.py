@@ -47,7 +47,8 @@ def needed_between(
     """Return the conditions on the other variables for a bound to hold between two ends.
 
     >>> x, a = Variable("x"), exact(Variable("a"))
-    >>> [constraint.value for constraint in needed_between(SignConstraint(a - exact(x), POSITIVE), x, (exact(1), exact(2)), Region())]
+    >>> bound = SignConstraint(a - exact(x), POSITIVE)
+    >>> [one.value for one in needed_between(bound, x, (exact(1), exact(2)), Region())]
     [a - 1, a - 2]
     """
     line = linear_parts(constraint.value, x)

@@ -31,7 +31,7 @@ def analytic_where(value: Exact, x: Variable) -> list[SignConstraint]:
     >>> from symrel.algebra.core.exact import exact
     >>> from symrel.algebra.elementary.functions import log
     >>> x = Variable("x")
-    >>> [(constraint.value, sorted(constraint.signs)) for constraint in analytic_where(log(exact(x) - 1) / (exact(x) - 2), x)]
+    >>> [(one.value, sorted(one.signs)) for one in analytic_where(log(exact(x) - 1) / (exact(x) - 2), x)]
     [(x - 2, [-1, 1]), (x - 1, [1])]
     """
     return _conditions(value, x, lambda atom: atom.analytic_where(x), "smooth")

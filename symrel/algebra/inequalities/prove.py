@@ -23,7 +23,7 @@ from symrel.algebra.inequalities.sampling import sample_points
 from symrel.algebra.inequalities.witnesses import algebraic_points, descents
 from symrel.errors import OutOfReachError
 
-__all__ = ["Proof", "FailingPoint", "crossings", "establish", "is_empty", "sample_points"]
+__all__ = ["FailingPoint", "Proof", "crossings", "establish", "is_empty", "sample_points"]
 
 _FIRST_SAMPLES = 24
 
@@ -51,7 +51,7 @@ def establish(constraint: SignConstraint, region: Region, seconds: float = 10) -
     >>> establish(SignConstraint(x**2 - 3 * x + 3, POSITIVE), Region())
     Proof(method='root isolation')
     >>> establish(SignConstraint(exp(-x) - 1 + x / 2, POSITIVE), Region())
-    Witness(point={x: 1})
+    FailingPoint(point={x: 1})
     """
     if region.signs(constraint.value) <= constraint.signs:
         return Proof(*EVIDENT)

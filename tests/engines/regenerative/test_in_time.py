@@ -97,8 +97,9 @@ def test_inversion_gives_only_true_digits_and_no_bounds():
 
 
 def test_inversion_with_quadrature():
-    value = regenerative.accumulated(WEARING_OUT.model({"B": Weibull(exact(2), ONE)}), UP, ONE)
-    assert has_true_digits(estimate(value), mp.sqrt(mp.pi) * mp.erf(1) / 2, 8)
+    atom = regenerative.expected_at(WEARING_OUT.model({"B": Weibull(exact(2), ONE)}), UP, T, True).atom
+    at_one = type(atom)([*atom.operands[:-1], ONE], atom.order, atom.ending)  # as it stands, not in closed form
+    assert has_true_digits(estimate(exact(at_one)), mp.exp(-1), 8)
 
 
 @pytest.mark.parametrize(("law", "running"), [(Uniform(ZERO, exact(4)), 0.75), (Gamma(ONE / 2, ONE), mp.erfc(1))])
