@@ -1,11 +1,12 @@
-"""Regions of whole-number variables, cut out by linear inequalities."""
+"""Regions of whole-number variables, cut out by linear inequalities, and decided by Fourier-Motzkin elimination."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import lru_cache, reduce
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
 from math import gcd
+from typing import Self
 
 from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONZERO, NULL, Atom, Function, Signs, Variable
 from symrel.algebra.core.domain import Domain
@@ -60,12 +61,23 @@ class Lattice(Region):
     True
     """
 
+    # What has been worked out: the signs of values, and the parts that further constraints cut out.
+    _known_signs: dict[Exact, Signs] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _parts: dict[tuple[SignConstraint, ...], Self] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def given(self, *constraints: SignConstraint) -> Self:
+        if constraints not in self._parts:
+            self._parts[constraints] = super().given(*constraints)
+        return self._parts[constraints]
+
     def at_least(self, *forms: Exact) -> Lattice:
         """Return the part where some linear forms are not negative."""
         return self.given(*(SignConstraint(form, NONNEGATIVE) for form in forms))
 
     def signs(self, value: Exact) -> Signs:
-        return _signs(self, value)
+        if value not in self._known_signs:
+            self._known_signs[value] = _signs(self, value)
+        return self._known_signs[value]
 
     def holds(self, form: Exact) -> bool:
         """Say whether a linear form is at least 0 throughout, or below 0 throughout. If neither, ask for a split."""
@@ -114,7 +126,17 @@ class Lattice(Region):
 
     def is_empty(self) -> bool:
         """Say whether the linear facts are certain to contradict each other."""
-        return not _feasible(_inequalities(self))
+        return not _feasible(self.inequalities)
+
+    @cached_property
+    def inequalities(self) -> list[Inequality]:
+        """The linear constraints, as forms that are not negative."""
+        return [
+            _row(direction * constraint.value - (0 not in constraint.signs))
+            for constraint in self.constraints
+            for direction in (1, -1)
+            if is_linear(constraint.value) and -direction not in constraint.signs
+        ]
 
 
 def coefficients_in_counters(polynomial: Exact) -> list[Exact]:
@@ -122,13 +144,12 @@ def coefficients_in_counters(polynomial: Exact) -> list[Exact]:
     return list(polynomial.collected([atom for atom in polynomial.atoms if not is_counter(atom)]).values())
 
 
-@lru_cache(maxsize=20_000)
 def _signs(region: Lattice, value: Exact) -> Signs:
     signs = signs_of(value)
     if len(signs) == 1:
         return signs
     if is_linear(value):
-        known = _inequalities(region)
+        known = region.inequalities
         options = {1: [value - 1], 0: [value, -value], -1: [-value - 1]}
         found = frozenset(sign for sign, forms in options.items() if _feasible([*known, *map(_row, forms)]))
         is_excluded = any(
@@ -138,7 +159,7 @@ def _signs(region: Lattice, value: Exact) -> Signs:
         return found - NULL if is_excluded or _steps_over_zero(_row(value)) else found
     constant, factors = value.factors()
     if len(factors) > 1 or factors[0][1] != 1 or constant != 1:
-        by_factors = (raised(_signs(region, factor), power) for factor, power in factors)
+        by_factors = (raised(region.signs(factor), power) for factor, power in factors)
         return signs & reduce(times, by_factors, signs_of(exact(constant)))
     if not is_whole(value):
         signs &= _by_coefficients(region, value)
@@ -155,7 +176,7 @@ def _steps_over_zero(form: Inequality) -> bool:
 def _by_coefficients(region: Lattice, polynomial: Exact) -> Signs:
     others = [atom for atom in polynomial.atoms if not is_counter(atom)]
     terms = [
-        times(_signs(region, coefficient), signs_of(monomial(dict(zip(others, powers, strict=True)))))
+        times(region.signs(coefficient), signs_of(monomial(dict(zip(others, powers, strict=True)))))
         for powers, coefficient in polynomial.collected(others).items()
     ]
     seen = frozenset().union(*terms)
@@ -166,18 +187,12 @@ def _row(form: Exact) -> Inequality:
     return {next(iter(powers), None): int(coefficient) for coefficient, powers in form.terms()}
 
 
-@lru_cache(maxsize=1000)
-def _inequalities(region: Lattice) -> tuple[Inequality, ...]:
-    forms = []
-    for constraint in region.constraints:
-        for direction in (1, -1):
-            if is_linear(constraint.value) and -direction not in constraint.signs:
-                forms.append(direction * constraint.value - (0 not in constraint.signs))
-    return tuple(map(_row, forms))
-
-
 def _feasible(inequalities: Iterable[Inequality]) -> bool:
-    """Fourier-Motzkin elimination. False is certain; True may miss that there is no whole solution."""
+    """Say whether inequalities may have a solution, by Fourier-Motzkin elimination.
+
+    To eliminate x, each a x + f >= 0 is paired with each -b x + g >= 0 to give b f + a g >= 0, which is then divided by
+    the gcd of its coefficients and rounded down. False is certain; True may miss that there is no whole solution.
+    """
     rows = list(inequalities)
     variables = sorted({atom for row in rows for atom in row if atom is not None}, key=lambda atom: atom.key)
     rows += [{variable: 1} for variable in variables]

@@ -37,6 +37,9 @@ class Running(Function):
         self.term, self.index, self.end = term, index, end
         self.variables = (term.variables - {index}) | end.variables
 
+    def analytic_where(self, variable: Variable) -> list[SignConstraint] | None:
+        return None if variable in self.end.variables else []
+
 
 class RunningSum(Running):
     """It grows by the term at each point where that is regular."""

@@ -17,7 +17,7 @@ from symrel.claims.any_size.restating import with_integrals_inside, with_notatio
 from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim
 from symrel.claims.instances import require_values, with_index
-from symrel.engines.any_size.evaluator import AnySize
+from symrel.engines.any_size.evaluator import AnySizeEvaluator
 from symrel.engines.evaluator import Evaluator
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.evaluation.scope import Scope
@@ -46,18 +46,15 @@ class Part:
     region: Lattice
     fixed: Mapping[Variable, Exact]
 
-    def scope(self, solver: AnySize, at: Mapping[Name, tree.Node], *, show: bool = False) -> Scope:
+    def scope(self, solver: AnySizeEvaluator, at: Mapping[Name, tree.Node], *, show: bool = False) -> Scope:
         """Return the scope of the part. Sums that do not close are either for `show` or for proof."""
-        scope = solver.evaluator.scope(at)
-        scope = replace(scope, declarations=with_notation_restated(scope.declarations))
+        scope = solver.scope(at)
         for name, value in self.indices.items():
             scope = with_index(scope, name, value)
-        stems = [one.stem for one in solver.evaluator.spec.vocabulary.signatures] + [one.stem for one in self.indices]
+        stems = [one.stem for one in solver.spec.vocabulary.signatures] + [one.stem for one in self.indices]
         taken = {stem.letters for stem in stems}
         letters = [letter for letter in "kjilmruvwabcdfgh" if letter not in taken]
-        return replace(
-            scope.assuming(self.region, self.fixed.get), measure=solver.measure, sums=Sums(letters, show=show)
-        )
+        return replace(scope.assuming(self.region, self.fixed.get), sums=Sums(letters, show=show))
 
     def where(self, *forms: Exact) -> list[Part]:
         """Return the part where some linear forms are not negative, with any forced equation solved."""
@@ -109,7 +106,7 @@ class Part:
                 return self.split(form - 1)
         return []
 
-    def by_sign(self, value: Exact, evaluator: Evaluator, claim: Claim) -> list[Part]:
+    def by_sign(self, value: Exact, solver: AnySizeEvaluator, claim: Claim) -> list[Part]:
         """Return parts on which a factor in the parameters alone keeps its sign, or none if there is no such factor."""
         factors = (factor for factor, _ in value.factors()[1] if not counters_in(factor) and not factor.functions)
         test = next((factor for factor in factors if len(self.region.signs(factor)) > 1), None)
@@ -119,7 +116,7 @@ class Part:
             case for sign in self.region.signs(test) for case in Case().given(SignConstraint(test, frozenset({sign})))
         ]
         try:
-            return list(_in_cases(self, cases, self.scope(AnySize(evaluator), claim.at)))
+            return list(_in_cases(self, cases, self.scope(solver, claim.at)))
         except (OutOfReachError, UndefinedError):
             return []
 
@@ -141,21 +138,27 @@ def bounds_of(region: Region) -> list[str]:
     return [" >= ".join(map(plain_text, as_sides(form, express))) for form in forms]
 
 
-def parts_of(evaluator: Evaluator, claim: Claim) -> list[Part]:
+def at_any_size(evaluator: Evaluator) -> AnySizeEvaluator:
+    """Return the evaluator of the same file for sizes that are symbols."""
+    spec = replace(evaluator.spec, declarations=with_notation_restated(evaluator.spec.declarations))
+    return AnySizeEvaluator(spec, evaluator.chains)
+
+
+def parts_of(solver: AnySizeEvaluator, claim: Claim) -> list[Part]:
     """Return parts that cover a claim's `each` and `where`."""
     parts = [Part({}, Lattice(), {})]
     for one in claim.each:
-        parts = [wider for part in parts for wider in _extended(part, one, evaluator, claim)]
-    return [narrower for part in parts for narrower in _narrowed(part, evaluator, claim)]
+        parts = [wider for part in parts for wider in _extended(part, one, solver, claim)]
+    return [narrower for part in parts for narrower in _narrowed(part, solver, claim)]
 
 
-def _extended(part: Part, one: tree.Range, evaluator: Evaluator, claim: Claim) -> Iterator[Part]:
-    scope = part.scope(AnySize(evaluator), claim.at)
+def _extended(part: Part, one: tree.Range, solver: AnySizeEvaluator, claim: Claim) -> Iterator[Part]:
+    scope = part.scope(solver, claim.at)
     try:
         low, *highs = (part.region.settled(scope.scalar(end)) for end in (one.low, one.high) if end)
         need(all(map(is_linear, (low, *highs))) and part.region.holds(low), "a range of `each` is not linear")
     except Split as split:
-        yield from (found for half in part.split(split.form) for found in _extended(half, one, evaluator, claim))
+        yield from (found for half in part.split(split.form) for found in _extended(half, one, solver, claim))
         return
     length = (highs[0] - low + 1).integer if highs else None
     if length is not None and length <= _FEW_VALUES:
@@ -166,12 +169,12 @@ def _extended(part: Part, one: tree.Range, evaluator: Evaluator, claim: Claim) -
         yield from wider.where(index - low, *(high - index for high in highs))
 
 
-def _narrowed(part: Part, evaluator: Evaluator, claim: Claim) -> Iterator[Part]:
-    scope = part.scope(AnySize(evaluator), claim.at)
+def _narrowed(part: Part, solver: AnySizeEvaluator, claim: Claim) -> Iterator[Part]:
+    scope = part.scope(solver, claim.at)
     try:
         cases = cases_where(claim.where, scope)
     except Split as split:
-        yield from (found for half in part.split(split.form) for found in _narrowed(half, evaluator, claim))
+        yield from (found for half in part.split(split.form) for found in _narrowed(half, solver, claim))
         return
     need(
         not any(constraint.shapes for constraint in scope.trace.constraints),
@@ -211,10 +214,10 @@ def general_value(evaluator: Evaluator, formula: tree.Node, at: Mapping[Name, tr
     defaults = evaluator.spec.declarations.sizes
     large = {size: exact(1000 * (defaults[name] or 1)) for name, size in sizes.items()}
     others = {name: node for name, node in at.items() if name not in sizes}
-    part = Part({name: exact(size) for name, size in sizes.items()}, Lattice(), {})
+    part, solver = Part({name: exact(size) for name, size in sizes.items()}, Lattice(), {}), at_any_size(evaluator)
     while True:
         try:
-            scope = part.scope(AnySize(evaluator), others, show=True)
+            scope = part.scope(solver, others, show=True)
             require_values(scope)
             value = scope.evaluate(with_integrals_inside(formula, scope.declarations))
             return part.region.settled(value) if isinstance(value, Exact) else value, scope

@@ -16,12 +16,12 @@ from symrel.algebra.sequences.induction import proof_by_recurrence, proof_of_zer
 from symrel.algebra.sequences.integers import Lattice, Split, UnsettledSignError, counters_in
 from symrel.algebra.sequences.terms import Running, need
 from symrel.claims.any_size.bounds import need_agreement, proof_of_bound
-from symrel.claims.any_size.parts import Part, parts_of
+from symrel.claims.any_size.parts import Part, at_any_size, parts_of
 from symrel.claims.any_size.restating import with_integrals_inside, with_sums_exchanged
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import is_asymptotic, requirements
 from symrel.claims.instances import Instance, instance_at, require_values, with_index
-from symrel.engines.any_size.evaluator import WITH_TWO_FORMS, AnySize
+from symrel.engines.any_size.evaluator import AnySizeEvaluator
 from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError, OutOfReachError
 from symrel.evaluation.evaluate import links
@@ -57,14 +57,14 @@ class Stuck:
 def prove_for_all(evaluator: Evaluator, claim: Claim) -> Proved | Stuck:
     """Prove a claim on every part of its range. Parts are split until one formula serves each."""
     assert isinstance(claim.statement, tree.Relation)
-    solver, statement = AnySize(evaluator), with_integrals_inside(claim.statement, evaluator.spec.declarations)
-    first = _attempt(solver, claim, statement)
+    solver, statement = at_any_size(evaluator), with_integrals_inside(claim.statement, evaluator.spec.declarations)
+    first = _attempt(evaluator, solver, claim, statement)
     others = []
-    if any(node.name in WITH_TWO_FORMS for node in solver.reasons):
-        others.append((AnySize(evaluator, other_form=True), statement))
+    if solver.with_two_forms:
+        others.append((replace(solver, other_form=True), statement))
     if (exchanged := with_sums_exchanged(statement, evaluator.spec.declarations)) != statement:
-        others.append((AnySize(evaluator), exchanged))
-    attempts = chain([first], (_attempt(solver, claim, statement) for solver, statement in others))
+        others.append((solver, exchanged))
+    attempts = chain([first], (_attempt(evaluator, solver, claim, statement) for solver, statement in others))
     return next((attempt for attempt in attempts if isinstance(attempt, Proved)), first)
 
 
@@ -75,11 +75,10 @@ def lets_a_size_grow(claim: Claim, evaluator: Evaluator) -> bool:
     return any(isinstance(node, tree.Limit) and node.variable in sizes for node in nodes)
 
 
-def _attempt(solver: AnySize, claim: Claim, statement: tree.Node) -> Proved | Stuck:
+def _attempt(evaluator: Evaluator, solver: AnySizeEvaluator, claim: Claim, statement: tree.Node) -> Proved | Stuck:
     assert isinstance(statement, tree.Relation)
-    evaluator = solver.evaluator
     try:
-        waiting = parts_of(evaluator, claim)
+        waiting = parts_of(solver, claim)
     except (OutOfReachError, InputError) as error:
         return Stuck(error.cause)
     settled: list[tuple[Part, list[Variable]]] = []
@@ -95,7 +94,7 @@ def _attempt(solver: AnySize, claim: Claim, statement: tree.Node) -> Proved | St
         except Split as split:
             waiting += part.split(split.form)
         except UnsettledSignError as error:
-            if not (pieces := part.by_sign(error.value, evaluator, claim)):
+            if not (pieces := part.by_sign(error.value, solver, claim)):
                 return Stuck(error.cause, part)
             waiting += pieces
         except (OutOfReachError, InputError) as error:
@@ -106,7 +105,7 @@ def _attempt(solver: AnySize, claim: Claim, statement: tree.Node) -> Proved | St
     return _written_up(solver, claim, settled, in_order, is_restated=statement != claim.statement)
 
 
-def _prove_part(solver: AnySize, claim: Claim, part: Part) -> list[Variable]:
+def _prove_part(solver: AnySizeEvaluator, claim: Claim, part: Part) -> list[Variable]:
     """Prove every link on a part, and return the variables of any inductions."""
     assert isinstance(claim.statement, tree.Relation)
     scope = part.scope(solver, claim.at)
@@ -169,7 +168,7 @@ def _by_recurrence(value: Exact, link: tree.Relation, place: int, part: Part, sc
 
 
 def _written_up(
-    solver: AnySize,
+    solver: AnySizeEvaluator,
     claim: Claim,
     settled: list[tuple[Part, list[Variable]]],
     remaining: list[Instance],
@@ -203,7 +202,7 @@ def _written_up(
     return Proved(tuple(steps), f"{reach}, by {how}{boundary}", tuple(remaining))
 
 
-def _formulas(solver: AnySize, claim: Claim, part: Part) -> list[Step]:
+def _formulas(solver: AnySizeEvaluator, claim: Claim, part: Part) -> list[Step]:
     """Return the general formula of each of a claim's symbols that is a measure, with its reason."""
     assert isinstance(claim.statement, tree.Relation)
     steps: list[Step] = []

@@ -1,7 +1,6 @@
 """Writing a formula another way that has the same value, for a proof that fails on it as printed."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 from symrel.engines.any_size.measure_in_time import measure_in_time
 from symrel.formula import tree
@@ -32,7 +31,6 @@ def with_integrals_inside(node: tree.Node, declarations: Declarations) -> tree.N
     return tree.Product((factor, replace(inner, body=replace(node, body=inner.body))))
 
 
-@lru_cache(maxsize=4)
 def with_notation_restated(declarations: Declarations) -> Declarations:
     """Return the declarations, with the integrals of their notation inside its sums."""
     bodies = [with_integrals_inside(entry.body, declarations) for entry in declarations.notation]

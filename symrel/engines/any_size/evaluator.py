@@ -1,4 +1,4 @@
-"""The solver of scopes whose sizes are symbols."""
+"""The evaluator of measures whose sizes are symbols."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -17,18 +17,17 @@ from symrel.formula import tree
 from symrel.measures.queries import Query, Transient
 from symrel.models.descriptions import Listed
 
-WITH_TWO_FORMS = ("reliability", "mttf", "time_to")
-
 
 @dataclass(frozen=True, eq=False)
-class AnySizeSolver(Evaluator):
+class AnySizeEvaluator(Evaluator):
     """Tries the engine for any size first, and keeps its reason for each measure.
 
-    Some measures have two forms, of which `other_form` picks the second.
+    Some queries have two forms, of which `other_form` picks the second; `with_two_forms` has those that were asked.
     """
 
     other_form: bool = False
     reasons: dict[tree.Measure, str] = field(default_factory=dict)
+    with_two_forms: list[Query] = field(default_factory=list)
 
     def solution(self, node: tree.Measure | tree.Property, problem: Problem, query: Query | None) -> Solution:
         if isinstance(node, tree.Property):
@@ -42,8 +41,13 @@ class AnySizeSolver(Evaluator):
             with suppress(OutOfReachError):
                 return super().solution(node, problem, query)
             raise
-        self.reasons[node] = solution.evidence.reason
+        self._record(node, query, solution)
         return solution
+
+    def _record(self, node: tree.Measure, query: Query, solution: Solution) -> None:
+        self.reasons[node] = solution.evidence.reason
+        if engine.has_two_forms(query):
+            self.with_two_forms.append(query)
 
     def transform(self, node: tree.Measure, scope: Scope) -> Value:
         """Return a transform: of a measure by the stages of its chain, and of anything else by its formula in time."""
@@ -67,13 +71,5 @@ class AnySizeSolver(Evaluator):
             raise OutOfReachError("the measure is not one at a time")
         solution = engine.transform(problem, query, point, self.other_form)
         need(not isinstance(solution.value, Exact) or TIME not in solution.value.variables, "the model holds the time")
-        self.reasons[found.measure] = solution.evidence.reason
+        self._record(found.measure, query, solution)
         return solution.value
-
-
-class AnySize:
-    """Gives measures their values at any size, and keeps the reason for each."""
-
-    def __init__(self, evaluator: Evaluator, other_form: bool = False) -> None:
-        solver = AnySizeSolver(evaluator.spec, evaluator.chains, other_form=other_form)
-        self.evaluator, self.measure, self.reasons = evaluator, solver.measure, solver.reasons
