@@ -7,13 +7,14 @@ from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 from symrel.algebra.core.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, NULL, POSITIVE, Signs
-from symrel.algebra.core.balls import narrowing
+from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.core.infinity import INFINITY, Infinity
-from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary import functions
 from symrel.algebra.elementary.choice import NoValue, absolute, choose, maximum, minimum, only_where
+from symrel.algebra.elementary.floor import floor
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.zero import divide, sign_of_constant
 from symrel.algebra.sequences.integers import Lattice
@@ -99,17 +100,19 @@ def _subscript(value: Exact) -> int | Exact:
     return value if value.integer is None else value.integer
 
 
-def _floor(value: Exact) -> Exact:
-    if value.rational is not None:
-        return exact(value.rational.floor())
+def _floor(value: Exact, region: Region) -> Exact:
     if is_whole(value):
         return value
-    for ball in () if value.variables else narrowing(value):
-        if (number := ball.floor().unique_fmpz()) is not None:
-            return exact(number)
-    raise OutOfReachError("a formula in symbols cannot be rounded")
+    if value.variables and all(variable.domain is Domain.INTEGER for variable in value.variables):
+        raise OutOfReachError("a formula in symbols cannot be rounded")
+    return floor(value, region)
 
 
+_ROUNDINGS: dict[str, Callable[..., Exact]] = {
+    "floor": lambda region, x: _floor(x, region),
+    "ceil": lambda region, x: -_floor(-x, region),
+    "mod": lambda region, x, y: x - y * _floor(divide(x, y), region),
+}
 _OF_SCALARS: dict[str, Callable[..., Exact]] = {
     "exp": functions.exp,
     "ln": functions.log,
@@ -123,9 +126,6 @@ _OF_SCALARS: dict[str, Callable[..., Exact]] = {
     "sinh": lambda x: (functions.exp(x) - functions.exp(-x)) / 2,
     "cosh": lambda x: (functions.exp(x) + functions.exp(-x)) / 2,
     "tanh": lambda x: 1 - 2 / (functions.exp(2 * x) + 1),
-    "floor": _floor,
-    "ceil": lambda x: -_floor(-x),
-    "mod": lambda x, y: x - y * _floor(divide(x, y)),
 }
 
 
@@ -148,6 +148,8 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
         return INFINITY if values[0].sign > 0 else ZERO
     if function in ("binomial", "factorial") and isinstance(scope.region, Lattice):
         return by_factorials(scope.region, *map(as_scalar, values))
+    if function in _ROUNDINGS:
+        return _ROUNDINGS[function](scope.region, *map(as_scalar, values))
     if function in _OF_SCALARS and not (function == "exp" and isinstance(values[0], ExactMatrix)):
         return _OF_SCALARS[function](*map(as_scalar, values))
     return matrix_function(function, values, scope.region)

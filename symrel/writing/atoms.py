@@ -8,6 +8,7 @@ from symrel.algebra.core.exact import ZERO, Exact, monomial, total
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import Choice, NoValue
 from symrel.algebra.elementary.complex_balls import BindingAtom
+from symrel.algebra.elementary.floor import Floor
 from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.sequences.terms import UnevaluatedSum
@@ -24,7 +25,7 @@ from symrel.writing.laws import law_tree
 
 Express = Callable[[Exact], tree.Node]
 
-_CALLS = {Exp: "exp", Log: "ln", Sin: "sin", Cos: "cos", Factorial: "factorial"}
+_CALLS = {Floor: "floor", Exp: "exp", Log: "ln", Sin: "sin", Cos: "cos", Factorial: "factorial"}
 
 
 def atom_tree(atom: Atom, express: Express) -> tree.Node:

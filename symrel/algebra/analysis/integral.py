@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import reduce
 
 from flint import acb, arb, ctx
 
@@ -22,6 +23,7 @@ from symrel.algebra.core.regularity import analytic_where, by_factors
 from symrel.algebra.core.signs import is_whole, times
 from symrel.algebra.elementary.choice import maximum, minimum, outermost_choices
 from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable, complex_function
+from symrel.algebra.elementary.floor import between_jumps
 from symrel.algebra.elementary.functions import Cos, Exp, Sin, factorial, power
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold
 from symrel.algebra.elementary.univariate import linear_parts
@@ -141,6 +143,8 @@ def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) ->
         mirror = Variable(x.name, Domain.REAL, tag=f"{x.tag} mirrored")
         return -integrate(substitute(value, {x: -exact(mirror)}), mirror, -low, INFINITY, region)
     value = opened(value, x)
+    if isinstance(high, Exact) and (pieces := list(between_jumps(value, x, low, high, region))):
+        return reduce(_added, (integrate(piece, x, start, end, region) for piece, start, end in pieces))
     for method in () if _may_resonate(value, x, region) else (_by_cases, _by_terms, _by_gamma, _by_antiderivative):
         with suppress(OutOfReachError):
             if (result := method(value, x, low, high, region)) is not None:

@@ -19,6 +19,7 @@ from symrel.algebra.core.factored import Factored
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import Choice, choose
+from symrel.algebra.elementary.floor import Floor, floor
 from symrel.algebra.elementary.functions import Exp, Log, Power, binomial, exp, log, power
 from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative, substitute
@@ -190,6 +191,8 @@ class Expander:
                 return self._root(atom)
             case Power():
                 return self._real_power(*atom.operands)
+            case Floor() if (level := floor(self.at_zero(atom.operands[0]), self.region).integer) is not None:
+                return Expansion({0: exact(level - (eventual_sign(atom.operands[0] - level, self.region) < 0))})
             case Choice():
                 return self._choice(atom)
             case Response() if any(SMALL in operand.variables for operand in atom.operands[:-1]):
