@@ -92,11 +92,12 @@ class Memory:
 
 
 class Start(NamedTuple):
-    """The state that `starting` names for a model."""
+    """The state that `starting` names for a model; or, if `for_ever`, the units that `given` fixes."""
 
     model: str
     where: Node
     environment: Environment
+    for_ever: bool = False
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -4,17 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from flint import fmpq
-
 from symrel.formula import tree
 from symrel.formula.names import plain
 from symrel.measures.catalogue import kinds_of
-from symrel.models import terms
 from symrel.models.descriptions import BlockDiagram, Description
-from symrel.second_opinion.block_diagrams import Units, units_of
 from symrel.second_opinion.effort import NoValueError, UnsureError, spend
 from symrel.second_opinion.environment import Environment, Start
-from symrel.second_opinion.functions import is_whole, power
+from symrel.second_opinion.functions import is_whole
 from symrel.second_opinion.hazards import Hazards
 from symrel.second_opinion.markov import NOWHERE, Chain, Row, States, dense, dot, indicator
 from symrel.second_opinion.matrices import eigenvalues
@@ -32,15 +28,11 @@ from symrel.second_opinion.numbers import (
     sign,
     subtract,
 )
-from symrel.second_opinion.quadrature import integral
 from symrel.second_opinion.regenerative import Regenerative
-from symrel.second_opinion.series import infinite_sum
 from symrel.second_opinion.trusted import Built, built
+from symrel.second_opinion.unit_measures import UnitMeasures
 
 Process = Chain | Regenerative
-
-# With at most so many units, the chain of them all is quicker than quadrature.
-_FEW_UNITS = 5
 
 
 def description_of(name: str | None, environment: Environment) -> Description:
@@ -57,9 +49,9 @@ def measure(node: tree.Measure, environment: Environment) -> Value:
         return measure(tree.Measure(name, arguments, node.model), environment)
 
     match node.name, node.arguments:
-        case "starting", (where, formula):
-            starts = (Start(description.name, where, environment), *environment.starts)
-            return replace(environment, starts=starts).value(formula)
+        case "starting" | "given", (where, formula):
+            start = Start(description.name, where, environment, node.name == "given")
+            return replace(environment, starts=(start, *environment.starts)).value(formula)
         case "mut", ():
             return divide(other("availability"), other("frequency"))
         case "mdt", ():
@@ -69,14 +61,18 @@ def measure(node: tree.Measure, environment: Environment) -> Value:
             return mean if mean == inf else subtract(other("moment", tree.whole(2)), mean**2)
         case "moment", (order,) if environment.whole(order) == 0:
             return ONE
-    if isinstance(description, BlockDiagram) and not description.has_only_rates:
-        raise UnsureError("it does not know these kinds of unit")
-    if description.name in environment.memory.point.hazards:
+    starts = [start for start in environment.starts if start.model == description.name]
+    has_hazards = description.name in environment.memory.point.hazards
+    if isinstance(description, BlockDiagram):
+        if not has_hazards and all(start.for_ever for start in starts):
+            time = _time(node.arguments[-1], description.discrete, environment) if "time" in kinds_of(node) else None
+            if (value := UnitMeasures(description, starts, environment).value(node, time)) is not None:
+                return value
+        is_markov = not any(unit.life or unit.repair_time or unit.test for unit in description.units)
+        if not is_markov or any(start.for_ever for start in starts):
+            raise UnsureError(f"it does not know {node.name} of these units")
+    if has_hazards:
         return _with_hazards(node, description, environment)
-    if isinstance(description, BlockDiagram) and all(start.model != description.name for start in environment.starts):
-        value = _of_units(node, units_of(description, environment), environment)
-        if value is not None:
-            return value
     return _of_process(node, *started(description, environment), environment)
 
 
@@ -240,47 +236,3 @@ def _matrix(name: str, orders: list[list[int]], time: Value, model: Built, start
         return matrix_of([[in_time(process, indicator([state]), scalar(time)) for state in orders[0]]])
     law = {"initial_vector": lambda: process.initial, "steady_vector": lambda: process.long_run}[name]()
     return matrix_of([[law.get(state, ZERO) for state in orders[0]]])
-
-
-def _of_units(node: tree.Measure, units: Units, environment: Environment) -> Value | None:
-    """Return a measure from the units one by one, or None if the chain of them all is needed, or is quicker."""
-    name, arguments = node.name, node.arguments
-    kinds = kinds_of(node)
-    time = _time(arguments[-1], units.discrete, environment) if "time" in kinds else None
-    # Units that change with every step keep in step for ever, so their averages do not multiply.
-    alternates = units.discrete and any(fail + repair == 2 for fail, repair in units.rates)
-    is_pointwise = name in ("availability", "steady", "mean", "probability", "frequency")
-    is_listed = any(isinstance(part, tree.States) for argument in arguments for part in argument.walk())
-    if alternates or is_listed or (len(units.names) <= _FEW_UNITS and (type(time) is Clock or not is_pointwise)):
-        return None
-    time = None if time is None else scalar(time)
-
-    def up_to(function: Callable[[Number], Number], end: Value) -> Number:
-        if not units.discrete:
-            return integral(function, ZERO, end)
-        spend(int(end.p))
-        return sum((function(fmpq(step)) for step in range(int(end.p))), ZERO)
-
-    match name:
-        case "availability" | "steady" | "mean" | "probability":
-            term = units.up if name == "availability" else units.compiled(arguments[0], environment, name != "mean")
-            return units.mean(term, time, environment)
-        case "frequency":
-            if units.discrete and time is not None:
-                return units.frequency(time - 1) if time else ZERO
-            return units.frequency(time)
-        case "failures":
-            return up_to(units.frequency, time)
-        case "uptime":
-            return up_to(lambda t: units.mean(units.up, t, environment), scalar(time) + int(units.discrete))
-    if name not in ("reliability", "surviving", "mttf", "moment") or not (mortal := units.until_failure()):
-        return None
-    if time is not None:
-        term = terms.conjunction([units.up, *(units.compiled(where, environment) for where in arguments[:-1])])
-        return mortal.mean(term, time, environment)
-    if not is_zero(mortal.mean(units.up, None, environment)):
-        return inf
-    order = environment.whole(arguments[0]) if arguments else 1
-    if units.discrete:
-        return infinite_sum(lambda k: ((k + 1) ** order - k**order) * mortal.mean(units.up, fmpq(k), environment))
-    return integral(lambda t: order * power(t, ONE * order - 1) * mortal.mean(units.up, t, environment), ZERO, inf)
