@@ -159,6 +159,8 @@ def _generator(model: Model) -> sympy.SparseMatrix:
 
 
 def _described(answer: sympy.Expr) -> Run:
+    if answer.is_Matrix:
+        return _described(sympy.Add(*answer))
     if answer.is_Rational:
         return Run(value=Fraction(answer.p, answer.q), size=len(str(answer.q)))
     at = {symbol: sympy.Rational(point(symbol.name)) for symbol in answer.free_symbols}

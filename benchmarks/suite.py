@@ -11,7 +11,7 @@ from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 
 from benchmarks import solvers
-from benchmarks.cases import COMPARED, LARGEST, Case, family_case, like_units, prism_cases
+from benchmarks.cases import COMPARED, LARGEST, OWN_MODELS, Case, family_case, like_units, prism_cases
 from benchmarks.comparison import OWN_CAP, Comparison, Peers, compare, figure, table_head, table_row
 from benchmarks.isolation import Run, run_alone
 
@@ -81,6 +81,8 @@ class Suite:
                 (self._case("tiers", "availability", 6), 1000),
                 (self._case("multiplex", "availability", 10), 1000),
                 (self._case("spares", "availability", 10), 500),
+                (self._case("grid", "availability", 5), 1000),
+                (Case(OWN_MODELS / "plant.toml", "vector(birnbaum(x[i]), i in 1..60)"), 1000),
             ):
                 self._beat(f"`{case}`", run_alone(partial(solvers.by_symrel, case), OWN_CAP), megabytes)
             job = partial(solvers.by_symrel, Case(listed, "availability"))

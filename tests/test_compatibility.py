@@ -50,7 +50,7 @@ COMMANDS = {
     "derive": "FILE FORMULAS --at --small --form --steps --latex --plain --json --budget --limit",
     "report": "PATHS --to=html:tex|pdf|html --out=reports --templates --budget=60 --jobs=1 --scheduler --limit",
     "export": "FILE --to:macros|tikz|dot|prism|python --out --model --at --prefix=symrel --budget=60 --limit",
-    "new": "KIND=standby:standby|k-of-n|general-repair|discrete|block-diagram FILE",
+    "new": "KIND=standby:standby|k-of-n|general-repair|discrete|block-diagram|network FILE",
     "examples": "FOLDER=examples",
     "schema": "",
 }

@@ -146,10 +146,5 @@ class BlockDiagram(Description):
     units: tuple[Unit, ...]
     given: Mapping[Name, bool] = field(default_factory=dict)
 
-    @property
-    def has_only_rates(self) -> bool:
-        """Whether each unit is a Markov chain of two states that starts at work, and is no link."""
-        return not self.given and all(u.fail and not (u.repair_time or u.test or u.joins) for u in self.units)
-
     def rate_formulas(self) -> list[Node]:
         return [rate for unit in self.units for rate in (unit.fail, unit.repair) if rate is not None]

@@ -9,11 +9,11 @@ from symrel.engines.evaluator import Evaluator
 from symrel.errors import InputError
 from symrel.formula.compose import added, length, negated
 from symrel.formula.names import Name
-from symrel.formula.tree import Node
+from symrel.formula.tree import Call, Node
 from symrel.models import network
 from symrel.models.descriptions import After, BlockDiagram, Listed, Rate
 from symrel.models.model import Model, State
-from symrel.models.units import UnitRates, links_of, unit_processes
+from symrel.models.units import UnitProcess, UnitRates, links_of, unit_processes
 from symrel.paper.document import Values
 from symrel.report.figures.placement import Link
 from symrel.report.findings import sizes_read
@@ -31,6 +31,8 @@ class Outline:
     sizes: Mapping[Name, Node]
     units: tuple[Name, ...] = ()
     links: tuple[network.Link, ...] = ()
+    # The nodes that `up` names, if it is one `connected(...)`.
+    terminals: tuple[Name, ...] = ()
     state_count: int = 0
     up_count: int = 0
     arrow_count: int = 0
@@ -47,17 +49,23 @@ class Outline:
 def outline_of(evaluator: Evaluator, name: str, at: Values, most_states: int) -> Outline:
     """Build a model, and spell it out if it has at most so many states."""
     description, scope = evaluator.description(name), evaluator.scope(at)
-    units = unit_processes(description, scope) if isinstance(description, BlockDiagram) else {}
-    links = links_of(description, scope) if isinstance(description, BlockDiagram) else ()
+    units: Mapping[Name, UnitProcess] = {}
+    outline = Outline(name, description.discrete, {})
+    if isinstance(description, BlockDiagram):
+        units = unit_processes(description, scope)
+        named = (
+            description.up.arguments
+            if isinstance(description.up, Call) and description.up.function == "connected"
+            else ()
+        )
+        terminals = tuple(network.node_name(node, scope) for node in named)
+        outline = replace(outline, units=tuple(units), links=links_of(description, scope), terminals=terminals)
     if 2 ** len(units) > most_states or not all(isinstance(u, UnitRates) and u.start == 1 for u in units.values()):
-        return Outline(name, description.discrete, sizes_read(scope), tuple(units), links)
+        return replace(outline, sizes=sizes_read(scope))
     model = evaluator.model(name, scope)
-    outline = Outline(
-        name,
-        model.discrete,
-        sizes_read(scope),
-        tuple(units),
-        links,
+    outline = replace(
+        outline,
+        sizes=sizes_read(scope),
         state_count=len(model.states),
         up_count=len(model.up),
         arrow_count=sum(len(_targets(model, state)) for state in range(len(model.states))),

@@ -142,3 +142,10 @@ def test_the_life_of_a_pair_that_is_tested_together(offset):
 def test_what_is_not_solved_is_not_taken_for_exponential(second, measure):
     with pytest.raises(OutOfReachError):
         value_of(model("x_0 or x_1", 'fail = "a", test = "b"', f'fail = "a", test = "{second}"'), measure)
+
+
+def test_the_integral_of_the_sawtooth_is_the_time_average():
+    text = model("x_0 or x_1", 'fail = "a", test = "b"', 'fail = "a", test = "b from b/2"')
+    staggered = (1 - sympy.exp(-a * b)) * (2 - sympy.exp(-a * b / 2)) / a
+    assert same(derived(text, "integral(availability(u), u, 2*b, 3*b)"), staggered)
+    assert same(derived(text, "limit(probability(x_1 = 1, u), u, 3*b/2, -)"), sympy.exp(-a * b))

@@ -1,8 +1,6 @@
-"""The measures of arrays of independent units, from the law of the number that work in each group."""
+"""The measures of arrays of independent units, for any size."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 
 from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.core.atom import POSITIVE, Variable
@@ -10,11 +8,13 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY
 from symrel.algebra.elementary.functions import exp, power
 from symrel.algebra.sequences.integers import Lattice
-from symrel.algebra.sequences.stretches import Stretch, Term, stretches
-from symrel.algebra.sequences.terms import need
+from symrel.algebra.sequences.stretches import Stretch, stretches
+from symrel.algebra.sequences.terms import by_factorials, need
 from symrel.engines.any_size.birth_death import as_condition, lattice_of
-from symrel.engines.any_size.groups import Counts, Group, spelt_out, unit_of
+from symrel.engines.any_size.groups import Counts, Group, covers_the_model, spelt_out, unit_of
 from symrel.engines.any_size.like_units import binomial_mean
+from symrel.engines.any_size.unit_means import UnitMeans, are_alike, ends_of, mean_of_unlike, size_of
+from symrel.errors import OutOfReachError
 from symrel.evaluation.scope import Scope
 from symrel.evaluation.values import as_scalar
 from symrel.formula import tree
@@ -25,27 +25,30 @@ from symrel.measures.queries import (
     UP,
     WORKING,
     Amount,
+    Birnbaum,
     Indicator,
     LongRun,
+    MinimalSetCount,
     PassageMoment,
     Query,
+    SystemSignature,
     Transient,
 )
-from symrel.models.descriptions import BlockDiagram, Unit
+from symrel.models.descriptions import BlockDiagram
 
 _TIME = Variable("t", tag="lifetime")
-# The work doubles with each group.
-_MOST_GROUPS = 8
-
-# Groups, each with the name of the number of its modules that work.
-_Named = Sequence[tuple[Group, Name]]
+_NO_VOTE = "that is known for any size only where the system counts the working units of one array"
 
 
 def of_units(query: Query, model: BlockDiagram, scope: Scope) -> Exact | None:
     """Answer a query from the units one by one, or return None if it needs their joint chain."""
-    need(not model.given and not any(unit.joins for unit in model.units), "networks and `given` need a definite size")
+    need(not any(unit.joins for unit in model.units), "a network needs a definite size")
+    if model.given or isinstance(query, Birnbaum):
+        return _with_one_given(query, model, scope)
+    if isinstance(query, SystemSignature | MinimalSetCount):
+        return _of_a_vote(query, model, replace(scope, local={}))
     time = lattice_of(scope)[0].settled(query.time) if isinstance(query, Transient) else None
-    units, outside = _Units(model, time), replace(scope, local={})
+    units, outside = UnitMeans(model, time), replace(scope, local={})
     match query:
         case LongRun(Indicator() | Amount() as reward) | Transient(Indicator() | Amount() as reward, _, False):
             formula = as_condition(reward.where) if isinstance(reward, Indicator) else reward.formula
@@ -69,192 +72,84 @@ def of_units(query: Query, model: BlockDiagram, scope: Scope) -> Exact | None:
     if isinstance(query, Transient):
         return units.mean(up, outside)
     if query == PassageMoment(DOWN) and not model.discrete:
-        reliability = _Units(model, exact(_TIME)).mean(up, outside)
+        reliability = UnitMeans(model, exact(_TIME)).mean(up, outside)
         return as_scalar(integrate(reliability, _TIME, ZERO, INFINITY, scope.region))
     return None
 
 
-@dataclass(frozen=True)
-class _Units:
-    """The units of a model, at one time or, with no time, in the long run."""
-
-    model: BlockDiagram
-    time: Exact | None
-
-    def mean(self, formula: tree.Node, scope: Scope) -> Exact:
-        """Return the mean of a formula."""
-        region, sums = lattice_of(scope)
-        match formula:
-            case tree.Symbol() if unit_of(formula, self.model):
-                return self._working(formula, scope)
-            case tree.Negative(operand):
-                return -self.mean(operand, scope)
-            case tree.Sum(terms):
-                return total(self.mean(term, scope) for term in terms)
-            case tree.Repeated("sum", body, index, low, high, None):
-                a, b = (region.settled(scope.scalar(end)) for end in (low, high))
-                return sums.total(lambda k, r: self.mean(body, scope.narrowed(r).binding({index: k})), a, b, region)
-        counted, groups = self._counted(formula, scope)
-        return self._mean_over(groups, counted, scope)
-
-    def _counted(self, formula: tree.Node, scope: Scope) -> tuple[tree.Node, _Named]:
-        counts = Counts(self.model)
-        counted = counts.rewritten(formula)
-        need(len(counts.names) <= _MOST_GROUPS and counts.are_apart(scope), "conditions share units, or are too many")
-        return counted, list(counts.names.items())
-
-    def _declared(self, symbol: tree.Node, scope: Scope) -> tuple[Unit, Scope]:
-        """Return the declaration of a unit, and the scope in which its indices have their values."""
-        unit = unit_of(symbol, self.model)
-        assert unit is not None and isinstance(symbol, tree.Symbol)
-        places = [scope.scalar(part) for part in symbol.subscripts if isinstance(part, tree.Node)]
-        need(len(unit.indices) in (0, len(places)), "the units do not form plain arrays")
-        return unit, replace(scope, local=dict(zip(unit.indices, places, strict=False)))
-
-    def rates(self, symbol: tree.Node, scope: Scope) -> tuple[Exact, Exact]:
-        """Return a unit's rates of failure and repair. The first is positive, and the second positive or 0."""
-        (unit, inside), region = self._declared(symbol, scope), lattice_of(scope)[0]
-        need(bool(unit.fail) and not (unit.repair_time or unit.test), "a unit does not move at rates")
-        fail, repair = (region.settled(inside.scalar(rate)) if rate else ZERO for rate in (unit.fail, unit.repair))
-        need(region.sign(fail) > 0 and region.sign(repair) >= 0, "a rate is not positive")
-        # Units that change with every step keep in step for ever, so their averages do not multiply.
-        need(not self.model.discrete or region.sign(2 - fail - repair) > 0, "the units change with every step")
-        return fail, repair
-
-    def _working(self, symbol: tree.Symbol, scope: Scope) -> Exact:
-        (unit, inside), region = self._declared(symbol, scope), lattice_of(scope)[0]
-        if unit.works:
-            chance = region.settled(inside.scalar(unit.works))
-            need(-1 not in region.signs(chance) | region.signs(1 - chance), "a probability may not lie within 0..1")
-            return chance
-        fail, repair = self.rates(symbol, scope)
-        if self.time is None:
-            return repair / (fail + repair)
-        memory = power(1 - fail - repair, self.time) if self.model.discrete else exp(-(fail + repair) * self.time)
-        return (repair + fail * lattice_of(scope)[0].settled(memory)) / (fail + repair)
-
-    def _mean_over(self, groups: _Named, formula: tree.Node, scope: Scope) -> Exact:
-        """Take the mean over the number that work in one group after another."""
-        region, sums = lattice_of(scope)
-        if not groups:
-            return region.settled(scope.scalar(formula))
-        (group, name), *others = groups
-        low, high = _ends_of(group, scope)
-
-        def reward(count: Exact, inside: Lattice) -> Exact:
-            return self._mean_over(others, formula, scope.narrowed(inside).binding({name: count}))
-
-        def working(index: Exact, inside: Lattice) -> Exact:
-            return self.mean(group.module, scope.narrowed(inside).binding({group.index: index}))
-
-        def is_usual(stretch: Stretch) -> bool:
-            return stretch.index not in working(exact(stretch.index), stretch.inside).variables
-
-        if not region.holds(high - low):
-            return reward(ZERO, region)
-        if low == high or stretches(low, high, region, sums.letters, is_usual) == [True]:
-            return binomial_mean(reward, high - low + 1, working(low, region), region, sums)
-        return _mean_of_unlike(reward, working, low, high, scope)
-
-    def fails_for_good(self, formula: tree.Node, scope: Scope) -> bool:
-        """Say whether it is certain that a condition, or a module, never holds again once it has ceased to."""
-        if unit := unit_of(formula, self.model):
-            return bool(unit.works) or not self.rates(formula, scope)[1]
-        counted, groups = self._counted(formula, scope)
-
-        def of_module(group: Group, inside: Scope) -> bool:
-            return self.fails_for_good(group.module, inside)
-
-        def rises(name: Name, inside: Scope) -> bool:
-            more = inside.binding({name: inside.local[name] + 1})
-            region = lattice_of(inside)[0]
-            return -1 not in region.signs(region.settled(more.scalar(counted)) - region.settled(inside.scalar(counted)))
-
-        for group, name in groups:
-            counts = [(other, ZERO, _size_of(one, scope) - int(other == name)) for one, other in groups]
-            modules = [(group.index, *_ends_of(group, scope))]
-            if not _always(partial(of_module, group), modules, scope) or not _always(
-                partial(rises, name), counts, scope
-            ):
-                return False
-        return True
+def _one_array(model: BlockDiagram, scope: Scope) -> tuple[Group, Name, tree.Node]:
+    """Return the units, if they are one array of which only the number that work matters; that number, and `up`."""
+    counts = Counts(model)
+    up = counts.rewritten(spelt_out(UP, model))
+    need(len(counts.names) == 1 and covers_the_model(next(iter(counts.names)), model, scope), _NO_VOTE)
+    return *next(iter(counts.names.items())), up
 
 
-def _ends_of(group: Group, scope: Scope) -> tuple[Exact, Exact]:
-    """Return the first and the last index of a group."""
-    region = lattice_of(scope)[0]
-    return region.settled(scope.scalar(group.low)), region.settled(scope.scalar(group.high))
+def _with_one_given(query: Query, model: BlockDiagram, scope: Scope) -> Exact:
+    """Return the availability with one unit of an array fixed, or the difference that this unit makes."""
+    (region, sums), outside = lattice_of(scope), replace(scope, local={})
+    match query, list(model.given.items()):
+        case Birnbaum(unit, _), []:
+            weights = {1: 1, 0: -1}
+        case ((LongRun(reward) | Transient(reward, _, False)), [(name, works)]) if reward == WORKING:
+            unit, weights = tree.symbol_for(name), {int(works): 1}
+        case _:
+            raise OutOfReachError("that measure is not known under `given` for a model of any size")
+    group, count, up = _one_array(model, outside)
+    if not isinstance(unit, tree.Symbol) or unit_of(unit, model) is None or isinstance(unit.subscripts[0], str):
+        raise OutOfReachError(_NO_VOTE)
+    (low, high), own = ends_of(group, outside), region.settled(scope.scalar(unit.subscripts[0]))
+    need(region.holds(own - low) and region.holds(high - own), "the unit is not in the array")
+    time = getattr(query, "time", None)
+    units = UnitMeans(model, None if time is None else region.settled(time))
+
+    def reward_of(others: Exact, inside: Lattice) -> Exact:
+        within = outside.narrowed(inside)
+        return total(w * inside.settled(within.binding({count: others + k}).scalar(up)) for k, w in weights.items())
+
+    def working(index: Exact, inside: Lattice) -> Exact:
+        return units.mean(group.module, outside.narrowed(inside).binding({group.index: index}))
+
+    if low == high or are_alike(working, low, high, outside):
+        return binomial_mean(reward_of, high - low, working(low, region), region, sums)
+    return mean_of_unlike(reward_of, working, low, high, outside, without=own)
 
 
-def _size_of(group: Group, scope: Scope) -> Exact:
-    """Return the number of modules in a group."""
-    return lattice_of(scope)[0].settled(scope.scalar(group.size))
+def _of_a_vote(query: SystemSignature | MinimalSetCount, model: BlockDiagram, scope: Scope) -> Exact:
+    """Count for a k-out-of-n system, whose minimal path sets are all those of k units, and cut sets of n - k + 1."""
+    group, count, up = _one_array(model, scope)
+    region, size, needed = lattice_of(scope)[0], size_of(group, scope), _threshold(group, count, up, scope)
+    need(region.holds(needed - 1), _NO_VOTE)
+    if isinstance(query, SystemSignature):
+        return exact(int(region.is_null(size - needed + 1 - query.rank)))
+    members = needed if query.paths else size - needed + 1
+    return by_factorials(region, size, members) if query.size is None or region.is_null(members - query.size) else ZERO
 
 
-def _always(test: Callable[[Scope], bool], ranges: Sequence[tuple[Name, Exact, Exact]], scope: Scope) -> bool:
-    """Say whether a test is passed at all values of some indices."""
-    if not ranges:
-        return test(scope)
-    (name, low, high), (region, sums) = ranges[0], lattice_of(scope)
-
-    def look(stretch: Stretch) -> bool:
-        return _always(test, ranges[1:], scope.narrowed(stretch.inside).binding({name: exact(stretch.index)}))
-
-    return all(stretches(low, high, region, sums.letters, look))
-
-
-def _mean_of_unlike(reward: Term, working: Term, low: Exact, high: Exact, scope: Scope) -> Exact:
-    """Take a reward that is linear in the count, but for the counts at and next to either end."""
-    (region, sums), size = lattice_of(scope), high - low + 1
-
-    def look(stretch: Stretch) -> tuple[Stretch, Exact]:
-        return stretch, reward(exact(stretch.index), stretch.inside)
-
-    parts = stretches(ZERO, size, region, sums.letters, look)
-    stretch, usual = max(parts, key=lambda part: (part[0].high - part[0].low).integer is None)
-    slope = usual.partial(stretch.index)
-    level = usual - slope * exact(stretch.index)
-    need(stretch.index not in slope.variables | level.variables, "the reward is not linear in the number working")
-    mean = level + (slope and slope * sums.total(working, low, high, region))
-
-    def failed(index: Exact, inside: Lattice) -> Exact:
-        return 1 - working(index, inside)
-
-    def odds_against(chance: Term) -> Term:
-        return lambda index, inside: 1 / chance(index, inside) - 1
-
-    sides: list[tuple[Exact, Callable[[int], Exact], Term]] = [
-        (stretch.low, exact, failed),
-        (size - stretch.high, lambda steps: size - steps, working),
-    ]
-    for outside, count_at, rest in sides:
-        need(outside.integer in (0, 1, 2), "unlike units are known for any size only near all or none working")
-        for steps in range(outside.integer or 0):
-            count = count_at(steps)
-            chance = sums.product(rest, low, high, region)
-            if steps:
-                chance *= sums.total(odds_against(rest), low, high, region)
-            mean += (reward(count, region) - level - slope * count) * chance
-    return mean
-
-
-def _of_one_array(
-    query: Query, is_lifetime: bool, units: _Units, named: tuple[Group, Name], up: tree.Node, scope: Scope
-) -> Exact | None:
-    """Return a measure of a system that works just when enough of one array's units do, if it is series or parallel."""
-    model, (group, count), (region, sums) = units.model, named, lattice_of(scope)
-    (low, high), size, structure = _ends_of(group, scope), _size_of(group, scope), spelt_out(UP, units.model)
+def _threshold(group: Group, count: Name, up: tree.Node, scope: Scope) -> Exact:
+    """Return k, if the system works just when at least k of a group do; else 0."""
+    region, sums = lattice_of(scope)
 
     def look(stretch: Stretch) -> tuple[Stretch, bool]:
         inside = scope.narrowed(stretch.inside).binding({count: exact(stretch.index)})
         return stretch, bool(stretch.inside.settled(inside.scalar(up)))
 
+    parts = stretches(ZERO, size_of(group, scope), region, sums.letters, look)
+    working = [works for _, works in parts]
+    return parts[working.index(True)][0].low if any(working) and working == sorted(working) else ZERO
+
+
+def _of_one_array(
+    query: Query, is_lifetime: bool, units: UnitMeans, named: tuple[Group, Name], up: tree.Node, scope: Scope
+) -> Exact | None:
+    """Return a measure of a system that works just when enough of one array's units do, if it is series or parallel."""
+    model, (group, count), (region, sums) = units.model, named, lattice_of(scope)
+    (low, high), size, structure = ends_of(group, scope), size_of(group, scope), spelt_out(UP, units.model)
+
     def rates(index: Exact, inside: Lattice) -> tuple[Exact, Exact]:
         return units.rates(group.module, scope.narrowed(inside).binding({group.index: index}))
 
-    parts = stretches(ZERO, size, region, sums.letters, look)
-    working = [works for _, works in parts]
-    needed = parts[working.index(True)][0].low if any(working) and working == sorted(working) else ZERO
+    needed = _threshold(group, count, up, scope)
     is_series = needed == size and region.signs(size) == POSITIVE
     if is_series and is_lifetime:
         if model.discrete:

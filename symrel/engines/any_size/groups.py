@@ -169,24 +169,29 @@ def _complemented(node: tree.Node) -> tree.Node | None:
     return None
 
 
+def covers_the_model(group: Group, model: BlockDiagram, scope: Scope) -> bool:
+    """Say whether the modules of a group are just the units of a model."""
+    if len(model.units) != 1 or unit_of(group.module, model) is None:
+        return False
+    outside = replace(scope, local={})
+    bounds = [slot for slot in model.units[0].signature.subscripts if isinstance(slot, Index)]
+    ends = [outside.scalar(end) for slot in bounds for end in (slot.low, slot.high) if end]
+    return all([where.scalar(group.low), where.scalar(group.high)] == ends for where in (scope, outside))
+
+
 def counting_rules(model: BlockDiagram, formulas: list[tree.Node], scope: Scope) -> tuple[Rules, list[tree.Node]]:
     """Return the chain of the number of like units that work, and some formulas written in that number."""
     counts = Counts(model)
     up, *rewritten = (counts.rewritten(spelt_out(formula, model)) for formula in (UP, *formulas))
     need(len(counts.names) == 1 == len(model.units) and not model.discrete, _TOO_GENERAL)
     ((group, name),), (unit,) = counts.names.items(), model.units
-    if unit.fail is None or not model.has_only_rates:
+    if unit.fail is None or unit.repair_time or unit.test:
         raise OutOfReachError("the units make no Markov chain that starts with all at work")
     is_alike = all(
         tree.symbol_for(index) not in rate.walk() for rate in model.rate_formulas() for index in unit.indices
     )
     need(is_alike and unit_of(group.module, model) is unit, "the units are not alike")
-    bounds = [slot for slot in unit.signature.subscripts if isinstance(slot, Index)]
-    ends = [end for slot in bounds for end in (slot.low, slot.high) if end]
-    for where in (scope, replace(scope, local={})):
-        need(
-            [*map(where.scalar, (group.low, group.high))] == [*map(replace(scope, local={}).scalar, ends)], _TOO_GENERAL
-        )
+    need(covers_the_model(group, model, scope), _TOO_GENERAL)
     count, size = tree.symbol_for(name), group.size
 
     def rule(step: tree.Node, number: tree.Node, rate: tree.Node) -> Rule:

@@ -1,16 +1,18 @@
 """The times at which units are tested: how long ago the last test was, and the stretches between tests."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
 from flint import fmpq
 
-from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE
-from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.atom import NONNEGATIVE, NONPOSITIVE
 from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.elementary.choice import choose
+from symrel.algebra.elementary.floor import Floor, floor
 from symrel.algebra.elementary.zero import is_zero, sign_of_constant
 from symrel.errors import OutOfReachError
 from symrel.evaluation.scope import Scope
@@ -56,24 +58,28 @@ class Calendar:
     def last_test(self, tests: Tests, time: Exact) -> tuple[Exact, Exact]:
         """Return the number of tests up to and at a time, and the time since the last."""
         period, offset = tests
-        if self.is_before(time, offset):
-            return ZERO, time
-        periods = self.whole_periods(time - offset, period)
-        return periods + 1, time - offset - periods * period
+        with suppress(OutOfReachError):
+            if self.is_before(time, offset):
+                return ZERO, time
+            periods = self._whole_periods(time - offset, period)
+            return periods + 1, time - offset - periods * period
+        region, since = self._scope.region, time - offset
+        periods = floor(since / period, region)
+        if 1 not in region.signs(offset - period):
+            count = periods + 1
+        else:
+            count = choose(since, ZERO, periods + 1, periods + 1, region)
+        age = since - periods * period
+        return count, choose(since, time, age, age, region) if offset else age
 
-    def whole_periods(self, time: Exact, period: Exact) -> Exact:
-        """Return how many whole periods fit into a time that is not negative."""
-        ratio, count = time / period, ZERO
-        for variable in sorted(ratio.variables, key=repr):
-            # A time such as k T + u, with k a whole number.
-            steps = ratio.partial(variable).integer if variable.domain is Domain.INTEGER else None
-            if steps and not self._scope.region.signs(ratio - steps * exact(variable)) & NEGATIVE:
-                ratio, count = ratio - steps * exact(variable), count + steps * exact(variable)
-        if ratio.rational is not None:
-            return count + ratio.rational.floor()
-        for more in range(_MOST_STRETCHES):
-            if self.is_before(ratio * period, (more + 1) * period):
-                return count + more
+    def _whole_periods(self, time: Exact, period: Exact) -> Exact:
+        """Return how many whole periods fit into a time that is not negative, if that is the same throughout."""
+        count = floor(time / period, self._scope.region)
+        if not any(isinstance(atom, Floor) for atom in count.atoms):
+            return count
+        for number in range(_MOST_STRETCHES):
+            if self.is_before(time, (number + 1) * period):
+                return exact(number)
         raise OutOfReachError("there are too many tests")
 
     def until(self, schedules: Collection[Tests], end: Exact) -> Iterator[Stretch]:
@@ -91,7 +97,10 @@ class Calendar:
         length = unit / reduce(fmpq.gcd, ratios)
         # The cycle is counted from a test, so an offset that all schedules share is of no account.
         origin = reduce(lambda a, b: b if self.is_before(b, a) else a, (one.offset for one in schedules))
-        phases = {one: self.last_test(Tests(one.period, origin), one.offset)[1] or one.period for one in schedules}
+        phases = {}
+        for one in schedules:
+            delay = one.offset - origin
+            phases[one] = delay - self._whole_periods(delay, one.period) * one.period or one.period
         return length, list(self._stretches({one: phases[one] - one.period for one in schedules}, phases, length))
 
     def _stretches(self, last: dict[Tests, Exact], coming: dict[Tests, Exact], end: Exact) -> Iterator[Stretch]:

@@ -11,6 +11,7 @@ from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY, Infinity
+from symrel.algebra.elementary.choice import choose
 from symrel.algebra.elementary.functions import power
 from symrel.algebra.elementary.substitution import unfold
 from symrel.algebra.elementary.zero import is_zero
@@ -39,7 +40,9 @@ class RenewedSystem:
         count, age = Calendar(self._scope).last_test(self.tests, time)
         if not count or not (lasting := self.between_tests(self.tests.period)):
             return self.between_tests(age)
-        return self.between_tests(self.tests.offset) * power(lasting, count - 1) * self.between_tests(age)
+        later = self.between_tests(self.tests.offset) * power(lasting, count - 1)
+        # A test at time 0 always counts.
+        return (choose(count, ONE, ONE, later) if self.tests.offset else later) * self.between_tests(age)
 
     def moments(self, order: int) -> Sequence[Exact | Infinity]:
         """Return the moments of the life from 0 up to some order."""

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from flint import arb
 
-from symrel.algebra.core.atom import Function, Variable
+from symrel.algebra.core.atom import Entire, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.factored import Factored, kept_factored, product
@@ -42,7 +42,7 @@ def is_factored(value: Exact) -> bool:
     return any(isinstance(atom, Factored) for atom in value.atoms)
 
 
-class Expectation(Function):
+class Expectation(Entire):
     """The expectation of a diagram, given the probability of each input. It has a value long after it has a formula."""
 
     deferred = True

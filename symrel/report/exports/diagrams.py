@@ -1,34 +1,55 @@
-"""State diagrams for TikZ and for Graphviz."""
+"""State diagrams and networks for TikZ and for Graphviz."""
 
 from collections.abc import Sequence
 
+from symrel.engines.specification import Specification
 from symrel.errors import InputError
 from symrel.formula.printers.plain import plain_text
-from symrel.formula.vocabulary import Vocabulary
-from symrel.models.descriptions import After, Rate
+from symrel.models.descriptions import After, BlockDiagram, Rate
 from symrel.models.model import describe_state
 from symrel.report.exports.contents import one_line
+from symrel.report.figures.drawing import Drawing
 from symrel.report.outline import Outline
 from symrel.report.render import Renderer
-from symrel.report.sections.models import diagram_of
+from symrel.report.sections.models import diagram_of, structure_diagram
+from symrel.report.typesetting.text import Text
 
 MOST_TIKZ_STATES, MOST_DOT_STATES = 40, 5000
 _MOST_TIKZ_ARROWS = 120
 
 
-def tikz_text(outlines: Sequence[Outline], vocabulary: Vocabulary, renderer: Renderer) -> str:
+def tikz_text(outlines: Sequence[Outline], spec: Specification, renderer: Renderer) -> str:
     """Return a `tikzpicture` for each model."""
-    for outline in outlines:
-        if not outline.states or outline.arrow_count > _MOST_TIKZ_ARROWS:
-            most = f"{MOST_TIKZ_STATES} states or {_MOST_TIKZ_ARROWS} transitions"
-            raise InputError(f"model {outline.name} has more than {most}: use --to dot, or --at for a smaller size")
-    return renderer.render("diagram", diagrams={one.name: diagram_of(one, vocabulary) for one in outlines})
+    return renderer.render("diagram", diagrams={one.name: _picture(one, spec) for one in outlines})
+
+
+def _picture(outline: Outline, spec: Specification) -> tuple[Drawing, Text]:
+    """Return the state diagram; of a network, or of units that have none, the diagram of the structure."""
+    model, is_small = spec.models[outline.name], outline.states and outline.arrow_count <= _MOST_TIKZ_ARROWS
+    if (
+        isinstance(model, BlockDiagram)
+        and (outline.links or not is_small)
+        and (found := structure_diagram(model, outline))
+    ):
+        return found
+    if not is_small:
+        most = f"{MOST_TIKZ_STATES} states or {_MOST_TIKZ_ARROWS} transitions"
+        raise InputError(f"model {outline.name} {_lack(outline, most)}: use --to dot, or --at for a smaller size")
+    return diagram_of(outline, spec.vocabulary)
+
+
+def _lack(outline: Outline, most: str) -> str:
+    return f"has more than {most}" + ", or units that do not all move at rates" * bool(outline.units)
 
 
 def dot_text(outline: Outline) -> str:
-    """Return a graph in which down states are shaded, and those to start in have a double border."""
+    """Return a network; or a graph in which down states are shaded, and those to start in have a double border."""
+    if outline.links:
+        return _network_text(outline)
     if not outline.states:
-        raise InputError(f"model {outline.name} has more than {MOST_DOT_STATES:,} states: use --at for a smaller size")
+        raise InputError(
+            f"model {outline.name} {_lack(outline, f'{MOST_DOT_STATES:,} states')}: use --at for a smaller size"
+        )
     lines = [f"digraph {_quoted(outline.name)} {{", "  rankdir=LR;", "  node [shape=ellipse];"]
     for number, state in enumerate(outline.states):
         marks = [f"label={_quoted(describe_state(state, outline.variables))}"]
@@ -37,6 +58,15 @@ def dot_text(outline: Outline) -> str:
         lines.append(f"  s{number} [{', '.join(marks)}];")
     for (source, target), triggers in outline.arrows.items():
         lines.append(f"  s{source} -> s{target} [label={_quoted('; '.join(map(_spelt, triggers)))}];")
+    return "\n".join([*lines, "}", ""])
+
+
+def _network_text(outline: Outline) -> str:
+    lines = [f"digraph {_quoted(outline.name)} {{", "  rankdir=LR;"]
+    lines += [f"  {_quoted(str(node))} [style=filled, fillcolor=gray80];" for node in outline.terminals]
+    for link in outline.links:
+        tail, head, label = (_quoted(str(name)) for name in (link.tail, link.head, link.unit))
+        lines.append(f"  {tail} -> {head} [label={label}{'' if link.one_way else ', dir=none'}];")
     return "\n".join([*lines, "}", ""])
 
 

@@ -31,7 +31,7 @@ def exported(document: Document, to: str, run: Run, at: Values, model: str | Non
         raise InputError("the file has no model to export")
     if to == "tikz":
         outlines = [run(outline_of, name, at, MOST_TIKZ_STATES) for name in chosen]
-        return Export(tikz_text(outlines, document.spec.vocabulary, Renderer("tex")))
+        return Export(tikz_text(outlines, document.spec, Renderer("tex")))
     if to == "dot":
         return Export("\n".join(dot_text(run(outline_of, name, at, MOST_DOT_STATES)) for name in chosen))
     if len(chosen) > 1:

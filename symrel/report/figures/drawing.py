@@ -1,5 +1,6 @@
 """A figure as strokes, boxes and labels. A point is a complex number, in printer's points, with y running down."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -40,6 +41,16 @@ class Box:
     def corner(self) -> complex:
         """The top left corner."""
         return self.centre - self.size / 2
+
+    def rim(self, way: complex) -> complex:
+        """Return where a ray from the centre leaves the box. All but a unit have round ends."""
+        way /= abs(way)
+        if self.kind == "unit":
+            return self.centre + way / 2 / max(abs(way.real) / self.size.real, abs(way.imag) / self.size.imag)
+        radius, straight = self.size.imag / 2 + 0.5, (self.size.real - self.size.imag) / 2
+        if abs(way.imag) * straight >= radius * abs(way.real):
+            return self.centre + way * radius / abs(way.imag)
+        return self.centre + way * (straight * abs(way.real) + math.sqrt(radius**2 - (straight * way.imag) ** 2))
 
     def overlaps(self, other: "Box", gap: float = 0) -> bool:
         """Say whether two boxes come closer than a gap."""

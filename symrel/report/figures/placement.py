@@ -3,12 +3,13 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 Link = tuple[int, int]
 
 _LAYERS_IN_A_ROW = 6
 _MOST_ON_A_RING = 12
+_ROUNDS = 60
 
 
 def placements(count: int, links: Sequence[Link], starts: Sequence[int]) -> Iterator[list[complex]]:
@@ -41,6 +42,24 @@ def crossings(places: Sequence[complex], pairs: Sequence[Link]) -> int:
         for (a, b), (c, d) in combinations(pairs, 2)
     )
     return crossed + sum(not side(a, b, c) and is_between(a, b, c) for a, b in pairs for c in range(len(places)))
+
+
+def relaxed(start: Sequence[complex], pairs: Sequence[Link]) -> list[complex]:
+    """Move places until the distance between two is near the number of links between them (stress majorization)."""
+    states, places = range(len(start)), list(start)
+    steps = [[0 if i == j else 1 if (min(i, j), max(i, j)) in pairs else math.inf for j in states] for i in states]
+    for k, i, j in product(states, repeat=3):
+        steps[i][j] = min(steps[i][j], steps[i][k] + steps[k][j])
+    apart = 1 + max(one for row in steps for one in row if one < math.inf)
+    for _, i in product(range(_ROUNDS), states):
+        wishes = [(min(steps[i][j], apart), places[i] - places[j] or 1, places[j]) for j in states if j != i]
+        weight = sum(1 / (far * far) for far, _, _ in wishes) or 1
+        places[i] = sum((other + far * way / abs(way)) / (far * far) for far, way, other in wishes) / weight
+    # It is turned back as it lay.
+    middle, was = sum(places) / len(places), sum(start) / len(start)
+    turn = sum((old - was) * (new - middle).conjugate() for old, new in zip(start, places, strict=True)) or 1
+    turned = ((place - middle) * turn / abs(turn) for place in places)
+    return [complex(round(place.real, 2), round(place.imag, 2)) for place in turned]
 
 
 def _layers(count: int, links: Sequence[Link], starts: Sequence[int]) -> list[list[int]]:

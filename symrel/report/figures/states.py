@@ -90,7 +90,7 @@ class _Layout:
         """Return the short arrow that marks a state to start in."""
         box = self.boxes[state]
         ways = sorted(_COMPASS, key=lambda way: way != -1)
-        return self.draw([(0, tuple(_rim(box, way) + way * far for far in (15, 10, 5, 0))) for way in ways], {state})
+        return self.draw([(0, tuple(box.rim(way) + way * far for far in (15, 10, 5, 0))) for way in ways], {state})
 
     def draw(self, choices: Sequence[tuple[float, Curve]], ends: set[int]) -> Curve:
         """Ink the curve that costs least, given what each costs of itself."""
@@ -148,22 +148,13 @@ def _cells_along(curve: Curve) -> frozenset[Cell]:
     return frozenset(_cell(along(curve, step / steps)) for step in range(steps + 1))
 
 
-def _rim(box: Box, way: complex) -> complex:
-    """Return where a ray from the centre of a state, which has round ends, leaves it."""
-    way /= abs(way)
-    radius, straight = box.size.imag / 2 + 0.5, (box.size.real - box.size.imag) / 2
-    if abs(way.imag) * straight >= radius * abs(way.real):
-        return box.centre + way * radius / abs(way.imag)
-    return box.centre + way * (straight * abs(way.real) + (radius**2 - (straight * way.imag) ** 2) ** 0.5)
-
-
 def _arc(source: Box, target: Box, bend: float) -> Curve:
     control = (source.centre + target.centre) / 2 - 1.6j * bend * (target.centre - source.centre)
-    start, end = _rim(source, control - source.centre), _rim(target, control - target.centre)
+    start, end = source.rim(control - source.centre), target.rim(control - target.centre)
     return start, (start + 2 * control) / 3, (end + 2 * control) / 3, end
 
 
 def _loop(box: Box, way: complex) -> Curve:
     ways = way * (0.92 - 0.38j), way * (0.92 + 0.38j)
-    start, end = (_rim(box, one) for one in ways)
+    start, end = (box.rim(one) for one in ways)
     return start, start + 24 * ways[0], end + 24 * ways[1], end

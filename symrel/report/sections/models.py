@@ -13,12 +13,14 @@ from symrel.formula.spellings import GREEK
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import BlockDiagram, Description, Rate, Rules, Trigger
 from symrel.models.model import State
+from symrel.models.network import nodes_of
 from symrel.paper.document import Values
 from symrel.report.figures.blocks import block_diagram
 from symrel.report.figures.drawing import Drawing
+from symrel.report.figures.network import network_diagram
 from symrel.report.figures.states import Graph, state_diagram
 from symrel.report.outline import Outline, outline_of
-from symrel.report.sections.units import units_grid
+from symrel.report.sections.units import ranking_table, units_grid
 from symrel.report.sections.words import Context, assigned, inline, named, span, triggered
 from symrel.report.sheet import LINE, Grid, ModelSection, Passage
 from symrel.report.typesetting.text import Math, Text, counted, extent, joined
@@ -26,7 +28,7 @@ from symrel.report.typesetting.text import Math, Text, counted, extent, joined
 _MOST_STATES, _MOST_STATES_OF_UNITS = 40, 8
 _MOST_DRAWN_STATES, _MOST_DRAWN_ARROWS = 20, 48
 _MOST_ROWS = 60
-_MOST_DRAWN_UNITS = 24
+_MOST_DRAWN_UNITS, _MOST_DRAWN_LINKS = 24, 60
 # In ems: a longer label is given a letter, and a wider matrix cannot be scaled to the page.
 _LONGEST_LABEL = 8
 _WIDEST_MATRIX = 1.45 * LINE
@@ -43,12 +45,13 @@ def model_section(context: Context, description: Description) -> ModelSection:
         excuse = Passage((f"Its states are not spelt out, as {context.excuse(error)}.",))
         return ModelSection(description.name, (excuse,), grids=written)
     summary = Passage((*_counts(outline), *_conditions(outline, description, vocabulary)))
-    if isinstance(description, BlockDiagram) and (blocks := _blocks(description, outline)):
-        # Only the label of a vote has words.
-        has_vote = any(isinstance(span, str) for label in blocks.labels for span in label.text)
-        votes = " A vote needs so many of the units before it." * has_vote
-        caption: Text = (f"The system works while the units along some path do.{votes}",)
-        return ModelSection(outline.name, (Passage(_counts(outline)),), blocks, caption, written)
+    ranked: tuple[Passage, ...] = ()
+    if isinstance(description, BlockDiagram):
+        ranked, grid = ranking_table(context, description, len(outline.units))
+        written += grid
+        if picture := structure_diagram(description, outline):
+            summary = summary if outline.links else Passage(_counts(outline))
+            return ModelSection(outline.name, (summary,), *picture, written, ranked)
     diagram, caption = None, Text()
     if 0 < len(outline.states) <= _MOST_DRAWN_STATES and len(outline.arrows) <= _MOST_DRAWN_ARROWS:
         diagram, caption = diagram_of(outline, vocabulary)
@@ -57,7 +60,7 @@ def model_section(context: Context, description: Description) -> ModelSection:
         written = (_transitions(outline, vocabulary),)
     elif not matrix and not outline.durations and not outline.units:
         matrix = (Passage((f"The {_matrix_name(outline)} is too large to show.",)),)
-    return ModelSection(outline.name, (summary,), diagram, caption, written, matrix)
+    return ModelSection(outline.name, (summary,), diagram, caption, written, ranked + matrix)
 
 
 def state_label(state: State) -> Math:
@@ -103,7 +106,8 @@ def _counts(outline: Outline) -> Text:
     sizes = ("At ", *assigned(outline.sizes), ", it is") if outline.sizes else ("It is",)
     time = "discrete" if outline.discrete else "continuous"
     if outline.units:
-        return (*sizes, f" a system of {counted(len(outline.units), 'independent unit')} in {time} time.")
+        nodes = f", which link {counted(len(nodes_of(outline.links)), 'node')}" if outline.links else ""
+        return (*sizes, f" a system of {counted(len(outline.units), 'independent unit')} in {time} time{nodes}.")
     kind = "a regenerative process" if outline.durations else f"a Markov chain in {time} time"
     counts = f"{counted(outline.state_count, 'state')} and {counted(outline.arrow_count, 'transition')}"
     text: Text = (*sizes, f" {kind}, with {counts}.")
@@ -134,10 +138,22 @@ def _conditions(outline: Outline, description: Description, vocabulary: Vocabula
         yield f" It works in {counted(outline.up_count, 'state')}."
 
 
-def _blocks(description: BlockDiagram, outline: Outline) -> Drawing | None:
+def structure_diagram(description: BlockDiagram, outline: Outline) -> tuple[Drawing, Text] | None:
+    """Return the network or the block diagram of some units, with its caption; if there is one that can be drawn."""
+    if 0 < len(outline.links) <= _MOST_DRAWN_LINKS:
+        caption = "Square boxes are units."
+        caption += " An arrow marks a one-way link." * any(link.one_way for link in outline.links)
+        caption += " The nodes to be connected are shaded." * bool(outline.terminals)
+        return network_diagram(outline.links, outline.terminals), (caption,)
     if description.up is None or len(outline.units) > _MOST_DRAWN_UNITS:
         return None
-    return block_diagram(_unrolled(description.up, outline.sizes), [tree.symbol_for(name) for name in outline.units])
+    units = [tree.symbol_for(name) for name in outline.units]
+    if (blocks := block_diagram(_unrolled(description.up, outline.sizes), units)) is None:
+        return None
+    # Only the label of a vote has words.
+    has_vote = any(isinstance(span, str) for label in blocks.labels for span in label.text)
+    votes = " A vote needs so many of the units before it." * has_vote
+    return blocks, (f"The system works while the units along some path do.{votes}",)
 
 
 def _unrolled(node: tree.Node, values: Values) -> tree.Node:

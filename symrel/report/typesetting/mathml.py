@@ -13,7 +13,8 @@ def _table(pairs: str) -> dict[str, str]:
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|\d+(?:\.\d+)?|.", re.DOTALL)
 _LETTERS = {f"\\{name}": letter for name, letter in GREEK.items()} | _table("infty∞ top⊤ dagger† phiϕ epsilonϵ")
 _SIGNS = {"-": "−", "*": "∗", "'": "′"} | _table(
-    "ne≠ le≤ ge≥ approx≈ to→ in∈ sim∼ times× cdot⋅ pm± circ∘ land∧ lor∨ lnot¬ prime′ sum∑ prod∏ int∫ "
+    "ne≠ le≤ ge≥ approx≈ to→ leftrightarrow↔ in∈ "
+    "sim∼ times× cdot⋅ pm± circ∘ land∧ lor∨ lnot¬ prime′ sum∑ prod∏ int∫ "
     "lvert| rvert| lfloor⌊ rfloor⌋ lceil⌈ rceil⌉ {{ }}"
 )
 _ACCENTS = _table("hat^ widehat^ tilde~ widetilde~ vec→ dot˙ ddot¨ checkˇ breve˘ bar¯")

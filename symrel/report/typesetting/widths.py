@@ -9,7 +9,7 @@ from symrel.report.typesetting.mathml import parse
 
 _SCRIPT = 0.75
 # The space that TeX leaves round a sign, except in a script.
-_SPACE_ROUND = dict.fromkeys("+−×⋅±∧∨", 0.45) | dict.fromkeys("=≠<>≤≥≈→∈∼", 0.56) | {",": 0.17}
+_SPACE_ROUND = dict.fromkeys("+−×⋅±∧∨", 0.45) | dict.fromkeys("=≠<>≤≥≈→↔∈∼", 0.56) | {",": 0.17}
 _WIDTHS = {
     character: width
     for characters, width in {
@@ -17,7 +17,7 @@ _WIDTHS = {
         "()⋅⌊⌋⌈⌉": 0.39,
         "0123456789/{}∗cefrszϵ": 0.5,
         "+−×±=≠<>≤≥≈∼w": 0.78,
-        "mMW∞→": 1.0,
+        "mMW∞→↔": 1.0,
         "∑∏∫": 1.6,
     }.items()
     for character in characters

@@ -1,0 +1,202 @@
+"""The mean of a formula in arrays of independent units, from the law of the number that work in each group."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.elementary.functions import exp, power
+from symrel.algebra.sequences.integers import Lattice
+from symrel.algebra.sequences.stretches import Stretch, Term, stretches
+from symrel.algebra.sequences.terms import need
+from symrel.engines.any_size.birth_death import lattice_of
+from symrel.engines.any_size.groups import Counts, Group, unit_of
+from symrel.engines.any_size.like_units import binomial_mean
+from symrel.evaluation.scope import Scope
+from symrel.formula import tree
+from symrel.formula.names import Name
+from symrel.models.descriptions import BlockDiagram, Unit
+
+# The work doubles with each group.
+_MOST_GROUPS = 8
+
+# Groups, each with the name of the number of its modules that work.
+_Named = Sequence[tuple[Group, Name]]
+
+
+@dataclass(frozen=True)
+class UnitMeans:
+    """The units of a model, at one time or, with no time, in the long run."""
+
+    model: BlockDiagram
+    time: Exact | None
+
+    def mean(self, formula: tree.Node, scope: Scope) -> Exact:
+        """Return the mean of a formula."""
+        region, sums = lattice_of(scope)
+        match formula:
+            case tree.Symbol() if unit_of(formula, self.model):
+                return self._working(formula, scope)
+            case tree.Negative(operand):
+                return -self.mean(operand, scope)
+            case tree.Sum(terms):
+                return total(self.mean(term, scope) for term in terms)
+            case tree.Repeated("sum", body, index, low, high, None):
+                a, b = (region.settled(scope.scalar(end)) for end in (low, high))
+                return sums.total(lambda k, r: self.mean(body, scope.narrowed(r).binding({index: k})), a, b, region)
+        counted, groups = self._counted(formula, scope)
+        return self._mean_over(groups, counted, scope)
+
+    def _counted(self, formula: tree.Node, scope: Scope) -> tuple[tree.Node, _Named]:
+        counts = Counts(self.model)
+        counted = counts.rewritten(formula)
+        need(len(counts.names) <= _MOST_GROUPS and counts.are_apart(scope), "conditions share units, or are too many")
+        return counted, list(counts.names.items())
+
+    def _declared(self, symbol: tree.Node, scope: Scope) -> tuple[Unit, Scope]:
+        """Return the declaration of a unit, and the scope in which its indices have their values."""
+        unit = unit_of(symbol, self.model)
+        assert unit is not None and isinstance(symbol, tree.Symbol)
+        places = [scope.scalar(part) for part in symbol.subscripts if isinstance(part, tree.Node)]
+        need(len(unit.indices) in (0, len(places)), "the units do not form plain arrays")
+        return unit, replace(scope, local=dict(zip(unit.indices, places, strict=False)))
+
+    def rates(self, symbol: tree.Node, scope: Scope) -> tuple[Exact, Exact]:
+        """Return a unit's rates of failure and repair. The first is positive, and the second positive or 0."""
+        (unit, inside), region = self._declared(symbol, scope), lattice_of(scope)[0]
+        need(bool(unit.fail) and not (unit.repair_time or unit.test), "a unit does not move at rates")
+        fail, repair = (region.settled(inside.scalar(rate)) if rate else ZERO for rate in (unit.fail, unit.repair))
+        need(region.sign(fail) > 0 and region.sign(repair) >= 0, "a rate is not positive")
+        # Units that change with every step keep in step for ever, so their averages do not multiply.
+        need(not self.model.discrete or region.sign(2 - fail - repair) > 0, "the units change with every step")
+        return fail, repair
+
+    def _working(self, symbol: tree.Symbol, scope: Scope) -> Exact:
+        (unit, inside), region = self._declared(symbol, scope), lattice_of(scope)[0]
+        if unit.works:
+            chance = region.settled(inside.scalar(unit.works))
+            need(-1 not in region.signs(chance) | region.signs(1 - chance), "a probability may not lie within 0..1")
+            return chance
+        fail, repair = self.rates(symbol, scope)
+        if self.time is None:
+            return repair / (fail + repair)
+        memory = power(1 - fail - repair, self.time) if self.model.discrete else exp(-(fail + repair) * self.time)
+        return (repair + fail * lattice_of(scope)[0].settled(memory)) / (fail + repair)
+
+    def _mean_over(self, groups: _Named, formula: tree.Node, scope: Scope) -> Exact:
+        """Take the mean over the number that work in one group after another."""
+        region, sums = lattice_of(scope)
+        if not groups:
+            return region.settled(scope.scalar(formula))
+        (group, name), *others = groups
+        low, high = ends_of(group, scope)
+
+        def reward(count: Exact, inside: Lattice) -> Exact:
+            return self._mean_over(others, formula, scope.narrowed(inside).binding({name: count}))
+
+        def working(index: Exact, inside: Lattice) -> Exact:
+            return self.mean(group.module, scope.narrowed(inside).binding({group.index: index}))
+
+        if not region.holds(high - low):
+            return reward(ZERO, region)
+        if low == high or are_alike(working, low, high, scope):
+            return binomial_mean(reward, high - low + 1, working(low, region), region, sums)
+        return mean_of_unlike(reward, working, low, high, scope)
+
+    def fails_for_good(self, formula: tree.Node, scope: Scope) -> bool:
+        """Say whether it is certain that a condition, or a module, never holds again once it has ceased to."""
+        if unit := unit_of(formula, self.model):
+            return bool(unit.works) or not self.rates(formula, scope)[1]
+        counted, groups = self._counted(formula, scope)
+
+        def of_module(group: Group, inside: Scope) -> bool:
+            return self.fails_for_good(group.module, inside)
+
+        def rises(name: Name, inside: Scope) -> bool:
+            more = inside.binding({name: inside.local[name] + 1})
+            region = lattice_of(inside)[0]
+            return -1 not in region.signs(region.settled(more.scalar(counted)) - region.settled(inside.scalar(counted)))
+
+        for group, name in groups:
+            counts = [(other, ZERO, size_of(one, scope) - int(other == name)) for one, other in groups]
+            modules = [(group.index, *ends_of(group, scope))]
+            if not _always(partial(of_module, group), modules, scope) or not _always(
+                partial(rises, name), counts, scope
+            ):
+                return False
+        return True
+
+
+def ends_of(group: Group, scope: Scope) -> tuple[Exact, Exact]:
+    """Return the first and the last index of a group."""
+    region = lattice_of(scope)[0]
+    return region.settled(scope.scalar(group.low)), region.settled(scope.scalar(group.high))
+
+
+def size_of(group: Group, scope: Scope) -> Exact:
+    """Return the number of modules in a group."""
+    return lattice_of(scope)[0].settled(scope.scalar(group.size))
+
+
+def _always(test: Callable[[Scope], bool], ranges: Sequence[tuple[Name, Exact, Exact]], scope: Scope) -> bool:
+    """Say whether a test is passed at all values of some indices."""
+    if not ranges:
+        return test(scope)
+    (name, low, high), (region, sums) = ranges[0], lattice_of(scope)
+
+    def look(stretch: Stretch) -> bool:
+        return _always(test, ranges[1:], scope.narrowed(stretch.inside).binding({name: exact(stretch.index)}))
+
+    return all(stretches(low, high, region, sums.letters, look))
+
+
+def mean_of_unlike(
+    reward: Term, working: Term, low: Exact, high: Exact, scope: Scope, without: Exact | None = None
+) -> Exact:
+    """Take a reward that is linear in the count, but for the counts at and next to either end.
+
+    The module at the index `without` is not counted.
+    """
+    (region, sums), size = lattice_of(scope), high - low + int(without is None)
+
+    def summed(term: Term) -> Exact:
+        return sums.total(term, low, high, region) - (ZERO if without is None else term(without, region))
+
+    def look(stretch: Stretch) -> tuple[Stretch, Exact]:
+        return stretch, reward(exact(stretch.index), stretch.inside)
+
+    parts = stretches(ZERO, size, region, sums.letters, look)
+    stretch, usual = max(parts, key=lambda part: (part[0].high - part[0].low).integer is None)
+    slope = usual.partial(stretch.index)
+    level = usual - slope * exact(stretch.index)
+    need(stretch.index not in slope.variables | level.variables, "the reward is not linear in the number working")
+    mean = level + (slope and slope * summed(working))
+
+    def failed(index: Exact, inside: Lattice) -> Exact:
+        return 1 - working(index, inside)
+
+    def odds_against(chance: Term) -> Term:
+        return lambda index, inside: 1 / chance(index, inside) - 1
+
+    sides: list[tuple[Exact, Callable[[int], Exact], Term]] = [
+        (stretch.low, exact, failed),
+        (size - stretch.high, lambda steps: size - steps, working),
+    ]
+    for outside, count_at, rest in sides:
+        need(outside.integer in (0, 1, 2), "unlike units are known for any size only near all or none working")
+        for steps in range(outside.integer or 0):
+            count = count_at(steps)
+            chance = sums.product(rest, low, high, region) / (ONE if without is None else rest(without, region))
+            if steps:
+                chance *= summed(odds_against(rest))
+            mean += (reward(count, region) - level - slope * count) * chance
+    return mean
+
+
+def are_alike(working: Term, low: Exact, high: Exact, scope: Scope) -> bool:
+    region, sums = lattice_of(scope)
+
+    def is_usual(stretch: Stretch) -> bool:
+        return stretch.index not in working(exact(stretch.index), stretch.inside).variables
+
+    return stretches(low, high, region, sums.letters, is_usual) == [True]
