@@ -12,6 +12,7 @@ from symrel.algebra.elementary.floor import Floor
 from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.sequences.terms import UnevaluatedSum
+from symrel.algebra.special.base import Special
 from symrel.algebra.time.inverse import RootSum
 from symrel.errors import OutOfReachError
 from symrel.evaluation.members import Member
@@ -37,6 +38,8 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
             return tree.Call("Gamma", (express(atom.operands[0] + 1),))
         case Function() if type(atom) in _CALLS:
             return tree.Call(_CALLS[type(atom)], (express(atom.operands[0]),))
+        case Special():
+            return tree.Call(atom.name, tuple(map(express, atom.operands)))
         case Pi():
             return tree.Constant("pi")
         case Power():

@@ -22,6 +22,8 @@ from symrel.algebra.elementary.functions import Cos, Exp, Log, Power, Sin, exp, 
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import rewrite, substitute
 from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.special.base import Special
+from symrel.algebra.special.expansions import PowerSeries
 from symrel.errors import OutOfReachError, UndefinedError
 
 Limit = Callable[[Exact], Exact | Infinity]
@@ -113,6 +115,8 @@ def _first_order(atom: Function, region: Region) -> tuple[Exact, Exact] | None:
     """Return a and b such that a function with no series is a + o(b), as exp(-h^a) is 1 + o(1)."""
     if isinstance(atom, Converging) and (own := atom.first_order(lambda part: limit_at_zero(part, region), region)):
         return own
+    if isinstance(atom, PowerSeries):
+        return atom.coefficient(0), ONE
     if isinstance(atom, Power | Log | Radical) or (conditions := atom.continuous_where(SMALL)) is None:
         return None
     limits = [limit_at_zero(operand, region) for operand in atom.operands]
@@ -182,6 +186,9 @@ def settled(value: Exact, region: Region) -> Exact:
     def rule(atom: Function) -> Exact | None:
         if isinstance(atom, Piecewise) and SMALL in atom.variables:
             return atom.piece(region)
+        if isinstance(atom, Special) and atom.moves_by_last_operand(SMALL):
+            with suppress(OutOfReachError):
+                return atom.near(limit_at_zero(atom.operands[-1], region))
         if not atom.operands or SMALL not in atom.operands[0].variables:
             return None
         if isinstance(atom, Factored):

@@ -16,6 +16,7 @@ from symrel.algebra.core.atom import NONNEGATIVE, NONZERO, Atom, Function, Varia
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.factored import Factored
+from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import Choice, choose
@@ -23,6 +24,8 @@ from symrel.algebra.elementary.floor import Floor, floor
 from symrel.algebra.elementary.functions import Exp, Log, Power, binomial, exp, log, power
 from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.special.base import Special
+from symrel.algebra.special.expansions import PowerSeries
 from symrel.algebra.time.inverse import Inverse, RootSum
 from symrel.algebra.time.response import Response
 from symrel.errors import OutOfReachError, UndefinedError
@@ -202,6 +205,13 @@ class Expander:
             case RealRoot() | SumOverRoots():
                 # By the implicit function theorem: the first derivative has a value only where the roots are simple.
                 return self._taylor(atom, fewest=2)
+            case PowerSeries():
+                small = self.of_operand(atom.small())
+                if small.lowest <= 0 and small.leading()[0] <= 0:
+                    raise OutOfReachError("a series has a function of a logarithm")
+                return _regular(small)[1].put_into([atom.coefficient(k) for k in range(self._terms_in(small))])
+            case Special() if (form := self._near_singularity(atom)) is not None:
+                return self.of(form)
             case RootSum():
                 atom = Inverse(*atom.operands, discrete=atom.discrete)
             case Expandable() if (own := atom.expansion(self)) is not None:
@@ -211,6 +221,14 @@ class Expander:
         if conditions is None or not all(has_signs(self.at_zero(c.value), c.signs, self.region) for c in conditions):
             raise OutOfReachError(f"{atom!r} is not known to be smooth at the point")
         return self._taylor(atom)
+
+    def _near_singularity(self, atom: Special) -> Exact | None:
+        """Return the form that a special function has where its last operand tends to 0 or grows without bound."""
+        if not atom.moves_by_last_operand(SMALL):
+            return None
+        moving = atom.operands[-1]
+        order = self.of_operand(moving).leading()[0]
+        return atom.near(ZERO if order > 0 else Infinity(eventual_sign(moving, self.region))) if order else None
 
     def _terms_in(self, small: Expansion) -> int:
         """Return how many powers of a small series bear on `depth` orders of a function of it."""

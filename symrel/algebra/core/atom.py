@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import blake2b
@@ -149,6 +149,10 @@ class Function(Atom):
     def relation(self, others: Sequence[Function]) -> Exact | None:
         """Return a polynomial that is zero, in this atom and those that sort before it, if the atom is algebraic."""
         return None
+
+    def in_common_terms(self, others: Sequence[Function]) -> Mapping[Atom, Exact]:
+        """Return other forms of atoms, in which identities with the others cancel, as 1 - erfc(x) is for erf(x)."""
+        return {}
 
     def __repr__(self) -> str:
         return f"{type(self).__name__.lower()}({', '.join(map(str, (*self.label, *self.operands)))})"

@@ -320,17 +320,17 @@ def factorial(value: Exact) -> Exact:
             raise UndefinedError("the factorial of a negative number")
         enforce("digits", number * max(number.bit_length() - 2, 0) * 3 // 10, "a factorial has too many digits")
         return exact(fmpz.fac_ui(fmpz(number)))
-    shift = int(_constant_over_monomial(value).floor())
+    shift = whole_part(value)
     enforce("terms", abs(shift), "a factorial has too many factors")
     core = value - shift
     start = root(PI) / 2 if 2 * core == 1 else exact(Factorial(core))
     return start * _falling(value, shift) if shift >= 0 else start / _falling(core, -shift)
 
 
-def _constant_over_monomial(value: Exact) -> fmpq:
-    """Return the constant term of a value with one term below the line, as 1 is of 1 + 1/k; of any other, 0."""
+def whole_part(value: Exact) -> int:
+    """Return the floor of the constant term of a value with one term below the line, as 1 of 3/2 + 1/k; else 0."""
     (scale, below), *others = value.denominator.terms()
-    return fmpq(0) if others else fmpq(sum((c for c, powers in value.terms() if powers == below), fmpz(0)), scale)
+    return 0 if others else int(sum(c for c, powers in value.terms() if powers == below) // scale)
 
 
 def gamma(value: Exact) -> Exact:

@@ -31,6 +31,19 @@ def is_zero(value: Exact) -> bool:
     if not value.functions:
         return not value
     top = _with_like_atoms_merged(value.numerator)
+    if _cancels(top):
+        return True
+    common = in_common_terms(top)
+    return common != top and _cancels(_with_like_atoms_merged(common.numerator))
+
+
+def in_common_terms(value: Exact) -> Exact:
+    """Write related functions through as few as possible. The new form may have removable singularities."""
+    family = value.functions
+    return value.replaced({old: new for atom in family for old, new in atom.in_common_terms(family).items()})
+
+
+def _cancels(top: Exact) -> bool:
     forms = dict.fromkeys((top, _by_roots_of_unity(top)))
     return any(all(not _remainder(part) for part in _by_exponent(_by_euler(form))) for form in forms)
 
