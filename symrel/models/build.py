@@ -7,6 +7,7 @@ from symrel.errors import located
 from symrel.evaluation.scope import Scope
 from symrel.formula.tree import Node
 from symrel.models.descriptions import BlockDiagram, Description, Listed, Rules
+from symrel.models.joint_chain import units_model
 from symrel.models.listed import listed_model
 from symrel.models.model import Model
 from symrel.models.prism import Prism
@@ -14,7 +15,6 @@ from symrel.models.prism.explore import prism_model
 from symrel.models.rules import rules_model
 from symrel.models.select import states_where
 from symrel.models.steps import counting_steps
-from symrel.models.units import units_model
 
 
 def build_model(description: Description, scope: Scope, also_from: Sequence[Node] = ()) -> Model:

@@ -145,6 +145,8 @@ class BlockDiagram(Description):
 
     units: tuple[Unit, ...]
     given: Mapping[Name, bool] = field(default_factory=dict)
+    # Whether nothing need happen once the system is down, as no question looks past its first failure.
+    stops_when_down: bool = False
 
     def rate_formulas(self) -> list[Node]:
         return [rate for unit in self.units for rate in (unit.fail, unit.repair) if rate is not None]

@@ -68,9 +68,14 @@ def measure(node: tree.Measure, environment: Environment) -> Value:
             time = _time(node.arguments[-1], description.discrete, environment) if "time" in kinds_of(node) else None
             if (value := UnitMeasures(description, starts, environment).value(node, time)) is not None:
                 return value
-        is_markov = not any(unit.life or unit.repair_time or unit.test for unit in description.units)
-        if not is_markov or any(start.for_ever for start in starts):
+        durations = [one for unit in description.units for one in (unit.life, unit.repair_time) if one]
+        has_process = all(isinstance(one, tree.Symbol) for one in durations) and not any(
+            u.test for u in description.units
+        )
+        if not has_process or any(start.for_ever for start in starts):
             raise UnsureError(f"it does not know {node.name} of these units")
+        if durations and node.name in ("mttf", "moment", "reliability", "surviving"):
+            description = replace(description, stops_when_down=True)
     if has_hazards:
         return _with_hazards(node, description, environment)
     return _of_process(node, *started(description, environment), environment)

@@ -28,7 +28,7 @@ from symrel.second_opinion.numbers import (
 from symrel.second_opinion.quadrature import integral
 from symrel.second_opinion.series import infinite_sum
 from symrel.second_opinion.structures import TruthTable, chance_of
-from symrel.second_opinion.unit_kinds import Inspected, Rated
+from symrel.second_opinion.unit_kinds import Alternating, Inspected, Rated
 
 # With at most so many units, the chain of them all is quicker than quadrature.
 _FEW_UNITS = 5
@@ -75,6 +75,12 @@ class UnitMeasures:
         is_listed = any(isinstance(part, tree.States) for argument in arguments for part in argument.walk())
         has_small_chain = len(rated) == len(units.kinds) <= _FEW_UNITS and name not in _IMPORTANCE
         if alternates or is_listed or (has_small_chain and (type(time) is Clock or name not in _POINTWISE)):
+            return None
+        if (
+            name not in _IMPORTANCE
+            and time is not None
+            and any(isinstance(x, Alternating) and x.is_restored for x in units.kinds)
+        ):
             return None
         time = None if time is None else scalar(time)
         match name:

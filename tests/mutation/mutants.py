@@ -51,6 +51,16 @@ units = { u = { fail = "a", repair = "b" }, v = { fail = "b", repair = "a" } }
 up = "u or v"
 units = { u = { fail = "a" }, v = { fail = "b" } }
 
+[models.net]
+up = "connected(i, k)"
+units.u = { works = "p", joins = "i -- j" }
+units.v = { works = "p", joins = "j -- k" }
+units.w = { works = "p", joins = "i -- k" }
+
+[models.proofed]
+up = "u or v"
+units = { u = { fail = "a", test = "b" }, v = { fail = "a", test = "b" } }
+
 [models.worn]
 initial = "on"
 up = "{on}"
@@ -174,6 +184,14 @@ SOLVERS = [
     Target("engines.hazards.quadratures.Quadratures.probability", "worn.reliability(t)", "exp(-a*t^2)"),
     Target("engines.hazards.quadratures.Quadratures.lifetime_moment", "worn.moment(2)", "1/a"),
     Target("engines.hazards.quadratures.AgeingUnits.works", "ageing.reliability(t)", "exp(-a*t^2 - b*t)"),
+    Target("engines.independent.expectation.Snapshot.birnbaum", "net.birnbaum(u)", "p*(1 - p)"),
+    Target("engines.independent.combinatorial._count", "net.signature(2)", "2/3"),
+    Target("engines.independent.general.GeneralUnits.long_run", "proofed.steady(u)", "(1 - exp(-a*b))/(a*b)"),
+    Target(
+        "engines.independent.tested_lifetime.RenewedSystem.moments",
+        "proofed.mttf",
+        "(3 - exp(-a*b))/(2*a*(1 - exp(-a*b)))",
+    ),
     Target("engines.any_size.engine.solve", "spares.mttf", "n/a", for_all_n=True),
 ]
 

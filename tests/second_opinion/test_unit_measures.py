@@ -31,6 +31,10 @@ units = { x = { fail = "a", test = "b" }, y = { fail = "a", test = "b from b/2" 
 [models.worn]
 up = "x and y"
 units = { x = { life = "F", repair = "b" }, y = { fail = "a", repair_time = "deterministic(b)" } }
+
+[models.gaver]
+up = "x_1 or x_2"
+units = { 'x[1..2]' = { fail = "a", repair_time = "F" } }
 """
 
 
@@ -49,6 +53,7 @@ units = { x = { life = "F", repair = "b" }, y = { fail = "a", repair_time = "det
         ("pair.birnbaum(x, 3*b/2)", "1 - exp(-a*b/2)"),
         ("turns.availability", "(1 - exp(-a*b))*(2 - exp(-a*b/2))/(a*b)"),
         ("worn.availability", "m/((m + 1/b)*(1 + a*b))"),
+        ("gaver.mttf", "1/a + 1/(2*a*(1 - lst(F, a)))"),
         ("worn.mut", "1/(1/m + a)"),
     ],
 )

@@ -95,7 +95,7 @@ def _powers_of_rate(evaluator: Evaluator, probe: Probe, witness: Witness) -> dic
 
 def _is_probability(node: tree.Node, declarations: Declarations, depth: int = 10) -> bool:
     match node:
-        case tree.Measure("starting", (_, inner)) | tree.Sum((tree.Number(1), tree.Negative(inner))):
+        case tree.Measure("starting" | "given", (_, inner)) | tree.Sum((tree.Number(1), tree.Negative(inner))):
             return _is_probability(inner, declarations, depth)
         case tree.Measure(name):
             return name in _PROBABILITIES

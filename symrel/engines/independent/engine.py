@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeGuard
 
 from symrel.algebra.core.exact import ONE, ZERO, Exact
 from symrel.algebra.elementary.choice import choose
@@ -18,6 +18,7 @@ from symrel.engines.independent.general import GeneralUnits
 from symrel.engines.independent.tested_lifetime import RenewedSystem, common_tests
 from symrel.engines.independent.unit_laws import ExponentialUnits, Quantity, UnitLaws
 from symrel.engines.markov.engine import solve_chain
+from symrel.engines.regenerative import engine as regenerative
 from symrel.errors import InputError, OutOfReachError, UndefinedError, located
 from symrel.evaluation.scope import Scope
 from symrel.evaluation.values import Value
@@ -31,6 +32,7 @@ from symrel.models import terms
 from symrel.models.compiler import Compiler
 from symrel.models.descriptions import BlockDiagram
 from symrel.models.diagram import DiagramTooLargeError
+from symrel.models.joint_chain import counting_model
 from symrel.models.minimal_sets import MinimalSets, monotone
 from symrel.models.model import Model
 from symrel.models.select import states_meeting, value_named
@@ -40,10 +42,9 @@ from symrel.models.units import (
     UnitProcess,
     UnitRates,
     checked_unit,
-    counting_model,
+    is_alternating,
     is_constant,
     links_of,
-    rates_of,
     unit_processes,
     unrestored,
 )
@@ -73,11 +74,24 @@ class RenewedByTests(Evidence):
 def solve(problem: Problem, query: Query) -> Solution | None:
     """Answer a query from the units one by one, or from the counts of like ones; None if it needs every state."""
     description, is_importance = problem.description, isinstance(query, queries.Birnbaum | queries.FussellVesely)
-    if not isinstance(description, BlockDiagram) or problem.start or (_sets_of(query) is None and not is_importance):
+    if not isinstance(description, BlockDiagram) or (_sets_of(query) is None and not is_importance):
         return None
     with located(description.place), room_to_recurse():
-        system = system_of(description, problem.scope)
-        return system.one_by_one(query, problem.scope) or system.by_counting(query, problem.scope)
+        if problem.start is None:
+            system = system_of(description, problem.scope)
+            if solution := system.one_by_one(query, problem.scope) or system.by_counting(query, problem.scope):
+                return solution
+        if not _is_on_first_failure(query) or not any(unit.life or unit.repair_time for unit in description.units):
+            return None
+    # Several repairs may run once the system is down, which a question on its first failure can ignore.
+    stopped = replace(description, name=f"{description.name} until it fails", stops_when_down=True)
+    return regenerative.solve(replace(problem, description=stopped), query)
+
+
+def _is_on_first_failure(query: Query) -> TypeGuard[queries.Transient | queries.PassageMoment]:
+    if isinstance(query, queries.Transient):
+        return query.surviving
+    return isinstance(query, queries.PassageMoment) and query.target == DOWN
 
 
 def system_of(description: BlockDiagram, scope: Scope) -> UnitSystem:
@@ -158,9 +172,12 @@ class UnitSystem:
     def one_by_one(self, query: Query, scope: Scope) -> Solution | None:
         """Answer a query from the law of each unit, if the units are independent for as long as it looks."""
         try:
-            match query:
-                case queries.Transient(surviving=True) | queries.PassageMoment(tree.Status(up=False)):
-                    return self._lifetime(query, scope)
+            if _is_on_first_failure(query):
+                return self._lifetime(query, scope)
+            if isinstance(query, queries.Transient | queries.Cumulative) and list(map(is_alternating, self._units)) == [
+                True
+            ]:
+                return None  # The renewal equations of a lone unit are those of its own process.
             return self._solution(query, self._laws, scope)
         except (DiagramTooLargeError, RecursionError):
             if isinstance(query, queries.OfUnits):
@@ -268,9 +285,11 @@ class UnitSystem:
         # A unit that no set speaks of still makes jumps within a set.
         counts_all = isinstance(query, queries.LongRun) and isinstance(query.reward, Jumps) and query.reward != FAILURES
         used = self.up.uses.union(*(formula.uses for formula in formulas))
-        like: dict[UnitProcess, list[int]] = {}
+        like: dict[UnitRates, list[int]] = {}
         for place, unit in enumerate(self._units):
             if place in used or counts_all:
+                if not isinstance(unit, UnitRates):
+                    return None
                 like.setdefault(unit, []).append(place)
         try:
             groups = interchangeable([self.up, *formulas], list(like.values()))
@@ -278,14 +297,14 @@ class UnitSystem:
                 return None
             key = tuple(map(tuple, groups))
             if key not in self._counting:
-                self._counting[key] = self._counting_chain(groups)
+                self._counting[key] = self._counting_chain(groups, {k: unit for unit in like for k in like[unit]})
             return solve_chain(ExplicitChain(self._counting[key], scope), query, as_written=False)
         except (DiagramTooLargeError, RecursionError):
             return None
 
-    def _counting_chain(self, groups: Sequence[Sequence[int]]) -> Model:
+    def _counting_chain(self, groups: Sequence[Sequence[int]], rates: Mapping[int, UnitRates]) -> Model:
         names = [plain(f"working units like {self.names[group[0]]}") for group in groups]
-        sizes = [(rates_of(self.names[group[0]], self._units[group[0]]), len(group)) for group in groups]
+        sizes = [(rates[group[0]], len(group)) for group in groups]
         # With k of a group at work, they may as well be its first k.
         units: dict[Name, Term] = dict.fromkeys(self.names, terms.constant(1))
         for number, group in enumerate(groups):

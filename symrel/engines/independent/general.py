@@ -6,6 +6,7 @@ with its age the time since its last test; so a quantity is averaged over the st
 """
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
 
 from symrel.algebra.analysis.integral import integrate
@@ -17,10 +18,12 @@ from symrel.algebra.elementary.substitution import unfold
 from symrel.engines.independent.expectation import Snapshot
 from symrel.engines.independent.schedules import Calendar, Stretch, Tests
 from symrel.engines.independent.unit_laws import ExponentialUnits, Quantity, UnitLaws
+from symrel.engines.regenerative import transient
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.evaluation.scope import Scope
 from symrel.evaluation.values import as_scalar
 from symrel.laws.law import Law
+from symrel.models.joint_chain import lone_unit_model
 from symrel.models.units import PeriodicUnit, RenewalUnit, UnitProcess, UnitRates
 
 # The variable of integration.
@@ -101,7 +104,7 @@ def _works(unit: UnitProcess, time: Exact | None, ages: Ages) -> Exact:
     if time is None:
         return unit.life.moment(1) / _mean_cycle(unit.life, unit.repair) if unit.repair else ZERO
     if time and unit.repair:
-        raise OutOfReachError("a unit with a general life or repair is solved only in the long run, or with no repair")
+        return transient.expected_at(lone_unit_model(unit), {1: ONE}, time)
     return unit.life.tail(ZERO, time)
 
 
@@ -116,7 +119,12 @@ def _changes(unit: UnitProcess, time: Exact | None, works: Exact) -> tuple[Exact
         return frequency, frequency
     if not _has_density(unit.life):
         raise OutOfReachError("a life has no density, so failures have no frequency in time")
-    return unit.life.density(time), ZERO
+    if unit.repair is None:
+        return unit.life.density(time), ZERO
+    if not _has_density(unit.repair):
+        raise OutOfReachError("a repair has no density, so repairs may have no frequency in time")
+    model = lone_unit_model(unit)
+    return transient.failure_frequency(model, time), transient.failure_frequency(replace(model, up=model.down), time)
 
 
 def _mean_cycle(life: Law, repair: Law) -> Exact:

@@ -39,7 +39,7 @@ from symrel.measures.queries import (
 )
 from symrel.models.diagram import LEAF, DiagramTooLargeError
 from symrel.models.structure import Works, tabulated_together
-from symrel.models.units import UnitProcess, UnitRates, is_constant
+from symrel.models.units import UnitProcess, UnitRates, is_alternating, is_constant
 from symrel.reader.keys import read_name
 from symrel.report.steps.equations.chains import MOST_STATES, derive_of_chain
 from symrel.report.steps.equations.in_time import function_of_time
@@ -116,6 +116,8 @@ class _Units:
     def _is_suitable(self) -> bool:
         query, most = self._query, _MOST_COUNTS if self._is_long_run else _MOST_COUNTS_IN_TIME
         if len(self._kind_at) > _MOST_UNITS or prod(len(places) + 1 for places in self._kinds.values()) > most:
+            return False
+        if not self._is_long_run and any(map(is_alternating, self._laws.units)):
             return False
         if isinstance(self._reward, Jumps):
             # In discrete time several units may change at once.

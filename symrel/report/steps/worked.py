@@ -26,6 +26,7 @@ from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Index
 from symrel.measures.catalogue import CONDITIONALS, TRANSFORMS
+from symrel.models.descriptions import BlockDiagram
 from symrel.report.steps.equations.chains import derive_of_chain
 from symrel.report.steps.hazards import derive_with_hazards
 from symrel.report.steps.independent import derive_of_units
@@ -95,12 +96,19 @@ def _derive(use: Use, worksheet: Worksheet, letters: Letters, goal: Goal) -> Non
             derive_by_counting(evidence, use, worksheet, goal)
         case RenewedByTests():
             derive_renewed(evidence, use, worksheet, letters, goal)
-        case ChainEvidence():
+        case ChainEvidence() if _has_declared_durations(evidence, use):
             derive_of_chain(Working.of(evidence, worksheet, letters), use, goal)
         case ForwardEquations():
             derive_with_hazards(evidence, use, worksheet, letters, goal)
         case _:
             conclude(worksheet, f"As {evidence.reason}:", goal)
+
+
+def _has_declared_durations(evidence: ChainEvidence, use: Use) -> bool:
+    """Say whether each duration has a name to write its transform by. The law that a unit has in place has none."""
+    declared = {one.name for one in use.scope.declarations.distributions}
+    is_of_units = isinstance(use.problem.description, BlockDiagram)
+    return not is_of_units or all(one.distribution in declared for one in evidence.chain.model.durations.values())
 
 
 def _with_heading(steps: list[Step], use: Use, top: Scope, spec: Specification) -> list[Step]:
