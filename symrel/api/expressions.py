@@ -23,6 +23,9 @@ _FUNCTIONS = {
     **{getattr(sympy, name): name for name in ["exp", "factorial", "binomial", "sinh", "cosh", "sin", "cos", "floor"]},
     sympy.tanh: "tanh",
     sympy.gamma: "Gamma",
+    **{getattr(sympy, name): name for name in ["lowergamma", "uppergamma", "erf", "erfc"]},
+    sympy.beta: "Beta",
+    sympy.atan: "arctan",
     sympy.log: "ln",
     sympy.Abs: "abs",
     sympy.ceiling: "ceil",
@@ -89,6 +92,8 @@ class OwnSymbols:
             return Product(parts)
         if expression.is_Pow:
             return Power(*parts)
+        if expression.func is sympy.LambertW and len(parts) == 1:  # A second argument names another branch.
+            return Call("LambertW", parts)
         if expression.func in _FUNCTIONS:
             return Call(_FUNCTIONS[expression.func], parts)
         raise InputError(f"symrel cannot work with {expression}")

@@ -169,6 +169,8 @@ def _call(function: str, arguments: Sequence[tree.Node], environment: Environmen
         return exponential(values[0]) if is_matrix(values[0]) else functions.exp(values[0])
     if function in ("min", "max"):
         return functions.extreme(1 if function == "max" else -1, *values)
+    if function in functions.AT_INFINITY and is_infinite(values[-1]):
+        return functions.AT_INFINITY[function](1 if values[-1] > 0 else -1, *map(scalar, values[:-1]))
     if function in functions.OF_NUMBERS:
         return functions.OF_NUMBERS[function](*map(scalar, values))
     if function in OF_MATRICES:

@@ -13,6 +13,7 @@ from symrel.second_opinion.numbers import (
     ZERO,
     Number,
     Value,
+    add,
     branch,
     divide,
     is_infinite,
@@ -117,6 +118,39 @@ def extreme(direction: int, *values: Value) -> Value:
     return reduce(better, values)
 
 
+def _lower_gamma(a: Number, x: Number) -> Number:
+    if is_zero(a) or _is_negative(a) or _is_negative(x):
+        raise NoValueError
+    return ZERO if is_zero(x) else acb(x).gamma_lower(a)
+
+
+def _upper_gamma(a: Number, x: Number) -> Number:
+    if _is_negative(x) or (is_zero(x) and (is_zero(a) or _is_negative(a))):
+        raise NoValueError
+    return factorial(a - 1) if is_zero(x) else acb(x).gamma_upper(a)
+
+
+def _beta(a: Number, b: Number) -> Number:
+    if any(is_zero(one) or _is_negative(one) for one in (a, b)):
+        raise NoValueError
+    return divide(multiply(factorial(a - 1), factorial(b - 1)), factorial(a + b - 1))
+
+
+def _lambert_w(x: Number) -> Number:
+    if real(acb(x) + acb(-1).exp()) < 0:
+        raise NoValueError
+    return acb(x).lambertw()
+
+
+# The limits of functions as their last argument tends to infinity with some sign, given that sign and the others.
+AT_INFINITY: dict[str, Callable[..., Value]] = {
+    "erf": lambda side: side * ONE,
+    "erfc": lambda side: ONE - side,
+    "Phi": lambda side: (ONE + side) / 2,
+    "arctan": lambda side: side * acb.pi() / 2,
+    "lowergamma": lambda side, a: add(_lower_gamma(a, side * ONE), _upper_gamma(a, ONE)),
+    "uppergamma": lambda side, a: multiply(ZERO, _upper_gamma(a, side * ONE)),
+}
 OF_NUMBERS: dict[str, Callable[..., Number]] = {
     "ln": _logarithm,
     "sqrt": lambda x: power(x, ONE / 2),
@@ -124,6 +158,14 @@ OF_NUMBERS: dict[str, Callable[..., Number]] = {
     "factorial": factorial,
     "Gamma": lambda x: factorial(x - 1),
     "binomial": _binomial,
+    "lowergamma": _lower_gamma,
+    "uppergamma": _upper_gamma,
+    "Beta": _beta,
+    "erf": lambda x: acb(x).erf(),
+    "erfc": lambda x: acb(x).erfc(),
+    "Phi": lambda x: (-acb(x) / acb(2).sqrt()).erfc() / 2,
+    "LambertW": _lambert_w,
+    "arctan": lambda x: acb(x).atan(),
     "sin": lambda x: acb(x).sin(),
     "cos": lambda x: acb(x).cos(),
     "sinh": lambda x: acb(x).sinh(),

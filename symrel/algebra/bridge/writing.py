@@ -26,6 +26,7 @@ from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Pi, Po
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.zero import reduced
+from symrel.algebra.special.base import Special
 from symrel.algebra.time.inverse import RootSum
 from symrel.algebra.time.partial_fractions import POLE
 from symrel.errors import OutOfReachError
@@ -45,6 +46,8 @@ _FUNCTIONS = {
     Factorial: sympy.factorial,
     Power: sympy.Pow,
 }
+# The other special functions have the same names in SymPy.
+_SPECIAL = {"arctan": sympy.atan, "Phi": lambda x: sympy.erfc(-x / sympy.sqrt(2)) / 2}
 _WAVES = (Exp, Power, Sin, Cos)
 # A longer polynomial is factored only if its degrees are as low as those of a product form.
 _FACTORED_TERMS = 120
@@ -133,6 +136,8 @@ class Writer:
         match atom:
             case Function() if type(atom) in _FUNCTIONS:
                 return _FUNCTIONS[type(atom)](*map(self.value, atom.operands))
+            case Special():
+                return (_SPECIAL.get(atom.name) or getattr(sympy, atom.name))(*map(self.value, atom.operands))
             case Factored():
                 return self.value(atom.operands[0])
             case Pi():

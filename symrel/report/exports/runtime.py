@@ -1,11 +1,11 @@
-"""The part of `algebra.bridge.numerics` that an exported module needs, as source text."""
+"""The part of `algebra.bridge.numerics` and `special_numerics` that an exported module needs, as source text."""
 
 import ast
 import builtins
 import inspect
 import re
 
-from symrel.algebra.bridge import numerics
+from symrel.algebra.bridge import numerics, special_numerics
 
 _DECORATORS = ("_precise", "_precise_with")
 _DIVIDER = (
@@ -15,14 +15,15 @@ _DIVIDER = (
 
 def names_used_by_runtime() -> set[str]:
     """Return the built-in and imported names that a function of the module must not hide."""
-    return _names(ast.parse(inspect.getsource(numerics))) & {*vars(builtins), *vars(numerics)}
+    return _names(ast.parse(_source())) & {*vars(builtins), *vars(numerics), *vars(special_numerics)}
 
 
 def with_runtime(functions: list[str]) -> str:
     """Return the imports and the decorators, then the functions, and last the arithmetic that they call."""
-    source = inspect.getsource(numerics)
+    source = _source()
     lines, statements = source.splitlines(), ast.parse(source).body
-    imports = [ast.unparse(each) for each in statements if isinstance(each, ast.Import | ast.ImportFrom)]
+    lines_of_imports = (ast.unparse(each) for each in statements if isinstance(each, ast.Import | ast.ImportFrom))
+    imports = dict.fromkeys(line for line in lines_of_imports if "symrel" not in line)
     defined = {each.name: each for each in statements if isinstance(each, ast.FunctionDef | ast.ClassDef)}
     needed: set[str] = set()
     waiting = set(re.findall(r"\b_\w+", "\n".join(functions)))
@@ -36,6 +37,10 @@ def with_runtime(functions: list[str]) -> str:
     }
     first = [texts.pop(name) for name in _DECORATORS if name in texts]
     return "\n\n\n".join(["\n".join(imports), *first, *functions, _DIVIDER, *texts.values()]) + "\n"
+
+
+def _source() -> str:
+    return inspect.getsource(numerics) + inspect.getsource(special_numerics)
 
 
 def _names(code: ast.AST) -> set[str]:
