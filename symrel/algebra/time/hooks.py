@@ -2,8 +2,10 @@
 
 from typing import Protocol, runtime_checkable
 
+from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.exact import Exact
 from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.region import Region
 
 
 @runtime_checkable
@@ -28,3 +30,13 @@ class Decaying(Protocol):
 
     def is_integrable(self) -> bool:
         """Say whether that integral is certain to converge absolutely, times any power of the time too."""
+
+
+@runtime_checkable
+class Integrating(Protocol):
+    """A function that has its own rules of integration."""
+
+    def integral(
+        self, value: Exact, x: Variable, low: Exact, high: Exact | Infinity, region: Region
+    ) -> Exact | Infinity | None:
+        """Return the integral of a value that holds this function, or None to leave it to the usual methods."""
