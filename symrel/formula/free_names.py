@@ -17,7 +17,7 @@ def mentions(node: tree.Node, name: Name) -> bool:
     """
     if isinstance(node, tree.Property):
         return str(name) in re.findall(r"\w+", node.text)
-    return node == tree.symbol_for(name) or any(mentions(part, name) for part in _not_binding(node, name))
+    return node == tree.symbol_for(name) or any(mentions(part, name) for part in not_binding(node, name))
 
 
 def renamed(node: tree.Node, old: Name, new: Name) -> tree.Node:
@@ -26,11 +26,11 @@ def renamed(node: tree.Node, old: Name, new: Name) -> tree.Node:
         return tree.Property(re.sub(rf"\b{re.escape(str(old))}\b", lambda _: str(new), node.text), node.model)
     if node == tree.symbol_for(old):
         return tree.symbol_for(new)
-    free = _not_binding(node, old)
+    free = not_binding(node, old)
     return node.map(lambda part: renamed(part, old, new) if any(part is one for one in free) else part)
 
 
-def _not_binding(node: tree.Node, name: Name) -> tuple[tree.Node, ...]:
+def not_binding(node: tree.Node, name: Name) -> tuple[tree.Node, ...]:
     """Return the children in which a name means what it means outside. A derivative is taken at that value."""
     symbol = tree.symbol_for(name)
     match node:

@@ -33,6 +33,9 @@ from symrel.models.variables import Space
 def units_model(description: BlockDiagram, scope: Scope, also_from: Sequence[Node] = ()) -> Model:
     """Build the chain that has a variable for each unit."""
     units, links = unit_processes(description, scope), links_of(description, scope)
+    for name, unit in units.items():
+        if isinstance(unit, PeriodicUnit):
+            raise OutOfReachError(f"this needs the joint chain of the units, but {name} is tested on a schedule")
     values = {True: range(1, 2), False: range(1), None: range(2)}
     space = Space(tuple(units), tuple(values[description.given.get(name)] for name in units))
     compiler = Compiler(space.names, scope, links=links)
@@ -78,8 +81,7 @@ def _regenerative_model(
 
 def _stay(name: Name, unit: UnitProcess, works: int) -> Exact | tuple[Name, Law]:
     """Return the rate at which a unit leaves its state; or else the name and the law of its stay there."""
-    if isinstance(unit, PeriodicUnit):
-        raise OutOfReachError(f"this needs the joint chain of the units, but {name} is tested on a schedule")
+    assert not isinstance(unit, PeriodicUnit)
     if isinstance(unit, UnitRates):
         return unit.fail if works else unit.repair
     if (law := unit.life if works else unit.repair) is None:

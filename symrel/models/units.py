@@ -89,7 +89,7 @@ def unit_processes(description: BlockDiagram, scope: Scope) -> dict[Name, UnitPr
             if name in units:
                 raise InputError(f"the unit {name} is declared twice")
             try:
-                units[name] = _process(unit, inner, weights, description.discrete)
+                units[name] = process_of(unit, inner, weights, description.discrete)
             except DomainError as error:
                 raise DomainError(f"for unit {name}: {error.cause}") from None
             enforce("terms", len(units), "the model has too many units")
@@ -126,7 +126,8 @@ def _members(description: BlockDiagram, scope: Scope) -> Iterator[tuple[Unit, Na
             yield unit, name, scope.binding(dict(zip(unit.indices, numbers, strict=True))) if unit.indices else scope
 
 
-def _process(unit: Unit, scope: Scope, weights: Weights, discrete: bool) -> UnitProcess:
+def process_of(unit: Unit, scope: Scope, weights: Weights, discrete: bool) -> UnitProcess:
+    """Return how one unit moves, given a scope in which its indices have their values."""
     if unit.works:
         return UnitRates(ZERO, ZERO, _checked(scope.scalar(unit.works), weights, discrete=True))
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from symrel.formula.names import plain
@@ -26,6 +28,8 @@ def junction(parser: Parser, tokens: Tokens) -> Node:
     form = form_of(tokens)
     if form is None or form.arguments or _is_number(parser, spelling(tokens)):
         return parser.formula(tokens)
+    if not form.subscripts and (glued := re.fullmatch(r"(\D+)(0|[1-9]\d{0,8})", form.stem.letters, re.ASCII)):
+        return Junction(replace(form.stem, letters=glued[1]), (whole(int(glued[2])),))  # v2 is v_2
     parts = (parser.formula(part) if form.in_brackets else _subscript(parser, part) for part in form.subscripts)
     return Junction(form.stem, tuple(parts))
 

@@ -33,6 +33,7 @@ class Outline:
     links: tuple[network.Link, ...] = ()
     # The nodes that `up` names, if it is one `connected(...)`.
     terminals: tuple[Name, ...] = ()
+    has_chain: bool = True
     state_count: int = 0
     up_count: int = 0
     arrow_count: int = 0
@@ -60,8 +61,9 @@ def outline_of(evaluator: Evaluator, name: str, at: Values, most_states: int) ->
         )
         terminals = tuple(network.node_name(node, scope) for node in named)
         outline = replace(outline, units=tuple(units), links=links_of(description, scope), terminals=terminals)
-    if 2 ** len(units) > most_states or not all(isinstance(u, UnitRates) and u.start == 1 for u in units.values()):
-        return replace(outline, sizes=sizes_read(scope))
+    has_chain = all(isinstance(unit, UnitRates) and unit.start == 1 for unit in units.values())
+    if 2 ** len(units) > most_states or not has_chain:
+        return replace(outline, sizes=sizes_read(scope), has_chain=has_chain)
     model = evaluator.model(name, scope)
     outline = replace(
         outline,

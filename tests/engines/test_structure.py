@@ -148,6 +148,11 @@ def test_a_ring_of_numbered_nodes():
     assert same(derived(ring("->"), "mean(sum(connected(1, j), j in 2..n))"), p + p**2)
 
 
+def test_the_spellings_of_a_node_are_one():
+    text = model("connected(v1, v_{3})", {"x[1..2]": 'index = "i", works = "p", joins = "v_i -- v[i + 1]"'})
+    assert same(derived(text, "availability"), p**2)
+
+
 def triangle(keys):
     return model(
         "connected(s, t)", {f"x_{k}": f'{keys}, joins = "{ends}"' for k, ends in enumerate(["s--t", "s--a", "a--t"])}

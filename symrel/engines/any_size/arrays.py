@@ -5,7 +5,7 @@ from dataclasses import replace
 from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.core.atom import POSITIVE, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.core.infinity import INFINITY
+from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.elementary.functions import exp, power
 from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.stretches import Stretch, stretches
@@ -16,7 +16,6 @@ from symrel.engines.any_size.like_units import binomial_mean
 from symrel.engines.any_size.unit_means import UnitMeans, are_alike, ends_of, mean_of_unlike, size_of
 from symrel.errors import OutOfReachError
 from symrel.evaluation.scope import Scope
-from symrel.evaluation.values import as_scalar
 from symrel.formula import tree
 from symrel.formula.names import Name
 from symrel.measures.queries import (
@@ -40,7 +39,7 @@ _TIME = Variable("t", tag="lifetime")
 _NO_VOTE = "that is known for any size only where the system counts the working units of one array"
 
 
-def of_units(query: Query, model: BlockDiagram, scope: Scope) -> Exact | None:
+def of_units(query: Query, model: BlockDiagram, scope: Scope) -> Exact | Infinity | None:
     """Answer a query from the units one by one, or return None if it needs their joint chain."""
     need(not any(unit.joins for unit in model.units), "a network needs a definite size")
     if model.given or isinstance(query, Birnbaum):
@@ -65,7 +64,7 @@ def of_units(query: Query, model: BlockDiagram, scope: Scope) -> Exact | None:
     counts = Counts(model)
     counted = counts.rewritten(up)
     groups = list(counts.names.items())
-    if len(groups) == 1 and unit_of(groups[0][0].module, model):
+    if len(groups) == 1 and (unit := unit_of(groups[0][0].module, model)) and unit.fail:
         return _of_one_array(query, is_lifetime, units, groups[0], counted, outside)
     if not units.fails_for_good(up, outside) or not is_lifetime:
         return None
@@ -73,7 +72,7 @@ def of_units(query: Query, model: BlockDiagram, scope: Scope) -> Exact | None:
         return units.mean(up, outside)
     if query == PassageMoment(DOWN) and not model.discrete:
         reliability = UnitMeans(model, exact(_TIME)).mean(up, outside)
-        return as_scalar(integrate(reliability, _TIME, ZERO, INFINITY, scope.region))
+        return integrate(reliability, _TIME, ZERO, INFINITY, scope.region)
     return None
 
 

@@ -12,10 +12,14 @@ from symrel.algebra.sequences.terms import need
 from symrel.engines.any_size.birth_death import lattice_of
 from symrel.engines.any_size.groups import Counts, Group, unit_of
 from symrel.engines.any_size.like_units import binomial_mean
+from symrel.engines.independent.general import may_be_periodic, renewal_works
+from symrel.engines.independent.unit_laws import ExponentialUnits
 from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.names import Name
 from symrel.models.descriptions import BlockDiagram, Unit
+from symrel.models.units import RenewalUnit, UnitRates, process_of
+from symrel.models.weights import Weights
 
 # The work doubles with each group.
 _MOST_GROUPS = 8
@@ -77,11 +81,25 @@ class UnitMeans:
             chance = region.settled(inside.scalar(unit.works))
             need(-1 not in region.signs(chance) | region.signs(1 - chance), "a probability may not lie within 0..1")
             return chance
+        if unit.life or unit.repair_time:
+            return region.settled(self._by_laws(unit, inside))
         fail, repair = self.rates(symbol, scope)
         if self.time is None:
             return repair / (fail + repair)
         memory = power(1 - fail - repair, self.time) if self.model.discrete else exp(-(fail + repair) * self.time)
         return (repair + fail * lattice_of(scope)[0].settled(memory)) / (fail + repair)
+
+    def _by_laws(self, unit: Unit, scope: Scope) -> Exact:
+        """Return the probability that a unit with a life or a repair time works."""
+        known = len(scope.trace.constraints)
+        process = process_of(unit, scope, Weights(scope), discrete=False)
+        need(len(scope.trace.constraints) == known, "a law has an argument that may be out of its range")
+        if not isinstance(process, RenewalUnit):
+            assert isinstance(process, UnitRates)
+            return ExponentialUnits((), discrete=False).works(process, self.time)
+        is_solved = not may_be_periodic(process) if self.time is None else process.repair is None
+        need(is_solved, "that is not known for any number of units with these laws")
+        return renewal_works(process, self.time)
 
     def _mean_over(self, groups: _Named, formula: tree.Node, scope: Scope) -> Exact:
         """Take the mean over the number that work in one group after another."""
@@ -106,6 +124,8 @@ class UnitMeans:
     def fails_for_good(self, formula: tree.Node, scope: Scope) -> bool:
         """Say whether it is certain that a condition, or a module, never holds again once it has ceased to."""
         if unit := unit_of(formula, self.model):
+            if unit.life or unit.repair_time:
+                return not (unit.repair or unit.repair_time)
             return bool(unit.works) or not self.rates(formula, scope)[1]
         counted, groups = self._counted(formula, scope)
 

@@ -66,7 +66,7 @@ class GeneralUnits(UnitLaws[UnitProcess]):
         return self._calendar.cycle(self.schedules)
 
     def long_run(self, quantity: Quantity) -> Exact:
-        if sum(map(_may_be_periodic, self.units)) + bool(self.schedules) > 1:
+        if sum(map(may_be_periodic, self.units)) + bool(self.schedules) > 1:
             raise OutOfReachError("units whose lives and repairs have no density may keep in step for ever")
         if not self.schedules:
             return quantity(self.at(None))
@@ -101,6 +101,11 @@ def _works(unit: UnitProcess, time: Exact | None, ages: Ages) -> Exact:
         return _RATED.works(unit, time)
     if isinstance(unit, PeriodicUnit):
         return exp(-unit.fail * ages(tests_of(unit)))
+    return renewal_works(unit, time)
+
+
+def renewal_works(unit: RenewalUnit, time: Exact | None) -> Exact:
+    """Return the probability that a unit with a general life or repair works, at a time or in the long run."""
     if time is None:
         return unit.life.moment(1) / _mean_cycle(unit.life, unit.repair) if unit.repair else ZERO
     if time and unit.repair:
@@ -139,7 +144,7 @@ def _has_density(law: Law) -> bool:
     return True
 
 
-def _may_be_periodic(unit: UnitProcess) -> bool:
+def may_be_periodic(unit: UnitProcess) -> bool:
     """Say whether the probability that a unit works may never settle."""
     return (
         isinstance(unit, RenewalUnit)

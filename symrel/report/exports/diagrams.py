@@ -34,12 +34,13 @@ def _picture(outline: Outline, spec: Specification) -> tuple[Drawing, Text]:
         return found
     if not is_small:
         most = f"{MOST_TIKZ_STATES} states or {_MOST_TIKZ_ARROWS} transitions"
-        raise InputError(f"model {outline.name} {_lack(outline, most)}: use --to dot, or --at for a smaller size")
+        raise _not_drawn(outline, f"more than {most}: use --to dot, or --at for a smaller size")
     return diagram_of(outline, spec.vocabulary)
 
 
-def _lack(outline: Outline, most: str) -> str:
-    return f"has more than {most}" + ", or units that do not all move at rates" * bool(outline.units)
+def _not_drawn(outline: Outline, excess: str) -> InputError:
+    lack = "no state diagram, as not all of its units move at rates"
+    return InputError(f"model {outline.name} has {excess if outline.has_chain else lack}")
 
 
 def dot_text(outline: Outline) -> str:
@@ -47,9 +48,7 @@ def dot_text(outline: Outline) -> str:
     if outline.links:
         return _network_text(outline)
     if not outline.states:
-        raise InputError(
-            f"model {outline.name} {_lack(outline, f'{MOST_DOT_STATES:,} states')}: use --at for a smaller size"
-        )
+        raise _not_drawn(outline, f"more than {MOST_DOT_STATES:,} states: use --at for a smaller size")
     lines = [f"digraph {_quoted(outline.name)} {{", "  rankdir=LR;", "  node [shape=ellipse];"]
     for number, state in enumerate(outline.states):
         marks = [f"label={_quoted(describe_state(state, outline.variables))}"]

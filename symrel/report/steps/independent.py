@@ -39,7 +39,15 @@ from symrel.measures.queries import (
 )
 from symrel.models.diagram import LEAF, DiagramTooLargeError
 from symrel.models.structure import Works, tabulated_together
-from symrel.models.units import UnitProcess, UnitRates, is_alternating, is_constant
+from symrel.models.units import (
+    PeriodicUnit,
+    RenewalUnit,
+    UnitProcess,
+    UnitRates,
+    is_alternating,
+    is_constant,
+    unrestored,
+)
 from symrel.reader.keys import read_name
 from symrel.report.steps.equations.chains import MOST_STATES, derive_of_chain
 from symrel.report.steps.equations.in_time import function_of_time
@@ -61,10 +69,11 @@ def derive_of_units(evidence: UnitByUnit, use: Use, worksheet: Worksheet, letter
         return
     units = evidence.system.units
     has_chain = all(isinstance(unit, UnitRates) for unit in units.values()) and not isinstance(use.query, OfUnits)
-    if 2 ** len(units) > 4 * MOST_STATES or use.problem.has_hazards or not has_chain:
+    if not has_chain or use.problem.has_hazards or 2 ** len(units) > 4 * MOST_STATES:
+        why = "its derivation is too long to show" if has_chain else "no steps are shown for this measure of them"
         worksheet.show(
-            f"The model has {len(units):,} independent units, and its derivation is too long to show. The "
-            "measure follows from the law of each unit and the structure."
+            f"The model has {len(units):,} independent units, and {why}. The measure follows from the law of each unit "
+            "and the structure."
         )
     else:
         chain = MarkovEquations(evidence.reason, ExplicitChain(use.problem.chain(), use.scope), as_written=True)
@@ -103,7 +112,7 @@ class _Units:
         polynomial = self._polynomial() if self._is_suitable() else None
         if polynomial is None or not self._worksheet.if_short(polynomial):
             return False
-        if isinstance(self._laws, GeneralUnits) and self._laws.schedules:
+        if isinstance(self._laws, GeneralUnits) and self._laws.schedules and self._is_long_run:
             return self._derive_with_tests(self._laws, polynomial, goal)
         time = None if self._is_long_run else self._worksheet.write(exact(self._time))
         symbols = self._show_laws(time)
@@ -117,7 +126,9 @@ class _Units:
         query, most = self._query, _MOST_COUNTS if self._is_long_run else _MOST_COUNTS_IN_TIME
         if len(self._kind_at) > _MOST_UNITS or prod(len(places) + 1 for places in self._kinds.values()) > most:
             return False
-        if not self._is_long_run and any(map(is_alternating, self._laws.units)):
+        if isinstance(query, Cumulative) and any(
+            not isinstance(u, UnitRates) and u != unrestored(u) for u in self._laws.units
+        ):
             return False
         if isinstance(self._reward, Jumps):
             # In discrete time several units may change at once.
@@ -176,8 +187,11 @@ class _Units:
             words += f" {when} follows from an equation of its own:"
         elif time is None:
             words += f" {when} is its mean life over the mean length of a life and a repair:"
+        elif any(map(is_alternating, moving)):
+            words += f" {when}, follows from renewal equations of its own:"
         else:
-            words += f" {when}, is that its life lasts longer:"
+            since = " than the time since it was last new" * any(isinstance(unit, PeriodicUnit) for unit in moving)
+            words += f" {when}, is that its life lasts longer{since}:"
         worksheet.show(words, formulas)
         return symbols
 
@@ -233,7 +247,7 @@ class _Units:
 
     def _derive_with_tests(self, laws: GeneralUnits, polynomial: Exact, goal: Goal) -> bool:
         """Average the polynomial, or its derivative, over each stretch between two tests."""
-        if not isinstance(self._query, LongRun | Birnbaum) or not self._is_long_run or self._reward == FAILURES:
+        if not isinstance(self._query, LongRun | Birnbaum):
             return False
         worksheet, (length, stretches) = self._worksheet, laws.cycle
         if len(stretches) > _MOST_STRETCHES:
@@ -246,14 +260,13 @@ class _Units:
         self._of_query(polynomial, symbols, self._show_structure(polynomial, symbols, None), None)
         if self._own is not None:
             polynomial = polynomial.partial(self._chances[self._kind_at[self._own]])
+        integrand = self._failures if self._reward == FAILURES else self._in_symbols
         integrals, u = [], worksheet.write(exact(elapsed))
         assert isinstance(u, tree.Symbol)
         for stretch in stretches:
             chances = laws.during(stretch, exact(elapsed), settled=True).chances
             now = {kind: worksheet.write(chances[places[0]]) for kind, places in self._kinds.items()}
-            integrals.append(
-                tree.Integral(self._in_symbols(polynomial, now), u, _ZERO, worksheet.write(stretch.length))
-            )
+            integrals.append(tree.Integral(integrand(polynomial, now), u, _ZERO, worksheet.write(stretch.length)))
         words = (
             "A tested unit works if it has not failed since its last test. The tests repeat after "
             f"{inline(worksheet.write(length))}, so the average is taken over that time, from each test to the next:"
@@ -261,19 +274,23 @@ class _Units:
         conclude(worksheet, words, goal, tree.Quotient(added(integrals), worksheet.write(length)))
         return True
 
-    def _show_failures(self, polynomial: Exact, symbols: Mapping[_Kind, Node], time: Node | None) -> Node:
-        worksheet, laws, now = self._worksheet, self._laws, None if time is None else exact(self._time)
+    def _failures(self, polynomial: Exact, symbols: Mapping[_Kind, Node]) -> Node:
+        """Return the frequency of the system's failures, from those of the units."""
+        write, laws, now = self._worksheet.write, self._laws, None if self._is_long_run else exact(self._time)
 
         def failing(kind: _Kind) -> list[Node]:
-            """Return the factors of the frequency at which one unit fails."""
-            if isinstance(laws, RatedUnits) and isinstance(kind.process, UnitRates):
-                return [worksheet.write(laws.rates(kind.process, now).fail), symbols[kind]]
-            return [worksheet.write(self._moment_at(now).behaviour(Works(self._kinds[kind][0])).stops)]
+            if isinstance(unit := kind.process, RenewalUnit):
+                return [write(self._moment_at(now).behaviour(Works(self._kinds[kind][0])).stops)]
+            rates = laws.rates(unit, now) if isinstance(laws, RatedUnits) and isinstance(unit, UnitRates) else unit
+            return [write(rates.fail), symbols[kind]]
 
         slopes = {kind: polynomial.partial(self._chances[kind]) for kind in symbols if not is_constant(kind.process)}
-        formula = added(
+        return added(
             multiplied([*failing(kind), self._in_symbols(slope, symbols)]) for kind, slope in slopes.items() if slope
         )
+
+    def _show_failures(self, polynomial: Exact, symbols: Mapping[_Kind, Node], time: Node | None) -> Node:
+        worksheet, formula = self._worksheet, self._failures(polynomial, symbols)
         rate = worksheet.let(self._letters.symbol("failing", of=time), worksheet.value(formula))
         words = (
             "The system fails when a unit fails on which it depends. The chance of that is the derivative of the "

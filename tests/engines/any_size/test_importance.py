@@ -15,6 +15,9 @@ parameters = { p = "probability", 'r[1..n]' = "probability" }
 sizes = { n = 3, k = 2 }
 models.vote = { up = "sum(x[i], i in 1..n) >= k", units = { 'x[1..n]' = { works = "p" } } }
 models.any = { up = "sum(x[i], i in 1..n) >= 1", units = { 'x[1..n]' = { index = "i", works = "r[i]" } } }
+models.worn = { up = "sum(x[i], i in 1..n) >= k", units = { 'x[1..n]' = { life = "erlang(2, 1)" } } }
+models.cycled.up = "sum(x[i], i in 1..n) >= 1"
+models.cycled.units.'x[1..n]' = { fail = "1", repair_time = "uniform(0, 1)" }
 """
 
 
@@ -22,6 +25,8 @@ models.any = { up = "sum(x[i], i in 1..n) >= 1", units = { 'x[1..n]' = { index =
     ("printed", "index"),
     [
         ("vote.birnbaum(x[n]) = binomial(n - 1, k - 1)*p^(k - 1)*(1 - p)^(n - k)", "k"),
+        ("worn.reliability(1) = sum(binomial(n, j)*(2/e)^j*(1 - 2/e)^(n - j), j in k..n)", "k"),
+        ("1 - cycled.availability = 3^(-n)", "k"),
         ("vote.cut_sets = binomial(n, k - 1)", "k"),
         ("vote.path_sets(1) = if(k = 1, n, 0)", "k"),
         ("vote.signature(1) = if(k = n, 1, 0)", "k"),

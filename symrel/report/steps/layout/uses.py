@@ -10,6 +10,7 @@ from symrel.engines.evaluator import Evaluator
 from symrel.evaluation.scope import MissingValueError, Scope
 from symrel.evaluation.values import Value
 from symrel.formula import tree
+from symrel.formula.free_names import not_binding
 from symrel.formula.names import Name, plain
 from symrel.formula.tree import Node
 from symrel.measures.catalogue import kinds_of
@@ -119,13 +120,14 @@ def _times_of(node: tree.Measure | tree.Property) -> tuple[Node, ...]:
 
 
 def filled_in(formula: Node, values: Mapping[Name, Node]) -> Node:
-    """Return a formula with others in place of some names."""
-    by_symbol: dict[Node, Node] = {tree.symbol_for(name): value for name, value in values.items()}
-
-    def filled(node: Node) -> Node:
-        return by_symbol[node] if isinstance(node, tree.Symbol) and node in by_symbol else node.map(filled)
-
-    return filled(formula)
+    """Return a formula with others in place of some names, where they are free."""
+    for name in values:
+        if tree.symbol_for(name) == formula:
+            return values[name]
+    free = {name: not_binding(formula, name) for name in values}
+    return formula.map(
+        lambda part: filled_in(part, {x: values[x] for x in values if any(part is one for one in free[x])})
+    )
 
 
 def at_time(use: Use, time: Exact) -> Value:
