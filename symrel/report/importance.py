@@ -20,10 +20,11 @@ from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name, plain
 from symrel.models.descriptions import BlockDiagram
 from symrel.models.diagram import DiagramTooLargeError
-from symrel.models.units import is_constant, unrestored
+from symrel.models.units import PeriodicUnit, is_constant, unrestored
 from symrel.writing.express import express
 
 _DIGITS = 4
+_MOST_WITH_FORMULAS = 10
 _MOST_TERMS, _LONGEST_FORMULA = 40, 45
 _TIME, _TIME_NAME = Variable("t", tag="importance"), plain("the time")
 
@@ -57,7 +58,10 @@ def ranking_of(evaluator: Evaluator, name: str) -> Ranking:
         except DiagramTooLargeError:
             raise OutOfReachError(TOO_LARGE) from None
         in_time = any(unit == unrestored(unit) and not is_constant(unit) for unit in system.units.values())
-        for measure in ("birnbaum", "criticality", "fussell_vesely"):
+        periods = {unit.period for unit in system.units.values() if isinstance(unit, PeriodicUnit)}
+        is_in_numbers = not (scope.trace.open or in_time or periods)
+        is_quick = is_in_numbers or (len(system.names) <= _MOST_WITH_FORMULAS and len(periods) <= 1)
+        for measure in ("birnbaum", "criticality", "fussell_vesely") if is_quick else ():
             with suppress(InputError, OutOfReachError):
                 columns[measure] = [_value(measure, unit, name, in_time, scope) for unit in system.names]
             if any(value.variables for value in columns.get("birnbaum", [exact(_TIME)])):

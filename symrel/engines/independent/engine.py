@@ -174,9 +174,8 @@ class UnitSystem:
         try:
             if _is_on_first_failure(query):
                 return self._lifetime(query, scope)
-            if isinstance(query, queries.Transient | queries.Cumulative) and list(map(is_alternating, self._units)) == [
-                True
-            ]:
+            is_lone = len(self._units) == 1 and is_alternating(self._units[0])
+            if is_lone and isinstance(query, queries.Transient | queries.Cumulative):
                 return None  # The renewal equations of a lone unit are those of its own process.
             return self._solution(query, self._laws, scope)
         except (DiagramTooLargeError, RecursionError):
@@ -185,10 +184,9 @@ class UnitSystem:
             return None
 
     def _solution(self, query: Query, laws: UnitLaws[UnitProcess], scope: Scope) -> Solution | None:
-        value = self._value(query, laws, scope)
-        return (
-            None if value is None else Solution(value, UnitByUnit(INDEPENDENT, self, laws, self._counted(query, scope)))
-        )
+        if (value := self._value(query, laws, scope)) is None:
+            return None
+        return Solution(value, UnitByUnit(INDEPENDENT, self, laws, self._counted(query, scope)))
 
     def _counted(self, query: Query, scope: Scope) -> Term:
         """Return the formula in the units whose mean a query needs."""

@@ -26,11 +26,8 @@ def tikz_text(outlines: Sequence[Outline], spec: Specification, renderer: Render
 def _picture(outline: Outline, spec: Specification) -> tuple[Drawing, Text]:
     """Return the state diagram; of a network, or of units that have none, the diagram of the structure."""
     model, is_small = spec.models[outline.name], outline.states and outline.arrow_count <= _MOST_TIKZ_ARROWS
-    if (
-        isinstance(model, BlockDiagram)
-        and (outline.links or not is_small)
-        and (found := structure_diagram(model, outline))
-    ):
+    by_structure = outline.links or not is_small
+    if isinstance(model, BlockDiagram) and by_structure and (found := structure_diagram(model, outline)):
         return found
     if not is_small:
         most = f"{MOST_TIKZ_STATES} states or {_MOST_TIKZ_ARROWS} transitions"
