@@ -13,6 +13,7 @@ from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.balls import enclose
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.factored import Factored
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.matrix import ExactMatrix
@@ -196,7 +197,7 @@ def _in_numbers(value: Value, environment: Environment | None = None) -> Any:
     if isinstance(value, ExactMatrix):
         return matrix_of([[_in_numbers(entry, environment) for entry in row] for row in value.rows])
     if environment is not None and value.variables:
-        if value.size <= _LONGEST_WRITTEN:
+        if value.size <= _LONGEST_WRITTEN and not any(isinstance(atom, Factored) for atom in value.atoms):
             return environment.value(express(value))
         numbers = {x: environment.look_up(read_name(x.name), domain=x.domain) for x in value.variables}
         value = substitute(value, {x: exact(number) for x, number in numbers.items()})
