@@ -7,6 +7,7 @@ from flint import fmpq
 
 from symrel.algebra.core.atom import NONPOSITIVE, NONZERO, POSITIVE, Atom, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.factored import Factored
 from symrel.algebra.core.growth import can_factor
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.signs import signs_of
@@ -22,6 +23,7 @@ from symrel.writing.atoms import atom_tree, summed_over_roots
 # Longer polynomials are not factored, and longer ones than the second figure are not collected.
 _FACTORED_TERMS = 20_000
 _COLLECTED_TERMS = 300
+_COLLECTED_ATOMS = 12
 
 
 def express(value: Value) -> tree.Node:
@@ -145,8 +147,10 @@ def _reading_order(value: Exact) -> tuple[bool, list[str]]:
 
 def _irreducible(value: Exact, collect: bool) -> tree.Node:
     """Return a sum of terms, collected in one atom if that makes it much shorter."""
+    if collect and len(value.atoms) > _COLLECTED_ATOMS and (complement := _as_complement(value)):
+        return complement
     best = _expanded(value)
-    if collect and 4 < value.size <= _COLLECTED_TERMS and len(value.atoms) <= 12:
+    if collect and 4 < value.size <= _COLLECTED_TERMS and len(value.atoms) <= _COLLECTED_ATOMS:
         bar = length(best) * 3 // 4
         for atom in value.atoms:
             groups = reversed(list(enumerate(value.coefficients(atom))))
@@ -157,6 +161,28 @@ def _irreducible(value: Exact, collect: bool) -> tree.Node:
             if length(candidate) < bar:
                 best, bar = candidate, length(candidate)
     return best
+
+
+def _as_complement(value: Exact) -> tree.Node | None:
+    """Return a sum as 1 less a product, or the reverse, if it is that, as the probability of a parallel system is.
+
+    >>> from symrel.formula.printers.plain import plain_text
+    >>> a, b, c = (exact(Variable(name)) for name in "abc")
+    >>> plain_text(_as_complement(1 - (1 - a) * (1 - b) * (1 - c)))
+    '1 - (1 - a)*(1 - b)*(1 - c)'
+    """
+    is_worth_trying = value.size > 2 * len(value.atoms) + 1 and can_factor(value.polynomials()[0])
+    for one in (1, -1) if is_worth_trying and value.denominator == 1 else ():
+        constant, factors = (value - one).factors()
+        if sum(factor.size > 2 for factor, _ in factors) > 1:
+            parts = []
+            for factor, power in sorted(factors, key=lambda item: _reading_order(item[0])):
+                if factor.replaced(dict.fromkeys(factor.atoms, ZERO)) == -1:
+                    factor, constant = -factor, constant * (-1) ** power
+                parts.append(raised(_as_complement(factor) or _polynomial(factor), power))
+            terms = [_number(fmpq(one)), multiplied([_number(constant), *parts])]
+            return added(terms[::one])
+    return None
 
 
 def _number_first(term: tree.Node) -> tree.Node:
@@ -183,7 +209,8 @@ def _expanded(polynomial: Exact) -> tree.Node:
 
     @cache
     def power_of(atom: Atom, power: int) -> tree.Node:
-        return raised(atom_tree(atom, express), power)
+        complement = _as_complement(atom.operands[0]) if isinstance(atom, Factored) else None
+        return raised(complement or atom_tree(atom, express), power)
 
     order = {atom: _reading_order(exact(atom)) for atom in polynomial.atoms}
     has_functions = bool(polynomial.functions)

@@ -1,7 +1,7 @@
 """Networks, importance, signatures and minimal sets, against a list of all states and against published counts."""
 
 from fractions import Fraction
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 from math import factorial, prod
 
 import pytest
@@ -12,6 +12,8 @@ from sympy import exp, symbols
 from symrel.algebra.core.exact import exact
 from symrel.algebra.elementary.substitution import unfold
 from symrel.errors import UndefinedError
+from symrel.formula.printers.plain import plain_text
+from symrel.writing.express import express
 from tests.support.models import built, derived, prepared, refused, same, value_of
 
 a, b, p, t = symbols("a b p t")
@@ -216,18 +218,22 @@ def test_birnbaum_of_sixty_units_stays_a_product():
     text = model(up, {"x[1..n]": 'index = "i", fail = "r[i]", repair = "b"'})
     down = "product(r[3*i - j]/(r[3*i - j] + b), j in 0..2)"
     printed = f"r[2]*r[3]/((r[2] + b)*(r[3] + b))*product(1 - {down}, i in 2..20)"
-    assert (
-        abs(
-            float(
-                unfold(
-                    value_of(text, f"birnbaum(x[1]) - {printed}", n=60, b=1, **{f"r_{k}": k for k in range(1, 61)})
-                ).rational
-            )
-        )
-        == 0
-    )
+    assert value_of(text, f"birnbaum(x[1]) - {printed}", n=60, b=1, **{f"r_{k}": k for k in range(1, 61)}) == 0
     assert value_of(text, "birnbaum(x[1])", n=60).size < 20
     assert value_of(text, "path_sets", n=60) == 3**20
+
+
+def test_the_importance_in_a_deep_diagram_is_written_in_brackets_and_reads_back():
+    def nested(low, high, joint):
+        cuts = sorted({low + (high - low) * k // 3 for k in range(4)})
+        parts = (nested(*ends, "or" if joint == "and" else "and") for ends in pairwise(cuts))
+        return f"x[{low}]" if high == low + 1 else f"({f' {joint} '.join(parts)})"
+
+    text = model(nested(1, 61, "or"), {"x[1..n]": 'index = "i", works = "r[i]"'})
+    written = plain_text(express(value_of(text, "birnbaum(x[1])", n=60)))
+    at = {f"r_{k}": chance(k) for k in range(1, 61)}
+    difference = "given(x[1] = 1, availability) - given(x[1] = 0, availability)"
+    assert len(written) < 1000 and value_of(text, written, n=60, **at) == value_of(text, difference, n=60, **at)
 
 
 @pytest.mark.parametrize(
