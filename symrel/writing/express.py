@@ -24,6 +24,7 @@ from symrel.writing.atoms import atom_tree, summed_over_roots
 _FACTORED_TERMS = 20_000
 _COLLECTED_TERMS = 300
 _COLLECTED_ATOMS = 12
+_SHORT_SUM = 7
 
 
 def express(value: Value) -> tree.Node:
@@ -171,7 +172,7 @@ def _as_complement(value: Exact) -> tree.Node | None:
     >>> plain_text(_as_complement(1 - (1 - a) * (1 - b) * (1 - c)))
     '1 - (1 - a)*(1 - b)*(1 - c)'
     """
-    is_worth_trying = value.size > 2 * len(value.atoms) + 1 and can_factor(value.polynomials()[0])
+    is_worth_trying = value.size > _SHORT_SUM and can_factor(value.polynomials()[0])
     for one in (1, -1) if is_worth_trying and value.denominator == 1 else ():
         constant, factors = (value - one).factors()
         if sum(factor.size > 2 for factor, _ in factors) > 1:
@@ -179,7 +180,7 @@ def _as_complement(value: Exact) -> tree.Node | None:
             for factor, power in sorted(factors, key=lambda item: _reading_order(item[0])):
                 if factor.replaced(dict.fromkeys(factor.atoms, ZERO)) == -1:
                     factor, constant = -factor, constant * (-1) ** power
-                parts.append(raised(_as_complement(factor) or _polynomial(factor), power))
+                parts.append(raised(_as_complement(factor) or _polynomial(factor, collect=False), power))
             terms = [_number(fmpq(one)), multiplied([_number(constant), *parts])]
             return added(terms[::one])
     return None
