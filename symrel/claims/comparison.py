@@ -109,12 +109,10 @@ def _of_absent_optimum(link: tree.Relation, scope: Scope) -> list[Requirement]:
         try:
             values.append(_scalar(scope.evaluate(side)))
         except NoOptimumError as error:
-            if not _is_optimum(side, scope):
-                return []
             values.append(exact(NoValue()))
-            cause = cause or error.cause
+            cause = cause or (error.cause if _is_optimum(side, scope) else "")
     # An optimum at infinity is how many authors say that there is none, so that is not called false.
-    if any(isinstance(value, Infinity) for value in values):
+    if not cause or any(isinstance(value, Infinity) for value in values):
         return []
     # The other side must have a value, or the point says nothing.
     others = [value for value in values if isinstance(value, Exact) and value.atom != NoValue()]

@@ -157,6 +157,9 @@ def _on_witness(evaluator: Evaluator, witness: Witness) -> Opinion:
     """Recompute the sides at a counterexample. They must be what it says, and must not stand in their relation."""
     link, claim, requirement = witness.link, witness.instance.claim, witness.requirement
 
+    if requirement.absence:
+        return Opinion(aside="it cannot show that an optimum or a solution is missing")
+
     def points() -> Iterator[Point]:
         point = _point_of(evaluator, witness.instance)
         laws = {one.name: witness.scope.given.get(one.name) for one in point.declarations.distributions}

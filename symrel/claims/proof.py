@@ -10,9 +10,12 @@ from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.choice import Choice, outermost_choices
+from symrel.algebra.elementary.complex_balls import BindingAtom
+from symrel.algebra.elementary.logarithms import vanishes_by_logarithms
 from symrel.algebra.elementary.substitution import rewrite, unfold
 from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.inequalities.prove import Proof, establish, is_empty, sample_points
+from symrel.algebra.optima.bounds import by_search
 from symrel.algebra.optima.solution import vanishes_at_solutions
 from symrel.algebra.time.ordering import follows_from_order
 from symrel.claims.asymptotic import UnwitnessedError, expansions_agree, small_variables
@@ -244,7 +247,11 @@ class _Attempt:
         # Where a variable that is divided by is 0, the value has none, or that seam is a case of its own.
         below = (factor for factor, _ in constraint.value.denominator.factors()[1] if isinstance(factor.atom, Variable))
         defined = [SignConstraint(factor, POSITIVE) for factor in below if case.region.signs(factor) == NONNEGATIVE]
-        found = establish(constraint, case.region.given(*defined, *law_facts(constraint.value)))
+        region = case.region.given(*defined, *law_facts(constraint.value))
+        # The general search knows little of named roots and integrals, and is slow to give up on them.
+        is_special = any(isinstance(atom, BindingAtom) for atom in constraint.value.all_functions())
+        first, second = (by_search, establish) if is_special else (establish, by_search)
+        found = first(constraint, region) or second(constraint, region)
         if isinstance(found, Proof):
             self.methods[found.method] = None
             return None
@@ -298,6 +305,8 @@ def _vanishing(value: Exact, region: Region, *, solving: bool) -> str | None:
         return "the equation that the optimum or root satisfies"
     if not solving or not value.functions:
         return None
+    if vanishes_by_logarithms(value, region):
+        return "the laws of logarithms and powers"
     return "the balance equations" if follows_from_balance(value) else vanishes(value)
 
 

@@ -4,6 +4,7 @@ from symrel.algebra.core.atom import NONZERO
 from symrel.algebra.core.exact import Exact
 from symrel.algebra.core.growth import can_factor
 from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.choice import NoValue
 from symrel.claims.any_size.parts import bounds_of
 from symrel.evaluation.scope import Scope
 from symrel.evaluation.values import Value
@@ -22,6 +23,8 @@ def remarks_on(value: Value, scope: Scope) -> tuple[str, ...]:
             if not factor.functions and factor.size <= _LONGEST_FACTOR and signs_of(factor) >= NONZERO:
                 left, right = map(plain_text, as_sides(factor, express))
                 remarks.append(f"this form needs {left} != {right}; make them equal with `at` for the other")
+    if scope.trace.forks and isinstance(value, Exact) and NoValue() in value.all_functions():
+        remarks.append("0/0 marks the cases with no value, as where there is no single optimum or solution")
     shaping = [constraint for constraint in scope.trace.constraints if constraint.shapes]
     rates = dict.fromkeys(
         constraint.value for constraint in shaping if -1 not in constraint.signs & signs_of(constraint.value)

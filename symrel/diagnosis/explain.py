@@ -11,6 +11,7 @@ from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.elementary.choice import NoValue
 from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.optima.solution import Solution
 from symrel.claims.cases import Case, cases_where
 from symrel.claims.claim import Claim, Counterexample, Outcome
 from symrel.claims.closed_form import closed_form
@@ -112,7 +113,7 @@ def _text(value: Scalar | None, digits: int = 15, *, clashes: Clashes) -> str:
         return "undefined"
     if not isinstance(value, Exact) or value.rational is not None or value.variables:
         return plain_text(express(value), clashes)
-    if not any(atom.deferred for atom in value.all_functions()) and value.size < 12:
+    if not any(atom.deferred or isinstance(atom, Solution) for atom in value.all_functions()) and value.size < 12:
         text = plain_text(express(value), clashes)
         if len(text) <= _LONGEST_VALUE:
             return text

@@ -45,7 +45,7 @@ def optimum_value(node: tree.Optimum, scope: Scope) -> End:
 
 def _by_cases(node: tree.Optimum, scope: Scope, cases: Iterator[int]) -> End:
     try:
-        return _Search.of(node, scope).result()
+        return Search.of(node, scope).result()
     except UnsettledSignError as error:
         if scope.sums:
             raise
@@ -98,7 +98,7 @@ def _finite(value: End) -> Exact:
 
 
 @dataclass(frozen=True)
-class _Search:
+class Search:
     """The search for the least value, or the zero, of a body from `low` to `high`. `closed` says which ends count."""
 
     node: tree.Optimum
@@ -110,7 +110,7 @@ class _Search:
     closed: tuple[bool, bool]
 
     @staticmethod
-    def of(node: tree.Optimum, scope: Scope) -> _Search:
+    def of(node: tree.Optimum, scope: Scope) -> Search:
         """Return the search over the range that is written. The domain of the variable gives an end that is not."""
         name = bound_name(node.variable, scope, f"the variable of {node.kind}")
         parameter = scope.declarations.parameter(name)
@@ -122,7 +122,7 @@ class _Search:
             low, closed[0] = end_value(node.low, scope), not node.strict[0]
         if node.high is not None:
             high, closed[1] = end_value(node.high, scope), not node.strict[1]
-        return _Search(node, scope, name, domain is Domain.INTEGER, low, high, (closed[0], closed[1]))
+        return Search(node, scope, name, domain is Domain.INTEGER, low, high, (closed[0], closed[1]))
 
     @property
     def is_equation(self) -> bool:
@@ -134,7 +134,8 @@ class _Search:
         return -1 if self.node.kind in ("maximum", "argmax") else 1
 
     def result(self) -> End:
-        found = self._among_whole_numbers() if self.is_whole else self._among_real_numbers()
+        """Return what is sought, or raise a `NoOptimumError`."""
+        found = self.among_whole_numbers() if self.is_whole else self._among_real_numbers()
         what = "solution" if self.is_equation else "maximum" if self.way < 0 else "minimum"
         if not found:
             raise NoOptimumError(f"the equation has no solution for {self.name}")
@@ -187,9 +188,18 @@ class _Search:
 
     def _among_real_numbers(self) -> list[Candidate]:
         region, low, high = self.scope.region, self.low, self.high
-        ends = [end for end, counts in zip((low, high), self.closed, strict=True) if counts and isinstance(end, Exact)]
         if (length := order(high, low, region)) <= 0:
-            return self._among_points(ends[:1] if len(ends) == 2 and not length else [])
+            return self._among_points(self._ends[:1] if len(self._ends) == 2 and not length else [])
+        return search.zeros(self.curve()) if self.is_equation else search.candidates(self.curve()) or self._kept([])
+
+    @property
+    def _ends(self) -> list[Exact]:
+        pairs = zip((self.low, self.high), self.closed, strict=True)
+        return [end for end, counts in pairs if counts and isinstance(end, Exact)]
+
+    def curve(self) -> Curve:
+        """Return the function of a real variable whose least value, or zero, is sought."""
+        region, low, high = self.scope.region, self.low, self.high
         domain = Domain.REAL
         if isinstance(low, Exact) and region.signs(low) <= NONNEGATIVE:
             is_below_one = isinstance(high, Exact) and region.signs(1 - high) <= NONNEGATIVE
@@ -198,10 +208,10 @@ class _Search:
         if not isinstance(function.value, Exact):
             raise OutOfReachError(f"the formula is infinite for {self.name} in its range")
         interval = Interval(function.variable, low, high, region)
-        curve = Curve(function.value, function.conditions, interval, ends, self._value_at)
-        return search.zeros(curve) if self.is_equation else search.candidates(curve) or self._kept([])
+        return Curve(function.value, function.conditions, interval, self._ends, self._value_at)
 
-    def _among_whole_numbers(self) -> list[Candidate]:
+    def among_whole_numbers(self) -> list[Candidate]:
+        """Return the whole numbers that may be best, or those that solve the equation."""
         first, last = (_whole_end(*end) for end in zip((self.low, self.high), self.closed, (1, -1), strict=True))
         if first is None:
             raise OutOfReachError(f"the whole number {self.name} needs a least value")

@@ -1,5 +1,6 @@
 """Naming the roots in a formula, and defining them beside it, as a paper would."""
 
+from dataclasses import replace
 from itertools import count
 
 from symrel.formula import tree
@@ -19,8 +20,9 @@ def unused_letter(candidates: str, vocabulary: Vocabulary) -> str:
 
 def with_named_roots(formula: tree.Node, vocabulary: Vocabulary) -> tuple[tree.Node, Parts]:
     """Return a formula with names for its longer square roots and for the rates that hold them, and their meanings."""
+    formula, solutions = _with_named_solutions(formula, vocabulary)
     if not any(_is_long_root(node) for node in formula.walk()):
-        return formula, ()
+        return formula, solutions
     roots: dict[tree.Node, Name] = {}
     rates: dict[tree.Node, Name] = {}
     root_letter, rate_letter = unused_letter("Delta Omega Theta", vocabulary), unused_letter("r s x z", vocabulary)
@@ -39,7 +41,26 @@ def with_named_roots(formula: tree.Node, vocabulary: Vocabulary) -> tuple[tree.N
         return node.map(named)
 
     display = named(formula)
-    return display, tuple((name, node) for node, name in (*rates.items(), *roots.items()))
+    return display, tuple((name, node) for node, name in (*rates.items(), *roots.items())) + solutions
+
+
+def _with_named_solutions(formula: tree.Node, vocabulary: Vocabulary) -> tuple[tree.Node, Parts]:
+    """Name each solution of an equation, if one of them is written more than once."""
+    found = [node for node in formula.walk() if isinstance(node, tree.Optimum)]
+    if len(found) == len(distinct := list(dict.fromkeys(found))):
+        return formula, ()
+    letter = unused_letter("tau xi zeta", vocabulary)
+    names: dict[tree.Node, Name] = {}
+
+    def named(node: tree.Node) -> tree.Node:
+        if isinstance(node, tree.Optimum):
+            name = plain(letter, len(names) + 1) if distinct[1:] else plain(letter)
+            return tree.symbol_for(names.setdefault(node, name))
+        if isinstance(node, tree.Integral):
+            return replace(node, low=named(node.low), high=named(node.high))
+        return node if isinstance(node, tree.RootSum | tree.Root | tree.Integral | tree.Repeated) else node.map(named)
+
+    return named(formula), tuple((name, node) for node, name in names.items())
 
 
 def _is_long_root(node: tree.Node) -> bool:

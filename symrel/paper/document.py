@@ -43,6 +43,7 @@ class Plot:
     series: tuple[Values, ...]
     log: str
     place: Place
+    mark: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,7 +42,7 @@ class ExhibitReader:
             place = self._source.place(*path)
             if any(x in values for values in (at, *series)):
                 raise InputError(f"{entry.x} varies along the plot, so it cannot also be given a value", place)
-            yield Plot(identifier, entry.title, x, (low, high), y, at, series, entry.log or "", place)
+            yield Plot(identifier, entry.title, x, (low, high), y, at, series, entry.log or "", place, entry.mark or "")
 
     def tables(self, entries: Sequence[TableEntry]) -> Iterator[Table]:
         """Read each table."""

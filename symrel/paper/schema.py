@@ -164,6 +164,7 @@ class PlotEntry(Entry):
     at: Values = _table("Values for the other names.")
     series: list[Values] = _list("Further values, one table for each curve.")
     log: Annotated[Literal["x", "y", "xy"], Keyword] | None = _optional("The logarithmic axes.")
+    mark: Annotated[Literal["minimum", "maximum"], Keyword] | None = _optional("The optimum to mark on each curve.")
 
 
 class TableEntry(Entry):

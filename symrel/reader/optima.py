@@ -109,6 +109,19 @@ def _set(parser: Parser, name: Tokens, tokens: Tokens) -> _Range | None:
     return None
 
 
+def _is_script(tokens: Tokens, place: int) -> bool:
+    return place > 1 and tokens[place - 1].text == "_" and len(tokens[place - 2].inner) < 3
+
+
+def outside_ranges(tokens: Tokens) -> Iterator[Token]:
+    r"""Yield the tokens at any depth, but those below `\min` or `\max`, where an ellipsis is no guess."""
+    for place, token in enumerate(tokens):
+        before = [each.text for each in walk(tokens[max(place - 2, 0) : place])] if _is_script(tokens, place) else []
+        if not "".join(before[:-1]).endswith(("min", "max")):
+            yield token
+            yield from outside_ranges(token.inner)
+
+
 def _operator_ahead(parser: Parser, start: int) -> tuple[Sought, int, Tokens | None] | None:
     r"""Return the operator at a place ahead, its length in tokens, and what `\underset` puts below it."""
     written, below, place = "", None, start

@@ -18,9 +18,10 @@ from symrel.reader.calls import check_count
 from symrel.reader.grammar import Parser
 from symrel.reader.heads import form_of
 from symrel.reader.lexicon import Lexicon, literal, nearest
+from symrel.reader.optima import outside_ranges
 from symrel.reader.repeated import index_range
 from symrel.reader.scanner import Scanned, scan
-from symrel.reader.tokens import Kind, Token, Tokens, split, unbraced, walk
+from symrel.reader.tokens import Kind, Token, Tokens, split, unbraced
 from symrel.reader.uses import names_used_as_arguments
 
 _PROPERTY = re.compile(
@@ -60,7 +61,7 @@ def scanned_for(lexicon: Lexicon, text: str) -> Scanned:
 
 def refuse_ellipsis(parser: Parser, tokens: Tokens) -> None:
     """Refuse `a + ... + z`."""
-    if ellipsis := next((token for token in walk(tokens) if token.text == r"\ldots"), None):
+    if ellipsis := next((token for token in outside_ranges(tokens) if token.text == r"\ldots"), None):
         raise parser.error(r"an ellipsis leaves terms to be guessed; write them out, or use \sum or \prod", ellipsis)
 
 

@@ -16,12 +16,13 @@ from symrel.engines.evaluator import Evaluator
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
-from symrel.formula.tree import Negative, Node, Number
+from symrel.formula.tree import Negative, Node, Number, Optimum, Sought, symbol_for
 from symrel.paper.document import Formula, Plot, Table, Values
 from symrel.writing.express import express
 
 _POINTS_ON_A_CURVE = 61
 _PLOTTED_DIGITS = 10
+_MARKED_DIGITS = 6
 # What precedes a decimal that comes from numerical Laplace inversion, and so rests on no bounds.
 ESTIMATED = "~"
 
@@ -59,6 +60,15 @@ def ordinates(evaluator: Evaluator, formula: Formula, at: Values, x: Name, xs: S
     points = (exact(value.numerator) / value.denominator for value in xs)
     gaps = (UndefinedError, DomainError)
     return [_digits(evaluator, formula, {**at, x: express(point)}, _PLOTTED_DIGITS, gaps) for point in points]
+
+
+def marked_point(evaluator: Evaluator, plot: Plot, formula: Formula, at: Values) -> tuple[str, str]:
+    """Return the decimals of the place and the value of a curve's optimum over the range of its plot."""
+    low, high = sorted(plot.range, key=lambda end: Fraction(decimal(evaluator.scope(plot.at).scalar(end))))
+    kinds: tuple[Sought, Sought] = ("argmin", "minimum") if plot.mark == "minimum" else ("argmax", "maximum")
+    searches = (Formula(formula.text, Optimum(kind, formula.tree, symbol_for(plot.x), low, high)) for kind in kinds)
+    place, value = (_digits(evaluator, one, at, _MARKED_DIGITS, ()) or "" for one in searches)
+    return place, value
 
 
 def _digits(

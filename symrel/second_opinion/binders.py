@@ -32,6 +32,7 @@ from symrel.second_opinion.numbers import (
     unwrapped,
     whole,
 )
+from symrel.second_opinion.optima import at, optimum
 from symrel.second_opinion.quadrature import integral
 from symrel.second_opinion.series import infinite_sum
 
@@ -56,6 +57,10 @@ def with_bound_variable(node: tree.Node, environment: Environment) -> Value:
             return integral(function, *ends)
         case tree.Limit():
             return _limit(node, environment)
+        case tree.Optimum():
+            return optimum(node, environment)
+        case tree.At():
+            return at(node, environment)
         case tree.RootSum(body, name, polynomial):
             found = roots(_interpolated(_as_function(polynomial, name, environment)))
             if len(set(map(id, found))) < len(found):

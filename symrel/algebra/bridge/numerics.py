@@ -336,6 +336,37 @@ def _integral(body: Any, low: Any, high: Any) -> _Ball:
     return total.widened(change + term(steps * step).size + term(-steps * step).size)
 
 
+def _solve(body: Any, low: Any, high: Any) -> _Ball:
+    """Return the zero at which a function rises through 0 between two ends, by the Illinois method."""
+
+    def point(step: Decimal) -> Decimal:
+        if isinstance(low, float):
+            return step - 1 / step if high is math.inf else _ball(high).real - 1 / step
+        return _ball(low).real + step if high is math.inf else ((low + high * _ball(step)) / (1 + step)).real
+
+    found: dict[bool, tuple[Decimal, Decimal]] = {}
+    for way in (1, -1):
+        for power in (0, 1, 2, 3, 4, 6, 8, 11, 14, 18, 24, 32, 48, 64, 100, 200):
+            if (way > 0) not in found and not (y := body(_Ball(x := point(Decimal(2) ** (way * power))))).may_be_zero():
+                found[y.real > 0] = x, y.real
+    if len(found) < 2:
+        raise ArithmeticError("the equation has no solution for these values")
+    (a, fa), (b, fb) = found[False], found[True]
+    for step in range(20 * decimal.getcontext().prec):
+        x = (a + b) / 2 if step % 4 == 3 else b - fb * (b - a) / (fb - fa)
+        if (y := body(_Ball(x))).may_be_zero() or x in (a, b):
+            if step % 4 == 3 or y.may_be_zero():
+                break
+            continue
+        (a, fa), (b, fb) = (a, fa / 2) if (y.real > 0) == (fb > 0) else (b, fb), (x, y.real)
+    error = (abs(x) or abs(b - a)).scaleb(2 - decimal.getcontext().prec)
+    while error < abs(b - a) and any(
+        (y := body(_Ball(x + way * error))).may_be_zero() or way * y.real < 0 for way in (1, -1)
+    ):
+        error *= 1000
+    return _Ball(x, error=error)
+
+
 def _roots(coefficients: list[Any]) -> list[_Ball]:
     """Return the roots of a polynomial, given from its constant term up, by the Durand-Kerner iteration.
 

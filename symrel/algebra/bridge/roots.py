@@ -143,6 +143,26 @@ class RootSum(_OfRoots, sympy.RootSum):
         return self.func(polynomial, Lambda(x, term.diff(symbol) + term.diff(x) * drift), x)
 
 
+class Solution(_OfRoots):
+    """The zero at which a function, a `Lambda`, rises through 0 between two ends.
+
+    >>> a, x = sympy.symbols("a x")
+    >>> Solution(Lambda(x, x * sympy.exp(x) - a), 0, sympy.oo).subs(a, 1).evalf()
+    0.567143290409784
+    """
+
+    is_commutative = True
+    is_number = property(lambda self: not self.free_symbols)
+
+    def __new__(cls, function: Lambda, low: Any, high: Any) -> "Solution":
+        return Expr.__new__(cls, function, _exact(low), _exact(high))
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        """Return the derivative by the implicit function theorem."""
+        body = self.args[0](x := Dummy("x", **self.args[0].variables[0].assumptions0))
+        return (-body.diff(symbol) / body.diff(x)).xreplace({x: self})
+
+
 def _code(expression: Expr, names: Mapping[Symbol, str], imported: Callable[[str], str]) -> str:
     """Write an expression in the arithmetic of `numerics`."""
 
@@ -154,6 +174,13 @@ def _code(expression: Expr, names: Mapping[Symbol, str], imported: Callable[[str
 
     def listed(parts: Any) -> str:
         return f"[{', '.join(map(code, parts))}]"
+
+    def function(variable: Symbol, body: Expr) -> str:
+        name = f"x{len(names) + sum(map(len, names.values()))}"  # which grows with the depth
+        return f"lambda {name}: {_code(body, {**names, variable: name}, imported)}"
+
+    def end(part: Expr) -> str:
+        return f"{'-' * (part == -sympy.oo)}{imported('math')}.inf" if part.is_infinite else code(part)
 
     parts = expression.args
     match expression:
@@ -178,8 +205,11 @@ def _code(expression: Expr, names: Mapping[Symbol, str], imported: Callable[[str
         case CRootOf() if expression.is_real:
             return call("_realroot", listed(expression.poly.all_coeffs()[::-1]), str(expression.index + 1))
         case RootSum():
-            term = _code(parts[1](parts[2]), {**names, parts[2]: f"x{len(names)}"}, imported)
-            return call("_rootsum", f"lambda x{len(names)}: {term}", listed(expression.poly.all_coeffs()[::-1]))
+            return call("_rootsum", function(parts[2], parts[1](parts[2])), listed(expression.poly.all_coeffs()[::-1]))
+        case Solution():
+            return call("_solve", function(parts[0].variables[0], parts[0].expr), *map(end, parts[1:]))
+        case sympy.Integral() if len(parts) == 2 and len(parts[1]) == 3 and parts[1][1] != -sympy.oo:
+            return call("_integral", function(parts[1][0], parts[0]), *map(end, parts[1][1:]))
         case sympy.factorial():
             return call("_gamma", code(parts[0] + 1))
         case Function() if expression.func in _FUNCTIONS:

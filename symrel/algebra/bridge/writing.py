@@ -14,6 +14,7 @@ from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.bridge.polynomials import expanded, number, power_of, product_of
 from symrel.algebra.bridge.roots import RealRoot
 from symrel.algebra.bridge.roots import RootSum as SympyRootSum
+from symrel.algebra.bridge.roots import Solution as SympySolution
 from symrel.algebra.core.atom import Atom, Function, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, factorization
@@ -21,11 +22,12 @@ from symrel.algebra.core.factored import Factored
 from symrel.algebra.core.growth import can_factor
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.signs import signs_of
-from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.choice import Choice, NoValue
 from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.zero import reduced
+from symrel.algebra.optima.solution import Solution
 from symrel.algebra.special.base import Special
 from symrel.algebra.time.inverse import RootSum
 from symrel.algebra.time.partial_fractions import POLE
@@ -153,6 +155,11 @@ class Writer:
                 return self._over_roots(*atom.summand(), POLE)
             case roots.SumOverRoots():
                 return self._over_roots(atom.operands[0], atom.polynomial, atom.bound)
+            case Solution():
+                function = sympy.Lambda(self._atom(atom.bound), self.value(atom.body))
+                return SympySolution(function, self.value(atom.low), self.value(atom.high))
+            case NoValue():
+                return sympy.nan
             case Integral():
                 body, low, high = map(self.value, atom.operands)
                 return sympy.Integral(body, (self._atom(atom.bound), low, high))

@@ -12,10 +12,13 @@ from dataclasses import dataclass, replace
 
 from symrel.algebra.algebraic.roots import real_root, real_root_count
 from symrel.algebra.analysis.certainty import certain_sign
-from symrel.algebra.core.atom import Function, Variable
+from symrel.algebra.core.atom import POSITIVE, Function, Variable
 from symrel.algebra.core.balls import narrowing
-from symrel.algebra.core.exact import ONE, Exact, exact, monomial
+from symrel.algebra.core.exact import ONE, Exact, exact, monomial, total
 from symrel.algebra.core.region import Region
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.functions import Power
+from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.zero import is_zero, reduced
 from symrel.algebra.inequalities.points import bounds_of, simplest_between
@@ -29,6 +32,7 @@ from symrel.errors import OutOfReachError
 # Wronskians are not taken deeper, or of longer factors, than this.
 _DEEPEST = 24
 _LONGEST = 300
+_HIGHEST_ROOT = 12
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,8 @@ def sign_chart(value: Exact, interval: Interval, depth: int = 0) -> Chart:
     """
     if is_zero(value):
         return Chart((), (0,))
-    constant, factors = reduced(value).factors()
+    value = reduced(value)
+    constant, factors = (_with_low_degrees(value.numerator) / _with_low_degrees(value.denominator)).factors()
     fixed = exact(constant)
     for factor, power in factors:
         fixed *= ONE if interval.x in factor.variables else factor**power
@@ -61,6 +66,18 @@ def sign_chart(value: Exact, interval: Interval, depth: int = 0) -> Chart:
             zeros, pairs = _merged(chart, other, interval.region)
             chart = other if other.signs == (0,) else Chart(zeros, tuple(a * b ** abs(power) for a, b in pairs))
     return chart
+
+
+def _with_low_degrees(polynomial: Exact) -> Exact:
+    """Write x^2.37 with one power, not the 37th of a 100th root, whose degree would make factoring too slow."""
+    radicals = (atom for atom in polynomial.functions if isinstance(atom, Radical) and atom.degree > _HIGHEST_ROOT)
+    roots = [atom for atom in radicals if signs_of(atom.radicand) == POSITIVE]
+    terms = []
+    for powers, term in polynomial.collected(roots).items():
+        for root, power in zip(roots, powers, strict=True):
+            term *= exact(Power(root.radicand, exact(power) / root.degree)) if power else ONE
+        terms.append(term)
+    return total(terms)
 
 
 def _merged(first: Chart, second: Chart, region: Region) -> tuple[tuple[Exact, ...], list[tuple[int, int]]]:

@@ -10,16 +10,20 @@ from math import lcm
 
 from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Atom, Variable
+from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact, monomial
 from symrel.algebra.core.region import Region
 from symrel.algebra.elementary.functions import Exp, Log, Power, exp, log
 from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import reduced
 from symrel.algebra.optima.interval import Interval
+from symrel.algebra.special.inverses import lambert_w
 from symrel.errors import OutOfReachError, UndefinedError
 
 _UNKNOWN = Variable("u", tag="unknown power")
+_LOGARITHM = Variable("s", Domain.REAL, tag="unknown logarithm")
 _HIGHEST_DEGREE = 64
 
 
@@ -37,7 +41,7 @@ def closed_form(value: Exact, interval: Interval) -> Exact | None:
     """
     try:
         points = list(dict.fromkeys(_zeros(value, interval.x, interval.inside)))
-    except (_NoClosedFormError, OutOfReachError):
+    except (_NoClosedFormError, OutOfReachError, UndefinedError):
         return None
     for thorough in (False, True):
         if len(points) > 1:
@@ -77,6 +81,9 @@ def _zeros_of_factor(factor: Exact, x: Variable, region: Region) -> Iterator[Exa
         for height in _roots(factor.coefficients(moving[0]), region):
             yield from _where_equal(moving[0], height, x, region)
         return
+    if x in moving and (point := _by_lambert(factor, x, moving, region)) is not None:
+        yield point
+        return
     if any(region.signs(exact(atom)) != POSITIVE or not _has_plain_logarithm(atom) for atom in moving):
         raise _NoClosedFormError
     if len(terms := factor.collected(moving)) == 2:
@@ -93,6 +100,27 @@ def _zeros_of_factor(factor: Exact, x: Variable, region: Region) -> Iterator[Exa
     powers = {atom: exact(_UNKNOWN) ** int((ratio * parts).p) for atom, ratio in zip(moving, ratios, strict=True)}
     for height in _zeros(factor.replaced(powers), _UNKNOWN, region):
         yield from _where_logarithm(logarithms[0] / parts, height, x, region)
+
+
+def _by_lambert(factor: Exact, x: Variable, moving: list[Atom], region: Region) -> Exact | None:
+    """Solve (a + b x) exp(k x + m) = c as y exp(y) = z, for y = k (x + a/b), if y is certain to be above -1."""
+    if set(moving) == {x, Log(exact(x))}:
+        s = exact(_LOGARITHM)
+        equation = factor.replaced({x: exp(s), Log(exact(x)): s}).numerator
+        inner = _by_lambert(equation, _LOGARITHM, [_LOGARITHM, Exp(-s)], region)
+        return None if inner is None else exp(inner)
+    wave = moving[-1]
+    if len(moving) != 2 or not isinstance(wave, Exp) or len(terms := factor.collected([wave])) != 2:
+        return None
+    ((i,), constant), ((j,), varying) = sorted(terms.items(), key=lambda term: x in term[1].variables)
+    line, exponent = linear_parts(varying, x), linear_parts((j - i) * wave.operands[0], x)
+    if x in constant.variables or line is None or exponent is None:
+        return None
+    (b, a), (k, m) = line, exponent
+    _need_nonzero(b * k, region)
+    z = -constant * k / b * exp(k * a / b - m)
+    is_principal = has_signs(z, POSITIVE, region) or region.signs(k * (exact(x) + a / b) + 1) == POSITIVE
+    return lambert_w(z) / k - a / b if is_principal else None
 
 
 def _has_plain_logarithm(atom: Atom) -> bool:

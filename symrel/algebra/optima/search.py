@@ -14,6 +14,9 @@ from symrel.algebra.core.balls import narrowing
 from symrel.algebra.core.exact import Exact, exact
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.logarithms import with_powers_merged
+from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative, substitute, unfold
 from symrel.algebra.elementary.zero import is_zero, reduced
 from symrel.algebra.inequalities.points import as_fraction
@@ -106,7 +109,14 @@ def candidates(curve: Curve) -> list[Candidate]:
 
 
 def _height(value: Exact, interval: Interval, point: Exact) -> Exact:
-    return reduced(substitute(value, {interval.x: point}))
+    """Return the value at a point, with square roots taken out of its denominator."""
+    height = reduced(substitute(value, {interval.x: point}))
+    for atom in height.denominator.functions:
+        if isinstance(atom, Radical) and atom.degree == 2 and len(parts := height.denominator.coefficients(atom)) == 2:
+            conjugate = parts[0] - parts[1] * exact(atom)
+            if 0 not in signs_of(conjugate):
+                height = reduced(height.numerator * conjugate) / reduced(height.denominator * conjugate)
+    return with_powers_merged(height, interval.region)
 
 
 def _level(value: Exact, interval: Interval) -> End:

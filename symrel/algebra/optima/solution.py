@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 from flint import arb, ctx, fmpq
 
 from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.core import balls
 from symrel.algebra.core.atom import (
     ANY_SIGN,
@@ -30,7 +32,7 @@ from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import is_zero, modulo
-from symrel.algebra.inequalities.points import bounds_of
+from symrel.algebra.inequalities.points import as_fraction, bounds_of
 from symrel.errors import OutOfReachError, UndefinedError
 
 End = Exact | Infinity
@@ -83,9 +85,14 @@ class Solution(BindingAtom):
         if self._bounds and self._precision >= ctx.prec:
             return arb(self._bounds[0]).union(arb(self._bounds[1]))
         fixed = {atom: enclose(exact(atom)) for part in (self.body, self.slope) for atom in self._constants(part)}
+        parts = dict.fromkeys((*self.body.functions, *self.slope.functions))
+        areas = [_Area(atom) for atom in parts if isinstance(atom, Integral) and _has_moving_end(atom, self.bound)]
 
         def at(value: Exact, point: arb) -> arb:
-            return balls.enclose(value, {**fixed, self.bound: point})  # type: ignore[dict-item]
+            box: dict[Any, arb] = {**fixed, self.bound: point}
+            return balls.enclose(
+                value, box | {area.atom: area.up_to(box) for area in areas if area.atom in value.atoms}
+            )
 
         if self._bounds:
             low, high = arb(self._bounds[0]).lower(), arb(self._bounds[1]).upper()
@@ -107,11 +114,40 @@ class Solution(BindingAtom):
                 for operand in atom.evaluated_operands:
                     yield from self._constants(operand)
 
+    def brackets(self, point: Exact, region: Region) -> bool:
+        """Say whether a value is certain to lie between the ends."""
+        gaps = [way * (point - end) for end, way in ((self.low, 1), (self.high, -1)) if isinstance(end, Exact)]
+        return all(has_signs(gap, POSITIVE, region) for gap in gaps)
+
     def holds_at(self, point: Exact, region: Region) -> bool:
         """Say whether a value is certain to be the solution."""
-        gaps = [way * (point - end) for end, way in ((self.low, 1), (self.high, -1)) if isinstance(end, Exact)]
-        there = substitute(self.body, {self.bound: point})
-        return _follows(there, region) and all(has_signs(gap, POSITIVE, region) for gap in gaps)
+        return _follows(substitute(self.body, {self.bound: point}), region) and self.brackets(point, region)
+
+
+def _has_moving_end(integral: Integral, x: Variable) -> bool:
+    return [x in operand.variables for operand in integral.operands] == [False, False, True]
+
+
+class _Area:
+    """An integral up to one end after another. Its start, where the body may be singular, is integrated only once."""
+
+    def __init__(self, atom: Integral) -> None:
+        self.atom = atom
+        self._known: tuple[Exact, arb] | None = None
+
+    def up_to(self, box: Mapping[Variable, arb]) -> arb:
+        body, low, high = self.atom.operands
+
+        def between(start: Exact, end: Exact) -> arb:
+            return balls.enclose(exact(Integral(self.atom.bound, body, start, end)), box)
+
+        if not (end := balls.enclose(high, box)).is_finite():
+            return end
+        middle = exact(as_fraction(end))
+        start, area = self._known or (low, arb(0))
+        if (area := area + between(start, middle)).is_finite():
+            self._known = middle, area
+        return area + balls.enclose(body, {**box, self.atom.bound: end}) * (end - end.mid())
 
 
 def solution(body: Exact, x: Variable, low: End, high: End) -> Exact:
@@ -171,14 +207,18 @@ def vanishes_at_solutions(value: Exact, region: Region) -> bool:
         top = _merged(unfold(value), region).numerator
         if _follows(top, region):
             return True
-        for atom in _solutions(top):
-            # It may say that the solution is some formula, which is so if that formula solves the equation.
-            line = linear_parts(top.replaced({atom: exact(_UNKNOWN)}), _UNKNOWN)
-            if line and line[0] and has_signs(line[0] ** 2, POSITIVE, region):
-                point = -line[1] / line[0]
-                if atom not in point.all_functions() and atom.holds_at(point, region):
-                    return True
+        # It may say that the solution is some formula, which is so if that formula solves the equation.
+        lines = (line for line in as_solution(top) if has_signs(line[1] ** 2, POSITIVE, region))
+        return any(root.holds_at(point, region) for root, _, point in lines)
     return False
+
+
+def as_solution(value: Exact) -> Iterator[tuple[Solution, Exact, Exact]]:
+    """Yield each way to write a value as c (r - v), for a solution r and a formula v without it: r, c and v."""
+    for root in _solutions(value):
+        line = linear_parts(value.replaced({root: exact(_UNKNOWN)}), _UNKNOWN)
+        if line and line[0] and root not in (point := -line[1] / line[0]).all_functions():
+            yield root, line[0], point
 
 
 def _merged(value: Exact, region: Region) -> Exact:

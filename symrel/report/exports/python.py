@@ -7,6 +7,7 @@ import keyword
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from symrel.algebra.core.domain import Domain
@@ -79,6 +80,7 @@ def python_module(document: Document, run: Run, at: Values, model: str | None) -
 def _function(name: str, symbol: Node, answer: ClosedForm, parameters: Sequence[Parameter]) -> str:
     writer, order = _Writer(), [one.signature.stem for one in parameters]
     with room_to_recurse():
+        answer = _with_solutions_in_their_cases(answer)
         steps = [f"{writer.bound(tree.symbol_for(part))} = " for part, _ in answer.parts]
         # A part is written in those that follow it.
         body = [step + writer.ball(formula) for step, (_, formula) in zip(steps, answer.parts, strict=True)][::-1]
@@ -100,6 +102,21 @@ def _function(name: str, symbol: Node, answer: ClosedForm, parameters: Sequence[
     fixed = " ".join(writer.name(one) for one in writer.free if one in jumps)
     decorator = f'@_precise_with(fixed="{fixed}")' if fixed else "@_precise"
     return f"{decorator}\ndef {name}({', '.join(arguments)}):\n" + "\n".join(f"    {line}" for line in lines)
+
+
+def _with_solutions_in_their_cases(answer: ClosedForm) -> ClosedForm:
+    """Put a named solution back into a formula by cases, as it may not exist in the cases that do not use it."""
+    solutions: dict[Node, Node] = {
+        tree.symbol_for(name): one for name, one in answer.parts if isinstance(one, tree.Optimum)
+    }
+    if not solutions or all(getattr(node, "function", "") != "if" for node in answer.display.walk()):
+        return answer
+
+    def filled(node: Node) -> Node:
+        return solutions.get(node) or node.map(filled)
+
+    parts = tuple((name, filled(part)) for name, part in answer.parts if not isinstance(part, tree.Optimum))
+    return replace(answer, display=filled(answer.display), parts=parts)
 
 
 class _Writer:
@@ -133,13 +150,14 @@ class _Writer:
         return written
 
     def name_integrals(self, node: Node) -> list[str]:
-        """Return a line for each integral that is always needed, so that it is worked out only once."""
-        if isinstance(node, tree.Integral) and node not in self.integrals:
+        """Return a line for each integral or root that is always needed, so that it is worked out only once."""
+        if isinstance(node, tree.Integral | tree.Optimum) and node not in self.integrals:
             code = self.code(node)
-            self.integrals[node] = unique(f"integral_{len(self.integrals) + 1}", self.taken, "_")
+            self.integrals[node] = unique(f"{type(node).__name__.lower()}_{len(self.integrals) + 1}", self.taken, "_")
             return [f"{self.integrals[node]} = {code}"]
         is_arithmetic = isinstance(node, tree.Sum | tree.Product | tree.Quotient | tree.Negative | tree.Power)
-        return [line for part in node.children() for line in self.name_integrals(part)] if is_arithmetic else []
+        is_always_needed = is_arithmetic or getattr(node, "function", "") in ("exp", "ln", "sqrt", "root")
+        return [line for part in node.children() for line in self.name_integrals(part)] if is_always_needed else []
 
     def code(self, node: Node, at_least: Precedence = Precedence.OR) -> str:
         text = self.arithmetic(node)
@@ -225,8 +243,12 @@ class _Writer:
                 coefficients = self.listed(_coefficients(polynomial, root := tree.symbol_for(variable)))
                 name, term = self.binding(root, body)
                 return f"_rootsum(lambda {name}: {term}, [{coefficients}])"
-            case tree.Integral() if node in self.integrals:
+            case tree.Integral() | tree.Optimum() if node in self.integrals:
                 return self.integrals[node]
+            case tree.Optimum("solve", tree.Relation((rising, _)), variable, low, high):
+                name, term = self.binding(variable, rising)
+                ends = ("-math.inf" if low is None else self.code(low), "math.inf" if high is None else self.code(high))
+                return f"_solve(lambda {name}: {term}, {', '.join(ends)})"
             case tree.Integral(body, variable, low, high) if (
                 _is_smooth(body) and tree.Constant("inf") not in low.walk()
             ):

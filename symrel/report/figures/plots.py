@@ -16,10 +16,11 @@ _MOST_TICKS = 7
 
 @dataclass(frozen=True)
 class Curve:
-    """Points with their legend. Where y is None, the curve has a gap."""
+    """Points with their legend. Where y is None, the curve has a gap. `mark` is its optimum."""
 
     legend: Text
     points: Sequence[tuple[float, float | None]]
+    mark: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,10 @@ def plot(curves: Sequence[Curve], x_name: Text, y_name: Text, log: str = "", dot
                 points = tuple(complex(_WIDTH * x_axis.share(x), -_HEIGHT * y_axis.share(y or 0)) for x, y in run)
                 strokes.append(Stroke(points, "series", series=series))
                 boxes += [Box(point, 3.2 + 3.2j, "dot", series) for point in points if dotted or len(points) == 1]
+        if curve.mark:
+            spot = complex(_WIDTH * x_axis.share(curve.mark[0]), -_HEIGHT * y_axis.share(curve.mark[1]))
+            strokes.append(Stroke((spot, spot.real), "line"))
+            boxes.append(Box(spot, 6 + 6j, "dot", series))
     if len(curves) > 1:
         room = max(size_of(curve.legend).real for curve in curves) + _LEGEND_SAMPLE + 18
         columns = max(1, min(len(curves), int((_WIDTH + 30) // room)))

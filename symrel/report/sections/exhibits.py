@@ -8,9 +8,9 @@ from fractions import Fraction
 from symrel.errors import InputError, SymrelError, located
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Vocabulary
-from symrel.paper.document import Plot, Table, Values
+from symrel.paper.document import Formula, Plot, Table, Values
 from symrel.report.figures.plots import Curve, plot
-from symrel.report.samples import ESTIMATED, abscissas, ordinates, table_rows
+from symrel.report.samples import ESTIMATED, abscissas, marked_point, ordinates, table_rows
 from symrel.report.sections.words import Context, assigned, inline, named, number, sentence
 from symrel.report.sheet import LINE, Exhibit, Grid
 from symrel.report.typesetting.text import Math, Text, extent, joined
@@ -95,8 +95,35 @@ def plot_exhibit(context: Context, declared: Plot) -> Exhibit:
     except SymrelError as error:
         return Exhibit(label, (*caption, f" It is not drawn: {sentence(context.excuse(error))}"))
     y_name = inline(declared.y[0].tree, vocabulary) if len(declared.y) == 1 else ()
+    for position, (formula, series, _) in enumerate(samples if declared.mark else ()):
+        curves[position], note = _marked(context, declared, curves[position], formula, series)
+        caption += note
     caption += _estimate_note([y for _, _, ys in samples for y in ys])
     return Exhibit(label, caption, plot(curves, (named(declared.x),), y_name, declared.log, is_whole))
+
+
+def _marked(context: Context, declared: Plot, curve: Curve, formula: Formula, series: Values) -> tuple[Curve, Text]:
+    """Return a curve that passes through its marked optimum, and a sentence that gives it or says why not."""
+    whose = (" for ", *curve.legend) if curve.legend else ()
+    try:
+        place, value = context.run(marked_point, declared, formula, {**declared.at, **series})
+    except SymrelError as error:
+        return curve, (f" No {declared.mark} is marked", *whose, f": {context.excuse(error).removesuffix('.')}.")
+    note = (
+        f" The {declared.mark}",
+        *whose,
+        " is ",
+        number(value),
+        ", at ",
+        named(declared.x),
+        " = ",
+        number(place),
+        ".",
+    )
+    ((x, y),) = _points([Fraction(place)], [value], declared)
+    if y is None:
+        return curve, note
+    return Curve(curve.legend, sorted({**dict(curve.points), x: y}.items()), (x, y)), note
 
 
 def _points(xs: Sequence[Fraction], ys: Sequence[str | None], declared: Plot) -> list[tuple[float, float | None]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import starmap
 
+from symrel.algebra.core.exact import Exact
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.claims.any_size.parts import general_sizes
 from symrel.claims.closed_form import closed_form
@@ -35,6 +36,7 @@ from symrel.report.steps.layout.symbols import Letters, inline, listed
 from symrel.report.steps.layout.uses import Recorder, Use, filled_in, setting_of, spelt_out
 from symrel.report.steps.layout.working import TOO_LONG, Goal, Working, conclude
 from symrel.report.steps.layout.worksheet import UnconfirmedStepError, Worksheet, equation
+from symrel.report.steps.optima import confirm_by_cases, steps_of_search
 from symrel.report.steps.structure import derive_by_counting, derive_renewed
 from symrel.writing.express import express
 
@@ -130,6 +132,9 @@ def _result(formula: Node, value: Value, scope: Scope, spec: Specification) -> l
     worksheet = Worksheet(scope)
     if definitions := list(dict.fromkeys(_definitions(formula, scope)))[:_MOST_DEFINITIONS]:
         worksheet.show("By definition:", definitions)
+    parts_used = (part for one in (formula, *definitions) for part in _outermost_optima(one))
+    for node in list(dict.fromkeys(parts_used))[:_MOST_DEFINITIONS]:
+        worksheet.steps += steps_of_search(node, scope)
     if isinstance(value, ExactMatrix):
         return worksheet.steps
     try:
@@ -140,12 +145,23 @@ def _result(formula: Node, value: Value, scope: Scope, spec: Specification) -> l
         return [*worksheet.steps, Step(f"The result {TOO_LONG} again here.")]
     display, parts = with_named_roots(result, spec.vocabulary)
     named = {tree.symbol_for(name): part for name, part in parts}
-    for symbol in reversed(named):
-        worksheet.let(symbol, worksheet.value(named[symbol]))
-    worksheet.confirm(display, value)
+    if isinstance(value, Exact) and any(isinstance(part, tree.Optimum) for part in result.walk()):
+        confirm_by_cases(result, value, scope)
+    else:
+        for symbol in reversed(named):
+            worksheet.let(symbol, worksheet.value(named[symbol]))
+        worksheet.confirm(display, value)
     if display == formula:
         return worksheet.steps
     return [*worksheet.steps, Step("The result is:", (equation(formula, display), *starmap(equation, named.items())))]
+
+
+def _outermost_optima(formula: Node) -> Iterator[tree.Optimum]:
+    """Yield the optima and solutions of a formula that lie under no operator, which would change their meaning."""
+    if isinstance(formula, tree.Optimum):
+        yield formula
+    elif not isinstance(formula, tree.At | tree.Repeated | tree.Integral | tree.Limit | tree.Measure):
+        yield from (found for part in formula.children() for found in _outermost_optima(part))
 
 
 def _definitions(formula: Node, scope: Scope, depth: int = 0) -> Iterator[tree.Relation]:
