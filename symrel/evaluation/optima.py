@@ -168,6 +168,7 @@ class Search:
         inside = replace(scope, trace=replace(scope.trace, constraints=[]), known={})
         try:
             value = as_dummy({self.name: point}, self._body, inside)
+            value = search.on_the_kinks(value, scope.region) if isinstance(value, Exact) else value
         except (DomainError, UndefinedError):
             return None
         for constraint in inside.trace.constraints:

@@ -109,15 +109,19 @@ def _set(parser: Parser, name: Tokens, tokens: Tokens) -> _Range | None:
     return None
 
 
-def _is_script(tokens: Tokens, place: int) -> bool:
-    return place > 1 and tokens[place - 1].text == "_" and len(tokens[place - 2].inner) < 3
+def _is_range(tokens: Tokens, place: int) -> bool:
+    r"""Say whether a token stands below `\min` or `\max`."""
+    before = tokens[place - 1].text if place else ""
+    operator = tokens[place + 1 : place + 2] if before == r"\underset" else tokens[max(place - 2, 0) : place - 1]
+    if before not in ("_", r"\underset") or not operator or len(operator[0].inner) > 2:
+        return False
+    return "".join(each.text for each in walk(operator)).endswith(("min", "max"))
 
 
 def outside_ranges(tokens: Tokens) -> Iterator[Token]:
-    r"""Yield the tokens at any depth, but those below `\min` or `\max`, where an ellipsis is no guess."""
+    """Yield the tokens at any depth, but those of the range of an optimum, where an ellipsis is no guess."""
     for place, token in enumerate(tokens):
-        before = [each.text for each in walk(tokens[max(place - 2, 0) : place])] if _is_script(tokens, place) else []
-        if not "".join(before[:-1]).endswith(("min", "max")):
+        if not _is_range(tokens, place):
             yield token
             yield from outside_ranges(token.inner)
 

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from symrel.algebra.core.atom import POSITIVE, Variable
+from symrel.algebra.core.atom import POSITIVE, Function, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact, total
 from symrel.algebra.core.region import Region
@@ -28,7 +28,8 @@ def vanishes_by_logarithms(value: Exact, region: Region) -> bool:
         return False
     with suppress(UndefinedError, OutOfReachError, LimitError):
         shifted, _ = _from_bounds(value, region)
-        return is_zero(_merged(shifted.numerator)) or _is_logarithm_of_one(shifted)
+        forms = (_merged(shifted.numerator, kinds) for kinds in ((Exp, Power), (Exp, Power, Radical)))
+        return any(map(is_zero, forms)) or _is_logarithm_of_one(shifted)
     return False
 
 
@@ -61,9 +62,9 @@ def _from_bounds(value: Exact, region: Region) -> tuple[Exact, list[tuple[Variab
     return value, list(changes.items())
 
 
-def _merged(value: Exact) -> Exact:
+def _merged(value: Exact, kinds: tuple[type[Function], ...] = (Exp, Power)) -> Exact:
     """Join the terms whose products of powers have a quotient that is no such power."""
-    atoms = [atom for atom in value.functions if isinstance(atom, Exp | Power) and signs_of(exact(atom)) == POSITIVE]
+    atoms = [atom for atom in value.functions if isinstance(atom, kinds) and signs_of(exact(atom)) == POSITIVE]
     terms, below = value.numerator.collected(atoms), value.denominator.collected(atoms)
     if len(terms) > _MOST_TERMS or len(below) > 1:
         return value
@@ -73,7 +74,7 @@ def _merged(value: Exact) -> Exact:
         exponent = total((k - j) * log(exact(atom)) for atom, k, j in zip(atoms, powers, lowest, strict=True))
         for other in groups:
             ratio = exp(exponent - other)
-            if not any(isinstance(atom, Exp | Power) for atom in ratio.functions):
+            if not any(isinstance(atom, kinds) for atom in ratio.functions):
                 groups[other] += coefficient * ratio
                 break
         else:

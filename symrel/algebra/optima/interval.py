@@ -13,10 +13,16 @@ from symrel.algebra.core.atom import POSITIVE, Atom, Variable
 from symrel.algebra.core.exact import ONE, Exact, exact, total
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.elementary.logarithms import vanishes_by_logarithms
 from symrel.algebra.elementary.zero import is_zero, sign_of_constant
 from symrel.algebra.optima.solution import End, Solution, vanishes_at_solutions
 from symrel.algebra.sequences.integers import UnsettledSignError
 from symrel.errors import OutOfReachError, UndefinedError
+
+
+def is_null(value: Exact, region: Region) -> bool:
+    """Say whether a value, which may hold roots that a search has found, is certain to be zero."""
+    return is_zero(value) or vanishes_at_solutions(value, region) or vanishes_by_logarithms(value, region)
 
 
 def sign_in(value: End, region: Region) -> int:
@@ -25,7 +31,7 @@ def sign_in(value: End, region: Region) -> int:
         return value.sign
     if len(signs := region.signs(value)) == 1:
         return min(signs)
-    if is_zero(value) or vanishes_at_solutions(value, region):
+    if is_null(value, region):
         return 0
     if not value.variables:
         if (sign := sign_of_constant(value)) is None:

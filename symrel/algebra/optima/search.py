@@ -10,18 +10,20 @@ from itertools import pairwise
 
 from flint import fmpq
 
+from symrel.algebra.core.atom import Function
 from symrel.algebra.core.balls import narrowing
 from symrel.algebra.core.exact import Exact, exact
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
+from symrel.algebra.elementary.choice import Choice
 from symrel.algebra.elementary.logarithms import with_powers_merged
 from symrel.algebra.elementary.radicals import Radical
-from symrel.algebra.elementary.substitution import derivative, substitute, unfold
-from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold
+from symrel.algebra.elementary.zero import reduced
 from symrel.algebra.inequalities.points import as_fraction
 from symrel.algebra.optima.charts import sign_chart
-from symrel.algebra.optima.interval import Interval, order, sign_in
+from symrel.algebra.optima.interval import Interval, is_null, order, sign_in
 from symrel.algebra.optima.pieces import Piece, pieces
 from symrel.algebra.optima.solution import End
 from symrel.errors import OutOfReachError, UndefinedError
@@ -65,6 +67,15 @@ def at_points(points: Iterable[Exact], value_at: ValueAt) -> list[Candidate]:
     """Return a candidate for each point that has a value."""
     values = ((point, value_at(point)) for point in points)
     return [Candidate(point, partial(_itself, value)) for point, value in values if value is not None]
+
+
+def on_the_kinks(value: Exact, region: Region) -> Exact:
+    """Take the middle branch of each choice whose test is 0 in disguise, as it is at a kink that a search found."""
+
+    def branch(atom: Function) -> Exact | None:
+        return atom.branch(0) if isinstance(atom, Choice) and is_null(atom.operands[0], region) else None
+
+    return rewrite(value, branch)
 
 
 def _itself(value: End) -> End:
@@ -126,7 +137,9 @@ def _level(value: Exact, interval: Interval) -> End:
 def _tends_to(value: Exact, interval: Interval, side: int, height: End) -> bool:
     with suppress(OutOfReachError):
         end = interval.limit(value, side)
-        return is_zero(end - unfold(height)) if isinstance(end, Exact) and isinstance(height, Exact) else end == height
+        if isinstance(end, Exact) and isinstance(height, Exact):
+            return is_null(end - unfold(height), interval.region)
+        return end == height
     return False
 
 

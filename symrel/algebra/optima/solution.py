@@ -90,9 +90,8 @@ class Solution(BindingAtom):
 
         def at(value: Exact, point: arb) -> arb:
             box: dict[Any, arb] = {**fixed, self.bound: point}
-            return balls.enclose(
-                value, box | {area.atom: area.up_to(box) for area in areas if area.atom in value.atoms}
-            )
+            box |= {area.atom: area.up_to(box) for area in areas if area.atom in value.atoms}
+            return balls.enclose(value, box)
 
         if self._bounds:
             low, high = arb(self._bounds[0]).lower(), arb(self._bounds[1]).upper()

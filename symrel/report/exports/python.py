@@ -109,7 +109,8 @@ def _with_solutions_in_their_cases(answer: ClosedForm) -> ClosedForm:
     solutions: dict[Node, Node] = {
         tree.symbol_for(name): one for name, one in answer.parts if isinstance(one, tree.Optimum)
     }
-    if not solutions or all(getattr(node, "function", "") != "if" for node in answer.display.walk()):
+    cases = (node for node in answer.display.walk() if isinstance(node, tree.Call) and node.function == "if")
+    if not solutions or all(tree.Quotient(tree.whole(0), tree.whole(0)) in one.arguments for one in cases):
         return answer
 
     def filled(node: Node) -> Node:

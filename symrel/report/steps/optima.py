@@ -80,7 +80,8 @@ def _of_real_numbers(search: Search) -> list[Step]:
 
 def _signs_in_words(subject: str, curve: Curve, way: int, order: int) -> str:
     """Say what signs a function or its slope has from left to right."""
-    x, words = curve.interval.x, []
+    x = curve.interval.x
+    words: list[str] = []
     try:
         for piece in curve.pieces()[0]:
             words += _from(piece.interval.low, x.name) if words and isinstance(piece.interval.low, Exact) else []
