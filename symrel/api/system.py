@@ -49,7 +49,7 @@ class System:
         declarations = self._spec.declarations
         scope = Scope(declarations)
         names = [name for parameter in declarations.parameters for name in _members(parameter.signature, scope)]
-        names += [distribution.mean for distribution in declarations.distributions]
+        names += [distribution.mean for distribution in declarations.distributions if not distribution.law]
         declared = ((str(name), declarations.parameter(name)) for name in names)
         variables = [Variable(text, parameter.domain) for text, parameter in declared if parameter]
         return {variable.name: to_sympy(exact(variable), self._own.by_text) for variable in variables}

@@ -66,9 +66,8 @@ def with_index(scope: Scope, index: Name, value: int | Exact) -> Scope:
 
 def require_values(scope: Scope) -> None:
     """Require all that `at` gives to lie in its domain, whether or not the formula uses it."""
-    durations = {one.name for one in scope.declarations.distributions}
     for name, given in scope.given.items():
-        if name in durations:
+        if scope.declarations.distribution(name):
             scope.law(name)
         else:
             scope.check_domain(name, scope.scalar(given) if isinstance(given, Node) else given)

@@ -20,6 +20,7 @@ from symrel.claims.cases import Case, cases_where, in_domain
 from symrel.claims.comparison import Requirement, requirements
 from symrel.claims.instances import Instance, require_values
 from symrel.errors import DivergenceError, DomainError, OutOfReachError, UndefinedError
+from symrel.evaluation.distributions import general_durations
 from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
@@ -95,7 +96,7 @@ def point_in(case: Case, values: Mapping[Variable, Exact], declarations: Declara
 def with_trial_laws(scope: Scope, trial: int) -> Scope:
     """Give each general duration a named law with the same mean."""
     laws = {}
-    for place, one in enumerate(one for one in scope.declarations.distributions if one.name not in scope.given):
+    for place, one in enumerate(general_durations(scope)):
         trials = trial_laws(tree.symbol_for(one.mean))
         laws[one.name] = trials[(trial + place * (trial // len(trials))) % len(trials)]
     return scope.giving(laws) if laws else scope

@@ -59,7 +59,7 @@ class Evaluator:
         """Return the scope of the file, with values for some parameters, sizes and laws."""
         declarations = self.spec.declarations
         for name in at or {}:
-            if not declarations.can_be_given(name) and all(one.name != name for one in declarations.distributions):
+            if not declarations.can_be_given(name) and not declarations.distribution(name):
                 raise InputError(f"{name} is no parameter, size or distribution, so it cannot be given a value")
         return Scope(declarations, measure=self.measure).giving(at or {})
 

@@ -20,10 +20,10 @@ from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import InputError, LimitError, OutOfReachError
-from symrel.evaluation.distributions import FixedLaw
 from symrel.evaluation.values import Value
 from symrel.formula import tree
 from symrel.formula.names import Name
+from symrel.laws.law import Law
 
 if TYPE_CHECKING:
     from symrel.evaluation.scope import Scope
@@ -34,6 +34,13 @@ Result = TypeVar("Result")
 
 _BOUND = "bound"
 ANY_ROOT = f"{_BOUND} root"
+
+
+@dataclass(frozen=True)
+class KnownLaw(tree.Node):
+    """Stands for a law that is worked out already, as before a binder set a name in its arguments."""
+
+    law: Law
 
 
 class Binder(Protocol):
@@ -121,14 +128,14 @@ def _is_time(name: Name, scope: Scope) -> bool:
 
 def _ties_fixed(values: Values, scope: Scope) -> Scope | None:
     """Return the scope with all worked out that `at` gives in terms of names about to change; None if nothing is."""
-    means = {one.name: one.mean for one in scope.declarations.distributions}
+    means = {name: one.mean for name in scope.given if (one := scope.declarations.distribution(name))}
     fixed: dict[Name, Exact | tree.Node] = {}
     for name, given in scope.given.items() if values else ():
         if isinstance(given, Exact | tree.Number) or name in values or means.get(name) in values:
             continue
         trial = replace(scope, local={}).afresh()
         with suppress(InputError):  # what has no value out here can only follow
-            now = FixedLaw(trial.law(name)) if name in means else trial.value_of(name)
+            now = KnownLaw(trial.law(name)) if name in means else trial.value_of(name)
             if any(trial.value_of(read) != values[read] for read in trial.trace.inputs & values.keys()):
                 fixed[name] = now
                 scope.trace.values |= trial.trace.values

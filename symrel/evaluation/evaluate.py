@@ -21,15 +21,13 @@ from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.terms import by_factorials
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.evaluation import operators
-from symrel.evaluation.binding import has_bound_variable, may_be_complex
+from symrel.evaluation.binding import has_bound_variable
 from symrel.evaluation.calculus import function_at
+from symrel.evaluation.durations import convolution_value, differential_value, of_law, transform_at
 from symrel.evaluation.matrices import matrix_function, matrix_literal, matrix_power
 from symrel.evaluation.values import Value, as_scalar, power_of, product_of, quotient_of, sum_of, unwrapped
 from symrel.formula import tree
 from symrel.formula.builtins import OF_DISTRIBUTIONS
-from symrel.formula.names import Name
-from symrel.laws.law import Law
-from symrel.limits import enforce
 
 if TYPE_CHECKING:
     from symrel.evaluation.scope import Scope
@@ -63,10 +61,7 @@ def evaluate(node: tree.Node, scope: Scope) -> Value:
         case tree.Call(function, arguments):
             return _call(function, arguments, scope)
         case tree.Transform(distribution, argument, order):
-            law, s = scope.law(distribution), scope.scalar(argument)
-            if may_be_complex(s):
-                return law.complex_transform(s, order)
-            return law.transform(_converging(law, s, scope), order)
+            return transform_at(scope.law(distribution), scope.scalar(argument), order, scope)
         case tree.Matrix(rows):
             return matrix_literal([[evaluate(entry, scope) for entry in row] for row in rows])
         case tree.Relation() | tree.Logic():
@@ -134,7 +129,9 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
         condition, then, otherwise = arguments
         return by_condition(condition, partial(evaluate, then, scope), partial(evaluate, otherwise, scope), scope)
     if function in OF_DISTRIBUTIONS:
-        return _of_law(function, scope.law(_distribution(arguments[0], scope)), arguments[1:], scope)
+        return of_law(function, arguments, scope)
+    if function in ("convolve", "differential"):
+        return (convolution_value if function == "convolve" else differential_value)(arguments, scope)
     if function == "connected":
         raise InputError("connected(...) is a condition on a network; put it in `up`, or in a measure such as steady")
     if function == "abs":
@@ -168,37 +165,6 @@ def _is_in_parameters(node: tree.Node, scope: Scope) -> bool:
     if isinstance(node, tree.Symbol):
         return not scope.declarations.definitions_of(node)
     return isinstance(node, _ARITHMETIC) and all(_is_in_parameters(child, scope) for child in node.children())
-
-
-def _of_law(function: str, law: Law, arguments: Sequence[tree.Node], scope: Scope) -> Exact:
-    if function == "density":
-        return law.density(_time_left(arguments[0], scope))
-    if (order := scope.whole(arguments[-1])) < 0:
-        raise InputError(f"the order in {function} cannot be negative")
-    enforce("exponent", order, f"the order in {function} is too large")
-    if function == "duration_moment":
-        return law.moment(order)
-    return law.tail(_converging(law, scope.scalar(arguments[0]), scope), _time_left(arguments[1], scope), order)
-
-
-def _converging(law: Law, s: Exact, scope: Scope) -> Exact:
-    """Return the argument of a transform, which must lie where that converges."""
-    for constraint in law.convergence(s) if -1 in scope.region.signs(s) else ():
-        scope.require(constraint, "the transform does not converge at this argument")
-    return s
-
-
-def _time_left(node: tree.Node, scope: Scope) -> Exact:
-    length = scope.scalar(node)
-    scope.require(SignConstraint(length, NONNEGATIVE), "a duration cannot be negative")
-    return length
-
-
-def _distribution(node: tree.Node, scope: Scope) -> Name:
-    name = scope.name_of(node) if isinstance(node, tree.Symbol) else None
-    if name is None or all(one.name != name for one in scope.declarations.distributions):
-        raise InputError("the first argument must be the name of a distribution")
-    return name
 
 
 def _extreme(values: Sequence[Value], direction: int, scope: Scope) -> Value:

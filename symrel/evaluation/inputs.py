@@ -33,10 +33,10 @@ class MissingValueError(InputError):
 def input_value(name: Name, scope: Scope) -> Exact:
     """Return the value of a size or a parameter: the one given, else its default, else its symbol."""
     declarations = scope.declarations
-    for duration in declarations.distributions:
-        if duration.name == name:
+    if declarations.distributions or declarations.distribution_families:
+        if declarations.distribution(name) and not declarations.can_be_given(name):
             raise InputError(f"{name} is a distribution, which has no value")
-        if duration.mean == name and (mean := mean_of_named_law(duration.name, scope)) is not None:
+        if (duration := declarations.with_mean(name)) and (mean := mean_of_named_law(duration, scope)) is not None:
             return mean
     given = scope.given.get(name)
     if isinstance(given, Number) and given.value.denominator == 1 and name in declarations.sizes:

@@ -35,10 +35,10 @@ def bound_name(symbol: tree.Symbol, scope: Scope, role: str) -> Name:
 
 def at_value(node: tree.At, scope: Scope) -> Value:
     """Evaluate a body with other values and laws. Values are worked out outside; laws follow their parameters."""
-    means = {one.name: one.mean for one in scope.declarations.distributions}
     given = {
         bound_name(one, scope, "given a value"): value for one, value in zip(node.targets, node.values, strict=True)
     }
+    means = {name: one.mean for name in given if (one := scope.declarations.distribution(name))}
     laws = {name: _with_indices_known(law, scope) for name, law in given.items() if name in means}
     formulas = {name: value for name, value in given.items() if name not in means}
     _refuse_chains(formulas, scope)

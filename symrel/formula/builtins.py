@@ -20,14 +20,21 @@ FUNCTIONS: dict[str, tuple[int, int | None]] = {
     "with_column": (3, 3),  # with_column(M, j, v), for Cramer's rule
     # The k-th moment of a general duration: duration_moment(B, k).
     "duration_moment": (2, 2),
-    "density": (2, 2),  # density(B, u)
+    **dict.fromkeys(["survival", "pdf", "density", "hazard", "renewal", "quantile"], (2, 2)),  # survival(B, t)
+    "cdf": (2, 3),  # cdf(B, t, k) is the k-fold convolution
+    "convolve": (3, 3),  # convolve(f, g, t)
+    "differential": (2, 2),  # differential(M, t): the dM(t)/dt of a Stieltjes integral, with the jumps of M
     "tail_transform": (4, 4),  # tail_transform(B, s, u, k): the k-th derivative by s of E[exp(-s (B - u)); B > u]
 }
 
-# The functions whose first argument is the name of a distribution.
-OF_DISTRIBUTIONS = ("duration_moment", "density", "tail_transform")
+# The functions whose first argument is a law, and whose second is a time; then all whose first is a law.
+OF_LAW_AND_TIME = ("cdf", "survival", "pdf", "hazard", "renewal")
+OF_DISTRIBUTIONS = (*OF_LAW_AND_TIME, "quantile", "duration_moment", "density", "tail_transform")
 
-# The laws that `at` may give a distribution, read as a `Call`, with their number of arguments.
+# The laws that a formula gives. They bind the variable that is their second argument.
+WRITTEN_LAWS = ("with_survival", "with_density", "with_hazard")
+
+# The named laws, read as a `Call`, with their number of arguments.
 LAWS = {
     "exponential": 1,
     "deterministic": 1,
@@ -37,4 +44,9 @@ LAWS = {
     "hyperexponential": 3,
     "weibull": 2,
     "lognormal": 2,
+    "rayleigh": 1,
+    "lomax": 2,
+    "geometric": 1,
+    "phase_type": 2,
+    **dict.fromkeys(WRITTEN_LAWS, 2),
 }

@@ -30,11 +30,33 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Distribution:
-    """A general duration, and the name of its mean."""
+    """A duration, and the name of its mean. It is general unless it has a `law`, in which `indices` have values."""
 
     name: Name
     mean: Name
     place: Place | None = None
+    law: Node | None = None
+    indices: tuple[tuple[Name, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class DistributionFamily:
+    """Durations such as `F[1..n]`. Their means have the stem `mean`, and their law may use the names `indices`."""
+
+    signature: Signature
+    mean: Stem
+    place: Place | None = None
+    law: Node | None = None
+    indices: tuple[Name, ...] = ()
+
+    def member(self, subscripts: tuple[int | str, ...]) -> Distribution | None:
+        """Return the duration with these subscripts, if they have the family's shape."""
+        if not self.signature.covers(name := Name(self.signature.stem, subscripts)):
+            return None
+        slots = zip(self.signature.subscripts, subscripts, strict=True)
+        values = (part for slot, part in slots if isinstance(slot, Index) and isinstance(part, int))
+        indices = tuple(zip(self.indices, values, strict=False))
+        return Distribution(name, Name(self.mean, subscripts), self.place, self.law, indices)
 
 
 @dataclass(frozen=True)
@@ -55,6 +77,17 @@ class Declarations:
     sizes: Mapping[Name, int | None] = field(default_factory=dict)
     distributions: tuple[Distribution, ...] = ()
     notation: tuple[Definition, ...] = ()
+    distribution_families: tuple[DistributionFamily, ...] = ()
+
+    def distribution(self, name: Name) -> Distribution | None:
+        """Return the duration of this name, which may be a member of a family."""
+        members = (one.member(name.subscripts) for one in self.distribution_families if one.signature.stem == name.stem)
+        return next((one for one in (*self.distributions, *members) if one and one.name == name), None)
+
+    def with_mean(self, name: Name) -> Distribution | None:
+        """Return the duration whose mean has this name."""
+        members = (one.member(name.subscripts) for one in self.distribution_families if one.mean == name.stem)
+        return next((one for one in (*self.distributions, *members) if one and one.mean == name), None)
 
     @property
     def entries(self) -> list[Parameter | Definition]:
@@ -118,6 +151,9 @@ class Declarations:
         """Return the parameter or family that has this shape. The mean of a distribution is a positive one."""
         if isinstance(entry := self.resolve(name.stem, name.subscripts), Parameter):
             return entry
+        for family in self.distribution_families:
+            if (shape := Signature(family.mean, family.signature.subscripts)).covers(name):
+                return Parameter(shape, Domain.POSITIVE, family.place)
         means = (one for one in self.distributions if one.mean == name)
         return next((Parameter(signature_for(name), Domain.POSITIVE, one.place) for one in means), None)
 

@@ -3,6 +3,7 @@
 import re
 
 from symrel.formula import tree
+from symrel.formula.builtins import WRITTEN_LAWS
 from symrel.formula.names import Name
 
 
@@ -48,6 +49,8 @@ def not_binding(node: tree.Node, name: Name) -> tuple[tree.Node, ...]:
             return tuple(end for end in (node.low, node.high) if end is not None)
         case tree.At() if symbol in node.targets:
             return node.values
+        case tree.Call(function, (_, variable)) if function in WRITTEN_LAWS and variable == symbol:
+            return ()
         case tree.Measure("laplace" | "generating", (_, variable, point)) if variable == symbol:
             return (point,)
     return tuple(node.children())

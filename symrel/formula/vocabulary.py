@@ -1,7 +1,7 @@
 """What the reader must know of a file: the shape of each declared name."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -94,6 +94,31 @@ class Vocabulary:
     # For notation that hands an argument on to a measure, by stem and number of arguments: their domains.
     argument_domains: Mapping[tuple[Stem, int], tuple[Domain | None, ...]] = field(default_factory=dict)
     notation: frozenset[Stem] = frozenset()
+    distribution_families: tuple[Signature, ...] = ()
+
+    def is_distribution(self, name: Name) -> bool:
+        """Say whether a name is a distribution, or has the shape of a family of them."""
+        return name in self.distributions or any(family.covers(name) for family in self.distribution_families)
+
+    @cached_property
+    def functions_of_distributions(self) -> tuple[Signature, ...]:
+        r"""The keys `B^*(s)` of each distribution, and `B(t)` and `\bar{B}(t)` unless the file declares such names."""
+        time, found = (Name(Stem("<t>")),), []
+        for one in (*map(signature_for, self.distributions), *self.distribution_families):
+            found.append(Signature(replace(one.stem, mark=one.stem.mark + "*"), one.subscripts, time))
+            stems = () if one.stem.accent or one.stem.suffix else (one.stem, replace(one.stem, accent="bar"))
+            found += [Signature(stem, one.subscripts, time) for stem in stems if not self._declares(stem, one)]
+        return tuple(found)
+
+    def _declares(self, stem: Stem, like: Signature) -> bool:
+        return any(
+            each.stem == stem
+            and len(each.subscripts) == len(like.subscripts)
+            and all(
+                a == b or Index in (type(a), type(b)) for a, b in zip(each.subscripts, like.subscripts, strict=True)
+            )
+            for each in self.signatures
+        )
 
     @cached_property
     def clashes(self) -> Clashes:

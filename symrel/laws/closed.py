@@ -1,18 +1,20 @@
 """The named laws whose transforms have a closed form."""
 
-from dataclasses import dataclass
-from math import factorial, prod
+from dataclasses import dataclass, field
+from math import comb, factorial, prod
 
-from symrel.algebra.core.atom import NONPOSITIVE, POSITIVE
+from symrel.algebra.core.atom import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from symrel.algebra.core.exact import ONE, ZERO, Exact, total
-from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary import functions
 from symrel.algebra.elementary.choice import choose, maximum, only_where
-from symrel.algebra.elementary.functions import exp, power
+from symrel.algebra.elementary.floor import floor
+from symrel.algebra.elementary.functions import exp, log, power
 from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.special.incomplete_gamma import upper_gamma
 from symrel.errors import OutOfReachError, UndefinedError
-from symrel.laws.law import Law, Phase
+from symrel.laws.law import InfiniteMomentError, Law, Phase, transform_by_density
 from symrel.limits import enforce
 
 
@@ -48,6 +50,14 @@ class Gamma(Law):
     def density(self, u: Exact) -> Exact:
         scaled = self.rate * u
         return self.rate * power(scaled, self.shape - 1) * exp(-scaled) / functions.factorial(self.shape - 1)
+
+    def beyond(self, u: Exact) -> Exact:
+        if self.shape.integer is not None or not u:
+            return self.tail(ZERO, u)
+        return upper_gamma(self.shape, self.rate * u) / functions.gamma(self.shape)
+
+    def quantile(self, p: Exact) -> Exact | None:
+        return -log(1 - p) / self.rate if self.shape == 1 else None
 
     def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
         stages = self.shape.integer
@@ -91,6 +101,9 @@ class Hyperexponential(Law):
     def density(self, u: Exact) -> Exact:
         return total(phase.entry * Gamma(ONE, phase.rate).density(u) for phase in self.phases())
 
+    def beyond(self, u: Exact) -> Exact:
+        return self.tail(ZERO, u)
+
     def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
         return total(phase.entry * Gamma(ONE, phase.rate).tail(s, u, order) for phase in self.phases())
 
@@ -101,6 +114,10 @@ class Deterministic(Law):
 
     length: Exact
 
+    @property
+    def has_density(self) -> bool:
+        return False
+
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return (-self.length) ** order * exp(-s * self.length)
 
@@ -109,6 +126,15 @@ class Deterministic(Law):
 
     def density(self, u: Exact) -> Exact:
         raise UndefinedError("a fixed duration has no density")
+
+    def beyond(self, u: Exact) -> Exact:
+        return choose(self.length - u, ZERO, ZERO, ONE)
+
+    def survival(self, t: Exact) -> Exact:
+        return self.beyond(t)
+
+    def quantile(self, p: Exact) -> Exact:
+        return self.length
 
     def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
         left = self.length - u
@@ -132,6 +158,13 @@ class Uniform(Law):
         height = 1 / (self.high - self.low)
         return choose(self.high - u, ZERO, ZERO, choose(u - self.low, ZERO, height, height))
 
+    def beyond(self, u: Exact) -> Exact:
+        falling = (self.high - u) / (self.high - self.low)
+        return choose(self.high - u, ZERO, ZERO, choose(u - self.low, ONE, ONE, falling) if self.low else falling)
+
+    def quantile(self, p: Exact) -> Exact:
+        return self.low + p * (self.high - self.low)
+
     def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
         if not u:
             return self.transform(s, order)
@@ -148,3 +181,66 @@ def _integral(s: Exact, order: int, low: Exact, high: Exact) -> Exact:
         return exp(-s * end) * total((s * end) ** k / factorial(k) for k in range(order + 1))
 
     return factorial(order) * (beyond(low) - beyond(high)) / (s * (-s) ** order)
+
+
+@dataclass(frozen=True)
+class Lomax(Law):
+    """The law with P(B > x) = (1 + x/scale)^(-shape). Only its moments of orders below the shape are finite."""
+
+    shape: Exact
+    scale: Exact
+    region: Region = field(default=EVERYWHERE, compare=False)
+
+    def transform(self, s: Exact, order: int = 0) -> Exact:
+        return transform_by_density(self, s, order, self.region)
+
+    def convergence(self, s: Exact) -> list[SignConstraint]:
+        return [SignConstraint(s, NONNEGATIVE)]
+
+    def moment(self, k: int) -> Exact:
+        if self.region.signs(self.shape - k) != POSITIVE and k:
+            raise InfiniteMomentError(f"the moment of order {k} of a Lomax law may be infinite", self.shape - k)
+        return prod((j * self.scale / (self.shape - j) for j in range(1, k + 1)), start=ONE)
+
+    def density(self, u: Exact) -> Exact:
+        return self.shape / (self.scale + u) * self.beyond(u)
+
+    def beyond(self, u: Exact) -> Exact:
+        return power(1 + u / self.scale, -self.shape)
+
+    def quantile(self, p: Exact) -> Exact:
+        return self.scale * (power(1 - p, -1 / self.shape) - 1)
+
+
+@dataclass(frozen=True)
+class Geometric(Law):
+    """The number of failures before the first success, if each trial succeeds with some `chance`."""
+
+    chance: Exact
+
+    @property
+    def has_density(self) -> bool:
+        return False
+
+    def transform(self, s: Exact, order: int = 0) -> Exact:
+        # Differentiate B*(s) = chance + (1 - chance) exp(-s) B*(s) by Leibniz's rule.
+        again, found = (1 - self.chance) * exp(-s), list[Exact]()
+        for k in range(order + 1):
+            lower = total(comb(k, j) * (-1) ** (k - j) * found[j] for j in range(k))
+            found.append((again * lower if k else self.chance) / (1 - again))
+        return found[-1]
+
+    def convergence(self, s: Exact) -> list[SignConstraint]:
+        return [SignConstraint(1 - (1 - self.chance) * exp(-s), POSITIVE)]
+
+    def moment(self, k: int) -> Exact:
+        return (-1) ** k * self.transform(ZERO, k)
+
+    def density(self, u: Exact) -> Exact:
+        raise UndefinedError("a geometric law has no density")
+
+    def beyond(self, u: Exact) -> Exact:
+        return power(1 - self.chance, floor(u) + 1)
+
+    def quantile(self, p: Exact) -> Exact:
+        return ZERO if self.chance == 1 else -floor(-log(1 - p) / log(1 - self.chance)) - 1

@@ -14,7 +14,8 @@ from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import OutOfReachError
-from symrel.laws.law import Law
+from symrel.laws.integrals import LawFactor
+from symrel.laws.law import Law, TransformAtom
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,19 @@ class GeneralLaw(Law):
     def density(self, u: Exact) -> Exact:
         return exact(GeneralDensity(self, 0, u))
 
+    def beyond(self, u: Exact) -> Exact:
+        return self.tail(ZERO, u)
+
     def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
-        return self.transform(s, order) if is_zero(u) else exact(GeneralTail(self, order, s, u))
+        if is_zero(u):
+            return self.transform(s, order)
+        return exact((GeneralTail if s or order else GeneralSurvival)(self, order, s, u))
 
 
 class LawAtom(Function):
     """A quantity of a general law. The mean is its first operand, as it varies with that in a way that is unknown."""
+
+    law: GeneralLaw
 
     def __init__(self, law: GeneralLaw, order: int, *arguments: Exact) -> None:
         super().__init__(law.mean, *arguments, label=(law.name, order))
@@ -86,8 +94,12 @@ class GeneralMoment(LawAtom):
         return POSITIVE
 
 
-class GeneralTransform(LawAtom):
+class GeneralTransform(LawAtom, TransformAtom):
     """A derivative of the Laplace-Stieltjes transform, at the one argument."""
+
+    def __init__(self, law: GeneralLaw, order: int, s: Exact) -> None:
+        super().__init__(law, order, s)
+        self.argument = s
 
     def of(self, law: Law, arguments: Sequence[Exact]) -> Exact:
         return law.transform(arguments[0], self.order)
@@ -113,8 +125,10 @@ class GeneralTransform(LawAtom):
         return POSITIVE if self.order % 2 else ANY_SIGN
 
 
-class GeneralDensity(LawAtom):
+class GeneralDensity(LawAtom, LawFactor):
     """The density, at the one argument."""
+
+    is_density = True
 
     def of(self, law: Law, arguments: Sequence[Exact]) -> Exact:
         return law.density(arguments[0])
@@ -172,3 +186,12 @@ class GeneralTail(LawAtom):
     def is_integrable(self) -> bool:
         """Say whether the integral over u is certain to converge absolutely."""
         return signs_of(self.arguments[0]) <= NONNEGATIVE
+
+
+class GeneralSurvival(GeneralTail, LawFactor):
+    """P(B > u), which is the tail at s = 0."""
+
+    is_density = False
+
+    def signs_below_one(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        return NONNEGATIVE

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 from symrel.algebra.core.atom import NONNEGATIVE, POSITIVE
-from symrel.algebra.core.exact import ONE, Exact
-from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.exact import ONE, Exact, exact
+from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.core.signs import is_whole, signs_of
+from symrel.algebra.elementary.radicals import root
 from symrel.errors import DomainError, InputError
-from symrel.laws.closed import Deterministic, Gamma, Hyperexponential, Uniform
+from symrel.laws.closed import Deterministic, Gamma, Geometric, Hyperexponential, Lomax, Uniform
 from symrel.laws.law import Law
 from symrel.laws.quadrature import Lognormal, Weibull
 
 
-def named_law(name: str, arguments: Sequence[Exact]) -> tuple[Law, list[SignConstraint]]:
+def named_law(name: str, arguments: Sequence[Exact], region: Region = EVERYWHERE) -> tuple[Law, list[SignConstraint]]:
     """Return a law, and those conditions on its arguments that are not certain to hold.
 
     >>> from symrel.algebra.core.exact import exact
@@ -23,7 +24,7 @@ def named_law(name: str, arguments: Sequence[Exact]) -> tuple[Law, list[SignCons
     Traceback (most recent call last):
     symrel.errors.DomainError: the width of the uniform law must be positive
     """
-    law, conditions = _with_conditions(name, arguments)
+    law, conditions = _with_conditions(name, arguments, region)
     for what, constraint in conditions.items():
         if not signs_of(constraint.value) & constraint.signs:
             requirement = "be positive" if constraint.signs == POSITIVE else "not be negative"
@@ -31,7 +32,7 @@ def named_law(name: str, arguments: Sequence[Exact]) -> tuple[Law, list[SignCons
     return law, [constraint for constraint in conditions.values() if not signs_of(constraint.value) <= constraint.signs]
 
 
-def _with_conditions(name: str, arguments: Sequence[Exact]) -> tuple[Law, dict[str, SignConstraint]]:
+def _with_conditions(name: str, arguments: Sequence[Exact], region: Region) -> tuple[Law, dict[str, SignConstraint]]:
     match name, arguments:
         case "exponential", [rate]:
             return Gamma(ONE, rate), _positive(rate=rate)
@@ -55,6 +56,15 @@ def _with_conditions(name: str, arguments: Sequence[Exact]) -> tuple[Law, dict[s
         case "weibull", [shape, scale]:
             law = Gamma(ONE, 1 / scale) if shape == 1 and scale else Weibull(shape, scale)
             return law, _positive(shape=shape, scale=scale)
+        case "rayleigh", [scale]:
+            return Weibull(exact(2), root(exact(2)) * scale), _positive(scale=scale)
+        case "lomax", [shape, scale]:
+            return Lomax(shape, scale, region), _positive(shape=shape, scale=scale)
+        case "geometric", [chance]:
+            return Geometric(chance), {
+                **_positive(probability=chance),
+                "one minus the probability": SignConstraint(1 - chance, NONNEGATIVE),
+            }
         case "lognormal", [mean, deviation]:
             return Lognormal(mean, deviation), _positive(standard_deviation=deviation)
     raise InputError(f"there is no law {name} with {len(arguments)} arguments")

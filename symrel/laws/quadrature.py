@@ -16,7 +16,7 @@ from flint import acb, arb, ctx
 from symrel.algebra.analysis.dominance import Limit
 from symrel.algebra.analysis.expansion import Expansion
 from symrel.algebra.analysis.series import SMALL, Expander, eventual_sign
-from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Function, Signs, Variable
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, POSITIVE, Signs, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY
 from symrel.algebra.core.interrupts import uninterrupted
@@ -25,8 +25,9 @@ from symrel.algebra.elementary.choice import choose
 from symrel.algebra.elementary.functions import PI, exp, factorial, gamma, log, power
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.special.error_function import phi
 from symrel.errors import OutOfReachError
-from symrel.laws.law import Law
+from symrel.laws.law import Law, TransformAtom
 
 # Quadrature to more bits than this takes seconds. A wider ball than was asked for is still a true one.
 _HIGHEST_PRECISION = 320
@@ -87,8 +88,11 @@ class Weibull(QuadratureLaw):
         terms = (-((-ratio) ** j) * shape * gamma(j * shape + order) / gamma(exact(j)) for j in range(1, count + 1))
         return total(terms) / (-s) ** order, (count + 1) * shape + order
 
-    def tail(self, s: Exact, u: Exact, order: int = 0) -> Exact:
-        return super().tail(s, u, order) if s or order else exp(-power(u / self.second, self.first))
+    def beyond(self, u: Exact) -> Exact:
+        return exp(-power(u / self.second, self.first))
+
+    def quantile(self, p: Exact) -> Exact:
+        return self.second * power(-log(1 - p), 1 / self.first)
 
     def moment(self, k: int) -> Exact:
         return self.second**k * factorial(k / self.first)
@@ -115,6 +119,12 @@ class Lognormal(QuadratureLaw):
     def moment(self, k: int) -> Exact:
         return exp(k * self.first + (k * self.second) ** 2 / 2)
 
+    def beyond(self, u: Exact) -> Exact:
+        return choose(u, ONE, ONE, phi((self.first - log(u)) / self.second)) if u else ONE
+
+    def quantile(self, p: Exact) -> Exact | None:
+        return exp(self.first) if 2 * p == 1 else None
+
     def density(self, u: Exact) -> Exact:
         if not u:
             return u
@@ -130,12 +140,14 @@ class Lognormal(QuadratureLaw):
         return Integrand(first, second, lambda v: -v * v / 2 - log_scale, low, high, moment * tails)
 
 
-class QuadratureTransform(Function):
+class QuadratureTransform(TransformAtom):
     """A derivative of the transform of such a law. The operands are the argument and the two parameters."""
+
+    law: QuadratureLaw
 
     def __init__(self, law: QuadratureLaw, order: int, s: Exact) -> None:
         super().__init__(s, law.first, law.second, label=(type(law).__name__, order))
-        self.law, self.order = law, order
+        self.law, self.order, self.argument = law, order, s
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return type(self.law)(operands[1], operands[2]).transform(operands[0], self.order)

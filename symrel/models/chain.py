@@ -1,16 +1,19 @@
 """Putting a model together, state by state, from the moves out of each."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 from symrel.algebra.core.exact import ONE, ZERO, Exact
 from symrel.errors import InputError, LimitError, Place, SymrelError, located
+from symrel.evaluation.distributions import law_from
 from symrel.evaluation.scope import Scope
-from symrel.formula.names import Name
-from symrel.formula.tree import Node
+from symrel.formula.free_names import mentions
+from symrel.formula.names import Name, plain
+from symrel.formula.tree import Node, Symbol
+from symrel.laws.law import Law
 from symrel.limits import current_limits, enforce
 from symrel.models.descriptions import After, Description, Rate, Rest, Trigger
 from symrel.models.model import Duration, Model, Row, State, describe_state
@@ -32,6 +35,8 @@ class Move:
     weight: Callable[[Any], Exact]
     target: Callable[[Any], State]
     place: Place | None
+    # The values of the indices of its rule.
+    indices: Mapping[Name, Exact] | None = None
 
 
 class ChainBuilder:
@@ -42,7 +47,7 @@ class ChainBuilder:
         self.weights = Weights(scope)
         self.variables = tuple(variables)
         self.states: list[Any] = []
-        self._law = cache(scope.law)
+        self._scope, self._law = scope, cache(scope.law)
         self._numbers: dict[State, int] = {}
         self._rows: dict[int, Row] = {}
         self._waiting: deque[int] = deque()
@@ -181,7 +186,7 @@ class ChainBuilder:
         self._follow(row, state, replace(moves[0], weight=lambda _: self.weights.rest(row.values())))
 
     def _duration(self, state: State, endings: Sequence[Move], moves: Sequence[Move]) -> Duration:
-        names = [move.trigger.distribution for move in endings if isinstance(move.trigger, After)]
+        names, laws = zip(*(self._ending(state, move) for move in endings), strict=True)
         branches: dict[int, Exact] = {}
         restarts: dict[int, Exact] = {}
         for name, move in zip(names, endings, strict=True):
@@ -193,7 +198,21 @@ class ChainBuilder:
                 self._follow(restarts, state, move)
         with located(endings[-1].place):
             self.weights.require_one(branches.values(), f"the branches after {names[0]}")
-            return Duration(names[0], self._law(names[0]), branches, restarts)
+            return Duration(names[0], laws[0], branches, restarts)
+
+    def _ending(self, state: Any, move: Move) -> tuple[Name, Law]:
+        """Return the duration that a move waits for. Laws that are written alike, at equal values, are one duration."""
+        assert isinstance(move.trigger, After)
+        name, node = move.trigger.distribution, move.trigger.law
+        with located(move.place):
+            if node is None:
+                return name, self._law(name)
+            values = {**(move.indices or {}), **dict(zip(self.variables, state, strict=False))}
+            scope = self._scope.binding(values)
+            if isinstance(node, Symbol):
+                return (name := scope.name_of(node)), self._law(name)
+            used = ", ".join(f"{one} = {value}" for one, value in values.items() if mentions(node, one))
+            return plain(f"{name} at {used}") if used else name, law_from(node, scope)
 
     def model(self, ranges: Sequence[range] = ()) -> Model:
         """Return the model, with every state up."""

@@ -24,10 +24,14 @@ class Rest:
 
 @dataclass(frozen=True)
 class After:
-    """The end of a general duration; `branch` is its probability, if that is not 1."""
+    """The end of a general duration; `branch` is its probability, if that is not 1.
+
+    A duration that is written as a `law`, or as a member of a family, has that text for its name.
+    """
 
     distribution: Name
     branch: Node | None = None
+    law: Node | None = None
 
 
 Trigger = Rate | Rest | After

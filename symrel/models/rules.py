@@ -26,7 +26,9 @@ class _Instance:
         formula, checked = chain.formula_of(rule.trigger)
         self._weight = terms.constant(1) if formula is None else compiler.number(formula)
         weight = certainly if formula is None else weigher(self._weight, checked)
-        self.move = Move(rule.trigger, weight, space.updater(rule.assignments, compiler), rule.place)
+        self.move = Move(
+            rule.trigger, weight, space.updater(rule.assignments, compiler), rule.place, compiler.scope.local
+        )
 
     @cached_property
     def may_fire(self) -> Term:

@@ -7,13 +7,13 @@ from symrel.algebra.core.atom import NONNEGATIVE, POSITIVE
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.core.region import SignConstraint
 from symrel.errors import DomainError, InputError, located
+from symrel.evaluation.distributions import law_from
 from symrel.evaluation.scope import Scope
 from symrel.formula.names import Name
-from symrel.formula.tree import Call, Node, Symbol
+from symrel.formula.tree import Node, Symbol
 from symrel.formula.vocabulary import Index
 from symrel.laws.closed import Gamma
 from symrel.laws.law import Law
-from symrel.laws.named import named_law
 from symrel.limits import enforce
 from symrel.models.descriptions import BlockDiagram, Unit
 from symrel.models.network import Link, node_name
@@ -134,7 +134,7 @@ def process_of(unit: Unit, scope: Scope, weights: Weights, discrete: bool) -> Un
     def rate_or_law(rate: Node | None, duration: Node | None) -> Exact | Law:
         if duration is None:
             return ZERO if rate is None else _checked(scope.scalar(rate), weights, discrete)
-        law = _law(duration, scope)
+        law = law_from(duration, scope)
         return law if (constant := exponential_rate(law)) is None else weights.rate(constant)
 
     life, repair = rate_or_law(unit.fail, unit.life), rate_or_law(unit.repair, unit.repair_time)
@@ -152,16 +152,6 @@ def process_of(unit: Unit, scope: Scope, weights: Weights, discrete: bool) -> Un
 
 def _as_law(duration: Exact | Law) -> Law:
     return Gamma(ONE, duration) if isinstance(duration, Exact) else duration
-
-
-def _law(duration: Node, scope: Scope) -> Law:
-    if isinstance(duration, Symbol):
-        return scope.law(scope.name_of(duration))
-    assert isinstance(duration, Call)
-    law, constraints = named_law(duration.function, [scope.scalar(argument) for argument in duration.arguments])
-    for constraint in constraints:
-        scope.require(constraint, f"an argument of the {duration.function} law is outside its range")
-    return law
 
 
 def _checked(value: Exact, weights: Weights, discrete: bool) -> Exact:

@@ -16,6 +16,7 @@ from symrel.models.descriptions import Description
 from symrel.paper.arguments import with_inputs_as_arguments, with_times_of_properties
 from symrel.paper.claims import ClaimReader, identifiers
 from symrel.paper.cycles import refuse_cycles
+from symrel.paper.distributions import declare_distributions, with_laws
 from symrel.paper.document import Document, Illegible
 from symrel.paper.exhibits import ExhibitReader, exhibit_texts
 from symrel.paper.models import PRISM_SUFFIXES, ModelForm, PrismForm, model_form
@@ -57,6 +58,7 @@ def read_document(text: str, path: Path) -> Document:
     vocabulary = with_argument_domains(declared, zip(keys, entries.notation.values(), strict=True))
     texts = [(text, ()) for text in [*entries.notation.values(), *exhibit_texts(entries)]]
     vocabulary, declarations = declare_by_use(vocabulary, namespace.declarations(), [*texts, *claims.texts(vocabulary)])
+    declarations = with_laws(declarations, entries, vocabulary, source)
     models = {form.name: _described(form, declared, vocabulary) for form in forms}
     declarations = replace(declarations, notation=_notation(entries, keys, vocabulary, source))
     vocabulary, declarations = with_times_of_properties(vocabulary, declarations, models)
@@ -115,8 +117,7 @@ def _declare(entries: DerivationFile, forms: list[ModelForm], source: Source) ->
     namespace.add_parameters(
         (key, domain, source.place("parameters", key)) for key, domain in entries.parameters.items()
     )
-    for key, entry in entries.distributions.items():
-        namespace.add_distribution(key, entry.mean, source.place("distributions", key))
+    declare_distributions(entries, namespace, source)
     # The notation comes after the variables, as `N = "mean(N)"` is sound.
     for form in forms:
         namespace.models[form.name] = form.words(namespace)

@@ -1,12 +1,12 @@
 """The names of a file, gathered before any formula is read."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from symrel.algebra.core.domain import Domain
 from symrel.errors import InputError, Place, located
-from symrel.formula.declarations import Declarations, Distribution, Parameter
-from symrel.formula.names import Name
+from symrel.formula.declarations import Declarations, Distribution, DistributionFamily, Parameter
+from symrel.formula.names import Name, Stem
 from symrel.formula.vocabulary import Index, ModelWords, Signature, Vocabulary, signature_for
 from symrel.reader.keys import read_name, read_signature
 from symrel.reader.read import declared_by_use
@@ -32,6 +32,7 @@ class Namespace:
         self._notation: list[Signature] = []
         self._sizes: dict[Name, int | None] = {}
         self._distributions: dict[Name, Distribution] = {}
+        self._families: list[DistributionFamily] = []
 
     def add_size(self, key: str, default: int, place: Place) -> None:
         """Declare a size."""
@@ -52,18 +53,28 @@ class Namespace:
             self._add(signature, key, place)
             self._parameters[signature] = Parameter(signature, domain, place)
 
-    def add_distribution(self, key: str, mean_key: str, place: Place) -> None:
-        """Declare a general duration and its mean."""
+    def add_distribution(self, key: str, mean_key: str | None, place: Place, reserved: Container[Stem] = ()) -> None:
+        """Declare a duration or a family of them, and its mean, which is E(B) if it has no name and that is free."""
         with located(place):
-            name, mean = read_name(key), read_name(mean_key)
-        listed = self._parameters.get(signature_for(mean))
+            signature = read_signature(key, self.vocabulary(), "")
+            if signature.bound:
+                raise InputError(f"the distribution {key} can have no open index; write a family as 'F[1..n]'")
+            name = Name(signature.stem) if signature.is_family else read_name(key)
+            unnamed = (read_name(f"{letters}({name})") for letters in ("E", "Mean", "Average")[signature.is_family :])
+            mean = read_name(mean_key) if mean_key else next(one for one in unnamed if one.stem not in reserved)
+        mean_signature = Signature(mean.stem, signature.subscripts) if signature.is_family else signature_for(mean)
+        listed = self._parameters.get(mean_signature)
         if listed and listed.domain is Domain.POSITIVE:
             del self._parameters[listed.signature]  # Listing the mean as positive says nothing new.
         else:
-            self._add(signature_for(mean), mean_key, place)
-        if name in self._distributions or signature_for(name) in self._places:
+            self._add(mean_signature, mean_key or key, place)
+        others = [*map(signature_for, self._distributions), *(one.signature for one in self._families)]
+        if shape(signature) in (*map(shape, others), *self._places):
             raise InputError(f"{key} is declared twice", place)
-        self._distributions[name] = Distribution(name, mean, place)
+        if signature.is_family:
+            self._families.append(DistributionFamily(signature, mean.stem, place))
+        else:
+            self._distributions[name] = Distribution(name, mean, place)
 
     def add_notation(self, entries: Sequence[tuple[str, str, Place]]) -> list[Signature]:
         """Declare the keys of the notation, given with their definitions."""
@@ -99,11 +110,13 @@ class Namespace:
         """Return the names so far, for the reader."""
         defaults = {name: default for name, default in self._sizes.items() if default is not None}
         signatures, notation = tuple(self._signatures), frozenset(each.stem for each in self._notation)
-        return Vocabulary(signatures, defaults, tuple(self._distributions), dict(self.models), notation=notation)
+        families = tuple(one.signature for one in self._families)
+        return Vocabulary(signatures, defaults, tuple(self._distributions), dict(self.models), {}, notation, families)
 
     def declarations(self) -> Declarations:
         """Return what the names stand for, the notation aside."""
-        return Declarations(tuple(self._parameters.values()), dict(self._sizes), tuple(self._distributions.values()))
+        parameters, distributions = tuple(self._parameters.values()), tuple(self._distributions.values())
+        return Declarations(parameters, dict(self._sizes), distributions, (), tuple(self._families))
 
     def _add(self, signature: Signature, key: str, place: Place) -> None:
         self.refuse_if_declared(signature, key, place)

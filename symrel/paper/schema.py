@@ -92,9 +92,11 @@ def _list(description: str) -> Any:
 
 
 class DistributionEntry(Entry):
-    """A general duration."""
+    """A duration, or a family of them. It is general unless it has a law."""
 
-    mean: Text = Field(description="The name of its mean, which this declares.")
+    mean: Text | None = Field(None, description="The name of its mean, which this declares.")
+    law: Text | None = Field(None, description="Its law, such as weibull(k, eta), 2*B or psi + exponential(mu).")
+    index: Text | None = Field(None, description="In a family, the name that the law has for each subscript.")
 
 
 class RuleEntry(Entry):
@@ -190,7 +192,7 @@ class DerivationFile(Entry):
     manuscript: Text | None = _optional("A LaTeX file whose equations the claims name by label.")
     parameters: dict[str, Annotated[Domain, Keyword]] = _table("Each parameter, or family of them, and its domain.")
     sizes: dict[str, Whole] = _table("Whole numbers that shape a model, with their defaults.")
-    distributions: dict[str, DistributionEntry] = _table("General durations.")
+    distributions: dict[str, DistributionEntry] = _table("Durations, general or with a law.")
     models: dict[str, ModelEntry] = _table("The models, by name.")
     notation: Values = _table("The paper's symbols, each defined by a formula.")
     claims: list[ClaimEntry] = _list("What is to be checked.")

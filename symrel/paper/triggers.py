@@ -5,13 +5,14 @@ from collections.abc import Iterable
 
 from symrel.errors import InputError
 from symrel.formula.names import Name, plain
+from symrel.formula.printers.plain import plain_text
+from symrel.formula.tree import symbol_for
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import After, Rate, Rest, Trigger
-from symrel.reader.advice import AFTER_A_LAW, UndeclaredTimeError
-from symrel.reader.keys import read_name
-from symrel.reader.read import read_formula
+from symrel.reader.advice import UndeclaredTimeError
+from symrel.reader.read import read_formula, read_law
 
-_AFTER = re.compile(r"(after)\s+(\S+)(?:\s+with\b(.*))?", re.I | re.S)
+_AFTER = re.compile(r"(after)\s+(.+?)(?:\s+with\b(.*))?", re.I | re.S)
 _TIME_IN_A_RATE = (
     "t is not declared. A rate in t is a hazard in the time since the start once t is the time of a measure, "
     "so put one under [notation], such as 'R(t)' = \"reliability(t)\"; give a constant another name"
@@ -29,7 +30,7 @@ def read_trigger(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
     def is_keyword(word: str) -> bool:
         return not any(signature.covers(plain(word)) for signature in vocabulary.signatures)
 
-    text = text.strip()
+    text, bound = text.strip(), tuple(bound)
     if text.lower() == "rest" and is_keyword(text):
         return Rest()
     marked = _RESTART.fullmatch(text) if text.lower().endswith("restart") else None
@@ -39,17 +40,10 @@ def read_trigger(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
     # The end of a duration restarts it anyway, so there the mark adds nothing.
     if (after := _AFTER.fullmatch(text)) and is_keyword(after[1]):
         branch = None if after[3] is None else read_formula(after[3], vocabulary, bound, model)
-        return After(_distribution(after[2], vocabulary), branch)
+        law = read_law(after[2], vocabulary, bound, model)
+        declared = [name for name in vocabulary.distributions if symbol_for(name) == law]
+        return After(declared[0], branch) if declared else After(plain(plain_text(law)), branch, law)
     try:
         return Rate(read_formula(text, vocabulary, bound, model), restart)
     except UndeclaredTimeError:
         raise InputError(_TIME_IN_A_RATE) from None
-
-
-def _distribution(text: str, vocabulary: Vocabulary) -> Name:
-    name = read_name(text)
-    if name not in vocabulary.distributions and name.stem.suffix:
-        raise InputError(f"{text} is not a distribution; {AFTER_A_LAW}")
-    if name not in vocabulary.distributions:
-        raise InputError(f'{text} is not a distribution; declare it under [distributions] as {text} = {{ mean = "b" }}')
-    return name

@@ -7,7 +7,6 @@ from typing import Any
 from symrel.errors import InputError, Place, located
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name, plain
-from symrel.formula.tree import Node, symbol_for
 from symrel.formula.vocabulary import Index, Signature, Vocabulary
 from symrel.models.descriptions import Ends, Schedule, Unit
 from symrel.paper.schema import UnitEntry
@@ -88,17 +87,9 @@ def _ends(text: str, vocabulary: Vocabulary, indices: Sequence[Name]) -> Ends:
     return Ends(tail, head, one_way=parts[1][-1] in ">→⟶")
 
 
-def _duration(text: str, vocabulary: Vocabulary, indices: Sequence[Name]) -> Node:
-    if "(" in text:
-        return read_law(text, vocabulary, indices)
-    if (name := read_name(text)) not in vocabulary.distributions:
-        raise InputError(f'{text} is not a distribution; declare it under [distributions] as {text} = {{ mean = "b" }}')
-    return symbol_for(name)
-
-
 _READERS: dict[str, Callable[..., Any]] = {
     "test": _schedule,
     "joins": _ends,
-    "life": _duration,
-    "repair_time": _duration,
+    "life": read_law,
+    "repair_time": read_law,
 }

@@ -21,7 +21,7 @@ def read_values(texts: Iterable[tuple[str, str]], vocabulary: Vocabulary, bound:
             raise InputError(f"{key} is given two values")
         if re.fullmatch(r"\s*[-+]?\d+,\d+\s*", text):
             raise InputError(f"{key} = {text} has a decimal comma; write a point, and no separator of thousands")
-        read = read_law if name in vocabulary.distributions else read_formula
+        read = read_law if vocabulary.is_distribution(name) else read_formula
         values[name] = read(text, vocabulary, bound)
     return values
 

@@ -160,7 +160,7 @@ def _for_a_distribution(lexicon: Lexicon, stem: Stem) -> str:
 def distribution_advice(name: str) -> str:
     """Say what a formula can ask of a distribution."""
     return (
-        f"{name} is a distribution, not a number; it has the transform {name}^*(s) and the density density({name}, t)"
+        f"{name} is a distribution, not a number; it has the transform {name}^*(s), cdf({name}, t) and pdf({name}, t)"
     )
 
 

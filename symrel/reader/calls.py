@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from symrel.formula.builtins import FUNCTIONS, OF_DISTRIBUTIONS
-from symrel.formula.names import Name, plain
+from symrel.formula.names import plain
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import (
     Call,
@@ -20,13 +20,11 @@ from symrel.formula.tree import (
     Product,
     Property,
     Quotient,
-    Transform,
     symbol_for,
 )
 from symrel.measures.catalogue import MEASURES, Argument
-from symrel.reader import calculus, junctions, repeated, sides, states
+from symrel.reader import calculus, junctions, laws, repeated, sides, states
 from symrel.reader.arguments import BRACKETS, is_one_term
-from symrel.reader.heads import form_of
 from symrel.reader.lexicon import literal
 from symrel.reader.properties import model_and_text
 from symrel.reader.tokens import Kind, Token, Tokens, split, unbraced
@@ -68,7 +66,10 @@ def call(parser: Parser, written: str, token: Token) -> Node:
     if name == "if":
         return Call(name, (parser.condition(arguments[0]), *map(parser.formula, arguments[1:])))
     if name in OF_DISTRIBUTIONS:
-        return Call(name, (symbol_for(_distribution(parser, arguments[0], token)), *map(parser.formula, arguments[1:])))
+        distribution = laws.law(parser, arguments[0], token)
+        return sides.applied(parser, lambda rest: Call(name, (distribution, *rest)), arguments[1:])
+    if name in ("convolve", "differential"):
+        return laws.in_a_variable(parser, name, arguments, token)
     return Call(name, tuple(map(parser.formula, arguments)))
 
 
@@ -147,18 +148,10 @@ def _goes_on(parser: Parser) -> bool:
     return after.text == "/" or (parser.at_factor() and not (after.kind is Kind.SIGN and after.text[1:] in COMMANDS))
 
 
-def _distribution(parser: Parser, tokens: Tokens, token: Token) -> Name:
-    form, known = form_of(tokens), parser.lexicon.vocabulary.distributions
-    if form is None or form.name() not in known:
-        listed = ", ".join(map(str, known)) or "none; declare one under [distributions]"
-        raise parser.error(f"the first argument must be a distribution (declared: {listed})", token)
-    return form.name()
-
-
 def _transform(parser: Parser, arguments: Arguments, token: Token) -> Node:
     check_count(parser, "lst", arguments, (2, 3), token)
     order = calculus.order_of(parser, arguments[2], token) if len(arguments) == 3 else 0
-    return Transform(_distribution(parser, arguments[0], token), parser.formula(arguments[1]), order)
+    return laws.transform(laws.law(parser, arguments[0], token), parser.formula(arguments[1]), order)
 
 
 def measure(parser: Parser, name: str, token: Token, model: str | None) -> Node:

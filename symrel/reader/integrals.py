@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from symrel.formula.names import Name
-from symrel.formula.tree import Call, Constant, Integral, Negative, Node, Power, Product, Transform, symbol_for, whole
-from symrel.reader import calculus, derivatives
+from symrel.formula.spellings import ACCENTS
+from symrel.formula.tree import Call, Constant, Integral, Negative, Node, Power, Product, whole
+from symrel.reader import calculus, derivatives, laws
 from symrel.reader.heads import variable_name
 from symrel.reader.repeated import take_limits
 from symrel.reader.tokens import Gap, Kind, Stream, Token, spelling, split, unbraced
@@ -32,9 +33,9 @@ def integral(parser: Parser) -> Node:
     if not body and parser.at_factor():
         raise parser.error("write the integrand before its differential", operator)
     is_stieltjes = parser.stream.peek().text == "(" and _has_argument(parser, named[0])
-    distribution = variable_name(named) if is_stieltjes else None
+    function = [*named, parser.stream.take()] if is_stieltjes else []
     if is_stieltjes:
-        named = list(parser.stream.take().inner)
+        named = list(function[-1].inner)
     else:
         _refuse_other_differential(parser, named, operator)
     symbol, lexicon = calculus.variable(parser, named, operator)
@@ -43,16 +44,9 @@ def integral(parser: Parser) -> Node:
         lower = start[1]
     with parser.knowing(lexicon):
         integrand = parser.formula(body or [_one(operator)])
+        against = parser.formula(function) if is_stieltjes else None
     node = Integral(integrand, symbol, parser.formula(lower), parser.formula(upper))
-    if not is_stieltjes:
-        return node
-    if (
-        distribution
-        and distribution in parser.lexicon.vocabulary.distributions
-        and (value := _stieltjes(node, distribution))
-    ):
-        return value
-    raise parser.error("a Stieltjes integral is read only as a transform or a moment of a distribution", operator)
+    return node if against is None else _stieltjes(node, against)
 
 
 def _refuse_other_differential(parser: Parser, named: list[Token], operator: Token) -> None:
@@ -66,19 +60,36 @@ def _refuse_other_differential(parser: Parser, named: list[Token], operator: Tok
         raise parser.two_readings("the differential of all that follows d", "that of one name (use brackets)", after)
 
 
-def _stieltjes(node: Integral, distribution: Name) -> Node | None:
+def _stieltjes(node: Integral, against: Node) -> Node:
+    """Return an integral against a function of its variable. That against a distribution is one with its density."""
+    weight: Node = Call("differential", (against, node.variable))
+    if isinstance(against, Call) and against.function == "cdf" and against.arguments[1:] == (node.variable,):
+        if (value := _moment_or_transform(node, against.arguments[0])) is not None:
+            return value
+        weight = Call("pdf", against.arguments)
+    factors = () if node.body == whole(1) else node.body.factors if isinstance(node.body, Product) else (node.body,)
+    return replace(node, body=Product((*factors, weight)) if factors else weight)
+
+
+def _moment_or_transform(node: Integral, distribution: Node) -> Node | None:
     """Return the integral of `u^k` or of `e^{-s u}` over the whole of a distribution."""
     if (node.low, node.high) != (whole(0), Constant("inf")):
         return None
     match node.body:
         case body if body == node.variable:
-            return Call("duration_moment", (symbol_for(distribution), whole(1)))
-        case Power(base, order) if base == node.variable and base not in order.walk():
-            return Call("duration_moment", (symbol_for(distribution), order))
+            return Call("duration_moment", (distribution, whole(1)))
+        case Power(base, order) if (
+            base == node.variable and _is_constant(order, base) and not isinstance(order, Negative)
+        ):
+            return Call("duration_moment", (distribution, order))
         case Call("exp", (Negative(Product((*factors, last))),)) if last == node.variable:
             argument = factors[0] if len(factors) == 1 else Product(tuple(factors))
-            return None if last in argument.walk() else Transform(distribution, argument)
+            return laws.transform(distribution, argument, 0) if _is_constant(argument, last) else None
     return None
+
+
+def _is_constant(node: Node, variable: Node) -> bool:
+    return variable not in node.walk()
 
 
 def _one(near: Token) -> Token:
@@ -86,6 +97,8 @@ def _one(near: Token) -> Token:
 
 
 def _has_argument(parser: Parser, name: Token) -> bool:
+    if name.text[1:] in ACCENTS:
+        return True
     shapes = parser.lexicon.shapes(name.text)
     return shapes.applied if shapes else name.text.isupper()
 
@@ -132,7 +145,9 @@ def _take_integrand(parser: Parser, stream: Stream) -> Parts | None:
             token = stream.take()
             before, letters = ([Token(Kind.WORD, text, token.start, Gap.SPACE)] if text else [] for text in pieces)
             named = letters or [stream.take()]
+            named += [stream.take_argument()] if named[0].text[1:] in ACCENTS else []
             named += [stream.take(), stream.take_argument()] if stream.peek().text == "_" else []
+            named += stream.take_many(2) if stream.peek().text == "^" and stream.peek(2).text == "(" else []
             if not inner_integrals:
                 return body + before, named
             inner_integrals -= 1
@@ -148,7 +163,10 @@ def _cut_at_d(parser: Parser, stream: Stream, at_least: int) -> tuple[str, str] 
         return None
     if text != "d" and derivatives.is_a_name(parser, text):
         return None
-    if text.endswith("d") and (stream.peek(1).lettered or (token.lettered and stream.peek(1).text == "{")):
+    is_barred = stream.peek(1).text in (r"\bar", r"\overline") and "(" in (stream.peek(k).text for k in (3, 5))
+    if text.endswith("d") and is_barred and not parser.lexicon.shapes("d"):
+        cut, length = len(text) - 1, 3
+    elif text.endswith("d") and (stream.peek(1).lettered or (token.lettered and stream.peek(1).text == "{")):
         cut, length = len(text) - 1, 2
     elif text[0] == "d" and derivatives.is_a_name(parser, text[1:]):
         cut, length = 0, 1

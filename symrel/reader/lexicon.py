@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from symrel.formula.names import Name, plain
@@ -97,23 +97,22 @@ Key = tuple[str, str]  # letters and accent
 @dataclass(frozen=True)
 class _Declared:
     shapes: dict[Key, Shapes]
-    transforms: dict[Signature, Name]
+    of_distributions: frozenset[Signature]
     longest: int
     initials: frozenset[str]
 
 
 @lru_cache(maxsize=16)
 def _declared(vocabulary: Vocabulary) -> _Declared:
-    transforms = {
-        Signature(replace(name.stem, mark=name.stem.mark + "*"), name.subscripts, (plain("<s>"),)): name
-        for name in vocabulary.distributions
-    }
+    functions = vocabulary.functions_of_distributions
     states = frozenset().union(*(model.states for model in vocabulary.models.values()))
     shapes: dict[Key, Shapes] = defaultdict(lambda: Shapes(states=states))
-    for signature in dict.fromkeys([*vocabulary.signatures, *map(signature_for, vocabulary.sizes), *transforms]):
+    for signature in dict.fromkeys([*vocabulary.signatures, *map(signature_for, vocabulary.sizes), *functions]):
         shapes[signature.stem.letters, signature.stem.accent].add(signature)
     words = [letters for letters, _ in shapes if len(letters) > 1]
-    return _Declared(dict(shapes), transforms, max(map(len, words), default=1), frozenset(word[0] for word in words))
+    return _Declared(
+        dict(shapes), frozenset(functions), max(map(len, words), default=1), frozenset(word[0] for word in words)
+    )
 
 
 class Lexicon:
@@ -166,16 +165,18 @@ class Lexicon:
             shapes = self._declared.shapes.get(key)
             local = [each for each in self._local if (each.stem.letters, each.stem.accent) == key]
             if local:
-                declared = list(shapes.signatures()) if shapes else []
+                # A variable of a model hides the distribution function of its namesake.
+                hidden = {each for each in self._declared.of_distributions if any(each.stem == x.stem for x in local)}
+                declared = [each for each in shapes.signatures() if each not in hidden] if shapes else []
                 shapes = Shapes(states=shapes.states) if shapes else Shapes()
                 for signature in dict.fromkeys(local + declared):
                     shapes.add(signature)
             self._merged[key] = shapes
         return self._merged[key]
 
-    def distribution_of(self, signature: Signature) -> Name | None:
-        """Return the distribution whose transform this is, if it is one."""
-        return self._declared.transforms.get(signature) if signature.arguments else None
+    def is_of_distribution(self, signature: Signature) -> bool:
+        """Say whether this is the transform, distribution function or survival function of a distribution."""
+        return signature in self._declared.of_distributions
 
     def counts(self, letters: str) -> bool:
         """Say whether these letters name a size, a bound index or a model's variable."""

@@ -9,11 +9,9 @@ from collections.abc import Iterator
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple, cast, get_args
 
-from symrel.formula.builtins import LAWS
-from symrel.formula.tree import At, Call, Constant, Node, Optimum, Relation, Sought, Symbol, symbol_for, whole
-from symrel.reader import calculus, calls
+from symrel.formula.tree import At, Constant, Node, Optimum, Relation, Sought, Symbol, symbol_for, whole
+from symrel.reader import calculus, laws
 from symrel.reader.heads import form_of
-from symrel.reader.lexicon import nearest
 from symrel.reader.repeated import take_limits
 from symrel.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced, walk
 
@@ -182,8 +180,8 @@ def _at(parser: Parser, arguments: list[list[Token]], token: Token) -> Node:
         if len(sides := split(part, "=")) != 2 or not all(sides):
             raise parser.error("at is written at(f, x = 2, B = exponential(mu))", token)
         form = form_of(sides[0])
-        if form is not None and form.name() in lexicon.vocabulary.distributions:
-            target, value = symbol_for(form.name()), law(parser, sides[1])
+        if form is not None and lexicon.vocabulary.is_distribution(form.name()):
+            target, value = symbol_for(form.name()), laws.law(parser, sides[1], token)
         else:
             value = parser.formula(sides[1])
             with parser.knowing(lexicon):
@@ -194,15 +192,3 @@ def _at(parser: Parser, arguments: list[list[Token]], token: Token) -> Node:
         values.append(value)
     with parser.knowing(lexicon):
         return At(parser.formula(arguments[0]), tuple(targets), tuple(values))
-
-
-def law(parser: Parser, tokens: Tokens) -> Node:
-    """Read the law of a duration, such as `erlang(2, mu)`."""
-    name = tokens[0].text.lower()
-    if name not in LAWS or len(tokens) != 2 or tokens[1].text != "(":
-        near = None if name in LAWS else nearest(name, LAWS)
-        advice = f"did you mean {near}?" if near else f"the laws are {', '.join(LAWS)}"
-        raise parser.error(f"a law is expected, such as exponential(mu) ({advice})", tokens[0])
-    arguments = split(tokens[1].inner)
-    calls.check_count(parser, name, arguments, (LAWS[name], LAWS[name]), tokens[0])
-    return Call(name, tuple(map(parser.formula, arguments)))

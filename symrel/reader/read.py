@@ -6,18 +6,16 @@ from contextlib import contextmanager, suppress
 
 from symrel.algebra.core.domain import Domain
 from symrel.errors import InputError
-from symrel.formula.builtins import LAWS
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
 from symrel.formula.spellings import with_binomials
-from symrel.formula.tree import Assignment, Call, Constant, Logic, Node, Property, Range, Relation, Symbol, symbol_for
+from symrel.formula.tree import Assignment, Constant, Logic, Node, Property, Range, Relation, Symbol, symbol_for
 from symrel.formula.vocabulary import Index, ModelWords, Vocabulary
-from symrel.reader import ambiguities, properties, states
+from symrel.reader import ambiguities, laws, properties, states
 from symrel.reader.advice import UndeclaredError
-from symrel.reader.calls import check_count
 from symrel.reader.grammar import Parser
 from symrel.reader.heads import form_of
-from symrel.reader.lexicon import Lexicon, literal, nearest
+from symrel.reader.lexicon import Lexicon, literal
 from symrel.reader.optima import outside_ranges
 from symrel.reader.repeated import index_range
 from symrel.reader.scanner import Scanned, scan
@@ -206,24 +204,17 @@ def _assignment(parser: Parser, tokens: Tokens, model: ModelWords) -> Assignment
     return Assignment(target, parser.formula(sides[1]))
 
 
-def read_law(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = ()) -> Call:
-    """Read the law of a duration, such as `erlang(2, mu)`."""
-    with _reading(text, vocabulary, bound) as (parser, tokens):
-        name = tokens[0].text.lower()
-        if name not in LAWS or len(tokens) != 2 or tokens[1].text != "(":
-            near = None if name in LAWS else nearest(name, LAWS)
-            advice = f"did you mean {near}?" if near else f"the laws are {', '.join(LAWS)}"
-            raise parser.error(f"a law is expected, such as exponential(mu) ({advice})", tokens[0])
-        arguments = split(tokens[1].inner)
-        check_count(parser, name, arguments, (LAWS[name], LAWS[name]), tokens[0])
-        return Call(name, tuple(map(parser.formula, arguments)))
+def read_law(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None) -> Node:
+    """Read the law of a duration, such as `erlang(2, mu)`, `B` or `psi + 2*F[i]`."""
+    with _reading(text, vocabulary, bound, model) as (parser, tokens):
+        return laws.law(parser, tokens, tokens[0])
 
 
 def read_declared_name(text: str, vocabulary: Vocabulary) -> Name:
     """Read a key of `at`: a declared name or distribution, in any of its spellings."""
     with _reading(text, vocabulary) as (parser, tokens):
         form = form_of(tokens)
-        if form is not None and form.name() in vocabulary.distributions:
+        if form is not None and vocabulary.is_distribution(form.name()):
             return form.name()
         if form is not None and not parser.lexicon.shapes(form.stem.letters, form.stem.accent):
             raise InputError(parser.lexicon.undeclared(str(form.name())))

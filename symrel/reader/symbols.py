@@ -11,10 +11,10 @@ from symrel.formula.names import Name, Stem
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Call, Node, Symbol, Transform, symbol_for, whole
 from symrel.formula.vocabulary import Signature
-from symrel.reader import advice, ambiguities, assumptions, powers, sides, subscripts, words
+from symrel.reader import advice, ambiguities, assumptions, laws, powers, sides, subscripts, words
 from symrel.reader.arguments import bracket_of, holds_arguments
 from symrel.reader.heads import take_head
-from symrel.reader.lexicon import Shapes, Subscripts, literal, shown
+from symrel.reader.lexicon import Shapes, Subscripts, shown
 from symrel.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
 
 if TYPE_CHECKING:
@@ -67,6 +67,8 @@ def symbol(parser: Parser, in_script: bool = False) -> Node:
     node = _resolved(parser, written, indices, shapes)
     if order is None:
         return node
+    if isinstance(node, Call) and node.function == "tail_transform" and node.arguments[3] == whole(0):
+        return Call(node.function, (*node.arguments[:3], order))
     if not isinstance(node, Transform) or node.order:
         raise parser.error("only a transform can have a derivative whose order is a formula", first)
     return Call("tail_transform", (symbol_for(node.distribution), node.argument, whole(0), order))
@@ -154,6 +156,9 @@ def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Sh
         mark, raised = mark + superscript, None
     found = [each for each in found if each.stem.mark.rstrip("'") == mark]
     primes = written.primes
+    is_of_law = not mark and not primes and any(map(parser.lexicon.is_of_distribution, found))
+    if raised and is_of_law and (count := laws.count_of_convolution(parser, raised)):
+        return laws.convolution(parser, _applied(parser, found, indices, 0) or count, count, raised)
     if raised and raised.text == "{" and superscript.startswith("(") and any(each.arguments for each in found):
         if not (order := _ORDER.fullmatch(superscript)):
             raise parser.two_readings("a derivative", "a power", raised)
@@ -164,7 +169,7 @@ def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Sh
         raise parser.error(_misfit(parser, asked, found, shapes), written.first)
     if raised is None:
         return node
-    if superscript == "-1" and (isinstance(node, Transform) or (isinstance(node, Symbol) and node.arguments)):
+    if superscript == "-1" and (isinstance(node, Transform | Call) or (isinstance(node, Symbol) and node.arguments)):
         raise parser.two_readings(f"1/{plain_text(node)}", "the inverse function", raised)
     ambiguities.refuse_label_as_exponent(parser, node, raised)
     assumptions.note_exponent(parser, node, raised)
@@ -200,29 +205,21 @@ def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes
             parser.stream.take()
             if bare:
                 assumptions.note_function(parser, plain_text(Symbol(bare.stem, indices)), bracket)
-            if distribution := parser.lexicon.distribution_of(signature):
-                function = partial(_transform, _fixed(parser, distribution, indices, bracket), order)
-                return sides.applied(parser, function, parts)
+            if parser.lexicon.is_of_distribution(signature):
+                if order > 1 and "*" not in signature.stem.mark:
+                    raise parser.error("write a derivative of a density as diff(pdf(B, t), t)", bracket)
+                return sides.applied(parser, partial(laws.printed_function, signature.stem, indices, order), parts)
             return sides.applied(parser, partial(Symbol, signature.stem, indices, primes=order), parts)
     return None
-
-
-def _transform(distribution: Name, order: int, arguments: tuple[Node, ...]) -> Node:
-    return Transform(distribution, arguments[0], order)
-
-
-def _fixed(parser: Parser, distribution: Name, indices: Subscripts, token: Token) -> Name:
-    if tuple(map(literal, indices)) != distribution.subscripts:
-        raise parser.error("the subscript of a distribution must be a number or a label", token)
-    return distribution
 
 
 def _misfit(parser: Parser, asked: Symbol, found: list[Signature], shapes: Shapes) -> str:
     """Say why a name whose letters are known does not exist as written."""
     written = plain_text(asked)
     for signature in [*found, *(each for each in shapes.signatures() if not found)]:
-        if distribution := parser.lexicon.distribution_of(signature):
-            return advice.distribution_advice(str(distribution))
+        if parser.lexicon.is_of_distribution(signature) and not signature.is_family:
+            stem = replace(signature.stem, accent="", mark=signature.stem.mark.removesuffix("*"))
+            return advice.distribution_advice(plain_text(Symbol(stem, tuple(map(str, signature.subscripts)))))
     others = list(dict.fromkeys(shown(each) for each in found or shapes.signatures()))
     if found:
         return f"{written} is declared only as {' and '.join(others[:4])}"

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from symrel.algebra.core.domain import Domain
 from symrel.errors import InputError
+from symrel.formula.builtins import OF_LAW_AND_TIME
 from symrel.formula.names import Name
 from symrel.measures.catalogue import MEASURES
 from symrel.reader.grammar import Parser
@@ -41,6 +42,8 @@ def _measure_before(parser: Parser, before: Tokens, arguments: Tokens, model: st
         name = "".join(texts[-length:]).lower()
         if name == "lst":
             return (None, Domain.POSITIVE), None
+        if name in (*OF_LAW_AND_TIME, "convolve") and not parser.lexicon.shapes(name):
+            return (*[None] * (2 if name == "convolve" else 1), Domain.NONNEGATIVE), None
         if name in MEASURES and (length > 1 or not parser.lexicon.shapes(texts[-1])):
             prefixes = ("".join(texts[start:-length]) for start in range(len(texts)))
             model = next((each[:-1] for each in prefixes if each.endswith(".") and each[:-1] in models), model)
@@ -64,8 +67,12 @@ def _function_before(parser: Parser, before: Tokens, count: int) -> Domains:
         stem = replace(form.stem, mark=form.stem.mark.rstrip("'"))
         if before[start].kind is Kind.WORD and not parser.lexicon.shapes(stem.letters):
             stem = replace(stem, letters=stem.letters[-1])  # the end of a run, as in `aR(t)`
-        if stem.mark == "*" and any(name.stem == replace(stem, mark="") for name in vocabulary.distributions):
+        if stem.mark == "*" and any(each.stem == stem for each in vocabulary.functions_of_distributions):
             return (Domain.POSITIVE,)
+        if any(each.stem == replace(stem, mark="") for each in vocabulary.functions_of_distributions) and (
+            stem.mark != "*"
+        ):
+            return (Domain.NONNEGATIVE,)
         if (stem, count) in vocabulary.argument_domains:
             return vocabulary.argument_domains[stem, count]
     return ()

@@ -199,10 +199,12 @@ class Environment:
 
     def _input(self, name: Name) -> Value:
         self.memory.read.add(name)
+        if any(family.mean == name.stem for family in self.declarations.distribution_families):
+            raise UnsureError("it does not know families of distributions")
         for duration in self.declarations.distributions:
             if duration.mean == name and duration.name not in self.within:
                 self.memory.read.add(duration.name)
-                if duration.name in self.given:
+                if duration.name in self.given or duration.law:
                     return self.law(duration.name).mean
         given = self._given(name)
         if isinstance(given, Node):
@@ -248,6 +250,10 @@ class Environment:
 
     def law(self, name: Name) -> Law:
         """Return the law that `at` names for a duration, or else some law with its mean."""
+        if all(one.name != name or one.law for one in self.declarations.distributions):
+            raise UnsureError("it does not know declared laws")
+        if not isinstance(self.given.get(name), Call | None):
+            raise UnsureError("it does not know this law")
         place, mean = next((i, one.mean) for i, one in enumerate(self.declarations.distributions) if one.name == name)
         self.memory.read.update((name, mean))
         inside = replace(self.outside(), within=(*self.within, name))

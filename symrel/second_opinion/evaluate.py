@@ -179,7 +179,8 @@ def _call(function: str, arguments: Sequence[tree.Node], environment: Environmen
 
 
 def _of_law(function: str, arguments: Sequence[tree.Node], environment: Environment) -> Number:
-    assert isinstance(arguments[0], tree.Symbol)
+    if not isinstance(arguments[0], tree.Symbol):
+        raise UnsureError("it does not know this law")
     law = environment.law(environment.name_of(arguments[0]))
     values = [environment.number(argument) for argument in arguments[1:]]
     if function == "duration_moment":

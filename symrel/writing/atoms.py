@@ -18,7 +18,9 @@ from symrel.errors import OutOfReachError
 from symrel.evaluation.members import Member
 from symrel.formula import tree
 from symrel.formula.compose import multiplied, raised
+from symrel.laws.convolution import Convolution
 from symrel.laws.general import LawAtom
+from symrel.laws.integrals import LawIntegral
 from symrel.laws.quadrature import QuadratureTransform
 from symrel.reader.keys import read_name
 from symrel.writing.binders import binding_tree
@@ -52,10 +54,10 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
             return _by_cases(atom, express)
         case NoValue():
             return tree.Quotient(tree.whole(0), tree.whole(0))
+        case LawAtom() | QuadratureTransform() | Convolution() | LawIntegral():
+            return law_tree(atom, express)
         case RootSum() | RealRoot() | BindingAtom():
             return binding_tree(atom, express)
-        case LawAtom() | QuadratureTransform():
-            return law_tree(atom, express)
         case Member():
             return tree.Symbol(atom.stem, tuple(map(express, atom.operands)))
         case UnevaluatedSum():

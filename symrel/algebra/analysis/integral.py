@@ -28,7 +28,7 @@ from symrel.algebra.elementary.functions import Cos, Exp, Sin, factorial, power
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import is_zero, reduced
-from symrel.algebra.time.hooks import Transformable
+from symrel.algebra.time.hooks import Integrating, Transformable
 from symrel.algebra.time.system import FREQUENCY
 from symrel.algebra.time.terms import opened, terms_of, transform_of
 from symrel.algebra.time.totals import total_before, total_forever
@@ -143,6 +143,9 @@ def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) ->
         mirror = Variable(x.name, Domain.REAL, tag=f"{x.tag} mirrored")
         return -integrate(substitute(value, {x: -exact(mirror)}), mirror, -low, INFINITY, region)
     value = opened(value, x)
+    for atom in (atom for atom in value.all_functions() if x in atom.variables and isinstance(atom, Integrating)):
+        if (own := atom.integral(value, x, low, high, region)) is not None:
+            return own
     if isinstance(high, Exact) and (pieces := list(between_jumps(value, x, low, high, region))):
         return reduce(_added, (integrate(piece, x, start, end, region) for piece, start, end in pieces))
     for method in () if _may_resonate(value, x, region) else (_by_cases, _by_terms, _by_gamma, _by_antiderivative):
@@ -151,7 +154,7 @@ def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) ->
                 return result
     if isinstance(high, Infinity):
         raise OutOfReachError("an integral to infinity has no known closed form, or is not certain to converge")
-    return _unevaluated(value, x, low, high)
+    return unevaluated(value, x, low, high)
 
 
 def _may_resonate(value: Exact, x: Variable, region: Region) -> bool:
@@ -177,7 +180,7 @@ def _added(first: End, second: End) -> End:
     return first
 
 
-def _unevaluated(value: Exact, x: Variable, low: Exact, high: Exact) -> Exact:
+def unevaluated(value: Exact, x: Variable, low: Exact, high: Exact) -> Exact:
     """Return the atom, with constant factors outside so that multiples of one integral are seen as such."""
     constant, factors = value.factors()
     outside = exact(constant)

@@ -169,7 +169,7 @@ class _Finder:
             if one and other and one.domain == other.domain and not (one.implied or other.implied):
                 yield at(second, tree.symbol_for(first)), f"it is right when {first} = {second}"
         for law in self.declarations.distributions:
-            if law.name not in self.claim.at:
+            if law.name not in self.claim.at and law.law is None:
                 exponential = tree.Call("exponential", (tree.Quotient(_ONE, tree.symbol_for(law.mean)),))
                 yield at(law.name, exponential), f"it is right when {law.name} is exponential"
         read = {name: value.integer for name, value in self.screen.witness.scope.trace.values}

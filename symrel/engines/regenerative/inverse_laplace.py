@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.delays import by_steps
 from symrel.algebra.analysis.dominance import Limit, is_eventually_nonnegative
 from symrel.algebra.analysis.expansion import Expansion
 from symrel.algebra.analysis.laplace import inverse_laplace
@@ -20,7 +21,6 @@ from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.functions import Exp, exp, gamma, power
 from symrel.algebra.elementary.substitution import derivative, substitute
-from symrel.engines.regenerative.delays import by_steps
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.laws.general import LawAtom
 from symrel.laws.quadrature import QuadratureTransform

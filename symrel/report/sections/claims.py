@@ -214,7 +214,7 @@ def _counterexample(found: Counterexample, vocabulary: Vocabulary) -> Text:
 def _value_at(key: str, value: str, vocabulary: Vocabulary) -> Text:
     try:
         name = read_name(key)
-        read = read_law if name in vocabulary.distributions else read_formula
+        read = read_law if vocabulary.is_distribution(name) else read_formula
         return inline(equation(tree.symbol_for(name), read(value, vocabulary)), vocabulary)
     except InputError:
         return (f"{key} = {value}",)

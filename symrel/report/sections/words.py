@@ -142,5 +142,6 @@ def triggered(trigger: Trigger, vocabulary: Vocabulary) -> Text:
         return (*inline(trigger.formula, vocabulary), *[", restart"] * trigger.restart)
     if isinstance(trigger, After):
         branch = (", ", *inline(trigger.branch, vocabulary)) if trigger.branch else ()
-        return ("after ", named(trigger.distribution), *branch)
+        duration = inline(trigger.law, vocabulary) if trigger.law else (named(trigger.distribution),)
+        return ("after ", *duration, *branch)
     return ("the rest",)

@@ -1,0 +1,248 @@
+"""Integrals of products of the survival functions and densities of general laws, in a normal form.
+
+A distribution function is one minus a survival function, so a term is c(x) S_1^a S_2^b ..., perhaps times a density.
+The variable is changed so that it is the argument of the first law, and integration by parts removes the density of
+that law. What is left are atoms, between which these two rules give no further relation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
+
+from symrel.algebra.analysis.antiderivative import monomials
+from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.analysis.convergence import converges
+from symrel.algebra.analysis.integral import Integral, integrate, unevaluated
+from symrel.algebra.analysis.intervals import End, holds_between
+from symrel.algebra.analysis.limit import limit
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, Function, Signs, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import INFINITY, Infinity
+from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
+from symrel.algebra.core.regularity import analytic_where, by_factors
+from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable
+from symrel.algebra.elementary.functions import Cos, Sin
+from symrel.algebra.elementary.substitution import derivative, rewrite, substitute
+from symrel.algebra.time.hooks import Integrating
+from symrel.algebra.time.terms import line_of, terms_of
+from symrel.algebra.time.totals import total_forever
+from symrel.errors import OutOfReachError, UndefinedError
+from symrel.laws.convolution import by_convolution_theorem
+from symrel.laws.law import DurationFunction, Law
+
+_LEVEL = Variable("y", Domain.PROBABILITY, tag="survival")
+# A weight that grows more slowly than this power is outweighed by any law with finite moments.
+_HIGH_POWER = 40
+
+
+class LawFactor(DurationFunction):
+    """The survival function or the density of a general law, at its last operand."""
+
+    law: Law
+    is_density: bool
+
+    def integral(self, value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
+        """Return the normal form of an integral, unless cases or other functions have to be dealt with first."""
+        moving = [atom for atom in value.all_functions() if x in atom.variables]
+        if any(isinstance(atom, Choice | Integrating) and not isinstance(atom, LawFactor) for atom in moving):
+            return None
+        with suppress(OutOfReachError):
+            return _Range(x, low, high, region).integral(value)
+        return None
+
+
+class LawIntegral(BindingAtom):
+    """Operands `body, low`: the integral to infinity of one term in normal form. It is certain to converge."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        value = integrate(operands[0], self.bound, operands[1], INFINITY, EVERYWHERE)
+        if isinstance(value, Infinity):
+            raise UndefinedError("an integral does not converge")
+        return value
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        body, low = self.operands
+        if slopes[0] and self._decay() is None:
+            raise OutOfReachError("it is not certain that the integral can be differentiated under its sign")
+        at_end = slopes[1] * substitute(body, {self.bound: low}) if slopes[1] else ZERO
+        return self.rebuilt([slopes[0], low]) - at_end
+
+    def _decay(self) -> Exact | None:
+        """Return the rate s, if the weight is x^k exp(-s x)."""
+        with suppress(OutOfReachError):
+            term, *others = terms_of(self.operands[0], self.bound, discrete=False)
+            if not others and all(isinstance(atom, LawFactor) for atom in term.factors):
+                return -term.growth
+        return None
+
+    def analytic_where(self, variable: Variable) -> list[SignConstraint] | None:
+        # As a transform, it has every derivative from the right at a rate of 0.
+        body, low = self.operands
+        fixed = [low, *(exact(atom) for atom in body.functions if isinstance(atom, LawFactor))]
+        if any(variable in part.variables for part in fixed) or (decay := self._decay()) is None:
+            return None
+        return [SignConstraint(decay, NONNEGATIVE), *analytic_where(decay, variable)]
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        body, low = self.operands
+        signs = signs_of(substitute(body, {self.bound: exact(replace(self.bound, domain=Domain.POSITIVE))}))
+        if {1, -1} <= signs or -1 in signs_of(low):
+            return ANY_SIGN
+        # Just after 0 every survival function is positive.
+        factors = [atom for atom in body.functions if isinstance(atom, LawFactor)]
+        is_fresh = not low and all(not a.is_density and not line_of(a.operands[-1], self.bound)[1] for a in factors)
+        return signs - {0} if is_fresh and self._decay() is not None else signs | {0}
+
+    def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
+        """Return the atom as a SymPy expression."""
+        import sympy
+
+        return sympy.Integral(write(self.operands[0]), (write(exact(self.bound)), write(self.operands[1]), sympy.oo))
+
+    def unfolded(self) -> Exact:
+        raise OutOfReachError("an integral depends on a law that is not given")
+
+
+@dataclass(frozen=True)
+class _Range:
+    """A variable of integration with its ends."""
+
+    x: Variable
+    low: Exact
+    high: End
+    region: Region
+
+    def integral(self, value: Exact) -> End:
+        """Return the integral of a sum of terms."""
+        terms = [term for term in monomials(value, self.x) if self._factors(term)]
+        others = value - total(terms)
+        if any(isinstance(atom, LawFactor) and self.x in atom.variables for atom in others.all_functions()):
+            raise OutOfReachError("a general law is inside another function")
+        parts = [self._term(term) for term in terms] + [integrate(others, self.x, self.low, self.high, self.region)]
+        infinite = {part for part in parts if isinstance(part, Infinity)}
+        if len(infinite) > 1:
+            raise OutOfReachError("the terms of an integral diverge in both directions")
+        return infinite.pop() if infinite else total(part for part in parts if isinstance(part, Exact))
+
+    def _finite(self, value: Exact) -> Exact:
+        if isinstance(found := self.integral(value) if value else ZERO, Infinity):
+            raise OutOfReachError("a part of an integral diverges")
+        return found
+
+    def _factors(self, term: Exact) -> list[LawFactor]:
+        """Return the functions of general laws in a term, with that of the first law in front."""
+        found = [atom for atom in term.functions if isinstance(atom, LawFactor) and self.x in atom.variables]
+        if any(self.x in operand.variables for atom in found for operand in atom.operands[:-1]):
+            raise OutOfReachError("a law varies with the variable of integration")
+        x = exact(self.x)
+        return sorted(found, key=lambda a: (a.label[0], a.operands[-1] != x, a.operands[-1].key, not a.is_density))
+
+    def _term(self, term: Exact) -> End:
+        factors, x = self._factors(term), self.x
+        first = factors[0]
+        directions = {certain_sign(line_of(atom.operands[-1], x)[0], self.region) for atom in factors}
+        if not directions <= {1, -1} or (-1 in directions and self.high == INFINITY):
+            raise OutOfReachError("the argument of a law may rise or fall")
+        if len(directions) == 2 and not self.low and isinstance(self.high, Exact):
+            with suppress(OutOfReachError):
+                return by_convolution_theorem(term, x, self.high, self.region)
+        if first.operands[-1] != exact(x):
+            slope, offset = line_of(first.operands[-1], x)
+            high = slope * self.high + offset if isinstance(self.high, Exact) else self.high
+            changed = replace(self, x=replace(x, tag=f"{x.tag} moved"), low=slope * self.low + offset, high=high)
+            if isinstance(high, Exact) and certain_sign(slope, self.region) == -1:
+                changed, term = replace(changed, low=high, high=changed.low), -term
+            return changed.integral(substitute(term, {x: (exact(changed.x) - offset) / slope}) / slope)
+        weight = term.numerator.replaced(dict.fromkeys(factors, ONE))
+        is_inside = any(isinstance(atom, LawFactor) and x in atom.variables for atom in weight.all_functions())
+        if is_inside or any(isinstance(a, LawFactor) and x in a.variables for a in term.denominator.all_functions()):
+            return self._by_level(term, first)
+        return self._by_parts(term, weight / term.denominator, factors)
+
+    def _by_level(self, term: Exact, density: LawFactor) -> End:
+        """Substitute y = S(x) in the integral of R(S(x)) f(x). For R = 1/y that is the cumulative hazard."""
+        alive = density.law.beyond(exact(self.x)).atom
+        body = rewrite(term / exact(density), lambda atom: exact(_LEVEL) if atom == alive else None)
+        if not density.is_density or self.x in body.variables:
+            raise OutOfReachError("a term is no function of one survival function, times its density")
+        first, last = (density.law.beyond(end) if isinstance(end, Exact) else ZERO for end in (self.low, self.high))
+        before, after = (integrate(body, _LEVEL, level, ONE, self.region) for level in (first, last))
+        if isinstance(before, Infinity):
+            return integrate(body, _LEVEL, last, first, self.region)
+        return after - before if isinstance(after, Exact) else after
+
+    def _by_parts(self, term: Exact, weight: Exact, factors: list[LawFactor]) -> Exact:
+        x, first = self.x, factors[0]
+        densities = sum(len(term.coefficients(atom)) - 1 for atom in factors if atom.is_density)
+        if densities > 1:
+            raise OutOfReachError("a product of densities may have no integral")
+        is_entire = self._check_weight(weight, bounded=bool(densities))
+        if self.low and is_entire and all(self._starts_by_zero(atom) for atom in factors):
+            whole, head = (replace(self, low=ZERO, high=end) for end in (self.high, self.low))
+            return whole._finite(term) - (head._finite(term) if head.high else ZERO)
+        if self.low == self.high:
+            return ZERO
+        if first.is_density:
+            # The term is -R (S^n)'/n, so that its integral is that of S^n R'/n, less the change in R S^n/n.
+            alive = first.law.beyond(exact(x))
+            assert alive.atom is not None
+            n = len(term.coefficients(alive.atom))
+            rest, raised = term / (exact(first) * alive ** (n - 1)), alive**n / n
+            ends = self._at(rest * raised, weight, self.low, 1) - self._at(rest * raised, weight, self.high, -1)
+            return ends + self._finite(raised * derivative(rest, x))
+        if isinstance(self.high, Exact):
+            return unevaluated(term, x, self.low, self.high)
+        if is_entire and not self.low and (term / weight).atom is not None:
+            value = total_forever(terms_of(term, x, discrete=False), x, False, self.region)
+            if isinstance(value, Exact):
+                return value
+        constant, parts = term.factors()
+        scale = prod((part**power for part, power in parts if x not in part.variables), start=exact(constant))
+        bound = bound_variable("u", term)
+        return scale * exact(LawIntegral(bound, substitute(term / scale, {x: exact(bound)}), self.low))
+
+    def _starts_by_zero(self, factor: LawFactor) -> bool:
+        """Say whether the argument is not negative at 0, so that the integral can be taken from there."""
+        return has_signs(line_of(factor.operands[-1], self.x)[1], NONNEGATIVE, self.region)
+
+    def _at(self, value: Exact, weight: Exact, end: End, side: int) -> Exact:
+        """Return a weight times survival functions at an end."""
+        if isinstance(end, Infinity):
+            return ZERO
+        return self._weight_at(weight, end, side) * substitute(value / weight, {self.x: end})
+
+    def _weight_at(self, weight: Exact, end: End, side: int) -> Exact:
+        if isinstance(value := limit(weight, self.x, end, side, self.region), Infinity):
+            raise OutOfReachError("an integral against a general law may diverge")
+        return value
+
+    def _check_weight(self, weight: Exact, bounded: bool) -> bool:
+        """Refuse a weight that is not smooth, or with which the integral may diverge. Say if it is x^k exp(a x)."""
+        x, ends = self.x, (self.low, self.high)
+        with suppress(OutOfReachError):
+            term, *others = terms_of(weight, x, discrete=False)
+            fades = self.high != INFINITY or has_signs(term.growth, NONPOSITIVE, self.region)
+            if not others and not term.factors and fades:
+                return True
+        moving: list[Function] = [atom for atom in weight.all_functions() if x in atom.variables]
+        if any(isinstance(atom, Sin | Cos) for atom in moving) or not all(
+            holds_between(one, x, ends, self.region) for one in by_factors(analytic_where(weight, x), x)
+        ):
+            raise OutOfReachError("the weight of an integral against a general law may not be smooth")
+        if isinstance(self.high, Infinity):
+            self._weight_at(weight / exact(x) ** _HIGH_POWER, self.high, 0)
+        elif not has_signs(self.high - self.low, NONNEGATIVE, self.region):
+            raise OutOfReachError("the ends of an integral may be in either order")
+        near = self.high if isinstance(self.high, Exact) else self.low + 1
+        if bounded:
+            self._weight_at(weight, self.low, 1)
+            self._weight_at(weight, near, -1)
+        elif not converges(Integral(x, weight, self.low, near), self.region):
+            raise OutOfReachError("an integral against a general law may diverge")
+        return False
