@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import islice
 
-from symrel.claims.any_size.decide import decide_for_all_n
+from symrel.claims.any_size.decide import decide_for_all_n, proof_for_every_count
 from symrel.claims.any_size.proof import Proved, lets_a_size_grow, prove_for_all
 from symrel.claims.claim import Claim, Verdict
 from symrel.claims.confirm import confirmed
@@ -33,4 +33,6 @@ def _decide(evaluator: Evaluator, claim: Claim, so_far: Callable[[str], None]) -
         attempt = prove_for_all(evaluator, claim)
         if isinstance(attempt, Proved):
             return Decision(verdict_of(claim), attempt.method, proof=attempt.steps)
+    if decision.verdict is Verdict.UNDECIDED:
+        return proof_for_every_count(evaluator, claim) or decision
     return decision

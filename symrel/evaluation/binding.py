@@ -187,6 +187,12 @@ def has_bound_variable(value: Exact) -> bool:
     return any(variable.tag.startswith(_BOUND) for variable in value.variables)
 
 
+def is_bound_within(variable: Variable, scope: Scope) -> bool:
+    """Say whether a variable is that of an operator of calculus inside a scope, and so means nothing in it."""
+    kind, _, depth = variable.tag.partition(" ")
+    return kind == _BOUND and depth.isdigit() and int(depth) >= scope.depth
+
+
 def may_be_complex(value: Exact) -> bool:
     """Say whether a value depends on the variable of a `rootsum`, which runs over complex roots too."""
     return any(variable.tag.startswith(ANY_ROOT) for variable in value.variables)

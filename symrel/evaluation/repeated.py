@@ -6,19 +6,19 @@ from dataclasses import replace
 from itertools import count
 from typing import TYPE_CHECKING
 
-from symrel.algebra.analysis.summation import summation
-from symrel.algebra.core.atom import NONNEGATIVE
-from symrel.algebra.core.domain import Domain
-from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.exact import Exact
 from symrel.algebra.core.infinity import Infinity
-from symrel.algebra.core.region import SignConstraint
-from symrel.algebra.sequences.integers import Lattice
+from symrel.algebra.core.signs import is_whole
+from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.algebra.sequences.integers import Lattice, Split
+from symrel.algebra.sequences.stretches import is_index
 from symrel.algebra.sequences.sums import Sums
+from symrel.algebra.sequences.terms import need
 from symrel.errors import InputError, OutOfReachError
-from symrel.evaluation.binding import Binder, agrees, function_of, in_text, throughout, two_readings
-from symrel.evaluation.calculus import end_value, new_divisors, passing_to_limit
+from symrel.evaluation.binding import Binder, Values, agrees, in_text, is_bound_within, throughout, two_readings
+from symrel.evaluation.calculus import end_value, new_divisors
 from symrel.evaluation.matrices import matrix_literal
-from symrel.evaluation.values import NotWholeError, Value, product_of, sum_of
+from symrel.evaluation.values import NotWholeError, Value, as_scalar, entrywise, product_of, sum_of
 from symrel.formula import tree
 from symrel.formula.free_names import mentions, renamed
 from symrel.formula.names import Name, plain
@@ -92,10 +92,8 @@ def _readings(node: tree.Repeated, scope: Scope) -> tuple[tree.Repeated, tree.Re
 
 
 def _over_range(node: tree.Repeated, low: Exact, high: Exact | Infinity, bind: Binder, scope: Scope) -> Value:
-    if scope.sums and isinstance(high, Exact) and (low.variables or high.variables) and node.operation != "vector":
-        return _at_any_size(node, low, high, bind, scope.sums, scope)
     if isinstance(high, Infinity) or low.variables or high.variables:
-        return _closed_sum(node, low, high, bind, scope)
+        return _symbolic(node, low, high, bind, scope)
     if low.integer is None or high.integer is None:
         raise InputError(f"a {node.operation} must run between whole numbers, not from {low} to {high}")
     enforce("terms", (high.integer - low.integer) * scope.repeats, f"a {node.operation} has too many terms")
@@ -113,28 +111,52 @@ def _over_range(node: tree.Repeated, low: Exact, high: Exact | Infinity, bind: B
     return sum_of(values) if node.operation == "sum" else product_of(values, scope.region)
 
 
-def _at_any_size(node: tree.Repeated, low: Exact, high: Exact, bind: Binder, sums: Sums, scope: Scope) -> Exact:
+def _symbolic(node: tree.Repeated, low: Exact, high: Exact | Infinity, bind: Binder, scope: Scope) -> Value:
+    """Return a sum or product whose number of terms is a formula, or infinite."""
+    has_whole_ends = all(is_whole(end) for end in (low, high) if isinstance(end, Exact))
+    if (
+        not has_whole_ends
+        or node.operation == "vector"
+        or (node.operation == "product" and not isinstance(high, Exact))
+    ):
+        raise NotWholeError(f"no closed form is known for a {node.operation} from {low} to {high}")
     neutral = tree.whole(0 if node.operation == "sum" else 1)
     body = node.body if node.condition is None else tree.Call("if", (node.condition, node.body, neutral))
+    sums, terms, places = scope.sums or Sums(show=True), list[Value](), count()
 
-    def term(index: Exact, region: Lattice) -> Exact:
-        return bind({node.index: index}, lambda inside: inside.scalar(body), scope.narrowed(region))
+    def entry(place: int) -> Exact | Infinity:
+        def term(index: Exact, region: Lattice) -> Exact:
+            terms.append(value := _term(body, {node.index: index}, bind, region, scope))
+            return (
+                value.entries[place] if isinstance(value, ExactMatrix) and node.operation == "sum" else as_scalar(value)
+            )
 
-    assert isinstance(scope.region, Lattice)
-    return (sums.total if node.operation == "sum" else sums.product)(term, low, high, scope.region)
+        if node.operation == "product" and isinstance(high, Exact):
+            return sums.product(term, low, high, scope.region)
+        return sums.total(term, low, high, scope.region)
 
-
-def _closed_sum(node: tree.Repeated, low: Exact, high: Exact | Infinity, bind: Binder, scope: Scope) -> Value:
-    if node.operation != "sum" or node.condition is not None or not scope.region.signs(low) <= NONNEGATIVE:
-        raise NotWholeError(f"no closed form is known for a {node.operation} from {low} to {high}")
-    term = function_of(node.index, Domain.INTEGER, lambda inside: inside.evaluate(node.body), scope, bind)
-    index = term.variable
-    ends = [exact(index) - low, *([high - exact(index)] if isinstance(high, Exact) else [])]
-    between = scope.region.given(*(SignConstraint(end, NONNEGATIVE) for end in ends))
-    if any(
-        constraint.shapes or not between.signs(constraint.value) <= constraint.signs for constraint in term.conditions
-    ):
-        raise OutOfReachError("the domain depends on the index of a sum")
-    result = passing_to_limit(term.value, lambda f: summation(f, index, low, high, scope.region))
-    scope.trace.singularities += new_divisors(term.value, result, scope)
+    first = entry(0)
+    result: Value = first
+    if terms and isinstance(terms[0], ExactMatrix):
+        result = entrywise(terms[0], lambda _: entry(place) if (place := next(places)) else first)
+    scope.trace.singularities += new_divisors(terms[0] if terms else result, result, scope)
     return result
+
+
+def _term(body: tree.Node, index: Values, bind: Binder, region: Lattice, scope: Scope) -> Value:
+    """Evaluate a term on a stretch of its range, all of which must lie in the domain."""
+    constraints, start = scope.trace.constraints, len(scope.trace.constraints)
+    try:
+        value = bind(index, lambda inside: inside.evaluate(body), scope.narrowed(region))
+    except Split as split:
+        need(not any(is_bound_within(x, scope) for x in split.form.variables), "a term changes with a bound variable")
+        raise
+    finally:
+        met = [one for one in constraints[start:] if any(map(is_index, one.value.variables)) and not scope.sums]
+        constraints[start:] = [one for one in constraints[start:] if one not in met]
+    for one in met:
+        holds = not one.shapes and region.signs(region.settled(one.value)) <= one.signs
+        need(holds, "the domain depends on the index of a sum")
+    if isinstance(value, Infinity):
+        raise OutOfReachError("a term of a sum is infinite")
+    return value

@@ -23,7 +23,7 @@ from symrel.laws.general import LawAtom
 from symrel.laws.integrals import LawIntegral
 from symrel.laws.quadrature import QuadratureTransform
 from symrel.reader.keys import read_name
-from symrel.writing.binders import binding_tree
+from symrel.writing.binders import binding_tree, sum_tree
 from symrel.writing.laws import law_tree
 
 Express = Callable[[Exact], tree.Node]
@@ -61,8 +61,7 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
         case Member():
             return tree.Symbol(atom.stem, tuple(map(express, atom.operands)))
         case UnevaluatedSum():
-            term, low, high = map(express, atom.operands)
-            return tree.Repeated(atom.operation, term, read_name(atom.index.name), low, high)
+            return sum_tree(atom, express)
         case Function() if atom.deferred:
             return express(atom.unfolded())
     raise OutOfReachError(f"no formula is known for {atom!r}")

@@ -12,6 +12,7 @@ from symrel.algebra.elementary.complex_balls import BindingAtom
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import evaluated
 from symrel.algebra.optima.solution import Solution
+from symrel.algebra.sequences.terms import UnevaluatedSum
 from symrel.algebra.time.inverse import RootSum
 from symrel.algebra.time.partial_fractions import POLE
 from symrel.formula import tree
@@ -46,6 +47,14 @@ def _solution_tree(atom: Solution, express: Express) -> tree.Node:
     low, high = (express(end) if isinstance(end, Exact) else None for end in (atom.low, atom.high))
     strict = (low is not None, high is not None)
     return tree.Optimum("solve", equation, tree.symbol_for(read_name(shown.name)), low, high, strict)
+
+
+def sum_tree(atom: UnevaluatedSum, express: Express) -> tree.Node:
+    """Return a sum or product as it stands, with an index that is named like nothing in it."""
+    shown = replace(_unused(f"{atom.index.name}kjilmr", atom), domain=Domain.INTEGER)
+    term, low, high = atom.operands
+    term = substitute(term, {atom.index: exact(shown)})
+    return tree.Repeated(atom.operation, express(term), read_name(shown.name), express(low), express(high))
 
 
 def _unused(letters: str, atom: Function) -> Variable:

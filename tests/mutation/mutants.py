@@ -244,7 +244,7 @@ CALCULUS = [
     Target("algebra.analysis.integral.integrate", "integral(R(t), t, 0, inf)", "(2*a + b)/a^2"),
     Target("algebra.analysis.integral.integrate", "integral(min(x, 1), x, 0, 2)", "3/2"),
     Target("algebra.analysis.antiderivative.antiderivative", "integral(1/(a + x), x, 0, b)", "ln(a + b) - ln(a)"),
-    Target("algebra.analysis.summation.summation", "sum(j*p^j, j in 0..inf)", "p/(1 - p)^2"),
+    Target("algebra.sequences.series.infinite_sum", "sum(j*p^j, j in 0..inf)", "p/(1 - p)^2"),
     Target("algebra.sequences.sums.Sums.total", "sum(j, j in 1..n)", "n*(n + 1)/2", for_all_n=True),
     Target("algebra.sequences.sums.Sums.product", "product(a*j, j in 1..n)", "a^n*factorial(n)", for_all_n=True),
     Target("algebra.analysis.laplace.laplace", "laplace(t*exp(-a*t), t, s)", "1/(s + a)^2"),

@@ -5,14 +5,10 @@ from math import prod
 
 from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.elementary.univariate import is_rational_in
 from symrel.algebra.sequences.terms import canonical, shifted
 
 _LARGEST_SHIFT = 30
-
-
-def is_rational_in(value: Exact, index: Variable) -> bool:
-    """Say whether a value is a rational function of the index."""
-    return not any(index in atom.variables for atom in value.functions)
 
 
 def telescope(term: Exact, others: Sequence[Exact], index: Variable) -> tuple[Exact, list[Exact]] | None:
@@ -34,7 +30,7 @@ def telescope(term: Exact, others: Sequence[Exact], index: Variable) -> tuple[Ex
     ratio = canonical(shifted(base, index, k + 1) / base)
     if not is_rational_in(ratio, index):
         return None
-    above, below, carried = _gosper_form(ratio, index)
+    above, below, carried = gosper_form(ratio, index)
     below = shifted(below, index, k - 1)
     sides = [carried * multiple * common for multiple in multiples]
     degree = max(_degree(side, index) for side in sides) - max(_degree(above, index), _degree(below, index)) + 2
@@ -55,7 +51,7 @@ def _degree(polynomial: Exact, index: Variable) -> int:
     return len(polynomial.coefficients(index)) - 1
 
 
-def _gosper_form(ratio: Exact, index: Variable) -> tuple[Exact, Exact, Exact]:
+def gosper_form(ratio: Exact, index: Variable) -> tuple[Exact, Exact, Exact]:
     """Write a ratio as a(k)/b(k) c(k + 1)/c(k), where a(k) and b(k + h) are coprime for h = 0, 1, ..."""
     k, carried = exact(index), ONE
     factors = [(factor, power) for factor, power in ratio.factors()[1] if index in factor.atoms]

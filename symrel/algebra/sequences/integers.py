@@ -106,11 +106,11 @@ class Lattice(Region):
             raise UnsettledSignError(value)
         return min(signs)
 
-    def settled(self, value: Exact) -> Exact:
-        """Return a value with the branch of every choice taken."""
+    def settled(self, value: Exact, *, counters_only: bool = False) -> Exact:
+        """Return a value with the branch of every choice taken, or of those that go by whole numbers."""
 
         def branch(atom: Function) -> Exact | None:
-            if not isinstance(atom, Choice):
+            if not isinstance(atom, Choice) or (counters_only and not counters_in(atom.operands[0])):
                 return None
             test = self.settled(atom.operands[0])
             branches = {atom.branch(sign) for sign in self.signs(test)}
@@ -123,6 +123,20 @@ class Lattice(Region):
             return atom.branch(self.sign(test))
 
         return rewrite(value, branch) if any(isinstance(atom, Choice) for atom in value.all_functions()) else value
+
+    def solved(self) -> dict[Variable, Exact]:
+        """Return the values of those variables that the linear constraints tie to a number, or to the others."""
+        variables = sorted(
+            {x for row in self.inequalities for x in row if isinstance(x, Variable)}, key=lambda x: x.key
+        )
+        point: dict[Variable, Exact] = {}
+        for form in (*(one.value for one in self.constraints if is_linear(one.value)), *map(exact, variables)):
+            rest = form.replaced(point)
+            variable = next((x for x in variables if rest.partial(x) in (1, -1)), None)
+            if variable is not None and self.signs(rest) == NULL:
+                change = {variable: exact(variable) - rest / rest.partial(variable)}
+                point = {x: value.replaced(change) for x, value in point.items()} | change
+        return point
 
     def is_empty(self) -> bool:
         """Say whether the linear facts are certain to contradict each other."""

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.domain import Domain
-from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.sequences.integers import Lattice, Split, is_linear
 from symrel.algebra.sequences.terms import need
 
@@ -31,9 +31,23 @@ class Stretch:
         return self.outside.at_least(exact(self.index) - self.low, self.high - exact(self.index))
 
 
+@dataclass(frozen=True)
+class Tail:
+    """An index from `low` to infinity, the region around it, and the sum of a value over a finite range of it."""
+
+    index: Variable
+    low: Exact
+    outside: Lattice
+    finite_sum: Callable[[Exact, Exact, Exact], Exact]
+
+    @property
+    def inside(self) -> Lattice:
+        return self.outside.at_least(exact(self.index) - self.low)
+
+
 def is_index(variable: Variable) -> bool:
     """Say whether a variable is the index of a stretch."""
-    return variable.tag.startswith("index")
+    return variable.tag.startswith("bound index")
 
 
 def indices_around(region: Lattice) -> set[Variable]:
@@ -41,6 +55,25 @@ def indices_around(region: Lattice) -> set[Variable]:
     return {
         variable for constraint in region.constraints for variable in constraint.value.variables if is_index(variable)
     }
+
+
+def next_index(region: Lattice, letters: Sequence[str], splits: int) -> Variable:
+    """Return the index for a sum in a region, which is apart from those of the sums around it."""
+    depth = len(indices_around(region))
+    need(depth < len(letters) and splits < _MOST_SPLITS, "a sum falls into too many parts")
+    return Variable(letters[depth], Domain.INTEGER, tag=f"bound index {depth}")
+
+
+def last_before(split: Split, index: Variable) -> Exact:
+    """Return the last index before the form of a split changes its sign. One that is free of the index is passed on."""
+    if not (slope := split.form.partial(index).integer):
+        raise split
+    # With a slope of either sign, one side of the split is where |slope| k <= bound.
+    bound = (-split.form - 1 if slope > 0 else split.form).replaced({index: ZERO})
+    constant = bound.replaced(dict.fromkeys(bound.variables, ZERO)).integer or 0
+    last = (bound - constant % abs(slope)) / abs(slope)
+    need(is_linear(last), "a condition cuts a sum at a fraction")
+    return last
 
 
 def ends_of(way: Exact, stretch: Stretch) -> tuple[Exact, Exact]:
@@ -57,17 +90,11 @@ def stretches(
     if max(region.signs(high - low), default=-1) < 0 or not region.holds(high - low + 1):
         return []
     need(region.holds(low), "an index may be negative")
-    depth = len(indices_around(region))
-    need(depth < len(letters) and splits < _MOST_SPLITS, "a sum falls into too many parts")
-    stretch = Stretch(Variable(letters[depth], Domain.INTEGER, tag=f"index {depth}"), low, high, region)
+    stretch = Stretch(next_index(region, letters, splits), low, high, region)
     try:
         return [work(stretch)]
     except Split as split:
-        slope = split.form.partial(stretch.index)
-        if not slope:
-            raise
-        need(slope in (1, -1), "a condition cuts a sum at a fraction")
-        last = exact(stretch.index) - slope * split.form - (slope == 1)
+        last = last_before(split, stretch.index)
     need(region.holds(last - low + 1) and region.holds(high - last), "a sum could not be cut")
     parts = ((low, last), (last + 1, high))
     return [result for ends in parts for result in stretches(*ends, region, letters, work, splits + 1)]

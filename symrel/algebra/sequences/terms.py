@@ -11,15 +11,17 @@ from typing import Any, Literal
 
 from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NULL, POSITIVE, Atom, Function, Signs, Variable
 from symrel.algebra.core.domain import Domain
-from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial, total
 from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import Choice
-from symrel.algebra.elementary.functions import Exp, Factorial, Log, Power, binomial, factorial
+from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Power, Sin, binomial, factorial
 from symrel.algebra.elementary.radicals import Radical, signed_factors
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.sequences.integers import Lattice, Split, coefficients_in_counters, counters_in, is_linear
+from symrel.algebra.time.inverse import TimeFunction
+from symrel.algebra.time.terms import STEP, ExponentialTerm, terms_of
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.limits import enforce
 
@@ -76,7 +78,12 @@ class UnevaluatedSum(Function):
         self.variables = (term.variables - {index}) | low.variables | high.variables
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
-        return exact(UnevaluatedSum(self.operation, self.index, *operands))
+        term, low, high = operands
+        if (length := (high - low + 1).integer) is None:
+            return exact(UnevaluatedSum(self.operation, self.index, *operands))
+        enforce("terms", length, f"a {self.operation} has too many terms")
+        values = (substitute(term, {self.index: low + step}) for step in range(length))
+        return total(values) if self.operation == "sum" else prod(values, start=ONE)
 
     def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
         """Return SymPy's sum or product, which has the same value, as the upper end is never below `low` - 1."""
@@ -135,6 +142,24 @@ def _raised(base: Exact, count: Exact) -> Exact:
 def shifted(value: Exact, variable: Variable, image: Exact) -> Exact:
     """Return a term with a linear form in place of a variable."""
     return canonical(substitute(value, {variable: image}))
+
+
+def kinds_of(value: Exact, index: Variable) -> list[Exact]:
+    """Split a value into terms, each a rational function of an index times one product of other functions of it."""
+    moving = [atom for atom in value.numerator.functions if index in atom.variables]
+    return [
+        coefficient * monomial(dict(zip(moving, powers, strict=True))) / value.denominator
+        for powers, coefficient in value.numerator.collected(moving).items()
+    ]
+
+
+def as_exponentials(value: Exact, index: Variable, start: Exact) -> list[ExponentialTerm]:
+    """Return a value from a start on as terms c k^d g^k, times waves and measures in time; none if it is not such."""
+    try:
+        terms = terms_of(substitute(value, {index: exact(STEP) + start}), STEP, discrete=True)
+    except OutOfReachError:
+        return []
+    return terms if all(isinstance(one, (Sin, Cos, TimeFunction)) for term in terms for one in term.factors) else []
 
 
 def value_at(term: Exact, variable: Variable, point: Exact, region: Lattice) -> Exact | None:
@@ -230,10 +255,14 @@ def by_factorials(region: Lattice, top: Exact, bottom: Exact | None = None) -> E
             raise UndefinedError("the factorial of a negative number")
         return factorial(top)
     bottom = region.settled(bottom)
-    if bottom.integer is not None:
+    if bottom.integer is not None or not is_linear(bottom):
         return binomial(top, bottom)
     if not region.holds(bottom):
         return ZERO
+    if not is_linear(top) and is_whole(top):
+        return binomial(top, bottom)
+    if not is_linear(top):
+        return factorial(top) / (factorial(bottom) * factorial(top - bottom))
     need(region.holds(top), "a binomial coefficient of a negative number")
     return factorial(top) / (factorial(bottom) * factorial(top - bottom)) if region.holds(top - bottom) else ZERO
 

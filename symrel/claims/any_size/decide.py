@@ -3,11 +3,13 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import takewhile
 from time import process_time
 
 from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import exact
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.sequences.integers import Lattice
@@ -18,6 +20,7 @@ from symrel.claims.instances import Instance, instance_at, instances
 from symrel.claims.witness import Witness
 from symrel.engines.evaluator import Evaluator
 from symrel.errors import DomainError, LimitError, OutOfReachError, UndefinedError
+from symrel.formula import tree
 from symrel.formula.names import Name
 
 # How far past their start the sizes are tried before a proof is, and at most.
@@ -59,6 +62,35 @@ def decide_for_all_n(evaluator: Evaluator, claim: Claim, so_far: Callable[[str],
         if witness is None:
             return _size_by_size(evaluator, claim, f"no proof for every size, as {attempt.reason}", agreement, so_far)
     return _smallest(evaluator, witness)
+
+
+def proof_for_every_count(evaluator: Evaluator, claim: Claim) -> Decision | None:
+    """Prove a claim whose sums end at whole-number parameters, as one that is made for each value of them."""
+    if not (counts := _open_counts(evaluator, claim)):
+        return None
+    claim = replace(claim, each=(*claim.each, *(tree.Range(name, tree.whole(0), None) for name in counts)))
+    if not isinstance(attempt := prove_for_all(evaluator, claim), Proved):
+        return None
+    boundary = _decide(evaluator, list(attempt.remaining))
+    if boundary is not None and boundary.verdict in (Verdict.REFUTED, Verdict.UNDECIDED):
+        return boundary
+    has_values = any(_decide(evaluator, level) for level in _levels(evaluator, claim, range(_FURTHEST)))
+    return Decision(verdict_of(claim), attempt.method, proof=attempt.steps) if has_values else None
+
+
+def _open_counts(evaluator: Evaluator, claim: Claim) -> list[Name]:
+    """Return the whole-number parameters that a claim leaves open, and that a sum in it or its notation ends at."""
+    declarations = evaluator.spec.declarations
+    formulas: list[tree.Node] = [claim.statement] if isinstance(claim.statement, tree.Node) else []
+    for formula in formulas:
+        used = (entry.body for node in formula.walk() for entry in declarations.definitions_of(node))
+        formulas += [body for body in dict.fromkeys(used) if body not in formulas]
+    sums = [node for formula in formulas for node in formula.walk() if isinstance(node, tree.Repeated)]
+    symbols = (node for one in sums for end in (one.low, one.high) for node in end.walk())
+    names = dict.fromkeys(Name(one.stem, ()) for one in symbols if isinstance(one, tree.Symbol) and not one.subscripts)
+    taken = {*claim.at, *(one.index for one in claim.each), *(one.index for one in sums)}
+    parameters = {name: declarations.parameter(name) for name in names if name not in taken}
+    return [name for name, one in parameters.items() if one is not None and one.domain is Domain.INTEGER]
 
 
 def _levels(evaluator: Evaluator, claim: Claim, reaches: range) -> Iterator[list[Instance]]:

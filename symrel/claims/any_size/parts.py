@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from symrel.algebra.core.atom import NONNEGATIVE, NULL, Variable
+from symrel.algebra.core.atom import NONNEGATIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact
 from symrel.algebra.core.region import Region, SignConstraint
@@ -61,16 +61,8 @@ class Part:
         region = self.region.at_least(*forms)
         if region.is_empty():
             return []
-        variables = sorted(
-            {x for constraint in region.constraints for x in counters_in(constraint.value)}, key=lambda x: x.key
-        )
-        for form in (
-            *(constraint.value for constraint in region.constraints if is_linear(constraint.value)),
-            *map(exact, variables),
-        ):
-            variable = next((x for x in variables if form.partial(x) in (1, -1)), None)
-            if variable is not None and region.signs(form) == NULL:
-                return replace(self, region=region)._with(variable, exact(variable) - form / form.partial(variable))
+        for variable, value in region.solved().items():
+            return replace(self, region=region)._with(variable, value)
         return [replace(self, region=region)]
 
     def _with(self, variable: Variable, value: Exact) -> list[Part]:

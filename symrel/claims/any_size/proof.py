@@ -15,6 +15,7 @@ from symrel.algebra.elementary.substitution import substitute, unfold
 from symrel.algebra.sequences.induction import proof_by_recurrence, proof_of_zero
 from symrel.algebra.sequences.integers import Lattice, Split, UnsettledSignError, counters_in
 from symrel.algebra.sequences.terms import Running, need
+from symrel.algebra.time.inverse import TimeFunction
 from symrel.claims.any_size.bounds import need_agreement, proof_of_bound
 from symrel.claims.any_size.parts import Part, at_any_size, parts_of
 from symrel.claims.any_size.restating import with_integrals_inside, with_sums_exchanged
@@ -139,7 +140,8 @@ def _vanishes_in_time(value: Exact, region: Lattice) -> bool:
     if any(isinstance(atom, Running) for atom in value.all_functions()):
         return False
     starts = {n: exact(n) + _least(n, region) for n in counters_in(value)}
-    return any(atom.deferred for atom in value.all_functions()) and bool(vanishes(substitute(value, starts)))
+    is_in_time = any(atom.deferred or isinstance(atom, TimeFunction) for atom in value.all_functions())
+    return is_in_time and bool(vanishes(substitute(value, starts)))
 
 
 def _least(variable: Variable, region: Lattice) -> int:

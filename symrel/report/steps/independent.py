@@ -6,13 +6,13 @@ from math import prod
 from typing import NamedTuple
 
 from symrel.algebra.analysis.integral import integrate
-from symrel.algebra.analysis.summation import summation
 from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import EVERYWHERE
 from symrel.algebra.elementary.substitution import derivative, substitute, unfold
+from symrel.algebra.sequences.sums import Sums
 from symrel.claims.closed_form import closed_form
 from symrel.engines.explicit import ExplicitChain
 from symrel.engines.independent.engine import UnitByUnit
@@ -323,7 +323,10 @@ class _Units:
         worksheet = self._worksheet
         dummy = self._time if end == INFINITY else replace(self._time, name=self._letters.variable("age").name)
         body = substitute(worksheet.scalar(formula), {self._time: exact(dummy)})
-        value = (summation if self._discrete else integrate)(body, dummy, ZERO, end, EVERYWHERE)
+        if self._discrete:
+            value = Sums(show=True).total(lambda k, _: substitute(body, {dummy: k}), ZERO, end, EVERYWHERE)
+        else:
+            value = integrate(body, dummy, ZERO, end, EVERYWHERE)
         x, high = worksheet.write(exact(dummy)), worksheet.write(end)
         assert isinstance(x, tree.Symbol)
         written = filled_in(formula, {read_name(self._time.name): x})

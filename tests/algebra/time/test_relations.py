@@ -2,11 +2,11 @@ from math import prod
 
 from hypothesis import given, settings, strategies
 
-from symrel.algebra.analysis.summation import summation
 from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, exact, total
 from symrel.algebra.core.region import EVERYWHERE
+from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.time.relations import with_fewer_responses
 from symrel.algebra.time.response import response
 from symrel.algebra.time.system import LinearSystem, Signal
@@ -53,7 +53,7 @@ def test_rewriting_keeps_the_value(values):
 
 def test_a_discrete_convolution_agrees_with_its_terms():
     first, second = (Signal(system(generator, True), {0: ONE}, {2: ONE}) for generator in GENERATORS[1:3])
-    closed = summation(response(first, exact(K)) * response(second, N - exact(K)), K, ZERO, N, EVERYWHERE)
+    closed = Sums().total(lambda k, _: response(first, k) * response(second, N - k), ZERO, N, EVERYWHERE)
     for n in (0, 2, 5):
         terms = total(response(first, exact(k)) * response(second, exact(n - k)) for k in range(n + 1))
         assert close(number(closed, n=n), number(terms))

@@ -21,6 +21,12 @@ POINT = {"p": "1/3", "q": "1/5", "a": 2}
         ("k^2*binomial(m, k)*p^k*(1 - p)^(m - k)", "0..m"),
         ("k*binomial(m, k)*(-1)^k", "1..m"),
         ("binomial(m, k)*a^k", "2..m"),
+        ("1/(k*(k + 1))", "1..m"),
+        ("k*k!", "2..m"),
+        ("a^k/k!", "0..m"),
+        ("k*p^k", "m..m^2"),
+        ("if(2*k < 5, a, k)", "0..m"),
+        ("min(a, 1/p)^k", "1..m"),
     ],
 )
 def test_a_closed_sum_agrees_with_its_terms_also_where_it_is_empty(body, ends):
@@ -50,7 +56,7 @@ def test_infinite_sums(text, truth):
     assert agree(text, truth)
 
 
-@pytest.mark.parametrize("text", ["sum(a^k, k in 0..inf)", "sum(a^k/k!, k in 0..m)", "sum(k, k in 1..a)"])
+@pytest.mark.parametrize("text", ["sum(a^k, k in 0..inf)", "sum(k, k in 1..a)"])
 def test_sums_that_are_not_certain(text):
     with pytest.raises(OutOfReachError):
         value_of(text)
