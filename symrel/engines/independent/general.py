@@ -19,7 +19,7 @@ from symrel.engines.independent.expectation import Snapshot
 from symrel.engines.independent.schedules import Calendar, Stretch, Tests
 from symrel.engines.independent.unit_laws import ExponentialUnits, Quantity, UnitLaws
 from symrel.engines.regenerative import transient
-from symrel.errors import OutOfReachError, UndefinedError
+from symrel.errors import OutOfReachError
 from symrel.evaluation.scope import Scope
 from symrel.evaluation.values import as_scalar
 from symrel.laws.law import Law
@@ -108,9 +108,9 @@ def renewal_works(unit: RenewalUnit, time: Exact | None) -> Exact:
     """Return the probability that a unit with a general life or repair works, at a time or in the long run."""
     if time is None:
         return unit.life.moment(1) / _mean_cycle(unit.life, unit.repair) if unit.repair else ZERO
-    if time and unit.repair:
+    if unit.repair and (time or not unit.life.has_density):
         return transient.expected_at(lone_unit_model(unit), {1: ONE}, time)
-    return unit.life.tail(ZERO, time)
+    return unit.life.beyond(time)
 
 
 def _changes(unit: UnitProcess, time: Exact | None, works: Exact) -> tuple[Exact, Exact]:
@@ -122,11 +122,11 @@ def _changes(unit: UnitProcess, time: Exact | None, works: Exact) -> tuple[Exact
     if time is None:
         frequency = 1 / _mean_cycle(unit.life, unit.repair) if unit.repair else ZERO
         return frequency, frequency
-    if not _has_density(unit.life):
+    if not unit.life.has_density:
         raise OutOfReachError("a life has no density, so failures have no frequency in time")
     if unit.repair is None:
         return unit.life.density(time), ZERO
-    if not _has_density(unit.repair):
+    if not unit.repair.has_density:
         raise OutOfReachError("a repair has no density, so repairs may have no frequency in time")
     model = lone_unit_model(unit)
     return transient.failure_frequency(model, time), transient.failure_frequency(replace(model, up=model.down), time)
@@ -136,18 +136,10 @@ def _mean_cycle(life: Law, repair: Law) -> Exact:
     return life.moment(1) + repair.moment(1)
 
 
-def _has_density(law: Law) -> bool:
-    try:
-        law.density(exact(_ELAPSED))
-    except (UndefinedError, OutOfReachError):
-        return False
-    return True
-
-
 def may_be_periodic(unit: UnitProcess) -> bool:
     """Say whether the probability that a unit works may never settle."""
     return (
         isinstance(unit, RenewalUnit)
         and unit.repair is not None
-        and not any(map(_has_density, (unit.life, unit.repair)))
+        and not (unit.life.has_density or unit.repair.has_density)
     )
