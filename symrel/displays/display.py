@@ -7,7 +7,7 @@ from itertools import pairwise
 from symrel.displays import names
 from symrel.displays.definitions import read_definitions
 from symrel.displays.physical_units import Units
-from symrel.displays.pieces import Cutter, Doubts, Piece
+from symrel.displays.pieces import Cutter, Piece
 from symrel.displays.ranges import (
     RangeReader,
     Restriction,
@@ -19,14 +19,17 @@ from symrel.displays.ranges import (
     sides_and_signs,
 )
 from symrel.displays.reach import Part, Statement, free_names, statements_of
+from symrel.displays.regrouping import with_cases_apart, with_whole_numbers
 from symrel.displays.words import AND, FOR, WHERE, opened_up, without_words
 from symrel.errors import InputError
 from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
-from symrel.formula.tree import Logic, Node, Number, Relation, Symbol, symbol_for
+from symrel.formula.printers.plain import plain_text
+from symrel.formula.tree import Derivative, Logic, Node, Number, Relation, Symbol, symbol_for
 from symrel.formula.vocabulary import Vocabulary
 from symrel.reader import ambiguities
+from symrel.reader.doubts import Doubts
 from symrel.reader.grammar import Parser
 from symrel.reader.lexicon import Lexicon, literal
 from symrel.reader.read import refuse_ellipsis, relation_of, scanned_for
@@ -48,7 +51,6 @@ def read_display(
 ) -> Display:
     r"""Read a printed claim. With `other`, each doubt about its layout is settled the less likely way.
 
-    >>> from symrel.formula.printers.plain import plain_text
     >>> text = r"D k \ge k \quad \text{and} \quad D^2 = 4, \quad k = 1, 2, \ldots, \text{ where } D = 2"
     >>> for statement in read_display(text, Vocabulary(), Declarations()).statements:
     ...     print(plain_text(statement.relation), [plain_text(as_condition(one)) for one in statement.restrictions])
@@ -56,14 +58,17 @@ def read_display(
     D**2 = 4 []
     """
     with room_to_recurse():
-        lexicon, doubts = Lexicon(vocabulary).binding(bound), Doubts(other)
+        lexicon = Lexicon(vocabulary).binding(bound)
         scanned = scanned_for(lexicon, text)
         parser = Parser(scanned, lexicon)
-        units = Units(parser, scanned.tokens, scanned.units)
-        tokens = without_words(parser, units.removed(opened_up(parser, scanned.tokens)))
+        doubts = parser.doubts = Doubts(other)
+        implied = (one.signature.stem.letters for one in declarations.parameters if one.implied)
+        units = Units(parser, scanned.tokens, scanned.units, implied)
+        tokens = with_cases_apart(parser, with_whole_numbers(scanned.tokens))
+        tokens = without_words(parser, units.removed(opened_up(parser, tokens)))
         if units.scaled:
             doubts.excuse = f"the unit `{units.scaled[0]}` may stand for a factor; write the factor out"
-        reader = _Reader(parser, declarations, doubts, Cutter(parser, doubts).pieces(tokens))
+        reader = _Reader(parser, declarations, Cutter(parser).pieces(tokens))
         statements = statements_of(reader.parts(), reader.indices, reader.definitions, doubts, parser.assumptions)
         return Display(statements, reader.definitions, tuple(dict.fromkeys(parser.assumptions)), doubts)
 
@@ -71,18 +76,16 @@ def read_display(
 class _Reader:
     """Tells relations from ranges and definitions, and reads each with the names that the others bring."""
 
-    def __init__(self, parser: Parser, declarations: Declarations, doubts: Doubts, pieces: list[Piece]) -> None:
+    def __init__(self, parser: Parser, declarations: Declarations, pieces: list[Piece]) -> None:
         if not pieces:
             raise InputError("a claim needs two sides, with =, <, >, ≤, ≥ or ≈ between them")
         self._parser = parser
         self._declarations = declarations
-        self._doubts = doubts
+        self._doubts = parser.doubts
         self._pieces = list(_with_lasting_keywords(pieces))
         self.definitions: tuple[Definition, ...] = ()
         self.indices = self._new_indices()
-        self._ranges = RangeReader(
-            parser, frozenset([*declarations.sizes, *parser.lexicon.bound, *self.indices]), doubts
-        )
+        self._ranges = RangeReader(parser, frozenset([*declarations.sizes, *parser.lexicon.bound, *self.indices]))
         parser.lexicon = parser.lexicon.binding(self.indices)
 
     def _new_indices(self) -> frozenset[Name]:
@@ -116,7 +119,20 @@ class _Reader:
             parts[:0] = self._read_first(first, any(part.relation for part in parts))
         conditions = [as_condition(one) for part in parts for one in part.restrictions]
         ambiguities.refuse_shared_bounds(self._parser, conditions, self._pieces[-1].tokens[0])
+        self._mind_derivatives(parts)
         return parts
+
+    def _mind_derivatives(self, parts: list[Part]) -> None:
+        r"""Mind `\mu = \lambda` beside a derivative by lambda: mu may move with lambda, or get its value afterwards."""
+        nodes = (node for other in parts if other.relation for node in other.relation.walk())
+        varied = {node.variable for node in nodes if isinstance(node, Derivative)}
+        given = (one for part in parts if part.piece.keyword != WHERE for one in part.restrictions)
+        tied = [one for one in given if isinstance(one, Value) and varied & free_names(one.value)]
+        for one in tied:
+            self._parser.assumptions.append(f"{one.name} is {plain_text(one.value)} before the derivative is taken")
+            self._doubts.excuse = (
+                f"{one.name} may get its value after the derivative; for that, write |_{{{one.name} = ...}}"
+            )
 
     def _read_first(self, piece: Piece, is_followed: bool) -> list[Part]:
         """Read the first piece: a relation, unless it gives values for the relations after it."""
@@ -169,10 +185,18 @@ class _Reader:
             yield from self._rest_of_chain(_from_side(node, 1), piece)
         elif self._is_range(node, piece):
             yield Part(piece, restrictions=tuple(self._ranges.bounded(node)))
+        elif self._may_give_notation_a_value(node, piece) and self._doubts.choose(False):
+            yield Part(piece, restrictions=(node,))
         elif "!=" in node.operators:
             raise self._parser.error("a claim cannot be that two sides differ", piece.tokens[0])
         else:
             yield Part(piece, node)
+
+    def _may_give_notation_a_value(self, relation: Relation, piece: Piece) -> bool:
+        r"""Say whether a later relation is like `\rho = 2`, which may be the case that the others are claimed for."""
+        is_value = relation.operators == ("=",) and not free_names(relation.sides[1]) and piece.keyword != AND
+        is_plain = is_value and names.rests_on_parameters(relation, self._declarations)
+        return is_plain and isinstance(relation.sides[0], Symbol) and not relation.sides[0].arguments
 
     def _rest_of_chain(self, rest: Relation, piece: Piece) -> Iterator[Part]:
         """Read what follows a name and its formula: a bound is a range, and an equation is claimed."""

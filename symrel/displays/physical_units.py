@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from symrel.displays.words import NO_REMARK, ends_an_operand
 from symrel.reader.grammar import Parser
@@ -39,8 +40,11 @@ class Units:
     `scaled` are those that may stand for a factor, as FIT, hours per year and a word that is not known do.
     """
 
-    def __init__(self, parser: Parser, tokens: Tokens, set_by_commands: Iterable[str]) -> None:
+    def __init__(self, parser: Parser, tokens: Tokens, set_by_commands: Iterable[str], implied: Iterable[str]) -> None:
         self._parser = parser
+        # The s of a transform is declared only by its use, so after numbers alone it is the second.
+        pairs = pairwise([tokens[0], *walk(tokens)])
+        self._implied = set(implied) - {token.text for before, token in pairs if before.kind is not Kind.NUMBER}
         # A letter that the display also uses in italics is a name, though it may be bound or defined only there.
         self._other_names = set(_italic_letters(tokens))
         models = parser.lexicon.vocabulary.models.values()
@@ -81,6 +85,8 @@ class Units:
         if not words or not (ends_there or (after and after.text in AFTER_AN_OPERAND - {"_", "^", "'"})):
             return 0
         first = next(token for token in walk(tokens[start:end]) if token.lettered)
+        if words[0] == "s" and tokens[start - 1].text == "mu" and first.kind is not Kind.WORD:
+            self.scaled.append("μs")
         # After a formula, only a unit of time that is set upright is one. `P(\text{failure})` is a name.
         is_word = first.kind is not Kind.WORD and (len(first.text) > 1 or (bool(first.words) and first.width > 0))
         is_plain_time = first is tokens[start] and is_word and words[-1] in _TIMES
@@ -126,7 +132,7 @@ class Units:
         return not is_product and not (alone and token.kind is Kind.WORD and len(token.text) == 1)
 
     def _is_name(self, word: str) -> bool:
-        return bool(self._parser.lexicon.shapes(word)) or word in self._other_names
+        return bool(self._parser.lexicon.shapes(word) and word not in self._implied) or word in self._other_names
 
     def _note(self, words: list[str], unit: str, token: Token) -> None:
         self._parser.assumptions.append(f"`{unit}` is a unit, and nothing is converted")

@@ -30,21 +30,6 @@ class Piece:
     begins_line: bool
 
 
-@dataclass
-class Doubts:
-    """Where layout leaves a likely reading and a less likely one. `other` takes the less likely one of each."""
-
-    other: bool = False
-    met: bool = False
-    # Why the claim may hold even if the reading is refuted, where there is no second reading to try.
-    excuse: str = ""
-
-    def choose(self, likely: bool) -> bool:
-        """Note a doubt, and return the answer for this reading."""
-        self.met = True
-        return likely != self.other
-
-
 def is_relation_sign(token: Token) -> bool:
     """Say whether a token joins the sides of a relation or a range."""
     return token.kind is Kind.SIGN and token.text in RELATION_SIGNS
@@ -53,9 +38,9 @@ def is_relation_sign(token: Token) -> bool:
 class Cutter:
     """Finds where one piece ends and the next begins: at a keyword, and at one place between two relation signs."""
 
-    def __init__(self, parser: Parser, doubts: Doubts) -> None:
+    def __init__(self, parser: Parser) -> None:
         self._parser = parser
-        self._doubts = doubts
+        self._doubts = parser.doubts
         self._joined: list[Token] = []
 
     def pieces(self, tokens: Tokens) -> list[Piece]:

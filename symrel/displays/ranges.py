@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from symrel.displays.names import INDEX_LETTERS
-from symrel.displays.pieces import Doubts, is_relation_sign
+from symrel.displays.pieces import is_relation_sign
 from symrel.formula.compose import added
 from symrel.formula.names import Name
 from symrel.formula.tree import (
@@ -103,8 +103,8 @@ def _is_interval(token: Token) -> bool:
 class RangeReader:
     """Reads ranges. `counters` are the sizes and the indices."""
 
-    def __init__(self, parser: Parser, counters: frozenset[Name], doubts: Doubts) -> None:
-        self._doubts = doubts
+    def __init__(self, parser: Parser, counters: frozenset[Name]) -> None:
+        self._doubts = parser.doubts
         self._parser = parser
         self._counters = counters
 

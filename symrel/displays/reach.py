@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from symrel.displays.pieces import Doubts, Piece
+from symrel.displays.pieces import Piece
 from symrel.displays.ranges import Restriction, Value, as_condition
 from symrel.displays.words import WHERE
 from symrel.errors import InputError
@@ -12,6 +12,7 @@ from symrel.formula.declarations import Definition
 from symrel.formula.names import Name
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Node, Range, Relation, Repeated, Symbol, symbol_for
+from symrel.reader.doubts import Doubts
 
 
 @dataclass(frozen=True)

@@ -76,8 +76,8 @@ def opened_up(parser: Parser, tokens: Tokens) -> list[Token]:
             kept.append(token)
         elif token.text == "{" and _holds_parts(token):
             waiting += reversed(inner)
-        elif token.text == r"\cases" and not before and all(each.text in PUNCTUATION for each in waiting):
-            waiting += reversed(list(_rows_as_lines(token.inner)))
+        elif not before and (cases := _as_cases(token)) and all(each.text in PUNCTUATION for each in waiting):
+            waiting += reversed(list(_rows_as_lines(cases.inner)))
         elif _is_aside(parser, before, token, waiting[-1:]):
             comma = Token(Kind.SIGN, ",", token.start)
             waiting += (comma, *reversed(inner), comma)
@@ -86,6 +86,12 @@ def opened_up(parser: Parser, tokens: Tokens) -> list[Token]:
         else:
             kept.append(token)
     return kept
+
+
+def _as_cases(token: Token) -> Token | None:
+    """Return the table of `cases`, or of an array after a brace."""
+    table = token.inner[0] if token.text == r"\{" and len(token.inner) == 1 else token
+    return table if table.text == r"\cases" else None
 
 
 def _may_begin_with_a_unit(before: Token | None, text: Token) -> bool:
@@ -259,11 +265,14 @@ def _prose(tokens: Tokens) -> str:
 
 
 def _refuse_name_in_the_margin(parser: Parser, tokens: Tokens, position: int) -> None:
-    r"""Refuse `A = x \qquad (\text{MTTF})`, where the word is a name."""
+    r"""Refuse `A = x \qquad (\text{MTTF})`, where the word is a name, and `A = x \qquad 12`."""
     token, after = tokens[position], tokens[position + 1 : position + 2]
     is_apart = token.gap is Gap.COLUMN or (token.gap is Gap.WIDE and token.width >= QUAD)
     is_last = not after or after[0].text in PUNCTUATION or after[0].gap is Gap.LINE
     if position and is_apart and is_last and ends_an_operand(tokens[position - 1]):
         marks = [each for each in walk([token]) if each.kind is not Kind.GROUP]
-        if marks and all(each.words and is_name(parser, each) and len(each.text) > 1 for each in marks):
+        is_text = all(each.words and is_name(parser, each) and len(each.text) > 1 for each in marks)
+        is_alone = token.kind is not Kind.GROUP and not after and parser.is_latex and token.width >= QUAD
+        is_stray = is_alone and (token.kind is Kind.NUMBER or parser.lexicon.shapes(token.text))
+        if marks and (is_text or is_stray):
             raise parser.two_readings(f"the factor {_prose([token])}", "a remark", token)

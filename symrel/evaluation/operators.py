@@ -39,11 +39,24 @@ def with_bound_variable(node: tree.Node, scope: Scope) -> Value:
             return at_value(node, scope)
         case Known(value):
             return value
+        case tree.RootSum() | tree.Root() if _hides_notation(node, scope):
+            raise InputError(f"{node.variable} is notation that other notation uses, so it cannot stand for a root")
         case tree.RootSum():
             return _root_sum(node, scope)
         case tree.Root():
             return _real_root(node, scope)
     raise InputError("a set of states stands where a value is needed")
+
+
+def _hides_notation(node: tree.RootSum | tree.Root, scope: Scope) -> bool:
+    """Say whether the variable of a root is notation, which the body also reaches through other notation."""
+    variable, definitions_of = tree.symbol_for(node.variable), scope.declarations.definitions_of
+    reached = [entry for part in node.walk() if part != variable for entry in definitions_of(part)]
+    for entry in reached if definitions_of(variable) else ():
+        if node.variable not in entry.signature.bound and variable in entry.body.walk():
+            return True
+        reached += [one for part in entry.body.walk() for one in definitions_of(part) if one not in reached]
+    return False
 
 
 def _real_root(node: tree.Root, scope: Scope) -> Exact:

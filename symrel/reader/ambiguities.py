@@ -23,15 +23,15 @@ from symrel.formula.tree import (
     Symbol,
 )
 from symrel.reader.arguments import bracket_of
-from symrel.reader.assumptions import is_defined
+from symrel.reader.layout import QUAD
 from symrel.reader.tokens import AFTER_AN_OPERAND, COMPARISONS, TIMES, Gap, Kind, Token, spelling, unbraced
 
 if TYPE_CHECKING:
     from symrel.reader.grammar import Parser
 
-_EQUATION_NUMBER = re.compile(r"[\d.]+[a-z]?")
+_EQUATION_NUMBER = re.compile(r"(?:[A-Z]\.?)?[\d.]+(?:-\d+)?[a-z']?")
 _X_FOR_TIMES = re.compile(r"[\d.]+\s*[xX]\s*10\s*\^")
-_SPACED_EXPONENT = re.compile(r"\d\.\d+\s+e[-+]\d")
+_SPACED_EXPONENT = re.compile(r"\d\.\d+(?:\s|\\[,; ])+e[-+]\d")
 _SET_APART = re.compile(r"(?:[\s~]|\\[ ,;:]){3}$")
 
 
@@ -69,21 +69,18 @@ def refuse_x_for_times(parser: Parser, number: Token) -> None:
 
 def refuse_point_for_times(parser: Parser, number: Token) -> None:
     """Refuse `2.10^{-3}`, as French and older texts set a power of ten."""
-    if re.fullmatch(r"\d+\.10", number.text) and parser.stream.peek().text == "^":
+    if not (re.fullmatch(r"\d+\.10", number.text) and parser.stream.peek().text == "^"):
+        return
+    if spelling(unbraced([parser.stream.peek(1)])).startswith("-"):
         raise parser.two_readings(f"{number.text[:-3]} times a power of ten", f"a power of {number.text[:-1]}", number)
+    parser.assumptions.append(f"the point of {number.text} before an exponent is a decimal point")
+    parser.doubts.excuse = f"{number.text} may be {number.text[:-3]} times a power of ten; write {number.text[:-1]}"
 
 
 def refuse_spaced_exponent(parser: Parser, number: Token) -> None:
     """Refuse `1.2 e-3`, as tables print a power of ten."""
     if "." in number.text and _SPACED_EXPONENT.match(parser.text, number.start + number.text.index(".") - 1):
         raise parser.two_readings("a power of ten (leave out the space)", "a multiple of e (write *e)", number)
-
-
-def refuse_label_as_exponent(parser: Parser, base: Node, script: Token) -> None:
-    """Refuse `p_{01}^{(2)}` and `P^{(n)}`, whose bracket says that the superscript is no exponent."""
-    bracket = bracket_of(script) if script.text == "{" and isinstance(base, Symbol) and not base.arguments else None
-    if bracket and len(bracket.inner) == 1 and (bracket.inner[0].kind is Kind.NUMBER or is_defined(parser, base)):
-        raise parser.two_readings("a power (leave out the bracket)", "another name (declare it so)", script)
 
 
 def refuse_short_exponent(parser: Parser, base: Node, script: Token) -> None:
@@ -109,7 +106,9 @@ def refuse_equation_number(parser: Parser, bracket: Token, after_gap: Token) -> 
     if bracket.text not in ("(", "[") or not after_gap.gap or after_gap.text in TIMES or len(bracket.inner) > 6:
         return
     is_apart = after_gap.gap >= Gap.WIDE or _SET_APART.search(_before(parser, after_gap))
-    if is_apart and _EQUATION_NUMBER.fullmatch(spelling(bracket.inner)):
+    inside = spelling(bracket.inner)
+    is_item = len(inside) == 1 and inside in "abcdei" and parser.is_latex and after_gap.width >= QUAD
+    if is_item or (is_apart and _EQUATION_NUMBER.fullmatch(inside)):
         raise parser.error(r"this may be a factor or the equation's number; write \cdot or \tag", bracket)
 
 

@@ -18,4 +18,6 @@ def is_one_term(tokens: Tokens) -> bool:
 
 def holds_arguments(bracket: Token) -> bool:
     """Say whether a bracket after a name that is both a value and a function makes it the function."""
-    return bracket.text == "(" or (bracket.text in BRACKETS and is_one_term(bracket.inner))
+    texts = {token.text for token in bracket.inner}
+    is_fraction = bool(texts & {"/", r"\frac"}) and "t" not in texts
+    return bracket.text == "(" or (bracket.text in BRACKETS and is_one_term(bracket.inner) and not is_fraction)

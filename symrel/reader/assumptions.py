@@ -13,12 +13,13 @@ from symrel.formula.tree import Constant, Matrix, Measure, Negative, Node, Numbe
 from symrel.reader.arguments import bracket_of, is_one_term
 from symrel.reader.known_words import FUNCTION_NAMES
 from symrel.reader.subscripts import only_counts
-from symrel.reader.tokens import Token, spelling
+from symrel.reader.tokens import Kind, Token, spelling
 
 if TYPE_CHECKING:
     from symrel.reader.grammar import Parser
 
 _E, _PI = Constant("e"), Constant("pi")
+_FLAT_POWER = re.compile(r"10(?:-\d\d?|[1-9]\d?)(?![\d.^])")
 
 
 def is_defined(parser: Parser, node: Node) -> bool:
@@ -93,6 +94,20 @@ def note_exponent(parser: Parser, base: Node, script: Token) -> None:
     bracket = bracket_of(script) if script.text == "{" and isinstance(base, Symbol) else None
     if bracket and (len(bracket.inner) == 1 or is_defined(parser, base)):
         parser.assumptions.append(f"{plain_text(base)}^{{{spelling([bracket])}}} is read as a power")
+        is_order = len(bracket.inner) == 1 and (bracket.inner[0].kind is Kind.NUMBER or is_defined(parser, base))
+        if is_order:
+            parser.doubts.excuse = f"^{spelling([bracket])} may make another name; declare it, or drop the bracket"
+
+
+def note_lost_power_of_ten(parser: Parser, sign: Token, factor: Token) -> None:
+    """Note `2.5 × 10-4` and `2.5 × 106`, where a PDF may have set an exponent on the line."""
+    found = None if parser.is_latex else _FLAT_POWER.match(parser.text, factor.start)
+    if (
+        found
+        and (parser.text[sign.start] != "*" or "-" in found[0])
+        and re.search(r"\d\s*$", parser.text[: sign.start])
+    ):
+        parser.doubts.excuse = f"{found[0]} may be a power of ten that has lost its ^"
 
 
 def note_square_bracket(parser: Parser, bracket: Token) -> None:

@@ -23,8 +23,8 @@ from symrel.formula.tree import (
     symbol_for,
 )
 from symrel.measures.catalogue import MEASURES, Argument
-from symrel.reader import calculus, junctions, laws, repeated, sides, states
-from symrel.reader.arguments import BRACKETS, is_one_term
+from symrel.reader import calculus, junctions, laws, powers, repeated, sides, states
+from symrel.reader.arguments import BRACKETS, holds_arguments, is_one_term
 from symrel.reader.lexicon import literal
 from symrel.reader.properties import model_and_text
 from symrel.reader.tokens import Kind, Token, Tokens, split, unbraced
@@ -116,6 +116,8 @@ def _elementary(parser: Parser, name: str, token: Token) -> Node:
         parser.assumptions.append("log is read as the natural logarithm")
     if token.text in (r"\ln", r"\log", r"\exp") and arguments and stream.peek().text == "^":
         parser.assumptions.append(f"the exponent after {plain_text(value)} is read as raising all of it")
+        if name == "ln" and not parser.doubts.choose(True):
+            value = Call(name, (powers.raised(argument, powers.exponent(parser)),))
     if base is not None:
         value = Quotient(value, Call("ln", (base,)))
     return value if exponent is None else Power(value, exponent)
@@ -159,7 +161,9 @@ def measure(parser: Parser, name: str, token: Token, model: str | None) -> Node:
     forms = MEASURES[name]
     model = model or parser.named_model
     takes_none = forms == [()] and bool(parser.stream.peek().inner)
-    brackets = BRACKETS if is_one_term(parser.stream.peek().inner) else ("(",)
+    bracket = parser.stream.peek()
+    may_be_a_factor = () in forms and not (holds_arguments(bracket) and not bracket.gap)
+    brackets = BRACKETS if is_one_term(bracket.inner) and not may_be_a_factor else ("(",)
     arguments = [] if takes_none else _take_arguments(parser, brackets) or []
     if name in ("starting", "given") and len(arguments) > 2:  # starting(x = 0, y = 1, mttf)
         joined = [each for part in arguments[:-1] for each in (Token(Kind.SIGN, r"\land", token.start), *part)]

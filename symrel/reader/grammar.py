@@ -28,6 +28,7 @@ from symrel.formula.tree import (
 )
 from symrel.limits import enforce
 from symrel.reader import ambiguities, assumptions, bars, operands, powers
+from symrel.reader.doubts import Doubts
 from symrel.reader.lexicon import Lexicon
 from symrel.reader.numerals import scientific
 from symrel.reader.scanner import Scanned
@@ -63,6 +64,7 @@ class Parser:
         self.open_ended: dict[Name, str] = {}  # the variables of the limits, sums and products just read
         self.integrated: set[str] = set()  # the variables of the integrals so far
         self.assumptions = scanned.assumptions
+        self.doubts = Doubts()
         self._has_bar = "|" in self.text or "vert" in self.text or "mid" in self.text
         self._has_ampersand = "&" in self.text
         self._depth = 0
@@ -288,6 +290,7 @@ class Parser:
             return
         ambiguities.refuse_raised_point(self, factors[-1], token)
         factor = self.signed(Parser.power)
+        assumptions.note_lost_power_of_ten(self, sign, token)
         assumptions.note_star(self, factors[-1], factor, sign)
         if len(factors) == 1 and (decimal := scientific(factors[0], factor)):
             factors[0] = decimal
@@ -332,7 +335,6 @@ class Parser:
             return base
         ambiguities.refuse_unseen_base(self, base, first)
         script = self.stream.peek(1)
-        ambiguities.refuse_label_as_exponent(self, base, script)
         assumptions.note_exponent(self, base, script)
         exponent = powers.exponent(self)
         ambiguities.refuse_short_exponent(self, base, script)

@@ -30,19 +30,20 @@ def _by_name(table: dict[str, str]) -> dict[str, str]:
 # The arguments that are not printed. What a box holds comes after them, and is read as any other braces are.
 COMMANDS = _by_name(
     {
-        "sm": "tag label vspace vphantom eqref ref cref Cref autoref noalign cline",
+        "sm": "tag label vspace vphantom eqref ref cref Cref autoref noalign cline index",
         "om": "color textcolor colorbox cite citep citet footnote",
         "omm": "fcolorbox",
         "smm": "resizebox",
-        "mm": "multicolumn",
+        "mm": "multicolumn setlength addtolength fontsize",
         "m": "adjustbox",
         "mo": "scalebox",
         "moo": "raisebox",
         "ooom": "parbox",
         "oo": "makebox framebox mathmakebox",
         "o": "smash displaybreak allowdisplaybreaks pagebreak nopagebreak linebreak nolinebreak MoveEqLeft "
-        "mathclap mathllap mathrlap cramped smashoperator",
+        "mathclap mathllap mathrlap cramped smashoperator footnotemark",
         "s": "operatorname",
+        "": "selectfont qed square blacksquare",
     }
 )
 ENVIRONMENTS = _by_name(

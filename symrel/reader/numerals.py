@@ -14,10 +14,22 @@ NUMBER = rf"""(?:[0-9]+(?:{_COMMA}[0-9]+)+|(?<![\^_])[0-9]{{1,3}}(?:\\,[0-9]{{3}
     (?:\.(?:[0-9]{{3}}\\,(?=[0-9]))*[0-9]+)?(?:[eE][-+]?[0-9]+)?|\.[0-9]+(?:[eE][-+]?[0-9]+)?"""
 _NUMBER = re.compile(NUMBER, re.VERBOSE)
 _IN_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9,])")
+_SPACED_THOUSANDS = re.compile(r"(?<![\w.^,])(?<![\^_] )[1-9][0-9]{0,2}(?:(?:~|\\[ ;:]| )[0-9]{3}){2,}(?![0-9])")
+_TYPESET_EXPONENT = re.compile(
+    r"""([0-9]\.[0-9]+)(\\(?:mathrm|text|mbox)\{(?:[eE]\}(?:[-+]|\{[-+]\})?[0-9]+|[eE]\}\{[-+][0-9]+\}|[eE][-+]\}[0-9]+
+    |[eE][-+]?[0-9]+\})|[eE]\{[-+]\}[0-9]+)(?![0-9.]|\s*\^)""",
+    re.VERBOSE,
+)
 
 
 def unbroken(text: str) -> str:
-    """Join the digits of each number that the typesetter had to break across lines."""
+    r"""Join each number that is broken across lines, or has spaces between its thousands or a typeset exponent.
+
+    >>> unbroken(r"1~250~000 + 9.99\mathrm{e}{-4}")
+    '1250000 + 9.99e-4'
+    """
+    text = _SPACED_THOUSANDS.sub(lambda found: re.sub(r"\D", "", found[0]), text)
+    text = _TYPESET_EXPONENT.sub(lambda found: found[1] + "e" + re.sub(r"[^-+\d]", "", found[2]), text)
     return re.sub(r"(?<=[0-9.])\s*\\\\[\s&]*\\qquad \\relax (?=[0-9.])", "", text)
 
 

@@ -22,6 +22,8 @@ from symrel.reader import (
     vectors,
     words,
 )
+from symrel.reader.heads import variable_name
+from symrel.reader.lexicon import literal
 from symrel.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced
 
 if TYPE_CHECKING:
@@ -119,7 +121,7 @@ def _group(parser: Parser) -> Node:
     if group.text in "([" and vectors.is_row(inner):
         return _matrix(parser, group, [split(inner)])
     if group.text in "([":
-        vectors.mind_spaced_entries(parser, inner)
+        vectors.mind_spaced_entries(parser, inner, is_square=group.text == "[")
     if group.text == "[":
         assumptions.note_square_bracket(parser, group)
     return parser.read(unbraced(inner), type(parser).contents)
@@ -247,11 +249,32 @@ def _cases(parser: Parser, table: Token) -> Node:
         ):
             result = parser.formula(value)
         else:
-            test = parser.condition(condition)
+            test = _listed_values(parser, condition) or parser.condition(condition)
             if not (is_marked or parser.conditions_allowed or isinstance(test, Relation | Logic)):
                 raise parser.error("a case needs a condition, such as t < T; a probability is none", condition[0])
             result = Call("if", (test, parser.formula(value), result))
     return result
+
+
+def _listed_values(parser: Parser, cell: Tokens) -> Node | None:
+    r"""Read the condition `j = 0, 1`, `j = 1, 2, \ldots` or `j = 1, \ldots, n`, or return None for any other."""
+    name, *rest = split(cell, "=")
+    if len(rest) != 1 or not variable_name(name) or not parser.lexicon.is_whole(spelling(name)):
+        return None
+    index = parser.formula(name)
+    listed, *last = ([parser.formula(item) for item in split(half) if item] for half in split(rest[0], r"\ldots"))
+    if not last:
+        return Logic("or", tuple(Relation((index, value), ("=",)) for value in listed)) if len(listed) > 1 else None
+    start = literal(listed[0]) if listed else None
+    if (
+        not isinstance(start, int)
+        or listed != [whole(start + k) for k in range(len(listed))]
+        or last[0][1:]
+        or last[1:]
+    ):
+        raise parser.error("only a range of whole numbers that goes up in steps of 1 can be read", cell[0])
+    ends = [end for end in last[0] if end != Constant("inf")]
+    return Relation((listed[0], index, *ends), ("<=", "<=") if ends else ("<=",))
 
 
 def _without_punctuation(cell: list[Token]) -> list[Token]:

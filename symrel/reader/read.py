@@ -19,7 +19,7 @@ from symrel.reader.lexicon import Lexicon, literal
 from symrel.reader.optima import outside_ranges
 from symrel.reader.repeated import index_range
 from symrel.reader.scanner import Scanned, scan
-from symrel.reader.tokens import Kind, Token, Tokens, split, unbraced
+from symrel.reader.tokens import Kind, Token, Tokens, split, unbraced, walk
 from symrel.reader.uses import names_used_as_arguments
 
 _PROPERTY = re.compile(
@@ -58,8 +58,10 @@ def scanned_for(lexicon: Lexicon, text: str) -> Scanned:
 
 
 def refuse_ellipsis(parser: Parser, tokens: Tokens) -> None:
-    """Refuse `a + ... + z`."""
-    if ellipsis := next((token for token in outside_ranges(tokens) if token.text == r"\ldots"), None):
+    """Refuse `a + ... + z`. The conditions of cases may list values so."""
+    in_cases = {each.start for token in walk(tokens) if token.text == r"\cases" for each in token.inner}
+    found = (token for token in outside_ranges(tokens) if token.text == r"\ldots" and token.start not in in_cases)
+    if ellipsis := next(found, None):
         raise parser.error(r"an ellipsis leaves terms to be guessed; write them out, or use \sum or \prod", ellipsis)
 
 

@@ -11,7 +11,7 @@ from symrel.formula.names import Name, Stem
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Call, Node, Symbol, Transform, symbol_for, whole
 from symrel.formula.vocabulary import Signature
-from symrel.reader import advice, ambiguities, assumptions, laws, powers, sides, subscripts, words
+from symrel.reader import advice, assumptions, laws, powers, sides, subscripts, words
 from symrel.reader.arguments import bracket_of, holds_arguments
 from symrel.reader.heads import take_head
 from symrel.reader.lexicon import Shapes, Subscripts, shown
@@ -171,7 +171,6 @@ def _resolved(parser: Parser, written: _Written, indices: Subscripts, shapes: Sh
         return node
     if superscript == "-1" and (isinstance(node, Transform | Call) or (isinstance(node, Symbol) and node.arguments)):
         raise parser.two_readings(f"1/{plain_text(node)}", "the inverse function", raised)
-    ambiguities.refuse_label_as_exponent(parser, node, raised)
     assumptions.note_exponent(parser, node, raised)
     caret = Token(Kind.SIGN, "^", raised.start)
     return powers.raised(node, parser.read([caret, raised], powers.exponent))
@@ -196,7 +195,7 @@ def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes
     functions = [each for each in found if each.arguments and each.stem.mark.count("'") <= primes]
     bare = next((each for each in found if not each.arguments and each.stem.mark.count("'") == primes), None)
     bracket = bracket_of(parser.stream.peek()) if functions else None
-    if bracket is None or (bare and not holds_arguments(bracket)):
+    if bracket is None or (bare and not _is_argument(parser, functions[0].stem, bracket)):
         return Symbol(bare.stem, indices) if bare else None
     parts = split(bracket.inner)
     for signature in sorted(functions, key=lambda each: -each.stem.mark.count("'")):
@@ -211,6 +210,18 @@ def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes
                 return sides.applied(parser, partial(laws.printed_function, signature.stem, indices, order), parts)
             return sides.applied(parser, partial(Symbol, signature.stem, indices, primes=order), parts)
     return None
+
+
+def _is_argument(parser: Parser, stem: Stem, bracket: Token) -> bool:
+    """Say whether a bracket after a name that is both a value and a function is its argument, and no factor."""
+    texts = {token.text for token in bracket.inner}
+    if not holds_arguments(bracket) or "t" in texts:
+        return holds_arguments(bracket)
+    if bracket.text != "(":
+        return parser.doubts.choose(True)
+    # A sum with no t is an odd time, as in A(1 - p).
+    takes_a_time = (stem, 1) in parser.lexicon.vocabulary.argument_domains
+    return parser.doubts.choose(True) if takes_a_time and texts & {"+", "-"} else True
 
 
 def _misfit(parser: Parser, asked: Symbol, found: list[Signature], shapes: Shapes) -> str:

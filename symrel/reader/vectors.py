@@ -146,8 +146,13 @@ def _is_count(node: Node) -> bool:
     return isinstance(node, Symbol | Sum | Product | Negative | Power) and all(map(_is_count, node.children()))
 
 
-def mind_spaced_entries(parser: Parser, inner: Tokens) -> None:
-    r"""Deal with `[p \quad 1 - p]`, where only space parts the entries of a row: it must not pass for a product."""
+def mind_spaced_entries(parser: Parser, inner: Tokens, is_square: bool = False) -> None:
+    r"""Deal with `[p \quad 1 - p]`, where only space parts the entries of a row: it must not pass for a product.
+
+    No row can stand in a model or a condition, and typed spaces make one only in square brackets.
+    """
+    if parser.conditions_allowed:
+        return
     if any(token.text in _WITH_SPACES or token.gap is Gap.LINE for token in inner[1:]) or inner[0].text in _WITH_SPACES:
         return
     for position, (before, token) in enumerate(pairwise(inner), 2):
@@ -158,7 +163,7 @@ def mind_spaced_entries(parser: Parser, inner: Tokens) -> None:
             or (token.text in AFTER_AN_OPERAND and not is_negative)
         ):
             continue
-        if token.gap >= Gap.WIDE:
+        if token.gap >= Gap.WIDE and (parser.is_latex or is_square):
             raise parser.two_readings("a row (put commas between its entries)", "one value (close the gap)", token)
         parser.assumptions.append("what only spaces part inside a bracket is read as one value, not as a row")
 

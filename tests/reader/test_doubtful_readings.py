@@ -118,8 +118,6 @@ t + t^2\big|_0^1 ==> the whole sum
 \int_0^\infty t\,dB ==> differential of a function
 \int_0^1 x\,dx^2 ==> two readings
 U(\infty) ==> not declared with an argument
-P_0^{(n)} ==> another name
-\lambda^{(1)} ==> another name
 e^λt ==> two readings
 1.2 e-3 ==> a power of ten
 (a + b)2 ==> (a + b)**2
@@ -193,7 +191,7 @@ def test_nothing_is_said_of_plain_formulas(written):
 
 ADVICE = r"""
 weibull(2, x) ==> a law is no number
-\operatorname{argmin}(x) ==> no such function
+\operatorname{sgn}(x) ==> no such function
 \Phi(x) ==> no such function
 F(t) ==> define 'F(t)' under [notation]
 F*(s) ==> for a function
@@ -205,7 +203,6 @@ x for t ==> words are no part
 1 - S=? ==> a PRISM property
 MTBF ==> [notation]
 \bar{p} ==> [notation]
-\bar{B}(t) ==> B is a distribution
 O(\lambda^2) ==> `small`
 \Pr(T > t) ==> [notation]
 I - Q ==> identity

@@ -192,11 +192,9 @@ mu_11 ==> mu_11 is not declared
 lambda_DD ==> is not declared
 \tilde{p} ==> is not declared
 R ==> declared only as R(t)
-B(t) ==> distribution
 \Sigma_{i=1}^n i ==> write \sum
 \sum_i \lambda_i ==> both its ends
 \sum_{m=1}^n r_m ==> one name
-\int_0^t u\,dB(u) ==> Stieltjes
 a**bc ==> put brackets
 a^lamda ==> did you mean lambda?
 \int_0^1 x ==> no differential
