@@ -11,6 +11,7 @@ from symrel.algebra.elementary.complex_balls import BindingAtom
 from symrel.algebra.elementary.floor import Floor
 from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
 from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.sequences.open_series import Series
 from symrel.algebra.sequences.terms import UnevaluatedSum
 from symrel.algebra.special.base import Special
 from symrel.algebra.time.inverse import RootSum
@@ -56,12 +57,12 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
             return tree.Quotient(tree.whole(0), tree.whole(0))
         case LawAtom() | QuadratureTransform() | Convolution() | LawIntegral():
             return law_tree(atom, express)
+        case UnevaluatedSum() | Series():
+            return sum_tree(atom, express)
         case RootSum() | RealRoot() | BindingAtom():
             return binding_tree(atom, express)
         case Member():
             return tree.Symbol(atom.stem, tuple(map(express, atom.operands)))
-        case UnevaluatedSum():
-            return sum_tree(atom, express)
         case Function() if atom.deferred:
             return express(atom.unfolded())
     raise OutOfReachError(f"no formula is known for {atom!r}")

@@ -12,6 +12,7 @@ from symrel.algebra.elementary.complex_balls import BindingAtom
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import evaluated
 from symrel.algebra.optima.solution import Solution
+from symrel.algebra.sequences.open_series import Series
 from symrel.algebra.sequences.terms import UnevaluatedSum
 from symrel.algebra.time.inverse import RootSum
 from symrel.algebra.time.partial_fractions import POLE
@@ -49,12 +50,13 @@ def _solution_tree(atom: Solution, express: Express) -> tree.Node:
     return tree.Optimum("solve", equation, tree.symbol_for(read_name(shown.name)), low, high, strict)
 
 
-def sum_tree(atom: UnevaluatedSum, express: Express) -> tree.Node:
+def sum_tree(atom: UnevaluatedSum | Series, express: Express) -> tree.Node:
     """Return a sum or product as it stands, with an index that is named like nothing in it."""
-    shown = replace(_unused(f"{atom.index.name}kjilmr", atom), domain=Domain.INTEGER)
-    term, low, high = atom.operands
-    term = substitute(term, {atom.index: exact(shown)})
-    return tree.Repeated(atom.operation, express(term), read_name(shown.name), express(low), express(high))
+    index, operation = (atom.bound, "sum") if isinstance(atom, Series) else (atom.index, atom.operation)
+    shown = replace(_unused(f"{index.name}kjilmr", atom), domain=Domain.INTEGER)
+    term, low = substitute(atom.operands[0], {index: exact(shown)}), express(atom.operands[1])
+    high = tree.Constant("inf") if isinstance(atom, Series) else express(atom.operands[2])
+    return tree.Repeated("sum" if operation == "sum" else "product", express(term), read_name(shown.name), low, high)
 
 
 def _unused(letters: str, atom: Function) -> Variable:

@@ -2,54 +2,108 @@
 
 from contextlib import suppress
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.core.atom import NEGATIVE, Variable
+from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY, Infinity
-from symrel.algebra.elementary.functions import exp, power
-from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.core.region import Region
+from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import is_rational_in
-from symrel.algebra.sequences.gosper import gosper_form
+from symrel.algebra.sequences.convergence import converges, divergence, tends_to_zero
+from symrel.algebra.sequences.gosper import telescope
+from symrel.algebra.sequences.integers import Split
+from symrel.algebra.sequences.known_series import by_hypergeometric_series, by_partial_fractions
+from symrel.algebra.sequences.open_series import open_series
 from symrel.algebra.sequences.stretches import Tail
-from symrel.algebra.sequences.terms import as_exponentials, canonical, kinds_of, need, shifted, value_at
+from symrel.algebra.sequences.terms import (
+    Running,
+    UnevaluatedSum,
+    as_exponentials,
+    free_factor,
+    is_regular,
+    kinds_of,
+    need,
+    shifted,
+    value_at,
+)
 from symrel.algebra.time.terms import STEP
 from symrel.algebra.time.totals import total_before, total_forever
 from symrel.errors import DivergenceError, OutOfReachError, UndefinedError
 
 _COUNT = Variable("n", Domain.INTEGER, tag="count")
-_Z = Variable("z", Domain.REAL, tag="series")
+# Partial sums have at least so many terms, which spares the cases of short ones.
+_LONG = 16
 
 
 def infinite_sum(body: Exact, tail: Tail) -> Exact | Infinity:
-    """Return the sum of a term that keeps one form from the start of a tail on."""
-    if terms := as_exponentials(body, tail.index, tail.low):
-        try:
-            with suppress(OutOfReachError):
-                return total_forever(terms, STEP, True, tail.outside)
-            return limit(total_before(terms, STEP, exact(_COUNT), discrete=True), _COUNT, INFINITY, 0, tail.outside)
-        except UndefinedError as error:
-            raise DivergenceError(error.cause) from error
-    return total(_hypergeometric(piece, tail) for piece in kinds_of(body, tail.index))
+    """Return the sum of a term that keeps one form from the start of a tail on.
+
+    Each kind of term in it is closed by the first method that applies. What is left becomes an atom.
+    """
+    if not body:
+        return ZERO
+    with suppress(OutOfReachError):
+        if (value := _by_generating_function(body, tail)) is not None:
+            return value
+    need(is_regular(body / free_factor(body, tail.index), tail.inside, as_printed=True), "a term may have no value")
+    substitute(body, {tail.index: tail.low})  # The first term is the likeliest to have no value, as for 1/ln(k).
+    closed = {piece: _closed(piece, tail) for piece in kinds_of(body, tail.index)}
+    rest = _open([piece for piece, value in closed.items() if value is None], tail)
+    return rest if isinstance(rest, Infinity) else rest + total(value for value in closed.values() if value)
 
 
-def _hypergeometric(term: Exact, tail: Tail) -> Exact:
-    """Sum a polynomial w times the terms c_j z^j of the exponential or a binomial series f, as w(z d/dz) f(z)."""
-    index, k, unknown = tail.index, exact(tail.index), "no closed form is known for a sum"
-    ratio = canonical(shifted(term, index, k + 1) / term)
-    need(is_rational_in(ratio, index), unknown)
-    above, below, weight = gosper_form(ratio, index)
-    uppers, lowers = above.coefficients(index), below.coefficients(index)
-    need(len(lowers) == 2 and len(uppers) <= 2, unknown)
-    z, shift = uppers[-1] / lowers[1], lowers[0] / lowers[1] - 1
-    need(len(uppers) == 1 or has_signs(z**2 - 1, NEGATIVE, tail.outside), "a series is not certain to converge")
-    series = exp(exact(_Z)) if len(uppers) == 1 else power(1 - exact(_Z), shift - uppers[0] / uppers[1])
-    first = value_at(term / weight, index, -shift, tail.outside)
-    need(first is not None, unknown)
-    moments = []
-    for coefficient in shifted(weight, index, k - shift).coefficients(index):
-        moments.append(coefficient * series)
-        series = exact(_Z) * derivative(series, _Z)
-    whole = (first or ZERO) * substitute(total(moments), {_Z: z})
-    return whole - tail.finite_sum(shifted(term, index, k - shift), ZERO, tail.low + shift - 1)
+def _closed(term: Exact, tail: Tail) -> Exact | None:
+    for method in (_by_generating_function, _by_telescoping, by_hypergeometric_series, by_partial_fractions):
+        with suppress(OutOfReachError, UndefinedError, DivergenceError):
+            if isinstance(value := method(term, tail), Exact):
+                return value
+    return None
+
+
+def _open(pieces: list[Exact], tail: Tail) -> Exact | Infinity:
+    """Sum terms that do not close one by one: they may telescope together, or converge only together."""
+    whole = total(pieces)
+    if len(pieces) > 1 and (value := _by_partial_sums(whole, tail)) is not None:
+        return value
+    for parts in dict.fromkeys((tuple(pieces), (whole,))):
+        if all(converges(part, tail) for part in parts):
+            return total(open_series(part, tail.index, tail.low) for part in parts)
+    if (infinity := divergence(whole, tail)) is None:
+        raise OutOfReachError("a series is not certain to converge")
+    return infinity
+
+
+def _by_generating_function(term: Exact, tail: Tail) -> Exact | Infinity | None:
+    """Sum exponential polynomials, waves and measures in time, by the final value theorem of the z-transform."""
+    if not (terms := as_exponentials(term, tail.index, tail.low)):
+        return None
+    try:
+        with suppress(OutOfReachError):
+            return total_forever(terms, STEP, True, tail.outside)
+        return limit(total_before(terms, STEP, exact(_COUNT), discrete=True), _COUNT, INFINITY, 0, tail.outside)
+    except UndefinedError as error:
+        raise DivergenceError(error.cause) from error
+
+
+def _by_telescoping(term: Exact, tail: Tail) -> Exact | Infinity | None:
+    """Find G with term = G(k + 1) - G(k) by Gosper's algorithm. The sum is G(inf) - G(low)."""
+    if (found := telescope(term, [], tail.index)) is None:
+        return None
+    first, antidifference = value_at(found[0], tail.index, tail.low, tail.outside), found[0]
+    if first is None or tends_to_zero(antidifference, tail):
+        return first and -first
+    if not is_rational_in(antidifference, tail.index) or not converges(term, tail):
+        return None
+    last = limit(antidifference, tail.index, INFINITY, 0, Region(tail.outside.constraints))
+    return last - first if isinstance(last, Exact) else None
+
+
+def _by_partial_sums(term: Exact, tail: Tail) -> Exact | Infinity | None:
+    """Take the limit of the partial sums, if they close, as those of ln(k) - ln(k + 1) do."""
+    with suppress(OutOfReachError, UndefinedError, Split):
+        from_zero = shifted(term, tail.index, exact(tail.index) + tail.low)
+        partial = tail.finite_sum(from_zero, ZERO, exact(_COUNT) + _LONG)
+        if not any(isinstance(atom, (Running, UnevaluatedSum)) for atom in partial.all_functions()):
+            return limit(partial, _COUNT, INFINITY, 0, Region(tail.outside.constraints))
+    return None

@@ -7,6 +7,7 @@ from typing import TypeVar
 from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.sequences.integers import Lattice, Split, is_linear
 from symrel.algebra.sequences.terms import need
 
@@ -33,12 +34,13 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Tail:
-    """An index from `low` to infinity, the region around it, and the sum of a value over a finite range of it."""
+    """An index from `low` to infinity, the region around it, and the means to sum a value between ends or all along."""
 
     index: Variable
     low: Exact
     outside: Lattice
     finite_sum: Callable[[Exact, Exact, Exact], Exact]
+    series: Callable[[Exact], Exact | Infinity]
 
     @property
     def inside(self) -> Lattice:

@@ -43,6 +43,7 @@ from symrel.algebra.sequences.terms import (
     UnevaluatedSum,
     as_exponentials,
     canonical,
+    free_factor,
     is_nonzero,
     is_regular,
     kinds_of,
@@ -176,7 +177,7 @@ class Sums:
         def finite_sum(value: Exact, first: Exact, last: Exact) -> Exact:
             return self.total(lambda at, _: shifted(value, index, at), first, last, region)
 
-        tail = Tail(index, low, region, finite_sum)
+        tail: Tail = Tail(index, low, region, finite_sum, lambda value: infinite_sum(value, tail))
         try:
             return infinite_sum(opened(self._body(term, exact(index), tail.inside), index), tail)
         except Split as split:
@@ -191,7 +192,7 @@ class Sums:
             values = [self._body(term, stretch.low + step, stretch.outside) for step in range(length)]
             return total(values) if operation == "sum" else prod(values, start=ONE)
         body = self._body(term, exact(stretch.index), stretch.inside)
-        fixed = _without(body, stretch.index)
+        fixed = free_factor(body, stretch.index)
         if not _quietly_regular(fixed, stretch.outside) or not body:
             # A factor that is taken out must have a value, which is only certain if there is a term.
             if not body and operation == "sum":
@@ -201,14 +202,14 @@ class Sums:
         value = canonical(self._sum(body, stretch) if operation == "sum" else self._product(body, stretch))
         if _is_closed(value):
             return value
-        if self._anchors and _is_closed(closed := self.aligned(value, stretch.outside)):
+        if (self._anchors or self.show) and _is_closed(closed := self.aligned(value, stretch.outside)):
             return closed
         return _written(operation, body, stretch) if self.show else value
 
     def _sum(self, body: Exact, stretch: Stretch) -> Exact:
         parts = []
         for piece in kinds_of(canonical(opened(body, stretch.index)), stretch.index):
-            fixed = _without(piece, stretch.index)
+            fixed = free_factor(piece, stretch.index)
             need(is_regular(piece / fixed, stretch.inside, as_printed=True), "a term of a sum may have no value")
             parts.append(fixed * self._sum_of_one_kind(piece / fixed, stretch))
         return total(parts)
@@ -292,7 +293,7 @@ class Sums:
         return (last - first) * shifted(exact(inner), index, high) - rest
 
     def _product(self, body: Exact, stretch: Stretch) -> Exact:
-        fixed = _without(body, stretch.index)
+        fixed = free_factor(body, stretch.index)
         need(is_regular(body / fixed, stretch.inside, as_printed=True), "a factor of a product may have no value")
         if counters_in(fixed):
             need(is_nonzero(fixed, stretch.outside), "a factor of a product may be zero")
@@ -362,15 +363,9 @@ def _written(operation: Operation, body: Exact, stretch: Stretch) -> Exact:
         if way.partial(index) in (1, -1) and -1 not in stretch.inside.signs(way):
             options.append((shifted(body, index, _inverse(way, index, exact(index))), *ends_of(way, stretch)))
     body, low, high = min(options, key=lambda option: (len(counters_in(option[0])), option[0].size))
-    fixed = _without(body, index)
+    fixed = free_factor(body, index)
     outside = fixed if operation == "sum" and not fixed.functions else ONE
-    return outside * exact(UnevaluatedSum(operation, index, body / outside, low, high))
-
-
-def _without(value: Exact, index: Variable) -> Exact:
-    """Return the product of the factors of a value that are free of an index."""
-    constant, factors = value.factors()
-    return prod((factor**k for factor, k in factors if index not in factor.variables), start=exact(constant))
+    return outside * UnevaluatedSum(operation, index, body, low, high).rebuilt([body / outside, low, high])
 
 
 def _quietly_regular(value: Exact, region: Lattice) -> bool:

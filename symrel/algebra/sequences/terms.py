@@ -144,6 +144,12 @@ def shifted(value: Exact, variable: Variable, image: Exact) -> Exact:
     return canonical(substitute(value, {variable: image}))
 
 
+def free_factor(value: Exact, index: Variable) -> Exact:
+    """Return the product of the factors of a value that are free of an index."""
+    constant, factors = value.factors()
+    return prod((factor**k for factor, k in factors if index not in factor.variables), start=exact(constant))
+
+
 def kinds_of(value: Exact, index: Variable) -> list[Exact]:
     """Split a value into terms, each a rational function of an index times one product of other functions of it."""
     moving = [atom for atom in value.numerator.functions if index in atom.variables]
@@ -263,7 +269,8 @@ def by_factorials(region: Lattice, top: Exact, bottom: Exact | None = None) -> E
         return binomial(top, bottom)
     if not is_linear(top):
         return factorial(top) / (factorial(bottom) * factorial(top - bottom))
-    need(region.holds(top), "a binomial coefficient of a negative number")
+    if not region.holds(top):
+        return canonical(exact(Power(-ONE, bottom))) * by_factorials(region, bottom - top - 1, bottom)
     return factorial(top) / (factorial(bottom) * factorial(top - bottom)) if region.holds(top - bottom) else ZERO
 
 

@@ -3,7 +3,9 @@
 from contextlib import suppress
 
 from symrel.algebra.core.atom import NONZERO, NULL, Variable
+from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.infinity import INFINITY
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.functions import Exp, Log, Power
 from symrel.algebra.elementary.radicals import Radical
@@ -13,12 +15,12 @@ from symrel.algebra.sequences.alignment import with_gaps
 from symrel.algebra.sequences.induction import first_values, has_no_end
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in
 from symrel.algebra.sequences.sums import Sums
-from symrel.algebra.sequences.terms import Running, is_nonzero, is_regular, need, shifted
+from symrel.algebra.sequences.terms import Running, RunningSum, is_nonzero, is_regular, need, shifted
 from symrel.claims.approximation import compare_expansions
 from symrel.claims.asymptotic import small_variables, uses_a_model
 from symrel.claims.claim import Claim
 from symrel.claims.comparison import Requirement
-from symrel.errors import OutOfReachError, UndefinedError
+from symrel.errors import DivergenceError, OutOfReachError, UndefinedError
 from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 
@@ -36,6 +38,9 @@ def proof_of_bound(constraint: SignConstraint, sums: Sums, region: Lattice) -> l
         return None
     if any(_is_shown(SignConstraint(form, constraint.signs), region) for form in dict.fromkeys((value, loose))):
         return []
+    with suppress(Split, OutOfReachError, UndefinedError, DivergenceError):
+        if _is_shown(SignConstraint(_by_series(value, sums, region), constraint.signs), region):
+            return []
     fixed = {x for atom in value.all_functions() if isinstance(atom, Running) for x in atom.term.variables}
     for variable in sorted(counters_in(value) - fixed, key=lambda one: one.key):
         with suppress(Split, OutOfReachError, UndefinedError):
@@ -44,6 +49,33 @@ def proof_of_bound(constraint: SignConstraint, sums: Sums, region: Lattice) -> l
             ):
                 return [variable]
     return None
+
+
+def _by_series(value: Exact, sums: Sums, region: Lattice) -> Exact:
+    """Write each partial sum of a convergent series with terms of one sign as the whole, less an unknown tail."""
+    atoms = [atom for atom in value.functions if isinstance(atom, RunningSum)]
+    need(bool(atoms), "there is no partial sum")
+    images: dict[RunningSum, Exact] = {}
+    for atom in atoms:
+        # Running sums occur only in differences, so each may be taken as minus its tail.
+        start = next((one.end for one in atoms if one.term == atom.term and not one.end.variables), atom.end)
+        need(not start.variables and counters_in(atom.term) <= {atom.index}, "a sum is no partial sum of a series")
+        if not atom.end.variables:
+            tail = _tail_after(atom, sums, region)
+        else:
+            later = region.at_least(exact(atom.index) - atom.end - 1).signs(atom.term)
+            need(-1 not in region.signs(atom.end - start) and not later >= NONZERO, "the terms may change their sign")
+            domain = Domain.NONNEGATIVE if 0 in later else Domain.POSITIVE
+            tail = (-1 if -1 in later else 1) * exact(Variable("tail", domain, tag=atom.key))
+        images[atom] = -tail
+    return value.replaced(images)
+
+
+def _tail_after(atom: RunningSum, sums: Sums, region: Lattice) -> Exact:
+    tail = sums.total(lambda k, _: shifted(atom.term, atom.index, k), atom.end + 1, INFINITY, region)
+    if not isinstance(tail, Exact):
+        raise OutOfReachError("a series diverges")
+    return tail
 
 
 def _moves_away(constraint: SignConstraint, variable: Variable, sums: Sums, region: Lattice) -> bool:
@@ -61,7 +93,7 @@ def _is_shown(constraint: SignConstraint, region: Lattice) -> bool:
     if region.signs(constraint.value) <= constraint.signs:
         return True
     functions = (atom for one in (constraint, *region.constraints) for atom in one.value.all_functions())
-    is_elementary = all(isinstance(atom, (Exp, Log, Power, Radical)) for atom in functions)
+    is_elementary = all(isinstance(atom, (Exp, Log, Power, Radical)) or not atom.variables for atom in functions)
     return is_elementary and isinstance(establish(constraint, Region(region.constraints), _SECONDS), Proof)
 
 

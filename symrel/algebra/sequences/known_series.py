@@ -1,0 +1,141 @@
+"""The series that have closed forms: exponential, hyperbolic, binomial and logarithmic ones, and values of zeta."""
+
+from math import factorial
+
+from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.core.atom import NEGATIVE, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.elementary.functions import PI, constant_term, cos, exp, gamma, log, power, sin
+from symrel.algebra.elementary.radicals import root
+from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
+from symrel.algebra.sequences.convergence import converges
+from symrel.algebra.sequences.gosper import gosper_form
+from symrel.algebra.sequences.integers import is_linear
+from symrel.algebra.sequences.open_series import open_series
+from symrel.algebra.sequences.stretches import Tail
+from symrel.algebra.sequences.terms import canonical, is_regular, shifted, value_at
+from symrel.algebra.special.incomplete_gamma import lower_gamma
+from symrel.algebra.special.inverses import arctan
+
+_Z = Variable("z", Domain.REAL, tag="series")
+_J = Variable("j", Domain.INTEGER, tag="series")
+_HALF = ONE / 2
+
+
+def by_hypergeometric_series(term: Exact, tail: Tail) -> Exact | None:
+    """Sum a polynomial w(j) times the terms of a known power series f(z), as w(z d/dz) f(z).
+
+    The series is told by the ratio of its terms, z (j + a)... / ((j + 1) (j + b)...), after a shift of the index.
+    """
+    index, k = tail.index, exact(tail.index)
+    ratio = canonical(shifted(term, index, k + 1) / term)
+    if not is_rational_in(ratio, index):
+        return None
+    above, below, weight = gosper_form(ratio, index)
+    uppers, lowers = _offsets(above, index), _offsets(below, index)
+    if uppers is None or not lowers:
+        return None
+    z = above.coefficients(index)[-1] / below.coefficients(index)[-1]
+    shift = next((b - 1 for b in lowers if is_linear(b)), -tail.low)
+    if (
+        len(uppers) == len(lowers)
+        and not has_signs(z**2 - 1, NEGATIVE, tail.outside)
+        and not (z == -1 and converges(term, tail))
+    ):
+        return None
+    known = _power_series([a - shift for a in uppers], [b - shift for b in lowers], z, tail)
+    if known is None or (first := value_at(term / weight, index, -shift, tail.outside)) is None:
+        return None
+    (series, point, step), moments = known, []
+    for coefficient in shifted(weight, index, k - shift).coefficients(index):
+        moments.append(coefficient * series)
+        series = exact(_Z) * derivative(series, _Z) / step
+    head = tail.finite_sum(shifted(term, index, k - shift), ZERO, tail.low + shift - 1)
+    return first * substitute(total(moments), {_Z: point}) - head if tail.outside.holds(tail.low + shift) else None
+
+
+def _offsets(polynomial: Exact, index: Variable) -> list[Exact] | None:
+    """Return the a of a polynomial's factors k + a, if it has no others."""
+    lines = [linear_parts(part, index) for part, k in polynomial.factors()[1] if index in part.atoms for _ in range(k)]
+    return None if None in lines else [line[1] / line[0] for line in lines if line]
+
+
+def _power_series(uppers: list[Exact], lowers: list[Exact], z: Exact, tail: Tail) -> tuple[Exact, Exact, int] | None:
+    """Return a series that starts with 1 as a function of x, the value of x, and the power of x that z goes with."""
+    x, others = exact(_Z), [b for b in lowers if b != 1]
+    if lowers == [1] and len(uppers) <= 1:
+        return power(1 - x, -uppers[0]) if uppers else exp(x), z, 1
+    if uppers:
+        return None
+    if len(lowers) == 1 and certain_sign(a := lowers[0] - 1, tail.outside) == certain_sign(z, tail.outside) == 1:
+        return gamma(a + 1) / gamma(a) * exp(x) * lower_gamma(a, x) / power(x, a), z, 1
+    sign = next((sign for sign in (1, -1) if -sign not in tail.outside.signs(z)), 0)
+    if len(lowers) != 2 or others not in ([_HALF], [3 * _HALF]) or not sign:
+        return None
+    even, odd = ((exp(x) + exp(-x)) / 2, (exp(x) - exp(-x)) / 2) if sign > 0 else (cos(x), sin(x))
+    return even if others == [_HALF] else odd / x, 2 * root(sign * z), 2
+
+
+def by_partial_fractions(term: Exact, tail: Tail) -> Exact | None:
+    """Sum z^k times a rational function with rational poles, as a combination of Lerch's sums of z^j/(j + f)^m."""
+    index, k = tail.index, exact(tail.index)
+    fraction = term.replaced({atom: ONE for atom in term.functions if index in atom.variables})
+    geometric = term / fraction
+    z = canonical(shifted(geometric, index, k + 1) / geometric)
+    poles = _offsets(fraction.denominator, index)
+    if index in z.variables or not poles or not converges(term, tail):
+        return None
+    sums, rest = [], fraction
+    for a in dict.fromkeys(poles):
+        f = exact(constant_term(a) - constant_term(a).ceil() + 1)
+        if not is_linear(shift := a - f) or not tail.outside.holds(tail.low + shift):
+            return None
+        order = poles.count(a)
+        for m in range(order, 0, -1):
+            weight = shifted(derivative(fraction * (k + a) ** order, index, order - m), index, -a) / factorial(
+                order - m
+            )
+            if not is_regular(weight, tail.outside):
+                return None
+            rest -= weight / (k + a) ** m
+            head = tail.finite_sum(canonical(power(z, k)) / (k + f) ** m, ZERO, tail.low + shift - 1)
+            sums.append(weight and weight * shifted(geometric, index, -shift) * (_lerch(z, m, f, tail) - head))
+    polynomial = tail.series(rest * geometric)
+    return total(sums) + polynomial if isinstance(polynomial, Exact) else None
+
+
+def _lerch(z: Exact, m: int, f: Exact, tail: Tail) -> Exact:
+    """Return the sum of z^j/(j + f)^m over j >= 0, for 0 < f <= 1. For z = m = 1, that less the harmonic series."""
+    j = exact(_J)
+    if z == 1:
+        return _hurwitz(m, f)
+    if z == -1:
+        return (_hurwitz(m, f / 2) - _hurwitz(m, (f + 1) / 2)) / 2**m
+    if m == 1 and f == 1:
+        return -log(1 - z) / z
+    if m == 1 and f == _HALF and (sign := certain_sign(z, tail.outside)):
+        x = root(sign * z)
+        return (log(1 + x) - log(1 - x) if sign > 0 else 2 * arctan(x)) / x
+    return open_series(canonical(power(z, j)) / (j + f) ** m, _J, ZERO)
+
+
+def _hurwitz(m: int, f: Exact) -> Exact:
+    """Return zeta(m, f), by the reflection formula of the polygamma function and Gauss's digamma theorem."""
+    j, q = exact(_J), f.denominator.integer or 0
+    if m == 1 and q in (1, 2, 3, 4, 6):
+        waves = (2 * cos(2 * PI * n * f) * log(sin(PI * n / q)) for n in range(1, (q + 1) // 2))
+        return ZERO if f == 1 else log(exact(2 * q)) + PI * cos(PI * f) / (2 * sin(PI * f)) - total(waves)
+    if m == 1:
+        return open_series(1 / (j + f) - 1 / (j + 1), _J, ZERO)
+    if q <= 2 and m % 2:
+        return (1 if f == 1 else 2**m - 1) * open_series(1 / j**m, _J, ONE)
+    if q > 2 and 2 * constant_term(f) < 1:
+        return open_series(1 / (j + f) ** m, _J, ZERO)
+    # zeta(m, f) + (-1)^m zeta(m, 1 - f) is a derivative of pi cot(pi f).
+    x = exact(_Z)
+    both = (-1) ** (m - 1) * derivative(PI * cos(PI * x) / sin(PI * x), _Z, m - 1) / factorial(m - 1)
+    if q > 2:
+        return substitute(both, {_Z: f}) - (-1) ** m * _hurwitz(m, 1 - f)
+    return substitute(both, {_Z: _HALF}) / (2 * (2**m - 1) if f == 1 else 2)
