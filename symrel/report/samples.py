@@ -13,7 +13,7 @@ from symrel.algebra.elementary.zero import is_zero
 from symrel.claims.confirm import confirm_result
 from symrel.claims.derive import derive_value
 from symrel.engines.evaluator import Evaluator
-from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
+from symrel.errors import DomainError, InputError, NoOptimumError, OutOfReachError, UndefinedError
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
 from symrel.formula.tree import Negative, Node, Number, Optimum, Sought, symbol_for
@@ -23,6 +23,7 @@ from symrel.writing.express import express
 _POINTS_ON_A_CURVE = 61
 _PLOTTED_DIGITS = 10
 _MARKED_DIGITS = 6
+_NO_VALUE = (UndefinedError, NoOptimumError)
 # What precedes a decimal that comes from numerical Laplace inversion, and so rests on no bounds.
 ESTIMATED = "~"
 
@@ -30,7 +31,7 @@ ESTIMATED = "~"
 def table_rows(evaluator: Evaluator, table: Table) -> list[list[str | None]]:
     """Return the decimals of a table, with None where a formula has no value."""
     return [
-        [_digits(evaluator, column, {**table.at, **row}, table.digits, (UndefinedError,)) for column in table.columns]
+        [_digits(evaluator, column, {**table.at, **row}, table.digits, _NO_VALUE) for column in table.columns]
         for row in table.rows
     ]
 
@@ -58,7 +59,7 @@ def abscissas(evaluator: Evaluator, plot: Plot) -> tuple[list[Fraction], bool]:
 def ordinates(evaluator: Evaluator, formula: Formula, at: Values, x: Name, xs: Sequence[Fraction]) -> list[str | None]:
     """Return the decimals of a curve, with None where it has no value or x is outside its domain."""
     points = (exact(value.numerator) / value.denominator for value in xs)
-    gaps = (UndefinedError, DomainError)
+    gaps = (*_NO_VALUE, DomainError)
     return [_digits(evaluator, formula, {**at, x: express(point)}, _PLOTTED_DIGITS, gaps) for point in points]
 
 

@@ -10,13 +10,14 @@ from itertools import pairwise
 
 from flint import fmpq
 
-from symrel.algebra.core.atom import Function
+from symrel.algebra.core.atom import Function, Variable
 from symrel.algebra.core.balls import narrowing
 from symrel.algebra.core.exact import Exact, exact
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.functions import Factorial
 from symrel.algebra.elementary.logarithms import with_powers_merged
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold
@@ -168,7 +169,7 @@ def whole_candidates(curve: Curve, for_zeros: bool) -> list[Candidate]:
         interval, value = piece.interval, piece.value
         if value is None:
             raise OutOfReachError("the formula has no value between some whole numbers")
-        chart = sign_chart(value if for_zeros else derivative(value, interval.x), interval)
+        chart = sign_chart(value if for_zeros else _trend(value, interval.x), interval)
         points += chart.zeros
         if not for_zeros and isinstance(interval.high, Infinity) and chart.signs[-1] < 0:
             tails.append(Candidate(interval.high, partial(interval.limit, value, 1), is_attained=False))
@@ -176,6 +177,13 @@ def whole_candidates(curve: Curve, for_zeros: bool) -> list[Candidate]:
     near = sorted({whole + step for whole in map(_near, points) for step in range(-2, 3)})
     inside = [n for n in map(exact, near) if order(n, low, region) >= 0 and order(n, high, region) <= 0]
     return at_points(inside, curve.value_at) + tails
+
+
+def _trend(value: Exact, x: Variable) -> Exact:
+    """Return the derivative, or for a formula with factorials the difference to the next whole number."""
+    if any(isinstance(atom, Factorial) and x in atom.variables for atom in value.all_functions()):
+        return substitute(value, {x: exact(x) + 1}) - value
+    return derivative(value, x)
 
 
 def _near(point: Exact) -> int:

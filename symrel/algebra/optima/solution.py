@@ -113,6 +113,9 @@ class Solution(BindingAtom):
                 for operand in atom.evaluated_operands:
                     yield from self._constants(operand)
 
+    def __repr__(self) -> str:
+        return "a root with no closed form"
+
     def brackets(self, point: Exact, region: Region) -> bool:
         """Say whether a value is certain to lie between the ends."""
         gaps = [way * (point - end) for end, way in ((self.low, 1), (self.high, -1)) if isinstance(end, Exact)]
