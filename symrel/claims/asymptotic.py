@@ -41,7 +41,7 @@ def uses_a_model(node: tree.Node, declarations: Declarations) -> bool:
     waiting, met = [node], set[Signature]()
     while waiting:
         for part in waiting.pop().walk():
-            if isinstance(part, (tree.Measure, tree.Property)):
+            if isinstance(part, (tree.Measure, tree.Property, tree.Optimum)):
                 return True
             entries = [entry for entry in declarations.definitions_of(part) if entry.signature not in met]
             waiting += [entry.body for entry in entries]

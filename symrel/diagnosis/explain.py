@@ -50,7 +50,8 @@ def explain(
     example = counterexample(witness, clashes)
     outcome = replace(outcome, method=outcome.method + _true_value(witness), counterexample=example)
     if witness.requirement.absence:
-        return _with_correct(evaluator, outcome, witness, publish) if witness.scope.trace.open else outcome
+        with_formula = _with_correct(evaluator, outcome, witness, publish)
+        return with_formula if with_formula.correct else outcome
     diagnosis = Diagnosis(evaluator, witness, earlier)
     # A repaired equation can often be proved with no closed form. Other repairs need it, and may take longer than it.
     if witness.link.operators[0] == "=" and not is_endless(witness.instance.claim):

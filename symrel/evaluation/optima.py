@@ -122,7 +122,7 @@ class Search:
             low, closed[0] = end_value(node.low, scope), not node.strict[0]
         if node.high is not None:
             high, closed[1] = end_value(node.high, scope), not node.strict[1]
-        return Search(node, scope, name, domain is Domain.INTEGER, low, high, (closed[0], closed[1]))
+        return Search(node, scope, name, node.is_listed or domain is Domain.INTEGER, low, high, (closed[0], closed[1]))
 
     @property
     def is_equation(self) -> bool:

@@ -214,11 +214,15 @@ class Optimum(Node):
     low: Node | None = None
     high: Node | None = None
     strict: tuple[bool, bool] = (False, False)
+    # Whether the range is written as a list of whole numbers, whatever the variable's domain.
+    is_listed: bool = False
 
     @property
     def range(self) -> Node:
         """The variable, or the inequalities that bound it."""
         low, high = self.low, self.high
+        if self.is_listed and low is not None and high is not None:
+            return Among(self.variable, low, high)
         if low is None:
             return (
                 self.variable if high is None else Relation((self.variable, high), ("<" if self.strict[1] else "<=",))
@@ -226,6 +230,15 @@ class Optimum(Node):
         if high is None:
             return Relation((self.variable, low), (">" if self.strict[0] else ">=",))
         return Relation((low, self.variable, high), tuple("<" if strict else "<=" for strict in self.strict))
+
+
+@dataclass(frozen=True)
+class Among(Node):
+    """`n in low..high`, as the range of an optimum is printed."""
+
+    variable: Symbol
+    low: Node
+    high: Node
 
 
 @dataclass(frozen=True)

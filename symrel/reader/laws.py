@@ -78,7 +78,7 @@ def _find(parser: Parser, tokens: Tokens) -> tuple[int, int] | None:
     for start, token in enumerate(tokens):
         if start and tokens[start - 1].text in ("_", "^"):
             continue
-        word = Stream(tokens[start:]).identifier()
+        word = Stream(tokens[start:]).identifier() or [token]
         bracket = tokens[start + len(word) : start + len(word) + 1]
         if spelling(word).lower() in LAWS and bracket and bracket[0].text == "(":
             # In `gamma (1 + a) B`, a declared gamma is a factor.

@@ -9,9 +9,11 @@ from collections.abc import Iterator
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple, cast, get_args
 
+from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import At, Constant, Node, Optimum, Relation, Sought, Symbol, symbol_for, whole
 from symrel.reader import calculus, laws
-from symrel.reader.heads import form_of
+from symrel.reader.heads import form_of, variable_name
+from symrel.reader.lexicon import Lexicon
 from symrel.reader.repeated import take_limits
 from symrel.reader.tokens import Kind, Token, Tokens, spelling, split, unbraced, walk
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 _OPERATORS: dict[str, Sought] = {"min": "minimum", "max": "maximum", "argmin": "argmin", "argmax": "argmax"}
 _ORDERS = ("<", "<=", ">", ">=")
+_COUNTERS = frozenset("ijklmn")
 _INTERVALS = {"[": (False, False), "(": (True, True), "[)": (False, True), "(]": (True, False)}
 _AFTER_A_SIDE = (*_ORDERS, "=", "!=", r"\approx", ",")
 
@@ -29,6 +32,7 @@ class _Range(NamedTuple):
     low: Node | None = None
     high: Node | None = None
     strict: tuple[bool, bool] = (False, False)
+    is_listed: bool = False
 
 
 def optimum(parser: Parser) -> Node | None:
@@ -54,12 +58,35 @@ def _call(parser: Parser, arguments: list[list[Token]], token: Token) -> Node:
         )
     ends = list(map(parser.formula, arguments[2:]))
     span = _Range(arguments[1], ends[0], ends[1]) if ends else _range(parser, arguments[1], token)
-    symbol, lexicon = calculus.variable(parser, span.variable, token)
+    symbol, lexicon = _variable(parser, span, token)
     with parser.knowing(lexicon):
         body = parser.condition(arguments[0]) if kind == "solve" else parser.formula(arguments[0])
     if kind == "solve" and not (isinstance(body, Relation) and body.operators == ("=",)):
         raise parser.error("solve needs one equation, as in solve(a = b, x)", token)
-    return Optimum(kind, body, symbol, span.low, span.high, span.strict)
+    return _joined(parser, kind, body, symbol, span)
+
+
+def _variable(parser: Parser, span: _Range, near: Token) -> tuple[Symbol, Lexicon]:
+    """Read the variable. One that is not declared is real, unless its range is a list."""
+    symbol, lexicon = calculus.variable(parser, span.variable, near)
+    name = variable_name(span.variable)
+    if name in lexicon.vocabulary.distributions:
+        raise parser.error(f"{name} is a distribution, which cannot be searched over", near)
+    if name is None or lexicon is parser.lexicon:
+        return symbol, lexicon
+    if span.is_listed:
+        return symbol, parser.lexicon.binding([name], running=True)
+    if str(name) in _COUNTERS:
+        raise parser.two_readings(f"whole values of {name} (write {name} in a..b)", "real ones (declare it)", near)
+    return symbol, lexicon
+
+
+def _joined(parser: Parser, kind: Sought, body: Node, symbol: Symbol, span: _Range) -> Node:
+    ends = [end for end in (span.low, span.high) if end is not None]
+    if len(ends) == 1 and isinstance(ends[0], Symbol) and ends[0] in body.walk() and symbol not in body.walk():
+        parser.assumptions.append(f"{kind} is taken over {plain_text(symbol)}, the first name in its range")
+    is_size = variable_name(span.variable) in parser.lexicon.vocabulary.sizes
+    return Optimum(kind, body, symbol, span.low, span.high, span.strict, span.is_listed and not is_size)
 
 
 def _range(parser: Parser, tokens: Tokens, near: Token) -> _Range:
@@ -96,14 +123,16 @@ def _set(parser: Parser, name: Tokens, tokens: Tokens) -> _Range | None:
     if len(tokens) == 1 and tokens[0].text in ("{", r"\{"):
         tokens = tokens[0].inner
     if len(ends := split(tokens, "..")) == 2:
-        return _Range(name, parser.formula(ends[0]), parser.formula(ends[1]) if ends[1] else Constant("inf"))
+        return _Range(
+            name, parser.formula(ends[0]), parser.formula(ends[1]) if ends[1] else Constant("inf"), is_listed=True
+        )
     listed = [spelling(part).strip() for part in split(tokens)]
     for dots in (1, 2, 3):
         first = int(listed[0]) if listed[0].isdecimal() and len(listed[0]) < 10 else None
         if first is not None and listed[: dots + 1] == [*map(str, range(first, first + dots)), r"\ldots"]:
             last = split(tokens)[dots + 1 :]
             if len(last) <= 1:
-                return _Range(name, whole(first), parser.formula(last[0]) if last else Constant("inf"))
+                return _Range(name, whole(first), parser.formula(last[0]) if last else Constant("inf"), is_listed=True)
     return None
 
 
@@ -153,7 +182,7 @@ def _operator(parser: Parser) -> Node | None:
     if above:
         raise parser.error(r"the range goes below the operator, as in \min_{1 \le n \le 8}", token)
     span = _range(parser, below, token)
-    symbol, lexicon = calculus.variable(parser, span.variable, token)
+    symbol, lexicon = _variable(parser, span, token)
     with parser.knowing(lexicon):
         waiting, first = len(parser.stream), parser.stream.peek()
         body = parser.nested(lambda parser: parser.signed(type(parser).term))
@@ -162,7 +191,7 @@ def _operator(parser: Parser) -> Node | None:
         if any(each.lettered and symbol.stem.letters in each.text for each in walk(list(_rest_of_side(parser)))):
             raise parser.two_readings(f"the {kind} of the first term", "that of the whole sum (use brackets)", token)
         parser.assumptions.append(f"the {kind} is read as that of the first term after it")
-    return Optimum(kind, body, symbol, span.low, span.high, span.strict)
+    return _joined(parser, kind, body, symbol, span)
 
 
 def _rest_of_side(parser: Parser) -> Iterator[Token]:

@@ -52,7 +52,7 @@ def optimum(node: tree.Optimum, environment: Environment) -> Value:
         ball = acb(scalar(first)) - sum(acb(scalar(other)) for other in others)
         return way * ball.real if ball.imag.contains(0) else None
 
-    domain = environment.domain(name) or "real"
+    domain = "integer" if node.is_listed else environment.domain(name) or "real"
     low = _end(node.low, environment, -inf if domain == "real" else fmpq(0))
     high = _end(node.high, environment, fmpq(1) if domain == "probability" else inf)
     closed = (

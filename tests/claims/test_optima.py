@@ -1,5 +1,6 @@
 """Claims on optima, solutions and `at`. The true ones are textbook results, or follow from setting a slope to 0."""
 
+import re
 from pathlib import Path
 
 import mpmath
@@ -15,6 +16,7 @@ from symrel.formula.printers.plain import plain_text
 from symrel.paper.load import read_document
 from symrel.reader.read import read_formula
 from symrel.report.steps.worked import worked_steps
+from symrel.report.typesetting.mathml import mathml
 
 # W is minimal repair, L age replacement, B block replacement, I inspection, and U availability under tests.
 HEAD = """
@@ -68,6 +70,8 @@ K="a*n + b*(1-par.availability)"
 'R(t)'="spare.reliability(t)"
 """
 CLAIMS = r"""
+proved ## \min_{i = 1, \ldots, 5} (i - 5/2)^2 = 1/4
+proved ## argmin((j + 9/2)*Gamma(j)/Gamma(j + 1/2), j >= 1) = 5
 proved ## argmin(C,mu) = sqrt(b*lambda/a) - lambda ## where="b > a*lambda"
 refuted ## argmin(C,mu) = sqrt(b*lambda/a) - lambda
 proved ## minimum(C,mu) = 2*sqrt(a*b*lambda) - a*lambda ## where="b > a*lambda"
@@ -160,6 +164,7 @@ def test_verdict(line):
         (r"\min_T W(T) - \min_T B(T)", "minimum(W(T), T) - minimum(B(T), T)"),
         (r"\operatorname{solve}(A = p, \mu > 1)", "solve(A = p, mu > 1)"),
         (r"\operatorname{at}(A, \mu = 2, G = erlang(2, \mu))", "at(A, mu = 2, G = erlang(2, mu))"),
+        (r"\min_{i = 1, 2, \ldots, n} i", "minimum(i, i in 1..n)"),
         ("at(1 - p) + R(t)", "a*t*(1 - p) + R(t)"),
     ],
 )
@@ -173,6 +178,8 @@ def test_spellings_mean_the_same_and_read_back(printed, meant):
     [
         (r"\min_T a T + b/T", "whole sum"),
         ("minimum(a, b, T)", "is written"),
+        ("minimum(i + 9/i, i, 1, 8)", "whole values of i"),
+        ("argmin(A, G)", "is a distribution"),
         ("solve(A, mu)", "one equation"),
         ("argmin(A, C)", "is notation"),
         ("at(A, mu = 1, mu = 2)", "two values"),
@@ -184,6 +191,10 @@ def test_spellings_mean_the_same_and_read_back(printed, meant):
 def test_what_is_unclear_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         Evaluator(SPEC).scope().evaluate(read(text))
+
+
+def test_mathml_sets_the_range_below_the_operator():
+    assert re.search(r"<munder><mo[^>]*>arg min</mo>", mathml(latex(read("argmin(W(T), T > 1)"))))
 
 
 def test_a_declared_name_hides_the_built_in():

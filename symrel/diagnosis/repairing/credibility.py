@@ -143,7 +143,7 @@ def _idles_an_operator(edit: Edit, mended: tree.Relation) -> bool:
     """Say whether a sum, integral or limit loses its variable to another name, or a side is a `min` of the other."""
     for site in edit.site.ancestors() if edit.part is None else ():
         old, new = site.node, edit.seen_from(site)
-        if isinstance(old, tree.Repeated | tree.Integral | tree.Limit) and isinstance(new, type(old)):
+        if isinstance(old, tree.Repeated | tree.Integral | tree.Limit | tree.Optimum) and isinstance(new, type(old)):
             variable = tree.symbol_for(old.index) if isinstance(old, tree.Repeated) else old.variable
             if variable in old.body.walk() and variable not in new.body.walk():
                 return True

@@ -57,7 +57,9 @@ class Site:
         node = self.node
         for position, child in enumerate(() if isinstance(node, tree.Measure) else node.children()):
             is_a_law = isinstance(node, tree.Call) and node.function in OF_DISTRIBUTIONS and position == 0
-            if child is not getattr(node, "variable", None) and not is_a_law:
+            # The range of an optimum, an equation to solve and what `at` sets are the question, not the answer.
+            is_given = isinstance(node, tree.Optimum | tree.At) and (position > 0 or isinstance(child, tree.Relation))
+            if child is not getattr(node, "variable", None) and not is_a_law and not is_given:
                 binds = (node.index,) if isinstance(node, tree.Repeated) and position not in (1, 2) else ()
                 yield Site(child, self, position, _role(node, position) or self.role, (*self.bound, *binds))
 

@@ -31,7 +31,8 @@ class Pieces:
     def bound_at(site: Site) -> tuple[tuple[tree.Node, ...], tuple[tree.Node, ...]]:
         """Return the indices and the variables that are bound at a site."""
         above = (step.node for step in site.ancestors())
-        variables = (node.variable for node in above if isinstance(node, (tree.Integral, tree.Limit, tree.Derivative)))
+        binders = (tree.Integral, tree.Limit, tree.Derivative, tree.Optimum)
+        variables = (node.variable for node in above if isinstance(node, binders))
         return tuple(map(tree.symbol_for, site.bound)), tuple(variables)
 
     @cached_property

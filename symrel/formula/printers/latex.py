@@ -290,6 +290,8 @@ class _Printer:
                 # A column of two in round brackets would look like a binomial coefficient.
                 shape = "bmatrix" if (len(rows), columns) == (2, 1) else "pmatrix"
                 return rf"\begin{{{shape}}} {cells} \end{{{shape}}}"
+            case tree.Among(variable, low, high):
+                return rf"{self.text(variable)} \in {self.text(low)}..{self.text(high)}"
             case tree.States(members):
                 names = [latex_word(each) if isinstance(each, str) else self.text(each) for each in members]
                 return rf"\{{{', '.join(names)}\}}"

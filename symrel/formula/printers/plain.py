@@ -117,6 +117,8 @@ def _other(node: Node) -> str:
         case tree.Repeated(operation, body, index, low, high, condition):
             span = f"{index} in {_text(low)}..{_text(high)}"
             return f"{operation}({_listed([body, span] if condition is None else [body, span, condition])})"
+        case tree.Among(variable, low, high):
+            return f"{_text(variable)} in {_text(low)}..{_text(high)}"
         case tree.Matrix(rows):
             return f"[{', '.join([f'[{_listed(row)}]' for row in rows])}]"
         case tree.States(members):
@@ -146,7 +148,7 @@ def call_form(node: Node) -> tuple[str, tuple[Node | str, ...]]:
             return "integral", (body, variable, low, high)
         case tree.Limit(body, variable, target, side):
             return "limit", (body, variable, guarded(target), *(["+" if side > 0 else "-"] if side else []))
-        case tree.Optimum(kind, body, variable, tree.Node() as low, tree.Node() as high, (False, False)):
+        case tree.Optimum(kind, body, variable, tree.Node() as low, tree.Node() as high, (False, False), False):
             return kind, (body, variable, low, high)
         case tree.Optimum(kind, body):
             return kind, (body, node.range)

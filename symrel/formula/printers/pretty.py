@@ -271,6 +271,6 @@ class _Layout:
                 return grid([[self.block(entry) for entry in row] for row in rows])
             case tree.Matrix(rows):
                 return Block.of(f"[{', '.join('[' + ', '.join(map(self.line, row)) + ']' for row in rows)}]")
-            case tree.Repeated() | tree.States() | tree.Junction() | tree.Status() | tree.Property():
+            case tree.Repeated() | tree.Among() | tree.States() | tree.Junction() | tree.Status() | tree.Property():
                 return Block.of(" ".join(plain_text(node).split()))
         return self.applied(*call_form(node))

@@ -33,6 +33,7 @@ _WORTH_REPEATING = 12
 _GLOSSARY = {
     "rootsum": r"$\operatorname{rootsum}(f, r, p)$ is the sum of $f$ over the roots $r$ of the polynomial $p$.",
     "realroot": r"$\operatorname{realroot}(p, r, k)$ is the $k$-th smallest real root $r$ of the polynomial $p$.",
+    "solve": r"$\operatorname{solve}(f = 0, r > a)$ is the one solution $r$ of the equation in that range.",
     "density": r"$\operatorname{density}(B, u)$ is the density of the duration $B$ at $u$.",
     "duration_moment": r"$\operatorname{duration\_moment}(B, k)$ is the $k$-th moment of the duration $B$.",
     "tail_transform": r"$\operatorname{tail\_transform}(B, s, u, k)$ is the $k$-th derivative by $s$ of "
@@ -147,7 +148,7 @@ class _Writer:
     def new_terms(self, answer: ClosedForm) -> Iterator[Passage]:
         """Explain each of symrel's own functions where a result first has it."""
         for node in answer.tree.walk():
-            name = call_form(node)[0] if isinstance(node, tree.Call | tree.Root | tree.RootSum) else ""
+            name = call_form(node)[0] if isinstance(node, tree.Call | tree.Root | tree.RootSum | tree.Optimum) else ""
             if name in _GLOSSARY and name not in self.explained:
                 self.explained.add(name)
                 parts = enumerate(_GLOSSARY[name].split("$"))

@@ -102,7 +102,7 @@ class _Parser:
                 scripts[token] = self.atom()
         if not scripts:
             return base
-        has_limits = base.tag == "mo" and base.text in ("∑", "∏", "lim")
+        has_limits = base.tag == "mo" and base.text in ("∑", "∏", "lim", "min", "max", "arg min", "arg max")
         tags = ("munder", "mover", "munderover") if has_limits else ("msub", "msup", "msubsup")
         tag = tags[2 if len(scripts) == 2 else "^" in scripts]
         return _element(tag, base, *(scripts[key] for key in "_^" if key in scripts))
@@ -148,6 +148,9 @@ class _Parser:
                 return _fenced(_SIGNS.get(opening, opening), inside, _SIGNS.get(closing, closing))
             case "bigl" | "bigr" | "biggl" | "biggr":
                 return self.atom()
+            case "operatorname" if self.peek() == "*":
+                self.take()
+                return _leaf("mo", self.words().replace(",", " "), lspace="0", rspace="0.17em", movablelimits="true")
             case "mathrm" | "operatorname":
                 return _upright(self.words())
             case "text" | "texttt":
@@ -155,7 +158,7 @@ class _Parser:
             case "substack":
                 self.take()
                 return self.table("}")
-            case "lim":
+            case "lim" | "min" | "max" if name == "lim" or self.peek() == "_":
                 return _leaf("mo", name, lspace="0", rspace="0.17em", movablelimits="true")
         return _upright(name)
 
