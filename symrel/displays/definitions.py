@@ -11,11 +11,11 @@ from symrel.errors import InputError, LimitError
 from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.tree import Constant, Node, Product, symbol_for
 from symrel.formula.vocabulary import Index, Signature
-from symrel.reader.grammar import Parser
-from symrel.reader.heads import form_of, label, variable_name
-from symrel.reader.lexicon import Lexicon, shown
+from symrel.reader.names.heads import form_of, label, variable_name
+from symrel.reader.names.lexicon import Lexicon, shown
+from symrel.reader.parser import Parser
 from symrel.reader.read import refuse_ellipsis
-from symrel.reader.tokens import Tokens, spelling
+from symrel.reader.scanning.tokens import Tokens, spelling
 
 
 def read_definitions(parser: Parser, declarations: Declarations, pieces: Sequence[Piece]) -> dict[int, Definition]:

@@ -28,12 +28,12 @@ from symrel.formula.names import Name
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Derivative, Logic, Node, Number, Relation, Symbol, symbol_for
 from symrel.formula.vocabulary import Vocabulary
-from symrel.reader import ambiguities
-from symrel.reader.doubts import Doubts
-from symrel.reader.grammar import Parser
-from symrel.reader.lexicon import Lexicon, literal
+from symrel.reader.grammar import Grammar
+from symrel.reader.names.lexicon import Lexicon, literal
+from symrel.reader.parser import Doubts, Parser
 from symrel.reader.read import refuse_ellipsis, relation_of, scanned_for
-from symrel.reader.tokens import Tokens, walk
+from symrel.reader.remarks import ambiguities
+from symrel.reader.scanning.tokens import Tokens, walk
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def read_display(
     with room_to_recurse():
         lexicon = Lexicon(vocabulary).binding(bound)
         scanned = scanned_for(lexicon, text)
-        parser = Parser(scanned, lexicon)
+        parser = Grammar(scanned, lexicon)
         doubts = parser.doubts = Doubts(other)
         implied = (one.signature.stem.letters for one in declarations.parameters if one.implied)
         units = Units(parser, scanned.tokens, scanned.units, implied)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from symrel.formula.declarations import Declarations, Definition
 from symrel.formula.tree import Measure, Node, Property, Transform
 from symrel.formula.vocabulary import Signature, Vocabulary
-from symrel.reader.tokens import Kind, Tokens, walk
+from symrel.reader.scanning.tokens import Kind, Tokens, walk
 
 INDEX_LETTERS = tuple("ijklmn")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from symrel.displays.words import NO_REMARK, ends_an_operand
-from symrel.reader.grammar import Parser
-from symrel.reader.tokens import AFTER_AN_OPERAND, TIMES, Gap, Kind, Token, Tokens, spelling, walk
+from symrel.reader.parser import Parser
+from symrel.reader.scanning.tokens import AFTER_AN_OPERAND, TIMES, Gap, Kind, Token, Tokens, spelling, walk
 
 _TIMES = {
     spelt: name

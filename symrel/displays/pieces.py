@@ -12,10 +12,10 @@ from symrel.displays.words import (
     begins_an_operand,
     ends_an_operand,
 )
-from symrel.reader.grammar import Parser
-from symrel.reader.heads import variable_name
-from symrel.reader.layout import QUAD, THIN, WIDE
-from symrel.reader.tokens import Gap, Kind, Token, Tokens, spaced_as, split
+from symrel.reader.names.heads import variable_name
+from symrel.reader.parser import Parser
+from symrel.reader.scanning.layout import QUAD, THIN, WIDE
+from symrel.reader.scanning.tokens import Gap, Kind, Token, Tokens, spaced_as, split
 
 _WITH_LIMITS = (r"\sum", r"\prod", r"\int", r"\lim")
 

@@ -21,10 +21,10 @@ from symrel.formula.tree import (
     symbol_for,
     whole,
 )
-from symrel.reader.grammar import Parser
-from symrel.reader.heads import variable_name
-from symrel.reader.lexicon import literal
-from symrel.reader.tokens import COMPARISONS, Kind, Token, Tokens, spelling, split
+from symrel.reader.names.heads import variable_name
+from symrel.reader.names.lexicon import literal
+from symrel.reader.parser import Parser
+from symrel.reader.scanning.tokens import COMPARISONS, Kind, Token, Tokens, spelling, split
 
 _MIRRORED: dict[Comparison, Comparison] = {">": "<", ">=": "<="}
 # The sets of numbers that are not negative, and whether they hold 0. Of the last, books differ.

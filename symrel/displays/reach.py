@@ -12,7 +12,7 @@ from symrel.formula.declarations import Definition
 from symrel.formula.names import Name
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Node, Range, Relation, Repeated, Symbol, symbol_for
-from symrel.reader.doubts import Doubts
+from symrel.reader.parser import Doubts
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import re
 
 from symrel.displays.names import INDEX_LETTERS
 from symrel.displays.words import PUNCTUATION
-from symrel.reader.grammar import Parser
-from symrel.reader.tokens import COMPARISONS, Gap, Kind, Token, Tokens, split, walk
+from symrel.reader.parser import Parser
+from symrel.reader.scanning.tokens import COMPARISONS, Gap, Kind, Token, Tokens, split, walk
 
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3}){2,}|(?:,\d{3})+\.\d+)")
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from symrel.reader import calls
-from symrel.reader.grammar import Parser
-from symrel.reader.layout import MEDIUM, QUAD
-from symrel.reader.tokens import (
+from symrel.reader.constructs import calls
+from symrel.reader.constructs.words import CONSTANTS
+from symrel.reader.parser import Parser
+from symrel.reader.scanning.layout import MEDIUM, QUAD
+from symrel.reader.scanning.tokens import (
     AFTER_AN_OPERAND,
     COMPARISONS,
     Gap,
@@ -18,7 +19,6 @@ from symrel.reader.tokens import (
     unbraced,
     walk,
 )
-from symrel.reader.words import CONSTANTS
 
 AND, FOR, WHERE = KEYWORDS = (r"\land", r"\forall", r"\where")
 PUNCTUATION = (",", ";", ":", ".")

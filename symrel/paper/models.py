@@ -24,8 +24,8 @@ from symrel.paper.triggers import read_trigger
 from symrel.paper.units import read_unit
 from symrel.reader.keys import read_signature
 from symrel.reader.read import read_assignments, read_bounds, read_condition, read_formula, read_ranges, read_where
-from symrel.reader.scanner import scan
-from symrel.reader.tokens import spelling, split
+from symrel.reader.scanning.scanner import scan
+from symrel.reader.scanning.tokens import spelling, split
 
 PRISM_SUFFIXES = (".sm", ".pm", ".prism")
 

@@ -9,8 +9,8 @@ from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import symbol_for
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import After, Rate, Rest, Trigger
-from symrel.reader.advice import UndeclaredTimeError
 from symrel.reader.read import read_formula, read_law
+from symrel.reader.remarks.advice import UndeclaredTimeError
 
 _AFTER = re.compile(r"(after)\s+(.+?)(?:\s+with\b(.*))?", re.I | re.S)
 _TIME_IN_A_RATE = (

@@ -10,12 +10,12 @@ from symrel.formula.names import Name, plain
 from symrel.formula.vocabulary import Index, Signature, Vocabulary
 from symrel.models.descriptions import Ends, Schedule, Unit
 from symrel.paper.schema import UnitEntry
-from symrel.reader.grammar import Parser
-from symrel.reader.junctions import junction
+from symrel.reader.constructs.junctions import junction
+from symrel.reader.grammar import Grammar
 from symrel.reader.keys import read_name
-from symrel.reader.lexicon import Lexicon
+from symrel.reader.names.lexicon import Lexicon
 from symrel.reader.read import read_formula, read_law
-from symrel.reader.scanner import scan
+from symrel.reader.scanning.scanner import scan
 
 # The ways to fail, each with the ways of being restored that go with it.
 _RESTORED_BY = {"fail": ("repair", "repair_time", "test"), "life": ("repair", "repair_time"), "works": ()}
@@ -83,7 +83,7 @@ def _ends(text: str, vocabulary: Vocabulary, indices: Sequence[Name]) -> Ends:
         raise InputError(f'a link is "a -- b", or one way "a -> b", not {text[:80]!r}')
     lexicon = Lexicon(vocabulary).binding(indices, running=True)
     with room_to_recurse():
-        tail, head = (junction(Parser(end, lexicon), end.tokens) for end in map(scan, parts[::2]))
+        tail, head = (junction(Grammar(end, lexicon), end.tokens) for end in map(scan, parts[::2]))
     return Ends(tail, head, one_way=parts[1][-1] in ">→⟶")
 
 

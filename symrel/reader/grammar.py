@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Literal, TypeVar
+from collections.abc import Callable
+from typing import Literal, Self
 
-from symrel.errors import InputError
-from symrel.files import SOFT_HYPHEN
 from symrel.formula.compose import quantity
-from symrel.formula.names import Name
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import (
     Call,
     Comparison,
-    Limit,
     Logic,
     Negative,
     Node,
@@ -24,139 +19,45 @@ from symrel.formula.tree import (
     Relation,
     Repeated,
     Sum,
-    Symbol,
 )
 from symrel.limits import enforce
-from symrel.reader import ambiguities, assumptions, bars, operands, powers
-from symrel.reader.doubts import Doubts
-from symrel.reader.lexicon import Lexicon
-from symrel.reader.numerals import scientific
-from symrel.reader.scanner import Scanned
-from symrel.reader.tokens import (
+from symrel.reader.constructs import bars, operands, powers
+from symrel.reader.names.lexicon import Lexicon
+from symrel.reader.parser import Parser
+from symrel.reader.remarks import ambiguities, assumptions
+from symrel.reader.scanning.numerals import scientific
+from symrel.reader.scanning.scanner import Scanned
+from symrel.reader.scanning.tokens import (
     AFTER_AN_OPERAND,
     COMPARISONS,
     TIMES,
     Gap,
     Kind,
-    Stream,
     Token,
-    Tokens,
-    error_at,
-    unbraced,
 )
 
-Read = TypeVar("Read")
 
-
-class Parser:
-    """A recursive descent over the tokens of one formula, which knows the names in scope."""
+class Grammar(Parser):
+    """The rules for operators, from the loosest to the tightest."""
 
     def __init__(self, scanned: Scanned, lexicon: Lexicon, model: str | None = None) -> None:
-        self.text = scanned.text
-        self.is_latex = scanned.is_latex
-        self.stream = Stream(())
-        self.lexicon = lexicon
-        self.model = model  # whose states are in scope
-        self.named_model: str | None = None  # which an enclosing measure passes on
-        self.conditions_allowed = model is not None
-        self.evaluations: list[Limit] = []  # the values that a bracket's subscript puts in
-        self.after_bar: tuple[Symbol, bool] | None = None  # a plain bar just read: its variable, and if it has two ends
-        self.open_ended: dict[Name, str] = {}  # the variables of the limits, sums and products just read
-        self.integrated: set[str] = set()  # the variables of the integrals so far
-        self.assumptions = scanned.assumptions
-        self.doubts = Doubts()
+        super().__init__(scanned, lexicon, model)
         self._has_bar = "|" in self.text or "vert" in self.text or "mid" in self.text
         self._has_ampersand = "&" in self.text
-        self._depth = 0
-
-    def error(self, cause: str, token: Token | None = None) -> InputError:
-        """Return an error that quotes the text at a token, by default the next."""
-        return error_at(self.text, (token or self.stream.peek()).start, cause)
-
-    def two_readings(self, first: Node | str, second: Node | str, token: Token | None = None) -> InputError:
-        """Return the refusal to choose between two readings."""
-        one, other = (each if isinstance(each, str) else plain_text(each) for each in (first, second))
-        return self.error(
-            f"there are two readings, {_brief(one)} and {_brief(other)}; write the one that is meant", token
-        )
-
-    def unexpected(self) -> InputError:
-        """Return the error for a next token that has no place here."""
-        token, after = self.stream.peek(), self.stream.peek(1)
-        if token.kind is Kind.END:
-            return self.error("something is missing at the end of the formula or of a bracket")
-        if token.text == "," and after.kind is Kind.NUMBER and not after.gap:
-            return self.error("a comma in a number may be a decimal comma or part thousands; write 1.5, 1500 or 1, 5")
-        if token.text == "?":
-            return self.error('a PRISM property is written as S=? [ "label" ]')
-        if token.text in (",", ";"):
-            return self.error("one formula is expected, but more follows a comma; a range goes in `each` or `where`")
-        if token.text in "“”„‘«»":
-            return self.error("curly quotes have no meaning in a formula; take them away")
-        if token.text == SOFT_HYPHEN:
-            return self.error("a soft hyphen, which does not show, may be a minus sign from a PDF; type - or delete it")
-        if not token.text.isprintable():
-            return self.error(f"the character U+{ord(token.text[0]):04X} does not show; type what it stands for")
-        return self.error(f"{token.text} is not expected here")
-
-    def read(self, tokens: Tokens, rule: Callable[[Parser], Read]) -> Read:
-        """Read all of the tokens by a rule."""
-        outer, self.stream = self.stream, Stream(tokens, self.stream.peek().start)
-        try:
-            result = rule(self)
-            if self.stream:
-                raise self.unexpected()
-            return result
-        finally:
-            self.stream = outer
-
-    def formula(self, tokens: Tokens) -> Node:
-        """Read all of the tokens as a quantity."""
-        return quantity(self.read(unbraced(tokens), Parser.contents))
-
-    def reward(self, tokens: Tokens) -> Node:
-        """Read all of the tokens as a quantity in which a condition counts as 1 or 0."""
-        return quantity(self.condition(tokens))
-
-    def condition(self, tokens: Tokens) -> Node:
-        """Read all of the tokens as a condition."""
-        allowed, self.conditions_allowed = self.conditions_allowed, True
-        try:
-            return self.read(unbraced(tokens), Parser.contents)
-        finally:
-            self.conditions_allowed = allowed
-
-    @contextmanager
-    def knowing(self, lexicon: Lexicon) -> Iterator[None]:
-        """Put other names in scope for a block."""
-        outer, self.lexicon = self.lexicon, lexicon
-        try:
-            yield
-        finally:
-            self.lexicon = outer
-
-    def nested(self, rule: Callable[[Parser], Read]) -> Read:
-        """Apply a rule one level further down."""
-        self._depth += 1
-        try:
-            enforce("nesting", self._depth - 1, "the formula is nested too deeply")
-            return rule(self)
-        finally:
-            self._depth -= 1
 
     def contents(self) -> Node:
         """Read what a bracket holds."""
         if self.conditions_allowed and self._has_ampersand:
             ambiguities.refuse_ampersand(self)
-        return self.nested(Parser._disjunction if self.conditions_allowed else Parser.side)
+        return self.nested(Grammar._disjunction if self.conditions_allowed else Grammar.side)
 
     def _disjunction(self) -> Node:
-        return self._joined("or", Parser._conjunction)
+        return self._joined("or", Grammar._conjunction)
 
     def _conjunction(self) -> Node:
-        return self._joined("and", Parser._negation)
+        return self._joined("and", Grammar._negation)
 
-    def _joined(self, word: Literal["and", "or"], rule: Callable[[Parser], Node]) -> Node:
+    def _joined(self, word: Literal["and", "or"], rule: Callable[[Self], Node]) -> Node:
         parts = [rule(self)]
         while self._at_keyword(word):
             self.stream.take()
@@ -169,7 +70,7 @@ class Parser:
     def _negation(self) -> Node:
         if self._at_keyword("not"):
             self.stream.take()
-            return Logic("not", (self.nested(Parser._negation),))
+            return Logic("not", (self.nested(Grammar._negation),))
         return self.relation()
 
     def _at_keyword(self, word: str) -> bool:
@@ -213,7 +114,7 @@ class Parser:
     def sum(self) -> Node:
         """Read terms joined by plus and minus."""
         outer, self.open_ended = self.open_ended, {}
-        terms = [self.signed(Parser.term)]
+        terms = [self.signed(Grammar.term)]
         self.after_bar = None
         while (sign := self.stream.peek()).text in ("+", "-"):
             self.stream.take()
@@ -221,21 +122,21 @@ class Parser:
                 self.stream.seam = self.stream.seam or sign
             assumptions.note_lost_exponent(self, terms[-1], sign)
             earlier = dict(self.open_ended)
-            terms.append(self._after_sign(sign, Parser.term))
+            terms.append(self._after_sign(sign, Grammar.term))
             assumptions.note_terms_outside(self, earlier, terms[-1])
             if self.after_bar:
                 bars.mind_earlier_terms(self, terms)
         self.open_ended = outer
         return terms[0] if len(terms) == 1 else Sum(tuple(map(quantity, terms)))
 
-    def signed(self, rule: Callable[[Parser], Node]) -> Node:
+    def signed(self, rule: Callable[[Self], Node]) -> Node:
         """Read by a rule, after any signs."""
         if self.stream.peek().text in ("+", "-"):
             sign = self.stream.take()
             return self.nested(lambda parser: parser._after_sign(sign, rule))
         return rule(self)
 
-    def _after_sign(self, sign: Token, rule: Callable[[Parser], Node]) -> Node:
+    def _after_sign(self, sign: Token, rule: Callable[[Self], Node]) -> Node:
         first = self.stream.peek()
         operand = self.signed(rule)
         if sign.text == "+":
@@ -289,7 +190,7 @@ class Parser:
             factors.append(self._factor_beside(factors[-1]))
             return
         ambiguities.refuse_raised_point(self, factors[-1], token)
-        factor = self.signed(Parser.power)
+        factor = self.signed(Grammar.power)
         assumptions.note_lost_power_of_ten(self, sign, token)
         assumptions.note_star(self, factors[-1], factor, sign)
         if len(factors) == 1 and (decimal := scientific(factors[0], factor)):
@@ -312,7 +213,7 @@ class Parser:
 
     def _divided(self, numerator: Node) -> Node:
         slash = self.stream.take()
-        denominator = quantity(self.signed(Parser.power))
+        denominator = quantity(self.signed(Grammar.power))
         power_of_ten = self.stream.peek().text in TIMES and [self.stream.peek(k).text for k in (1, 2)] == ["10", "^"]
         if power_of_ten and isinstance(denominator, Number):
             self.stream.take()
@@ -336,14 +237,14 @@ class Parser:
         ambiguities.refuse_unseen_base(self, base, first)
         script = self.stream.peek(1)
         assumptions.note_exponent(self, base, script)
-        exponent = powers.exponent(self)
+        power = self.raised(base)
         ambiguities.refuse_short_exponent(self, base, script)
-        return powers.raised(base, exponent)
+        return power
+
+    def raised(self, base: Node) -> Node:
+        """Read the exponent that comes next, and return the power or the transpose."""
+        return powers.raised(base, powers.exponent(self))
 
 
 def _product(factors: list[Node]) -> Node:
     return factors[0] if len(factors) == 1 else Product(tuple(map(quantity, factors)))
-
-
-def _brief(text: str) -> str:
-    return text if len(text) <= 200 else f"{text[:60]} ... {text[-120:]}"

@@ -8,12 +8,13 @@ from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name, plain
 from symrel.formula.spellings import GREEK
 from symrel.formula.vocabulary import Index, Signature, Vocabulary
-from symrel.reader import calls
-from symrel.reader.grammar import Parser
-from symrel.reader.heads import Form, form_of, label, variable_name
-from symrel.reader.lexicon import Lexicon
-from symrel.reader.scanner import Scanned, scan
-from symrel.reader.tokens import Kind, Tokens, spelling, split
+from symrel.reader.constructs import calls
+from symrel.reader.grammar import Grammar
+from symrel.reader.names.heads import Form, form_of, label, variable_name
+from symrel.reader.names.lexicon import Lexicon
+from symrel.reader.parser import Parser
+from symrel.reader.scanning.scanner import Scanned, scan
+from symrel.reader.scanning.tokens import Kind, Tokens, spelling, split
 
 _NOT_VARIABLES = (plain("inf"), plain("infinity"))
 
@@ -46,7 +47,7 @@ def read_signature(key: str, vocabulary: Vocabulary, definition: str | None = No
     'T'
     """
     form, scanned = _form(key)
-    parser = Parser(scanned, Lexicon(vocabulary))
+    parser = Grammar(scanned, Lexicon(vocabulary))
     if _is_expectation(form) and definition is not None and not _is_open(parser, form.subscripts[0], definition):
         form = Form(form.stem, arguments=form.subscripts)
     with room_to_recurse():

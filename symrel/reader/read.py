@@ -6,20 +6,25 @@ from contextlib import contextmanager, suppress
 
 from symrel.algebra.core.domain import Domain
 from symrel.errors import InputError
+from symrel.formula.builtins import FUNCTIONS
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name
 from symrel.formula.spellings import with_binomials
 from symrel.formula.tree import Assignment, Constant, Logic, Node, Property, Range, Relation, Symbol, symbol_for
 from symrel.formula.vocabulary import Index, ModelWords, Vocabulary
-from symrel.reader import ambiguities, laws, properties, states
-from symrel.reader.advice import UndeclaredError
-from symrel.reader.grammar import Parser
-from symrel.reader.heads import form_of
-from symrel.reader.lexicon import Lexicon, literal
-from symrel.reader.optima import outside_ranges
-from symrel.reader.repeated import index_range
-from symrel.reader.scanner import Scanned, scan
-from symrel.reader.tokens import Kind, Token, Tokens, split, unbraced, walk
+from symrel.measures.catalogue import MEASURES
+from symrel.reader.constructs import laws, states
+from symrel.reader.constructs.optima import outside_ranges
+from symrel.reader.constructs.repeated import index_range
+from symrel.reader.grammar import Grammar
+from symrel.reader.names.heads import form_of
+from symrel.reader.names.lexicon import Lexicon, literal
+from symrel.reader.parser import Parser
+from symrel.reader.remarks import ambiguities
+from symrel.reader.remarks.advice import UndeclaredError
+from symrel.reader.scanning import properties
+from symrel.reader.scanning.scanner import Scanned, scan
+from symrel.reader.scanning.tokens import Kind, Token, Tokens, split, unbraced, walk
 from symrel.reader.uses import names_used_as_arguments
 
 _PROPERTY = re.compile(
@@ -42,7 +47,7 @@ def _reading(
         if model is not None:
             lexicon = lexicon.with_variables(vocabulary.models[model].variables)
         scanned = scanned_for(lexicon, text)
-        parser = Parser(scanned, lexicon, model)
+        parser = Grammar(scanned, lexicon, model)
         refuse_ellipsis(parser, scanned.tokens)
         yield parser, _without_full_stop(scanned.tokens)
         if assumptions is not None:
@@ -90,7 +95,7 @@ def read_formula(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
         # What is not LaTeX, and no formula of the file, may still be an expression of PRISM.
         forgiven = () if "\\" in text else (InputError,)
         with suppress(*forgiven), _reading(text, vocabulary, bound, model) as (parser, tokens):
-            if properties.is_formula(parser, tokens):
+            if _is_formula(parser, tokens):
                 return parser.formula(_unwrapped(tokens))
         return Property(found["text"].strip(), found["model"])
     with _reading(text, vocabulary, bound, model) as (parser, tokens):
@@ -138,7 +143,7 @@ def read_statement(
 def relation_of(parser: Parser, tokens: Tokens) -> Relation:
     """Read tokens as one relation."""
     refuse_ellipsis(parser, tokens)
-    statement = parser.read(list(_with_factorials(parser, tokens)), Parser.relation)
+    statement = parser.read(list(_with_factorials(parser, tokens)), type(parser).relation)
     if not isinstance(statement, Relation):
         raise parser.error("a claim needs two sides, with =, <, >, ≤, ≥ or ≈ between them", *tokens[:1])
     return statement
@@ -251,6 +256,28 @@ def declared_by_use(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (
         with room_to_recurse():
             lexicon = Lexicon(vocabulary).binding(bound)
             scanned = scanned_for(lexicon, text)
-            return dict(reversed(list(names_used_as_arguments(Parser(scanned, lexicon), scanned.tokens))))
+            return dict(reversed(list(names_used_as_arguments(Grammar(scanned, lexicon), scanned.tokens))))
     except InputError:
         return {}
+
+
+def _is_formula(parser: Parser, tokens: Tokens) -> bool:
+    """Say whether a text that begins with a property is for the formula reader, and not all of it PRISM's.
+
+    It is PRISM's if it may use the model's own constants, or names its model once for several properties.
+    """
+    found = [position for position, token in enumerate(tokens) if token.kind is Kind.PROPERTY]
+    is_named = [position > 0 and tokens[position - 1].text == "." for position in found]
+    if not found or (is_named[0] and not all(is_named)):
+        return False
+    models = parser.lexicon.vocabulary.models
+    built_in = {part for name in (*FUNCTIONS, *MEASURES, *models) for part in re.split("[-_]", name)}
+    return parser.is_latex or all(word in built_in or parser.lexicon.shapes(word) for word in _words(tokens))
+
+
+def _words(tokens: Tokens) -> Iterator[str]:
+    for position, token in enumerate(tokens):
+        if token.text == "(":
+            yield from _words(token.inner)
+        elif token.lettered and not (position and tokens[position - 1].text == "_"):
+            yield token.text

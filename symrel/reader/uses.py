@@ -8,9 +8,9 @@ from symrel.errors import InputError
 from symrel.formula.builtins import OF_LAW_AND_TIME
 from symrel.formula.names import Name
 from symrel.measures.catalogue import MEASURES
-from symrel.reader.grammar import Parser
-from symrel.reader.heads import form_of, variable_name
-from symrel.reader.tokens import Kind, Tokens, spelling, split
+from symrel.reader.names.heads import form_of, variable_name
+from symrel.reader.parser import Parser
+from symrel.reader.scanning.tokens import Kind, Tokens, spelling, split
 
 _DOMAINS = {"time": Domain.NONNEGATIVE, "frequency": Domain.POSITIVE, "marker": Domain.PROBABILITY}
 _LONGEST_NAME = 14  # in tokens, with its model

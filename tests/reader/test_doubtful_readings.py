@@ -10,10 +10,10 @@ from symrel.formula.printers.latex import latex
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import Property
 from symrel.formula.vocabulary import ModelWords
-from symrel.reader.grammar import Parser
-from symrel.reader.lexicon import Lexicon
+from symrel.reader.grammar import Grammar
+from symrel.reader.names.lexicon import Lexicon
 from symrel.reader.read import read_formula
-from symrel.reader.scanner import scan
+from symrel.reader.scanning.scanner import scan
 from tests.support.spelling import vocabulary_of
 
 UNIT = ModelWords(states=frozenset(["0", "1", "01", "ok", "bad", "S_1", "F", "a"]))
@@ -29,7 +29,7 @@ def table(text):
 
 def notes_on(written):
     scanned = scan(written)
-    Parser(scanned, Lexicon(VOCABULARY)).formula(scanned.tokens)
+    Grammar(scanned, Lexicon(VOCABULARY)).formula(scanned.tokens)
     return scanned.assumptions
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from symrel.formula.spellings import LETTER_COMMANDS, SIGNS, SILENT, WIDE_SPACES
 from symrel.paper.tex.source import TexToken, joined, written_at
-from symrel.reader.tokens import COMPARISONS
+from symrel.reader.scanning.tokens import COMPARISONS
 
 OPERATORS = frozenset(["+", "-", "*", "/", r"\cdot", r"\pm", r"\mp", r"\div"])
 _OTHER_RELATIONS = "equiv sim simeq cong propto ll gg in triangleq coloneqq doteq to rightarrow lesssim gtrsim"

@@ -1,0 +1,1 @@
+"""The constructs of a formula, each read by functions of the parser."""

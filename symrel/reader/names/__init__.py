@@ -1,0 +1,1 @@
+"""The forms of names, and those that are in scope."""
