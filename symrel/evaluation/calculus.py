@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from symrel.algebra.analysis.convergence import converges
 from symrel.algebra.analysis.integral import Integral, integrate
 from symrel.algebra.analysis.intervals import End
-from symrel.algebra.analysis.laplace import convergence, generating, laplace
+from symrel.algebra.analysis.laplace import generating, laplace
 from symrel.algebra.analysis.limit import limit, sides_in_domain
 from symrel.algebra.analysis.slope import derivative_at
 from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, Variable
@@ -20,7 +20,7 @@ from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.sequences.integers import Lattice, Split
 from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
-from symrel.evaluation.binding import Body, BoundFunction, as_dummy, function_of, may_be_complex, throughout
+from symrel.evaluation.binding import Body, BoundFunction, as_dummy, function_of, throughout
 from symrel.evaluation.ranges import open_sides, require_between, scalars
 from symrel.evaluation.values import NotWholeError, Value, as_scalar, entrywise, unwrapped
 from symrel.formula import tree
@@ -159,16 +159,13 @@ def _integral(value: Exact, x: Variable, low: End, high: End, region: Region) ->
 
 
 def transformed(node: tree.Measure, scope: Scope) -> Value:
-    """Return the Laplace transform or the generating function of a formula. Its domain is where it converges."""
+    """Return the Laplace transform or the generating function of a formula, continued analytically."""
     body, symbol, argument = node.arguments
     assert isinstance(symbol, tree.Symbol)
     domain, transform = (Domain.POSITIVE, laplace) if node.name == "laplace" else (Domain.INTEGER, generating)
     function = function_of(scope.name_of(symbol), domain, _body(body), scope, as_dummy)
     require_between(function, ZERO, INFINITY, scope)
     point = scope.scalar(argument)
-    for entry in [] if may_be_complex(point) else scalars(function.value):
-        for constraint in convergence(entry, function.variable, point, scope.region):
-            scope.require(constraint, f"the transform does not converge at {point}")
     return entrywise(function.value, lambda f: transform(f, function.variable, point))
 
 
