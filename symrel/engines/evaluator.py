@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
@@ -155,7 +156,16 @@ def _time(node: tree.Node, discrete: bool, scope: Scope) -> Exact:
 def _by_definition(node: tree.Measure, problem: Problem) -> Solution:
     definition = DEFINITIONS[node.name, kinds_of(node)]
     assert isinstance(definition, Formula)
-    text = (problem.description.discrete and definition.in_discrete_time) or definition.text
+    if problem.description.discrete:
+        return _by_formula(node, problem, definition.in_discrete_time or definition.text, definition.why)
+    *texts, last = definition.text, *definition.or_else
+    for text in texts:
+        with suppress(OutOfReachError):
+            return _by_formula(node, problem, text, definition.why)
+    return _by_formula(node, problem, last, definition.why)
+
+
+def _by_formula(node: tree.Measure, problem: Problem, text: str, why: str) -> Solution:
     bound = _free_name(node, problem.scope)
     values: dict[tree.Node, tree.Node] = {tree.symbol_for(_BOUND): tree.symbol_for(bound)}
     for kind, argument in zip(kinds_of(node), node.arguments, strict=True):
@@ -172,7 +182,7 @@ def _by_definition(node: tree.Measure, problem: Problem) -> Solution:
     words = ModelWords(variables=(signature_for(_UNIT),))
     formula = filled(read_formula(text, Vocabulary(models={"any": words}), [_ARGUMENT]))
     try:
-        return Solution(problem.scope.evaluate(formula), ByDefinition(definition.why, formula))
+        return Solution(problem.scope.evaluate(formula), ByDefinition(why, formula))
     except UndefinedError as error:
         raise UndefinedError(f"{node.name} is {plain_text(formula)}, which has no value: {error.cause}") from None
 

@@ -44,12 +44,14 @@ Argument = Literal["where", "reward", "unit", "value", "time", "frequency", "mar
 class Formula:
     """A measure in terms of others, with t for its time, x for its unit and u for a bound variable.
 
-    `why` leads up to it.
+    `why` leads up to it. The texts in `or_else` agree with it where they have values, and stand in if it is out of
+    reach.
     """
 
     why: str
     text: str
     in_discrete_time: str = ""
+    or_else: tuple[str, ...] = ()
 
 
 _MEAN_PERIOD = "Each failure ends an up period and begins a down one. So the mean {0} time is the share of time {0}"
@@ -88,6 +90,11 @@ DEFINITIONS: dict[tuple[str, tuple[Argument, ...]], Callable[..., Query] | Formu
         "The failure rate is the pace at which the reliability falls, relative to what is left of it",
         "-limit(diff(reliability(u), u), u, t, +)/reliability(t)",
         in_discrete_time="1 - reliability(t)/reliability(t - 1)",
+        # A general density need not be continuous, and between tests there is no one formula for the derivative.
+        or_else=(
+            "-at(diff(reliability(u), u), u = t)/reliability(t)",
+            "limit((reliability(t) - reliability(u))/(u - t), u, t, +)/reliability(t)",
+        ),
     ),
     ("residual_life", ("time",)): Formula(
         "The mean residual life is the part of the mean life that lies ahead, given survival so far",

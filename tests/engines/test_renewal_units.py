@@ -23,6 +23,9 @@ ALTERNATING = 'life = "B", repair_time = "C"'
         (model("x_0 or x_1", ALTERNATING, ALTERNATING), "availability", "1 - (c_1/(b_1 + c_1))^2"),
         (model("x_0 and x_1", ALTERNATING, REPAIRED), "mut", "1/(1/b_1 + a)"),
         (model("x_0 or x_1", REPAIRED, REPAIRED), "mdt", "b_1/2"),
+        (model("x_0 and x_1", 'life = "B"', 'life = "C"'), "failure_rate(t)", "hazard(B, t) + hazard(C, t)"),
+        (model("x_0", 'life = "geometric(p)"'), "mttf + reliability(0)", "(1 - p)/p + 1 - p"),
+        (model("x_0 or x_1", *['life = "weibull(2, a)"'] * 2), "mttf", "a*(2 - 1/sqrt(2))*sqrt(pi)/2"),
         (model("x_0 and x_1", REPAIRED, REPAIRED), "reliability(t)", "exp(-2*a*t)"),
         # Gaver's parallel system.
         (model("x_0 or x_1", REPAIRED, REPAIRED), "mttf", "1/a + 1/(2*a*(1 - lst(B, a)))"),

@@ -102,6 +102,12 @@ def test_one_tested_unit():
     assert same(derived(text, "availability(7*b/2)"), sympy.exp(-a * b / 2))
 
 
+def test_the_failure_rate_of_a_pair_starts_afresh_at_a_test():
+    text, failed = model("x_0 or x_1", *['fail = "a", test = "b"'] * 2), 1 - sympy.exp(-a * b / 2)
+    assert derived(text, "failure_rate(b)") == 0
+    assert same(derived(text, "failure_rate(3*b/2)"), 2 * a * failed / (1 + failed))
+
+
 def test_a_tested_unit_beside_others():
     text = model("(x_0 or x_1) and x_2", 'fail = "1/2", test = "2"', 'fail = "1", repair = "3"', 'works = "9/10"')
     assert number(text, "availability") == pytest.approx(0.9 * (1 - (1 - (1 - exp(-1))) / 4))

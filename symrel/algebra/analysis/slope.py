@@ -13,6 +13,7 @@ from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.regularity import analytic_where
 from symrel.algebra.elementary.choice import Choice
+from symrel.algebra.elementary.floor import Floor
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
@@ -28,7 +29,7 @@ def derivative_at(value: Exact, x: Variable, point: Exact, order: int, sides: Se
     0
     """
     moving = [atom for atom in value.all_functions() if x in atom.variables]
-    if any(isinstance(atom, Choice | Piecewise) for atom in moving):
+    if any(isinstance(atom, Choice | Piecewise | Floor) for atom in moving):
         with suppress(OutOfReachError):
             return _from_each_side(value, x, point, order, sides, region)
     elif moving and _is_singular(value, x, point, region):

@@ -6,6 +6,7 @@ with its age the time since its last test; so a quantity is averaged over the st
 """
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -22,7 +23,7 @@ from symrel.engines.regenerative import transient
 from symrel.errors import OutOfReachError
 from symrel.evaluation.scope import Scope
 from symrel.evaluation.values import as_scalar
-from symrel.laws.law import Law
+from symrel.laws.law import InfiniteMomentError, Law
 from symrel.models.joint_chain import lone_unit_model
 from symrel.models.units import PeriodicUnit, RenewalUnit, UnitProcess, UnitRates
 
@@ -88,6 +89,10 @@ class GeneralUnits(UnitLaws[UnitProcess]):
     def lifetime_moments(self, reliability: Quantity, order: int) -> Sequence[Exact | Infinity]:
         u, function = exact(_ELAPSED), unfold(reliability(self.at(exact(_ELAPSED))))
         orders = range(1, order + 1)
+        for unit in self.units:
+            if isinstance(unit, RenewalUnit) and unit.repair is None and unit.life.beyond(u) == function:
+                with suppress(InfiniteMomentError):
+                    return [ONE, *map(unit.life.moment, orders)]
         return [ONE, *(integrate(k * u ** (k - 1) * function, _ELAPSED, ZERO, INFINITY, self._region) for k in orders)]
 
     def _over(self, stretch: Stretch, quantity: Quantity, settled: bool) -> Exact:
