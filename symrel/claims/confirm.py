@@ -34,6 +34,7 @@ from symrel.evaluation.scope import Scope
 from symrel.evaluation.values import Value, unwrapped
 from symrel.formula import tree
 from symrel.formula.names import Name
+from symrel.formula.trials import TrialLaw
 from symrel.reader.keys import read_name
 from symrel.second_opinion.comparisons import are_equal, expansions_agree, inside, link_holds, paired
 from symrel.second_opinion.effort import ImpreciseError, NoValueError
@@ -162,8 +163,7 @@ def _on_witness(evaluator: Evaluator, witness: Witness) -> Opinion:
 
     def points() -> Iterator[Point]:
         point = _point_of(evaluator, witness.instance)
-        laws = {one.name: witness.scope.given.get(one.name) for one in point.declarations.distributions}
-        at = {**claim.at, **{name: law for name, law in laws.items() if isinstance(law, tree.Call)}}
+        at = {**claim.at, **{name: law for name, law in witness.scope.given.items() if isinstance(law, TrialLaw)}}
         point = replace(point, at=at, chosen=_choosing(witness.scope.point or (lambda variable: None)))
         if is_asymptotic(link, claim):
             small = _small(claim.small, witness.case.scope(witness.instance.scope))

@@ -24,7 +24,8 @@ from symrel.evaluation.distributions import general_durations
 from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
-from symrel.formula.trials import trial_laws
+from symrel.formula.names import Name
+from symrel.formula.trials import TrialLaw, trial_laws
 from symrel.formula.vocabulary import Index
 from symrel.reader.keys import read_name
 
@@ -48,6 +49,12 @@ class Witness:
     requirement: Requirement
     case: Case = field(default_factory=Case)
     remark: str = ""
+
+    @property
+    def tried_laws(self) -> list[Name]:
+        """The general durations that the link rests on, and that have a named law only at this point."""
+        read = dict.fromkeys(name for name, _ in self.scope.trace.laws)
+        return [name for name in read if isinstance(self.scope.given.get(name), TrialLaw)]
 
 
 def point_from(values: Mapping[Variable, Exact], declarations: Declarations, seed: int = 0) -> Point:

@@ -24,6 +24,7 @@ from symrel.engines.evaluator import Evaluator
 from symrel.errors import SymrelError, UndefinedError
 from symrel.evaluation.values import Value, entrywise
 from symrel.formula import tree
+from symrel.formula.builtins import WRITTEN_LAWS
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.vocabulary import Clashes
 from symrel.writing.express import express
@@ -78,17 +79,21 @@ def counterexample(witness: Witness, clashes: Clashes = frozenset()) -> Countere
     """Return a witness in plain text, with values that `at` would take."""
     scope, requirement = replace(witness.scope, local={}), witness.requirement
     text = partial(_text, clashes=clashes)
-    laws = dict.fromkeys(name for name, _ in scope.trace.laws)
+    laws = dict.fromkeys(name for name, _ in scope.trace.laws if name in scope.given)
     variables = sorted(scope.trace.open, key=lambda variable: variable.key)
     at = {str(name): str(value) for name, value in witness.instance.indices.items()}
     at |= {variable.name: text(scope.point(variable)) for variable in variables if scope.point}
     for name, given in witness.instance.claim.at.items():
         if name not in laws and str(name) not in at:
-            at[str(name)] = plain_text(given) if isinstance(given, tree.Call) else text(scope.scalar(given))
+            is_law = isinstance(given, tree.Call) or scope.declarations.distribution(name)
+            at[str(name)] = plain_text(given) if is_law else text(scope.scalar(given))
     for name in laws:
         law = scope.given[name]
-        assert isinstance(law, tree.Call)
-        at[str(name)] = f"{law.function}({', '.join(text(scope.scalar(part)) for part in law.arguments)})"
+        assert isinstance(law, tree.Node)
+        if isinstance(law, tree.Call) and law.function not in ("phase_type", *WRITTEN_LAWS):
+            at[str(name)] = f"{law.function}({', '.join(text(scope.scalar(part)) for part in law.arguments)})"
+        else:
+            at[str(name)] = plain_text(law)
     digits = next((n for n in (15, 60, 250) if text(requirement.left, n) != text(requirement.right, n)), 15)
     left, right = (
         _as_printed(side, requirement.entry) or text(value, digits)

@@ -134,4 +134,8 @@ class Vocabulary:
         clashes = (values & functions) | ({E} & values)
         if any(each.stem == PI.stem for each in self.signatures) or {Clash(Stem("p")), Clash(Stem("i"))} <= values:
             clashes.add(PI)
+        # Where B(t) is no distribution function, that has to be written cdf(B, t).
+        for one in (*map(signature_for, self.distributions), *self.distribution_families):
+            stems = (one.stem, replace(one.stem, accent="bar"))
+            clashes |= {Clash(stem, bool(one.subscripts)) for stem in stems if self._declares(stem, one)}
         return frozenset(clashes)

@@ -1,15 +1,21 @@
 """Inequalities that the transform and the moments of every law satisfy."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import combinations
 from math import factorial
 
+from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
-from symrel.algebra.core.exact import Exact, total
-from symrel.algebra.core.region import SignConstraint
+from symrel.algebra.core.exact import ONE, Exact, exact, total
+from symrel.algebra.core.infinity import INFINITY
+from symrel.algebra.core.region import EVERYWHERE, SignConstraint
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.functions import exp
-from symrel.laws.general import GeneralLaw, GeneralMoment, GeneralTransform, LawAtom
+from symrel.algebra.elementary.substitution import substitute
+from symrel.errors import OutOfReachError
+from symrel.laws.general import GeneralLaw, GeneralMoment, GeneralSurvival, GeneralTransform, LawAtom
+from symrel.laws.integrals import LawIntegral, PartialIntegral
 
 # B*(n s) >= B*(s)^n is stated up to this n.
 _LARGEST_MULTIPLE = 16
@@ -29,13 +35,26 @@ def law_facts(value: Exact) -> list[SignConstraint]:
     for atom in dict.fromkeys(value.all_functions()):
         if isinstance(atom, LawAtom):
             by_law.setdefault(atom.law, []).append(atom)
-    constraints = (constraint for law, atoms in by_law.items() for constraint in _about(law, atoms))
+    constraints = [constraint for law, atoms in by_law.items() for constraint in _about(law, atoms)]
+    for atom in value.functions:
+        if isinstance(atom, LawIntegral | PartialIntegral):
+            with suppress(OutOfReachError):
+                constraints += _of_integral(atom)
     return list(dict.fromkeys(constraint for constraint in constraints if constraint.value))
 
 
 def _about(law: GeneralLaw, atoms: Sequence[LawAtom]) -> Iterator[SignConstraint]:
     moments = max((atom.order for atom in atoms if isinstance(atom, GeneralMoment)), default=1)
     transforms = [atom for atom in atoms if isinstance(atom, GeneralTransform)]
+    survivals = [atom for atom in atoms if isinstance(atom, GeneralSurvival) and not any(x.tag for x in atom.variables)]
+    for one in survivals:
+        yield SignConstraint(1 - exact(one), NONNEGATIVE)
+        for k in range(1, moments + 1):
+            yield SignConstraint(law.moment(k) - one.arguments[1] ** k * exact(one), NONNEGATIVE)  # Markov
+    for one, other in combinations(survivals, 2):
+        gap, fall = other.arguments[1] - one.arguments[1], exact(one) - exact(other)
+        sign = signs_of(gap)
+        yield SignConstraint(fall * (min(sign) if sign in (POSITIVE, NEGATIVE) else gap), NONNEGATIVE)
     yield from _log_convex([law.moment(k) for k in range(moments + 1)])
     for s in dict.fromkeys(atom.arguments[0] for atom in transforms):
         highest = max(atom.order for atom in transforms if atom.arguments[0] == s)
@@ -86,3 +105,21 @@ def _at_two_points(law: GeneralLaw, s: Exact, t: Exact, order: int) -> Iterator[
     ratio = (t / s).rational
     if ratio is not None and ratio > 1 and ratio.p <= _LARGEST_MULTIPLE:
         yield SignConstraint(at_t ** int(ratio.q) - at_s ** int(ratio.p), NONNEGATIVE)  # Lyapunov
+
+
+def _of_integral(atom: LawIntegral | PartialIntegral) -> Iterator[SignConstraint]:
+    """Bound an integral from 0 by those with a survival function fewer, by that to infinity, and by its last height."""
+    (body, low, *ends), x = atom.operands, atom.bound
+    high = ends[0] if ends else INFINITY
+    if low or not signs_of(exact(atom)) <= NONNEGATIVE or (ends and -1 in signs_of(ends[0])):
+        return
+    survivals = [one for one in body.functions if isinstance(one, GeneralSurvival)]
+    larger = [integrate(body / exact(one), x, low, high, EVERYWHERE) for one in survivals]
+    if ends:
+        with suppress(OutOfReachError):
+            larger.append(integrate(body, x, low, INFINITY, EVERYWHERE))
+        if body.replaced(dict.fromkeys(survivals, ONE)) == 1 and all(one.arguments[1] == exact(x) for one in survivals):
+            yield SignConstraint(exact(atom) - ends[0] * substitute(body, {x: ends[0]}), NONNEGATIVE)
+    for bound in larger:
+        if isinstance(bound, Exact):
+            yield SignConstraint(bound - exact(atom), NONNEGATIVE)

@@ -97,6 +97,8 @@ class GeneralMoment(LawAtom):
 class GeneralTransform(LawAtom, TransformAtom):
     """A derivative of the Laplace-Stieltjes transform, at the one argument."""
 
+    law: GeneralLaw
+
     def __init__(self, law: GeneralLaw, order: int, s: Exact) -> None:
         super().__init__(law, order, s)
         self.argument = s
@@ -128,6 +130,8 @@ class GeneralTransform(LawAtom, TransformAtom):
 class GeneralDensity(LawAtom, LawFactor):
     """The density, at the one argument."""
 
+    law: GeneralLaw
+
     is_density = True
 
     def of(self, law: Law, arguments: Sequence[Exact]) -> Exact:
@@ -135,6 +139,13 @@ class GeneralDensity(LawAtom, LawFactor):
 
     def slope(self, slopes: Sequence[Exact]) -> Exact:
         raise OutOfReachError(f"the density of {self.law.name} may have no derivative")
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Say that it is continuous from the right. At 0 it may be unbounded."""
+        u = self.arguments[0]
+        if SMALL in self.law.mean.variables or not isinstance(end := limit(u), Exact) or not end:
+            return None
+        return (self.law.density(end), ONE) if is_eventually_nonnegative(u - end, region) else None
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return NONNEGATIVE
@@ -190,6 +201,8 @@ class GeneralTail(LawAtom):
 
 class GeneralSurvival(GeneralTail, LawFactor):
     """P(B > u), which is the tail at s = 0."""
+
+    law: GeneralLaw
 
     is_density = False
 

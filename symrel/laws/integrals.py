@@ -19,7 +19,7 @@ from symrel.algebra.analysis.convergence import converges
 from symrel.algebra.analysis.integral import Integral, integrate, unevaluated
 from symrel.algebra.analysis.intervals import End, holds_between
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, Function, Signs, Variable
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, NULL, Function, Signs, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY, Infinity
@@ -37,6 +37,7 @@ from symrel.laws.convolution import by_convolution_theorem
 from symrel.laws.law import DurationFunction, Law
 
 _LEVEL = Variable("y", Domain.PROBABILITY, tag="survival")
+_END = Variable("z", Domain.PROBABILITY, tag="survival")
 # A weight that grows more slowly than this power is outweighed by any law with finite moments.
 _HIGH_POWER = 40
 
@@ -91,13 +92,7 @@ class LawIntegral(BindingAtom):
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         body, low = self.operands
-        signs = signs_of(substitute(body, {self.bound: exact(replace(self.bound, domain=Domain.POSITIVE))}))
-        if {1, -1} <= signs or -1 in signs_of(low):
-            return ANY_SIGN
-        # Just after 0 every survival function is positive.
-        factors = [atom for atom in body.functions if isinstance(atom, LawFactor)]
-        is_fresh = not low and all(not a.is_density and not line_of(a.operands[-1], self.bound)[1] for a in factors)
-        return signs - {0} if is_fresh and self._decay() is not None else signs | {0}
+        return ANY_SIGN if -1 in signs_of(low) else _signs_from(body, self.bound, low, signs_of)
 
     def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
         """Return the atom as a SymPy expression."""
@@ -107,6 +102,32 @@ class LawIntegral(BindingAtom):
 
     def unfolded(self) -> Exact:
         raise OutOfReachError("an integral depends on a law that is not given")
+
+
+class PartialIntegral(Integral):
+    """The integral of a term in normal form up to a finite end. It has a limit as that end grows."""
+
+    def long_run(self) -> End:
+        """Return the integral to infinity."""
+        return integrate(self.operands[0], self.bound, self.operands[1], INFINITY, EVERYWHERE)
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        body, low, high = self.operands
+        if not signs_of(low) | signs_of(high - low) <= NONNEGATIVE:
+            return super().signs(signs_of)
+        return _signs_from(body, self.bound, low, signs_of) | (signs_of(high - low) & NULL)
+
+
+def _signs_from(body: Exact, x: Variable, low: Exact, signs_of: Callable[[Exact], Signs]) -> Signs:
+    """Return the signs of an integral over a stretch that has some length, and starts at 0 or later."""
+    inner = replace(x, domain=Domain.POSITIVE)
+    factors = [atom for atom in body.functions if isinstance(atom, LawFactor)]
+    weight = signs_of(substitute(body.replaced(dict.fromkeys(factors, ONE)), {x: exact(inner)}))
+    if {1, -1} <= weight:
+        return ANY_SIGN
+    # Just after 0 every survival function is positive.
+    is_fresh = not low and all(not atom.is_density and not line_of(atom.operands[-1], x)[1] for atom in factors)
+    return weight if is_fresh else weight | NULL
 
 
 @dataclass(frozen=True)
@@ -172,10 +193,16 @@ class _Range:
         if not density.is_density or self.x in body.variables:
             raise OutOfReachError("a term is no function of one survival function, times its density")
         first, last = (density.law.beyond(end) if isinstance(end, Exact) else ZERO for end in (self.low, self.high))
-        before, after = (integrate(body, _LEVEL, level, ONE, self.region) for level in (first, last))
-        if isinstance(before, Infinity):
-            return integrate(body, _LEVEL, last, first, self.region)
-        return after - before if isinstance(after, Exact) else after
+        if first == 1 and not last:
+            return integrate(body, _LEVEL, ZERO, ONE, self.region)
+        for base in (ONE, ZERO) if last else (ZERO,):
+            primitive = integrate(body, _LEVEL, base, exact(_END), self.region)
+            if isinstance(primitive, Exact) and (base or first != 1):
+                before, after = (ZERO if end == base else substitute(primitive, {_END: end}) for end in (first, last))
+                return before - after
+        if not last and isinstance(primitive, Infinity):
+            return primitive
+        raise OutOfReachError("an integral against a general law may diverge")
 
     def _by_parts(self, term: Exact, weight: Exact, factors: list[LawFactor]) -> Exact:
         x, first = self.x, factors[0]
@@ -196,16 +223,23 @@ class _Range:
             rest, raised = term / (exact(first) * alive ** (n - 1)), alive**n / n
             ends = self._at(rest * raised, weight, self.low, 1) - self._at(rest * raised, weight, self.high, -1)
             return ends + self._finite(raised * derivative(rest, x))
-        if isinstance(self.high, Exact):
+        if isinstance(self.high, Exact) and not (is_entire and self._never_rises(weight)):
             return unevaluated(term, x, self.low, self.high)
-        if is_entire and not self.low and (term / weight).atom is not None:
+        if is_entire and self.high == INFINITY and not self.low and (term / weight).atom is not None:
             value = total_forever(terms_of(term, x, discrete=False), x, False, self.region)
             if isinstance(value, Exact):
                 return value
         constant, parts = term.factors()
         scale = prod((part**power for part, power in parts if x not in part.variables), start=exact(constant))
         bound = bound_variable("u", term)
-        return scale * exact(LawIntegral(bound, substitute(term / scale, {x: exact(bound)}), self.low))
+        body = substitute(term / scale, {x: exact(bound)})
+        if isinstance(self.high, Exact):
+            return scale * exact(PartialIntegral(bound, body, self.low, self.high))
+        return scale * exact(LawIntegral(bound, body, self.low))
+
+    def _never_rises(self, weight: Exact) -> bool:
+        """Say whether x^k exp(a x) has no positive a, whatever the region."""
+        return has_signs(terms_of(weight, self.x, discrete=False)[0].growth, NONPOSITIVE)
 
     def _starts_by_zero(self, factor: LawFactor) -> bool:
         """Say whether the argument is not negative at 0, so that the integral can be taken from there."""

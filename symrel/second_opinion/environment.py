@@ -16,9 +16,10 @@ from symrel.formula.names import Name
 from symrel.formula.tree import Call, Node, Symbol
 from symrel.formula.vocabulary import Index
 from symrel.models.descriptions import Description
+from symrel.second_opinion.durations import law_from
 from symrel.second_opinion.effort import NoValueError, UnsureError, spend, took_branches, watching_branches
 from symrel.second_opinion.functions import is_whole
-from symrel.second_opinion.laws import Law, named_law, some_law
+from symrel.second_opinion.laws import Law, Scaled, some_law
 from symrel.second_opinion.numbers import ONE, Number, Value, at_least, scalar, sign, whole
 
 # The first seeds give values near 1. Later ones range widely, to meet the conditions of a domain.
@@ -199,13 +200,10 @@ class Environment:
 
     def _input(self, name: Name) -> Value:
         self.memory.read.add(name)
-        if any(family.mean == name.stem for family in self.declarations.distribution_families):
-            raise UnsureError("it does not know families of distributions")
-        for duration in self.declarations.distributions:
-            if duration.mean == name and duration.name not in self.within:
-                self.memory.read.add(duration.name)
-                if duration.name in self.given or duration.law:
-                    return self.law(duration.name).mean
+        if (duration := self.declarations.with_mean(name)) and duration.name not in self.within:
+            self.memory.read.add(duration.name)
+            if duration.name in self.given or duration.law:
+                return self.law(duration.name).mean
         given = self._given(name)
         if isinstance(given, Node):
             return self._in_domain(name, self.outside().number(given))
@@ -249,28 +247,28 @@ class Environment:
         return value
 
     def law(self, name: Name) -> Law:
-        """Return the law that `at` names for a duration, or else some law with its mean."""
-        if all(one.name != name or one.law for one in self.declarations.distributions):
-            raise UnsureError("it does not know declared laws")
-        if not isinstance(self.given.get(name), Call | None):
-            raise UnsureError("it does not know this law")
-        place, mean = next((i, one.mean) for i, one in enumerate(self.declarations.distributions) if one.name == name)
+        """Return the law that `at` or the file names for a duration, or else some law with its mean."""
+        if (duration := self.declarations.distribution(name)) is None or name in self.within:
+            raise UnsureError(f"it does not know the law {name}")
+        mean, inside = duration.mean, replace(self.outside(), within=(*self.within, name))
         self.memory.read.update((name, mean))
-        inside = replace(self.outside(), within=(*self.within, name))
-        named = self._given(name)
-        if not isinstance(named, Call):
+        named = self._given(name) or duration.law
+        if not isinstance(named, Node):
+            others = [one.name for one in self.declarations.distributions]
+            place = others.index(name) if name in others else sum(str(name).encode())
             return some_law(scalar(inside.look_up(mean)), self.memory.point.seed + place)
+        if name not in self.given:
+            inside = replace(inside, local={index: fmpq(value) for index, value in duration.indices})
         with self.memory.reading() as read:
-            arguments = [inside.number(argument) for argument in named.arguments]
+            law = law_from(named, inside)
         self.memory.read |= read
-        law = named_law(named.function, arguments)
         if (mean not in self.given and mean not in read) or at_least(law.mean - scalar(inside.look_up(mean))) == 0:
             return law
         # A binder has set the mean. Only a law whose last argument is its scale can follow it.
-        exponent = {"exponential": -1, "erlang": -1, "deterministic": 1}.get(named.function)
-        if exponent is None or isinstance(self.given.get(mean, named), Node):
+        can_follow = isinstance(named, Call) and named.function in ("exponential", "erlang", "deterministic")
+        if not can_follow or isinstance(self.given.get(mean, named), Node):
             raise NoValueError
-        return named_law(named.function, [*arguments[:-1], arguments[-1] * (self.given[mean] / law.mean) ** exponent])
+        return Scaled(law, self.given[mean] / law.mean)
 
 
 def _same(first: Value, second: Value) -> bool:

@@ -7,9 +7,11 @@ from math import inf
 from flint import acb, fmpq
 
 from symrel.formula import tree
+from symrel.formula.builtins import OF_DISTRIBUTIONS
 from symrel.formula.names import Name
 from symrel.second_opinion import binders, functions
-from symrel.second_opinion.effort import NoValueError, UnsureError, spend
+from symrel.second_opinion.durations import convolution, of_law
+from symrel.second_opinion.effort import UnsureError, spend
 from symrel.second_opinion.environment import Environment, Memory, Point
 from symrel.second_opinion.functions import SIGNS
 from symrel.second_opinion.matrices import OF_MATRICES, exponential, joined, matrix_power
@@ -17,7 +19,6 @@ from symrel.second_opinion.measures import measure
 from symrel.second_opinion.numbers import (
     ONE,
     ZERO,
-    Number,
     Value,
     add,
     divide,
@@ -26,7 +27,6 @@ from symrel.second_opinion.numbers import (
     matrix_of,
     multiply,
     scalar,
-    sign,
     unwrapped,
     whole,
 )
@@ -156,8 +156,10 @@ def _call(function: str, arguments: Sequence[tree.Node], environment: Environmen
         raise UnsureError("it cannot tell the length of a bold 1")
     if function == "if":
         return evaluate(arguments[1 if holds(arguments[0], environment) else 2], environment)
-    if function in ("duration_moment", "density", "tail_transform"):
-        return _of_law(function, arguments, environment)
+    if function in OF_DISTRIBUTIONS:
+        return of_law(function, arguments, environment)
+    if function == "convolve":
+        return convolution(arguments, environment)
     if function == "abs":
         # Bars around a matrix are its determinant, even if it has one entry.
         terms = arguments[0].terms if isinstance(arguments[0], tree.Sum) else arguments
@@ -176,15 +178,3 @@ def _call(function: str, arguments: Sequence[tree.Node], environment: Environmen
     if function in OF_MATRICES:
         return unwrapped(OF_MATRICES[function](*values))
     raise UnsureError(f"it does not know {function}")
-
-
-def _of_law(function: str, arguments: Sequence[tree.Node], environment: Environment) -> Number:
-    if not isinstance(arguments[0], tree.Symbol):
-        raise UnsureError("it does not know this law")
-    law = environment.law(environment.name_of(arguments[0]))
-    values = [environment.number(argument) for argument in arguments[1:]]
-    if function == "duration_moment":
-        return (-1) ** whole(values[0]) * law.transform(ZERO, whole(values[0]))
-    if sign(length := values[0 if function == "density" else 1]) < 0:
-        raise NoValueError
-    return law.density(length) if function == "density" else law.transform(values[0], whole(values[2]), length)

@@ -6,6 +6,7 @@ from flint import fmpq
 
 from symrel.formula import tree
 from symrel.models.descriptions import Unit
+from symrel.second_opinion.durations import law_from
 from symrel.second_opinion.effort import NoValueError, UnsureError, took_branches
 from symrel.second_opinion.environment import Environment
 from symrel.second_opinion.functions import exp, power
@@ -86,7 +87,7 @@ class Alternating:
             return self.life.mean * self.changes(None)[0]
         if self.repair is not None:
             raise UnsureError("it does not know a general repair in time")
-        return self.life.transform(ZERO, 0, time)
+        return self.life.survival(time)
 
     def changes(self, time: Number | None) -> tuple[Number, Number]:
         if time is not None:
@@ -117,9 +118,9 @@ def kind_of(unit: Unit, discrete: bool, environment: Environment) -> Kind:
         return Inspected(fail, period, first)
     if not unit.life and (not unit.repair_time or is_zero(fail)):
         return Rated(fail, repair, discrete)
-    life = _law(unit.life, environment) if unit.life else named_law("exponential", [fail])
+    life = law_from(unit.life, environment) if unit.life else named_law("exponential", [fail])
     if unit.repair_time:
-        return Alternating(life, _law(unit.repair_time, environment).mean)
+        return Alternating(life, law_from(unit.repair_time, environment).mean)
     return Alternating(life, None if is_zero(repair) else 1 / repair)
 
 
@@ -128,11 +129,3 @@ def unrepaired(kind: Kind) -> Kind:
     if isinstance(kind, Rated | Inspected):
         return Rated(kind.fail, ZERO, isinstance(kind, Rated) and kind.discrete)
     return Alternating(kind.life, None) if isinstance(kind, Alternating) else kind
-
-
-def _law(duration: tree.Node, environment: Environment) -> Law:
-    if isinstance(duration, tree.Symbol):
-        return environment.law(environment.name_of(duration))
-    if isinstance(duration, tree.Call):
-        return named_law(duration.function, [environment.number(argument) for argument in duration.arguments])
-    raise UnsureError("it does not know this law")

@@ -34,7 +34,7 @@ def law_tree(atom: LawAtom | QuadratureTransform | Convolution | LawIntegral, ex
     if isinstance(atom, GeneralTransform):
         return tree.Transform(name, arguments[0], atom.order)
     if isinstance(atom, GeneralDensity | GeneralSurvival):
-        return tree.Call("pdf" if atom.is_density else "survival", (tree.symbol_for(name), arguments[-1]))
+        return tree.Call("density" if atom.is_density else "survival", (tree.symbol_for(name), arguments[-1]))
     function = "tail_transform" if isinstance(atom, GeneralTail) else "duration_moment"
     return tree.Call(function, (tree.symbol_for(name), *arguments, order))
 

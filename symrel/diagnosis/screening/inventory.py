@@ -62,7 +62,7 @@ def stock_of(statement: tree.Relation, witness: Witness) -> Inventory:
     wholes += [read_name(v.name) for v in witness.scope.trace.open if v.domain is Domain.INTEGER]
     names = sorted((read_name(variable.name) for variable in witness.scope.trace.open), key=str)
     names += [name for name in witness.instance.claim.at if declarations.parameter(name)]
-    names += [one.mean for one in declarations.distributions]
+    names += [one.mean for one in declarations.distributions if one.law is None]
     names += fixed_names(entry.signature for entry in declarations.parameters)
     names += fixed_names(
         entry.signature for entry in declarations.notation if not uses_a_model(entry.body, declarations)

@@ -52,7 +52,7 @@ class Screen:
         assert isinstance(self.claim.statement, tree.Relation)
         self.statement = self.claim.statement
         self.effort = Effort(evaluator.spec.declarations)
-        tried = [name for name, _ in witness.scope.trace.laws if name not in self.claim.at]
+        tried = witness.tried_laws
         # Whether the claim speaks of one point only.
         self.is_in_numbers = not (witness.scope.trace.open or self.claim.each or tried)
         self._links = links(self.statement)

@@ -6,6 +6,7 @@ from itertools import combinations, product
 
 from symrel.diagnosis.screening.inventory import HIGHEST_INDEX, Inventory, sizes_set_by
 from symrel.diagnosis.screening.sites import Edit, Site, joined, ordinal, size
+from symrel.diagnosis.slips.lifetimes import lifetime_edits
 from symrel.formula import tree
 from symrel.formula.compose import multiplied, negated
 from symrel.formula.declarations import Definition
@@ -28,6 +29,7 @@ def relation_edits(root: Site) -> Iterator[Edit]:
 def local_edits(site: Site, inventory: Inventory) -> Iterator[Edit]:
     """Yield the edits that change one mark, or take one part away."""
     yield from _signs(site)
+    yield from lifetime_edits(site, inventory)
     node = site.node
     if site.role == "index" and isinstance(site.above, tree.Symbol):
         yield from (Edit(site, other, _what(site, "index"), _landmark(other)) for other in inventory.landmarks)

@@ -12,6 +12,7 @@ from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name, Stem
 from symrel.formula.printers.digits import mantissa_and_exponent, written_form
 from symrel.formula.printers.latex_names import escaped, latex_label, latex_letters, latex_mark, latex_word
+from symrel.formula.printers.laws import as_printed
 from symrel.formula.printers.plain import Precedence, binding_of, call_form, guarded
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import PI, Clash, Clashes, E
@@ -199,6 +200,8 @@ class _Printer:
 
     def call(self, node: tree.Call) -> str:
         function, arguments = node.function, node.arguments
+        if printed := as_printed(node, self.clashes):
+            return self.symbol(printed)
         match function, arguments:
             case "exp", (exponent,) if not self.is_hidden(E) and not isinstance(exponent, tree.Matrix):
                 return f"e^{{{self.script(exponent)}}}"

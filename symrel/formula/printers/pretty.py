@@ -8,6 +8,7 @@ from symrel.formula import tree
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.printers.blocks import Block, beside, columns, enclosed, fraction, grid, raised, stacked
 from symrel.formula.printers.digits import mantissa_and_exponent, written_form
+from symrel.formula.printers.laws import as_printed
 from symrel.formula.printers.plain import Precedence, binding_of, call_form, clashes_in, plain_text
 from symrel.formula.spellings import COMBINING, GREEK, SUBSCRIPTS, SUPERSCRIPTS
 from symrel.formula.tree import Node
@@ -253,6 +254,8 @@ class _Layout:
                 return beside([each for block in blocks for each in (f" {operator} ", block)][1:])
             case tree.Call("exp", (exponent,)) if not self.flat and E not in self.clashes:
                 return raised(Block.of("e"), Block.of(self.line(exponent)))
+            case tree.Call() if printed := as_printed(node, self.clashes):
+                return self.block(printed)
             case tree.Call("duration_moment", (duration, order)):
                 return beside(["E", enclosed(self.inline.power(self.inline.block(duration), order), "[", "]")])
             case tree.Call("sqrt", (radicand,)):

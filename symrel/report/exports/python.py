@@ -41,6 +41,9 @@ _CONSTANTS = {"e": "_exp(1)", "pi": "_pi()", "inf": "math.inf", "true": "True", 
 _LAWS = {
     "lst": "(s, k) is the k-th derivative of the Laplace-Stieltjes transform",
     "density": "(u) is the density",
+    "survival": "(u) is the survival function",
+    "cdf": "(u, k=1) is the k-fold convolution of the distribution function",
+    "renewal": "(u) is the renewal function",
     "duration_moment": "(k) is the k-th moment",
     "tail_transform": "(s, u, k) is the k-th derivative by s of E[exp(-s (X - u)); X > u] for a duration X",
 }
@@ -229,6 +232,8 @@ class _Writer:
 
     def of_law(self, function: str, distribution: Node, arguments: Iterable[Node]) -> str:
         """Call a function of a general law, which becomes an argument."""
+        if function not in _LAWS or not isinstance(distribution, tree.Symbol):
+            raise OutOfReachError(f"exported Python has no {function} of {plain_text(distribution)}")
         name = self.name(distribution, f" {function.removeprefix('duration_')}")
         self.laws[name] = f"{name}{_LAWS[function]} of {plain_text(distribution)}"
         return f"{name}({self.listed(arguments)})"
