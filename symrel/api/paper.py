@@ -10,6 +10,7 @@ from symrel.api.outcome import Outcome, published
 from symrel.api.system import System, valid_budget
 from symrel.engines.specification import Specification
 from symrel.errors import InputError, Place
+from symrel.formula.depth import room_to_recurse
 from symrel.paper.document import Document
 from symrel.paper.load import load_document
 from symrel.runner import DEFAULT_BUDGET
@@ -28,7 +29,8 @@ class _Outcomes(list[Outcome]):
     def _repr_html_(self) -> str:
         from symrel.report.notebook import verdicts_html
 
-        return verdicts_html(self._spec, [self._results[outcome.id] for outcome in self])
+        with room_to_recurse():
+            return verdicts_html(self._spec, [self._results[outcome.id] for outcome in self])
 
 
 class Paper(System):
@@ -47,7 +49,7 @@ class Paper(System):
         if jobs < 1:
             raise InputError(f"jobs must be 1 or more, not {jobs}")
         file = FileCheck(self.path, self._document)
-        with open_pool(jobs, scheduler) as pool:
+        with room_to_recurse(), open_pool(jobs, scheduler) as pool:
             check_files([file], pool, valid_budget(budget))
         if file.error:
             raise file.error

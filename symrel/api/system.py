@@ -70,7 +70,7 @@ class System:
         if not isinstance(formula, str):
             raise InputError(f'a formula is given as text, such as "availability", not as {formula!r}')
         own = OwnSymbols(self._own.names)
-        with located(self._place):
+        with located(self._place), room_to_recurse():
             setting = self._setting(formula, at or {}, [small] if isinstance(small, Key) else small, own)
             question = (setting.read(formula), setting.at, setting.small, own.by_text)
             if budget is None:
@@ -106,7 +106,8 @@ class System:
     def _repr_html_(self) -> str:
         from symrel.report.notebook import models_html
 
-        return models_html(self._spec, getattr(self, "title", ""))
+        with room_to_recurse():
+            return models_html(self._spec, getattr(self, "title", ""))
 
     def _evaluator(self, spec: Specification) -> Evaluator:
         """Return the evaluator for the file's names and those that a formula has added."""

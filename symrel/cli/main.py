@@ -19,6 +19,7 @@ from symrel.cli.schema import schema
 from symrel.cli.status import ExitStatus, status_of_error
 from symrel.cli.terminal import complain
 from symrel.errors import SymrelError
+from symrel.formula.depth import room_to_recurse
 from symrel.runner.faults import fault
 
 
@@ -27,7 +28,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            status = super().invoke(ctx) or ExitStatus.OK
+            with room_to_recurse():
+                status = super().invoke(ctx) or ExitStatus.OK
             sys.stdout.flush()
         except SymrelError as error:
             complain(error)

@@ -10,6 +10,7 @@ from symrel.engines.specification import CLOCK, Specification
 from symrel.errors import InputError, Place, located
 from symrel.files import read_text
 from symrel.formula.declarations import Definition
+from symrel.formula.depth import room_to_recurse
 from symrel.formula.tree import Node
 from symrel.formula.vocabulary import Signature, Vocabulary, signature_for
 from symrel.models.descriptions import Description
@@ -39,6 +40,7 @@ def load_document(path: str | Path) -> Document:
     return _prism_document(text, path) if path.suffix.lower() in PRISM_SUFFIXES else read_document(text, path)
 
 
+@room_to_recurse()
 def read_document(text: str, path: Path) -> Document:
     """Read the text of a derivation file that stands at `path`.
 
