@@ -1,7 +1,8 @@
 """Run symrel from this checkout, setting up .venv first if need be. It needs only Python 3.11 or later.
 
 python run.py check derivations     any symrel command
-python run.py test                  the tests; further arguments go to pytest
+python run.py test                  all the tests; further arguments go to pytest
+python run.py test --quick          all but the slow ones
 """
 
 import hashlib
@@ -52,11 +53,9 @@ def main(arguments):
     if arguments[:1] == ["test"]:
         set_up("test")
         os.chdir(ROOT)
-        hand_over(
-            "-m",
-            "pytest",
-            *(arguments[1:] or ["--quiet", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]),
-        )
+        in_parallel = ["--quiet", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+        options = [*in_parallel, "-m", "not slow"] if arguments[1:] == ["--quick"] else arguments[1:]
+        hand_over("-m", "pytest", *(options or in_parallel))
     else:
         set_up("cluster" if any(argument.startswith("--scheduler") for argument in arguments) else "")
         hand_over("-P", "-m", "symrel", *arguments)
