@@ -1,9 +1,9 @@
 """What the reader must know of a file: the shape of each declared name."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from symrel.algebra.core.domain import Domain
 from symrel.formula.names import Name, Stem
@@ -19,6 +19,7 @@ class Clash(NamedTuple):
 
 E, PI = Clash(Stem("e")), Clash(Stem("pi"))
 Clashes = frozenset[Clash]
+Table = TypeVar("Table")
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,16 @@ class Vocabulary:
             )
             for each in self.signatures
         )
+
+    def derived(self, make: Callable[["Vocabulary"], Table]) -> Table:
+        """Return a table that a higher layer makes of this vocabulary, which keeps it for the next formula."""
+        if make not in self._tables:
+            self._tables[make] = make(self)
+        return cast(Table, self._tables[make])
+
+    @cached_property
+    def _tables(self) -> dict[object, object]:
+        return {}
 
     @cached_property
     def clashes(self) -> Clashes:

@@ -1,12 +1,12 @@
 """Read the keys that declare names, such as `mu`, `lambda[1..n]` and `P[j](t)`."""
 
+import re
 from dataclasses import replace
-from functools import lru_cache
 
 from symrel.errors import InputError
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name, plain
-from symrel.formula.spellings import GREEK
+from symrel.formula.spellings import GREEK, LETTER_COMMANDS
 from symrel.formula.vocabulary import Index, Signature, Vocabulary
 from symrel.reader.constructs import calls
 from symrel.reader.grammar import Grammar
@@ -16,6 +16,7 @@ from symrel.reader.parser import Parser
 from symrel.reader.scanning.scanner import Scanned, scan
 from symrel.reader.scanning.tokens import Kind, Tokens, spelling, split
 
+_SIMPLE = re.compile(r"([A-Za-z][A-Za-z0-9]*)(?:_(0|[1-9][0-9]{0,8}))?")
 _NOT_VARIABLES = (plain("inf"), plain("infinity"))
 
 
@@ -28,13 +29,14 @@ def _form(text: str) -> tuple[Form, Scanned]:
     return form, scanned
 
 
-@lru_cache(maxsize=4096)
 def read_name(text: str) -> Name:
     r"""Read one name by its form alone.
 
     >>> read_name(r"\lambda_{1}") == read_name("λ₁") == read_name("lambda[1]") == plain("lambda", 1)
     True
     """
+    if found := _SIMPLE.fullmatch(text):  # Printing a result reads each of its variables, so spare these the scanner.
+        return plain(LETTER_COMMANDS.get(found[1], found[1]), *map(int, filter(None, [found[2]])))
     return _form(text)[0].name()
 
 

@@ -62,3 +62,8 @@ def test_indices_and_arguments():
 def test_a_bracket_is_a_label_unless_the_definition_uses_it(key, definition, is_label):
     signature = read_signature(key, KNOWN, definition)
     assert (bool(signature.stem.suffix), bool(signature.arguments)) == (is_label, not is_label)
+
+
+@pytest.mark.parametrize("text", ["mu", "P0", "lambda_0", "lambda_12", "P_01", "varepsilon_1", "Gamma", "e", "x_y"])
+def test_a_space_after_a_name_changes_nothing(text):
+    assert read_name(text) == read_name(text + " ")

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from functools import lru_cache
 
 from symrel.formula.spellings import ACCENTS, GREEK, LETTER_NAMES
 
@@ -41,7 +40,6 @@ def latex_word(word: str) -> str:
     return rf"\mathrm{{{word}}}" if word.isascii() and word.isalnum() else rf"\text{{{escaped(word)}}}"
 
 
-@lru_cache(maxsize=4096)
 def latex_letters(letters: str, accent: str = "") -> str:
     """Set the letters of a name: one letter in italics, a Greek name as its letter, a word upright."""
     if letters in GREEK and letters != "omicron":
@@ -54,7 +52,6 @@ def latex_letters(letters: str, accent: str = "") -> str:
     return f"\\{_WIDE_ACCENTS.get(accent, accent) if is_wide else accent}{{{text}}}"
 
 
-@lru_cache(maxsize=4096)
 def latex_label(label: str) -> str:
     r"""Set a label, such as `DU`, `01`, `T_1` or `inf`.
 

@@ -6,7 +6,7 @@ import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from symrel.formula.names import Name, plain
 from symrel.formula.spellings import GREEK
@@ -103,7 +103,6 @@ class _Declared:
     initials: frozenset[str]
 
 
-@lru_cache(maxsize=16)
 def _declared(vocabulary: Vocabulary) -> _Declared:
     functions = vocabulary.functions_of_distributions
     states = frozenset().union(*(model.states for model in vocabulary.models.values()))
@@ -124,7 +123,7 @@ class Lexicon:
         self.bound: frozenset[Name] = frozenset()
         self.running: frozenset[Name] = frozenset()  # those bound by a sum or product of this very formula
         self.real: frozenset[Name] = frozenset()  # those bound by an integral, a derivative or a limit
-        self._declared = _declared(vocabulary)
+        self._declared = vocabulary.derived(_declared)
         self._local: tuple[Signature, ...] = ()
         self._merged: dict[Key, Shapes | None] = {}
 
