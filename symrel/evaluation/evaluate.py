@@ -19,12 +19,14 @@ from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.zero import divide, sign_of_constant
 from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.terms import by_factorials
+from symrel.algebra.special.table import SPECIAL_FUNCTIONS
 from symrel.errors import DomainError, InputError, OutOfReachError, UndefinedError
 from symrel.evaluation import operators
 from symrel.evaluation.binding import has_bound_variable
 from symrel.evaluation.calculus import function_at
 from symrel.evaluation.durations import convolution_value, differential_value, of_law, transform_at
 from symrel.evaluation.matrices import matrix_function, matrix_literal, matrix_power
+from symrel.evaluation.special import special_value
 from symrel.evaluation.values import Value, as_scalar, power_of, product_of, quotient_of, sum_of, unwrapped
 from symrel.formula import tree
 from symrel.formula.builtins import OF_DISTRIBUTIONS
@@ -147,6 +149,8 @@ def _call(function: str, arguments: Sequence[tree.Node], scope: Scope) -> Value:
         return by_factorials(scope.region, *map(as_scalar, values))
     if function in _ROUNDINGS:
         return _ROUNDINGS[function](scope.region, *map(as_scalar, values))
+    if function in SPECIAL_FUNCTIONS:
+        return special_value(function, values, scope)
     if function in _OF_SCALARS and not (function == "exp" and isinstance(values[0], ExactMatrix)):
         return _OF_SCALARS[function](*map(as_scalar, values))
     return matrix_function(function, values, scope.region)

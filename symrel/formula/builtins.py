@@ -1,9 +1,15 @@
 """The built-in functions and laws, with the arguments that each takes."""
 
+# The special functions, with their number of arguments.
+SPECIAL = {"lowergamma": 2, "uppergamma": 2, "Beta": 2, "erf": 1, "erfc": 1, "Phi": 1, "LambertW": 1, "arctan": 1}
+# The functions that are printed as a Greek letter.
+LETTERS = {"Gamma": "Gamma", "uppergamma": "Gamma", "lowergamma": "gamma", "Phi": "Phi"}
+
 # Fewest and most arguments; None is any number.
 FUNCTIONS: dict[str, tuple[int, int | None]] = {
     **dict.fromkeys(["exp", "ln", "sqrt", "factorial", "Gamma", "abs", "floor", "ceil"], (1, 1)),
     **dict.fromkeys(["sinh", "cosh", "tanh", "sin", "cos"], (1, 1)),
+    **{name: (count, count) for name, count in SPECIAL.items()},
     "root": (2, 2),  # root(x, n), the n-th root
     "binomial": (2, 2),
     "mod": (2, 2),

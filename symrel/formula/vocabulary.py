@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar, cast
 
 from symrel.algebra.core.domain import Domain
+from symrel.formula.builtins import LETTERS
 from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node
 
@@ -18,6 +19,8 @@ class Clash(NamedTuple):
 
 
 E, PI = Clash(Stem("e")), Clash(Stem("pi"))
+# The letters that stand for a function unless they are declared.
+GREEK_FUNCTIONS = {name: Clash(Stem(letter)) for name, letter in LETTERS.items()}
 Clashes = frozenset[Clash]
 Table = TypeVar("Table")
 
@@ -133,7 +136,7 @@ class Vocabulary:
 
     @cached_property
     def clashes(self) -> Clashes:
-        """`e` and `pi` where a name hides the constant, and any name that is both a value and a function."""
+        """The constants and functions that a name hides, and any name that is both a value and a function."""
         values = {Clash(each.stem, bool(each.subscripts)) for each in self.signatures if not each.arguments}
         # A function with a label, as mu_up(t), is no rival of mu[i].
         known = set(self.signatures)
@@ -149,4 +152,5 @@ class Vocabulary:
         for one in (*map(signature_for, self.distributions), *self.distribution_families):
             stems = (one.stem, replace(one.stem, accent="bar"))
             clashes |= {Clash(stem, bool(one.subscripts)) for stem in stems if self._declares(stem, one)}
+        clashes |= {Clash(Stem(each.stem.letters)) for each in self.signatures} & {*GREEK_FUNCTIONS.values()}
         return frozenset(clashes)

@@ -107,7 +107,7 @@ def _mentions(lexicon: Lexicon, tokens: Tokens, name: Name) -> bool:
             continue
         if token.inner and _mentions(lexicon, token.inner, name):
             return True
-        if not token.lettered or "." in after[:1] or "".join([token.text, *after[:2]]) in calls.NAMES:
+        if not token.lettered or "." in after[:1] or (after and "".join([token.text, *after[:2]]) in calls.NAMES):
             continue
         if token.text == letters and (after[:1] == ["_"]) == bool(name.subscripts):
             return True
@@ -122,7 +122,7 @@ def _is_one_word(lexicon: Lexicon, word: str) -> bool:
     if (
         lexicon.shapes(word)
         or word.lower() in (*calls.NAMES, "up", "down", "and", "or", "not", "in", "inf")
-        or word in GREEK
+        or word in (*GREEK, *calls.NAMES)
     ):
         return True
     if any(word in words.states or word == model for model, words in lexicon.vocabulary.models.items()):

@@ -31,7 +31,7 @@ def test_a_declared_name_wins():
     assert plain_text(read_formula(r"\Gamma(x + 1)", vocabulary_of("x Gamma"))) == "Gamma*(x + 1)"
 
 
-@pytest.mark.parametrize("written", [r"\Gamma x", r"\Gamma(x, 1)", r"\Gamma'(x)", r"\Gamma^{-1}(x)"])
+@pytest.mark.parametrize("written", [r"\Gamma x", r"\Gamma(x, 1, 2)", r"\Gamma'(x)", r"\Gamma^{-1}(x)"])
 def test_what_is_not_the_gamma_function_is_refused(written):
     with pytest.raises(InputError):
         read_formula(written, vocabulary_of("x"))

@@ -8,18 +8,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from symrel.formula import tree
+from symrel.formula.builtins import LETTERS, SPECIAL
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.names import Name, Stem
 from symrel.formula.printers.digits import mantissa_and_exponent, written_form
 from symrel.formula.printers.latex_names import escaped, latex_label, latex_letters, latex_mark, latex_word
 from symrel.formula.printers.laws import as_printed
-from symrel.formula.printers.plain import Precedence, binding_of, call_form, guarded
+from symrel.formula.printers.plain import Precedence, binding_of, call_form, guarded, without_hidden_functions
 from symrel.formula.tree import Node
-from symrel.formula.vocabulary import PI, Clash, Clashes, E
+from symrel.formula.vocabulary import GREEK_FUNCTIONS, PI, Clash, Clashes, E
 
 RELATIONS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge", "~": r"\approx", "=": "=", "<": "<", ">": ">"}
 _CONSTANTS = {"inf": r"\infty", "true": r"\mathrm{true}", "false": r"\mathrm{false}"}
-_OPERATORS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "min", "max", "det", "Gamma")
+_OPERATORS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "arctan", "min", "max", "det")
 _FENCES = {"abs": (r"\lvert", r"\rvert"), "floor": (r"\lfloor", r"\rfloor"), "ceil": (r"\lceil", r"\rceil")}
 _TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|begin|left|lim|boxed)")
 _MOST_MATRIX_COLUMNS = 10  # of amsmath's pmatrix
@@ -36,7 +37,7 @@ def latex(node: Node, marked: Node | None = None, clashes: Clashes = frozenset()
     \frac{1}{(\lambda_{1} - 2)^{2}}
     """
     with room_to_recurse():
-        printer = _Printer(marked, clashes)
+        printer, node = _Printer(marked, clashes), without_hidden_functions(node, clashes)
         text = printer.text(node)
         both = printer.names & printer.constants
         return _Printer(marked, printer.clashes | both).text(node) if both else text
@@ -102,7 +103,7 @@ class _Printer:
             case tree.Call(function):
                 return (
                     Precedence.POWER
-                    if function in (*_OPERATORS, "factorial", "transpose", "sqrt", "root", "if")
+                    if function in (*_OPERATORS, *SPECIAL, "Gamma", "factorial", "transpose", "sqrt", "root", "if")
                     else Precedence.ATOM
                 )
             case tree.Transform():
@@ -223,6 +224,8 @@ class _Printer:
             case _, (operand,) if function in _FENCES:
                 return rf"\left{_FENCES[function][0]} {self.text(operand)} \right{_FENCES[function][1]}"
         name = f"\\{function}" if function in _OPERATORS else rf"\operatorname{{{escaped(function)}}}"
+        if function in LETTERS and not self.is_hidden(GREEK_FUNCTIONS[function]):
+            name = f"\\{LETTERS[function]}"
         if function == "det" and isinstance(arguments[0], tree.Matrix):
             cells = self.text(arguments[0]).removeprefix(r"\begin{pmatrix}")
             if cells.endswith(r"\end{pmatrix}"):

@@ -9,7 +9,7 @@ from symrel.formula.names import Name, Stem
 from symrel.formula.printers.digits import digits_of, mantissa_and_exponent, written_form
 from symrel.formula.properties import is_operand
 from symrel.formula.tree import Node
-from symrel.formula.vocabulary import PI, Clash, Clashes, E
+from symrel.formula.vocabulary import GREEK_FUNCTIONS, PI, Clash, Clashes, E
 
 
 class Precedence(IntEnum):
@@ -60,8 +60,22 @@ def plain_text(node: Node, clashes: Clashes = frozenset()) -> str:
     '1/(lambda_1 - 2)**2'
     """
     with room_to_recurse():
-        text = _text(node)
+        text = _text(node := without_hidden_functions(node, clashes))
         return _text(_with_pi_called(node)) if "pi" in text and PI in clashes | clashes_in(node) else text
+
+
+def without_hidden_functions(node: Node, clashes: Clashes) -> Node:
+    """Write Gamma(x) as a factorial and Phi(x) by erfc, where those letters are declared names."""
+    hidden = [name for name in ("Gamma", "Phi") if GREEK_FUNCTIONS[name] in clashes]
+    if not hidden or not any(isinstance(part, tree.Call) and part.function in hidden for part in node.walk()):
+        return node
+    node = node.map(lambda part: without_hidden_functions(part, clashes))
+    if not isinstance(node, tree.Call) or node.function not in hidden:
+        return node
+    (x,), two = node.arguments, tree.whole(2)
+    if node.function == "Gamma":
+        return tree.Call("factorial", (tree.Sum((x, tree.whole(-1))),))
+    return tree.Quotient(tree.Call("erfc", (tree.Negative(tree.Quotient(x, tree.Call("sqrt", (two,)))),)), two)
 
 
 def _with_pi_called(node: Node) -> Node:

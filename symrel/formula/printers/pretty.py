@@ -5,17 +5,26 @@ import textwrap
 from collections.abc import Iterable, Iterator
 
 from symrel.formula import tree
+from symrel.formula.builtins import LETTERS
 from symrel.formula.depth import room_to_recurse
 from symrel.formula.printers.blocks import Block, beside, columns, enclosed, fraction, grid, raised, stacked
 from symrel.formula.printers.digits import mantissa_and_exponent, written_form
 from symrel.formula.printers.laws import as_printed
-from symrel.formula.printers.plain import Precedence, binding_of, call_form, clashes_in, plain_text
+from symrel.formula.printers.plain import (
+    Precedence,
+    binding_of,
+    call_form,
+    clashes_in,
+    plain_text,
+    without_hidden_functions,
+)
 from symrel.formula.spellings import COMBINING, GREEK, SUBSCRIPTS, SUPERSCRIPTS
 from symrel.formula.tree import Node
-from symrel.formula.vocabulary import PI, Clashes, E
+from symrel.formula.vocabulary import GREEK_FUNCTIONS, PI, Clashes, E
 
 _RELATIONS = {"!=": "≠", "<=": "≤", ">=": "≥", "~": "≈"}
 _CONSTANTS = {"pi": "π", "inf": "∞"}
+_LETTERS = {"Gamma": "Γ", "gamma": "γ", "Phi": "Φ"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _OPEN_ENDED = (tree.Repeated, tree.RootSum, tree.Derivative, tree.Integral, tree.Limit)
 _INDENT = "  "
@@ -34,6 +43,7 @@ def pretty(node: Node, width: int = 80, marked: Node | None = None, clashes: Cla
       λ₁
     """
     with room_to_recurse():
+        node = without_hidden_functions(node, clashes)
         rows = list(_Layout(marked, clashes | clashes_in(node)).rows(node, max(width, 20)))
     is_tall = any(len(row) > 1 for row in rows)
     return ("\n\n" if is_tall else "\n").join("\n".join(line.rstrip() for line in row) for row in rows)
@@ -262,8 +272,10 @@ class _Layout:
                 return beside(["√", self.block(radicand, Precedence.ATOM)])
             case tree.Call("ones", ()):
                 return Block.of("𝟏")
-            case tree.Call("Gamma", arguments):
-                return self.applied("Γ", arguments)
+            case tree.Call(function, arguments) if (
+                function in LETTERS and GREEK_FUNCTIONS[function] not in self.clashes
+            ):
+                return self.applied(_LETTERS[LETTERS[function]], arguments)
             case tree.Call("factorial", (operand,)):
                 return beside([self.block(operand, Precedence.ATOM), "!"])
             case tree.Call(function, (operand,)) if function in _FENCES:

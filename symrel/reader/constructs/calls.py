@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from symrel.formula.builtins import FUNCTIONS, OF_DISTRIBUTIONS
+from symrel.formula.builtins import FUNCTIONS, OF_DISTRIBUTIONS, SPECIAL
 from symrel.formula.names import plain
 from symrel.formula.printers.plain import plain_text
 from symrel.formula.tree import (
@@ -28,7 +28,7 @@ from symrel.reader.scanning.tokens import Kind, Token, Tokens, split, unbraced
 
 _SYNONYMS = {"log": "ln", "binom": "binomial", "ceiling": "ceil", "prod": "product", "tr": "trace", "inv": "inverse"}
 _BINDING = ("sum", "product", "vector", "diff", "integral", "limit", "rootsum", "realroot", "lst")
-_WITHOUT_BRACKETS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "det", "sqrt", "trace")
+_WITHOUT_BRACKETS = ("exp", "ln", "sinh", "cosh", "tanh", "sin", "cos", "arctan", "det", "sqrt", "trace")
 # After these, a frequency and the time are one argument: no one writes \cos \omega t for t \cos \omega.
 _WAVES = ("sinh", "cosh", "tanh", "sin", "cos")
 
@@ -43,7 +43,7 @@ def call(parser: Parser, written: str, token: Token) -> Node:
     name = _SYNONYMS.get(written, written)
     if name in MEASURES:
         return measure(parser, name, token, None)
-    if name in (*_WITHOUT_BRACKETS, "Gamma"):
+    if name in (*_WITHOUT_BRACKETS, "Gamma", *SPECIAL):
         return parser.nested(lambda parser: _elementary(parser, name, token))
     arguments = _take_arguments(parser)
     if arguments is None:
@@ -90,11 +90,12 @@ def _elementary(parser: Parser, name: str, token: Token) -> Node:
     if arguments is None and name not in _WITHOUT_BRACKETS:
         raise parser.error(f"{name} is not declared, and the function {name} needs its argument in brackets", token)
     if arguments is None:
-        argument = _bare_argument(parser, name, token)
+        argument, others = _bare_argument(parser, name, token), []
     else:
-        parser.check_count(name, arguments, (1, 1), token)
-        argument = parser.formula(arguments[0])
-    value: Node = Call(name, (argument,))
+        name = "uppergamma" if name == "Gamma" and len(arguments) == 2 else name
+        parser.check_count(name, arguments, FUNCTIONS[name], token)
+        argument, *others = map(parser.formula, arguments)
+    value: Node = Call(name, (argument, *others))
     if token.text in ("log", r"\log") and base is None and isinstance(argument, Number):
         parser.assumptions.append("log is read as the natural logarithm")
     if token.text in (r"\ln", r"\log", r"\exp") and arguments and stream.peek().text == "^":

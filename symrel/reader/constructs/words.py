@@ -7,11 +7,12 @@ from symrel.formula.spellings import GREEK, LETTER_COMMANDS
 from symrel.formula.tree import Constant, Node
 from symrel.reader.constructs import calculus, calls, derivatives, symbols, vectors
 from symrel.reader.names import known_words
+from symrel.reader.names.arguments import bracket_of
 from symrel.reader.names.heads import is_mark
 from symrel.reader.names.lexicon import Lexicon, nearest
 from symrel.reader.parser import Parser
 from symrel.reader.remarks import advice
-from symrel.reader.scanning.tokens import Gap, Kind, Token, spelling
+from symrel.reader.scanning.tokens import Gap, Kind, Token, spelling, split
 
 CONSTANTS = {
     "e": Constant("e"),
@@ -56,15 +57,26 @@ def word(parser: Parser, in_script: bool = False) -> Node:
         raise parser.two_readings("*".join(runs[0]), f"the function {token.text}")
     if runs and _is_a_word(token):
         raise parser.two_readings("*".join(runs[0]), f"the word {token.text}")
+    if token.text in ("Phi", "Beta") and not runs and not is_call and stream.peek(1).text != "^":
+        return symbols.symbol(parser, in_script)
     if is_built_in(token.text) and (not runs or is_call or is_measure):
         return _built_in(parser, token.text)
     if runs:
         return _first_of_run(parser, runs, in_script)
     if parser.lexicon.shapes(token.text):
         return symbols.symbol(parser, in_script)
+    if _is_lower_gamma(parser):
+        return _built_in(parser, "lowergamma")
     if len(token.text) > 1 and token.text != "Pi" and is_built_in(token.text.lower()):
         return _built_in(parser, token.text.lower())
     raise advice.unknown_word(parser)
+
+
+def _is_lower_gamma(parser: Parser) -> bool:
+    r"""Say whether `\gamma(a, x)` comes next. Spelt out in plain text, `gamma(k, mu)` is the law."""
+    letter, bracket = parser.stream.peek(), bracket_of(parser.stream.peek(1))
+    is_letter = letter.text == "gamma" and parser.text[letter.start] != "g"
+    return is_letter and bracket is not None and len(split(bracket.inner)) == 2
 
 
 def _refuse_upright_e(parser: Parser) -> None:

@@ -13,7 +13,7 @@ from itertools import zip_longest
 from symrel.algebra.core.domain import Domain
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula import tree
-from symrel.formula.builtins import OF_DISTRIBUTIONS
+from symrel.formula.builtins import OF_DISTRIBUTIONS, SPECIAL
 from symrel.formula.compose import added, divided, multiplied, negated
 from symrel.formula.declarations import Parameter
 from symrel.formula.depth import room_to_recurse
@@ -33,6 +33,7 @@ _RESERVED = (*keyword.kwlist, "math", "abs", "min", "max", "sum", "range", "map"
 _FUNCTIONS = {
     **{name: f"_{name}({{}})" for name in ("exp", "ln", "sqrt", "root", "sin", "cos", "sinh", "cosh", "floor")},
     **{name: f"{name}({{}})" for name in ("abs", "min", "max")},
+    **{name: f"_{name.lower()}({{}})" for name in SPECIAL},
     "ceil": "(-_floor(-({})))",
     "factorial": "_gamma({} + 1)",
     "Gamma": "_gamma({})",
