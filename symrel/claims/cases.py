@@ -75,6 +75,25 @@ class Case:
             return [case for value in (size, -size, ZERO) for case in self._fixing(variable, value)]
         return [case for signs in (POSITIVE, NEGATIVE, NULL) for case in self.given(SignConstraint(test, signs))]
 
+    def enumerated(self) -> list[Case] | None:
+        """Return a case for each value of a whole-number variable that has a small upper bound, if there is one."""
+        for constraint in self.region.constraints:
+            (variable, *others), value = constraint.value.atoms or (None,), constraint.value
+            if others or not isinstance(variable, Variable) or variable.domain is not Domain.INTEGER:
+                continue
+            slope, bound = (
+                value.partial(variable).rational,
+                (exact(variable) - value / value.partial(variable)).rational,
+            )
+            if (
+                slope
+                and bound is not None
+                and bound <= _LAST_ENUMERATED
+                and (1 if slope > 0 else -1) not in constraint.signs
+            ):
+                return [case for k in range(int(bound.floor()) + 1) for case in self._fixing(variable, exact(k))]
+        return None
+
     def edges(self, value: Exact) -> list[Case]:
         """Return cases in fewer variables that cover the part where a value is zero."""
         parts = self.given(SignConstraint(value, NULL))

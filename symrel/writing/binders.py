@@ -38,8 +38,8 @@ def binding_tree(atom: RootSum | RealRoot | BindingAtom, express: Express) -> tr
         parts = atom.summand() if isinstance(atom, RootSum) else (atom.operands[0], atom.polynomial)
         body, polynomial = (substitute(part, renamed) for part in parts)
         return tree.RootSum(express(body), name, _descending(polynomial, shown, express))
-    body, low, high = atom.operands
-    return tree.Integral(express(substitute(body, renamed)), tree.symbol_for(name), express(low), express(high))
+    low, high, *_ = (*map(express, atom.operands[1:]), tree.Constant("inf"))
+    return tree.Integral(express(substitute(atom.operands[0], renamed)), tree.symbol_for(name), low, high)
 
 
 def _solution_tree(atom: Solution, express: Express) -> tree.Node:

@@ -5,15 +5,16 @@ from contextlib import suppress
 from math import prod
 
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
-from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.atom import NONZERO, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.regularity import analytic_where, by_factors
 from symrel.algebra.elementary.functions import Exp, Power, log
-from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative
-from symrel.algebra.elementary.univariate import divided, factors_in, is_rational_in
+from symrel.algebra.elementary.univariate import divided, evaluated, factors_in, is_rational_in, modulo
 from symrel.algebra.elementary.zero import divide, reduced
+from symrel.algebra.special.inverses import arctan
 from symrel.algebra.time.partial_fractions import laurent_coefficients
 from symrel.algebra.time.relations import with_fewer_responses
 from symrel.algebra.time.system import FREQUENCY, S
@@ -84,13 +85,39 @@ def _of_rational(value: Exact, x: Variable, inside: Region) -> Exact | None:
     fraction = value.replaced({x: S})
     for factor, multiplicity in factors_in(fraction.denominator, FREQUENCY):
         if len(coefficients := factor.coefficients(FREQUENCY)) > 2:
-            return None
+            if len(coefficients) > 3 or (part := _of_quadratic(value, x, coefficients, multiplicity, inside)) is None:
+                return None
+            terms.append(part)
+            continue
         pole = -coefficients[0] / coefficients[1]
         residue, *higher = laurent_coefficients(fraction, multiplicity, factor, pole)
         gap = exact(x) - pole
         if not (sign := certain_sign(gap, inside)):
             return None
         terms += [residue * log(sign * gap) if residue else ZERO, *(-c / (k * gap**k) for k, c in enumerate(higher, 1))]
+    return total(terms)
+
+
+def _of_quadratic(value: Exact, x: Variable, factor: list[Exact], multiplicity: int, inside: Region) -> Exact | None:
+    """Integrate the partial fractions that belong to q = a x^2 + b x + c, by Hermite's reduction and an arctangent."""
+    c, b, a = factor
+    q, slope, gap = evaluated(factor, exact(x)), 2 * a * exact(x) + b, 4 * a * c - b * b
+    if not (sign := certain_sign(gap, inside)) or not (side := certain_sign(q, inside)):
+        return None
+    if not has_signs(a, NONZERO, inside):
+        return None
+    width = root(sign * gap)
+    # The antiderivatives of 1/q, 1/q^2, ...
+    plain = [2 * arctan(reduced(slope / width)) if sign > 0 else log(((slope - width) / (slope + width)) ** 2) / 2]
+    plain[0] /= width
+    for k in range(1, multiplicity):
+        plain.append((slope / q**k + 2 * a * (2 * k - 1) * plain[-1]) / (k * gap))
+    terms = []
+    for k in range(multiplicity, 0, -1):
+        constant, linear, *_ = (*modulo(value * q**k, factor, x), ZERO, ZERO)
+        value -= (constant + linear * exact(x)) / q**k
+        of_slope = log(side * q) if k == 1 else q ** (1 - k) / (1 - k)
+        terms.append(linear / (2 * a) * (of_slope - b * plain[k - 1]) + constant * plain[k - 1])
     return total(terms)
 
 

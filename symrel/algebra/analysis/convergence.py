@@ -2,40 +2,64 @@
 
 from contextlib import suppress
 
+from flint import ctx
+
 from symrel.algebra.analysis.antiderivative import monomials
 from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.dominance import limit_at_zero
-from symrel.algebra.analysis.integral import Integral
-from symrel.algebra.analysis.intervals import holds_between
+from symrel.algebra.analysis.intervals import End, holds_between
 from symrel.algebra.analysis.series import SMALL, H
 from symrel.algebra.core.atom import NONZERO, POSITIVE, Variable
-from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.balls import enclose
+from symrel.algebra.core.exact import ONE, Exact, exact
+from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.regularity import by_factors, continuous_where
 from symrel.algebra.elementary.choice import Choice, only_where
+from symrel.algebra.elementary.complex_balls import BindingAtom
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.time.hooks import Transformable
 from symrel.errors import OutOfReachError, UndefinedError
 
+_ROUGH_BITS = 53
 
-def converges(integral: Integral, region: Region) -> bool:
+
+def converges(integral: BindingAtom, region: Region) -> bool:
+    """Say whether an integral is certain to converge. Its operands are a body and its finite ends."""
+    body, low, *rest = integral.operands
+    with suppress(OutOfReachError, UndefinedError):
+        if _by_comparison(body, integral.bound, low, rest[0] if rest else INFINITY, region):
+            return True
+    with suppress(OutOfReachError, UndefinedError), ctx.workprec(_ROUGH_BITS):
+        return not integral.variables and integral.ball(enclose).is_finite()
+    return False
+
+
+def _by_comparison(body: Exact, u: Variable, low: Exact, high: End, region: Region) -> bool:
     """Say whether the body is certain to be bounded inside the interval, and integrable at both ends."""
-    (body, low, high), u = integral.operands, integral.bound
-    try:
-        constraints = by_factors(_bounded_where(body, u), u)
-        if not all(holds_between(constraint, u, (low, high), region) for constraint in constraints):
-            return False
-        region = region.given(SignConstraint(high - low, NONZERO))
-        return all(
-            all(_holds_at(constraint, u, end, region) for constraint in constraints)
-            or all(
-                _is_integrable(substitute(term, {u: end + (other - end) * H}), region) for term in monomials(body, u)
-            )
-            for end, other in ((low, high), (high, low))
-        )
-    except (OutOfReachError, UndefinedError):
+    constraints = by_factors(_bounded_where(body, u), u)
+    if not all(holds_between(constraint, u, (low, high), region) for constraint in constraints):
         return False
+
+    def is_integrable_at(point: Exact, speed: Exact = ONE) -> bool:
+        near = substitute(body, {u: point}) * speed
+        with suppress(OutOfReachError):
+            if all(_is_integrable(term, region) for term in monomials(near, SMALL, with_variable=False)):
+                return True
+        return _is_integrable(near, region)
+
+    if isinstance(high, Infinity):
+        ends = [(low, low + 1)]
+        if not is_integrable_at(1 / H, 1 / H**2):
+            return False
+    else:
+        ends, region = [(low, high), (high, low)], region.given(SignConstraint(high - low, NONZERO))
+    return all(
+        all(_holds_at(constraint, u, end, region) for constraint in constraints)
+        or is_integrable_at(end + (other - end) * H)
+        for end, other in ends
+    )
 
 
 def _bounded_where(value: Exact, u: Variable) -> list[SignConstraint]:

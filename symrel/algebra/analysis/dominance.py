@@ -73,7 +73,7 @@ def limit_at_zero(value: Exact, region: Region) -> Exact | Infinity:
     try:
         return _by_dominance(value, region)
     except OutOfReachError:
-        for method in (_by_inner_limits, _in_a_power):
+        for method in (_by_inner_limits, _in_a_power, _by_equivalents):
             with suppress(OutOfReachError):
                 if (result := method(value, region)) is not None:
                     return result
@@ -109,6 +109,15 @@ def _in_a_power(value: Exact, region: Region) -> Exact | Infinity | None:
         if SMALL not in a.variables and has_signs(a, POSITIVE, region):
             return _by_dominance(substitute(value, {SMALL: power(H, 1 / a)}), region)
     return None
+
+
+def _by_equivalents(value: Exact, region: Region) -> Exact | Infinity | None:
+    """Put for each special function that is a factor what it is asymptotic to, as ln(x) is for LambertW(x)."""
+    result = value
+    for factor, k in value.factors()[1]:
+        if isinstance(atom := factor.atom, Special) and atom.moves_by_last_operand(SMALL):
+            result *= ((atom.equivalent(limit_at_zero(atom.operands[-1], region)) or factor) / factor) ** k
+    return None if result == value else limit_at_zero(result, region)
 
 
 def _first_order(atom: Function, region: Region) -> tuple[Exact, Exact] | None:

@@ -1,42 +1,49 @@
 """Definite integrals: in closed form where one is certain, else as an atom that quadrature bounds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
 
-from flint import acb, arb, ctx
+from flint import arb
 
-from symrel.algebra.analysis.antiderivative import antiderivative, monomials
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.analysis.antiderivative import antiderivative
+from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.convergence import converges
 from symrel.algebra.analysis.dominance import Limit
 from symrel.algebra.analysis.expansion import Expansion, sum_of
-from symrel.algebra.analysis.intervals import End, up_to_the_ends
+from symrel.algebra.analysis.intervals import End, added, up_to_the_ends
+from symrel.algebra.analysis.kinks import between_kinks, branch_point
 from symrel.algebra.analysis.limit import limit
+from symrel.algebra.analysis.quadrature import enclose_integral
 from symrel.algebra.analysis.series import SMALL, Expander
-from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Function, Signs, Variable
+from symrel.algebra.analysis.substitutions import by_special_functions
+from symrel.algebra.core.atom import (
+    ANY_SIGN,
+    NONNEGATIVE,
+    NONZERO,
+    POSITIVE,
+    Atom,
+    Function,
+    Signs,
+    Variable,
+)
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY, Infinity
-from symrel.algebra.core.interrupts import uninterrupted
 from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.core.regularity import analytic_where, by_factors
 from symrel.algebra.core.signs import is_whole, times
-from symrel.algebra.elementary.choice import maximum, minimum, outermost_choices
-from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable, complex_function
+from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable
 from symrel.algebra.elementary.floor import between_jumps
-from symrel.algebra.elementary.functions import Cos, Exp, Sin, factorial, power
-from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold
-from symrel.algebra.elementary.univariate import linear_parts
-from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.elementary.functions import Cos, Sin
+from symrel.algebra.elementary.substitution import derivative, substitute, unfold
+from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.time.hooks import Integrating, Transformable
 from symrel.algebra.time.system import FREQUENCY
 from symrel.algebra.time.terms import opened, terms_of, transform_of
 from symrel.algebra.time.totals import total_before, total_forever
 from symrel.errors import OutOfReachError, UndefinedError
 
-# Quadrature to more bits than this takes too long. A wider ball than was asked for is still a true one.
-_HIGHEST_PRECISION = 256
-_MOST_EVALUATIONS = 30_000
 _ELAPSED = Variable("u", tag="elapsed")
 
 
@@ -101,15 +108,8 @@ class Integral(BindingAtom):
         return (height * (high - low), high - low) if isinstance(height, Exact) else (ZERO, ONE)
 
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
-        function = complex_function(self.operands[0], self.bound, enclose)
-        low, high = map(enclose, self.operands[1:])
-        if not (low.is_finite() and high.is_finite()) or ctx.prec > 2 * _HIGHEST_PRECISION:
-            return arb.nan()
-        # An error cannot pass through FLINT, so any that the body raises must come first.
-        function(acb(low + high) / 2)
-        with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)), uninterrupted():
-            result = acb.integral(lambda x, _analytic: function(x), low, high, eval_limit=_MOST_EVALUATIONS)
-        return result.real if result.is_finite() and result.imag.contains(0) else arb.nan()
+        body, low, high = self.operands
+        return enclose_integral(body, self.bound, low, high, enclose)
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         body, low, high = self.operands
@@ -125,6 +125,46 @@ class Integral(BindingAtom):
         return substitute(transform, {FREQUENCY: s}) / s
 
 
+class TailIntegral(BindingAtom):
+    """Operands `body, low`: an integral to infinity that is certain to converge, and has no known closed form."""
+
+    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
+        value = integrate(operands[0], self.bound, operands[1], INFINITY, EVERYWHERE)
+        if isinstance(value, Infinity):
+            raise UndefinedError("an integral does not converge")
+        return value
+
+    def derivative(self, slopes: Sequence[Exact]) -> Exact:
+        if slopes[0]:
+            raise OutOfReachError("an integral to infinity is not certain to be differentiable under its sign")
+        return -slopes[1] * substitute(self.operands[0], {self.bound: self.operands[1]})
+
+    def analytic_where(self, variable: Variable) -> list[SignConstraint] | None:
+        body, low = self.operands
+        return None if variable in body.variables else Integral(self.bound, body, low, low).analytic_where(variable)
+
+    def in_common_terms(self, others: Sequence[Function]) -> Mapping[Atom, Exact]:
+        """Write it as another tail of the same body, and the integral between their ends."""
+        body, low = self.operands
+        first = next(atom for atom in others if isinstance(atom, TailIntegral) and atom.operands[0] == body)
+        return (
+            {} if first == self else {self: exact(first) + _between(body, self.bound, low, first.operands[1], others)}
+        )
+
+    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        return enclose_integral(self.operands[0], self.bound, self.operands[1], INFINITY, enclose)
+
+    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
+        signs = signs_of(self.operands[0])
+        return ANY_SIGN if {1, -1} <= signs else signs
+
+
+def _between(body: Exact, u: Variable, low: Exact, high: Exact, others: Sequence[Function]) -> Exact:
+    """Return the atom for an integral, with its ends in the order in which it is among the others."""
+    backward = Integral(u, body, high, low)
+    return -exact(backward) if backward in others else exact(Integral(u, body, low, high))
+
+
 def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) -> End:
     """Return a definite integral. An improper one is given only if it is certain what becomes of it.
 
@@ -136,8 +176,11 @@ def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) ->
     if low == high or is_zero(value):
         return ZERO
     if isinstance(low, Infinity):
+        with suppress(OutOfReachError):
+            if low.sign < 0 and (result := by_special_functions(value, x, low, high, region)) is not None:
+                return result
         if isinstance(high, Infinity):
-            return _added(integrate(value, x, low, ZERO, region), integrate(value, x, ZERO, high, region))
+            return added(integrate(value, x, low, ZERO, region), integrate(value, x, ZERO, high, region))
         return -integrate(value, x, high, low, region)
     if high == -INFINITY:
         mirror = Variable(x.name, Domain.REAL, tag=f"{x.tag} mirrored")
@@ -147,14 +190,13 @@ def integrate(value: Exact, x: Variable, low: End, high: End, region: Region) ->
         if (own := atom.integral(value, x, low, high, region)) is not None:
             return own
     if isinstance(high, Exact) and (pieces := list(between_jumps(value, x, low, high, region))):
-        return reduce(_added, (integrate(piece, x, start, end, region) for piece, start, end in pieces))
-    for method in () if _may_resonate(value, x, region) else (_by_cases, _by_terms, _by_gamma, _by_antiderivative):
+        return reduce(added, (integrate(piece, x, start, end, region) for piece, start, end in pieces))
+    methods = (_by_cases, _by_terms, _by_antiderivative, by_special_functions)
+    for method in () if _may_resonate(value, x, region) else methods:
         with suppress(OutOfReachError):
             if (result := method(value, x, low, high, region)) is not None:
                 return result
-    if isinstance(high, Infinity):
-        raise OutOfReachError("an integral to infinity has no known closed form, or is not certain to converge")
-    return unevaluated(value, x, low, high)
+    return unevaluated(value, x, low, high, region)
 
 
 def _may_resonate(value: Exact, x: Variable, region: Region) -> bool:
@@ -172,37 +214,27 @@ def _may_resonate(value: Exact, x: Variable, region: Region) -> bool:
     return any(is_whole(factor) and 0 in region.signs(factor) for factor, _ in unfold(general).denominator.factors()[1])
 
 
-def _added(first: End, second: End) -> End:
-    if isinstance(first, Exact):
-        return first + second if isinstance(second, Exact) else second
-    if second == -first:
-        raise UndefinedError("an integral diverges in both directions")
-    return first
-
-
-def unevaluated(value: Exact, x: Variable, low: Exact, high: Exact) -> Exact:
+def unevaluated(value: Exact, x: Variable, low: Exact, high: End, region: Region = EVERYWHERE) -> Exact:
     """Return the atom, with constant factors outside so that multiples of one integral are seen as such."""
     constant, factors = value.factors()
     outside = exact(constant)
     for factor, multiplicity in factors:
         outside *= ONE if x in factor.variables else factor**multiplicity
     bound = bound_variable("u", value)
-    return outside * exact(Integral(bound, substitute(value / outside, {x: exact(bound)}), low, high))
+    body = substitute(value / outside, {x: exact(bound)})
+    if isinstance(high, Exact):
+        return outside * exact(Integral(bound, body, low, high))
+    if not converges(atom := TailIntegral(bound, body, low), region):
+        raise OutOfReachError("an integral to infinity has no known closed form, and is not certain to converge")
+    return outside * exact(atom)
 
 
 def _by_cases(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
-    """Split the interval where a case changes."""
-    atom = next((a for a in outermost_choices(value) if x in a.operands[0].variables), None)
-    line = linear_parts(atom.operands[0], x) if atom else None
-    if atom is None or line is None or not (rising := certain_sign(line[0], region)):
-        return None
-    cut = maximum(-line[1] / line[0], low, region)
-    if isinstance(high, Exact):
-        if not has_signs(high - low, NONNEGATIVE, region):
-            return None
-        cut = minimum(cut, high, region)
-    before, after = (rewrite(value, dict[Function, Exact]({atom: atom.branch(sign)}).get) for sign in (-rising, rising))
-    return _added(integrate(before, x, low, cut, region), integrate(after, x, cut, high, region))
+    """Split the interval where a case changes, or at a branch point."""
+    pieces = between_kinks(value, x, low, high, region)
+    if not pieces and (point := branch_point(value, x, low, high, region)) is not None:
+        pieces = [(value, low, point), (value, point, high)]
+    return reduce(added, (integrate(body, x, start, end, region) for body, start, end in pieces)) if pieces else None
 
 
 def _by_terms(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End:
@@ -215,35 +247,10 @@ def _by_terms(value: Exact, x: Variable, low: Exact, high: End, region: Region) 
     if isinstance(high, Exact):
         return total_before(terms, x, high, discrete=False) - before
     try:
-        return _added(total_forever(terms, x, False, region), -before)
+        return added(total_forever(terms, x, False, region), -before)
     except OutOfReachError:
         end = Variable(x.name, tag=f"{x.tag} end")
         return limit(total_before(terms, x, exact(end), discrete=False) - before, end, high, 0, region)
-
-
-def _by_gamma(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
-    """Integrate terms c x^a exp(-b x^k) over all positive x, to c Gamma(n)/(|k| b^n) for n = (a + 1)/k > 0."""
-    if low or isinstance(high, Exact):
-        return None
-    terms, results = monomials(substitute(value, {x: exact(_ELAPSED)}), _ELAPSED), []
-    for term in terms:
-        exponentials = [atom for atom in term.functions if isinstance(atom, Exp) and _ELAPSED in atom.variables]
-        exponent = total(atom.operands[0] * exact(atom) * term.partial(atom) / term for atom in exponentials)
-        rest = term.replaced(dict.fromkeys(exponentials, ONE))
-        if not exponent:
-            return None
-        a, k = (reduced(exact(_ELAPSED) * derivative(part, _ELAPSED) / part) for part in (rest, exponent))
-        if _ELAPSED in a.variables | k.variables:
-            return None
-        c, b = (substitute(part, {_ELAPSED: ONE}) for part in (rest, -exponent))
-        sign = certain_sign(k, region)
-        if not sign or not has_signs(b, POSITIVE, region):
-            return None
-        if not has_signs(sign * (a + 1), POSITIVE, region):
-            diverges = len(terms) == 1 and has_signs(sign * (a + 1), NONPOSITIVE, region)
-            return Infinity(side) if diverges and (side := certain_sign(c, region)) else None
-        results.append(sign * c * factorial((a + 1) / k) / ((a + 1) * power(b, (a + 1) / k)))
-    return total(results)
 
 
 def _by_antiderivative(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
@@ -257,4 +264,4 @@ def _by_antiderivative(value: Exact, x: Variable, low: Exact, high: End, region:
     primitive = antiderivative(substitute(value, {x: exact(inner)}), inner, inside)
     if primitive is None:
         return None
-    return _added(limit(primitive, inner, high, -1, region), -limit(primitive, inner, low, 1, region))
+    return added(limit(primitive, inner, high, -1, region), -limit(primitive, inner, low, 1, region))

@@ -18,6 +18,15 @@ _DISTANCE = exact(Variable("w", tag="along"))
 _STEPS = exact(Variable("w", Domain.INTEGER, tag="along"))
 
 
+def added(first: End, second: End) -> End:
+    """Return the sum of the integrals over two intervals."""
+    if isinstance(first, Exact):
+        return first + second if isinstance(second, Exact) else second
+    if second == -first:
+        raise UndefinedError("an integral diverges in both directions")
+    return first
+
+
 def holds_between(constraint: SignConstraint, x: Variable, ends: tuple[End, End], region: Region) -> bool:
     """Say whether a fact is certain to hold strictly between two ends, in either order.
 

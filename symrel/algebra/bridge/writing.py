@@ -10,7 +10,7 @@ from flint import fmpq, fmpz_mpoly
 from sympy import Add, Expr, Mul, Symbol
 
 from symrel.algebra.algebraic import roots
-from symrel.algebra.analysis.integral import Integral
+from symrel.algebra.analysis.integral import Integral, TailIntegral
 from symrel.algebra.bridge.polynomials import expanded, number, power_of, product_of
 from symrel.algebra.bridge.roots import RealRoot
 from symrel.algebra.bridge.roots import RootSum as SympyRootSum
@@ -160,8 +160,8 @@ class Writer:
                 return SympySolution(function, self.value(atom.low), self.value(atom.high))
             case NoValue():
                 return sympy.nan
-            case Integral():
-                body, low, high = map(self.value, atom.operands)
+            case Integral() | TailIntegral():
+                body, low, high = map(self.value, (*atom.operands, Infinity())[:3])
                 return sympy.Integral(body, (self._atom(atom.bound), low, high))
             case Writable():
                 return atom.as_sympy(self.value)

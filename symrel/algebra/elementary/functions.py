@@ -1,6 +1,6 @@
 """The elementary functions of exact values."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from math import gcd, prod
 
 from flint import acb, arb, fmpq, fmpz
@@ -12,12 +12,13 @@ from symrel.algebra.core.atom import (
     NONPOSITIVE,
     NONZERO,
     POSITIVE,
+    Atom,
     Entire,
     Function,
     Signs,
     Variable,
 )
-from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial, total
 from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.core.signs import is_whole, signs_of, times
 from symrel.algebra.elementary.choice import NoValue, choose
@@ -32,6 +33,8 @@ _MOST_BITS_NEAR_ONE = 3_000_000
 _LARGEST_LOGARITHM = 100_000
 # A root of a number is a polynomial of its degree, which past this is too slow to reduce.
 _HIGHEST_ROOT = 1000
+# Gamma(m z) is written as a product of m gamma functions up to this m.
+_MOST_FACTORS = 6
 
 
 class Exp(Entire):
@@ -74,6 +77,10 @@ class Log(Function):
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return signs_of(self.operands[0] - 1)
 
+    def in_common_terms(self, others: Sequence[Function]) -> Mapping[Atom, Exact]:
+        split = _with_powers_split(self.operands[0])
+        return {self: log(split)} if split != self.operands[0] and signs_of(split) == POSITIVE else {}
+
 
 class Power(Function):
     """Operands `base, exponent`, where the exponent is not a rational number, or is too large to multiply out."""
@@ -108,6 +115,30 @@ class Power(Function):
     def signs_below_one(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         base, exponent = self.operands
         return times(signs_of(1 - base), signs_of(exponent)) if signs_of(base) == POSITIVE else ANY_SIGN
+
+    def in_common_terms(self, others: Sequence[Function]) -> Mapping[Atom, Exact]:
+        return {self: _split_power(*self.operands)}
+
+
+def _with_powers_split(value: Exact) -> Exact:
+    return value.replaced({atom: _split_power(*atom.operands) for atom in value.functions if isinstance(atom, Power)})
+
+
+def _split_power(base: Exact, exponent: Exact) -> Exact:
+    """Write a power as a product of powers of irreducible bases, if none of those can be negative."""
+    sign, factors = signed_factors(_with_powers_split(base) or base)
+    if sign < 0 or exponent.rational is not None or any(-1 in signs_of(factor) for factor, _ in factors):
+        return exact(Power(base, exponent))
+    parts = []
+    for factor, k in factors:
+        atom, share = factor.atom, exponent
+        if isinstance(atom, Radical | Power) and -1 not in signs_of(atom.operands[0]):
+            factor = atom.operands[0]
+            share *= atom.operands[1] if isinstance(atom, Power) else ONE / atom.degree
+        multiple = gcd(*(int(c) for c, _ in share.terms()))
+        multiple = multiple if multiple <= _LARGEST_MULTIPLE else 1
+        parts.append(power(factor, share / multiple) ** (k * multiple))
+    return prod(parts, start=ONE)
 
 
 class Sin(Entire):
@@ -173,6 +204,33 @@ class Factorial(Function):
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return POSITIVE if signs_of(self.operands[0] + 1) == POSITIVE else ANY_SIGN
+
+    def in_common_terms(self, others: Sequence[Function]) -> Mapping[Atom, Exact]:
+        arguments = [atom.operands[0] + 1 for atom in others if isinstance(atom, Factorial)]
+        return {self: _gamma_among(self.operands[0] + 1, arguments)}
+
+
+def _gamma_among(z: Exact, arguments: Sequence[Exact]) -> Exact:
+    """Return Gamma(z) by Euler's reflection and Gauss's multiplication formula, where they lead to other arguments."""
+    if (number := z.rational) is not None:
+        if (part := number - number.floor()) == fmpq(1, 6):
+            return power(exact(2), 1 - 2 * z) * root(PI) * gamma(2 * z) / _gamma_among(z + ONE / 2, arguments)
+        return PI / (sin(PI * z) * _gamma_among(1 - z, arguments)) if 2 * part > 1 else gamma(z)
+    moving = _moving_part(z)
+    ratios = [(moving / _moving_part(other)).integer or 1 for other in arguments if other.rational is None]
+    if leading_sign(moving) < 0 and min(ratios) < 0:
+        fixed = PI * (z - moving)
+        if sine := sin(fixed) * cos(PI * moving) + cos(fixed) * sin(PI * moving):
+            return PI / (sine * _gamma_among(1 - z, arguments))
+    if not 1 < (m := max(map(abs, ratios))) <= _MOST_FACTORS:
+        return gamma(z)
+    return (
+        power(exact(m), z - ONE / 2) * root(2 * PI) ** (1 - m) * prod((gamma((z + j) / m) for j in range(m)), start=ONE)
+    )
+
+
+def _moving_part(value: Exact) -> Exact:
+    return value - _constant_over_monomial(value)
 
 
 PI = exact(Pi())
@@ -259,6 +317,9 @@ def power(base: Exact, exponent: Exact) -> Exact:
         whole, left = divmod(int(fraction.p), int(fraction.q))
         if fraction.q > _HIGHEST_ROOT and base.rational is not None and base.rational > 0 and base != 1:
             return whole_power(base, whole) * exact(Power(base, exact(left) / int(fraction.q)))
+        if left and any(isinstance(atom, Radical) and signs_of(atom.radicand) == POSITIVE for atom in base.functions):
+            if (joined := _power_of_roots(base, exponent)) is not None:
+                return joined
         return whole_power(base, whole) * (root(base, int(fraction.q)) ** left if left else ONE)
     if base == 1:
         return ONE
@@ -268,6 +329,10 @@ def power(base: Exact, exponent: Exact) -> Exact:
         return choose(exponent, exact(NoValue()), ONE, ZERO)
     if signs_of(base) == NEGATIVE and not exponent.variables:
         raise UndefinedError("a power of a negative number that is not real")
+    if base == -1 and is_whole(exponent) and any(k > 1 for _, powers in exponent.terms() for k in powers.values()):
+        # A whole number has the parity of its powers.
+        odd = total(c * monomial(dict.fromkeys(powers, 1)) for c, powers in exponent.terms())
+        return power(base, total(monomial(powers) if powers else ONE for c, powers in odd.terms() if c % 2))
     if shift := constant_term(exponent):
         return power(base, exact(shift)) * power(base, exponent - shift)
     for factor, multiple in base.factors()[1]:
@@ -276,6 +341,22 @@ def power(base: Exact, exponent: Exact) -> Exact:
     # One over the opposite power would have no value where the base is 0 and the exponent positive.
     sign = 1 if 0 in signs_of(base) and 1 in signs_of(exponent) else leading_sign(exponent)
     return exact(Power(base, sign * exponent)) ** sign
+
+
+def _power_of_roots(base: Exact, exponent: Exact) -> Exact | None:
+    """Return a power of a product that has roots among its factors, with one root for each radicand."""
+    sign, factors = signed_factors(base)
+    shares: dict[Exact, Exact] = {}
+    for factor, k in factors:
+        inner, degree = (atom.radicand, atom.degree) if isinstance(atom := factor.atom, Radical) else (factor, 1)
+        shares[inner] = shares.get(inner, ZERO) + exact(k) / degree
+    if (
+        sign < 0
+        or list(shares) == [factor for factor, _ in factors]
+        or any(signs_of(one) != POSITIVE for one in shares)
+    ):
+        return None
+    return prod((power(inner, share * exponent) for inner, share in shares.items()), start=ONE)
 
 
 def sin(value: Exact) -> Exact:
@@ -328,9 +409,14 @@ def factorial(value: Exact) -> Exact:
 
 
 def whole_part(value: Exact) -> int:
-    """Return the floor of the constant term of a value with one term below the line, as 1 of 3/2 + 1/k; else 0."""
+    """Return the floor of the constant term, as 1 is of 3/2 + 1/k."""
+    return int(_constant_over_monomial(value).floor())
+
+
+def _constant_over_monomial(value: Exact) -> fmpq:
+    """Return the constant term of a value with one term below the line; of any other, 0."""
     (scale, below), *others = value.denominator.terms()
-    return 0 if others else int(sum(c for c, powers in value.terms() if powers == below) // scale)
+    return fmpq(0) if others else fmpq(sum((c for c, powers in value.terms() if powers == below), fmpz(0)), scale)
 
 
 def gamma(value: Exact) -> Exact:

@@ -10,6 +10,7 @@ from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact, monomial, total
 from symrel.algebra.core.signs import is_whole, signs_of
 from symrel.algebra.elementary.functions import PI, Cos, Exp, Log, Power, Sin, log
+from symrel.algebra.elementary.nested_roots import as_power, roots_cancel
 from symrel.algebra.elementary.radicals import Radical, signed_factors
 from symrel.errors import UndefinedError
 
@@ -40,12 +41,17 @@ def is_zero(value: Exact) -> bool:
 def in_common_terms(value: Exact) -> Exact:
     """Write related functions through as few as possible. The new form may have removable singularities."""
     family = value.functions
-    return value.replaced({old: new for atom in family for old, new in atom.in_common_terms(family).items()})
+    images = {old: new for atom in family for old, new in atom.in_common_terms(family).items()}
+    return value.replaced(images | {a: new for a in family if isinstance(a, Radical) and (new := as_power(a))})
 
 
 def _cancels(top: Exact) -> bool:
     forms = dict.fromkeys((top, _by_roots_of_unity(top)))
-    return any(all(not _remainder(part) for part in _by_exponent(_by_euler(form))) for form in forms)
+    return any(all(map(_is_zero_by_relations, _by_exponent(_by_euler(form)))) for form in forms)
+
+
+def _is_zero_by_relations(polynomial: Exact) -> bool:
+    return not (rest := _remainder(polynomial)) or roots_cancel(rest.numerator, is_zero)
 
 
 def reduced(value: Exact) -> Exact:

@@ -26,6 +26,10 @@ class Special(Function):
         """Return a form that shows its order of growth, as the last operand tends to a point where it has no series."""
         return None
 
+    def equivalent(self, end: Exact | Infinity) -> Exact | None:
+        """Return a value whose ratio to it tends to 1, at a point where it has no form with a series."""
+        return None
+
 
 def monotone(function: Callable[[arb], arb], ball: arb) -> arb:
     """Return the range of a monotone function on a ball. On a wide one that is far tighter than Arb's own bound."""

@@ -4,6 +4,8 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from math import factorial, prod
 
+from flint import arb
+
 from symrel.algebra.core.atom import Function
 from symrel.algebra.core.exact import ONE, Exact, exact
 
@@ -19,6 +21,10 @@ class PowerSeries(Function):
     def coefficient(self, k: int) -> Exact:
         """Return the coefficient of its k-th power, which depends on `a` alone."""
 
+    @abstractmethod
+    def enclosure(self, a: arb, small: arb) -> arb:
+        """Return a ball around the value, given balls around `a` and the small quantity."""
+
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return exact(type(self)(*operands))
 
@@ -32,6 +38,10 @@ class GammaTail(PowerSeries):
     def coefficient(self, k: int) -> Exact:
         return prod((self.operands[0] - j for j in range(1, k + 1)), start=ONE)
 
+    def enclosure(self, a: arb, small: arb) -> arb:
+        # It is the mean of (1 + u/x)^(a - 1) for a unit exponential u, and that lies between 1 and exp((a - 1) u/x).
+        return (1 / (1 - (a - 1) * small)).union(arb(1)) if (a - 1) * small < 1 else arb.nan()
+
 
 class GammaHead(PowerSeries):
     """lowergamma(a, x)/x^a, which is the sum of (-x)^k/(k! (a + k))."""
@@ -41,3 +51,6 @@ class GammaHead(PowerSeries):
 
     def coefficient(self, k: int) -> Exact:
         return 1 / (factorial(k) * (self.operands[0] + k))
+
+    def enclosure(self, a: arb, small: arb) -> arb:
+        return small.exp().union(arb(1)) / a if a > 0 else arb.nan()

@@ -11,7 +11,7 @@ from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.core.signs import is_whole, signs_of
 from symrel.algebra.elementary.choice import choose
-from symrel.algebra.elementary.functions import PI, exp, gamma, power, whole_part
+from symrel.algebra.elementary.functions import PI, exp, gamma, log, power, whole_part
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.special.base import Special, monotone
 from symrel.algebra.special.error_function import erf, erfc
@@ -106,6 +106,12 @@ class UpperGamma(_IncompleteGamma):
         if end == ZERO and (signs_of(a) == POSITIVE or (a.rational is not None and not is_whole(a))):
             return gamma(a) - _head(a, x)
         return _tail(a, x) if end == INFINITY else None
+
+    def equivalent(self, end: Exact | Infinity) -> Exact | None:
+        a, x = self.operands
+        if end != ZERO or not (not a or signs_of(a) == NEGATIVE):
+            return None
+        return -power(x, a) / a if a else -log(x)
 
 
 def _head(a: Exact, x: Exact) -> Exact:

@@ -49,10 +49,15 @@ class LambertW(Special):
 
     def in_common_terms(self, others: Sequence[Function]) -> Mapping[Atom, Exact]:
         x, w = self.operands[0], exact(self)
+        if not any(isinstance(atom, Exp | Log) and self in atom.operands[0].atoms for atom in others):
+            return {}
         images: dict[Atom, Exact] = {self: x * exp(-w)}
         for sign in signs_of(x) - {0}:
             images[Log(sign * w)] = log(sign * x) - x * exp(-w)
         return images
+
+    def equivalent(self, end: Exact | Infinity) -> Exact | None:
+        return log(self.operands[0]) if end == Infinity() else None
 
 
 class Arctan(Special, Entire):
