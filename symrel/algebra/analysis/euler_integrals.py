@@ -111,7 +111,7 @@ def of_harmonic_type(terms: list[Product], x: Variable, low: Exact, high: End, r
 
 def harmonic(n: Exact, region: Region) -> Exact:
     """Return 1 + 1/2 + ... + 1/n."""
-    return Sums().total(lambda k, _: 1 / k, ONE, n, region)
+    return Sums(show=True).total(lambda k, _: 1 / k, ONE, n, region)
 
 
 def of_gaussian_type(term: Product, x: Variable, low: End, high: End, region: Region) -> End | None:

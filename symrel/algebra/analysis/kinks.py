@@ -19,6 +19,7 @@ Piece = tuple[Exact, Exact, End]
 def between_kinks(value: Exact, x: Variable, low: Exact, high: End, region: Region) -> list[Piece]:
     """Return pieces of the interval, each with a formula that has one case fewer; or none.
 
+    >>> from symrel.algebra.core.exact import exact
     >>> from symrel.algebra.elementary.choice import absolute
     >>> x = Variable("x")
     >>> between_kinks(absolute(exact(x) ** 2 - 1), x, exact(0), exact(3), Region())

@@ -91,17 +91,24 @@ def _gauss_legendre(body: Exact, x: Variable, low: arb, high: arb, enclose: Encl
     function = _continued(body, x, enclose)
     box = {variable: enclose(exact(variable)) for variable in body.variables - {x}}
     failures: list[Exception] = []
+    poles: list[acb] = []
+    finest = abs(high - low) * arb(2) ** (-goal // 2)
 
     def integrand(point: acb, analytic: bool) -> acb:
         """Where the body is not analytic, as at a kink, a bound on its real values serves for a short stretch."""
+        if failures or poles:
+            return acb(0)  # There is no result, and this ends the work soonest.
         try:
-            value = acb(arb.nan()) if failures else function(point)
-            if analytic or failures or value.is_finite() or not point.imag.is_zero():
+            value = function(point)
+            if analytic or value.is_finite() or not point.imag.is_zero():
                 return value
-            return acb(balls.enclose(body, box | {x: point.real}))
+            value = acb(balls.enclose(body, box | {x: point.real}))
         except Exception as error:  # An error cannot pass through FLINT.
             failures.append(error)
-            return acb(arb.nan())
+            return acb(0)
+        if not value.is_finite() and not point.real.rad() > finest:
+            poles.append(point)
+        return value
 
     function(acb(low + high) / 2)
     tolerance = arb(2) ** -goal
@@ -109,7 +116,7 @@ def _gauss_legendre(body: Exact, x: Variable, low: arb, high: arb, enclose: Encl
         result = acb.integral(integrand, low, high, tolerance, tolerance, eval_limit=_MOST_EVALUATIONS)
     if failures:
         raise failures[0]
-    return result.real if result.is_finite() and result.imag.contains(0) else arb.nan()
+    return result.real if result.is_finite() and result.imag.contains(0) and not poles else arb.nan()
 
 
 def _continued(body: Exact, x: Variable, enclose: Enclose) -> Callable[[acb], acb]:

@@ -103,11 +103,13 @@ def _solved(problem: Problem, steps: int) -> End | None:
 def _by_rules(problem: Problem) -> End | None:
     """Take the body as one product, or else term by term. Terms that diverge may cancel, so only one may."""
     body, x, low, high, region = problem.body, problem.x, problem.low, problem.high, problem.region
-    rules = (of_gaussian_type,) if isinstance(low, Infinity) else (of_gaussian_type, of_gamma_type, of_beta_type)
+    rules: list[Callable[..., End | None]] = [of_gaussian_type]
+    rules += [] if isinstance(low, Infinity) else [of_gamma_type, of_beta_type]
     for terms in dict.fromkeys([(body,), tuple(monomials(body, x))]):
         products, results = [as_product(term, x, problem.inside) for term in terms], []
         for term, product in zip(terms, products, strict=True):
-            found = next((one for rule in rules if (one := rule(product, x, low, high, region)) is not None), None)  # type: ignore[arg-type]
+            tries = (rule(product, x, low, high, region) for rule in rules)
+            found = next((one for one in tries if one is not None), None)
             if found is None and len(terms) > 1:
                 found = _by_antiderivative(problem.with_body(term))
             if found is None:
@@ -133,7 +135,7 @@ def _between(primitive: Exact, problem: Problem) -> End:
 
 
 def _by_parts(problem: Problem) -> Iterator[tuple[Exact, Problem]]:
-    """Differentiate a special function, logarithm or exponential f, where the body is g (f + c) and g has an antiderivative."""
+    """Differentiate a function f, where the body is g (f + c) and g has an antiderivative."""
     body, x = problem.body, problem.x
     for atom in body.functions:
         if x not in atom.variables or not isinstance(atom, Special | Log | Exp) or atom in body.denominator.atoms:

@@ -317,9 +317,8 @@ def power(base: Exact, exponent: Exact) -> Exact:
         whole, left = divmod(int(fraction.p), int(fraction.q))
         if fraction.q > _HIGHEST_ROOT and base.rational is not None and base.rational > 0 and base != 1:
             return whole_power(base, whole) * exact(Power(base, exact(left) / int(fraction.q)))
-        if left and any(isinstance(atom, Radical) and signs_of(atom.radicand) == POSITIVE for atom in base.functions):
-            if (joined := _power_of_roots(base, exponent)) is not None:
-                return joined
+        if left and (joined := _power_of_roots(base, exponent)) is not None:
+            return joined
         return whole_power(base, whole) * (root(base, int(fraction.q)) ** left if left else ONE)
     if base == 1:
         return ONE
@@ -345,6 +344,8 @@ def power(base: Exact, exponent: Exact) -> Exact:
 
 def _power_of_roots(base: Exact, exponent: Exact) -> Exact | None:
     """Return a power of a product that has roots among its factors, with one root for each radicand."""
+    if not any(isinstance(atom, Radical) for atom in base.functions):
+        return None
     sign, factors = signed_factors(base)
     shares: dict[Exact, Exact] = {}
     for factor, k in factors:

@@ -80,9 +80,10 @@ def test_an_integral_that_may_diverge_is_given_no_value(body):
         value_of(f"integral({body}, x, 0, inf)")
 
 
-def test_an_integrand_that_cannot_be_bounded_is_out_of_reach():
-    with pytest.raises(OutOfReachError):
-        number(value_of("integral(max(x^2, exp(-x)), x, 0, 2)"))
+def test_a_kink_with_no_closed_form_is_bounded():
+    kink = mpmath.findroot(lambda x: x**2 - mpmath.exp(-x), 0.7)
+    expected = 1 - mpmath.exp(-kink) + (8 - kink**3) / 3
+    assert number(value_of("integral(max(x^2, exp(-x)), x, 0, 2)")) == pytest.approx(float(expected), rel=1e-12)
 
 
 def test_a_pole_inside_the_interval_is_not_stepped_over():
