@@ -109,7 +109,8 @@ class _Attempt:
             except (OutOfReachError, DivergenceError) as error:
                 if witness := self._search(case, _POINTS_IN_SEARCH):
                     return replace(witness, case=case.in_plain_terms)
-                self.doubts.append(error.cause)
+                self.waiting += (parts := case.enumerated()) or []
+                self.doubts += [error.cause] if parts is None else []
         if self.doubts:
             return Unsettled(self.doubts[0])
         if not self.settled:

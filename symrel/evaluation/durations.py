@@ -14,7 +14,7 @@ from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.elementary.functions import power
 from symrel.algebra.elementary.substitution import substitute
-from symrel.errors import InputError
+from symrel.errors import InputError, OutOfReachError
 from symrel.evaluation.binding import KnownLaw, as_dummy, function_of, has_bound_variable, may_be_complex
 from symrel.evaluation.calculus import end_value
 from symrel.evaluation.distributions import law_from, stands_for_general
@@ -22,7 +22,7 @@ from symrel.evaluation.values import Value, as_scalar
 from symrel.formula import tree
 from symrel.formula.names import Name, plain
 from symrel.laws.composite import distribution_of_sum, renewal_function
-from symrel.laws.law import AGE, InfiniteMomentError, Law
+from symrel.laws.law import AGE, DurationFunction, InfiniteMomentError, Law
 from symrel.limits import enforce
 
 if TYPE_CHECKING:
@@ -118,6 +118,8 @@ def _quantile(law: Law, share: Exact, scope: Scope) -> Value:
         scope.require(SignConstraint(margin, POSITIVE), "a quantile needs a probability between 0 and 1")
     if (closed := law.quantile(share)) is not None:
         return closed
+    if any(isinstance(atom, DurationFunction) for atom in law.beyond(exact(AGE)).all_functions()):
+        raise OutOfReachError("a quantile depends on a law that is not given")
     x, p = (tree.symbol_for(_unused(letter, scope)) for letter in "xp")
     equation = tree.Relation((tree.Call("cdf", (KnownLaw(law), x)), p), ("=",))
     inside = scope.binding({scope.name_of(p): share})

@@ -191,6 +191,10 @@ class Lomax(Law):
     scale: Exact
     region: Region = field(default=EVERYWHERE, compare=False)
 
+    @property
+    def has_all_moments(self) -> bool:
+        return False
+
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return transform_by_density(self, s, order, self.region)
 

@@ -32,6 +32,14 @@ class Scaled(Law):
     def has_density(self) -> bool:
         return self.law.has_density
 
+    @property
+    def is_spread_out(self) -> bool:
+        return self.law.is_spread_out
+
+    @property
+    def has_all_moments(self) -> bool:
+        return self.law.has_all_moments
+
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return self.factor**order * self.law.transform(self.factor * s, order)
 
@@ -92,6 +100,14 @@ class Summed(Law):
     @property
     def has_density(self) -> bool:
         return self.first.has_density or self.second.has_density
+
+    @property
+    def is_spread_out(self) -> bool:
+        return self.first.is_spread_out or self.second.is_spread_out
+
+    @property
+    def has_all_moments(self) -> bool:
+        return self.first.has_all_moments and self.second.has_all_moments
 
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return self._by_leibniz(lambda law, k: law.transform(s, k), order)

@@ -31,6 +31,10 @@ class GeneralLaw(Law):
     name: str
     mean: Exact
 
+    @property
+    def is_spread_out(self) -> bool:
+        return False  # It has a density only where a formula uses one.
+
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return (-1) ** order * self.moment(order) if is_zero(s) else exact(GeneralTransform(self, order, s))
 

@@ -27,7 +27,7 @@ from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.core.regularity import analytic_where, by_factors
 from symrel.algebra.elementary.choice import Choice
 from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable
-from symrel.algebra.elementary.functions import Cos, Sin
+from symrel.algebra.elementary.functions import Cos, Sin, exp
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute
 from symrel.algebra.time.hooks import Integrating
 from symrel.algebra.time.terms import line_of, terms_of
@@ -210,6 +210,10 @@ class _Range:
         if densities > 1:
             raise OutOfReachError("a product of densities may have no integral")
         is_entire = self._check_weight(weight, bounded=bool(densities))
+        if is_entire:
+            (part,) = terms_of(weight, x, discrete=False)
+            plain = part.coefficient * exact(x) ** part.degree * exp(part.growth * exact(x))
+            term, weight = term / weight * plain, plain
         if self.low and is_entire and all(self._starts_by_zero(atom) for atom in factors):
             whole, head = (replace(self, low=ZERO, high=end) for end in (self.high, self.low))
             return whole._finite(term) - (head._finite(term) if head.high else ZERO)

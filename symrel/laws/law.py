@@ -42,6 +42,16 @@ class Law(ABC):
         """Whether no single length has a positive probability."""
         return True
 
+    @property
+    def is_spread_out(self) -> bool:
+        """Whether it is certain not to lie on a lattice."""
+        return self.has_density
+
+    @property
+    def has_all_moments(self) -> bool:
+        """Whether every moment is certain to be finite."""
+        return True
+
     @abstractmethod
     def transform(self, s: Exact, order: int = 0) -> Exact:
         """Return the Laplace-Stieltjes transform at s, differentiated `order` times."""

@@ -28,6 +28,10 @@ class WrittenLaw(Law):
     ending: Exact
     region: Region = field(compare=False)
 
+    @property
+    def has_all_moments(self) -> bool:
+        return False
+
     def transform(self, s: Exact, order: int = 0) -> Exact:
         return transform_by_density(self, s, order, self.region)
 

@@ -15,8 +15,7 @@ from symrel.engines.regenerative.embedded import EmbeddedChain, embedded_chain
 from symrel.engines.regenerative.inverse_laplace import LongRunBehaviour, S, course
 from symrel.engines.regenerative.long_run import crossings, markov_mean
 from symrel.engines.regenerative.phases import phase_chain
-from symrel.laws.closed import Deterministic
-from symrel.laws.general import GeneralLaw
+from symrel.errors import OutOfReachError
 from symrel.models.model import Model, Row
 
 
@@ -62,6 +61,7 @@ def laplace_transform(model: Model, reward: Row, impulse: Row, s: Exact, stop: f
 
 def _failures(model: Model, t: Exact, order: int) -> Exact:
     """Return the mean number of failures, or for order 1 its derivative."""
+    _refuse_instants(model)
     reward, impulse = crossings(model, model.up, model.down)
     if not impulse:
         return _course(model, reward, t, order - 1)
@@ -71,10 +71,16 @@ def _failures(model: Model, t: Exact, order: int) -> Exact:
 
 
 def _course(model: Model, reward: Row, t: Exact, order: int, stop: frozenset[int] = frozenset()) -> Exact:
+    _refuse_instants(model)
     chain = embedded_chain(model, stop)
     average = markov_mean(chain.markov, chain.reward(reward, {}))
     transformed = laplace_transform(model, reward, {}, exact(S), stop)
     return course([transformed, dot(model.initial, reward), average, t], order, _ending(chain, reward))
+
+
+def _refuse_instants(model: Model) -> None:
+    if any(law.beyond(ZERO) != 1 for law in {duration.law for duration in model.durations.values()}):
+        raise OutOfReachError("a model with a duration that may be 0 is not solved in time")
 
 
 def _ending(chain: EmbeddedChain, reward: Row) -> LongRunBehaviour:
@@ -85,7 +91,8 @@ def _ending(chain: EmbeddedChain, reward: Row) -> LongRunBehaviour:
     classes = closed_classes(chain.markov.rates, chain.markov.initial)
     earning = [states for states in classes if any(map(earns, states))]
     if not earning:
-        return LongRunBehaviour.FADES
+        is_light = all(duration.law.has_all_moments for duration in chain.subordinated.model.durations.values())
+        return LongRunBehaviour.FADES if is_light else LongRunBehaviour.SETTLES
     return (
         LongRunBehaviour.SETTLES
         if all(_is_spread_out(chain, states) for states in earning)
@@ -98,7 +105,7 @@ def _is_spread_out(chain: EmbeddedChain, states: Collection[int]) -> bool:
     durations = chain.subordinated.model.durations
     return any(
         state not in durations
-        or not isinstance(durations[state].law, (Deterministic, GeneralLaw))
+        or durations[state].law.is_spread_out
         or any(chain.subordinated.end[other] for other in chain.periods[state].times)
         for state in states
     )
