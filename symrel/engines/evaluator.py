@@ -158,11 +158,13 @@ def _by_definition(node: tree.Measure, problem: Problem) -> Solution:
     assert isinstance(definition, Formula)
     if problem.description.discrete:
         return _by_formula(node, problem, definition.in_discrete_time or definition.text, definition.why)
-    *texts, last = definition.text, *definition.or_else
-    for text in texts:
-        with suppress(OutOfReachError):
-            return _by_formula(node, problem, text, definition.why)
-    return _by_formula(node, problem, last, definition.why)
+    try:
+        return _by_formula(node, problem, definition.text, definition.why)
+    except OutOfReachError:
+        for text in definition.or_else:
+            with suppress(OutOfReachError, UndefinedError):
+                return _by_formula(node, problem, text, definition.why)
+        raise
 
 
 def _by_formula(node: tree.Measure, problem: Problem, text: str, why: str) -> Solution:

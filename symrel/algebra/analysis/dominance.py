@@ -18,6 +18,7 @@ from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.regularity import defined_where
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.choice import Choice, NoValue
+from symrel.algebra.elementary.floor import Floor, floor
 from symrel.algebra.elementary.functions import Cos, Exp, Log, Power, Sin, exp, log, power
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import rewrite, substitute
@@ -202,6 +203,11 @@ def settled(value: Exact, region: Region) -> Exact:
             return None
         if isinstance(atom, Factored):
             return atom.unfolded()
+        if isinstance(atom, Floor):
+            end = limit_at_zero(operand := settled(atom.operands[0], region), region)
+            if isinstance(end, Infinity) or (level := floor(end, region).integer) is None:
+                return None
+            return exact(level - (-1 in region.signs(operand - level) and _final_sign(operand - level, region) < 0))
         if isinstance(atom, Choice):
             branch = atom.branch(_final_sign(settled(atom.operands[0], region), region))
             if isinstance(branch.atom, NoValue):

@@ -13,7 +13,7 @@ from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.regularity import analytic_where
 from symrel.algebra.elementary.choice import Choice
-from symrel.algebra.elementary.floor import Floor
+from symrel.algebra.elementary.floor import Floor, rounded_within
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.zero import is_zero
 from symrel.errors import OutOfReachError, UndefinedError
@@ -82,7 +82,7 @@ def _from_each_side(value: Exact, x: Variable, point: Exact, order: int, sides: 
     first, last = ([_finite(one) for one in limits] for limits in (found[0], found[-1]))
     pairs = list(zip(first, last, strict=True))
     with suppress(UndefinedError):
-        pairs.append((first[0], substitute(value, {x: point})))
+        pairs.append((first[0], rounded_within(substitute(value, {x: point}), region)))
     if not all(agree(one, other, region) for one, other in pairs):
         raise UndefinedError("there is no derivative at a jump or a kink")
     return first[-1]

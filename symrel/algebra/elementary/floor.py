@@ -63,6 +63,12 @@ def floor(value: Exact, region: Region = EVERYWHERE) -> Exact:
     return whole + exact(Floor(rest))
 
 
+def rounded_within(value: Exact, region: Region) -> Exact:
+    """Put in the value of each floor that is the same throughout a region."""
+    known = {atom: floor(atom.operands[0], region) for atom in value.all_functions() if isinstance(atom, Floor)}
+    return rewrite(value, dict[Function, Exact]({a: one for a, one in known.items() if one.integer is not None}).get)
+
+
 def _is_whole(value: Exact) -> bool:
     return value.denominator == 1 and all(isinstance(atom, Floor) or is_whole(exact(atom)) for atom in value.atoms)
 

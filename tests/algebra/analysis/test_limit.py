@@ -67,7 +67,7 @@ def test_limits_that_do_not_exist(text):
         "limit(integral(exp(y)/y, y, x, 2*x), x, 0)",
         "limit(integral(exp(y)*y^w, y, x, 2*x), x, 0)",
         "limit(integral(exp(y)/y, y, u + x, u + 2*x), x, 0)",
-        "limit(floor(x), x, 1)",
+        "limit(floor(x), x, a)",
     ],
 )
 def test_limits_that_are_not_certain(text):

@@ -3,7 +3,7 @@
 import pytest
 import sympy
 
-from symrel.errors import OutOfReachError
+from symrel.errors import DivergenceError, OutOfReachError
 from tests.support.models import derived, same
 
 FILE = 'initial = "on"\ntransitions = ["on -> off: a"]'
@@ -22,10 +22,16 @@ a = sympy.Symbol("a")
         ("integral(floor(u)*floor(2*u), u, 0, 2)", sympy.Rational(5, 2)),
         ("limit(floor(u/a), u, 2*a, -)", 1),
         ("limit(floor(u/a), u, 2*a, +)", 2),
+        ("at(diff(u*floor(u/a), u), u = 5*a/2)", 2),
     ],
 )
 def test_values(formula, value):
     assert same(derived(FILE, formula), value)
+
+
+def test_there_is_no_limit_at_a_jump():
+    with pytest.raises(DivergenceError):
+        derived(FILE, "limit(floor(u), u, 1)")
 
 
 @pytest.mark.parametrize("formula", ["diff(floor(a), a)", "integral(floor(u)*exp(-u), u, 0, inf)"])
