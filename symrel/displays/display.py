@@ -19,7 +19,7 @@ from symrel.displays.ranges import (
     sides_and_signs,
 )
 from symrel.displays.reach import Part, Statement, free_names, statements_of
-from symrel.displays.regrouping import with_cases_apart, with_whole_numbers
+from symrel.displays.regrouping import with_cases_apart, with_whole_numbers, without_equation_number
 from symrel.displays.words import AND, FOR, WHERE, opened_up, without_words
 from symrel.errors import InputError
 from symrel.formula.declarations import Declarations, Definition
@@ -64,7 +64,7 @@ def read_display(
         doubts = parser.doubts = Doubts(other)
         implied = (one.signature.stem.letters for one in declarations.parameters if one.implied)
         units = Units(parser, scanned.tokens, scanned.units, implied)
-        tokens = with_cases_apart(parser, with_whole_numbers(scanned.tokens))
+        tokens = with_cases_apart(parser, with_whole_numbers(without_equation_number(parser, scanned.tokens)))
         tokens = without_words(parser, units.removed(opened_up(parser, tokens)))
         if units.scaled:
             doubts.excuse = f"the unit `{units.scaled[0]}` may stand for a factor; write the factor out"

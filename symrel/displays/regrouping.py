@@ -3,9 +3,9 @@
 import re
 
 from symrel.displays.names import INDEX_LETTERS
-from symrel.displays.words import PUNCTUATION
+from symrel.displays.words import FOR, PUNCTUATION, has_keyword
 from symrel.reader.parser import Parser
-from symrel.reader.scanning.tokens import COMPARISONS, Gap, Kind, Token, Tokens, split, walk
+from symrel.reader.scanning.tokens import COMPARISONS, Gap, Kind, Token, Tokens, spelling, split, walk
 
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3}){2,}|(?:,\d{3})+\.\d+)")
 
@@ -19,12 +19,29 @@ def with_whole_numbers(tokens: Tokens) -> list[Token]:
         while [(each.text == ",", each.gap) for each in tokens[end : end + 2]] == [(True, Gap.NONE), (False, Gap.NONE)]:
             end += 2
         text = "".join(token.text for token in tokens[position:end])
-        if _IN_THOUSANDS.fullmatch(text) and sum(token.text in COMPARISONS for token in kept) == 1:
+        if _IN_THOUSANDS.fullmatch(text) and _is_in_first_chain(kept):
             kept.append(tokens[position]._replace(text=text.replace(",", "")))
         else:
             kept += tokens[position:end]
         position = end
     return kept
+
+
+def _is_in_first_chain(before: Tokens) -> bool:
+    """Say whether these tokens have a relation sign, and nothing that could begin a range."""
+    is_parted = any(
+        token.text in (*PUNCTUATION, FOR) or token.gap is Gap.WIDE or has_keyword(token) for token in before
+    )
+    return not is_parted and any(token.text in COMPARISONS for token in before)
+
+
+def without_equation_number(parser: Parser, tokens: Tokens) -> Tokens:
+    """Drop the `(12)` that follows the last comma or full stop, where it can be no factor."""
+    number = spelling(tokens[-1:]) if len(tokens) > 2 and tokens[-2].text in (",", ".") else ""
+    if re.fullmatch(r"\(\d[\d.]*[a-z]?\)", number):
+        parser.assumptions.append(f"`{number}` is the equation's number")
+        return tokens[:-1]
+    return tokens
 
 
 def with_cases_apart(parser: Parser, tokens: list[Token]) -> list[Token]:

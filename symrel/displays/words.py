@@ -81,7 +81,7 @@ def opened_up(parser: Parser, tokens: Tokens) -> list[Token]:
         elif _is_aside(parser, before, token, waiting[-1:]):
             comma = Token(Kind.SIGN, ",", token.start)
             waiting += (comma, *reversed(inner), comma)
-        elif " " in token.words and (_has_keyword(token) or _may_begin_with_a_unit(before, token)):
+        elif " " in token.words and (has_keyword(token) or _may_begin_with_a_unit(before, token)):
             kept += [token] if is_name(parser, token) else _word_by_word(token)
         else:
             kept.append(token)
@@ -103,7 +103,8 @@ def _word_by_word(text: Token) -> list[Token]:
     return [spaced_as(text, first), *(word._replace(gap=Gap.SPACE, width=MEDIUM) for word in others)]
 
 
-def _has_keyword(token: Token) -> bool:
+def has_keyword(token: Token) -> bool:
+    """Say whether a text has a word that introduces a formula."""
     return any(word in _ROLES for word in token.words.lower().split())
 
 
@@ -112,7 +113,7 @@ def _holds_parts(braces: Token) -> bool:
     if any(token.text in COMPARISONS for token in inner):
         return True
     is_aside = len(inner) == 1 and any(token.text in RELATION_SIGNS for token in inner[0].inner)
-    return bool(braces.words) and (is_aside or any(token.text in ",;:" or _has_keyword(token) for token in inner))
+    return bool(braces.words) and (is_aside or any(token.text in ",;:" or has_keyword(token) for token in inner))
 
 
 def _rows_as_lines(cells: Tokens) -> Iterator[Token]:
@@ -133,7 +134,7 @@ def _is_aside(parser: Parser, before: Token | None, bracket: Token, after: Token
         return False
     if after and not (after[0].text in PUNCTUATION or after[0].words or after[0].gap >= Gap.WIDE):
         return False
-    if before.text in PUNCTUATION or before.text == FOR or _has_keyword(before):
+    if before.text in PUNCTUATION or before.text == FOR or has_keyword(before):
         return before.text.lower() != "if" or not any(token.text == "," for token in bracket.inner)
     if not ends_an_operand(before) or _is_attached(parser, before, bracket):
         return False

@@ -19,6 +19,7 @@ from symrel.formula.tree import (
     Relation,
     Repeated,
     Sum,
+    whole,
 )
 from symrel.limits import enforce
 from symrel.reader.constructs import bars, operands, powers
@@ -208,6 +209,7 @@ class Grammar(Parser):
             self.stream.seam = token
         if self.stream.peek().text in ("", "+", "-", *COMPARISONS):
             ambiguities.refuse_equation_number(self, token, token)
+        assumptions.note_last_bracket(self, token)
         ambiguities.refuse_doubtful_neighbours(self, left, factor, token)
         return factor
 
@@ -235,6 +237,8 @@ class Grammar(Parser):
         if self.stream.peek().text not in ("^", "**"):
             return base
         ambiguities.refuse_unseen_base(self, base, first)
+        if first.text in ("(", "[") and powers.take_plus(self):
+            return Call("max", (quantity(base), whole(0)))
         script = self.stream.peek(1)
         assumptions.note_exponent(self, base, script)
         power = self.raised(base)
@@ -243,7 +247,7 @@ class Grammar(Parser):
 
     def raised(self, base: Node) -> Node:
         """Read the exponent that comes next, and return the power or the transpose."""
-        return powers.raised(base, powers.exponent(self))
+        return powers.raised(self, base)
 
 
 def _product(factors: list[Node]) -> Node:

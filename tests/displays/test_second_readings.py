@@ -22,6 +22,7 @@ U = "1 - availability"
 'R(t)' = "reliability(t)"
 'R^*(s)' = "laplace(R(t), t, s)"
 M = "mttf"
+Q = "generator({ok, bad})"
 'P[j]' = "(1 - rho)*rho^j"
 rho = "lambda/mu"
 """
@@ -70,6 +71,23 @@ P_0^{(2)} = 1 ==> unreadable
 \setlength{\jot}{3pt} A = 1 - U \qquad \square ==> holds
 P_j = \begin{cases} 1-\rho & j = 0 \\ \rho P_{j-1} & j = 1, 2, \ldots \end{cases} @ each="j in 0..3" ==> holds
 P_j = \begin{cases} 1-\rho & j = 0, 1 \\ \rho P_{j-1} & j = 2, \ldots, 5 \end{cases} @ each="j in 0..3" ==> refuted
+A\left[\frac{t}{2}\right] = A(t/2) ==> holds
+A(\lambda/\mu) = U ==> unreadable
+M = 1/\lambda = 1,250,000 @ at={lambda=8e-7} ==> holds
+\text{for } \lambda = 100,200,300, \quad M < 1/250 ==> refuted
+0.5\mathrm{e}-1 = e/2 - 1 ==> holds
+A = 1 - U (12) ==> unreadable
+A = μ/(λ + μ). (12) ==> holds
+R(t) = e−λt ==> unreadable
+Q^\mathsf{T} = [[-\lambda, \mu], [\lambda, -\mu]] ==> holds
+Q^T = [[-\lambda, \mu], [\lambda, -\mu]] ==> unreadable
+\rho^T = \lambda^T/\mu^T ==> holds
+\rho^T = \lambda^T ==> refuted
+(2 - 5)^+ + [5 - 1]^{+} + (2)^+3 = 12 ==> holds
+\sum_{i,j=1}^{2} ij + 1 = 10 ==> holds
+\sum_{1 \le i < j \le 3} ij = 11 ==> holds
+\prod_{1 \le i \le j < 3} (i + j) = 24 ==> holds
+g(1; 4) = 5, \text{ where } g(x, y) = x + y ==> holds
 rootsum(P[0], rho, rho^2 - 5*rho + 6) = -3 ==> unreadable
 rootsum(rho, rho, rho^2 - 5*rho + 6) = 5 ==> holds
 """

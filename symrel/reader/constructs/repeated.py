@@ -92,6 +92,7 @@ def big_operator(parser: Parser) -> Node:
         lower = lower[1].inner
     if len(lower) == 1 and lower[0].text == "(":
         lower = lower[0].inner
+    lower = _first_of_two_indices(parser, operator, lower, upper)
     first, *conditions = split(lower, lambda token: token.text in (",", ";", r"\\", r"\atop"))
     index, low, high = _span(parser, first, upper, operator)
     with parser.knowing(parser.lexicon.binding([index], running=True)):
@@ -109,6 +110,22 @@ def big_operator(parser: Parser) -> Node:
     if (ended := _ended_at_next_operator(parser, node, operator)) is node and not is_bracketed:
         assumptions.note_factor_in_product(parser, node)
     return ended
+
+
+def _first_of_two_indices(parser: Parser, operator: Token, lower: Tokens, upper: Tokens) -> Tokens:
+    r"""Return the range of i in `i, j = 1` or `1 \le i < j \le n`, and leave that of j as a second operator."""
+    signs = [position for position, token in enumerate(lower) if token.text in ("<", "<=")]
+    if upper and [token.text for token in lower[1:4:2]] == [",", "="] and len(split(lower)) == 2:
+        outer, inner = [lower[0], *lower[3:]], lower[2:]
+    elif len(signs) == 3 and not upper and signs[2] - signs[0] == 4 and len(split(lower)) == 1:
+        outer, inner = [*lower[: signs[1]], *lower[signs[2] :]], lower[signs[0] + 1 :]
+    else:
+        return lower
+    for sign, limit in (("^", upper), ("_", inner)):
+        if limit:
+            parser.stream.push(operator._replace(text=sign), Token(Kind.GROUP, "{", operator.start, inner=tuple(limit)))
+    parser.stream.push(operator)
+    return outer
 
 
 def _span(parser: Parser, lower: Tokens, upper: Tokens, operator: Token) -> tuple[Name, Node, Node]:

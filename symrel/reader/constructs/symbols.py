@@ -14,7 +14,7 @@ from symrel.reader.names.heads import is_mark, take_head
 from symrel.reader.names.lexicon import Shapes, Subscripts, shown
 from symrel.reader.parser import Parser
 from symrel.reader.remarks import advice, assumptions
-from symrel.reader.scanning.tokens import Kind, Token, Tokens, spelling, split, unbraced
+from symrel.reader.scanning.tokens import Kind, Token, Tokens, spelling, split, unbraced, walk
 
 _ORDER = re.compile(r"\((\d{1,3})\)")
 _DOTS = {"dot": 1, "ddot": 2}
@@ -193,7 +193,7 @@ def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes
     bracket = bracket_of(parser.stream.peek()) if functions else None
     if bracket is None or (bare and not _is_argument(parser, functions[0].stem, bracket)):
         return Symbol(bare.stem, indices) if bare else None
-    parts = split(bracket.inner)
+    parts = split(bracket.inner, lambda token: token.text in (",", ";"))
     for signature in sorted(functions, key=lambda each: -each.stem.mark.count("'")):
         order = primes - signature.stem.mark.count("'")
         if len(signature.arguments) == len(parts) and (len(parts) == 1 or not order):
@@ -210,14 +210,14 @@ def _applied(parser: Parser, found: list[Signature], indices: Subscripts, primes
 
 def _is_argument(parser: Parser, stem: Stem, bracket: Token) -> bool:
     """Say whether a bracket after a name that is both a value and a function is its argument, and no factor."""
-    texts = {token.text for token in bracket.inner}
+    texts = {token.text for token in walk(bracket.inner)}
     if not holds_arguments(bracket) or "t" in texts:
         return holds_arguments(bracket)
     if bracket.text != "(":
         return parser.doubts.choose(True)
-    # A sum with no t is an odd time, as in A(1 - p).
+    # A sum or a fraction with no t may be no time, as in A(1 - p).
     takes_a_time = (stem, 1) in parser.lexicon.vocabulary.argument_domains
-    return parser.doubts.choose(True) if takes_a_time and texts & {"+", "-"} else True
+    return parser.doubts.choose(True) if takes_a_time and texts & {"+", "-", "/", r"\frac"} else True
 
 
 def _misfit(parser: Parser, asked: Symbol, found: list[Signature], shapes: Shapes) -> str:

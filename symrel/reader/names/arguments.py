@@ -1,6 +1,6 @@
 """The bracket after a name, which may hold an argument or a factor."""
 
-from symrel.reader.scanning.tokens import Token, Tokens, unbraced
+from symrel.reader.scanning.tokens import Token, Tokens, unbraced, walk
 
 BRACKETS = ("(", "[", r"\{")
 
@@ -18,6 +18,6 @@ def is_one_term(tokens: Tokens) -> bool:
 
 def holds_arguments(bracket: Token) -> bool:
     """Say whether a bracket after a name that is both a value and a function makes it the function."""
-    texts = {token.text for token in bracket.inner}
+    texts = {token.text for token in walk(bracket.inner)}
     is_fraction = bool(texts & {"/", r"\frac"}) and "t" not in texts
     return bracket.text == "(" or (bracket.text in BRACKETS and is_one_term(bracket.inner) and not is_fraction)

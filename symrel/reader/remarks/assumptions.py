@@ -80,11 +80,17 @@ def note_lost_exponent(parser: Parser, term: Node, sign: Token) -> None:
     after = parser.stream.peek()
     if last == _E and sign.text == "-" and not (sign.gap or after.gap) and after.lettered:
         parser.assumptions.append(f"e-{after.text} is read as a difference, not as a power of e")
+        parser.doubts.excuse = f"e-{after.text} may be a power of e that has lost its ^"
 
 
 def note_exponent(parser: Parser, base: Node, script: Token) -> None:
     r"""Note a superscript that is read as an exponent, where it could be a mark: `Q^T`, `\rho^{(n)}`."""
-    if is_defined(parser, base) and spelling([script]) == "T" and parser.lexicon.shapes("T"):
+    if (
+        is_defined(parser, base)
+        and spelling([script]) == "T"
+        and r"\mathsf" not in parser.text
+        and parser.lexicon.shapes("T")
+    ):
         parser.assumptions.append(rf"{plain_text(base)}^T is read as a power; a transpose is written ^\top")
     bracket = bracket_of(script) if script.text == "{" and isinstance(base, Symbol) else None
     if bracket and (len(bracket.inner) == 1 or is_defined(parser, base)):
@@ -103,6 +109,12 @@ def note_lost_power_of_ten(parser: Parser, sign: Token, factor: Token) -> None:
         and re.search(r"\d\s*$", parser.text[: sign.start])
     ):
         parser.doubts.excuse = f"{found[0]} may be a power of ten that has lost its ^"
+
+
+def note_last_bracket(parser: Parser, bracket: Token) -> None:
+    """Note a number in brackets that ends the text after one space, as an equation's number does in a PDF."""
+    if bracket.text == "(" and bracket.gap and re.fullmatch(r"\(\d[\d.]*\)\s*", parser.text[bracket.start :]):
+        parser.doubts.excuse = f"{spelling([bracket])} may be the equation's number; leave it out, or write \\cdot"
 
 
 def note_square_bracket(parser: Parser, bracket: Token) -> None:
