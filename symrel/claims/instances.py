@@ -58,8 +58,7 @@ def _choices(ranges: Sequence[Range], scope: Scope, reach: int) -> Iterator[tupl
 def with_index(scope: Scope, index: Name, value: int | Exact) -> Scope:
     """Give an index its value, for `at` to use too, but leave alone any notation of the same name."""
     declarations = scope.declarations
-    is_notation = any(entry.signature.covers(index) for entry in declarations.shaped_like(index.stem, 0))
-    if is_notation and not declarations.can_be_given(index):
+    if not index.subscripts and declarations.resolve(index.stem, ()) and not declarations.can_be_given(index):
         return scope.binding({index: value})
     return scope.giving({index: value})
 

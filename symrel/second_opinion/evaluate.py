@@ -39,7 +39,7 @@ def environment_at(point: Point) -> Environment:
     given: dict[Name, Value] = dict(point.at)
     local: dict[Name, Value] = {}
     for name, index in point.indices.items():
-        is_notation = any(entry.signature.covers(name) for entry in declarations.shaped_like(name.stem, 0))
+        is_notation = not name.subscripts and declarations.resolve(name.stem, ())
         (local if is_notation and not declarations.can_be_given(name) else given)[name] = fmpq(index)
     environment = Environment(Memory(point, evaluate), given, local)
     for name in point.at:

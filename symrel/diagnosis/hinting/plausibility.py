@@ -18,10 +18,11 @@ from symrel.engines.evaluator import Evaluator
 from symrel.errors import SymrelError
 from symrel.formula import tree
 from symrel.formula.declarations import Declarations
+from symrel.measures.catalogue import DEFINITIONS, kinds_of
+from symrel.measures.queries import Indicator, LongRun, NextState, Query, Reach, Transient
 from symrel.models.descriptions import BlockDiagram
 from symrel.reader.keys import read_name
 
-_PROBABILITIES = ("steady", "availability", "reach", "jump", "probability", "surviving", "reliability")
 _DIMENSIONS = {0: "a pure number", 1: "a rate", -1: "a time", -2: "a time squared", 2: "a rate squared"}
 _POINTS = 12
 
@@ -35,7 +36,7 @@ def implausibilities(evaluator: Evaluator, screen: Screen, true: tree.Node, prin
     has_a_law = any(isinstance(node, tree.Transform) for node in printed.walk())
     if _is_probability(true, evaluator.spec.declarations) and not has_a_law:
         with suppress(SymrelError):
-            yield from islice(_range(evaluator, screen, true, printed), 1)
+            yield from islice(_range(screen, true, printed), 1)
 
 
 def _dimension(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
@@ -98,14 +99,20 @@ def _is_probability(node: tree.Node, declarations: Declarations, depth: int = 10
         case tree.Measure("starting" | "given", (_, inner)) | tree.Sum((tree.Number(1), tree.Negative(inner))):
             return _is_probability(inner, declarations, depth)
         case tree.Measure(name):
-            return name in _PROBABILITIES
+            definition = DEFINITIONS.get((name, kinds_of(node)))
+            return callable(definition) and _asks_for_a_probability(definition(*node.arguments))
         case tree.Symbol(primes=0) if depth:
             entries = declarations.definitions_of(node)
             return bool(entries) and all(_is_probability(entry.body, declarations, depth - 1) for entry in entries)
     return False
 
 
-def _range(evaluator: Evaluator, screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
+def _asks_for_a_probability(query: Query) -> bool:
+    is_share = isinstance(query, LongRun | Transient) and isinstance(query.reward, Indicator)
+    return is_share or isinstance(query, Reach | NextState)
+
+
+def _range(screen: Screen, true: tree.Node, printed: tree.Node) -> Iterator[str]:
     """Look for a point of the domain where a printed probability is not one."""
     instance = screen.witness.instance
     for point in islice(probes(instance), _POINTS):

@@ -145,7 +145,7 @@ def _symbols(site: Site, node: tree.Symbol, inventory: Inventory) -> Iterator[Ed
     for primes in (node.primes - 1, node.primes + 1) if len(node.arguments) == 1 else ():
         if 0 <= primes <= node.primes + (not site.is_side):
             yield Edit(site, replace(node, primes=primes), "the order of the derivative: {old} should be {new}", 1.5)
-    if node.arguments and not node.primes and inventory.declarations.shaped_like(node.stem, len(node.subscripts)):
+    if node.arguments and not node.primes and any(inventory.declarations.candidates(node.stem, node.subscripts)):
         yield Edit(site, replace(node, arguments=()), "the argument of {old} is one too many")
     if site.is_side:
         return
