@@ -18,9 +18,9 @@ def reach(model: Model, target: frozenset[int], avoid: frozenset[int] = frozense
     hopeful = leading_to(model.rates, target, before - avoid)
     doubtful = hopeful & leading_to(model.rates, before - hopeful, hopeful)
     certain = target | (hopeful - doubtful)
-    rates, leaving = _inside(model, doubtful)
+    rates, leaving = restricted(model, doubtful)
     start = {state: chance for state, chance in model.initial.items() if state in doubtful}
-    (later,) = solve_from(rates, leaving, start, [_rates_into(model, doubtful, certain)])
+    (later,) = solve_from(rates, leaving, start, [rates_into(model, doubtful, certain)])
     return later + total(chance for state, chance in model.initial.items() if state in certain)
 
 
@@ -30,24 +30,19 @@ def reward_until(model: Model, target: frozenset[int], reward: Row) -> Exact | I
     if before is None:
         return INFINITY
     start = {state: chance for state, chance in model.initial.items() if state in before}
-    return solve_from(*_inside(model, before), start, [reward])[0]
+    return solve_from(*restricted(model, before), start, [reward])[0]
 
 
-def time_to(model: Model, target: frozenset[int]) -> Exact | Infinity:
-    """Return the mean time until the target is entered.
+def passage_moment(model: Model, target: frozenset[int], k: int) -> Exact | Infinity:
+    """Return the mean of the k-th power of the time until the target is entered.
 
     >>> from symrel.algebra.core.atom import Variable
     >>> from symrel.algebra.core.exact import exact
     >>> a, b = exact(Variable("a")), exact(Variable("b"))
     >>> pair = Model("pair", False, ["2", "1", "0"], [{1: 2 * a}, {0: b, 2: a}, {}], {0: ONE}, frozenset({0, 1}))
-    >>> time_to(pair, pair.down)
+    >>> passage_moment(pair, pair.down, 1)
     (3*a + b)/(2*a^2)
     """
-    return passage_moment(model, target, 1)
-
-
-def passage_moment(model: Model, target: frozenset[int], k: int) -> Exact | Infinity:
-    """Return the mean of the k-th power of the time until the target is entered."""
     return _moment(model, target, k) if k else ONE
 
 
@@ -70,7 +65,7 @@ def _moment(model: Model, target: frozenset[int], k: int) -> Exact | Infinity:
     before = _states_before(model, target)
     if before is None:
         return INFINITY
-    rates, leaving = _inside(model, before)
+    rates, leaving = restricted(model, before)
     lower: list[Row] = [dict.fromkeys(before, ONE)]
     while len(lower) < k:
         lower.append(solve_all(rates, leaving, _moment_reward(lower, model.discrete)))
@@ -100,12 +95,13 @@ def _states_before(model: Model, target: frozenset[int]) -> set[int] | None:
     return before if len(leading_to(model.rates, target, before)) == len(before) else None
 
 
-def _inside(model: Model, states: set[int]) -> tuple[dict[int, Row], Row]:
+def restricted(model: Model, states: set[int]) -> tuple[dict[int, Row], Row]:
     """Return the rates among some states, and the rate at which each leaves them."""
     rates: dict[int, Row] = {i: {j: rate for j, rate in model.rates[i].items() if j in states} for i in sorted(states)}
-    return rates, _rates_into(model, states, {j for i in states for j in model.rates[i]} - states)
+    return rates, rates_into(model, states, {j for i in states for j in model.rates[i]} - states)
 
 
-def _rates_into(model: Model, states: set[int], target: Collection[int]) -> Row:
+def rates_into(model: Model, states: Collection[int], target: Collection[int]) -> Row:
+    """Return the total rate into the target from each of the states that has a transition there."""
     rows = {state: [rate for other, rate in model.rates[state].items() if other in target] for state in states}
     return {state: sum_of_few_kinds(rates) for state, rates in rows.items() if rates}

@@ -10,11 +10,10 @@ from symrel.algebra.elementary.choice import choose
 from symrel.algebra.solving.elimination import solve_all
 from symrel.algebra.solving.graph import closed_classes, leading_to, reachable
 from symrel.engines.markov.long_run import long_run_mean
-from symrel.engines.markov.passage import reach, reward_until
+from symrel.engines.markov.passage import rates_into, reach, restricted, reward_until
 from symrel.engines.markov.transient import expected_at
 from symrel.errors import OutOfReachError
-from symrel.models.model import Model, Row
-from symrel.models.model import started as started
+from symrel.models.model import Model, Row, started
 
 Number = Exact | Infinity
 FromState = Callable[[int], Number]
@@ -40,22 +39,10 @@ def _one_then_all(one: FromState, every: Callable[[], Mapping[int, Number]]) -> 
     return value
 
 
-def _gathered(model: Model, inside: set[int], reward: Row) -> dict[int, Exact]:
-    """Return the mean reward gathered before some states are left, from each of them."""
-    rates = {i: {j: rate for j, rate in model.rates[i].items() if j in inside} for i in inside}
-    leaving = {i: total(rate for j, rate in model.rates[i].items() if j not in inside) for i in inside}
-    return solve_all(rates, _nonzero(leaving), _nonzero({i: reward[i] for i in inside if i in reward}))
-
-
-def _nonzero(values: Mapping[int, Exact]) -> Row:
-    return {state: value for state, value in values.items() if value}
-
-
 def _chances(model: Model, stay: frozenset[int], target: frozenset[int]) -> dict[int, Exact]:
     hopeful = leading_to(model.rates, target, stay | target) - target
-    into = {i: total(rate for j, rate in model.rates[i].items() if j in target) for i in hopeful}
     settled = {state: ONE if state in target else ZERO for state in range(len(model.states))}
-    return settled | _gathered(model, hopeful, into)
+    return settled | solve_all(*restricted(model, hopeful), rates_into(model, hopeful, target))
 
 
 def until(model: Model, stay: frozenset[int], target: frozenset[int], window: Window, region: Region) -> FromState:
@@ -115,7 +102,7 @@ def reward_to_reach(model: Model, target: frozenset[int], reward: Row) -> FromSt
         doomed = others - leading_to(model.rates, target, everywhere)
         risky = leading_to(model.rates, doomed, others)
         ends: dict[int, Number] = {**dict.fromkeys(target, ZERO), **dict.fromkeys(risky, INFINITY)}
-        return ends | _gathered(model, others - risky, reward)
+        return ends | solve_all(*restricted(model, others - risky), reward)
 
     return _one_then_all(lambda state: reward_until(started(model, state), target, reward), every)
 

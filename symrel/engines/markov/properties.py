@@ -21,7 +21,7 @@ from symrel.evaluation.values import Value, as_scalar, sum_of
 from symrel.formula.depth import room_to_recurse
 from symrel.models import terms
 from symrel.models.descriptions import Description
-from symrel.models.model import Model
+from symrel.models.model import Model, started
 from symrel.models.prism import Prism
 from symrel.models.prism.compiler import PrismCompiler
 from symrel.models.prism.explore import PrismModel
@@ -181,7 +181,7 @@ class _Checker(PrismCompiler):
             return paths.total_reward(model, reward, self.scope.region)
 
         def by_time(state: int) -> Exact:
-            start = paths.started(model, state)
+            start = started(model, state)
             if query.path == "I":
                 return expected_at(start, reward, times[0])
             # `accumulated` counts step k too, and C<=k stops before it.

@@ -4,11 +4,11 @@ from symrel.algebra.core.atom import NEGATIVE
 from symrel.algebra.core.exact import ZERO, Exact
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.choice import choose
-from symrel.algebra.solving.lumping import sum_of_few_kinds
 from symrel.algebra.time.inverse import check_steps
 from symrel.algebra.time.response import response
 from symrel.algebra.time.system import LinearSystem, Signal
 from symrel.engines.markov.generator import system_of
+from symrel.engines.markov.passage import rates_into
 from symrel.errors import UndefinedError
 from symrel.models.model import Model, Row, once_per_model
 
@@ -51,8 +51,7 @@ def failures(model: Model, t: Exact) -> Exact:
 
 
 def _failure_rates(model: Model) -> Row:
-    exits = {i: [rate for j, rate in model.rates[i].items() if j not in model.up] for i in model.up}
-    return {state: sum_of_few_kinds(rates) for state, rates in exits.items() if rates}
+    return rates_into(model, model.up, model.down)
 
 
 def _response(model: Model, reward: Row, t: Exact, *, integrals: int = 0, surviving: bool = False) -> Exact:

@@ -3,7 +3,7 @@ from hypothesis import given, settings, strategies
 
 from symrel.algebra.core.exact import ONE, exact
 from symrel.algebra.core.infinity import INFINITY
-from symrel.engines.markov.passage import jump, passage_moment, reach, reward_until, sojourn, time_to
+from symrel.engines.markov.passage import jump, passage_moment, reach, reward_until, sojourn
 from symrel.errors import InputError, UndefinedError
 from symrel.models.model import Model
 from tests.support.models import value_of
@@ -54,7 +54,7 @@ def looping(discrete):
 @pytest.mark.parametrize("discrete", [False, True])
 def test_a_self_loop_does_not_end_a_stay(discrete):
     model = looping(discrete)
-    assert sojourn(model, 0) == time_to(model, model.down) == 2
+    assert sojourn(model, 0) == passage_moment(model, model.down, 1) == 2
     assert jump(model, 0, frozenset({0, 1})) == exact(2) / 3
 
 

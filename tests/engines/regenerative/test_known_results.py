@@ -14,8 +14,10 @@ from symrel.algebra.elementary.functions import exp
 from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.zero import is_zero
-from symrel.engines import regenerative
 from symrel.engines.regenerative.embedded import embedded_chain
+from symrel.engines.regenerative.long_run import flow, long_run_mean
+from symrel.engines.regenerative.passage import jump, passage_moment, reach, sojourn
+from symrel.engines.regenerative.remaining import remaining_density, remaining_transform
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.laws.general import GeneralLaw
 from symrel.laws.named import named_law
@@ -45,14 +47,14 @@ def test_loss_in_the_finite_queue(spares):
         inflow = arrivals[j] + total(left[i] * arrivals[j - i + 1] for i in range(1, j + 1))
         left.append((left[j] - inflow) / arrivals[0])
     model = cold_spares(spares, RATE).model({"B": B})
-    assert regenerative.long_run_mean(model, dict.fromkeys(model.up, ONE)) == 1 / (1 / total(left) + RATE * MEAN)
+    assert long_run_mean(model, dict.fromkeys(model.up, ONE)) == 1 / (1 / total(left) + RATE * MEAN)
 
 
 def test_life_of_a_warm_standby_pair():
     """Gnedenko, Belyayev and Solovyev, Mathematical Methods of Reliability Theory."""
     moves = ((0, 1, RATE + OTHER, False), (1, 2, RATE, False))
     model = Sketch(3, moves, {1: ("B", {0: 1})}, frozenset({0, 1})).model({"B": B})
-    assert regenerative.time_to(model, model.down) == 1 / RATE + 1 / ((RATE + OTHER) * (1 - B.transform(RATE)))
+    assert passage_moment(model, model.down, 1) == 1 / RATE + 1 / ((RATE + OTHER) * (1 - B.transform(RATE)))
     chain = embedded_chain(model)
     assert chain.probabilities[1] == {0: B.transform(RATE), 2: 1 - B.transform(RATE)}
     assert chain.sojourns == {0: 1 / (RATE + OTHER), 1: (1 - B.transform(RATE)) / RATE, 2: INFINITY}
@@ -62,16 +64,16 @@ def test_a_self_loop_restarts_the_wait_for_a_gap():
     model = Sketch(2, ((0, 0, RATE, True), (0, 0, OTHER, False)), {0: ("B", {1: 1})}).model(
         {"B": law("deterministic", U)}
     )
-    assert is_zero(regenerative.sojourn(model, 0) - (exp(RATE * U) - 1) / RATE)
-    assert regenerative.jump(model, 0, frozenset({0, 1})) == 1
+    assert is_zero(sojourn(model, 0) - (exp(RATE * U) - 1) / RATE)
+    assert jump(model, 0, frozenset({0, 1})) == 1
     with pytest.raises(UndefinedError, match="never left"):
-        regenerative.jump(model, 1, frozenset({0}))
+        jump(model, 1, frozenset({0}))
 
 
 def test_a_fluctuating_environment_is_solved_in_radicals():
     moves = ((0, 1, RATE, False), (1, 0, OTHER, False), (0, 2, S, False), (1, 2, U, False))
     sketch = Sketch(4, moves, {0: ("B", {3: 1}), 1: ("B", {3: 1})})
-    value = regenerative.reach(sketch.model({"B": law("deterministic", 1)}), frozenset({3}))
+    value = reach(sketch.model({"B": law("deterministic", 1)}), frozenset({3}))
     assert any(isinstance(atom, Radical) for atom in value.atoms)
     point = {x.atom: exact(k) for x, k in ((RATE, 1), (OTHER, 2), (S, 3), (U, 5))}
     assert float(decimal(substitute(value, point))) == pytest.approx(sum(mp.expm([[-4, 1], [2, -7]])[0, :]), rel=1e-12)
@@ -81,7 +83,7 @@ def test_rates_that_are_equal_in_disguise_give_no_formula():
     moves = ((0, 1, exp(RATE) * exp(OTHER), False), (1, 2, exp(RATE + OTHER), False), (2, 3, root(exact(2)), False))
     model = Sketch(4, moves, {0: ("B", {3: 1}), 1: ("B", {3: 1})}).model({"B": B})
     with pytest.raises(OutOfReachError):
-        regenerative.reach(model, frozenset({2}))
+        reach(model, frozenset({2}))
 
 
 @pytest.mark.parametrize(
@@ -110,24 +112,22 @@ def test_fixed_durations_against_simulation():
     for state, time in islice(simulated_stays(sketch, {"B": 1.0, "C": 0.5}, seed=1), 100_000):
         held[state] += time
     model = sketch.model({"B": law("deterministic", 1), "C": law("deterministic", ONE / 2)})
-    shares = [regenerative.long_run_mean(model, {state: ONE}) for state in range(5)]
+    shares = [long_run_mean(model, {state: ONE}) for state in range(5)]
     assert [float(decimal(shares[i])) for i in range(5)] == pytest.approx([x / sum(held) for x in held], abs=0.005)
 
 
 def test_the_remaining_time_satisfies_the_supplementary_variable_equations():
     model = cold_spares(2, RATE).model({"B": B})
-    density = {i: regenerative.remaining_density(model, frozenset({i}), U) for i in (1, 2, 3)}
-    ending = {i: regenerative.remaining_density(model, frozenset({i}), ZERO) for i in (1, 2, 3)}
+    density = {i: remaining_density(model, frozenset({i}), U) for i in (1, 2, 3)}
+    ending = {i: remaining_density(model, frozenset({i}), ZERO) for i in (1, 2, 3)}
     assert -derivative(density[2], U.atom) == RATE * (density[1] - density[2]) + ending[3] * B.density(U)
     for i in (1, 2, 3):
-        assert ending[i] == regenerative.flow(model, frozenset({i}), frozenset({i - 1}))
-        assert regenerative.remaining_transform(model, frozenset({i}), ZERO) == regenerative.long_run_mean(
-            model, {i: ONE}
-        )
+        assert ending[i] == flow(model, frozenset({i}), frozenset({i - 1}))
+        assert remaining_transform(model, frozenset({i}), ZERO) == long_run_mean(model, {i: ONE})
     with pytest.raises(UndefinedError, match="no general duration"):
-        regenerative.remaining_density(model, frozenset({0}), U)
+        remaining_density(model, frozenset({0}), U)
 
 
 def test_the_remaining_time_of_a_renewal_process():
     model = Sketch(1, (), {0: ("B", {0: 1})}).model({"B": B})
-    assert regenerative.remaining_transform(model, frozenset({0}), S) == (1 - B.transform(S)) / (S * MEAN)
+    assert remaining_transform(model, frozenset({0}), S) == (1 - B.transform(S)) / (S * MEAN)

@@ -9,7 +9,8 @@ from flint import ctx
 from symrel.algebra.core.balls import decimal, enclose
 from symrel.algebra.core.exact import ONE, exact
 from symrel.algebra.core.infinity import INFINITY
-from symrel.engines import regenerative
+from symrel.engines.regenerative.long_run import long_run_mean
+from symrel.engines.regenerative.passage import passage_moment, reach
 from symrel.engines.regenerative.rounding import Rounded
 from symrel.laws.closed import Deterministic
 from tests.support.durations import Sketch
@@ -34,22 +35,22 @@ def at_departures():
 def test_a_long_run_share():
     law = (at_departures() ** 4096)[0, :]
     share = law[0] / RATES[0] / (1 + law[0] / RATES[0])
-    value = regenerative.long_run_mean(MODEL, {0: ONE})
+    value = long_run_mean(MODEL, {0: ONE})
     assert isinstance(value.atom, Rounded)
     assert float(decimal(value)) == pytest.approx(share, rel=1e-7)
-    assert float(decimal(regenerative.long_run_mean(MODEL, {0: -2 * ONE}))) == pytest.approx(-2 * share, rel=1e-7)
+    assert float(decimal(long_run_mean(MODEL, {0: -2 * ONE}))) == pytest.approx(-2 * share, rel=1e-7)
 
 
 def test_a_chance_of_passage():
     steps = at_departures()
     inner = steps[1 : SIZE - 1, 1 : SIZE - 1]
     chance = mp.lu_solve(mp.eye(SIZE - 2) - inner, steps[1 : SIZE - 1, SIZE - 1])[0]
-    value = regenerative.reach(replace(MODEL, initial={1: ONE}), MODEL.down, frozenset({0}))
+    value = reach(replace(MODEL, initial={1: ONE}), MODEL.down, frozenset({0}))
     assert float(decimal(value)) == pytest.approx(chance, rel=1e-7)
 
 
 def test_a_coarse_ball_holds_a_fine_one():
-    value = regenerative.time_to(MODEL, MODEL.down)
+    value = passage_moment(MODEL, MODEL.down, 1)
     with ctx.workprec(400):
         fine = enclose(value)
     with ctx.workprec(90):
@@ -58,5 +59,5 @@ def test_a_coarse_ball_holds_a_fine_one():
 
 
 def test_what_the_graph_settles_stays_exact():
-    assert regenerative.time_to(MODEL, frozenset()) == INFINITY
-    assert regenerative.long_run_mean(MODEL, {}) == 0
+    assert passage_moment(MODEL, frozenset(), 1) == INFINITY
+    assert long_run_mean(MODEL, {}) == 0
