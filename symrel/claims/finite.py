@@ -51,8 +51,8 @@ def decide_instances(evaluator: Evaluator, chosen: list[Instance], so_far: Calla
             return refuted(found)
         agreed += found
         so_far(_evidence(agreed))
-    held: list[tuple[Instance, Established]] = []
-    doubts: list[str] = []
+    established: list[tuple[Instance, Established]] = []
+    unsettled: list[str] = []
     gaps: list[tuple[Instance, InputError]] = []
     for instance in chosen:
         errors = []
@@ -65,17 +65,17 @@ def decide_instances(evaluator: Evaluator, chosen: list[Instance], so_far: Calla
             if isinstance(finding, Witness):
                 return refuted(finding)
             if isinstance(finding, Unsettled):
-                doubts.append(f"at {instance}, {finding.reason}" if instance.indices else finding.reason)
+                unsettled.append(f"at {instance}, {finding.reason}" if instance.indices else finding.reason)
             else:
-                held.append((instance, finding))
+                established.append((instance, finding))
         gaps += [(instance, error) for error in errors[:1]]
-        if instance.indices and not doubts:
+        if instance.indices and not unsettled:
             so_far(f"it holds up to {instance}; {_evidence(agreed)}")
     if len(gaps) == len(chosen):
         raise gaps[0][1]
-    if doubts:
-        return Decision(Verdict.UNDECIDED, f"{doubts[0]}; {_evidence(agreed)}")
-    return Decision(verdict, _method(held, verdict, len(chosen), [instance for instance, _ in gaps]))
+    if unsettled:
+        return Decision(Verdict.UNDECIDED, f"{unsettled[0]}; {_evidence(agreed)}")
+    return Decision(verdict, _method(established, verdict, len(chosen), [instance for instance, _ in gaps]))
 
 
 def probe(instance: Instance, wanted: int) -> Witness | int:
@@ -127,18 +127,20 @@ def _methods(findings: Iterable[Established]) -> list[str]:
     return list(dict.fromkeys(method for finding in findings for method in finding.methods))
 
 
-def _method(held: list[tuple[Instance, Established]], verdict: Verdict, count: int, passed_over: list[Instance]) -> str:
-    methods = _methods(finding for _, finding in held)
+def _method(
+    established: list[tuple[Instance, Established]], verdict: Verdict, count: int, passed_over: list[Instance]
+) -> str:
+    methods = _methods(finding for _, finding in established)
     text, link = "; ".join(methods[:3] if count > 1 else methods), ","
     if verdict is Verdict.APPROXIMATES:
         # The orders of an expansion change with the instance, so one instance stands for all.
-        first = held[0][0]
-        if (own := _methods(finding for instance, finding in held if instance is first)) != methods:
+        first = established[0][0]
+        if (own := _methods(finding for instance, finding in established if instance is first)) != methods:
             text, link = f"at {first}, {'; '.join(own)}", "; it holds likewise"
         if "later term" not in text:
-            parts = ((one, part) for one, finding in held for part in "; ".join(finding.methods).split("; "))
+            parts = ((one, part) for one, finding in established for part in "; ".join(finding.methods).split("; "))
             text += next((f"; at {one}, {part}" for one, part in parts if "later term" in part), "")
-    if any(finding.cases > 1 for _, finding in held):
+    if any(finding.cases > 1 for _, finding in established):
         text += ", case by case"
     if count > 1:
         text += f"{link} for each of {count - len(passed_over)} values"

@@ -13,13 +13,13 @@ from symrel.models.descriptions import Description
 
 
 def with_times(spec: Specification, formulas: Iterable[tree.Node]) -> Specification:
-    """Note the times of some formulas. The theory is the same object unless a rate holds one that is new."""
+    """Note the times of some formulas. The specification is the same object unless a rate has a new one."""
     declarations = spec.declarations
     times = _Times(declarations).of(formulas)
     found = dict(spec.times_in_rates)
     for name, model in spec.models.items() if times else ():
-        if held := times & _names_in_rates(model, declarations):
-            found[name] = held.union(found.get(name, ()))
+        if in_rates := times & _names_in_rates(model, declarations):
+            found[name] = in_rates.union(found.get(name, ()))
     return spec if found == spec.times_in_rates else replace(spec, times_in_rates=found)
 
 

@@ -1,4 +1,4 @@
-"""The steps of a diagnosis, each with an effort of its own."""
+"""The stages of a diagnosis, each with its own budget of work."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Saying more of a refutation than that it is one. Nothing here can change a verdict."""
+"""Adding the counterexample, the correct formula and the diagnosis to a refutation. Nothing here changes a verdict."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress

@@ -81,10 +81,10 @@ def run_checks(
     files: Sequence[FileCheck], pool: Pool, budget: float | None = DEFAULT_BUDGET, patience: float = 1
 ) -> Iterator[None]:
     """Do as `check_files`, yielding whenever an outcome comes, and a few times a second meanwhile."""
-    subjects = {
+    packed = {
         number: packed_file(file.document.spec, file.claims) for number, file in enumerate(files) if file.document
     }
-    queue = [(number, _VALIDATION) for number in subjects]
+    queue = [(number, _VALIDATION) for number in packed]
     running: dict[Future[TaskResult], tuple[int, int]] = {}
     while queue or running:
         while queue and len(running) < pool.width:
@@ -92,38 +92,38 @@ def run_checks(
             function, arguments = (
                 (validate_models, ()) if position == _VALIDATION else (check_one, (position, patience))
             )
-            running[pool.submit(Task(subjects[number], function, arguments, budget))] = number, position
+            running[pool.submit(Task(packed[number], function, arguments, budget))] = number, position
         for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
             number, position = running.pop(future)
-            file, ending = files[number], future.result()
+            file, result = files[number], future.result()
             if position != _VALIDATION:
-                file.outcomes[position] = _outcome(file.claims[position], ending)
+                file.outcomes[position] = _outcome(file.claims[position], result)
                 continue
-            _record_validation(file, ending)
+            _record_validation(file, result)
             for position in range(len(file.claims)):
                 heapq.heappush(queue, (number, position))
         yield
 
 
-def _record_validation(file: FileCheck, ending: TaskResult) -> None:
+def _record_validation(file: FileCheck, result: TaskResult) -> None:
     """Only bad input is an error: a model too slow to build may still have claims that can be decided."""
     file.validated = True
-    if isinstance(ending.error, InputError):
-        ending.error.place = ending.error.place or Place(str(file.path))
-        file.error = ending.error
+    if isinstance(result.error, InputError):
+        result.error.place = result.error.place or Place(str(file.path))
+        file.error = result.error
 
 
-def _outcome(claim: Claim, ending: TaskResult) -> Outcome:
-    if ending.error is None:
-        return ending.value
-    published: Outcome | None = ending.value
+def _outcome(claim: Claim, result: TaskResult) -> Outcome:
+    if result.error is None:
+        return result.value
+    published: Outcome | None = result.value
     if published and published.verdict is not Verdict.UNDECIDED:
         return published
     if published:  # The claim was read, and its work ran out of time or memory.
-        return replace(published, method="; ".join(filter(None, [ending.error.cause, published.method])))
-    if isinstance(ending.error, InputError):
-        return Outcome(claim.id, Verdict.UNREADABLE, method=str(ending.error))
-    return _unsettled(claim, ending.error.cause)
+        return replace(published, method="; ".join(filter(None, [result.error.cause, published.method])))
+    if isinstance(result.error, InputError):
+        return Outcome(claim.id, Verdict.UNREADABLE, method=str(result.error))
+    return _unsettled(claim, result.error.cause)
 
 
 def _unsettled(claim: Claim, reason: str) -> Outcome:

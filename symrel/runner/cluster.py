@@ -31,9 +31,9 @@ class _Processes(distributed.WorkerPlugin):
         self.pool.close()
 
 
-def _run_on_worker(plugin: str, task: Task, subject: PackedFile) -> TaskResult:
+def _run_on_worker(plugin: str, task: Task, file: PackedFile) -> TaskResult:
     processes: Any = distributed.get_worker().plugins[plugin]
-    return processes.pool.run(replace(task, subject=subject))
+    return processes.pool.run(replace(task, file=file))
 
 
 def _unpacked(key: str, packed: bytes) -> PackedFile:
@@ -45,7 +45,7 @@ class ClusterPool(Pool):
 
     def __init__(self, address: str) -> None:
         self._plugin = f"symrel-{uuid.uuid4().hex}"
-        self._subjects: dict[str, distributed.Future[Any]] = {}
+        self._files: dict[str, distributed.Future[Any]] = {}
         self._running: set[distributed.Future[Any]] = set()
         try:
             self._client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
@@ -70,9 +70,9 @@ class ClusterPool(Pool):
             except Exception as error:  # Dask has many ways to say that it lost a task.
                 ended.set_result(stopped(f"the cluster lost the task ({type(error).__name__})"))
 
-        light = replace(task, subject=PackedFile(task.subject.key, b""))
+        light = replace(task, file=PackedFile(task.file.key, b""))
         try:
-            remote = self._client.submit(_run_on_worker, self._plugin, light, self._sent(task.subject), pure=False)
+            remote = self._client.submit(_run_on_worker, self._plugin, light, self._sent(task.file), pure=False)
         except Exception as error:  # As above.
             ended.set_result(stopped(f"the cluster is out of reach ({type(error).__name__})"))
         else:
@@ -88,8 +88,8 @@ class ClusterPool(Pool):
                 self._client.unregister_worker_plugin(self._plugin)
         self._client.close()
 
-    def _sent(self, subject: PackedFile) -> distributed.Future[PackedFile]:
+    def _sent(self, file: PackedFile) -> distributed.Future[PackedFile]:
         """Send a file once. Unlike scattered data, the result of a task survives the loss of its worker."""
-        if subject.key not in self._subjects:
-            self._subjects[subject.key] = self._client.submit(_unpacked, subject.key, subject.packed, pure=False)
-        return self._subjects[subject.key]
+        if file.key not in self._files:
+            self._files[file.key] = self._client.submit(_unpacked, file.key, file.packed, pure=False)
+        return self._files[file.key]

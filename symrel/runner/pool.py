@@ -31,7 +31,7 @@ class Pool(ABC):
     def run_within(
         self,
         budget: float | None,
-        subject: PackedFile,
+        file: PackedFile,
         function: Callable[..., Result],
         *arguments: Any,
         waiting: Callable[[], None] = lambda: None,
@@ -41,7 +41,7 @@ class Pool(ABC):
         The function must be importable, and its arguments and result must pickle. Its errors are raised here; a spent
         budget or a crash raises `OutOfReachError`. `waiting` is called a few times a second meanwhile.
         """
-        future = self.submit(Task(subject, _call_with_evaluator, (function, *arguments), budget))
+        future = self.submit(Task(file, _call_with_evaluator, (function, *arguments), budget))
         while not wait([future], POLL_SECONDS).done:
             waiting()
         return future.result().result()
@@ -77,13 +77,13 @@ class LocalPool(Pool):
         with self._lock:
             if self._closed:
                 return stopped("the run was stopped")
-            worker = self._free_worker(task.subject.key)
+            worker = self._free_worker(task.file.key)
             self._busy.add(worker)
-        ending = worker.run(task)
+        result = worker.run(task)
         with self._lock:
             self._busy.remove(worker)
             self._idle.append(worker)
-        return ending
+        return result
 
     def close(self) -> None:
         """Kill every worker."""
@@ -96,7 +96,7 @@ class LocalPool(Pool):
 
     def _free_worker(self, key: str) -> Worker:
         while self._idle:
-            worker = max(self._idle, key=lambda idle: idle.subject_key == key)
+            worker = max(self._idle, key=lambda idle: idle.file_key == key)
             self._idle.remove(worker)
             if worker.alive:
                 return worker

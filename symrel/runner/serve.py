@@ -40,19 +40,19 @@ def serve() -> None:
 
     worker_state: WorkerState | None = None
     for task in _tasks():
-        if task.subject.packed or worker_state is None:
-            worker_state = WorkerState(task.subject, lambda value, grace=None: reply("published", value, grace))
+        if task.file.packed or worker_state is None:
+            worker_state = WorkerState(task.file, lambda value, grace=None: reply("published", value, grace))
         reply("started", os.getpid(), None)
         if task.budget is not None:
             # If the parent has vanished, this timer ends the process even inside a FLINT call.
             faulthandler.dump_traceback_later(task.budget + _SECONDS_PAST_BUDGET, exit=True)
-        ending = _attempt(task, worker_state)
+        result = _attempt(task, worker_state)
         faulthandler.cancel_dump_traceback_later()
         try:
-            reply("ended", ending, None)
+            reply("ended", result, None)
         except (pickle.PicklingError, TypeError, AttributeError, RecursionError) as error:
             reply("ended", TaskResult(error=fault(error)), None)
-        del ending  # The traceback of an error holds all that the task had built.
+        del result  # The traceback of an error holds all that the task had built.
 
 
 def _tasks() -> Iterator[Task]:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class PackedFile:
-    """The theory and claims of one file, packed once for all the tasks on it."""
+    """The specification and claims of one file, packed once for all the tasks on it."""
 
     key: str
     packed: bytes = field(repr=False)
@@ -34,10 +34,10 @@ def packed_file(spec: Specification, claims: tuple[Claim, ...] = ()) -> PackedFi
 class WorkerState:
     """What a worker keeps of the file it is on. `publish(value, grace=None)` reports the best result so far."""
 
-    def __init__(self, subject: PackedFile, publish: Callable[..., None]) -> None:
+    def __init__(self, file: PackedFile, publish: Callable[..., None]) -> None:
         self.spec: Specification
         self.claims: tuple[Claim, ...]
-        self.spec, self.claims = pickle.loads(subject.packed)
+        self.spec, self.claims = pickle.loads(file.packed)
         self.publish = publish
 
     @cached_property
@@ -50,9 +50,9 @@ class WorkerState:
 
 @dataclass(frozen=True)
 class Task:
-    """Call `function(bench, *arguments)` for at most `budget` seconds. The function must be importable."""
+    """Call `function(worker_state, *arguments)` for at most `budget` seconds. The function must be importable."""
 
-    subject: PackedFile
+    file: PackedFile
     function: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
     budget: float | None = None
@@ -78,5 +78,5 @@ class StoppedError(OutOfReachError):
 
 
 def stopped(reason: str, published: Any = None) -> TaskResult:
-    """Return the ending of a task that could not finish."""
+    """Return the result of a task that could not finish."""
     return TaskResult(published, StoppedError(reason))

@@ -34,7 +34,7 @@ class Worker:
     """Runs one task at a time, and keeps the last file's solved models. Once stopped it stays so."""
 
     def __init__(self) -> None:
-        self.subject_key: str | None = None
+        self.file_key: str | None = None
         self._messages: SimpleQueue[tuple[str, Any, float | None]] = SimpleQueue()
         started: Future[subprocess.Popen[bytes]] = Future()
         self._listener = Thread(target=self._listen, args=(started,), daemon=True)
@@ -107,10 +107,10 @@ class Worker:
                 self._process.stdin.close()
 
     def _send(self, task: Task) -> None:
-        key = task.subject.key
+        key = task.file.key
         with room_to_recurse():
-            message = pickle.dumps(replace(task, subject=PackedFile(key, b"")) if key == self.subject_key else task)
-        self.subject_key = key
+            message = pickle.dumps(replace(task, file=PackedFile(key, b"")) if key == self.file_key else task)
+        self.file_key = key
         assert self._process.stdin
         with suppress(OSError, ValueError):  # The listener tells of a dead process.
             self._process.stdin.write(message)

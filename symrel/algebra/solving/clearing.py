@@ -1,4 +1,4 @@
-"""From exact values to integers or polynomials, which elimination works on, and back."""
+"""Clearing denominators: from exact values to the integers or polynomials that elimination works on, and back."""
 
 from collections.abc import Iterable, Mapping
 

@@ -1,4 +1,4 @@
-"""The expected reward that a chain gathers before it is left.
+"""The expected total reward until absorption, by state elimination.
 
 With A = diag(row sums of `rates` + `leaving`) - `rates`, that is the solution x of A x = reward. It serves for passage
 times and probabilities, for Laplace transforms (s is a rate of leaving) and for embedded chains. Self-loops are

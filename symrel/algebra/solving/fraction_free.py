@@ -1,4 +1,9 @@
-"""Sparse elimination without fractions, on integers or on polynomials."""
+"""Sparse fraction-free Gaussian elimination, on integers or on polynomials.
+
+Two rows are cross-multiplied, and the result is divided by the gcd of its entries. The next pivot is the diagonal entry
+with the least (r - 1)(c - 1), for r entries in its row and c in its column: the rule of Markowitz, "The elimination
+form of the inverse and its application to linear programming".
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from heapq import heapify, heappop, heappush

@@ -1,4 +1,4 @@
-"""The choice of a method for a sparse system without fractions."""
+"""The choice between elimination and tearing, for a sparse linear system of integers or polynomials."""
 
 from collections.abc import Mapping, Sequence
 

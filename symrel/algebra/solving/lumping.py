@@ -1,4 +1,7 @@
-"""Merging the states of a chain that behave alike."""
+"""Ordinary and exact lumping of a Markov chain, by partition refinement.
+
+See Buchholz, "Exact and ordinary lumpability in finite Markov chains".
+"""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from math import lcm

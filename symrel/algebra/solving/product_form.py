@@ -1,4 +1,8 @@
-"""The stationary weights of a reversible chain, which are products of its rates. Birth-death chains are among these."""
+"""The stationary weights of a reversible chain, such as a birth-death chain, by detailed balance.
+
+w[i] q[i, j] = w[j] q[j, i] fixes the weights along a spanning tree, and is checked on the other edges. That check is
+Kolmogorov's criterion; see Kelly, "Reversibility and Stochastic Networks".
+"""
 
 from collections.abc import Mapping
 from random import Random

@@ -1,4 +1,4 @@
-"""Solving a sparse system of polynomials from a few seeds.
+"""The shooting method for a sparse system of polynomials, from the seeds that `tearing` chooses.
 
 Every unknown is written in the seeds. That leaves a small dense core, whose minors are the seeds' values, and a second
 pass gives the rest. No step divides by a long polynomial, which is where elimination spends its time.

@@ -1,4 +1,7 @@
-"""The stationary law of an irreducible chain, by the cheapest method that its transitions allow."""
+"""The stationary distribution of an irreducible chain: pi Q = 0, with a sum of 1.
+
+Detailed balance is tried first, then lumping, then tearing or elimination.
+"""
 
 from __future__ import annotations
 

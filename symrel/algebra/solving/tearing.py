@@ -1,4 +1,4 @@
-"""Choosing a few unknowns, the seeds, from which a sparse system gives all the others one after another.
+"""Tearing a sparse system: choosing a few unknowns, the seeds, from which the others follow by substitution.
 
 Any entry may be the pivot of its equation, not only the diagonal one. In a chain on a grid the seeds are one edge of
 the grid, and the pivots are single rates.

@@ -47,6 +47,6 @@ def _along(variable: Variable, point: dict[Variable, Exact], witness: Witness) -
                 else crossings(requirement.constraint.value, variable, Region(tuple(constraints)), _SECONDS)
             )
     values = [str(witness.instance), *(f"{one.name} = {value}" for one, value in others.items())]
-    held = ", ".join(filter(None, [*values, *(f"{name} as in the counterexample" for name in witness.tried_laws)]))
+    fixed = ", ".join(filter(None, [*values, *(f"{name} as in the counterexample" for name in witness.tried_laws)]))
     where = " and ".join(dict.fromkeys(found))
-    return f"the two sides cross at {variable.name} = {where}" + (f", for {held}" if held else "") if found else ""
+    return f"the two sides cross at {variable.name} = {where}" + (f", for {fixed}" if fixed else "") if found else ""

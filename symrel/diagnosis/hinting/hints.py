@@ -1,4 +1,4 @@
-"""What a wrong formula is right about, where no edit mends it; or why it could not have been right."""
+"""Hints where no edit repairs a formula: another quantity that it equals, or a special case in which it holds."""
 
 from collections.abc import Iterator
 from contextlib import suppress

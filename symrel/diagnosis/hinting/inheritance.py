@@ -1,4 +1,4 @@
-"""Telling an inherited error from a fresh one."""
+"""Finding the earlier wrong claim, if any, whose error accounts for that of a later one."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

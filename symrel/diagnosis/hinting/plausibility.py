@@ -1,4 +1,4 @@
-"""Signs that a formula cannot be right, whatever the model: its dimension, and its range."""
+"""Sanity checks of a printed formula: dimensional analysis, and that a probability lies in [0, 1]."""
 
 from collections.abc import Iterator
 from contextlib import suppress

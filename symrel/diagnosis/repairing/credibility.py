@@ -1,4 +1,4 @@
-"""Whether a person would believe that an edit undoes a slip. Any two formulas differ by some term, so most do not."""
+"""Rejecting edits that make a claim hold but are no plausible slip, as any two formulas differ by some term."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -88,9 +88,9 @@ class Credibility:
         if isinstance(added, tree.Sum) and _leaves(added) > _SHORT_PART and not isinstance(edit.new, tree.Sum):
             return not any(added == part for part in self._statement.walk())
         # A closed formula for a quantity has hardly lost a measure, unless that is one plain factor or term.
-        is_closed = [isinstance(one, tree.Symbol | tree.Measure) for one in inventory.subjects] == [True]
+        is_closed = [isinstance(one, tree.Symbol | tree.Measure) for one in inventory.measured_sides] == [True]
         is_plain = _leaves(added) <= _SHORT_PART and not isinstance(added, tree.Sum) and not self._screen.claim.small
-        is_plain &= not any(subject in added.walk() for subject in inventory.subjects)
+        is_plain &= not any(side in added.walk() for side in inventory.measured_sides)
         return is_closed and tree.whole(0) not in self._statement.sides and not is_plain
 
     def _is_foreign_notation(self, node: tree.Node) -> bool:

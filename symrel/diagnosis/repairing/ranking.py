@@ -1,4 +1,4 @@
-"""How unlikely it is that an edit undoes the slip that was made."""
+"""The cost of an edit, by which repairs are ranked: the likelier the slip, the lower the cost."""
 
 from functools import cached_property
 
@@ -8,7 +8,7 @@ from symrel.diagnosis.screening.sites import Edit, Site
 from symrel.formula import tree
 
 
-class Ranking:
+class EditRanking:
     """The costs of the edits of one claim."""
 
     def __init__(self, screen: Screen, inventory: Inventory) -> None:
@@ -26,7 +26,7 @@ class Ranking:
         return (
             edit.cost
             + 0.02 * (site.path[:1] == (0,))
-            + (0.4 if self.is_subject(site) else 0.3 * self.is_subject(owner))
+            + (0.4 if self.is_lone_quantity(site) else 0.3 * self.is_lone_quantity(owner))
             + (0.15 if is_measured and any(map(self.inventory.is_measured, strangers)) else 0.05 * bool(strangers))
             + 0.01 * len(_subscripts(new) - _subscripts(self.statement))
             + 0.1 * len(_arguments(new) - _arguments(self.statement))
@@ -37,7 +37,7 @@ class Ranking:
             - 0.2 * (site.role == "index" and owner.node in self._doubles)
         )
 
-    def is_subject(self, site: Site) -> bool:
+    def is_lone_quantity(self, site: Site) -> bool:
         """Say whether a site is the lone quantity that the claim gives a formula for."""
         lone = site.is_side and isinstance(site.node, (tree.Symbol, tree.Measure, tree.Property))
         return lone and self.inventory.is_measured(site.node) and tree.whole(0) not in self.link.sides

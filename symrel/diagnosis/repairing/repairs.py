@@ -12,7 +12,7 @@ from symrel.claims.decide import decide
 from symrel.claims.finite import probe
 from symrel.claims.instances import is_endless
 from symrel.claims.witness import Witness
-from symrel.diagnosis.repairing.search import VERY_LIKELY, Search
+from symrel.diagnosis.repairing.search import VERY_LIKELY, EditSearch
 from symrel.diagnosis.repairing.trivial import Gist, gist
 from symrel.diagnosis.screening.effort import Effort
 from symrel.diagnosis.screening.screen import Screen, first_instances
@@ -29,7 +29,7 @@ _TIE = 0.05
 _MARGIN = 0.45
 # So many variants may be decided in all, and so many of them be left undecided.
 _MOST_TRIALS = 12
-_MOST_DOUBTS = 2
+_MOST_UNDECIDED = 2
 # The effort that may go to deciding them. It does not stop the first.
 _TO_DECIDE = 1_000_000
 # What is left for the rest of a search, once it has found a repair that costs no more than so much.
@@ -64,7 +64,7 @@ def repairs(evaluator: Evaluator, screen: Screen) -> Iterator[tuple[Repair, ...]
     A very likely one ends the search with its batch. After any other, a later batch may still have a better.
     """
     as_repair = partial(Edit.as_repair, statement=screen.statement, clashes=evaluator.spec.vocabulary.clashes)
-    search, judge = Search(evaluator.spec, screen), _Judge(evaluator, screen)
+    search, judge = EditSearch(evaluator.spec, screen), _Judge(evaluator, screen)
     found: list[tuple[float, Edit]] = []
     bounds = {} if search.is_loose else dict(_TO_FINISH)
     for batch in search.batches():
@@ -88,12 +88,12 @@ class _Judge:
         self._evaluator, self._screen = evaluator, screen
         self._effort = Effort(evaluator.spec.declarations, _TO_DECIDE)
         self._verdicts: dict[tree.Relation, bool] = {}
-        self._doubts = 0
+        self._undecided = 0
 
     @property
     def is_spent(self) -> bool:
         is_dear = self._effort.is_spent and any(self._verdicts.values())
-        return is_dear or len(self._verdicts) == _MOST_TRIALS or self._doubts == _MOST_DOUBTS
+        return is_dear or len(self._verdicts) == _MOST_TRIALS or self._undecided == _MOST_UNDECIDED
 
     def meaning(self, edit: Edit) -> Gist:
         """Return what is the same for two edits that give one formula."""
@@ -108,7 +108,7 @@ class _Judge:
             found = verified(self._evaluator, replace(screen.claim, statement=mended), self._effort)
             if isinstance(found, Witness):
                 screen.add(found)
-            self._doubts += found is False
+            self._undecided += found is False
             self._verdicts[mended] = found is True
         return self._verdicts[mended]
 

@@ -10,10 +10,10 @@ from flint import arb_mat
 
 from symrel.claims.comparison import last_digit
 from symrel.diagnosis.repairing.credibility import Credibility
-from symrel.diagnosis.repairing.ranking import Ranking
+from symrel.diagnosis.repairing.ranking import EditRanking
 from symrel.diagnosis.repairing.trivial import is_trivial, unordered
 from symrel.diagnosis.screening.effort import in_turn
-from symrel.diagnosis.screening.inventory import stock_of
+from symrel.diagnosis.screening.inventory import inventory_of
 from symrel.diagnosis.screening.screen import Screen
 from symrel.diagnosis.screening.sites import Edit, Site, size
 from symrel.diagnosis.slips.brackets import bracket_edits
@@ -45,14 +45,14 @@ _TELLING_DIGITS = 3
 _SLOW = (tree.Derivative, tree.Integral, tree.Limit, tree.RootSum, tree.Root, tree.Optimum)
 
 
-class Search:
+class EditSearch:
     """The edits of one claim, in batches of rising cost."""
 
     def __init__(self, spec: Specification, screen: Screen) -> None:
         self.effort = screen.effort
         self.screen, self.statement, self.link = screen, screen.statement, screen.witness.link
-        self.inventory = stock_of(self.statement, screen.witness)
-        self.ranking = Ranking(screen, self.inventory)
+        self.inventory = inventory_of(self.statement, screen.witness)
+        self.ranking = EditRanking(screen, self.inventory)
         self.credibility = Credibility(spec, screen, self.inventory)
         self.root = Site(self.statement)
         sides = [side for side in self.root.children() if any(side.node is one for one in self.link.sides)]
@@ -143,13 +143,13 @@ class Search:
                 yield from (Edit(site, tree.whole(0), "a wrong coefficient: {old} should be {new}") for site in numbers)
 
     def _may_grow(self, site: Site) -> bool:
-        """Say whether a site can be given more. The subject can only if the claim relates it to other measures."""
+        """Say whether a site can be given more. A lone quantity can only if the other side has a measure too."""
         other = self.link.sides[site.node is self.link.sides[0]]
-        return not self.ranking.is_subject(site) or self.inventory.is_measured(other)
+        return not self.ranking.is_lone_quantity(site) or self.inventory.is_measured(other)
 
     def _is_a_piece(self, node: tree.Node) -> bool:
         """Any formula for a quantity could be mended with that quantity."""
-        return node not in self.inventory.subjects
+        return node not in self.inventory.measured_sides
 
     def _solved(self, solver: Solver, sites: list[Site]) -> Iterator[Edit]:
         rooms = {side.position: size(side.node) for side in self.sides}

@@ -1,4 +1,4 @@
-"""Edits that make a claim hold by emptying it, and formulas that are the same but for their order."""
+"""Rejecting edits that make a claim vacuous, and comparing formulas up to the order of terms and factors."""
 
 from collections import Counter
 from contextlib import suppress

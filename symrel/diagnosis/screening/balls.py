@@ -1,4 +1,4 @@
-"""Arithmetic on balls and matrices of them. What has no value is NaN."""
+"""Ball (midpoint-radius interval) arithmetic on numbers and matrices, by Arb. An undefined value is NaN."""
 
 from collections.abc import Sequence
 from typing import Any

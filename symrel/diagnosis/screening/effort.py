@@ -1,4 +1,4 @@
-"""A bound on a search that is the same on every machine: work is counted, not timed."""
+"""The budget of a search. Work is counted, not timed, so that the result is the same on every machine."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The symbols and parts that an author had at hand when writing a claim."""
+"""The symbols and subformulas of a claim and its file, from which edits are built."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -26,8 +26,8 @@ _LONGEST_SEQUENCE = 9
 class Inventory:
     """`symbols` are the claim's own and the parameters, `wholes` its indices and sizes, `parts` its small brackets.
 
-    `landmarks` are indices that notation singles out, such as the first state of each level. `subjects` are the
-    sides that rest on a model, `sums` the claim's outermost ones, and `totals` the numbers at which its ranges end.
+    `landmarks` are indices that notation singles out, such as the first state of each level. `measured_sides` rest
+    on a model, `sums` are the claim's outermost ones, and `totals` the numbers at which its ranges end.
     """
 
     declarations: Declarations
@@ -36,7 +36,7 @@ class Inventory:
     parts: tuple[tree.Node, ...]
     stems: frozenset[Stem]
     landmarks: tuple[tree.Node, ...]
-    subjects: tuple[tree.Node, ...]
+    measured_sides: tuple[tree.Node, ...]
     sums: tuple[tree.Repeated, ...]
     totals: tuple[tree.Node, ...]
     _measured: dict[tree.Node, bool] = field(default_factory=dict)
@@ -52,7 +52,7 @@ class Inventory:
         return answer
 
 
-def stock_of(statement: tree.Relation, witness: Witness) -> Inventory:
+def inventory_of(statement: tree.Relation, witness: Witness) -> Inventory:
     """Gather what a claim might have been meant to contain."""
     declarations = witness.scope.declarations
     sites = [site for site in Site(statement).walk() if not mentions(site.node, site.bound)]

@@ -1,4 +1,4 @@
-"""The values of many formulas at one exact point, in balls."""
+"""Evaluating many formulas at one exact point, in ball arithmetic."""
 
 from __future__ import annotations
 

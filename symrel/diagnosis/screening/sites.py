@@ -127,8 +127,8 @@ def quoted(node: tree.Node) -> str:
 def ordinal(position: int) -> str:
     """Name a position that is counted from 0."""
     number = position + 1
-    ending = {1: "st", 2: "nd", 3: "rd"}.get(0 if number % 100 in (11, 12, 13) else number % 10, "th")
-    return _ORDINALS[position] if position < len(_ORDINALS) else f"{number}{ending}"
+    suffix = {1: "st", 2: "nd", 3: "rd"}.get(0 if number % 100 in (11, 12, 13) else number % 10, "th")
+    return _ORDINALS[position] if position < len(_ORDINALS) else f"{number}{suffix}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,7 @@
-"""Integer relations: many targets against the same rows, which are reduced only once."""
+"""Integer relation detection by LLL reduction, for many targets against rows that are reduced only once.
+
+See Lenstra, Lenstra and Lovász, "Factoring polynomials with rational coefficients".
+"""
 
 from collections.abc import Sequence
 from operator import mul

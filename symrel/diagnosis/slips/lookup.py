@@ -1,4 +1,4 @@
-"""Finding the piece that has the value a part needs, among many, by looking that value up."""
+"""Finding a subformula by its numerical value, in a table of candidates."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator

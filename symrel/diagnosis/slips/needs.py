@@ -1,4 +1,4 @@
-"""Working back from the other side of an equation to the value that a part would need."""
+"""Inverting the operations above a subformula, to find the value that would make an equation hold."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

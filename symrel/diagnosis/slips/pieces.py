@@ -1,4 +1,4 @@
-"""The pieces that may have dropped out of a formula: the names of the file, and small formulas in them."""
+"""Candidates for a lost term or factor: the names of the file, and small formulas in them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -84,9 +84,9 @@ class Solver:
             None if self.inventory.is_foreign(quantity) else self._linear(multiples)
         )
         # Any formula for a quantity could be mended by some multiple of that quantity.
-        is_subject = quantity in self.inventory.subjects
-        if multiple is not None and size(multiple) <= (3 if is_subject else _LARGEST_PIECE):
-            yield with_term(site, multiplied([multiple, quantity]), is_subject / 2)
+        is_side = quantity in self.inventory.measured_sides
+        if multiple is not None and size(multiple) <= (3 if is_side else _LARGEST_PIECE):
+            yield with_term(site, multiplied([multiple, quantity]), is_side / 2)
 
     def _factors(self, node: tree.Node, ratios: Values) -> Iterator[tuple[tree.Node, bool]]:
         """Yield a factor, or a divisor. A fraction that cancels what is printed would replace it, and is no slip."""
@@ -104,7 +104,7 @@ class Solver:
     def _atoms(self) -> list[tree.Node]:
         """The symbols and brackets that a missing part may be a product of."""
         inventory = self.inventory
-        symbols = [node for node in inventory.symbols if node not in inventory.subjects]
+        symbols = [node for node in inventory.symbols if node not in inventory.measured_sides]
         parts = [node for node in inventory.parts if not (isinstance(node, tree.Call) and node.function == "exp")]
         printed = {node for side in self.link.sides for node in side.walk() if isinstance(node, tree.Symbol)}
         bases = [

@@ -1,4 +1,4 @@
-"""A chain on a row of states, that steps up, steps down, or jumps to a fixed state."""
+"""A birth-death chain of symbolic length, which may also jump to a fixed state."""
 
 from __future__ import annotations
 

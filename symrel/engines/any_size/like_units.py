@@ -1,4 +1,7 @@
-"""A birth-death ladder that counts like units, each of which moves on its own between two states."""
+"""The Ehrenfest model: a birth-death chain that counts n independent, identical units of two states each.
+
+With rates a away and b back, the count at time t is binomial, with the chance a/(a + b) (1 - exp(-(a + b) t)).
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ from symrel.engines.any_size.birth_death import STATE, BirthDeathChain
 
 @dataclass(frozen=True)
 class LikeUnits:
-    """A ladder that starts at its bottom, and the rates at which one unit goes `away` and comes `back`."""
+    """A chain that starts at its bottom, and the rates at which one unit goes `away` and comes `back`."""
 
     chain: BirthDeathChain
     away: Exact
@@ -24,7 +27,7 @@ class LikeUnits:
 
     @staticmethod
     def of(chain: BirthDeathChain) -> LikeUnits | None:
-        """Return the units that a ladder counts, if its rates are those of such a count."""
+        """Return the units that a chain counts, if its rates are those of such a count."""
         chain = chain.mirrored() if chain.start == chain.high else chain
         low, high, region, state = chain.low, chain.high, chain.region, exact(STATE)
         if chain.start != low or chain.never("down", low, high) or not chain.never("jump", low, high):

@@ -1,4 +1,7 @@
-"""The long-run law of a ladder, from the balance of flow across each cut."""
+"""The stationary distribution of a birth-death chain and its variants, from the cut equations.
+
+Without jumps these are pi(k) up(k) = pi(k + 1) down(k + 1). See Kelly, "Reversibility and Stochastic Networks".
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +14,7 @@ from symrel.engines.any_size.weights import birth_death_weight, chance_of_top, r
 from symrel.errors import OutOfReachError
 from symrel.formula import tree
 
-# A term that depends on the ladder it is taken on, which may be the mirror image of the one at hand.
+# A term that depends on the chain it is taken on, which may be the mirror image of the one at hand.
 Reward = Callable[[BirthDeathChain], Term]
 
 

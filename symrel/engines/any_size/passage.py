@@ -1,4 +1,8 @@
-"""First passage on a ladder, from the first-step equations."""
+"""First passage in a birth-death chain and its variants, by first-step analysis.
+
+With the stationary weights w, the mean time from k to k + 1 is (w(bottom) + ... + w(k))/(w(k) up(k)). See Karlin and
+Taylor, "A First Course in Stochastic Processes".
+"""
 
 from __future__ import annotations
 
@@ -32,7 +36,7 @@ class FirstStepSolution:
 
 @dataclass(frozen=True)
 class FirstPassage:
-    """A ladder that starts outside a target, and can climb to `goal`, the nearest state of it above the start."""
+    """A chain that starts outside a target, and can climb to `goal`, the nearest state of it above the start."""
 
     chain: BirthDeathChain
     target: tree.Node
@@ -40,7 +44,7 @@ class FirstPassage:
 
     @staticmethod
     def towards(chain: BirthDeathChain, target: tree.Node) -> FirstPassage:
-        """Turn a ladder so that it climbs to the target."""
+        """Turn a chain so that it climbs to the target."""
         for side in (chain, chain.mirrored()):
             goal = side.first(partial(side.worth, target), side.start, side.high)
             if goal is not None and side.always("up", side.start, goal - 1):

@@ -1,4 +1,4 @@
-"""Reading a ladder off the rules of a model with one variable, by evaluating them at a symbolic state."""
+"""The birth-death chain of a model with one variable, found by evaluating its rules at a symbolic state."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -92,7 +92,7 @@ def _settled(formula: tree.Node, scope: Scope) -> Exact:
 
 
 def birth_death_chain(model: Rules, scope: Scope, start: Start | None = None) -> BirthDeathChain:
-    """Return the ladder of a model, checking all that building it would check."""
+    """Return the chain of a model, checking all that building it would check."""
     axis, (region, sums), outside = StateAxis.of(model, scope), lattice_of(scope), replace(scope, local={})
     need(all(isinstance(rule.trigger, (Rate, Rest)) for rule in model.rules), "the model has a general duration")
 

@@ -1,4 +1,4 @@
-"""The law in time of a ladder whose rates are linear in the state, as those of like units or spares are.
+"""The transient distribution of a chain whose rates are linear in the state, as those of like units or spares are.
 
 The transforms of a chain that passes its states in turn are known for any rates.
 """
@@ -26,7 +26,7 @@ _BINOMIAL = "the chain counts like units that are independent, so its law is bin
 
 @dataclass(frozen=True)
 class Stages:
-    """A ladder that steps up from its start as far as `last`, unless it jumps back to the start or out for good.
+    """A chain that steps up from its start as far as `last`, unless it jumps back to the start or out for good.
 
     `ends` are the states outside that a path can end in. It is None for one where the path has failed.
     """
@@ -38,7 +38,7 @@ class Stages:
 
     @staticmethod
     def of(chain: BirthDeathChain, *, surviving: bool) -> Stages:
-        """Turn a ladder so that it climbs. If `surviving`, a path counts only until it first fails."""
+        """Turn a chain so that it climbs. If `surviving`, a path counts only until it first fails."""
         if chain.never("up", chain.start, chain.start):
             chain = chain.mirrored()
         region, start, top = chain.region, chain.start, chain.first_without("up", chain.start)

@@ -1,4 +1,4 @@
-"""The products along a ladder that its measures are made of."""
+"""Products of the rates of a birth-death chain: stationary weights, and the chances of the gambler's ruin."""
 
 from symrel.algebra.core.exact import Exact
 from symrel.algebra.sequences.integers import Lattice

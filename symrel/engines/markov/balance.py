@@ -1,8 +1,8 @@
 """Proving a linear identity between long-run probabilities from the balance equations, without solving them.
 
-The sum of c[i] pi[i] is zero if c = -Q y for some y. In a balance equation, a cut equation or a marginal law, y takes
-few values. One solve in numbers shows which states share a value, a small symbolic solve finds y, and -Q y = c is then
-checked exactly in every state.
+The sum of c[i] pi[i] is zero if c = -Q y for some y (Poisson's equation). In a balance equation, a cut equation or a
+marginal law, y takes few values. One solve in numbers shows which states share a value, a small symbolic solve finds y,
+and -Q y = c is then checked exactly in every state.
 """
 
 from collections import defaultdict

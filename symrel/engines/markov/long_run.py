@@ -1,5 +1,6 @@
 """Time averages of a Markov chain from its initial distribution, whether or not it is irreducible or aperiodic.
 
+The mean of a reward r is the sum over the closed classes C of P(absorption in C) pi_C . r, where pi_C Q = 0 on C.
 In discrete time the averages of P are those of the generator P - I, so one method serves both kinds of time.
 """
 
@@ -23,27 +24,27 @@ def long_run_mean(model: Model, reward: Row) -> Exact:
     >>> long_run_mean(unit, {0: ONE})
     (b)/(a + b)
     """
-    fate = _fate(model)
+    recurrent = _closed_classes_of(model)
     parts: dict[int, dict[int, Exact]] = {}
     for state, value in reward.items():
-        if value and state in fate.class_of:
-            parts.setdefault(fate.class_of[state], {})[state] = value
-    if len(fate.classes) == 1:
-        return fate.classes[0].mean(parts[0]) if parts else ZERO
+        if value and state in recurrent.class_of:
+            parts.setdefault(recurrent.class_of[state], {})[state] = value
+    if len(recurrent.classes) == 1:
+        return recurrent.classes[0].mean(parts[0]) if parts else ZERO
     by_mean: dict[Exact, set[int]] = {}
     for number, part in parts.items():
-        by_mean.setdefault(fate.classes[number].mean(part), set()).add(number)
-    chances = fate.chances([frozenset(numbers) for numbers in by_mean.values()])
+        by_mean.setdefault(recurrent.classes[number].mean(part), set()).add(number)
+    chances = recurrent.chances([frozenset(numbers) for numbers in by_mean.values()])
     return total(mean * chance for mean, chance in zip(by_mean, chances, strict=True))
 
 
 def long_run_law(model: Model) -> Row:
     """Return the long-run fraction of time in each state where that is not zero."""
-    fate = _fate(model)
-    chances = fate.chances([frozenset({number}) for number in range(len(fate.classes))])
+    recurrent = _closed_classes_of(model)
+    chances = recurrent.chances([frozenset({number}) for number in range(len(recurrent.classes))])
     return {
         state: share if chance == 1 else chance * share
-        for closed, chance in zip(fate.classes, chances, strict=True)
+        for closed, chance in zip(recurrent.classes, chances, strict=True)
         for state, share in closed.law().items()
     }
 
@@ -63,7 +64,7 @@ def rates_across(model: Model, source: frozenset[int], target: frozenset[int]) -
     return reward
 
 
-class _Fate:
+class _ClosedClasses:
     """The closed classes in which a chain may end, with what has been worked out about them so far."""
 
     def __init__(self, model: Model) -> None:
@@ -92,5 +93,5 @@ class _Fate:
 
 
 @once_per_model
-def _fate(model: Model) -> _Fate:
-    return _Fate(model)
+def _closed_classes_of(model: Model) -> _ClosedClasses:
+    return _ClosedClasses(model)

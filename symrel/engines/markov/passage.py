@@ -1,4 +1,8 @@
-"""First passage into a set of states, and single stays and jumps. In discrete time, time is the number of steps."""
+"""First passage, sojourns and jumps, by first-step analysis. In discrete time, time is the number of steps.
+
+With Q the generator on the states before the target, the mean rewards x until it is entered solve -Q x = r. The rates
+into the target as r give hitting probabilities, and r = 1 gives mean times. See Norris, "Markov Chains".
+"""
 
 from collections.abc import Collection
 from math import comb
@@ -15,12 +19,12 @@ from symrel.models.model import Model, Row, once_per_model
 def reach(model: Model, target: frozenset[int], avoid: frozenset[int] = frozenset()) -> Exact:
     """Return the probability of entering the target, without having been in `avoid` before."""
     before = reachable(model.rates, model.initial, target | avoid) - target
-    hopeful = leading_to(model.rates, target, before - avoid)
-    doubtful = hopeful & leading_to(model.rates, before - hopeful, hopeful)
-    certain = target | (hopeful - doubtful)
-    rates, leaving = restricted(model, doubtful)
-    start = {state: chance for state, chance in model.initial.items() if state in doubtful}
-    (later,) = solve_from(rates, leaving, start, [rates_into(model, doubtful, certain)])
+    possible = leading_to(model.rates, target, before - avoid)
+    uncertain = possible & leading_to(model.rates, before - possible, possible)
+    certain = target | (possible - uncertain)
+    rates, leaving = restricted(model, uncertain)
+    start = {state: chance for state, chance in model.initial.items() if state in uncertain}
+    (later,) = solve_from(rates, leaving, start, [rates_into(model, uncertain, certain)])
     return later + total(chance for state, chance in model.initial.items() if state in certain)
 
 

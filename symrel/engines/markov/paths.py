@@ -1,4 +1,8 @@
-"""Probabilities of paths and expected rewards, from one state of a chain or from them all."""
+"""The path and reward operators of PCTL and CSL: until, next, reachability rewards and long-run means.
+
+A time-bounded until is a transient probability of the chain with the decided states made absorbing, as in Baier,
+Haverkort, Hermanns and Katoen, "Model-checking algorithms for continuous-time Markov chains".
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -40,9 +44,9 @@ def _one_then_all(one: FromState, every: Callable[[], Mapping[int, Number]]) -> 
 
 
 def _chances(model: Model, stay: frozenset[int], target: frozenset[int]) -> dict[int, Exact]:
-    hopeful = leading_to(model.rates, target, stay | target) - target
+    possible = leading_to(model.rates, target, stay | target) - target
     settled = {state: ONE if state in target else ZERO for state in range(len(model.states))}
-    return settled | solve_all(*restricted(model, hopeful), rates_into(model, hopeful, target))
+    return settled | solve_all(*restricted(model, possible), rates_into(model, possible, target))
 
 
 def until(model: Model, stay: frozenset[int], target: frozenset[int], window: Window, region: Region) -> FromState:

@@ -39,7 +39,7 @@ def property_value(description: Description, model: Model, text: str, scope: Sco
         raise InputError(f"a PRISM property needs a PRISM model, which {description.name} is not; use a measure")
     expression = read_property(text, description.program)
     with room_to_recurse():
-        term = _Checker(description, model, scope).unbounded(expression)
+        term = _PropertyCompiler(description, model, scope).unbounded(expression)
         # `initial` is looked at only if it matters, as a model may have several initial states.
         state: Any = model.states[next(iter(model.initial)) if term.uses else 0]
         return _number(term.at(state))
@@ -49,7 +49,7 @@ def _number(value: Any) -> Number:
     return value if isinstance(value, Infinity) else exact(value)
 
 
-class _Checker(PrismCompiler):
+class _PropertyCompiler(PrismCompiler):
     """Compiles properties. An operator becomes a term that solves the chain when its value in a state is needed."""
 
     def __init__(self, description: Prism, model: PrismModel, scope: Scope) -> None:

@@ -1,4 +1,4 @@
-"""The rates at which a continuous-time chain forgets its start, or fails."""
+"""The decay rates of a continuous-time chain: the eigenvalues of -Q, or of its block of up states."""
 
 from symrel.algebra.algebraic.eigenvalues import Spectrum
 from symrel.algebra.core.exact import Exact

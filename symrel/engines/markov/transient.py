@@ -1,4 +1,7 @@
-"""Measures of a Markov chain at a time t. They stay unsolved until a closed form or a number is asked for."""
+"""Transient measures of a Markov chain: p(0) exp(Q t) r for a reward r, or p(0) P^t r in discrete time.
+
+They stay unsolved until a closed form or a number is asked for.
+"""
 
 from symrel.algebra.core.atom import NEGATIVE
 from symrel.algebra.core.exact import ZERO, Exact

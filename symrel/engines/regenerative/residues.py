@@ -1,4 +1,4 @@
-"""Means over a duration B of functions h that are known by a rational Laplace transform.
+"""E[h(B)] for a duration B and a function h with a rational Laplace transform, by partial fractions.
 
 A pole of order k + 1 at -r stands for x^k exp(-r x)/k! in h, whose mean is a k-th derivative of B*(s) at r.
 """

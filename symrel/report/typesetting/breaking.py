@@ -36,7 +36,7 @@ _LETTERS = {"numerator": "N U F P", "denominator": "D V G Q", "matrix": "M K W",
 
 
 @dataclass(frozen=True)
-class Piece:
+class Segment:
     """A stretch of a formula that stays on one line, with what precedes it within a line and at the start of one."""
 
     latex: str
@@ -105,7 +105,7 @@ class Typesetter:
     def _fits(self, node: Node, margin: float = _MARGIN) -> bool:
         return self._width_of(node) <= self._width - margin
 
-    def _filled(self, pieces: Sequence[Piece], indent: str = _INDENT) -> list[str]:
+    def _filled(self, pieces: Sequence[Segment], indent: str = _INDENT) -> list[str]:
         lines, used = [pieces[0].latex], width_of(pieces[0].latex)
         for piece in pieces[1:]:
             needed = width_of(piece.joint + piece.latex)
@@ -117,8 +117,8 @@ class Typesetter:
                 used = width_of(lines[-1])
         return lines
 
-    def _pieces(self, node: Node, at_least: Precedence = Precedence.OR, anyway: bool = False) -> list[Piece]:
-        pieces = self._broken(node) if anyway or not self._fits(node) else [Piece(self._latex(node))]
+    def _pieces(self, node: Node, at_least: Precedence = Precedence.OR, anyway: bool = False) -> list[Segment]:
+        pieces = self._broken(node) if anyway or not self._fits(node) else [Segment(self._latex(node))]
         is_stacked = isinstance(node, tree.Quotient) and len(pieces) == 1 and at_least < Precedence.ATOM
         is_loose = _is_open_ended(node) or _is_scientific(node)
         if is_stacked or (binding_of(node) >= at_least and not (is_loose and at_least > Precedence.PRODUCT)):
@@ -126,7 +126,7 @@ class Typesetter:
         size = "bigg" if any(re.search(r"\\(frac|sum|prod|int|binom)", piece.latex) for piece in pieces) else "big"
         return _prefixed(rf"\{size}l(", _suffixed(pieces, rf"\{size}r)"))
 
-    def _broken(self, node: Node) -> list[Piece]:
+    def _broken(self, node: Node) -> list[Segment]:
         match node:
             case tree.Relation((tree.Symbol() as name, tree.Matrix() as matrix), ("=",)) if not self._is_legible(
                 matrix
@@ -153,30 +153,30 @@ class Typesetter:
                 above = self._pieces(top, Precedence.POWER if _is_open_ended(top) else Precedence.PRODUCT)
                 return above + _after("/", self._pieces(bottom, Precedence.POWER))
             case tree.Number() if (digits := self._latex(node)).replace(".", "").isdecimal():
-                return [Piece(part, "", _SAME_NUMBER) for part in re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)]
+                return [Segment(part, "", _SAME_NUMBER) for part in re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)]
             case tree.States(members) if len(members) > 1:
                 names = [self._latex(tree.States((member,)))[2:-2] for member in members]
-                return _prefixed(r"\{", [*(Piece(f"{name},") for name in names[:-1]), Piece(rf"{names[-1]}\}}")])
-        return [Piece(self._latex(self._shortened(node) if self._may_name else node))]
+                return _prefixed(r"\{", [*(Segment(f"{name},") for name in names[:-1]), Segment(rf"{names[-1]}\}}")])
+        return [Segment(self._latex(self._shortened(node) if self._may_name else node))]
 
     def _is_long_sum(self, node: Node) -> bool:
         """Say whether a sum should be broken even if a line could hold it, as that would leave the one before short."""
         return isinstance(node, tree.Sum) and node is not self._marked and self._width_of(node) > self._width / 2
 
-    def _term(self, term: Node) -> list[Piece]:
+    def _term(self, term: Node) -> list[Segment]:
         if not isinstance(term, tree.Negative):
             return _after("+", self._pieces(term, Precedence.PRODUCT))
         sign = r"\boxed{{}-{}}" if term is self._marked else "-"
         return _after(sign, self._pieces(term.operand, Precedence.PRODUCT))
 
-    def _factors(self, factors: Sequence[Node]) -> list[Piece]:
+    def _factors(self, factors: Sequence[Node]) -> list[Segment]:
         """Break between factors, but keep runs of simple ones together."""
         groups: list[Node] = []
         for is_simple, members in groupby(factors, _is_simple):
             run = tuple(members)
             together = is_simple and len(run) > 1 and self._fits(tree.Product(run))
             groups += [tree.Product(run)] if together and not any(map(_is_open_ended, run)) else run
-        pieces: list[Piece] = []
+        pieces: list[Segment] = []
         for position, group in enumerate(groups):
             is_run = isinstance(group, tree.Product) and not (_is_open_ended(group) or _is_scientific(group.factors[0]))
             is_bare = is_run or (position == len(groups) - 1 and isinstance(group, _OPEN_ENDED))
@@ -185,9 +185,12 @@ class Typesetter:
             )
             joint = _between(pieces[-1].latex, first.latex) if pieces else " "
             if rest and len(pieces) == 1 and width_of(pieces[0].latex) < _SHORT:
-                pieces = [Piece(pieces[0].latex + joint + first.latex), *rest]  # A coefficient stays with its bracket.
+                pieces = [
+                    Segment(pieces[0].latex + joint + first.latex),
+                    *rest,
+                ]  # A coefficient stays with its bracket.
             else:
-                pieces += [Piece(first.latex, joint, r"{} \times "), *rest]
+                pieces += [Segment(first.latex, joint, r"{} \times "), *rest]
         return pieces
 
     def _shortened(self, node: Node) -> Node:
@@ -218,10 +221,10 @@ class Typesetter:
             self._undefined.append((self._names[part], part))
         return self._names[part]
 
-    def _entries(self, name: tree.Symbol, matrix: tree.Matrix) -> Iterator[Piece]:
+    def _entries(self, name: tree.Symbol, matrix: tree.Matrix) -> Iterator[Segment]:
         """Give a matrix that no page holds by its entries."""
         head, shape = self._latex(name), rf"{len(matrix.rows)} \times {len(matrix.rows[0])}"
-        yield Piece(rf"{head} \text{{ is }} {shape} \text{{, with the non-zero entries}}")
+        yield Segment(rf"{head} \text{{ is }} {shape} \text{{, with the non-zero entries}}")
         for i, row in enumerate(matrix.rows, 1):
             for j, entry in enumerate(row, 1):
                 if entry != tree.whole(0):
@@ -241,16 +244,16 @@ def aligned(lines: Sequence[str]) -> str:
     return "\\begin{aligned}[t]\n" + " \\\\\n".join(f"  &{line}" for line in lines) + "\n\\end{aligned}"
 
 
-def _prefixed(text: str, pieces: list[Piece]) -> list[Piece]:
+def _prefixed(text: str, pieces: list[Segment]) -> list[Segment]:
     return [replace(pieces[0], latex=text + pieces[0].latex), *pieces[1:]]
 
 
-def _suffixed(pieces: list[Piece], text: str) -> list[Piece]:
+def _suffixed(pieces: list[Segment], text: str) -> list[Segment]:
     return [*pieces[:-1], replace(pieces[-1], latex=pieces[-1].latex + text)]
 
 
-def _after(sign: str, pieces: list[Piece]) -> list[Piece]:
-    return [Piece(f"{sign} {pieces[0].latex}", lead="{} "), *pieces[1:]]
+def _after(sign: str, pieces: list[Segment]) -> list[Segment]:
+    return [Segment(f"{sign} {pieces[0].latex}", lead="{} "), *pieces[1:]]
 
 
 def _between(left: str, right: str) -> str:

@@ -55,7 +55,7 @@ def derive_remaining(work: Working, goal: Goal, use: Use, query: Remaining) -> N
     densities.show()
 
     def transform(s: Exact) -> Node:
-        return added(densities.transform(state, s) for state in sorted(states) if state in found.endings)
+        return added(densities.transform(state, s) for state in sorted(states) if state in found.completion_rates)
 
     if query.transformed:
         conclude(work.worksheet, f"For {work.labels.names(states)}:", goal, transform(query.argument))
@@ -67,4 +67,4 @@ def derive_remaining(work: Working, goal: Goal, use: Use, query: Remaining) -> N
 
 def _flow(work: Working, found: LongRunSymbols, source: frozenset[int], target: frozenset[int]) -> Node:
     rates, branches = jumps_between(work.model, source, target)
-    return added([work.weighted(rates, found.probabilities), work.weighted(branches, found.endings)])
+    return added([work.weighted(rates, found.probabilities), work.weighted(branches, found.completion_rates)])

@@ -1,4 +1,4 @@
-"""First-step equations: the chance of entering a set of states, and the moments of the time until then."""
+"""First-step analysis: hitting probabilities, and the moments of the first-passage time."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

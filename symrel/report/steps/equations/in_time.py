@@ -1,4 +1,4 @@
-"""Measures at a time: the transform of each, and then its inverse."""
+"""Transient measures: the transform of each, and then its inverse."""
 
 from dataclasses import replace
 

@@ -53,16 +53,16 @@ def show_periods(work: Working, stop: frozenset[int] = frozenset()) -> Periods:
     """Show the embedded chain of a model, which ends where it enters one of `stop`."""
     worksheet, chain = work.worksheet, embedded_chain(work.model, stop)
     show_named_laws(work)
-    ending = f" Entering {work.labels.names(stop)} ends the process." if stop else ""
+    stopping = f" Entering {work.labels.names(stop)} ends the process." if stop else ""
     worksheet.show(
         "The model regenerates when it enters a state in which no general duration runs, or starts a duration afresh. "
-        f"That happens in {work.labels.names(chain.periods)}.{ending}"
+        f"That happens in {work.labels.names(chain.periods)}.{stopping}"
     )
     times: dict[int, Mapping[int, Node]] = {}
     completions: dict[int, Mapping[int, Node]] = {}
     sojourns = {i: worksheet.let(work.symbol("sojourn", i), one.length) for i, one in chain.periods.items()}
     for i in chain.periods:
-        times[i], completions[i] = _show_course(work, chain, i) if i in work.model.durations else ({i: sojourns[i]}, {})
+        times[i], completions[i] = _show_period(work, chain, i) if i in work.model.durations else ({i: sojourns[i]}, {})
     chances = {
         i: {j: worksheet.let(work.symbol("jump", i, j), p) for j, p in sorted(row.items())}
         for i, row in chain.probabilities.items()
@@ -87,7 +87,7 @@ def _chance(work: Working, periods: Periods, start: int, target: int) -> tree.Re
     return equation(symbol, ways, work.worksheet.if_short(work.worksheet.value(symbol)))
 
 
-def _show_course(work: Working, chain: EmbeddedChain, start: int) -> tuple[dict[int, Node], dict[int, Node]]:
+def _show_period(work: Working, chain: EmbeddedChain, start: int) -> tuple[dict[int, Node], dict[int, Node]]:
     """Show the mean time in each state during a period, and the chance that the duration ends there."""
     worksheet, duration, following = work.worksheet, work.model.durations[start], chain.periods[start]
     age = work.letters.variable("age")
@@ -98,21 +98,23 @@ def _show_course(work: Working, chain: EmbeddedChain, start: int) -> tuple[dict[
     times = {k: worksheet.let(work.symbol("stay", start, k), value) for k, value in sorted(following.times.items())}
     ends = {k: worksheet.let(work.symbol("completion", start, k), following.completions[k]) for k in times}
 
-    def integral(course: Node | None, weight: Node, scale: Exact) -> Node | None:
+    def integral(in_state: Node | None, weight: Node, scale: Exact) -> Node | None:
         """Return an integral over the age of the duration, whose meaning follows from the integrand as written."""
-        if course is None:
+        if in_state is None:
             return None
-        value = mean_over_law(laplace(worksheet.scalar(course), age, exact(Z)) * scale, duration.law, region)
-        return worksheet.let(tree.Integral(multiplied([course, weight]), x, tree.whole(0), tree.Constant("inf")), value)
+        value = mean_over_law(laplace(worksheet.scalar(in_state), age, exact(Z)) * scale, duration.law, region)
+        return worksheet.let(
+            tree.Integral(multiplied([in_state, weight]), x, tree.whole(0), tree.Constant("inf")), value
+        )
 
     formulas, region = [], chain.subordinated.region
     for k, entry in chain.subordinated.resolvent(start).items():
         chance = unfold(inverse_laplace(entry, Z, exact(age)))
         is_elementary = not any(isinstance(atom, RootSum) or atom.depth > 1 for atom in chance.functions)
-        course = worksheet.if_short(chance) if is_elementary else None
+        in_state = worksheet.if_short(chance) if is_elementary else None
         for symbol, weight, scale in ((times[k], survival, 1 / exact(Z)), (ends[k], density, ONE)):
             formulas.append(
-                equation(symbol, integral(course, weight, scale), worksheet.if_short(worksheet.value(symbol)))
+                equation(symbol, integral(in_state, weight, scale), worksheet.if_short(worksheet.value(symbol)))
             )
     stay, completion = (inline(work.letters.symbol(part)) for part in ("stay", "completion"))
     worksheet.show(

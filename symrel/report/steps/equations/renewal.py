@@ -1,4 +1,8 @@
-"""The long run of a model with general durations, from its embedded chain."""
+"""The long run of a model with general durations, by the renewal-reward theorem.
+
+P_k = sum(v_i m_ik)/sum(v_i m_i), where v counts the regenerations of a cycle in each state, m_i is the mean length of
+a period from i, and m_ik the part of it that is spent in k.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +30,7 @@ class LongRunSymbols:
     """
 
     probabilities: dict[int, tree.Symbol]
-    endings: dict[int, Node]
+    completion_rates: dict[int, Node]
     starts: dict[int, Exact]
 
 
@@ -90,8 +94,8 @@ def _show_cycle(work: Working, periods: Periods, states: Sequence[int], share: N
     words = "The long-run probability of a state is the share of a cycle that is spent there:"
     worksheet.show(words, [per_time(periods.times, k, found.probabilities[k]) for k in visited])
     densities = work.probabilities("remaining_density", running_states(work, found), tree.whole(0))
-    endings = {k: densities[k] for k in visited if k in densities}
-    found.endings.update(endings)
-    if endings:
+    completion_rates = {k: densities[k] for k in visited if k in densities}
+    found.completion_rates.update(completion_rates)
+    if completion_rates:
         words = "Likewise, the long-run rate at which the duration ends in each state is:"
-        worksheet.show(words, [per_time(periods.completions, k, symbol) for k, symbol in endings.items()])
+        worksheet.show(words, [per_time(periods.completions, k, symbol) for k, symbol in completion_rates.items()])

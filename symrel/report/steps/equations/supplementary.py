@@ -1,4 +1,8 @@
-"""The supplementary-variable equations, in the time that remains of the running duration."""
+"""The supplementary-variable equations, in the time that remains of the running duration.
+
+The method is from Cox, "The analysis of non-Markovian stochastic processes by the inclusion of supplementary
+variables", which uses the elapsed time.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -59,8 +63,8 @@ class Supplementary:
         """Return the rate of regenerations in a state: by exponential events, and by the ends of durations."""
         work, ends, found = self._work, self._chain.end, self._long_run
         rates = {i: ends[i][state] for i in found.probabilities if state in ends[i]}
-        branches = {i: row[state] for i in found.endings if state in (row := work.model.durations[i].branches)}
-        return added([work.weighted(rates, found.probabilities), work.weighted(branches, found.endings)])
+        branches = {i: row[state] for i in found.completion_rates if state in (row := work.model.durations[i].branches)}
+        return added([work.weighted(rates, found.probabilities), work.weighted(branches, found.completion_rates)])
 
     def _inflow(self, state: int, symbols: Mapping[int, Node], density: Node) -> list[Node]:
         keep, fresh = self._chain.keep, self._fresh_entries(state)
@@ -83,7 +87,7 @@ class Supplementary:
                 continue
             duration, slope = work.model.durations[k], replace(densities[k], primes=1)
             density, value = density_of(work, duration, u), worksheet.scalar(transforms[k])
-            reading |= {densities[k]: value, slope: s * value - worksheet.scalar(found.endings[k])}
+            reading |= {densities[k]: value, slope: s * value - worksheet.scalar(found.completion_rates[k])}
             reading[density] = duration.law.transform(s)
             loss = worksheet.combination([(-outflow, densities[k])])
             formulas.append(equation(negated(slope), added([*self._inflow(k, densities, density), loss])))
@@ -100,5 +104,5 @@ class Supplementary:
         sources = [i for i in self._running if state in keep[i] or (i == state and weight)]
         symbols = {i: self.transform(i, s) if s else found.probabilities[i] for i in sources}
         law = tree.Transform(work.model.durations[state].distribution, work.worksheet.write(s)) if s else tree.whole(1)
-        right = added([*self._inflow(state, symbols, law), negated(found.endings[state])])
+        right = added([*self._inflow(state, symbols, law), negated(found.completion_rates[state])])
         return equation(work.weighted({state: weight}, symbols), right)

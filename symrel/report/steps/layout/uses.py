@@ -1,4 +1,4 @@
-"""The measures that a formula rests on, found by watching it being evaluated."""
+"""The measures that a formula depends on, recorded while it is evaluated."""
 
 from collections.abc import Mapping
 from contextlib import suppress

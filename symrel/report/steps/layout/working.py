@@ -1,4 +1,4 @@
-"""What the derivation of one measure of a chain has at hand."""
+"""The context of the derivation of one measure: its chain, worksheet and symbols."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -31,7 +31,7 @@ class Goal:
 
 @dataclass(frozen=True, eq=False)
 class Working:
-    """A chain, a board and the symbols to use. `notation` is the file's scope, if its symbols speak of this chain."""
+    """A chain, a worksheet and the letters. `notation` is the file's scope, if its symbols speak of this chain."""
 
     chain: ExplicitChain
     worksheet: Worksheet
