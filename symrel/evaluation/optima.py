@@ -69,6 +69,8 @@ def _narrowed(scope: Scope, test: Exact, sign: int, cases: Iterator[int]) -> Sco
 def _in_case(node: tree.Optimum, scope: Scope, test: Exact, sign: int, cases: Iterator[int]) -> Exact:
     if sign not in scope.region.signs(test):
         return exact(NoValue())
+    if not sign:
+        scope.require(SignConstraint(test, ANY_SIGN, shapes=True))  # The body's own formula may break down there.
     try:
         return _finite(_by_cases(node, _narrowed(scope, test, sign, cases), cases))
     except (NoOptimumError, UndefinedError):
@@ -76,7 +78,6 @@ def _in_case(node: tree.Optimum, scope: Scope, test: Exact, sign: int, cases: It
     except OutOfReachError:
         if sign:
             raise
-        scope.require(SignConstraint(test, ANY_SIGN, shapes=True))  # The formula is for the general case.
         return exact(NoValue())
 
 

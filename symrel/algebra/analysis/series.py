@@ -50,7 +50,7 @@ class Expandable(Protocol):
         """Return the expansion in h, or None if it is to be found from the derivatives."""
 
 
-class _BranchPointError(OutOfReachError):
+class BranchPointError(OutOfReachError):
     """The series is one in a root of the variable."""
 
     def __init__(self, degree: int) -> None:
@@ -83,7 +83,7 @@ def without_branch_point(method: Callable[[Exact, int], Result], value: Exact) -
     while degree <= _FINEST_ROOT:
         try:
             return method(value if degree == 1 else substitute(value, {SMALL: H**degree}), degree)
-        except _BranchPointError as error:
+        except BranchPointError as error:
             degree *= error.degree
     raise OutOfReachError("a series has too fine fractional powers")
 
@@ -254,7 +254,7 @@ class Expander:
     def _root(self, atom: Radical) -> Expansion:
         order, first, rest = self._split(atom.radicand)
         if order % atom.degree:
-            raise _BranchPointError(atom.degree // gcd(order, atom.degree))
+            raise BranchPointError(atom.degree // gcd(order, atom.degree))
         return self._binomial(rest, ONE / atom.degree).scaled(root(first, atom.degree), order // atom.degree)
 
     def _real_power(self, base: Exact, exponent: Exact) -> Expansion:

@@ -11,7 +11,9 @@ from typing import Any
 from flint import arb, ctx, fmpq
 
 from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.expansion import Expansion
 from symrel.algebra.analysis.integral import Integral
+from symrel.algebra.analysis.series import Expander
 from symrel.algebra.core import balls
 from symrel.algebra.core.atom import (
     ANY_SIGN,
@@ -33,6 +35,7 @@ from symrel.algebra.elementary.substitution import derivative, rewrite, substitu
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import is_zero, modulo
 from symrel.algebra.inequalities.points import as_fraction, bounds_of
+from symrel.algebra.optima.puiseux import root_expansion
 from symrel.errors import OutOfReachError, UndefinedError
 
 End = Exact | Infinity
@@ -112,6 +115,11 @@ class Solution(BindingAtom):
             else:
                 for operand in atom.evaluated_operands:
                     yield from self._constants(operand)
+
+    def expansion(self, expander: Expander) -> Expansion | None:
+        """Return the series in a small parameter, if it is the one positive zero."""
+        is_positive_zero = self.low == 0 and isinstance(self.high, Infinity)
+        return root_expansion(self.body, self.bound, expander.depth, expander.region) if is_positive_zero else None
 
     def __repr__(self) -> str:
         return "a root with no closed form"
