@@ -70,6 +70,13 @@ K="a*n + b*(1-par.availability)"
 'R(t)'="spare.reliability(t)"
 """
 CLAIMS = r"""
+matches ## T^* = 493.05 ## at={k=2.5,c_f=5,c_p=1,eta=1000}
+proved ## L(T) >= 0.003462 ## at={k=2.5,c_f=5,c_p=1,eta=1000}
+refuted ## L(T) >= 0.003463 ## at={k=2.5,c_f=5,c_p=1,eta=1000}
+proved ## argmin(T^2/2 + a*exp(-T), T) = LambertW(a)
+proved ## solve(T*ln(T) = a, T) = a/LambertW(a)
+approximates ## argmin(I(T),T) \approx sqrt(2*c_p/(lambda*c_f)) ## small="c_p"
+refuted ## argmin(I(T),T) \approx sqrt(c_p/(lambda*c_f)) ## small="lambda"
 proved ## \min_{i = 1, \ldots, 5} (i - 5/2)^2 = 1/4
 proved ## argmin((j + 9/2)*Gamma(j)/Gamma(j + 1/2), j >= 1) = 5
 proved ## argmin(C,mu) = sqrt(b*lambda/a) - lambda ## where="b > a*lambda"
@@ -86,7 +93,7 @@ refuted ## argmin(W(T),T) = eta*(c_p/(k*c_f))^(1/k) ## where="k>1"
 proved ## minimum(W(T),T) = c_f*h(argmin(W(T),T)) ## where="k>1"
 proved ## argmin(W(T),T) = eta*(c_p/(1.5*c_f))^(2/5) ## at={k=2.5}
 proved ## argmin(W(T),T) = eta*sqrt(c_p/c_f) ## at={k=2}
-proved ## L(T^*) = (c_f-c_p)*h(T^*) ## at={k=2,c_f=5,c_p=1,eta=1}
+proved ## L(T^*) = (c_f-c_p)*h(T^*) ## where="k > 1 and c_f > c_p"
 refuted ## T^* = 3 ## at={k=1,c_f=5,c_p=1,eta=1}
 undecided ## T^* = inf ## at={k=1,c_f=5,c_p=1,eta=1}
 matches ## argmin(B(T),T) = 0.688 ## at={lambda=1,c_p=1,c_f=10}

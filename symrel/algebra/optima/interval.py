@@ -9,15 +9,20 @@ from math import prod
 from symrel.algebra.analysis.certainty import certain_sign
 from symrel.algebra.analysis.integral import Integral, integrate
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.core.atom import POSITIVE, Atom, Variable
-from symrel.algebra.core.exact import ONE, Exact, exact, total
-from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.atom import NULL, POSITIVE, Atom, Variable
+from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region, SignConstraint
+from symrel.algebra.core.regularity import analytic_where
 from symrel.algebra.elementary.logarithms import vanishes_by_logarithms
+from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.zero import is_zero, sign_of_constant
 from symrel.algebra.optima.solution import End, Solution, vanishes_at_solutions
 from symrel.algebra.sequences.integers import UnsettledSignError
+from symrel.algebra.special.base import Special
 from symrel.errors import OutOfReachError, UndefinedError
+
+_ARGUMENT = Variable("z", tag="argument")
 
 
 def is_null(value: Exact, region: Region) -> bool:
@@ -84,28 +89,48 @@ class Interval:
         return [replace(self, low=low, high=high) for low, high in ends]
 
     def limit(self, value: Exact, side: int) -> End:
-        """Return the limit of a value at the lower end (`side` -1) or the upper (1)."""
+        """Return the limit of a value at the lower end (`side` -1) or the upper (1). Series are the last resort."""
+        end = self.high if side > 0 else self.low
+        for method in (self._at_regular_end, self._limit_by_parts):
+            with suppress(UndefinedError, OutOfReachError):
+                if (found := method(value, side)) is not None:
+                    return found
         try:
-            return limit(value, self.x, self.high if side > 0 else self.low, -side, self.region)
+            return limit(value, self.x, end, -side, self.region)
         except UndefinedError as error:
             raise OutOfReachError(f"the formula has no limit at an end of its range: {error.cause}") from error
-        except OutOfReachError:
-            with suppress(UndefinedError):
-                if (found := self._limit_by_integrals(value, side)) is not None:
-                    return found
-            raise
 
-    def _limit_by_integrals(self, value: Exact, side: int) -> End | None:
-        """Take the limits of integrals and of their coefficients apart, if that leaves no indeterminate form."""
-        atoms = [atom for atom in value.functions if isinstance(atom, Integral) and self.x in atom.variables]
-        if not atoms or any(self.x in atom.operands[0].variables | atom.operands[1].variables for atom in atoms):
+    def _at_regular_end(self, value: Exact, side: int) -> Exact | None:
+        end = self.high if side > 0 else self.low
+        if isinstance(end, Infinity):
             return None
-        areas: dict[Atom, Exact] = {}
-        for atom in atoms:
-            body, low, high = atom.operands
-            if not isinstance(area := integrate(body, atom.bound, low, self.limit(high, side), self.region), Exact):
+        for constraint in analytic_where(value, self.x):
+            if not self.region.signs(substitute(constraint.value, {self.x: end})) <= constraint.signs - NULL:
                 return None
-            areas[atom] = area
+        return substitute(value, {self.x: end})
+
+    def _limit_of_area(self, atom: Integral | Special, side: int) -> End | None:
+        """Return the limit of an integral in its upper end, or of a special function at 0 or infinity."""
+        *fixed, moving = atom.operands
+        if any(self.x in operand.variables for operand in fixed):
+            return None
+        end = self.limit(moving, side)
+        if isinstance(atom, Integral):
+            return integrate(fixed[0], atom.bound, fixed[1], end, self.region)
+        if end not in (ZERO, INFINITY) or self.inside.signs(moving) != POSITIVE:
+            return None
+        return limit(atom.rebuilt([*fixed, exact(_ARGUMENT)]), _ARGUMENT, end, 1 if end == ZERO else 0, self.region)
+
+    def _limit_by_parts(self, value: Exact, side: int) -> End | None:
+        """Take the limits of such functions and of their coefficients apart, if that leaves no indeterminate form."""
+        areas: dict[Atom, Exact] = {}
+        for atom in value.functions:
+            if isinstance(atom, Integral | Special) and self.x in atom.variables:
+                if not isinstance(area := self._limit_of_area(atom, side), Exact):
+                    return None
+                areas[atom] = area
+        if not areas:
+            return None
         if not any(atom in areas for atom in value.denominator.atoms):
             return self._limit_of_polynomial(value, areas, side)
         top, bottom = (self._limit_of_polynomial(part, areas, side) for part in (value.numerator, value.denominator))

@@ -23,7 +23,7 @@ from symrel.errors import OutOfReachError, UndefinedError
 _FIRST = Variable("u", tag="first coefficient")
 _LATER = Variable("u", Domain.REAL, tag="later coefficient")
 _ORDERS = sorted({Fraction(top, bottom) for top in range(-4, 5) for bottom in range(1, 5)}, key=abs)
-_MOST_TERMS = 4
+_MOST_TERMS = 3
 _UNKNOWN = "the expansion of a root with no closed form could not be found"
 
 
