@@ -401,6 +401,35 @@ def _roots(coefficients: list[Any]) -> list[_Ball]:
     return [_ball(0)] * zeros + [ball.widened(8 * sum(near)) for ball, near in zip(balls, clusters, strict=True)]
 
 
+def _sum(term: Any, low: Any, high: Any) -> _Ball:
+    return sum((term(_ball(k)) for k in range(_floor(low), _floor(high) + 1)), _ball(0))
+
+
+def _product(term: Any, low: Any, high: Any) -> _Ball:
+    return _ball(1) * math.prod(term(_ball(k)) for k in range(_floor(low), _floor(high) + 1))
+
+
+def _series(term: Any, low: Any) -> _Ball:
+    """Add terms until they are negligible, or else extrapolate by Levin's u-transform. The error is only estimated."""
+    terms: list[_Ball] = []
+    sums = [_ball(0)]
+    for k in range(_floor(low), _floor(low) + 3000):
+        terms.append(_ball(term(_ball(k))))
+        sums.append(sums[-1] + terms[-1])
+        rest = len(terms) * max(one.size + one.error for one in terms[-8:])
+        if len(terms) > 16 and rest < sums[-1].size.scaleb(-decimal.getcontext().prec // 2):
+            return sums[-1].widened(rest)
+    if not rest:
+        return sums[-1]
+
+    def levin(order: int) -> _Ball:
+        places = enumerate(range(len(terms) - order, len(terms) + 1))
+        weights = {n: (-1) ** j * math.comb(order, j) * n ** (order - 2) / terms[n - 1] for j, n in places}
+        return sum((w * sums[n] for n, w in weights.items()), _ball(0)) / sum(weights.values(), _ball(0))
+
+    return levin(8).widened((levin(8) - levin(6)).size)
+
+
 def _rootsum(term: Any, coefficients: list[Any]) -> _Ball:
     """Add a term over the roots of a polynomial."""
     return sum(map(term, _roots(coefficients)), _ball(0))

@@ -16,7 +16,7 @@ from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import is_rational_in
 from symrel.algebra.sequences.stretches import Tail
 from symrel.algebra.sequences.tails import TermExpander, diverges_to, tail_sum
-from symrel.algebra.sequences.terms import canonical, shifted
+from symrel.algebra.sequences.terms import canonical, need, shifted
 from symrel.errors import OutOfReachError, UndefinedError
 
 _LARGE = Variable("x", tag="large index")
@@ -37,6 +37,8 @@ def order_of(term: Exact, tail: Tail) -> tuple[Exact | Infinity, bool] | None:
     with suppress(OutOfReachError, UndefinedError):
         ratio = canonical(shifted(size, k, exact(k) + 1) / size)
         if not is_rational_in(ratio, k) and not any(isinstance(atom, Factorial) for atom in size.functions):
+            bases = (one.operands[0] for one in size.all_functions() if isinstance(one, Power) and k in one.variables)
+            need(all(-1 not in tail.inside.signs(base) for base in bases), "a power may not be real between indices")
             smooth = substitute(size, {k: x})
             return limit(x * derivative(smooth, _LARGE) / smooth, _LARGE, INFINITY, 0, region), size != term
         ratio = substitute(ratio, {k: x})
@@ -61,12 +63,12 @@ def tends_to_zero(term: Exact, tail: Tail) -> bool:
 
 
 def converges(term: Exact, tail: Tail) -> bool:
-    """Say whether a series is certain to converge: by its order, Leibniz's rule, or a bound on its tail."""
-    if (found := order_of(term, tail)) is not None and _is_below(found[0], 0 if found[1] else -1, tail):
-        return True
+    """Say whether a series is certain to converge: by a bound on its tail, or by its order and Leibniz's rule."""
     with suppress(OutOfReachError, UndefinedError), ctx.workprec(PRECISIONS[0]):
-        return tail_sum(TermExpander(tail.index, _FAR, enclose).of(term)).is_finite()
-    return False
+        if term.variables == {tail.index}:
+            expansion = TermExpander(tail.index, _FAR, enclose).of(term)
+            return not diverges_to(expansion) and tail_sum(expansion).is_finite()
+    return (found := order_of(term, tail)) is not None and _is_below(found[0], 0 if found[1] else -1, tail)
 
 
 def divergence(term: Exact, tail: Tail) -> Infinity | None:

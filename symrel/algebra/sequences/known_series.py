@@ -46,14 +46,17 @@ def by_hypergeometric_series(term: Exact, tail: Tail) -> Exact | None:
     ):
         return None
     known = _power_series([a - shift for a in uppers], [b - shift for b in lowers], z, tail)
-    if known is None or (first := value_at(term / weight, index, -shift, tail.outside)) is None:
+    # Terms before the start of the known series are split off.
+    if known is None or not tail.inside.holds(k + shift):
+        return None
+    if (first := value_at(term / weight, index, -shift, tail.outside)) is None:
         return None
     (series, point, step), moments = known, []
     for coefficient in shifted(weight, index, k - shift).coefficients(index):
         moments.append(coefficient * series)
         series = exact(_Z) * derivative(series, _Z) / step
     head = tail.finite_sum(shifted(term, index, k - shift), ZERO, tail.low + shift - 1)
-    return first * substitute(total(moments), {_Z: point}) - head if tail.outside.holds(tail.low + shift) else None
+    return first * substitute(total(moments), {_Z: point}) - head
 
 
 def _offsets(polynomial: Exact, index: Variable) -> list[Exact] | None:
@@ -90,7 +93,7 @@ def by_partial_fractions(term: Exact, tail: Tail) -> Exact | None:
     sums, rest = [], fraction
     for a in dict.fromkeys(poles):
         f = exact(constant_term(a) - constant_term(a).ceil() + 1)
-        if not is_linear(shift := a - f) or not tail.outside.holds(tail.low + shift):
+        if not is_linear(shift := a - f) or not tail.inside.holds(k + shift):
             return None
         order = poles.count(a)
         for m in range(order, 0, -1):
@@ -118,6 +121,8 @@ def _lerch(z: Exact, m: int, f: Exact, tail: Tail) -> Exact:
     if m == 1 and f == _HALF and (sign := certain_sign(z, tail.outside)):
         x = root(sign * z)
         return (log(1 + x) - log(1 - x) if sign > 0 else 2 * arctan(x)) / x
+    if f == 1:
+        return open_series(canonical(power(z, j)) / j**m, _J, ONE) / z
     return open_series(canonical(power(z, j)) / (j + f) ** m, _J, ZERO)
 
 

@@ -7,7 +7,7 @@ from math import factorial, prod
 
 from flint import acb_series, arb, fmpq
 
-from symrel.algebra.core.atom import NONNEGATIVE, Function, Variable
+from symrel.algebra.core.atom import NONNEGATIVE, Atom, Function, Variable
 from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.core.signs import is_whole, signs_of
 from symrel.algebra.elementary.choice import Choice
@@ -48,7 +48,10 @@ class TermExpander:
         if atom == self._index:
             return ZERO, one.single(arb(1), (Fraction(1), 0))
         if not isinstance(atom, Function):
-            moving = [atom for atom in factor.atoms if self._index in atom.variables]
+            # Terms with the same exponentials are kept together, as balls could not tell that they grow alike.
+            fast = [one for one in factor.functions if isinstance(one, (Exp, Power, Factorial))]
+            moving: list[Atom] = [one for one in fast if self._index in one.operands[-1].variables]
+            moving = moving or [one for one in factor.atoms if self._index in one.variables]
             terms = (
                 prod((exact(atom) ** k for atom, k in zip(moving, powers, strict=True)), start=coefficient)
                 for powers, coefficient in factor.collected(moving).items()

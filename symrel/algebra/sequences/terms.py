@@ -267,6 +267,12 @@ def by_factorials(region: Lattice, top: Exact, bottom: Exact | None = None) -> E
         return ZERO
     if not is_linear(top) and is_whole(top):
         return binomial(top, bottom)
+    if top.rational is not None and top.integer is None:
+        return (
+            canonical(exact(Power(-ONE, bottom)))
+            * factorial(bottom - top - 1)
+            / (factorial(bottom) * factorial(-top - 1))
+        )
     if not is_linear(top):
         return factorial(top) / (factorial(bottom) * factorial(top - bottom))
     if not region.holds(top):

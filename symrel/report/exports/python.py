@@ -246,6 +246,12 @@ class _Writer:
             case tree.Root(polynomial, variable, rank):
                 coefficients = self.listed(_coefficients(polynomial, tree.symbol_for(variable)))
                 return f"_realroot([{coefficients}], {self.code(rank)})"
+            case tree.Repeated("sum" | "product" as operation, body, index, low, high, None):
+                self.tested |= _symbols(low) | _symbols(high)
+                name, term = self.binding(tree.symbol_for(index), body)
+                if high == tree.Constant("inf"):
+                    return f"_series(lambda {name}: {term}, {self.code(low)})"
+                return f"_{operation}(lambda {name}: {term}, {self.listed((low, high))})"
             case tree.RootSum(body, variable, polynomial):
                 coefficients = self.listed(_coefficients(polynomial, root := tree.symbol_for(variable)))
                 name, term = self.binding(root, body)
