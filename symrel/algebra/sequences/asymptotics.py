@@ -14,6 +14,7 @@ from math import prod
 from flint import arb, fmpq
 
 from symrel.algebra.sequences.terms import need
+from symrel.errors import OutOfReachError
 
 ORDER = 14
 _MOST_TERMS = 3 * ORDER
@@ -118,14 +119,14 @@ class Asymptotic:
         """Return the same without an exponential, which must decay: it is at most a multiple of a power of k."""
         if self.exponent is None or not self.terms:
             return replace(self, exponent=None)
-        for power in (ORDER + max(self.lead[0], 0), 3 + max(self.lead[0], 0), 0):
-            exponent = self.exponent + self.single(as_ball(Fraction(power)), LOGARITHM)
+        growth = max(self.lead[0], Fraction(0))
+        for power in (ORDER + growth, 3 + growth, Fraction(0)):
+            exponent = self.exponent + self.single(as_ball(power), LOGARITHM)
             if (rate := exponent.bound(exponent.lead)) < 0:
                 most = (rate.upper() * scale_at(exponent.lead, arb(self.start))).exp()
-                factor = self.single(most.union(arb(0)), (Fraction(-power), 0), Kind.VARYING)
+                factor = self.single(most.union(arb(0)), (-power, 0), Kind.VARYING)
                 return replace(self, exponent=None) * factor
-        need(False, "an exponential is not certain to decay")
-        return self
+        raise OutOfReachError("an exponential is not certain to decay")
 
     def exp(self) -> Asymptotic:
         """Return the exponential."""

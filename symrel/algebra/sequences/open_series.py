@@ -9,6 +9,7 @@ from flint import arb, ctx
 
 from symrel.algebra.core import balls
 from symrel.algebra.core.atom import ANY_SIGN, NONZERO, Function, Signs, Variable
+from symrel.algebra.core.balls import PRECISIONS
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact, total
 from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable
@@ -21,12 +22,18 @@ from symrel.errors import OutOfReachError, UndefinedError
 _HIGHEST_PRECISION = 160
 _FEWEST_TERMS, _MOST_TERMS = 128, 1 << 15
 # From here on, terms are added only while doubling their number narrows the tail eightfold.
-_PATIENCE = 2048
+_PATIENCE = 8192
 _NEAREST = 4
+# A value with fewer certain bits is limited by its tail, and a higher precision would not narrow it.
+_FAIR = 60
 
 
 class Series(BindingAtom):
     """Operands `term, low`: the sum of the term from `low` to infinity."""
+
+    def __init__(self, bound: Variable, term: Exact, low: Exact) -> None:
+        super().__init__(bound, term, low)
+        self._known: arb | None = None
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return open_series(canonical(operands[0]), self.bound, operands[1])
@@ -35,10 +42,22 @@ class Series(BindingAtom):
         signs = signs_of(self.operands[0])
         return ANY_SIGN if signs >= NONZERO else signs
 
+    def __getstate__(self) -> dict[str, object]:
+        return self.__dict__ | {"_known": None}
+
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
+        if self.variables or ctx.prec < PRECISIONS[0]:
+            return self._added_up(enclose)
+        if self._known is None or (
+            ctx.prec > PRECISIONS[0] and _FAIR < self._known.rel_accuracy_bits() < PRECISIONS[0]
+        ):
+            self._known = self._added_up(enclose)
+        return self._known
+
+    def _added_up(self, enclose: Callable[[Exact], arb]) -> arb:
         """Add the first terms, and bound the rest. Their number is doubled until that bound is narrow."""
         term, done = self.operands[0], enclose(self.operands[1]).unique_fmpz()
-        if done is None or ctx.prec > 4 * _HIGHEST_PRECISION:
+        if done is None:
             return arb.nan()
         box: Any = {atom: enclose(exact(atom)) for atom in term.atoms if self.bound not in atom.variables}
         box |= {variable: enclose(exact(variable)) for variable in self.variables}

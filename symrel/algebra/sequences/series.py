@@ -3,13 +3,14 @@
 from contextlib import suppress
 
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.core.atom import Variable
+from symrel.algebra.core.atom import NONZERO, POSITIVE, Function, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region
-from symrel.algebra.elementary.substitution import substitute
-from symrel.algebra.elementary.univariate import is_rational_in
+from symrel.algebra.elementary.functions import factorial, power
+from symrel.algebra.elementary.substitution import rewrite, substitute
+from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
 from symrel.algebra.sequences.convergence import converges, divergence, tends_to_zero
 from symrel.algebra.sequences.gosper import telescope
 from symrel.algebra.sequences.integers import Split
@@ -20,6 +21,7 @@ from symrel.algebra.sequences.terms import (
     Running,
     UnevaluatedSum,
     as_exponentials,
+    canonical,
     free_factor,
     is_regular,
     kinds_of,
@@ -46,6 +48,7 @@ def infinite_sum(body: Exact, tail: Tail) -> Exact | Infinity:
     with suppress(OutOfReachError):
         if (value := _by_generating_function(body, tail)) is not None:
             return value
+    body = canonical(rewrite(body, lambda atom: _as_gamma(atom, tail)))
     need(is_regular(body / free_factor(body, tail.index), tail.inside, as_printed=True), "a term may have no value")
     substitute(body, {tail.index: tail.low})  # The first term is the likeliest to have no value, as for 1/ln(k).
     closed = {piece: _closed(piece, tail) for piece in kinds_of(body, tail.index)}
@@ -53,8 +56,23 @@ def infinite_sum(body: Exact, tail: Tail) -> Exact | Infinity:
     return rest if isinstance(rest, Infinity) else rest + total(value for value in closed.values() if value)
 
 
+def _as_gamma(atom: Function, tail: Tail) -> Exact | None:
+    """Write a product of positive linear factors c (j + a), as the weights of a queue are, by the gamma function."""
+    if not isinstance(atom, UnevaluatedSum) or atom.operation != "product" or tail.index not in atom.variables:
+        return None
+    term, low, high = atom.operands
+    value = power(fixed := free_factor(term, atom.index), high - low + 1)
+    constant, factors = (term / fixed).factors()
+    for factor, multiple in factors:
+        c, d = linear_parts(factor, atom.index) or (ZERO, ZERO)
+        if constant != 1 or not tail.inside.signs(c) == tail.inside.signs(c * low + d) == POSITIVE:
+            return None
+        value *= (power(c, high - low + 1) * factorial(high + d / c) / factorial(low - 1 + d / c)) ** multiple
+    return value
+
+
 def _closed(term: Exact, tail: Tail) -> Exact | None:
-    for method in (_by_generating_function, _by_telescoping, by_hypergeometric_series, by_partial_fractions):
+    for method in (_by_generating_function, _by_telescoping, by_hypergeometric_series, by_partial_fractions, _by_parts):
         with suppress(OutOfReachError, UndefinedError, DivergenceError):
             if isinstance(value := method(term, tail), Exact):
                 return value
@@ -97,6 +115,24 @@ def _by_telescoping(term: Exact, tail: Tail) -> Exact | Infinity | None:
         return None
     last = limit(antidifference, tail.index, INFINITY, 0, Region(tail.outside.constraints))
     return last - first if isinstance(last, Exact) else None
+
+
+def _by_parts(term: Exact, tail: Tail) -> Exact | Infinity | None:
+    """Sum g(k) times a partial sum of f by changing the order, as Tonelli's theorem allows if neither changes sign."""
+    index, k = tail.index, exact(tail.index)
+    inner = next((one for one in term.functions if isinstance(one, UnevaluatedSum) and index in one.variables), None)
+    if inner is None or inner.operation != "sum" or inner in (weight := term / exact(inner)).atoms:
+        return None
+    summand, low, high = inner.operands
+    step, found = shifted(summand, inner.index, high + 1), telescope(weight, [], index)
+    if index in summand.variables | low.variables | (high - k).variables or found is None:
+        return None
+    if any(tail.inside.signs(one) >= NONZERO for one in (weight, step)) or not tends_to_zero(found[0], tail):
+        return None
+    first, rest = value_at(found[0], index, tail.low, tail.outside), tail.series(canonical((found[0] + weight) * step))
+    if first is None or isinstance(rest, Infinity):
+        return None
+    return -first * shifted(exact(inner), index, tail.low) - rest
 
 
 def _by_partial_sums(term: Exact, tail: Tail) -> Exact | Infinity | None:

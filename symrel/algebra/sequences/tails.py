@@ -3,22 +3,27 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from math import factorial, prod
+from functools import partial
+from math import factorial
 
 from flint import acb_series, arb, fmpq
 
-from symrel.algebra.core.atom import NONNEGATIVE, Atom, Function, Variable
-from symrel.algebra.core.exact import ZERO, Exact, exact
+from symrel.algebra.core import balls
+from symrel.algebra.core.atom import NONNEGATIVE, Function, Variable
+from symrel.algebra.core.domain import Domain
+from symrel.algebra.core.exact import ZERO, Exact, exact, monomial
 from symrel.algebra.core.signs import is_whole, signs_of
 from symrel.algebra.elementary.choice import Choice
 from symrel.algebra.elementary.functions import PI, Cos, Exp, Factorial, Log, Power, Sin, log
 from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.elementary.substitution import derivative
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.sequences.asymptotics import CONSTANT, ORDER, Asymptotic, Kind, Scale, as_ball, scale_at
 from symrel.algebra.sequences.terms import need
 from symrel.errors import OutOfReachError
 
 _HIGHEST_LOGARITHM = 8
+_X = Variable("x", Domain.REAL, tag="taylor")
 
 
 class TermExpander:
@@ -31,6 +36,11 @@ class TermExpander:
         """Return the expansion of a value. Its exponents are added exactly, so that those which cancel do."""
         if self._index not in value.variables:
             return self._zero.single(self._enclose(value))
+        exponent, rest = self._product(value)
+        return rest * self.of(exponent).exp() if exponent else rest
+
+    def _product(self, value: Exact) -> tuple[Exact, Asymptotic]:
+        """Write a value as the exponential of an exact value, times an expansion."""
         constant, factors = value.factors()
         result, exponent = self._zero.single(arb(constant)), ZERO
         for factor, power in factors:
@@ -38,25 +48,17 @@ class TermExpander:
             is_sign = rest.terms.keys() == {(CONSTANT, Kind.ALTERNATING)}
             result *= rest.power(Fraction(abs(power) if is_sign else power))
             exponent += power * growth
-        return result * self.of(exponent).exp() if exponent else result
+        return exponent, result
 
     def _factor(self, factor: Exact) -> tuple[Exact, Asymptotic]:
-        """Write an irreducible polynomial as the exponential of an exact value, times an expansion."""
+        """Do the same for an irreducible polynomial."""
         atom, one = factor.atom, self._zero.single(arb(1))
         if self._index not in factor.variables:
             return ZERO, self.of(factor)
         if atom == self._index:
             return ZERO, one.single(arb(1), (Fraction(1), 0))
         if not isinstance(atom, Function):
-            # Terms with the same exponentials are kept together, as balls could not tell that they grow alike.
-            fast = [one for one in factor.functions if isinstance(one, (Exp, Power, Factorial))]
-            moving: list[Atom] = [one for one in fast if self._index in one.operands[-1].variables]
-            moving = moving or [one for one in factor.atoms if self._index in one.variables]
-            terms = (
-                prod((exact(atom) ** k for atom, k in zip(moving, powers, strict=True)), start=coefficient)
-                for powers, coefficient in factor.collected(moving).items()
-            )
-            return ZERO, sum(map(self.of, terms), self._zero)
+            return self._sum(factor)
         if isinstance(atom, Exp):
             return atom.operands[0], one
         if isinstance(atom, Power) and atom.operands[0] == -1:
@@ -68,15 +70,25 @@ class TermExpander:
             return atom.operands[1] * log(atom.operands[0]), one
         return self._stirling(atom.operands[0]) if isinstance(atom, Factorial) else (ZERO, self._function(atom))
 
+    def _sum(self, polynomial: Exact) -> tuple[Exact, Asymptotic]:
+        """Take the fastest exponential out of a sum exactly, as balls could not tell that two of them grow alike."""
+        moving = [atom for atom in polynomial.atoms if self._index in atom.variables]
+        terms = [
+            self._product(coefficient * monomial(dict(zip(moving, powers, strict=True))))
+            for powers, coefficient in polynomial.collected(moving).items()
+        ]
+        fastest = terms[0][0]
+        for growth, _ in terms[1:]:
+            gap = self.of(growth - fastest)
+            fastest = growth if gap.lead > CONSTANT and gap.bound(gap.lead) > 0 else fastest
+        return fastest, sum((rest * self.of(growth - fastest).exp() for growth, rest in terms), self._zero)
+
     def _function(self, atom: Function) -> Asymptotic:
         with suppress(OutOfReachError):
             if isinstance(atom, Log):
                 return self.of(atom.operands[0]).log()
             if isinstance(atom, Radical):
                 return self.of(atom.radicand).power(Fraction(1, atom.degree))
-            if isinstance(atom, (Sin, Cos)):
-                turn = int(isinstance(atom, Cos))
-                return self.of(atom.operands[0]).plain().taylor(lambda j, x: _sine(j + turn, x) / factorial(j))
             if isinstance(atom, Choice):
                 test = self.of(atom.operands[0])
                 sign = test.bound(test.lead)
@@ -84,6 +96,8 @@ class TermExpander:
                 return self.of(atom.branch(1 if sign > 0 else -1))
             if atom.deferred:
                 return self.of(atom.unfolded())
+            if len(atom.operands) == 1 and atom.analytic_where(self._index) == []:
+                return self.of(atom.operands[0]).plain().taylor(partial(_taylor_coefficient, atom.rebuilt([exact(_X)])))
         is_chance = atom.signs(signs_of) | atom.signs_below_one(signs_of) <= NONNEGATIVE
         need(is_chance or isinstance(atom, (Sin, Cos)), f"no bound is known for {atom!r}")
         return self._zero.single(arb(0.5, 0.5) if is_chance else arb(0, 1), kind=Kind.VARYING)
@@ -104,9 +118,8 @@ class TermExpander:
         return growth, small.exp() * small.single(arb(1), (Fraction(int(half.p), int(half.q)), 0))
 
 
-def _sine(order: int, x: arb) -> arb:
-    """Return a derivative of the sine."""
-    return (x.cos() if order % 2 else x.sin()) * (-1 if order % 4 > 1 else 1)
+def _taylor_coefficient(function: Exact, order: int, x: arb) -> arb:
+    return balls.enclose(derivative(function, _X, order), {_X: x}) / factorial(order)
 
 
 def tail_sum(term: Asymptotic) -> arb:

@@ -5,7 +5,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 from flint import arb, ctx
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from symrel.algebra.core.atom import Variable
@@ -32,6 +32,8 @@ from tests.support.calculus import agree, close, number, value_of
         ("sum(binomial(2*k, k)*(p/4)^k, k in 0..inf)", "1/sqrt(1 - p)"),
         ("sum(binomial(1/2, k)*p^k, k in 0..inf)", "sqrt(1 + p)"),
         ("sum(k*binomial(k + a - 1, k)*p^a*(1 - p)^k, k in 0..inf)", "a*(1 - p)/p"),
+        ("sum(p^k*sum(1/j, j in 1..k), k in 1..inf)", "-ln(1 - p)/(1 - p)"),
+        ("sum(product((j + a)*p/j, j in 1..k), k in 0..inf)", "(1 - p)^(-a - 1)"),
         ("sum(1/k^4, k in 1..inf)", "pi^4/90"),
         ("sum((-1)^k/(2*k + 1)^3, k in 0..inf)", "pi^3/32"),
         ("sum(1/((3*k + 1)*(3*k + 2)), k in 0..inf)", "pi/sqrt(27)"),
@@ -92,10 +94,10 @@ def test_partial_fractions_agree_with_mpmath(z, poles, low):
 
 
 PARTS = ["m + 3", "sqrt(m + 1)", "ln(m + 2)", "(m + 1)^(-3/2)", "2 + (-1)^m/(m + 1)", "2 + sin(m)", "cos(1/(m + 1))",
-         "exp(1/(m + 1))", "1 + 2^(-m)", "binomial(2*m, m)/4^m", "(1 + 2^m)/(3 + 2^m)", "(m + 1)^pi"]  # fmt: skip
+         "exp(1/(m + 1))", "1 + 2^(-m)", "(2*m)!/(m!^2*4^m)", "(1 + 2^m)/(3 + 2^m)", "(m + 1)^pi"]  # fmt: skip
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None, phases=[Phase.generate])
 @given(st.lists(st.sampled_from(PARTS), min_size=3, max_size=3), st.sampled_from(["{}*{} - {}", "({} + {})*{}"]))
 def test_an_expansion_holds_the_term_at_every_later_index(parts, shape):
     term, m = canonical(value_of(shape.format(*(f"({part})" for part in parts)))), Variable("m", Domain.INTEGER)
