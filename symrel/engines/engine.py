@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from symrel.algebra.core.exact import Exact
 from symrel.algebra.core.infinity import Infinity
@@ -27,6 +28,10 @@ class Problem:
 
     def chain(self) -> Model:
         """Return the model with its states spelt out."""
+        return self._chain
+
+    @cached_property
+    def _chain(self) -> Model:
         return self.chains.model(self.description, self.scope, self.start)
 
 

@@ -11,6 +11,7 @@ from random import Random
 
 from symrel.algebra.core.atom import Function, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, atoms_of, exact, total
+from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.solving.elimination import solve_all
 from symrel.algebra.solving.graph import closed_classes
@@ -18,7 +19,8 @@ from symrel.engines.engine import Evidence, Problem, Solution
 from symrel.engines.explicit import ExplicitChain
 from symrel.engines.markov.long_run import long_run_mean, rates_across
 from symrel.errors import UndefinedError
-from symrel.measures.queries import Jumps, LongRun, Query
+from symrel.evaluation.values import Value
+from symrel.measures.queries import Amount, Indicator, Jumps, LongRun, Query, StateVector
 from symrel.models.descriptions import BlockDiagram
 from symrel.models.model import Model, Row, once_per_model
 
@@ -48,23 +50,30 @@ class LongRunMean(Function):
 
 def defer(problem: Problem, query: Query) -> Solution | None:
     """Answer with an atom, where a long-run mean would be costly. This engine goes ahead of the others."""
-    has_own_method = problem.has_hazards or (isinstance(problem.description, BlockDiagram) and not problem.start)
-    if not isinstance(query, LongRun) or has_own_method:
+    is_vector = isinstance(query, StateVector) and query.time is None and not query.initial
+    is_of_units = isinstance(problem.description, BlockDiagram) and not problem.start
+    if problem.has_hazards or not (is_vector or (isinstance(query, LongRun) and not is_of_units)):
         return None
     chain = ExplicitChain(problem.chain(), problem.scope)
-    model, asked = chain.model, query.reward
+    model = chain.model
     if model.durations or len(model.states) not in _STATES or len(_parameters(model)) < _FEWEST_PARAMETERS:
         return None
     recurrent, *others = closed_classes(model.rates, model.initial)
     if others:
         return None
-    if isinstance(asked, Jumps):
-        reward = rates_across(model, chain.states(asked.source), chain.states(asked.target))
-    else:
-        reward = chain.reward(asked)
-    reward = {state: reward[state] for state in sorted(recurrent) if reward.get(state)}
-    mean = exact(LongRunMean(chain, reward, _parameters(model))) if reward else ZERO
-    value = mean if isinstance(asked, Jumps) else chain.noting_share(asked, mean)
+
+    def mean(reward: Row) -> Exact:
+        reward = {state: reward[state] for state in sorted(recurrent) if reward.get(state)}
+        return exact(LongRunMean(chain, reward, _parameters(model))) if reward else ZERO
+
+    value: Value
+    match query:
+        case LongRun(Jumps(source, target)):
+            value = mean(rates_across(model, chain.states(source), chain.states(target)))
+        case LongRun(Indicator() | Amount() as reward):
+            value = chain.noting_share(reward, mean(chain.reward(reward)))
+        case StateVector(where):
+            value = ExactMatrix.of([[mean({state: ONE}) for state in chain.in_order(where)]])
     return Solution(value, Evidence("the balance equations are not solved until that is needed"))
 
 
