@@ -33,11 +33,6 @@ def reward_until(model: Model, target: frozenset[int], reward: Row) -> Exact | I
     return solved(lambda markov, row: passage.reward_until(markov, target, row), name, chain.markov, reward)
 
 
-def time_to(model: Model, target: frozenset[int]) -> Exact | Infinity:
-    """Return the mean time until the target is entered."""
-    return passage_moment(model, target, 1)
-
-
 def passage_moment(model: Model, target: frozenset[int], k: int) -> Exact | Infinity:
     """Return the mean of the k-th power of the time until the target is entered."""
     chain = equivalent_chain(model, target)
@@ -52,7 +47,7 @@ def passage_moment(model: Model, target: frozenset[int], k: int) -> Exact | Infi
 
 def sojourn(model: Model, state: int) -> Exact | Infinity:
     """Return the mean length of a stay that begins with a fresh duration. A self-loop does not end it."""
-    return time_to(started(model, state), _others(model, state))
+    return passage_moment(started(model, state), _others(model, state), 1)
 
 
 def jump(model: Model, state: int, target: frozenset[int]) -> Exact:
