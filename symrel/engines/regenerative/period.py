@@ -128,7 +128,7 @@ def period(chain: Subordinated, start: int, discount: Exact = ZERO, power: int =
         return Period(stay, {}, combined(stay, chain.end))
     law = durations[start].law
     weighted = {j: (-1) ** power * derivative(entry, Z, power) for j, entry in chain.resolvent(start, discount).items()}
-    times = {j: mean_over_law(entry / exact(Z), law, chain.region) for j, entry in weighted.items()}
-    completions = {j: mean_over_law(entry, law, chain.region) for j, entry in weighted.items()}
+    times = {j: mean_over_law(chain.model, entry / exact(Z), law, chain.region) for j, entry in weighted.items()}
+    completions = {j: mean_over_law(chain.model, entry, law, chain.region) for j, entry in weighted.items()}
     branches = {j: durations[j].branches for j in completions}
     return Period(times, completions, added([combined(times, chain.end), combined(completions, branches)]))

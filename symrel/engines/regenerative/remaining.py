@@ -18,14 +18,14 @@ def remaining_density(model: Model, states: frozenset[int], u: Exact) -> Exact:
     if signs_of(u) == NEGATIVE:
         raise UndefinedError("the time that remains of a duration cannot be negative")
     region = embedded_chain(model).subordinated.region
-    return _averaged(model, states, lambda resolvent, law: mean_beyond(resolvent, law, u, region))
+    return _averaged(model, states, lambda resolvent, law: mean_beyond(model, resolvent, law, u, region))
 
 
 def remaining_transform(model: Model, states: frozenset[int], s: Exact) -> Exact:
     """Return the Laplace transform in u of `remaining_density`."""
     region = embedded_chain(model).subordinated.region
     # It is a convolution of the time spent with exp(-s u), which is a product of their transforms.
-    return _averaged(model, states, lambda resolvent, law: mean_over_law(resolvent / (exact(Z) + s), law, region))
+    return _averaged(model, states, lambda entry, law: mean_over_law(model, entry / (exact(Z) + s), law, region))
 
 
 def _averaged(model: Model, states: frozenset[int], per_period: Callable[[Exact, Law], Exact]) -> Exact:

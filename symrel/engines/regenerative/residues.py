@@ -4,7 +4,6 @@ A pole of order k + 1 at -r stands for x^k exp(-r x)/k! in h, whose mean is a k-
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 from math import factorial
 
 from symrel.algebra.algebraic.roots import root_sum
@@ -18,6 +17,7 @@ from symrel.algebra.elementary.zero import is_zero, reduced
 from symrel.algebra.time.partial_fractions import signless_root
 from symrel.errors import OutOfReachError
 from symrel.laws.law import Law
+from symrel.models.model import Model, once_per_model
 
 # The argument of the transform of h, and a rate of decay of h, which may be complex.
 Z = Variable("z", tag="resolvent")
@@ -27,41 +27,44 @@ _RATE = Variable("r", Domain.REAL, tag="decay")
 Transform = Callable[[Exact, int], Exact]
 
 
-@lru_cache(maxsize=4096)
-def mean_over_law(transformed: Exact, law: Law, region: Region) -> Exact:
-    """Return E[h(B)], given the Laplace transform of h in `Z`.
+@once_per_model
+def mean_over_law(model: Model, transformed: Exact, law: Law, region: Region) -> Exact:
+    """Return E[h(B)], given the Laplace transform of h in `Z`. The model only keeps the result.
 
     >>> from symrel.laws.closed import Uniform
-    >>> mean_over_law(2 / exact(Z) ** 3, Uniform(exact(0), exact(1)), Region())
+    >>> model = Model("any", False, [], [], {}, frozenset())
+    >>> mean_over_law(model, 2 / exact(Z) ** 3, Uniform(exact(0), exact(1)), Region())
     1/3
     """
-    return _by_poles(transformed, law.transform, law.complex_transform, region)
+    return _by_poles(model, transformed, law.transform, law.complex_transform, region)
 
 
-def mean_beyond(transformed: Exact, law: Law, u: Exact, region: Region) -> Exact:
+def mean_beyond(model: Model, transformed: Exact, law: Law, u: Exact, region: Region) -> Exact:
     """Return E[h(B - u); B > u], given the Laplace transform of h in `Z`."""
     if not u:
-        return mean_over_law(transformed, law, region)
+        return mean_over_law(model, transformed, law, region)
 
     def tail(s: Exact, order: int) -> Exact:
         return law.tail(s, u, order)
 
-    return _by_poles(transformed, tail, tail, region)
+    return _by_poles(model, transformed, tail, tail, region)
 
 
-def _by_poles(transformed: Exact, at_real: Transform, at_complex: Transform, region: Region) -> Exact:
+def _by_poles(model: Model, transformed: Exact, at_real: Transform, at_complex: Transform, region: Region) -> Exact:
     in_rate = transformed.replaced({Z: -exact(_RATE)})
     terms = []
     for factor, multiplicity in factors_in(in_rate.denominator, _RATE):
         for order, weight in enumerate(_principal_part(in_rate, factor, multiplicity)):
             # Written in the powers of the root, all the entries share a few sums, and cancel where they should.
-            sums = _power_sums(factor, order, at_real, at_complex, region) if weight else []
+            sums = _power_sums(model, factor, order, at_real, at_complex, region) if weight else []
             terms += [c * part / factorial(order) for c, part in zip(weight.coefficients(_RATE), sums, strict=False)]
     return reduced(-total(terms))
 
 
-@lru_cache(maxsize=256)
-def _power_sums(factor: Exact, order: int, at_real: Transform, at_complex: Transform, region: Region) -> list[Exact]:
+@once_per_model
+def _power_sums(
+    model: Model, factor: Exact, order: int, at_real: Transform, at_complex: Transform, region: Region
+) -> list[Exact]:
     """Return the sum of r^j times the transform at r over the roots r of a factor, for each j below its degree."""
     polynomial = monic(factor.coefficients(_RATE))
     if len(polynomial) == 2:

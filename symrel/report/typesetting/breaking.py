@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import count, groupby
 
 from symrel.formula import tree
@@ -21,13 +22,13 @@ from symrel.report.typesetting.widths import width_of
 ARTICLE_LINE = 31
 # A part narrower than this is not worth a name.
 _SHORT = 7
-# What a line needs beside its widest piece: an indent or a left side, and a sign.
+# What a line needs beside its widest segment: an indent or a left side, and a sign.
 _MARGIN = 4
 _INDENT = r"\qquad "
 # A matrix may be scaled down to this share of its size.
 _SMALLEST_SCALE = 0.65
 _MOST_MATRIX_ROWS = 24
-_DIGITS_IN_A_PIECE = 10
+_DIGITS_IN_A_SEGMENT = 10
 # It prints nothing, and tells the reader that the digits after it go on with those on the line before.
 _SAME_NUMBER = r"\relax "
 _OPEN_ENDED = (tree.Repeated, tree.Derivative, tree.Integral, tree.Limit, tree.Optimum)
@@ -60,6 +61,7 @@ class Typesetter:
 
     def __init__(self, vocabulary: Vocabulary, width: float, beside: Iterable[Node] = ()) -> None:
         self._width = width
+        self._measure = cache(width_of)
         self._taken = {signature.stem.letters for signature in vocabulary.signatures}
         self._taken |= {name.stem.letters for name in vocabulary.distributions}
         self._names: dict[Node, tree.Symbol] = {}
@@ -85,10 +87,10 @@ class Typesetter:
             return lines
 
     def inline(self, formula: Node) -> Text:
-        """Return a formula for running text, in pieces between which a line may end."""
+        """Return a formula for running text, in segments between which a line may end."""
         with room_to_recurse():
             self._marked, self._may_name = None, False
-            lines = self._filled(self._pieces(formula), indent="")
+            lines = self._filled(self._segments(formula), indent="")
         return tuple(span for line in lines for span in (" ", Math(line)))[1:]
 
     def _avoid(self, formula: Node) -> None:
@@ -100,31 +102,34 @@ class Typesetter:
     def _width_of(self, node: Node) -> float:
         """Measure a formula, unless it has so many marks that no line could hold it."""
         size = length(node)
-        return size if size > 20 * self._width and not isinstance(node, tree.Matrix) else width_of(self._latex(node))
+        is_too_long = size > 20 * self._width and not isinstance(node, tree.Matrix)
+        return size if is_too_long else self._measure(self._latex(node))
 
     def _fits(self, node: Node, margin: float = _MARGIN) -> bool:
         return self._width_of(node) <= self._width - margin
 
-    def _filled(self, pieces: Sequence[Segment], indent: str = _INDENT) -> list[str]:
-        lines, used = [pieces[0].latex], width_of(pieces[0].latex)
-        for piece in pieces[1:]:
-            needed = width_of(piece.joint + piece.latex)
+    def _filled(self, segments: Sequence[Segment], indent: str = _INDENT) -> list[str]:
+        lines, used = [segments[0].latex], self._measure(segments[0].latex)
+        for segment in segments[1:]:
+            needed = self._measure(segment.joint + segment.latex)
             if used + needed <= self._width or (len(lines) == 1 and used < _MARGIN):
-                lines[-1] += piece.joint + piece.latex
+                lines[-1] += segment.joint + segment.latex
                 used += needed
             else:
-                lines.append(indent + piece.lead + piece.latex)
-                used = width_of(lines[-1])
+                lines.append(indent + segment.lead + segment.latex)
+                used = self._measure(lines[-1])
         return lines
 
-    def _pieces(self, node: Node, at_least: Precedence = Precedence.OR, anyway: bool = False) -> list[Segment]:
-        pieces = self._broken(node) if anyway or not self._fits(node) else [Segment(self._latex(node))]
-        is_stacked = isinstance(node, tree.Quotient) and len(pieces) == 1 and at_least < Precedence.ATOM
+    def _segments(self, node: Node, at_least: Precedence = Precedence.OR, anyway: bool = False) -> list[Segment]:
+        segments = self._broken(node) if anyway or not self._fits(node) else [Segment(self._latex(node))]
+        is_stacked = isinstance(node, tree.Quotient) and len(segments) == 1 and at_least < Precedence.ATOM
         is_loose = _is_open_ended(node) or _is_scientific(node)
         if is_stacked or (binding_of(node) >= at_least and not (is_loose and at_least > Precedence.PRODUCT)):
-            return pieces
-        size = "bigg" if any(re.search(r"\\(frac|sum|prod|int|binom)", piece.latex) for piece in pieces) else "big"
-        return _prefixed(rf"\{size}l(", _suffixed(pieces, rf"\{size}r)"))
+            return segments
+        size = (
+            "bigg" if any(re.search(r"\\(frac|sum|prod|int|binom)", segment.latex) for segment in segments) else "big"
+        )
+        return _prefixed(rf"\{size}l(", _suffixed(segments, rf"\{size}r)"))
 
     def _broken(self, node: Node) -> list[Segment]:
         match node:
@@ -133,27 +138,29 @@ class Typesetter:
             ):
                 return list(self._entries(name, matrix))
             case tree.Relation(sides, operators):
-                first, *others = (self._pieces(side, Precedence.SUM, self._is_long_sum(side)) for side in sides)
+                first, *others = (self._segments(side, Precedence.SUM, self._is_long_sum(side)) for side in sides)
                 signs = [RELATIONS[operator] for operator in operators]
                 return first + [one for sign, side in zip(signs, others, strict=True) for one in _after(sign, side)]
             case tree.Logic("and" | "or" as word, operands):
-                first, *others = (self._pieces(one, Precedence(binding_of(node) + 1)) for one in operands)
-                return first + [piece for operand in others for piece in _after(rf"\l{word}", operand)]
+                first, *others = (self._segments(one, Precedence(binding_of(node) + 1)) for one in operands)
+                return first + [segment for operand in others for segment in _after(rf"\l{word}", operand)]
             case tree.Sum((first_term, *terms)):
-                return self._pieces(first_term, Precedence.SUM) + [
-                    piece for term in terms for piece in self._term(term)
+                return self._segments(first_term, Precedence.SUM) + [
+                    segment for term in terms for segment in self._term(term)
                 ]
             case tree.Negative(operand):
-                return _prefixed("-", self._pieces(operand, Precedence.PRODUCT))
+                return _prefixed("-", self._segments(operand, Precedence.PRODUCT))
             case tree.Product(factors):
                 return self._factors(factors)
             case tree.Power(tree.Sum() | tree.Product() as base, exponent) if length(exponent) < _SHORT:
-                return _suffixed(self._pieces(base, Precedence.ATOM), f"^{{{self._latex(exponent)}}}")
+                return _suffixed(self._segments(base, Precedence.ATOM), f"^{{{self._latex(exponent)}}}")
             case tree.Quotient(top, bottom) if not self._may_name:
-                above = self._pieces(top, Precedence.POWER if _is_open_ended(top) else Precedence.PRODUCT)
-                return above + _after("/", self._pieces(bottom, Precedence.POWER))
+                above = self._segments(top, Precedence.POWER if _is_open_ended(top) else Precedence.PRODUCT)
+                return above + _after("/", self._segments(bottom, Precedence.POWER))
             case tree.Number() if (digits := self._latex(node)).replace(".", "").isdecimal():
-                return [Segment(part, "", _SAME_NUMBER) for part in re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)]
+                return [
+                    Segment(part, "", _SAME_NUMBER) for part in re.findall(f".{{1,{_DIGITS_IN_A_SEGMENT}}}", digits)
+                ]
             case tree.States(members) if len(members) > 1:
                 names = [self._latex(tree.States((member,)))[2:-2] for member in members]
                 return _prefixed(r"\{", [*(Segment(f"{name},") for name in names[:-1]), Segment(rf"{names[-1]}\}}")])
@@ -165,9 +172,9 @@ class Typesetter:
 
     def _term(self, term: Node) -> list[Segment]:
         if not isinstance(term, tree.Negative):
-            return _after("+", self._pieces(term, Precedence.PRODUCT))
+            return _after("+", self._segments(term, Precedence.PRODUCT))
         sign = r"\boxed{{}-{}}" if term is self._marked else "-"
-        return _after(sign, self._pieces(term.operand, Precedence.PRODUCT))
+        return _after(sign, self._segments(term.operand, Precedence.PRODUCT))
 
     def _factors(self, factors: Sequence[Node]) -> list[Segment]:
         """Break between factors, but keep runs of simple ones together."""
@@ -176,22 +183,20 @@ class Typesetter:
             run = tuple(members)
             together = is_simple and len(run) > 1 and self._fits(tree.Product(run))
             groups += [tree.Product(run)] if together and not any(map(_is_open_ended, run)) else run
-        pieces: list[Segment] = []
+        segments: list[Segment] = []
         for position, group in enumerate(groups):
             is_run = isinstance(group, tree.Product) and not (_is_open_ended(group) or _is_scientific(group.factors[0]))
             is_bare = is_run or (position == len(groups) - 1 and isinstance(group, _OPEN_ENDED))
-            first, *rest = self._pieces(
+            first, *rest = self._segments(
                 group, Precedence.PRODUCT if is_bare else Precedence.POWER, self._is_long_sum(group)
             )
-            joint = _between(pieces[-1].latex, first.latex) if pieces else " "
-            if rest and len(pieces) == 1 and width_of(pieces[0].latex) < _SHORT:
-                pieces = [
-                    Segment(pieces[0].latex + joint + first.latex),
-                    *rest,
-                ]  # A coefficient stays with its bracket.
+            joint = _between(segments[-1].latex, first.latex) if segments else " "
+            if rest and len(segments) == 1 and self._measure(segments[0].latex) < _SHORT:
+                # A coefficient stays with its bracket.
+                segments = [Segment(segments[0].latex + joint + first.latex), *rest]
             else:
-                pieces += [Segment(first.latex, joint, r"{} \times "), *rest]
-        return pieces
+                segments += [Segment(first.latex, joint, r"{} \times "), *rest]
+        return segments
 
     def _shortened(self, node: Node) -> Node:
         """Name the widest parts of a formula until it fits."""
@@ -228,7 +233,7 @@ class Typesetter:
         for i, row in enumerate(matrix.rows, 1):
             for j, entry in enumerate(row, 1):
                 if entry != tree.whole(0):
-                    first, *rest = _suffixed(_prefixed(f"({head})_{{{i},{j}}} = ", self._pieces(entry)), ";")
+                    first, *rest = _suffixed(_prefixed(f"({head})_{{{i},{j}}} = ", self._segments(entry)), ";")
                     yield from (replace(first, joint=r" \quad "), *rest)
 
 
@@ -244,16 +249,16 @@ def aligned(lines: Sequence[str]) -> str:
     return "\\begin{aligned}[t]\n" + " \\\\\n".join(f"  &{line}" for line in lines) + "\n\\end{aligned}"
 
 
-def _prefixed(text: str, pieces: list[Segment]) -> list[Segment]:
-    return [replace(pieces[0], latex=text + pieces[0].latex), *pieces[1:]]
+def _prefixed(text: str, segments: list[Segment]) -> list[Segment]:
+    return [replace(segments[0], latex=text + segments[0].latex), *segments[1:]]
 
 
-def _suffixed(pieces: list[Segment], text: str) -> list[Segment]:
-    return [*pieces[:-1], replace(pieces[-1], latex=pieces[-1].latex + text)]
+def _suffixed(segments: list[Segment], text: str) -> list[Segment]:
+    return [*segments[:-1], replace(segments[-1], latex=segments[-1].latex + text)]
 
 
-def _after(sign: str, pieces: list[Segment]) -> list[Segment]:
-    return [Segment(f"{sign} {pieces[0].latex}", lead="{} "), *pieces[1:]]
+def _after(sign: str, segments: list[Segment]) -> list[Segment]:
+    return [Segment(f"{sign} {segments[0].latex}", lead="{} "), *segments[1:]]
 
 
 def _between(left: str, right: str) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from symrel.formula.printers.latex_names import escaped
 from symrel.formula.spellings import LETTER_NAMES
@@ -16,7 +17,7 @@ class Math:
 
     latex: str
 
-    @property
+    @cached_property
     def width(self) -> float:
         """About how wide it is, in ems."""
         return width_of(self.latex)

@@ -1,6 +1,5 @@
 """How wide TeX will set a formula, within a few per cent, without running TeX."""
 
-from functools import lru_cache
 from itertools import zip_longest
 from xml.etree.ElementTree import Element
 
@@ -24,7 +23,6 @@ _WIDTHS = {
 }
 
 
-@lru_cache(maxsize=8192)
 def width_of(latex: str) -> float:
     r"""Return the width of a displayed formula, in ems.
 

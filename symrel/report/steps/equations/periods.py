@@ -102,7 +102,8 @@ def _show_period(work: Working, chain: EmbeddedChain, start: int) -> tuple[dict[
         """Return an integral over the age of the duration, whose meaning follows from the integrand as written."""
         if in_state is None:
             return None
-        value = mean_over_law(laplace(worksheet.scalar(in_state), age, exact(Z)) * scale, duration.law, region)
+        transformed = laplace(worksheet.scalar(in_state), age, exact(Z)) * scale
+        value = mean_over_law(work.model, transformed, duration.law, region)
         return worksheet.let(
             tree.Integral(multiplied([in_state, weight]), x, tree.whole(0), tree.Constant("inf")), value
         )

@@ -36,7 +36,7 @@ class Supplementary:
         work, starts = self._work, self._long_run.starts
         law, entries = work.model.durations[state].law, self._resolvents
         means = (
-            starts[i] * mean_over_law(row[state] / (exact(Z) + s), law, self._chain.region)
+            starts[i] * mean_over_law(work.model, row[state] / (exact(Z) + s), law, self._chain.region)
             for i, row in entries.items()
             if state in row
         )
