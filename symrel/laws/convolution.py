@@ -9,13 +9,15 @@ from typing import Any
 from symrel.algebra.analysis.antiderivative import monomials
 from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.delays import by_steps
+from symrel.algebra.analysis.dominance import Limit
 from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.analysis.intervals import End
 from symrel.algebra.analysis.laplace import inverse_laplace
 from symrel.algebra.analysis.limit import continued, limit
+from symrel.algebra.analysis.series import SMALL
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, Function, Variable
 from symrel.algebra.core.exact import ZERO, Exact, exact, total
-from symrel.algebra.core.infinity import Infinity
+from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import EVERYWHERE, Region
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.choice import choose
@@ -65,6 +67,17 @@ class Convolution(DurationFunction):
         if not self.is_cumulative or _transforms(self.operands[0].denominator):
             raise OutOfReachError("whether a density or a renewal function has a limit may depend on the law")
         return limit(exact(IMAGE) * self.operands[0], IMAGE, ZERO, 1, EVERYWHERE)
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Use the elementary renewal theorem, M(t) = t/mean + o(t)."""
+        image, time = self.operands
+        atom, *others = _transforms(image)
+        if others or not isinstance(atom, TransformAtom) or atom.order or atom.argument != exact(IMAGE):
+            return None
+        multiple = image * exact(IMAGE) * (1 - exact(atom)) / exact(atom)
+        if multiple.rational is None or SMALL in image.variables or limit(time) != INFINITY:
+            return None
+        return multiple * time / atom.law.moment(1), time
 
     def integral(self, value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
         """Integrate from 0 by the convolution theorem, or over all time by the transform at 0."""

@@ -17,6 +17,9 @@ from symrel.errors import OutOfReachError
 from symrel.laws.integrals import LawFactor
 from symrel.laws.law import Law, TransformAtom
 
+# With finite moments a survival function falls faster than any power, of which limits are told this one.
+_HIGH_POWER = 8
+
 
 @dataclass(frozen=True)
 class GeneralLaw(Law):
@@ -212,3 +215,12 @@ class GeneralSurvival(GeneralTail, LawFactor):
 
     def signs_below_one(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return NONNEGATIVE
+
+    def first_order(self, limit: Limit, region: Region) -> tuple[Exact, Exact] | None:
+        """Say that it falls at the pace of the density, to the right of a point; and faster than any power at last."""
+        u = self.arguments[1]
+        if (rough := super().first_order(limit, region)) is None:
+            return None
+        if not isinstance(end := limit(u), Exact):
+            return ZERO, u**-_HIGH_POWER
+        return (rough[0] - self.law.density(end) * (u - end), u - end) if end and u != end else rough

@@ -161,8 +161,16 @@ class _Range:
         found = [atom for atom in term.functions if isinstance(atom, LawFactor) and self.x in atom.variables]
         if any(self.x in operand.variables for atom in found for operand in atom.operands[:-1]):
             raise OutOfReachError("a law varies with the variable of integration")
-        x = exact(self.x)
-        return sorted(found, key=lambda a: (a.label[0], a.operands[-1] != x, a.operands[-1].key, not a.is_density))
+        slopes = {atom: line_of(atom.operands[-1], self.x)[0] for atom in found}
+
+        def rank(atom: LawFactor) -> tuple[object, ...]:
+            # Of several arguments of one law the slowest leads, which a change of variable does not alter.
+            ratios = [(slopes[other] / slopes[atom]).rational for other in found if other.law == atom.law]
+            slower = sum(ratio is not None and abs(ratio) < 1 for ratio in ratios)
+            time = atom.operands[-1]
+            return atom.label[0], slower, time != exact(self.x), time.key, not atom.is_density
+
+        return sorted(found, key=rank)
 
     def _term(self, term: Exact) -> End:
         factors, x = self._factors(term), self.x

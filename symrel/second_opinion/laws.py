@@ -101,6 +101,7 @@ class _Erlangs(Law):
 
 
 def _poisson(count: int, mean: Number) -> Number:
+    spend(3)
     return exp(-mean) * power(mean, count * ONE) / functions.factorial(count * ONE)
 
 

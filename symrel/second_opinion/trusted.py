@@ -11,12 +11,14 @@ from flint import fmpq
 from symrel.errors import DomainError, LimitError, UndefinedError
 from symrel.evaluation.scope import Scope
 from symrel.formula import tree
+from symrel.formula.names import Name
 from symrel.limits import current_limits, using
 from symrel.models.build import build_model
-from symrel.models.descriptions import Description
+from symrel.models.descriptions import After, Description, Listed, Rules
 from symrel.models.model import Model
 from symrel.models.select import reward_of, states_where
 from symrel.reader.keys import read_name
+from symrel.second_opinion.durations import law_from
 from symrel.second_opinion.effort import NoValueError, TooCostlyError, UnsureError, spend, steps_left
 from symrel.second_opinion.environment import Environment
 from symrel.second_opinion.functions import is_whole
@@ -119,6 +121,19 @@ def require_rational_names(node: tree.Node, environment: Environment) -> None:
         raise UnsureError("a set of states or a reward rests on a bound variable")
 
 
+def _written_laws(description: Description) -> dict[Name, tree.Node]:
+    """Return the laws that stand after `after`, by the names of their durations."""
+    moves = (
+        description.transitions
+        if isinstance(description, Listed)
+        else description.rules
+        if isinstance(description, Rules)
+        else ()
+    )
+    endings = (move.trigger for move in moves if isinstance(move.trigger, After))
+    return {one.distribution: one.law for one in endings if one.law and not isinstance(one.law, tree.Symbol)}
+
+
 def built(
     description: Description, environment: Environment, also_from: tuple[tree.Node, Environment] | None = None
 ) -> Built:
@@ -136,7 +151,11 @@ def built(
         rates = [row_from(row, outside) for row in model.rates]
         if any(sign(rate) <= 0 for row in rates for rate in row.values()):
             raise NoValueError
-        laws = {name: outside.law(name) for name in {one.distribution for one in model.durations.values()}}
+        written = _written_laws(description)
+        laws = {
+            name: law_from(written[name], outside) if name in written else outside.law(name)
+            for name in {one.distribution for one in model.durations.values()}
+        }
         durations = {
             state: Duration(laws[one.distribution], row_from(one.branches, outside), row_from(one.restarts, outside))
             for state, one in model.durations.items()

@@ -148,7 +148,7 @@ proved | -\int_0^\infty u dR(u) = \int_0^\infty R(u) du
 proved | -\int_0^\infty u \, d\bar{F}(u) = a
 proved | \int_0^\infty e^{-su} \bar{G}(u) dF(u) + \int_0^\infty e^{-su} \bar{F}(u) dG(u) = 1 - s \int_0^\infty e^{-su} R(u) du
 proved | \int_0^t \bar{G}(u) dF(u) + \int_0^t \bar{F}(u) dG(u) = 1 - R(t)
-proved | \int_0^\infty \bar{F}(u) dW(u) = \int_0^\infty W(u) dF(u)
+proved | \int_0^\infty \bar{F}(u) dG(u) = \int_0^\infty G(u) dF(u) | at = { G = "rayleigh(sigma)" }
 proved | \int_0^\infty \bar{F}(u) dD(u) = \bar{F}(T)
 proved | \int_0^\infty \bar{D}(u) \bar{F}(u) du = \int_0^T \bar{F}(u) du
 proved | \int_0^\infty \bar{F}(u) dX(u) = 1 - F^*(\lambda)
@@ -193,4 +193,77 @@ refuted | \int_0^\infty R(u) du \le a b/(a + b)
 proved | \int_0^\infty G(u) dF(u) \le 1
 refuted | duration_moment(F, 2) < 1000 a^2
 refuted | quantile(F, 1/2) = a \ln 2
+"""
+
+MORE = r"""
+proved | \int_0^\infty \bar{W}(u) du = \eta \Gamma(1 + 1/\beta)
+proved | \exp(-\int_0^t hazard(W, u) du) = \bar{W}(t)
+proved | \int_0^t hazard(L, u) du = \beta \ln(1 + t/\eta)
+proved | \int_0^t hazard(erlang(2, mu), u) du = \mu t - \ln(1 + \mu t)
+proved | \int_0^t h(u) du = -\ln(1 - F(t))
+proved | \int_0^\infty h(u) du = \infty
+proved | f(t) = h(t) \exp(-\int_0^t h(u) du)
+proved | \exp(-\theta \int_0^t h(u) du) = \bar{F}(t)^\theta
+proved | \int_0^t f(u) du = F(t)
+proved | \int_t^\infty f(u) du = \bar{F}(t)
+proved | \int_0^\infty f(u) du = 1
+proved | \int_0^\infty (u - a)^2 dF(u) = duration_moment(F, 2) - a^2
+proved | \int_0^\infty \min(u, T) dF(u) = \int_0^T \bar{F}(u) du
+proved | \int_0^\infty \frac{(\lambda u)^2}{2} e^{-\lambda u} dF(u) = \lambda^2 F^{*\prime\prime}(\lambda)/2
+proved | \int_0^\infty e^{-su} \frac{\bar{F}(u)}{a} du = \frac{1 - F^*(s)}{a s}
+proved | \int_0^\infty e^{-\lambda u} e^{-s u} R(u) du = \int_0^\infty e^{-(s + \lambda) u} R(u) du
+proved | \int_0^\infty \bar{F}(u/2) \bar{G}(u) du = 2 \int_0^\infty \bar{F}(u) \bar{G}(2u) du
+proved | \int_0^\infty \bar{F}(u) \bar{F}(2u) du = \int_0^\infty \bar{F}(u/2) \bar{F}(u) du / 2
+proved | \int_0^\infty F(2u) dF(u) + \int_0^\infty F(u/2) dF(u) = 1
+proved | \int_0^\infty \bar{F}(u) \bar{G}(u) dH(u) + \int_0^\infty \bar{F}(u) \bar{H}(u) dG(u) + \int_0^\infty \bar{G}(u) \bar{H}(u) dF(u) = 1
+proved | \int_0^\infty \bar{F}(u - \psi) du = \psi + a
+proved | \int_0^T F(u) du = T - \int_0^T \bar{F}(u) du
+proved | \int_0^\infty F(u) du = \infty
+refuted | \int_0^\infty F(u) du = a
+proved | \int_0^\infty F(u)^{n-1} dF(u) = 1/n
+proved | \lim_{x \to 0} \frac{F(t + x) - F(t)}{x \bar{F}(t)} = h(t)
+proved | \lim_{t \to \infty} t \bar{F}(t) = 0
+proved | \lim_{t \to \infty} M(t)/t = 1/a
+proved | M(0) = 0
+proved | F^{(1)}(t) = F(t)
+proved | F^{(k+1)}(t) = \int_0^t F^{(k)}(t - u) dF(u) | each = "k in 0..3"
+proved | X^{(k)}(t) - X^{(k+1)}(t) = e^{-\lambda t} (\lambda t)^k/k! | each = "k in 0..4"
+proved | X^{(k)}(t) - X^{(k+1)}(t) = e^{-\lambda t} (\lambda t)^k/k! | each = "k in 1.."
+proved | \int_0^t \bar{F}(t - u) du + \int_0^t \bar{F}(t - u) M(u) du = t
+proved | convolve(f(t), f(t), t) = diff(cdf(F, t, 2), t)
+proved | convolve(F(t), 1, t) = \int_0^t F(u) du
+proved | laplace(\bar{F}(t), t, s) = (1 - F^*(s))/s
+proved | laplace(f(t), t, s) = F^*(s)
+proved | laplace(R(t), t, s) = \int_0^\infty e^{-su} R(u) du
+proved | tail_transform(F, 0, t, 0) = \bar{F}(t)
+proved | tail_transform(F, s, t, 0) = \int_t^\infty e^{-s(u - t)} dF(u)
+refuted | \int_0^\infty \bar{F}(u) \bar{G}(u) du = a b/(a + b)
+refuted | \int_0^\infty u \bar{F}(u) du = a^2
+refuted | h(t) = 1/a
+refuted | \bar{F}(t) \le e^{-t/a}
+refuted | F(a) = 1/2
+refuted | \bar{F}(t + x) \le \bar{F}(t) \bar{F}(x)
+refuted | \int_0^\infty \frac{1}{u} dF(u) = 1/a
+refuted | \int_0^\infty e^{u} dF(u) = 1
+refuted | F(t) > 0
+refuted | \int_0^T \bar{F}(u) du < T
+proved | \int_0^T \bar{F}(u) du > 0
+proved | F(c) = 0 | where = "c < 0"
+refuted | X(c) = 1 - e^{-\lambda c}
+refuted | \int_c^0 \bar{F}(u) du = 0
+proved | \int_{-1}^0 \bar{F}(u) du = 1
+proved | \int_{-\infty}^\infty (1 - F(u)) F(u) du = a - \int_0^\infty \bar{F}(u)^2 du
+proved | \int_x^t f(u) du = F(t) - F(x)
+proved | at(\bar{F}(t), F = 2*X) = e^{-\lambda t/2}
+proved | K(t) = 1 - e^{-\mu t} | at = { F = "exponential(mu)" }
+proved | E(W) = \eta \Gamma(1 + 1/\beta)
+proved | \frac{\partial}{\partial \lambda} E(X) = -1/\lambda^2
+proved | a = \psi + 1/\mu | at = { F = "psi + exponential(mu)" }
+matches | lst(lomax(2, 1), 1) = 0.5963
+proved | survival(with_survival(survival(F, u)^2, u), t) = \bar{F}(t)^2
+proved | survival(with_density(survival(F, u)/a, u), t) = \int_t^\infty \bar{F}(u) du/a
+proved | survival(with_hazard(if(u < T, lambda, mu), u), 2*T) = exp(-(lambda + mu)*T)
+proved | survival(with_hazard(beta*u^(beta - 1), u), t) = exp(-t^beta)
+proved | duration_moment(with_density(p*lambda*exp(-lambda*u) + (1 - p)*mu*exp(-mu*u), u), 1) = p/lambda + (1 - p)/mu
+proved | quantile(with_survival(1/(1 + u), u), p) = p/(1 - p)
 """
