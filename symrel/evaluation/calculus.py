@@ -19,6 +19,8 @@ from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.sequences.integers import Lattice, Split
+from symrel.algebra.sequences.sums import Sums
+from symrel.algebra.sequences.terms import UnevaluatedSum
 from symrel.errors import DivergenceError, InputError, OutOfReachError, UndefinedError
 from symrel.evaluation.binding import Body, BoundFunction, as_dummy, function_of, throughout
 from symrel.evaluation.ranges import open_sides, require_between, scalars
@@ -145,17 +147,25 @@ def integral_value(node: tree.Integral, scope: Scope) -> Value:
     function = function_of(name, domain, _body(node.body), scope, as_dummy)
     if low != high:
         require_between(function, low, high, scope)
-    result = passing_to_limit(function.value, lambda f: _integral(f, function.variable, low, high, scope.region))
+    result = passing_to_limit(function.value, lambda f: _integral(f, function.variable, low, high, scope))
     scope.trace.singularities += new_divisors(function.value, result, scope)
     return result
 
 
-def _integral(value: Exact, x: Variable, low: End, high: End, region: Region) -> End:
-    result = integrate(value, x, low, high, region)
+def _integral(value: Exact, x: Variable, low: End, high: End, scope: Scope) -> End:
+    result = integrate(value, x, low, high, region := scope.region)
     for atom in set(result.all_functions()) - set(value.all_functions()) if isinstance(result, Exact) else ():
         if isinstance(atom, Integral) and not converges(atom, region):
             raise OutOfReachError("an integral has no known closed form, and is not certain to converge")
+        if isinstance(atom, UnevaluatedSum) and scope.sums and isinstance(result, Exact):
+            result = result.replaced({atom: _among(scope.sums, atom, region)})
     return result
+
+
+def _among(sums: Sums, atom: UnevaluatedSum, region: Region) -> Exact:
+    """Write a sum that an integral gave, such as a harmonic number, through the other sums of a proof."""
+    term, low, high = atom.operands
+    return sums.total(lambda k, _: substitute(term, {atom.index: k}), low, high, region)
 
 
 def transformed(node: tree.Measure, scope: Scope) -> Value:
