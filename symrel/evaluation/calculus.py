@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from symrel.algebra.analysis.certainty import UncertainSignError
 from symrel.algebra.analysis.convergence import converges
 from symrel.algebra.analysis.integral import Integral, integrate
 from symrel.algebra.analysis.intervals import End
@@ -225,9 +226,15 @@ def _limit_of(
         side = sides[0]
     if isinstance(value, Infinity) and not order:
         return value
-    result = passing_to_limit(
-        value, lambda f: limit(derivative(f, variable, order), variable, target, side, scope.region)
-    )
+    try:
+        result = passing_to_limit(
+            value, lambda f: limit(derivative(f, variable, order), variable, target, side, scope.region)
+        )
+    except UncertainSignError as error:
+        # A proof then takes the limit anew for each sign.
+        if error.test.variables and not any(x.tag for x in error.test.variables):
+            scope.trace.forks.append(error.test)
+        raise
     # A limit need not be continuous in the other parameters, so where its formula breaks down it is taken anew.
     for divisor in new_divisors(value, result, scope):
         scope.require(SignConstraint(divisor, ANY_SIGN, shapes=True))

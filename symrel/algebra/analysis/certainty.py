@@ -6,10 +6,22 @@ from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Signs
 from symrel.algebra.core.exact import Exact
 from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.elementary.zero import is_zero, sign_of_constant
+from symrel.errors import OutOfReachError
 
 # One formula may need many signs, so each gets little time.
 _SECONDS = 1.5
 _LONGEST = 400
+
+
+class UncertainSignError(OutOfReachError):
+    """A result depends on the sign of `test`, so it may be in reach for each sign apart."""
+
+    def __init__(self, cause: str, test: Exact) -> None:
+        super().__init__(cause)
+        self.test = test
+
+    def __reduce__(self) -> tuple[type[OutOfReachError], tuple[object, ...]]:
+        return OutOfReachError, (self.cause, self.place)
 
 
 @lru_cache(maxsize=1024)

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import combinations
 from math import prod
 from typing import Protocol, runtime_checkable
 
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.analysis.certainty import UncertainSignError, certain_sign, has_signs
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import LOG_H, SMALL, H, expand, in_logarithm, leading_term, without_branch_point
 from symrel.algebra.core.atom import NONNEGATIVE, NONZERO, POSITIVE, Atom, Function, Variable
@@ -187,7 +188,7 @@ def check_nonzero(divisor: Exact, result: Exact | Infinity, shared: Exact, regio
     for factor, times in divisor.factors()[1]:
         is_hidden = times > 0 and (shown / factor).denominator != shown.denominator
         if is_hidden and not has_signs(factor, NONZERO, region):
-            raise OutOfReachError(f"the limit may be another where {factor} is 0")
+            raise UncertainSignError(f"the limit may be another where {factor} is 0", factor)
 
 
 def settled(value: Exact, region: Region) -> Exact:
@@ -301,6 +302,8 @@ def _dominant(parts: list[_Part], region: Region) -> _Size:
     for part, size in zip(parts, sizes, strict=True):
         if part.waves == 1 and all(other is size or _outgrows(size, other, region) for other in sizes):
             return size
+    for first, second in combinations(sizes, 2):
+        _compare(first, second, region)  # Its error names the sign that is in doubt.
     raise OutOfReachError("the limit depends on which term is the largest, and that is not certain")
 
 
@@ -321,14 +324,15 @@ def _trend(scale: Exact, region: Region) -> int:
     coefficient = in_logarithm(leading_term(scale, region)[1])[1]
     if any(isinstance(atom, Log) for atom in coefficient.atoms):
         # The logarithms of bases are compared through the bases.
-        return certain_sign(exp(2 * coefficient) - 1, region) or _sign(coefficient, region)
+        ratio = exp(2 * coefficient) - 1
+        return certain_sign(ratio, region) or certain_sign(coefficient, region) or _sign(ratio, region)
     return _sign(coefficient, region)
 
 
 def _sign(value: Exact, region: Region) -> int:
     sign = certain_sign(value, region)
     if not sign:
-        raise OutOfReachError(f"the limit depends on the sign of {value}, which is not certain")
+        raise UncertainSignError(f"the limit depends on the sign of {value}, which is not certain", value)
     return sign
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from symrel.algebra.algebraic.roots import real_root, real_root_count
-from symrel.algebra.analysis.certainty import has_signs
+from symrel.algebra.analysis.certainty import UncertainSignError, has_signs
 from symrel.algebra.analysis.dominance import check_nonzero, free_factors, limit_at_zero
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import H
@@ -42,7 +42,9 @@ def limit(value: Exact, x: Variable, target: Exact | Infinity, side: int, region
         for variable in sorted(value.variables - {x}, key=lambda variable: variable.key):
             fixed_target = isinstance(target, Infinity) or variable not in target.variables
             if fixed_target and variable.domain is Domain.NONNEGATIVE and 0 in region.signs(exact(variable)):
-                return _apart_from_zero(lambda f, part: limit(f, x, target, side, part), value, variable, region)
+                with suppress(OutOfReachError):
+                    return _apart_from_zero(lambda f, part: limit(f, x, target, side, part), value, variable, region)
+                break
         raise
 
 
@@ -129,7 +131,7 @@ def agree(first: Exact | Infinity, second: Exact | Infinity, region: Region) -> 
         if is_hidden_zero(first - second):
             return True
         if not has_signs(first - second, POSITIVE | NEGATIVE, region):
-            raise OutOfReachError("the limits from above and from below may differ")
+            raise UncertainSignError("the limits from above and from below may differ", first - second)
     return first == second
 
 

@@ -10,7 +10,7 @@ from operator import mul
 from typing import Protocol, TypeVar, runtime_checkable
 
 from symrel.algebra.algebraic.roots import RealRoot, SumOverRoots
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
+from symrel.algebra.analysis.certainty import UncertainSignError, certain_sign, has_signs
 from symrel.algebra.analysis.expansion import Expansion, TooShallowError, is_hidden_zero, sum_of
 from symrel.algebra.core.atom import NONNEGATIVE, NONZERO, Atom, Function, Variable
 from symrel.algebra.core.domain import Domain
@@ -125,9 +125,9 @@ def in_logarithm(coefficient: Exact) -> tuple[int, Exact]:
 
 def eventual_sign(value: Exact, region: Region) -> int:
     """Return the sign that a value has for all small enough h."""
-    sign = 0 if is_hidden_zero(value) else certain_sign(in_logarithm(leading_term(value, region)[1])[1], region)
-    if sign is None:
-        raise OutOfReachError("the result depends on a sign that is not certain")
+    first = ZERO if is_hidden_zero(value) else in_logarithm(leading_term(value, region)[1])[1]
+    if (sign := certain_sign(first, region)) is None:
+        raise UncertainSignError("the result depends on a sign that is not certain", first)
     return sign
 
 
@@ -165,7 +165,7 @@ class Expander:
 
     def _nonzero(self, value: Exact) -> Exact:
         if not has_signs(value, NONZERO, self.region):
-            raise OutOfReachError(f"a series has another form where {value} is 0")
+            raise UncertainSignError(f"a series has another form where {value} is 0", value)
         return value
 
     def _polynomial(self, value: Exact) -> Expansion:

@@ -1,0 +1,19 @@
+"""Limits whose form depends on a sign among the parameters. Each value is that of the dominant term."""
+
+import pytest
+
+from tests.claims.test_calculus import verdict_on
+
+
+@pytest.mark.parametrize(
+    ("limit", "right", "wrong"),
+    [
+        ("limit(-ln(exp(-d*u) + exp(-k*u))/u, u, inf)", "min(d, k)", "d"),
+        ("limit((1 - k)/(2 - k^n), n, inf)", "max(0, 1 - k)/2", "(1 - k)/2"),
+        ("limit(1/(1 + exp(x*u)), u, inf)", "if(x < 0, 1, if(x = 0, 1/2, 0))", "if(x < 0, 1, 0)"),
+        ("limit(n*d/(2 + n*d), d, inf)", "min(n, 1)", "1"),
+        ("limit((mu - k)/(mu - k + d), d, 0)", "if(mu = k, 0, 1)", "1"),
+    ],
+)
+def test_a_limit_is_taken_for_each_sign(limit, right, wrong):
+    assert [verdict_on(f"{limit} = {value}") for value in (right, wrong)] == ["proved", "refuted"]
