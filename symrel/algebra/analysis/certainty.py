@@ -1,7 +1,5 @@
 """Signs that a method of calculus may rely on."""
 
-from functools import lru_cache
-
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Signs
 from symrel.algebra.core.exact import Exact
 from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
@@ -24,7 +22,6 @@ class UncertainSignError(OutOfReachError):
         return OutOfReachError, (self.cause, self.place)
 
 
-@lru_cache(maxsize=1024)
 def has_signs(value: Exact, signs: Signs, region: Region = EVERYWHERE) -> bool:
     """Say whether a value is certain to keep to these signs on the region.
 
@@ -41,9 +38,14 @@ def has_signs(value: Exact, signs: Signs, region: Region = EVERYWHERE) -> bool:
     possible = region.signs(value)
     if possible <= signs or not possible & signs or value.size > _LONGEST:
         return possible <= signs
-    if _by_completed_square(value, signs, region):
-        return True
-    return isinstance(establish(SignConstraint(value, signs), region, seconds=_SECONDS), Proof)
+    settled = value.settled_signs = value.settled_signs or {}
+    if (signs, region) not in settled:
+        if _by_completed_square(value, signs, region):
+            return True
+        if (found := establish(SignConstraint(value, signs), region, seconds=_SECONDS)) is None:
+            return False  # The time may have run out, so this is not kept.
+        settled[signs, region] = isinstance(found, Proof)
+    return settled[signs, region]
 
 
 def _by_completed_square(value: Exact, signs: Signs, region: Region) -> bool:

@@ -5,23 +5,28 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
 from operator import attrgetter
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from symrel.algebra.core.atom import Atom, Function, Variable, digest
+from symrel.algebra.core.atom import Atom, Function, Signs, Variable, digest
 from symrel.algebra.core.growth import check_composition, check_factoring, multiply, raise_to
 from symrel.errors import UndefinedError
 
 Atoms = tuple[Atom, ...]
 
 
-@cache
+def _new_ring(size: int) -> fmpz_mpoly_ctx:
+    return fmpz_mpoly_ctx.get(tuple(f"x{i}" for i in range(size)), "lex")
+
+
+_SMALL_RINGS = tuple(map(_new_ring, range(64)))
+
+
 def ring(size: int) -> fmpz_mpoly_ctx:
     """Return the integer polynomials in so many generators. Generator i stands for atom i of a sorted tuple."""
-    return fmpz_mpoly_ctx.get(tuple(f"x{i}" for i in range(size)), "lex")
+    return _SMALL_RINGS[size] if size < len(_SMALL_RINGS) else _new_ring(size)
 
 
 def factorization(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
@@ -53,7 +58,7 @@ class Exact:
     (x - y)/(2)
     """
 
-    __slots__ = ("_key", "_polynomials", "atoms", "rational")
+    __slots__ = ("_key", "_polynomials", "atoms", "known_signs", "rational", "settled_signs")
 
     def __init__(self, rational: fmpq | None, atoms: Atoms = (), polynomials: Any = None) -> None:
         """For this module; others use `exact` and `Exact.quotient`."""
@@ -61,6 +66,9 @@ class Exact:
         self.atoms = atoms
         self._polynomials: tuple[fmpz_mpoly, fmpz_mpoly] | None = polynomials
         self._key: str | None = None
+        # What `signs_of` and `has_signs` have found out about the value.
+        self.known_signs: Signs | None = None
+        self.settled_signs: dict[object, bool] | None = None
 
     @staticmethod
     def quotient(atoms: Atoms, top: fmpz_mpoly, bottom: fmpz_mpoly | None = None, *, coprime: bool = False) -> Exact:

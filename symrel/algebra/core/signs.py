@@ -1,6 +1,5 @@
 """The signs that a value may take on its variables' domains, as far as a quick look can tell."""
 
-from functools import lru_cache
 from math import prod
 
 from flint import ctx
@@ -25,7 +24,6 @@ def raised(signs: Signs, power: int) -> Signs:
     return frozenset(sign ** abs(power) for sign in signs if sign or power > 0)
 
 
-@lru_cache(maxsize=4096)
 def signs_of(value: Exact) -> Signs:
     """Return a set that holds every sign the value takes where it is defined.
 
@@ -33,6 +31,12 @@ def signs_of(value: Exact) -> Signs:
     >>> signs_of(1 - p**2) == POSITIVE, signs_of(1 - 2 * p) == ANY_SIGN
     (True, True)
     """
+    if value.known_signs is None:
+        value.known_signs = _signs_of(value)
+    return value.known_signs
+
+
+def _signs_of(value: Exact) -> Signs:
     if value.rational is not None:
         return frozenset({(value.rational > 0) - (value.rational < 0)})
     signs = times(_by_terms(value.numerator), _by_terms(value.denominator) - NULL)

@@ -1,7 +1,7 @@
 """Functions of time that are given by a rational transform."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import comb
 
 from flint import acb, acb_mat, arb, arb_mat
@@ -85,7 +85,13 @@ class Inverse(TimeFunction):
 
     def unfolded(self) -> Exact:
         steps = self.time.integer if self.discrete else None
-        return _closed_form(self) if steps is None else self._after(steps)
+        return self._closed_form if steps is None else self._after(steps)
+
+    @cached_property
+    def _closed_form(self) -> Exact:
+        elementary, others = partial_fractions(self.fraction, self.time, self.discrete)
+        sums = (RootSum(*_operands(other), self.time, discrete=self.discrete) for other in others if other)
+        return elementary + total(map(exact, sums))
 
     def _after(self, steps: int) -> Exact:
         """Return the value after a whole number of steps, by squaring: s^steps is reduced modulo the denominator."""
@@ -193,10 +199,3 @@ def inverse(transform: Exact, time: Exact, discrete: bool = False) -> Exact:
         return power_series(operands[:degree][::-1], [ONE, *operands[degree:][::-1]], steps + 1)[-1]
     atom = Inverse(*operands, time, discrete=discrete)
     return atom.unfolded() if degree == 1 and steps is None else exact(atom)
-
-
-@lru_cache(maxsize=256)
-def _closed_form(atom: Inverse) -> Exact:
-    elementary, others = partial_fractions(atom.fraction, atom.time, atom.discrete)
-    sums = (RootSum(*_operands(other), atom.time, discrete=atom.discrete) for other in others if other)
-    return elementary + total(map(exact, sums))

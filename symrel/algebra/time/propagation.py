@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 from math import log2, sqrt
 from typing import TYPE_CHECKING
 
@@ -55,16 +55,23 @@ def signal_ball(signal: Signal, integrals: int, time: Exact, enclose: Enclose) -
     if min(dense, sparse) > _HOPELESS:
         raise OutOfReachError(f"{len(rows)} states are too many for a value after so many transitions")
     is_constant = not (time.variables or any(entry.variables for entry in signal.symbolic_entries))
+    shared = signal.system.large_results
     if dense <= sparse or not span > 0 or (discrete and time.integer is None):
         if is_constant and not integrals:
-            return _earned(_shared_power(small.system, tuple(rows), time, ctx.prec), small, _rewards(small), enclose)
+            # One matrix serves every start and reward that keep to the same states.
+            moved = shared.get(
+                ("power", tuple(rows), time, ctx.prec),
+                lambda: evolved(_dense(small.system, 0, enclose), span, discrete),
+            )
+            return _earned(moved, small, _rewards(small), enclose)
         return _by_squaring(small, integrals, span, enclose)
     if not is_constant:
         return _walk(small, integrals, span, enclose).earned(small.reward, enclose)
     # One walk serves every reward.
-    return _shared_walk(Signal(signal.system, signal.start, {}), integrals, time, ctx.prec).earned(
-        small.reward, enclose
+    walk = shared.get(
+        ("walk", signal.start_key, integrals, time, ctx.prec), lambda: _whole_walk(signal, integrals, time)
     )
+    return walk.earned(small.reward, enclose)
 
 
 def _places(system: LinearSystem) -> dict[int, int]:
@@ -102,12 +109,6 @@ def _earned(moved: arb_mat, signal: Signal, reward: dict[int, Exact], enclose: E
     return sum((enclose(a) * moved[place[i], j] * enclose(b) for i, a, j, b in pairs), arb(0))
 
 
-@lru_cache(maxsize=8)
-def _shared_power(system: LinearSystem, order: tuple[int, ...], time: Exact, precision: int) -> arb_mat:
-    """One matrix serves every start and reward, of equal systems with their states in one `order`."""
-    return evolved(_dense(system, 0, cache(balls.enclose)), balls.enclose(time), system.discrete)
-
-
 def _walk(signal: Signal, integrals: int, time: arb, enclose: Enclose) -> Walk:
     # NumPy is slow to import, and small chains do not need it.
     from symrel.algebra.time.uniformisation import Walk
@@ -115,10 +116,10 @@ def _walk(signal: Signal, integrals: int, time: arb, enclose: Enclose) -> Walk:
     return Walk(signal, integrals, time, enclose)
 
 
-@lru_cache(maxsize=16)
-def _shared_walk(signal: Signal, integrals: int, time: Exact, precision: int) -> Walk:
+def _whole_walk(signal: Signal, integrals: int, time: Exact) -> Walk:
     from symrel.algebra.time.uniformisation import GUARD_BITS
 
-    with ctx.workprec(precision + GUARD_BITS):
+    with ctx.workprec(ctx.prec + GUARD_BITS):
         span = balls.enclose(time)
-    return _walk(signal.within(reachable(signal.system.rows, signal.start)), integrals, span, cache(balls.enclose))
+    reached = Signal(signal.system, signal.start, {}).within(reachable(signal.system.rows, signal.start))
+    return _walk(reached, integrals, span, cache(balls.enclose))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 from flint import arb, ctx
 
@@ -65,7 +64,8 @@ class Response(TimeFunction):
             return self.stepped()
         if not self.variables and self.signal.order() > _MOST_POLES:
             raise OutOfReachError(f"the transform of the value has more than {_MOST_POLES} poles")
-        return inverse(self.fraction, self.time, self.discrete)
+        results = self.signal.system.results
+        return results.get(("inverse", self.key), lambda: inverse(self.fraction, self.time, self.discrete))
 
     def stepping_cost(self) -> int:
         """Return the work of `stepped`, which grows faster than the steps as the numbers get longer."""
@@ -87,7 +87,8 @@ class Response(TimeFunction):
     def ball(self, enclose: Callable[[Exact], arb]) -> arb:
         if self.variables:
             return signal_ball(self.signal, self.integrals, self.time, enclose)
-        return _constant_ball(self, ctx.prec)
+        results = self.signal.system.results
+        return results.get(("ball", self.key, ctx.prec), lambda: _constant_ball(self, ctx.prec))
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         signal = self.signal
@@ -114,7 +115,6 @@ class Response(TimeFunction):
         return f"response({len(self.signal.system.rows)} states, {self.time})"
 
 
-@lru_cache(maxsize=1024)
 def _constant_ball(atom: Response, precision: int) -> arb:
     """Return a ball. A probability near 1 is found from its complement, whose digits would else cancel."""
     signal, integrals, time = atom.signal, atom.integrals, atom.time
@@ -125,7 +125,7 @@ def _constant_ball(atom: Response, precision: int) -> arb:
         return signal_ball(signal, integrals, time, enclose_constant)
     whole = total(signal.start.values()) * _of_one(atom.discrete, integrals, time)
     with ctx.workprec(PRECISIONS[0]):
-        is_near = abs(_constant_ball(atom, PRECISIONS[0]) / enclose_constant(whole) - 1) < _NEAR
+        is_near = abs(atom.ball(enclose_constant) / enclose_constant(whole) - 1) < _NEAR
         if is_near:
             rest = combined([(ONE, dict.fromkeys(signal.system.rows, ONE)), (-ONE, signal.reward)])
             complement = signal_ball(replace(signal, reward=rest), integrals, time, enclose_constant)

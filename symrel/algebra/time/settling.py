@@ -1,7 +1,6 @@
 """What becomes of a function of time in the long run, read off its chain or the poles of its transform."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import zip_longest
 from math import gcd
 
@@ -42,13 +41,16 @@ def _is_periodic(system: LinearSystem, states: list[int]) -> bool:
     return period > 1
 
 
-@lru_cache(maxsize=256)
 def long_run(signal: Signal) -> Exact | None:
     """Return the limit of a chain's signal, or None if the chain is periodic.
 
     >>> long_run(Signal(LinearSystem({0: {0: -ONE, 1: ONE}, 1: {0: 3 * ONE, 1: -3 * ONE}}), {0: ONE}, {0: ONE}))
     3/4
     """
+    return signal.system.results.get(("long run", signal.key), lambda: _long_run(signal))
+
+
+def _long_run(signal: Signal) -> Exact | None:
     signal = signal.trimmed
     system, classes = signal.system, recurrent_classes(signal)
     if system.discrete and any(_is_periodic(system, states) for states in classes):

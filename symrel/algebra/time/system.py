@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from symrel.algebra.core.atom import NEGATIVE, Variable, digest
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
+from symrel.algebra.core.memo import Memo
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.solving.elimination import solve_from
 from symrel.algebra.solving.graph import leading_to, reachable
@@ -62,6 +63,9 @@ class LinearSystem:
     rows: Rates
     discrete: bool = False
     markov: bool = False
+    # What was worked out for its signals: formulas and numbers, and apart from them matrices and other systems.
+    results: Memo = field(default_factory=lambda: Memo(1024), init=False, repr=False)
+    large_results: Memo = field(default_factory=lambda: Memo(16), init=False, repr=False)
 
     @cached_property
     def key(self) -> str:
@@ -122,6 +126,10 @@ class LinearSystem:
         """Return the system with other values for its symbolic entries."""
         if all(images[entry] == entry for entry in self.symbolic_entries):
             return self
+        new_entries = tuple(images[entry] for entry in self.symbolic_entries)
+        return self.large_results.get(("entries", new_entries), lambda: self._with_entries(images))
+
+    def _with_entries(self, images: Mapping[Exact, Exact]) -> LinearSystem:
         rows = {i: changed(row, lambda entry: images.get(entry, entry)) for i, row in self.rows.items()}
         weights = {v for i, row in rows.items() for j, v in row.items() if self.discrete or i != j}
         return LinearSystem(
@@ -205,7 +213,7 @@ class Signal:
 
     def transform(self, s: Exact) -> Exact:
         """Return start . (s I - M)^-1 . reward."""
-        return _transform(self, s)
+        return self.system.results.get(("transform", self.key, s), lambda: _transform(self, s))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Signal) and self.key == other.key
@@ -214,7 +222,6 @@ class Signal:
         return hash(self.key)
 
 
-@lru_cache(maxsize=256)
 def _transform(signal: Signal, s: Exact) -> Exact:
     signal = signal.trimmed
     system = signal.system

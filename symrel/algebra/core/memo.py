@@ -1,0 +1,30 @@
+"""Results that an object keeps for later."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+class Memo:
+    """A cache of the `size` results that were used last. It is not sent to other processes.
+
+    >>> memo = Memo(1)
+    >>> memo.get("a", lambda: 1), memo.get("a", lambda: 2), memo.get("b", lambda: 3), memo.get("a", lambda: 4)
+    (1, 1, 3, 4)
+    """
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._results: dict[Hashable, Any] = {}
+
+    def get(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """Return the result that is kept under a key, computing it if there is none."""
+        result: Result = self._results.pop(key) if key in self._results else compute()
+        self._results[key] = result
+        if len(self._results) > self.size:
+            del self._results[next(iter(self._results))]
+        return result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Memo, (self.size,)
