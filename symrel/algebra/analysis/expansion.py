@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 
-from symrel.algebra.analysis.identity import vanishes
+from symrel.algebra.analysis.identity import Effort, vanishes
 from symrel.algebra.core.exact import ONE, ZERO, Exact, total
-from symrel.algebra.elementary.substitution import unfold
 from symrel.algebra.elementary.univariate import power_series
 from symrel.algebra.elementary.zero import is_zero, reduced
 from symrel.errors import OutOfReachError
@@ -19,11 +18,7 @@ class TooShallowError(OutOfReachError):
 
 def is_hidden_zero(value: Exact) -> bool:
     """Say whether a coefficient is zero, solving for the measures in it if need be."""
-    if is_zero(value):
-        return True
-    if vanishes(value):
-        return True
-    return any(atom.deferred for atom in value.all_functions()) and is_zero(unfold(value))
+    return bool(vanishes(value, Effort.CLOSED_FORMS))
 
 
 class Expansion:

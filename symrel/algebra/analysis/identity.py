@@ -1,4 +1,6 @@
-"""Proving identities in time without eigenvalues, and where possible without solving."""
+"""The test for zero, at three levels of effort. Identities in time need no eigenvalues, and often no solving."""
+
+from enum import IntEnum
 
 from symrel.algebra.core.atom import Atom, Function, Variable
 from symrel.algebra.core.domain import Domain
@@ -23,8 +25,16 @@ _MOST_GROWTHS = 24
 _MOST_POLES = 100
 
 
-def vanishes(value: Exact) -> str | None:
-    """Return the name of a method that proves an expression in time zero wherever it is defined, or else None.
+class Effort(IntEnum):
+    """How far `vanishes` goes. Each level includes those before it."""
+
+    ALGEBRA = 0  # The relations between atoms: `is_zero`, which is all that the layers below can use.
+    TRANSFORMS = 1  # The linear equations of a chain, and the uniqueness of Laplace transforms.
+    CLOSED_FORMS = 2  # Solving every measure.
+
+
+def vanishes(value: Exact, effort: Effort = Effort.TRANSFORMS) -> str | None:
+    """Return the name of a method that proves a value zero wherever it is defined. None proves nothing.
 
     >>> from symrel.algebra.elementary.functions import exp
     >>> from symrel.algebra.time.inverse import inverse
@@ -33,6 +43,15 @@ def vanishes(value: Exact) -> str | None:
     >>> vanishes(inverse(1 / (S**2 + S), t) - 1 + exp(-t)), vanishes(inverse(1 / (S**2 + S), t) - t)
     ('Laplace transform', None)
     """
+    if is_zero(value):
+        return "exact algebra"
+    if effort >= Effort.TRANSFORMS and (method := _in_time(value)):
+        return method
+    is_unsolved = effort >= Effort.CLOSED_FORMS and any(atom.deferred for atom in value.all_functions())
+    return "closed form" if is_unsolved and is_zero(unfold(value)) else None
+
+
+def _in_time(value: Exact) -> str | None:
     if not any(isinstance(atom, (TimeFunction, Transformable)) for atom in value.all_functions()):
         return None
     value = with_fewer_responses(value.numerator).numerator
@@ -93,7 +112,7 @@ def _sequence_vanishes(value: Exact, n: Variable) -> bool:
     if n.domain is not Domain.INTEGER and not any(offset <= 0 or -1 not in signs_of(exact(n)) for offset in offsets):
         return False
     first, later = first_steps_apart(substitute(value, {n: exact(STEP) - min([0, *offsets])}), STEP)
-    return all(map(_is_zero_somehow, first)) and _function_vanishes(later, STEP, discrete=True)
+    return all(map(_coefficient_vanishes, first)) and _function_vanishes(later, STEP, discrete=True)
 
 
 def _function_vanishes(value: Exact, t: Variable, discrete: bool) -> bool:
@@ -102,12 +121,11 @@ def _function_vanishes(value: Exact, t: Variable, discrete: bool) -> bool:
         return False
     top = transform_of_terms(terms, t, discrete).numerator
     # A coefficient holds a function of time only if there is a second time, as in P(t + u).
-    return all(map(_is_zero_somehow, top.coefficients(FREQUENCY) if top else []))
+    return all(map(_coefficient_vanishes, top.coefficients(FREQUENCY) if top else []))
 
 
-def _is_zero_somehow(value: Exact) -> bool:
-    if is_zero(value):
-        return True
-    if any(atom.operands[-1].variables - {FREQUENCY} for atom in _timed(value)) and vanishes(value):
-        return True
-    return any(atom.deferred for atom in value.all_functions()) and is_zero(unfold(value))
+def _coefficient_vanishes(value: Exact) -> bool:
+    """Test a coefficient. It is transformed again only if it has a second time, or the recursion would not end."""
+    if any(atom.operands[-1].variables - {FREQUENCY} for atom in _timed(value)):
+        return bool(vanishes(value, Effort.CLOSED_FORMS))
+    return is_zero(value) or is_zero(unfold(value))
