@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import islice
 from math import ceil
 
+from symrel.algebra.analysis.bounds import establish
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import series
 from symrel.algebra.core.atom import NONZERO, NULL, POSITIVE, Variable
@@ -16,7 +17,7 @@ from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.inequalities.points import Point
-from symrel.algebra.inequalities.prove import FailingPoint, Proof, establish, is_empty, sample_points
+from symrel.algebra.inequalities.prove import FailingPoint, Proof, is_empty, sample_points
 from symrel.claims.closed_form import closed_form
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula.printers.plain import plain_text

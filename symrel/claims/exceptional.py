@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from math import prod
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, Exact
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.functions import Factorial, Log, Power
 from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.inequalities.prove import is_empty
 from symrel.claims.approximation import first_term
 from symrel.claims.cases import Case, divisors_of_measures

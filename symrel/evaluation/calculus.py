@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from symrel.algebra.analysis.certainty import UncertainSignError
 from symrel.algebra.analysis.convergence import converges
 from symrel.algebra.analysis.integral import Integral, integrate
 from symrel.algebra.analysis.intervals import End
@@ -19,6 +18,7 @@ from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.inequalities.certainty import UncertainSignError
 from symrel.algebra.sequences.integers import Lattice, Split
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.sequences.terms import UnevaluatedSum

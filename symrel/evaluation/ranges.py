@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.dominance import leading_coefficient
 from symrel.algebra.analysis.intervals import End, needed_between
 from symrel.algebra.analysis.series import H
@@ -16,6 +15,7 @@ from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.core.regularity import defined_where
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.errors import DomainError, OutOfReachError, UndefinedError
 from symrel.evaluation.binding import BoundFunction
 from symrel.evaluation.values import Value

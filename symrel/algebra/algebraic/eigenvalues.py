@@ -6,7 +6,6 @@ from math import prod
 from flint import fmpq_mat
 
 from symrel.algebra.algebraic.roots import ranked_root, real_root_count
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
@@ -16,6 +15,7 @@ from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.univariate import Polynomial, evaluated, factors_in, monic
 from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.solving.graph import strong_components
 from symrel.algebra.solving.lumping import Rates, Row
 from symrel.errors import OutOfReachError, UndefinedError

@@ -8,7 +8,6 @@ from typing import Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import ANY_SIGN, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Function, Signs, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, Exact, exact, total
@@ -20,6 +19,7 @@ from symrel.algebra.elementary.functions import Exp, Power, exp
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import Polynomial, evaluated, factors_in, linear_parts, modulo, monic
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.system import S
 from symrel.errors import InputError, UndefinedError

@@ -7,7 +7,6 @@ from itertools import combinations
 from math import prod
 from typing import Protocol, runtime_checkable
 
-from symrel.algebra.analysis.certainty import UncertainSignError, certain_sign, has_signs
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import LOG_H, SMALL, H, expand, in_logarithm, leading_term, without_branch_point
 from symrel.algebra.core.atom import NONNEGATIVE, NONZERO, POSITIVE, Atom, Function, Variable
@@ -24,6 +23,7 @@ from symrel.algebra.elementary.functions import Cos, Exp, Log, Power, Sin, exp, 
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import rewrite, substitute
 from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.inequalities.certainty import UncertainSignError, certain_sign, has_signs
 from symrel.algebra.special.base import Special
 from symrel.algebra.special.expansions import PowerSeries
 from symrel.errors import OutOfReachError, UndefinedError

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from symrel.algebra.algebraic.roots import real_root, real_root_count
-from symrel.algebra.analysis.certainty import UncertainSignError, has_signs
 from symrel.algebra.analysis.dominance import check_nonzero, free_factors, limit_at_zero
 from symrel.algebra.analysis.expansion import is_hidden_zero
 from symrel.algebra.analysis.series import H
@@ -18,6 +17,7 @@ from symrel.algebra.elementary.functions import Exp, Power
 from symrel.algebra.elementary.substitution import rewrite, substitute
 from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
 from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.inequalities.certainty import UncertainSignError, has_signs
 from symrel.algebra.time.hooks import Settling
 from symrel.algebra.time.inverse import RootSum, TimeFunction
 from symrel.algebra.time.partial_fractions import POLE

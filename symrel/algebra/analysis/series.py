@@ -10,7 +10,6 @@ from operator import mul
 from typing import Protocol, TypeVar, runtime_checkable
 
 from symrel.algebra.algebraic.roots import RealRoot, SumOverRoots
-from symrel.algebra.analysis.certainty import UncertainSignError, certain_sign, has_signs
 from symrel.algebra.analysis.expansion import Expansion, TooShallowError, is_hidden_zero, sum_of
 from symrel.algebra.core.atom import NONNEGATIVE, NONZERO, Atom, Function, Variable
 from symrel.algebra.core.domain import Domain
@@ -24,6 +23,7 @@ from symrel.algebra.elementary.floor import Floor, floor
 from symrel.algebra.elementary.functions import Exp, Log, Power, binomial, exp, log, power
 from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.inequalities.certainty import UncertainSignError, certain_sign, has_signs
 from symrel.algebra.special.base import Special
 from symrel.algebra.special.expansions import PowerSeries
 from symrel.algebra.time.inverse import Inverse, RootSum

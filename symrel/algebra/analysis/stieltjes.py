@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from symrel.algebra.analysis.certainty import certain_sign
 from symrel.algebra.analysis.integral import integrate
 from symrel.algebra.analysis.intervals import End
 from symrel.algebra.analysis.limit import limit
@@ -15,6 +14,7 @@ from symrel.algebra.elementary.choice import Choice, choose, outermost_choices
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.inequalities.certainty import certain_sign
 from symrel.errors import OutOfReachError, UndefinedError
 
 

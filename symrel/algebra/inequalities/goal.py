@@ -8,6 +8,7 @@ from itertools import islice
 
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Atom, Function, Signs, Variable
 from symrel.algebra.core.exact import ONE, Exact, exact
+from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.signs import raised, signs_of, times
 from symrel.algebra.elementary.substitution import substitute
@@ -82,11 +83,24 @@ Method = Callable[[SignGoal, "ProofSearch"], Steps]
 
 
 @dataclass(frozen=True)
+class Analysis:
+    """Methods of the layers above, which a search is lent. They rely on signs, so `has_signs` does without them."""
+
+    # The limit of a value of one variable at an end of its range.
+    limit: Callable[[Exact, Variable, Exact | Infinity], Exact | Infinity] | None = None
+    # The value with each sum over poles written as its slowest mode and a bound on the rest.
+    with_envelopes: Callable[[Exact, Variable], Exact] | None = None
+    # The real root of a polynomial that has a given rank.
+    real_root: Callable[[Exact, Variable, int, Region], Exact] | None = None
+
+
+@dataclass(frozen=True)
 class ProofSearch:
     """A depth-first search for a proof. `plan` yields the methods to try on a goal."""
 
     plan: Callable[[SignGoal], Iterable[Method]]
     deadline: Deadline
+    analysis: Analysis = Analysis()
     depth: int = 0
     proved: dict[SignGoal, Steps] = field(default_factory=dict)
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from symrel.algebra.analysis.limit import limit
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Function, Signs, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial
@@ -13,7 +12,7 @@ from symrel.algebra.core.regularity import analytic_where
 from symrel.algebra.elementary.functions import Exp, Log, Power
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.inequalities.coordinates import successor
-from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
+from symrel.algebra.inequalities.goal import Analysis, ProofSearch, SignGoal, Steps
 from symrel.algebra.inequalities.points import ball_at
 from symrel.algebra.inequalities.sampling import sample_points
 from symrel.errors import SymrelError
@@ -71,7 +70,7 @@ def _from_an_end(goal: SignGoal, variable: Variable, search: ProofSearch) -> Ste
         return None
     (side,) = met
     end = ZERO if side > 0 else ONE if variable.domain is Domain.PROBABILITY else INFINITY
-    start = _at_end(goal.value, variable, end, goal.region)
+    start = _at_end(goal.value, variable, end, goal.region, search.analysis)
     if start is None:
         return None
     for at_start, of_slope in _ways(goal.strict):
@@ -84,7 +83,9 @@ def _ways(strict: bool) -> list[tuple[Signs, Signs]]:
     return [(POSITIVE, NONNEGATIVE), (NONNEGATIVE, POSITIVE)] if strict else [(NONNEGATIVE, NONNEGATIVE)]
 
 
-def _at_end(value: Exact, variable: Variable, end: Exact | Infinity, region: Region) -> Exact | None:
+def _at_end(
+    value: Exact, variable: Variable, end: Exact | Infinity, region: Region, analysis: Analysis
+) -> Exact | None:
     """Return the limit at an end of the variable's range, if it is finite and holds for all values of the others."""
     try:
         if isinstance(end, Exact):
@@ -101,10 +102,10 @@ def _at_end(value: Exact, variable: Variable, end: Exact | Infinity, region: Reg
                 return settled
     except SymrelError:
         pass  # The value is singular there, which leaves the general limit.
-    if value.variables != {variable}:
+    if value.variables != {variable} or analysis.limit is None:
         return None
     try:
-        found = limit(value, variable, end, 1 if end == ZERO else -1, Region())
+        found = analysis.limit(value, variable, end)
     except SymrelError:
         return None
     return found if isinstance(found, Exact) else None

@@ -13,7 +13,7 @@ from symrel.algebra.core.exact import ONE, Exact, exact
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.substitution import unfold
 from symrel.algebra.inequalities.deadline import NEVER, Deadline
-from symrel.algebra.inequalities.goal import EVIDENT, ProofSearch, SignGoal
+from symrel.algebra.inequalities.goal import EVIDENT, Analysis, ProofSearch, SignGoal
 from symrel.algebra.inequalities.isolation import Zero
 from symrel.algebra.inequalities.line import Line
 from symrel.algebra.inequalities.plan import plan
@@ -23,7 +23,7 @@ from symrel.algebra.inequalities.sampling import sample_points
 from symrel.algebra.inequalities.witnesses import algebraic_points, descents
 from symrel.errors import OutOfReachError
 
-__all__ = ["FailingPoint", "Proof", "crossings", "establish", "is_empty", "sample_points"]
+__all__ = ["FailingPoint", "Proof", "crossings", "establish", "is_empty", "prove_or_refute", "sample_points"]
 
 _FIRST_SAMPLES = 24
 
@@ -43,38 +43,49 @@ class FailingPoint:
 
 
 def establish(constraint: SignConstraint, region: Region, seconds: float = 10) -> Proof | FailingPoint | None:
+    """Call `analysis.bounds.establish`, which is to be imported from there."""
+    from symrel.algebra.analysis import bounds
+
+    return bounds.establish(constraint, region, seconds)
+
+
+def prove_or_refute(
+    constraint: SignConstraint, region: Region, seconds: float, analysis: Analysis
+) -> Proof | FailingPoint | None:
     """Prove a fact at each point of the region where its value is real, or find one where it fails, or give up.
 
     >>> from symrel.algebra.core.atom import POSITIVE
     >>> from symrel.algebra.elementary.functions import exp
     >>> x = exact(Variable("x"))
-    >>> establish(SignConstraint(x**2 - 3 * x + 3, POSITIVE), Region())
+    >>> prove_or_refute(SignConstraint(x**2 - 3 * x + 3, POSITIVE), Region(), 10, Analysis())
     Proof(method='root isolation')
-    >>> establish(SignConstraint(exp(-x) - 1 + x / 2, POSITIVE), Region())
+    >>> prove_or_refute(SignConstraint(exp(-x) - 1 + x / 2, POSITIVE), Region(), 10, Analysis())
     FailingPoint(point={x: 1})
     """
     if region.signs(constraint.value) <= constraint.signs:
         return Proof(*EVIDENT)
-    answers = _answers(SignGoal(constraint.value, constraint.signs, region), NEVER.within(seconds), seconds)
+    answers = _answers(SignGoal(constraint.value, constraint.signs, region), NEVER.within(seconds), seconds, analysis)
     try:
         return next(filter(None, answers), None)
     except OutOfReachError:
         return None
 
 
-def _answers(goal: SignGoal, deadline: Deadline, seconds: float) -> Iterator[Proof | FailingPoint | None]:
+def _answers(
+    goal: SignGoal, deadline: Deadline, seconds: float, analysis: Analysis
+) -> Iterator[Proof | FailingPoint | None]:
     """Look for a witness and for a proof in turn, each time harder."""
     for point in islice(sample_points(goal.region, goal.variables, 0, deadline.within(seconds / 10)), _FIRST_SAMPLES):
         if sign_at(goal.value, point) not in (None, *goal.signs):
             yield FailingPoint(point)
     if not any(function.deferred for function in goal.functions):
         yield from map(FailingPoint, _failures(goal, deadline.within(seconds / 10), attempts=2))
-    yield _proof(goal, deadline.within(seconds / 10))
+    yield _proof(goal, deadline.within(seconds / 10), analysis)
     goal = goal.map(unfold)
     yield from map(FailingPoint, descents(goal, deadline.within(seconds / 10)))
     yield from map(FailingPoint, _failures(goal, deadline.within(seconds / 10), attempts=12))
-    yield _proof(goal, deadline.within(deadline.left * 0.7))
-    yield from map(FailingPoint, algebraic_points(goal, deadline.within(seconds / 10)))
+    yield _proof(goal, deadline.within(deadline.left * 0.7), analysis)
+    yield from map(FailingPoint, algebraic_points(goal, deadline.within(seconds / 10), analysis))
     if not goal.functions and (steps := by_solver(goal, ProofSearch(plan, deadline))):
         yield Proof(*steps)
 
@@ -83,14 +94,14 @@ def _failures(goal: SignGoal, deadline: Deadline, attempts: int) -> Iterator[Poi
     return sample_points(Region(failure_facts(goal)), (), 0, deadline, attempts)
 
 
-def _proof(goal: SignGoal, deadline: Deadline) -> Proof | None:
-    steps = ProofSearch(plan, deadline).prove(goal)
+def _proof(goal: SignGoal, deadline: Deadline, analysis: Analysis) -> Proof | None:
+    steps = ProofSearch(plan, deadline, analysis).prove(goal)
     return None if steps is None else Proof(", ".join([step for step in steps if step not in EVIDENT] or EVIDENT))
 
 
 def is_empty(region: Region, seconds: float = 3) -> bool:
     """Say whether the region is certain to have no point."""
-    return _proof(SignGoal(ONE, NULL, region), NEVER.within(seconds)) is not None
+    return _proof(SignGoal(ONE, NULL, region), NEVER.within(seconds), Analysis()) is not None
 
 
 def crossings(value: Exact, variable: Variable, region: Region, seconds: float = 3) -> list[str]:

@@ -1,26 +1,18 @@
 """Proof on the tail of a half-line, where one term outweighs the others."""
 
-from typing import Any
+from flint import arb, ctx
 
-from flint import acb_poly, arb, ctx, fmpq
-
-from symrel.algebra.algebraic.roots import real_root
 from symrel.algebra.core.atom import NONNEGATIVE, POSITIVE, Atom, Variable
 from symrel.algebra.core.balls import enclose
-from symrel.algebra.core.domain import Domain
-from symrel.algebra.core.exact import ZERO, Exact, exact, monomial, total
-from symrel.algebra.core.region import EVERYWHERE, SignConstraint
+from symrel.algebra.core.exact import Exact, exact, monomial, total
+from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.core.regularity import analytic_where
 from symrel.algebra.core.signs import signs_of
-from symrel.algebra.elementary.functions import Cos, Exp, Power, Sin, exp
+from symrel.algebra.elementary.functions import Cos, Exp, Power, Sin
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative
 from symrel.algebra.elementary.zero import sign_of_constant
 from symrel.algebra.inequalities.goal import ProofSearch, SignGoal, Steps
-from symrel.algebra.inequalities.isolation import univariate
-from symrel.algebra.inequalities.points import bounds_of
-from symrel.algebra.time.inverse import Inverse
-from symrel.algebra.time.system import FREQUENCY
 from symrel.errors import OutOfReachError
 
 _PRECISION = 192
@@ -30,7 +22,9 @@ _FARTHEST_DOUBLING = 64
 def by_dominance(goal: SignGoal, search: ProofSearch) -> Steps:
     """Find a point beyond which the leading term outweighs the others, and prove the goal up to there."""
     value, (variable,) = goal.upward, goal.variables
-    if value is None or (start := _tail_start(_with_envelopes(value, variable), variable)) is None:
+    if value is not None and search.analysis.with_envelopes:
+        value = search.analysis.with_envelopes(value, variable)
+    if value is None or (start := _tail_start(value, variable)) is None:
         return None
     return search.prove_all([goal.given(SignConstraint(start - exact(variable), NONNEGATIVE))], "a dominant term")
 
@@ -82,34 +76,3 @@ def _growth(atom: Atom, variable: Variable) -> tuple[Exact, Exact]:
         if not rate.variables and not (power := slope - rate * exact(variable)).variables:
             return rate, power
     raise OutOfReachError(f"the growth of {atom!r} is not known")
-
-
-def _with_envelopes(value: Exact, variable: Variable) -> Exact:
-    sums = [atom for atom in value.functions if isinstance(atom, Inverse) and atom.variables]
-    return value.replaced({atom: _envelope(atom, variable) for atom in sums})
-
-
-def _envelope(atom: Inverse, variable: Variable) -> Exact:
-    """Write a sum over simple poles as its slowest mode, if real, and an unknown share of a bound on the rest."""
-    if atom.discrete or atom.fraction.atoms != (FREQUENCY,) or signs_of(atom.time / exact(variable)) != POSITIVE:
-        raise OutOfReachError(f"the growth of {atom!r} is not known")
-    top, bottom = univariate(atom.fraction)
-    with ctx.workprec(_PRECISION):
-        roots: Any = bottom.complex_roots()  # The stubs leave out the multiplicities.
-        poles = sorted(roots, key=lambda pole: bounds_of(pole[0].real))
-        if any(times > 1 for _, times in poles):
-            raise OutOfReachError(f"{atom!r} has repeated poles")
-        mode = ZERO
-        if poles[-1][0].imag.is_zero():
-            rank = sum(pole.imag.is_zero() for pole, _ in poles)
-            slowest = real_root(atom.fraction.denominator, FREQUENCY, rank, EVERYWHERE)
-            residue = atom.fraction.numerator / atom.fraction.denominator.partial(FREQUENCY)
-            mode = residue.replaced({FREQUENCY: slowest}) * exp(slowest * atom.time)
-            poles.pop()
-        rate = max((bounds_of(pole.real)[1] for pole, _ in poles), default=fmpq(0))
-        above: Any = acb_poly(top)
-        residues = (abs(above(pole) / acb_poly(bottom.derivative())(pole)) for pole, _ in poles)
-        reach = sum(residues, arb(0))
-    if not reach.is_finite():
-        raise OutOfReachError(f"the modes of {atom!r} could not be bounded")
-    return mode + exact(Variable("share", Domain.REAL, atom.key)) * bounds_of(reach)[1] * exp(rate * atom.time)

@@ -1,18 +1,17 @@
 """Searches for a point of failure that samples miss."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
 from random import Random
 
 from flint import arb, fmpq
 
-from symrel.algebra.algebraic.roots import real_root
 from symrel.algebra.core.atom import NONZERO, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact, total
-from symrel.algebra.core.region import EVERYWHERE
+from symrel.algebra.core.region import EVERYWHERE, Region
 from symrel.algebra.inequalities.deadline import Deadline
-from symrel.algebra.inequalities.goal import SignGoal
+from symrel.algebra.inequalities.goal import Analysis, SignGoal
 from symrel.algebra.inequalities.isolation import Zero, isolate
 from symrel.algebra.inequalities.points import Point, ball_at, domain_facts, in_domain, satisfies, simplest_between
 from symrel.algebra.inequalities.polynomials import failure_facts, sign_at_zero
@@ -25,10 +24,10 @@ _DESCENTS = 4
 _MOST_MOVES = 150
 
 
-def algebraic_points(goal: SignGoal, deadline: Deadline) -> Iterator[Point]:
+def algebraic_points(goal: SignGoal, deadline: Deadline, analysis: Analysis) -> Iterator[Point]:
     """Yield points of failure with one irrational coordinate, as where a strict inequality is an equality."""
     constraints, variables = failure_facts(goal), goal.variables
-    if goal.functions:
+    if goal.functions or analysis.real_root is None:
         return
     starts = [guess(variables, 0, Random(0))]
     if len(variables) > 1:
@@ -46,10 +45,10 @@ def algebraic_points(goal: SignGoal, deadline: Deadline) -> Iterator[Point]:
             continue
         for zero in isolate(value for value, _ in along):
             if all(sign_at_zero(value, zero) in signs for value, signs in along):
-                yield others | {variable: _exactly(zero, variable)}
+                yield others | {variable: _exactly(zero, variable, analysis.real_root)}
 
 
-def _exactly(zero: Zero, variable: Variable) -> Exact:
+def _exactly(zero: Zero, variable: Variable, real_root: Callable[[Exact, Variable, int, Region], Exact]) -> Exact:
     if zero.low == zero.high or zero.polynomial is None:
         return exact(zero.low)
     unknown = Variable(variable.name, Domain.REAL, "root")

@@ -2,7 +2,6 @@
 
 from math import factorial, prod
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NONNEGATIVE, NONPOSITIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
@@ -11,6 +10,7 @@ from symrel.algebra.elementary.choice import choose
 from symrel.algebra.elementary.functions import binomial, cos, exp, power, sin
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.univariate import evaluated, factors_in, modulo, monic, power_series
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.time.system import FREQUENCY, S
 from symrel.errors import OutOfReachError, UndefinedError
 

@@ -6,13 +6,13 @@ from math import gcd
 
 from flint import fmpz_poly
 
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.core.atom import NEGATIVE, POSITIVE, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, total
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region
 from symrel.algebra.elementary.functions import Cos, Sin
 from symrel.algebra.elementary.univariate import factors_in, is_rational_in, monic
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 from symrel.algebra.solving.elimination import solve_from
 from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.solving.stationary import Stationary

@@ -9,6 +9,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from symrel.algebra.analysis.bounds import establish
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Variable
 from symrel.algebra.core.balls import decimal
 from symrel.algebra.core.domain import Domain
@@ -19,7 +20,7 @@ from symrel.algebra.elementary.functions import exp, log, power, sin
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import derivative, unfold
 from symrel.algebra.inequalities import deadline
-from symrel.algebra.inequalities.prove import FailingPoint, Proof, crossings, establish, is_empty, sample_points
+from symrel.algebra.inequalities.prove import FailingPoint, Proof, crossings, is_empty, sample_points
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.system import S
 from symrel.laws.facts import law_facts

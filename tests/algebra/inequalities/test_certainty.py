@@ -1,8 +1,8 @@
 """Signs that calculus relies on."""
 
-from symrel.algebra.analysis import certainty
 from symrel.algebra.core.atom import POSITIVE, Variable
 from symrel.algebra.core.exact import exact
+from symrel.algebra.inequalities import certainty
 
 
 def test_a_search_that_ran_out_of_time_is_made_again(monkeypatch):
