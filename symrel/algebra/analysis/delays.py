@@ -1,4 +1,7 @@
-"""Inverting a transform that is rational but for fixed delays, as those of deterministic and uniform laws are."""
+"""The method of steps: inverting a transform that is rational in s and in delays exp(-d s).
+
+Deterministic and uniform laws give such transforms. Each term exp(-d s) F(s) is f(t - d) for t >= d, and 0 before.
+"""
 
 from collections.abc import Callable
 

@@ -1,4 +1,8 @@
-"""The limit of a value as h tends to 0 from above, by its dominant terms."""
+"""Limits as h tends to 0 from above, by dominant terms: a restricted form of Gruntz's algorithm.
+
+Numerator and denominator are written as sums of exp(g(h)) times a series in h and log h. The term whose exponent g
+outgrows the others decides.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress

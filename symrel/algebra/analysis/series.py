@@ -1,4 +1,4 @@
-"""The series of a value as a variable tends to 0 from above."""
+"""Puiseux series at 0 from above: the sum of c_k h^(k/d), by arithmetic on truncated Laurent series."""
 
 from __future__ import annotations
 

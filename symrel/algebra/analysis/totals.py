@@ -1,4 +1,4 @@
-"""Integrals and sums of terms, from 0 to an end or over all time."""
+"""Integrals and sums of exponential terms, by their transform: the integral up to t has the transform F(s)/s."""
 
 from dataclasses import replace
 from math import factorial, perm, prod

@@ -1,4 +1,4 @@
-"""The signs that a value may take on its variables' domains, as far as a quick look can tell."""
+"""Sign analysis by the rule of signs for sums and products, on the domains of the variables. It does no search."""
 
 from math import prod
 

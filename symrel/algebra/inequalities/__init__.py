@@ -1,1 +1,1 @@
-"""The methods behind `algebra.inequality`: searches for points, and proofs over a region."""
+"""Proofs of inequalities on a region, and searches for a counterexample. `prove` is the entry point."""

@@ -1,4 +1,4 @@
-"""The real zeros of polynomials in one variable, each in an interval of its own."""
+"""Real root isolation: disjoint rational intervals, each with one zero of the given polynomials."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Where facts change along one variable, with the others held at given values."""
+"""Line search: the points at which constraints change sign along one variable, with the others fixed."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

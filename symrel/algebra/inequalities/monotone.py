@@ -1,4 +1,4 @@
-"""Proof by slope: a value that starts at or above zero and then rises stays there."""
+"""Monotonicity: if f(0) >= 0 and f' >= 0, then f >= 0. For whole numbers, induction."""
 
 from collections.abc import Iterator
 from dataclasses import replace

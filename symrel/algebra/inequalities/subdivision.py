@@ -1,4 +1,4 @@
-"""Proof by balls, on pieces of a bounded box."""
+"""Interval branch and bound: a box is halved until ball arithmetic shows the sign on each piece."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

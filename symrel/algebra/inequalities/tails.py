@@ -1,4 +1,7 @@
-"""Proof on the tail of a half-line, where one term outweighs the others."""
+"""Asymptotic dominance: a sum of terms c x^k exp(r x) has the sign of its leading term from some x0 on.
+
+The bounded interval up to x0 is left to the other methods.
+"""
 
 from flint import arb, ctx
 

@@ -1,4 +1,4 @@
-"""What an atom may offer to calculus, if its last operand is a time."""
+"""Protocols by which a function of time offers its transform, limit and integrals. Its last operand is the time."""
 
 from typing import Protocol, runtime_checkable
 

@@ -1,4 +1,4 @@
-"""The closed form of a function of time, from the poles of its transform."""
+"""Heaviside's expansion: a partial fraction c/(s - p)^(k + 1) is the transform of c t^k exp(p t)/k!."""
 
 from math import factorial, prod
 

@@ -1,4 +1,7 @@
-"""What becomes of a function of time in the long run, read off its chain or the poles of its transform."""
+"""Limits in time: the stationary law of a chain, or the final value theorem, lim f(t) = lim s F(s) as s tends to 0.
+
+The theorem needs stable poles, which the Routh-Hurwitz criterion shows.
+"""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -82,7 +85,7 @@ def asymptote(atom: TimeFunction, region: Region) -> Exact:
 
 
 def is_tame(term: ExponentialTerm, t: Variable, discrete: bool, region: Region) -> bool:
-    """Say whether the form of a term shows that none of its poles grows, and that only those of a cycle persist."""
+    """Say whether a term is marginally stable by its form: no pole grows, and only those of a cycle persist."""
     waves = [factor for factor in term.factors if isinstance(factor, (Sin, Cos))]
     for factor in term.factors:
         if factor not in waves and not (is_chain(factor) and has_signs(line_of(factor.operands[-1], t)[0], POSITIVE)):
@@ -138,7 +141,7 @@ def _is_stable(polynomial: Exact, discrete: bool, region: Region) -> bool:
 
 
 def routh_column(polynomial: Exact, discrete: bool) -> Iterator[Exact]:
-    """Yield values that are all positive just if all roots lie to the left, or inside the unit circle."""
+    """Yield the first column of the Routh array: all positive just if all roots have Re s < 0, or |s| < 1."""
     coefficients = monic(polynomial.coefficients(FREQUENCY))
     if discrete:
         degree = len(coefficients) - 1
