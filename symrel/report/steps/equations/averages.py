@@ -1,7 +1,8 @@
 """Long-run measures, as sums over the long-run probabilities."""
 
 from symrel.algebra.analysis.laplace import laplace
-from symrel.algebra.core.exact import ONE, Exact, exact, total
+from symrel.algebra.core.exact import Exact, exact
+from symrel.engines.markov.long_run import rates_across
 from symrel.engines.regenerative.long_run import crossings
 from symrel.evaluation.values import as_scalar
 from symrel.formula.compose import added
@@ -26,10 +27,7 @@ def show_long_run(work: Working) -> LongRunSymbols:
 
 def jumps_between(model: Model, source: frozenset[int], target: frozenset[int]) -> tuple[Row, Row]:
     """Return each source's rate of jumps into the target, and its chance of one when its duration ends."""
-    if not model.discrete:
-        return crossings(model, source, target)
-    sums = {i: total(p for j, p in (model.rates[i] or {i: ONE}).items() if j in target) for i in source}
-    return {state: chance for state, chance in sums.items() if chance}, {}
+    return (rates_across(model, source, target), {}) if model.discrete else crossings(model, source, target)
 
 
 def derive_mean(work: Working, goal: Goal, reward: Row) -> None:
@@ -45,7 +43,9 @@ def derive_mean(work: Working, goal: Goal, reward: Row) -> None:
 def derive_flow(work: Working, goal: Goal, source: frozenset[int], target: frozenset[int]) -> None:
     """Derive the long-run rate of jumps from one set of states into another."""
     words = f"Adding the flows from {work.labels.names(source)} into {work.labels.names(target)}:"
-    conclude(work.worksheet, words, goal, _flow(work, show_long_run(work), source, target))
+    found, (rates, branches) = show_long_run(work), jumps_between(work.model, source, target)
+    flows = [work.weighted(rates, found.probabilities), work.weighted(branches, found.completion_rates)]
+    conclude(work.worksheet, words, goal, added(flows))
 
 
 def derive_remaining(work: Working, goal: Goal, use: Use, query: Remaining) -> None:
@@ -63,8 +63,3 @@ def derive_remaining(work: Working, goal: Goal, use: Use, query: Remaining) -> N
     u, s = work.letters.variable("left"), exact(work.letters.variable("frequency"))
     work.worksheet.confirm(transform(s), laplace(as_scalar(at_time(use, exact(u))), u, s))
     conclude(work.worksheet, f"Inverting the transform for {work.labels.names(states)}:", goal)
-
-
-def _flow(work: Working, found: LongRunSymbols, source: frozenset[int], target: frozenset[int]) -> Node:
-    rates, branches = jumps_between(work.model, source, target)
-    return added([work.weighted(rates, found.probabilities), work.weighted(branches, found.completion_rates)])

@@ -111,15 +111,15 @@ def derive_reach(work: Working, goal: Goal, target: frozenset[int], avoid: froze
 def show_reach(work: Working, goal: Goal, target: frozenset[int], jumps: FirstStep) -> None:
     """Derive the probability that some jumps lead into the target."""
     graph = {i: row for i, row in jumps.chances.items() if i not in target}
-    hopeful = sorted(leading_to(graph, target, graph))
-    unknowns = {i: work.symbol("reach", i) for i in hopeful}
+    possible = sorted(leading_to(graph, target, graph))
+    unknowns = {i: work.symbol("reach", i) for i in possible}
     if unknowns:
         words = (
             f"Let {inline(work.letters.symbol('reach', 'i'))} be the probability of entering "
             f"{work.labels.names(target)} from state i. It is 0 where no path leads there; elsewhere, by the first "
             f"{jumps.step}:"
         )
-        direct = {i: added(p for j, p in jumps.chances[i].items() if j in target) for i in hopeful}
+        direct = {i: added(p for j, p in jumps.chances[i].items() if j in target) for i in possible}
         solve_first_steps(work, words, unknowns, jumps.chances, direct)
     start = work.weighted(work.model.initial, {**unknowns, **dict.fromkeys(target, _ONE)})
     conclude(work.worksheet, _from_the_start(work), goal, start)

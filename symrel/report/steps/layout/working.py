@@ -23,7 +23,7 @@ _PARTS = {"steady": "long run", "probability": "in time", "surviving": "survivin
 
 @dataclass(frozen=True)
 class Goal:
-    """A quantity to derive: what it is called, and the value that the kernel has found for it."""
+    """A quantity to derive: what it is called, and the value that the engine has found for it."""
 
     title: Node
     value: Value
@@ -101,7 +101,7 @@ def show_values(worksheet: Worksheet, words: str, symbols: Iterable[Node], what:
 
 
 def conclude(worksheet: Worksheet, words: str, goal: Goal, *formulas: Node | None) -> None:
-    """End a derivation: its last formulas must equal what the kernel has found."""
+    """End a derivation: its last formulas must equal what the engine has found."""
     for formula in formulas:
         if formula is not None:
             worksheet.confirm(formula, goal.value)
