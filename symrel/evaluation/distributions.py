@@ -54,8 +54,17 @@ class _AmbiguousLaw(Node):
     named: Node
 
 
+@dataclass(frozen=True)
+class NameOfLaw(Name):
+    """The name of a duration that no file declares, as that in `after deterministic(T)`. It holds its law."""
+
+    law: Law | None = None
+
+
 def law_of(name: Name, scope: Scope) -> Law:
     """Return the law of a duration: the one that `at` names, else the declared one, else a general one."""
+    if isinstance(name, NameOfLaw) and name.law:
+        return name.law
     duration = _declared(name, scope)
     match _law_node(duration, scope):
         case None:

@@ -86,9 +86,16 @@ class LawAtom(Function):
 
     def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
         """Return the atom as a SymPy expression."""
-        from symrel.laws.symbolic import general_quantity
+        from symrel.laws import symbolic
 
-        return general_quantity(self, write)
+        name, arguments = self.law.name, [write(argument) for argument in self.arguments]
+        if isinstance(self, GeneralDensity):
+            return symbolic.density(name, *arguments)
+        if isinstance(self, GeneralTail):
+            return symbolic.tail(name, self.order, *arguments)
+        if isinstance(self, GeneralTransform):
+            return symbolic.transform(name, self.order, *arguments)
+        return (-1) ** self.order * symbolic.transform(name, self.order, write(ZERO))
 
     def unfolded(self) -> Exact:
         raise OutOfReachError(f"the value depends on the law of {self.law.name}, which is not given")

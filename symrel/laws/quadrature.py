@@ -209,9 +209,11 @@ class QuadratureTransform(TransformAtom):
 
     def as_sympy(self, write: Callable[[Exact], Any]) -> Any:
         """Return the atom as a SymPy expression."""
-        from symrel.laws.symbolic import transform_integral
+        from sympy import Integral, exp, oo
 
-        return transform_integral(self, write)
+        duration = exact(Variable("x", tag="duration"))
+        x, s = write(duration), write(self.argument)
+        return Integral((-x) ** self.order * exp(-s * x) * write(self.law.density(duration)), (x, 0, oo))
 
     def complex_ball(self, enclose: Callable[[Exact], acb]) -> acb:
         """Return a ball around the value at a complex argument."""

@@ -8,10 +8,10 @@ from typing import Any
 
 from symrel.algebra.core.exact import ONE, ZERO, Exact
 from symrel.errors import InputError, LimitError, Place, SymrelError, located
-from symrel.evaluation.distributions import law_from
+from symrel.evaluation.distributions import NameOfLaw, law_from
 from symrel.evaluation.scope import Scope
 from symrel.formula.free_names import mentions
-from symrel.formula.names import Name, plain
+from symrel.formula.names import Name, Stem
 from symrel.formula.tree import Node, Symbol
 from symrel.laws.law import Law
 from symrel.limits import current_limits, enforce
@@ -212,7 +212,8 @@ class ChainBuilder:
             if isinstance(node, Symbol):
                 return (name := scope.name_of(node)), self._law(name)
             used = ", ".join(f"{one} = {value}" for one, value in values.items() if mentions(node, one))
-            return plain(f"{name} at {used}") if used else name, law_from(node, scope)
+            law = law_from(node, scope)
+            return NameOfLaw(Stem(f"({name} at {used})") if used else name.stem, (), law), law
 
     def model(self, ranges: Sequence[range] = ()) -> Model:
         """Return the model, with every state up."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from symrel.errors import InputError
 from symrel.formula.names import Name, plain
 from symrel.formula.printers.plain import plain_text
-from symrel.formula.tree import symbol_for
+from symrel.formula.tree import Call, Symbol, symbol_for
 from symrel.formula.vocabulary import Vocabulary
 from symrel.models.descriptions import After, Rate, Rest, Trigger
 from symrel.reader.read import read_formula, read_law
@@ -42,7 +42,8 @@ def read_trigger(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
         branch = None if after[3] is None else read_formula(after[3], vocabulary, bound, model)
         law = read_law(after[2], vocabulary, bound, model)
         declared = [name for name in vocabulary.distributions if symbol_for(name) == law]
-        return After(declared[0], branch) if declared else After(plain(plain_text(law)), branch, law)
+        written = plain_text(law) if isinstance(law, Call | Symbol) else f"({plain_text(law)})"
+        return After(declared[0], branch) if declared else After(plain(written), branch, law)
     try:
         return Rate(read_formula(text, vocabulary, bound, model), restart)
     except UndeclaredTimeError:

@@ -11,7 +11,7 @@ from flint import fmpq
 from symrel.errors import DomainError, LimitError, UndefinedError
 from symrel.evaluation.scope import Scope
 from symrel.formula import tree
-from symrel.formula.names import Name
+from symrel.formula.names import Stem
 from symrel.limits import current_limits, using
 from symrel.models.build import build_model
 from symrel.models.descriptions import After, Description, Listed, Rules
@@ -121,7 +121,7 @@ def require_rational_names(node: tree.Node, environment: Environment) -> None:
         raise UnsureError("a set of states or a reward rests on a bound variable")
 
 
-def _written_laws(description: Description) -> dict[Name, tree.Node]:
+def _written_laws(description: Description) -> dict[Stem, tree.Node]:
     """Return the laws that stand after `after`, by the names of their durations."""
     moves = (
         description.transitions
@@ -131,7 +131,7 @@ def _written_laws(description: Description) -> dict[Name, tree.Node]:
         else ()
     )
     endings = (move.trigger for move in moves if isinstance(move.trigger, After))
-    return {one.distribution: one.law for one in endings if one.law and not isinstance(one.law, tree.Symbol)}
+    return {one.distribution.stem: one.law for one in endings if one.law and not isinstance(one.law, tree.Symbol)}
 
 
 def built(
@@ -153,7 +153,7 @@ def built(
             raise NoValueError
         written = _written_laws(description)
         laws = {
-            name: law_from(written[name], outside) if name in written else outside.law(name)
+            name: law_from(written[name.stem], outside) if name.stem in written else outside.law(name)
             for name in {one.distribution for one in model.durations.values()}
         }
         durations = {
