@@ -50,7 +50,7 @@ COMMANDS = {
     "derive": "FILE FORMULAS --at --small --form --steps --latex --plain --json --budget --limit",
     "report": "PATHS --to=html:tex|pdf|html --out=reports --templates --budget=60 --jobs=1 --scheduler --limit",
     "export": "FILE --to:macros|tikz|dot|prism|python --out --model --at --prefix=symrel --budget=60 --limit",
-    "new": "KIND=standby:standby|k-of-n|general-repair|discrete|block-diagram|network FILE",
+    "new": "KIND=standby:standby|k-of-n|general-repair|discrete|block-diagram|network|weibull FILE",
     "examples": "FOLDER=examples",
     "schema": "",
 }
@@ -156,8 +156,9 @@ def checked():
     return json.loads(run("check", PAPER, FROZEN / "absent.toml", "--json").stdout)
 
 
-def test_the_frozen_file_has_every_key_of_the_format():
-    schema, used = json_schema(), set(keys_below(tomllib.loads(PAPER.read_text(encoding="utf-8"))))
+def test_the_frozen_files_have_every_key_of_the_format():
+    files = (tomllib.loads(path.read_text(encoding="utf-8")) for path in FROZEN.glob("*.toml"))
+    schema, used = json_schema(), {key for file in files for key in keys_below(file)}
     # The entries of these tables have names of the user's choosing.
     named = {table: {key for parent, key in used if parent == table} for table in ("models", "distributions", "units")}
     tables = {
@@ -179,6 +180,10 @@ def test_the_frozen_file_keeps_its_verdicts(checked):
     written = tomllib.loads(PAPER.read_text(encoding="utf-8"))["claims"]
     expected = {claim["id"]: claim.get("expect", others.get(claim["id"], "proved")) for claim in written}
     assert {claim["id"]: claim["verdict"] for claim in checked["files"][0]["claims"]} == expected
+
+
+def test_the_frozen_file_of_laws_and_units_keeps_its_verdicts():
+    assert {outcome.verdict for outcome in symrel.load(FROZEN / "lives.toml").check()} == {"proved"}
 
 
 def test_the_frozen_file_keeps_its_sheet_and_the_names_in_its_exports(tmp_path):
