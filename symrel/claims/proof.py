@@ -17,6 +17,8 @@ from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.inequalities.prove import Proof, establish, is_empty, sample_points
 from symrel.algebra.optima.bounds import by_search
 from symrel.algebra.optima.solution import vanishes_at_solutions
+from symrel.algebra.optima.stationary import vanishes_by_equations
+from symrel.algebra.special.base import Special
 from symrel.algebra.time.ordering import follows_from_order
 from symrel.claims.asymptotic import UnwitnessedError, expansions_agree, small_variables
 from symrel.claims.cases import Case, cases_with_edges
@@ -249,8 +251,8 @@ class _Attempt:
         below = (factor for factor, _ in constraint.value.denominator.factors()[1] if isinstance(factor.atom, Variable))
         defined = [SignConstraint(factor, POSITIVE) for factor in below if case.region.signs(factor) == NONNEGATIVE]
         region = case.region.given(*defined, *law_facts(constraint.value))
-        # The general search knows little of named roots and integrals, and is slow to give up on them.
-        is_special = any(isinstance(atom, BindingAtom) for atom in constraint.value.all_functions())
+        # The general search knows little of roots, integrals and special functions, and is slow to give up on them.
+        is_special = any(isinstance(atom, BindingAtom | Special) for atom in constraint.value.all_functions())
         first, second = (by_search, establish) if is_special else (establish, by_search)
         found = first(constraint, region) or second(constraint, region)
         if isinstance(found, Proof):
@@ -306,6 +308,8 @@ def _vanishing(value: Exact, region: Region, *, solving: bool) -> str | None:
         return "the equation that the optimum or root satisfies"
     if not solving or not value.functions:
         return None
+    if vanishes_by_equations(value, region):
+        return "the equation of the domain"
     if vanishes_by_logarithms(value, region):
         return "the laws of logarithms and powers"
     return "the balance equations" if follows_from_balance(value) else vanishes(value)

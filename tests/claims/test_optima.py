@@ -56,6 +56,7 @@ initial = "0"
 up = "{0, 1,2}"
 transitions = ["0 -> 1: 3", "1 -> 2: 2", "2 -> 3: 1", "1 -> 0: 1", "2 -> 1: 1"]
 [notation]
+Q="(c_f*cdf(F,T) + c_p*survival(F,T))/integral(survival(F,u),u,0,T)"
 A="unit.availability"
 C="a*mu + b*(1-A)"
 K="a*n + b*(1-par.availability)"
@@ -70,6 +71,7 @@ K="a*n + b*(1-par.availability)"
 'R(t)'="spare.reliability(t)"
 """
 CLAIMS = r"""
+proved ## Q = (c_f-c_p)*hazard(F,T) ## where="diff(Q,T) = 0"
 matches ## T^* = 493.05 ## at={k=2.5,c_f=5,c_p=1,eta=1000}
 proved ## L(T) >= 0.003462 ## at={k=2.5,c_f=5,c_p=1,eta=1000}
 refuted ## L(T) >= 0.003463 ## at={k=2.5,c_f=5,c_p=1,eta=1000}
