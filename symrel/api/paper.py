@@ -15,7 +15,7 @@ from symrel.paper.document import Document
 from symrel.paper.load import load_document
 from symrel.runner import DEFAULT_BUDGET
 from symrel.runner.checking import FileCheck, check_files
-from symrel.runner.pool import open_pool
+from symrel.runner.opening import open_pool
 
 
 class _Outcomes(list[Outcome]):

@@ -29,7 +29,7 @@ def check(
     paths: tuple[str, ...], as_json: bool, brief: bool, plain: bool, budget: float, jobs: int, scheduler: str | None
 ) -> ExitStatus:
     """Give a verdict on each claim of some files or folders."""
-    from symrel.runner.pool import open_pool
+    from symrel.runner.opening import open_pool
 
     with open_pool(jobs, scheduler) as pool:
         from symrel.cli.verdict_json import print_json

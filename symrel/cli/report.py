@@ -32,7 +32,7 @@ def report(
 ) -> ExitStatus:
     """Write a formula sheet for each file, and for several an index and their errata."""
     from symrel.report.pdf import compile_latex, tex_engine
-    from symrel.runner.pool import open_pool
+    from symrel.runner.opening import open_pool
 
     if to == "pdf":
         tex_engine()

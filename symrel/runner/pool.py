@@ -1,4 +1,4 @@
-"""Where tasks run: on worker processes of this machine, or on a cluster."""
+"""What a pool of workers does, and the pool of processes on this machine."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -102,12 +102,3 @@ class LocalPool(Pool):
                 return worker
             worker.stop()
         return Worker()
-
-
-def open_pool(jobs: int = 1, scheduler: str | None = None) -> Pool:
-    """Return a pool of `jobs` local processes, or the workers of the Dask scheduler at an address."""
-    if scheduler is None:
-        return LocalPool(jobs)
-    from symrel.runner.cluster import ClusterPool
-
-    return ClusterPool(scheduler)

@@ -11,7 +11,7 @@ from distributed import LocalCluster
 
 from symrel.errors import InputError
 from symrel.runner.checking import check_files, open_files
-from symrel.runner.pool import open_pool
+from symrel.runner.opening import open_pool
 from symrel.runner.task import Task, packed_file
 from tests.support import work
 from tests.support.command import environment, run_symrel

@@ -1,0 +1,12 @@
+"""The choice between a local pool and a cluster. Dask is optional, so it is imported only for the latter."""
+
+from symrel.runner.pool import LocalPool, Pool
+
+
+def open_pool(jobs: int = 1, scheduler: str | None = None) -> Pool:
+    """Return a pool of `jobs` local processes, or the workers of the Dask scheduler at an address."""
+    if scheduler is None:
+        return LocalPool(jobs)
+    from symrel.runner.cluster import ClusterPool
+
+    return ClusterPool(scheduler)
