@@ -7,13 +7,13 @@ from collections.abc import Callable
 from math import factorial
 
 from symrel.algebra.algebraic.roots import root_sum
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import POSITIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact, total
 from symrel.algebra.core.region import Region
 from symrel.algebra.elementary.univariate import evaluated, factors_in, is_rational_in, modulo, monic
 from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.time.partial_fractions import signless_root
 from symrel.errors import OutOfReachError
 from symrel.laws.law import Law

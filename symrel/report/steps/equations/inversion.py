@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import prod
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NONNEGATIVE, Variable
 from symrel.algebra.core.exact import ONE, Exact, exact
 from symrel.algebra.elementary.univariate import evaluated, factors_in, modulo
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.time.inverse import inverse
 from symrel.algebra.time.partial_fractions import signless_root
 from symrel.algebra.time.system import FREQUENCY, S

@@ -1,11 +1,10 @@
 """Deciding that two sides of a step are equal."""
 
-from symrel.algebra.analysis.identity import vanishes
+from symrel.algebra.analysis.identity import Effort, vanishes
 from symrel.algebra.core.atom import NULL, Function
 from symrel.algebra.core.exact import Exact
 from symrel.algebra.elementary.choice import Choice, outermost_choices
 from symrel.algebra.elementary.substitution import rewrite, substitute, unfold
-from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.inequalities.prove import is_empty
 from symrel.claims.cases import Case
 from symrel.evaluation.values import Value
@@ -21,8 +20,9 @@ def are_equal(first: Value, second: Value) -> bool:
 
 
 def _is_nothing(gap: Exact, case: Case, splits: int) -> bool:
-    if is_zero(gap) or vanishes(gap) or is_zero(gap := unfold(gap)):
+    if vanishes(gap, Effort.CLOSED_FORMS):
         return True
+    gap = unfold(gap)
     if any(
         constraint.signs == NULL and (gap / constraint.value).rational is not None
         for constraint in case.region.constraints
