@@ -44,10 +44,10 @@ class InverseLaplace(Function):
     The operands are the transform of f in `S`, f(0), the time average of f, and the time.
     """
 
-    def __init__(self, operands: Sequence[Exact], order: int, ending: LongRunBehaviour) -> None:
-        super().__init__(*operands, label=(order, ending))
+    def __init__(self, operands: Sequence[Exact], order: int, behaviour: LongRunBehaviour) -> None:
+        super().__init__(*operands, label=(order, behaviour))
         self.variables -= {S}
-        self.order, self.ending = order, ending
+        self.order, self.behaviour = order, behaviour
 
     @property
     def time(self) -> Exact:
@@ -61,16 +61,16 @@ class InverseLaplace(Function):
         return exact(S) * transformed - start if self.order == 1 else exact(S) ** self.order * transformed
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
-        return course(operands, self.order, self.ending)
+        return inverse_at(operands, self.order, self.behaviour)
 
     def derivative(self, slopes: Sequence[Exact]) -> Exact:
         *by_parameter, by_time = slopes
-        slope = course([*by_parameter, self.time], self.order, LongRunBehaviour.UNKNOWN)
+        slope = inverse_at([*by_parameter, self.time], self.order, LongRunBehaviour.UNKNOWN)
         if not by_time:
             return slope
         if self.order == 1:
             raise OutOfReachError("with a general duration, a measure may have no second derivative in time")
-        return slope + by_time * course(self.operands, self.order + 1, self.ending)
+        return slope + by_time * inverse_at(self.operands, self.order + 1, self.behaviour)
 
     @property
     def _laws(self) -> list[Function]:
@@ -164,17 +164,17 @@ class InverseLaplace(Function):
     def long_run(self) -> Exact | Infinity:
         """Return the limit as time goes on."""
         average = self.operands[2]
-        if self.order == 0 and self.ending is not LongRunBehaviour.UNKNOWN:
+        if self.order == 0 and self.behaviour is not LongRunBehaviour.UNKNOWN:
             return average
-        if self.order == -1 and self.ending is LongRunBehaviour.FADES:
-            return InverseLaplace(self.operands, 0, self.ending).transform(ZERO)
+        if self.order == -1 and self.behaviour is LongRunBehaviour.FADES:
+            return InverseLaplace(self.operands, 0, self.behaviour).transform(ZERO)
         if self.order == -1 and signs_of(average) in (POSITIVE, NEGATIVE):
             return Infinity(min(signs_of(average)))
         raise OutOfReachError("whether this measure has a limit in time may depend on the law of a duration")
 
     def is_integrable(self) -> bool:
         """Say whether its integral, times any power of the time, is certain to converge absolutely."""
-        return self.order == 0 and self.ending is LongRunBehaviour.FADES
+        return self.order == 0 and self.behaviour is LongRunBehaviour.FADES
 
     def unfolded(self) -> Exact:
         raise OutOfReachError(f"there is no closed form for {self!r}, only for its Laplace transform")
@@ -183,14 +183,14 @@ class InverseLaplace(Function):
         return "a measure in time under a law that is not of phase type"
 
 
-def course(operands: Sequence[Exact], order: int, ending: LongRunBehaviour) -> Exact:
-    """Return the value of a `InverseLaplace`, which is in closed form at time 0 and where the transform is rational."""
+def inverse_at(operands: Sequence[Exact], order: int, behaviour: LongRunBehaviour) -> Exact:
+    """Return the value of an `InverseLaplace`: in closed form at time 0, and where the transform is rational."""
     transformed, start, _, time = operands
     if signs_of(time) == NEGATIVE:
         raise UndefinedError("a time cannot be negative")
     if not transformed or (not time and order < 1):
         return start if order == 0 else ZERO
-    atom = InverseLaplace(operands, order, ending)
+    atom = InverseLaplace(operands, order, behaviour)
 
     if any(S in function.variables for function in transformed.functions):
         with suppress(OutOfReachError):

@@ -12,7 +12,7 @@ from symrel.algebra.solving.graph import closed_classes
 from symrel.algebra.time.system import dot
 from symrel.engines.markov import transient
 from symrel.engines.regenerative.embedded import EmbeddedChain, embedded_chain
-from symrel.engines.regenerative.inverse_laplace import LongRunBehaviour, S, course
+from symrel.engines.regenerative.inverse_laplace import LongRunBehaviour, S, inverse_at
 from symrel.engines.regenerative.long_run import crossings, markov_mean
 from symrel.engines.regenerative.phases import phase_chain
 from symrel.errors import OutOfReachError
@@ -24,14 +24,14 @@ def expected_at(model: Model, reward: Row, t: Exact, surviving: bool = False) ->
     if chain := phase_chain(model):
         return transient.expected_at(chain.markov, chain.reward(reward, {}), t, surviving)
     stop = model.down if surviving else frozenset()
-    return _course(model, {state: value for state, value in reward.items() if state not in stop}, t, 0, stop)
+    return _mean_in_time(model, {state: value for state, value in reward.items() if state not in stop}, t, 0, stop)
 
 
 def accumulated(model: Model, reward: Row, t: Exact) -> Exact:
     """Return the integral of the mean reward from 0 to t."""
     if chain := phase_chain(model):
         return transient.accumulated(chain.markov, chain.reward(reward, {}), t)
-    return _course(model, reward, t, -1)
+    return _mean_in_time(model, reward, t, -1)
 
 
 def failure_frequency(model: Model, t: Exact) -> Exact:
@@ -64,18 +64,18 @@ def _failures(model: Model, t: Exact, order: int) -> Exact:
     _refuse_instants(model)
     reward, impulse = crossings(model, model.up, model.down)
     if not impulse:
-        return _course(model, reward, t, order - 1)
+        return _mean_in_time(model, reward, t, order - 1)
     # A fixed duration that ends in failure makes the count jump, so the count is the function, and not its rate.
     transformed = laplace_transform(model, reward, impulse, exact(S)) / exact(S)
-    return course([transformed, ZERO, ZERO, t], order, LongRunBehaviour.UNKNOWN)
+    return inverse_at([transformed, ZERO, ZERO, t], order, LongRunBehaviour.UNKNOWN)
 
 
-def _course(model: Model, reward: Row, t: Exact, order: int, stop: frozenset[int] = frozenset()) -> Exact:
+def _mean_in_time(model: Model, reward: Row, t: Exact, order: int, stop: frozenset[int] = frozenset()) -> Exact:
     _refuse_instants(model)
     chain = embedded_chain(model, stop)
     average = markov_mean(chain.markov, chain.reward(reward, {}))
     transformed = laplace_transform(model, reward, {}, exact(S), stop)
-    return course([transformed, dot(model.initial, reward), average, t], order, _ending(chain, reward))
+    return inverse_at([transformed, dot(model.initial, reward), average, t], order, _behaviour(chain, reward))
 
 
 def _refuse_instants(model: Model) -> None:
@@ -83,7 +83,7 @@ def _refuse_instants(model: Model) -> None:
         raise OutOfReachError("a model with a duration that may be 0 is not solved in time")
 
 
-def _ending(chain: EmbeddedChain, reward: Row) -> LongRunBehaviour:
+def _behaviour(chain: EmbeddedChain, reward: Row) -> LongRunBehaviour:
     def earns(state: int) -> bool:
         visited = chain.periods[state].times if state in chain.periods else (state,)
         return any(other in reward for other in visited)

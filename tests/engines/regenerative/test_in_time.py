@@ -98,7 +98,7 @@ def test_inversion_gives_only_true_digits_and_no_bounds():
 
 def test_inversion_with_quadrature():
     atom = expected_at(WEARING_OUT.model({"B": Weibull(exact(2), ONE)}), UP, T, True).atom
-    at_one = type(atom)([*atom.operands[:-1], ONE], atom.order, atom.ending)  # as it stands, not in closed form
+    at_one = type(atom)([*atom.operands[:-1], ONE], atom.order, atom.behaviour)  # as it stands, not in closed form
     assert has_true_digits(estimate(exact(at_one)), mp.exp(-1), 8)
 
 
