@@ -1,4 +1,4 @@
-"""Relating the running sums of one term that have different ends."""
+"""Relating running sums of one term that have different ends, by S(n + 1) = S(n) + term(n + 1)."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress

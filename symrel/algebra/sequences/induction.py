@@ -1,4 +1,4 @@
-"""Proving that an expression in running sums is zero: by induction on a size."""
+"""Proving that an expression in running sums is zero, by induction on a size or by a first-order recurrence."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -120,7 +120,7 @@ def has_no_end(variable: Variable, region: Lattice) -> bool:
 def proof_by_recurrence(
     value: Exact, afresh: Callable[[Exact, Lattice], Exact], variable: Variable, sums: Sums, region: Lattice
 ) -> list[Variable] | None:
-    """Prove a value zero whose sums have the variable in their terms: it starts at 0, and the next is a multiple.
+    """Prove v(n) = 0 with n in its terms, by creative telescoping: v(n + 1) = c(n) v(n), and v starts at 0.
 
     `afresh` works the value out at another size, with the same `sums`, which telescope the next into this one.
     """

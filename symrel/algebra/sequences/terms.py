@@ -44,7 +44,7 @@ class Running(Function):
 
 
 class RunningSum(Running):
-    """It grows by the term at each point where that is regular."""
+    """An indefinite sum S, with S(n) - S(n - 1) = term(n) wherever the term is regular."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return exact(RunningSum(canonical(operands[0]), self.index, operands[1]))
@@ -55,7 +55,7 @@ class RunningSum(Running):
 
 
 class RunningProduct(Running):
-    """It is 1 at the end 0. For almost all values of the real parameters its term is nowhere zero."""
+    """A product P with P(0) = 1 and P(n) = P(n - 1) term(n). For almost all real parameters, no term is zero."""
 
     def rebuilt(self, operands: Sequence[Exact]) -> Exact:
         return running_product(operands[0], self.index, operands[1])
@@ -215,7 +215,10 @@ def _order(form: Exact, lines: list[tuple[Exact, int]], gammas: list[tuple[Exact
 
 def _is_tame(atom: Atom, region: Lattice) -> bool:
     if isinstance(atom, Factorial) and counters_in(atom.operands[0]):
-        return region.signs(atom.operands[0]) <= NONNEGATIVE
+        # With a real offset, as in (a - k)!, it meets a pole only at single values of that.
+        offset = atom.operands[0] - total(exact(x) * atom.operands[0].partial(x) for x in counters_in(atom.operands[0]))
+        is_offset = bool(offset.variables) and not counters_in(offset) and is_linear(atom.operands[0] - offset)
+        return is_offset or region.signs(atom.operands[0]) <= NONNEGATIVE
     if isinstance(atom, Power):
         return not counters_in(atom.operands[0]) or is_nonzero(atom.operands[0], region)
     return not isinstance(atom, Exp) or is_nonzero(atom.operands[0].denominator, region)

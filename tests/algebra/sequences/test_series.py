@@ -34,6 +34,7 @@ from tests.support.calculus import agree, close, number, value_of
         ("sum(k*binomial(k + a - 1, k)*p^a*(1 - p)^k, k in 0..inf)", "a*(1 - p)/p"),
         ("sum(p^k*sum(1/j, j in 1..k), k in 1..inf)", "-ln(1 - p)/(1 - p)"),
         ("sum(product((j + a)*p/j, j in 1..k), k in 0..inf)", "(1 - p)^(-a - 1)"),
+        ("sum(binomial(a, k)*p^k, k in 0..inf)", "(1 + p)^a"),
         ("sum(1/k^4, k in 1..inf)", "pi^4/90"),
         ("sum((-1)^k/(2*k + 1)^3, k in 0..inf)", "pi^3/32"),
         ("sum(1/((3*k + 1)*(3*k + 2)), k in 0..inf)", "pi/sqrt(27)"),
