@@ -72,7 +72,7 @@ def test_an_empty_product_of_units_is_1_however_far_its_ends_lie_apart():
 
 
 def test_agreement_without_a_proof_is_undecided_and_says_how_far_it_went():
-    decision = decision_on("sum(1/j^2, j in 1..n) < 2")
+    decision = decision_on("sum((-1)^(j + 1)/j, j in 1..n) > 1/4")
     assert decision.verdict == "undecided"
     assert "holds up to n = 64" in decision.method
 
