@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
-from itertools import product
 from math import prod
 from typing import overload
 
@@ -17,21 +15,27 @@ from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import choose
-from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Power, Sin, exp, factorial, log, power
+from symrel.algebra.elementary.functions import Cos, Exp, Power, Sin, exp, factorial, log, power
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import is_rational_in
 from symrel.algebra.sequences.alignment import aligned
 from symrel.algebra.sequences.cases import by_cases
 from symrel.algebra.sequences.gosper import telescope
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in, is_linear
+from symrel.algebra.sequences.known_terms import (
+    KnownTerm,
+    as_running_product,
+    as_running_sum,
+    as_written,
+    binomial_kernel,
+    new_known_term,
+)
 from symrel.algebra.sequences.series import infinite_sum
 from symrel.algebra.sequences.stretches import (
     Stretch,
     Tail,
     Term,
     ends_of,
-    indices_around,
-    is_index,
     last_before,
     next_index,
     stretches,
@@ -40,7 +44,6 @@ from symrel.algebra.sequences.terms import (
     Operation,
     Running,
     RunningSum,
-    UnevaluatedSum,
     as_exponentials,
     canonical,
     free_factor,
@@ -48,7 +51,6 @@ from symrel.algebra.sequences.terms import (
     is_regular,
     kinds_of,
     need,
-    running_product,
     shifted,
     value_at,
 )
@@ -57,45 +59,6 @@ from symrel.algebra.time.totals import total_before
 from symrel.errors import OutOfReachError
 
 _SPELT_OUT = 200
-
-
-@dataclass(frozen=True)
-class _Known:
-    """A running sum or product that has been met, with the ends it had."""
-
-    term: Exact
-    index: Variable
-    low: Exact
-    high: Exact
-
-    def alignments(self, term: Exact, stretch: Stretch, nudges: Sequence[int]) -> Iterator[Exact]:
-        """Yield the ways that its index may go with that of a term: from either end, or as a subscript in it does."""
-        k = exact(stretch.index)
-        shifts = [self.low - stretch.low, self.high - stretch.high]
-        mirrors = [self.high + stretch.low, self.low + stretch.high]
-        ways = [(1, shifts[0]), (1, shifts[1]), (-1, mirrors[0]), (-1, mirrors[1]), (1, ZERO)]
-        for own, other in product(_subscripts(self.term, self.index), _subscripts(term, stretch.index)):
-            way = _inverse(own, self.index, other)
-            ways.append((way.partial(stretch.index).integer or 0, way.replaced({stretch.index: ZERO})))
-        # What was met inside another sum may speak of indices that mean nothing here.
-        in_scope = indices_around(stretch.outside)
-        for slope, offset in dict.fromkeys(ways):
-            if {x for x in offset.variables | self.term.variables if is_index(x)} <= in_scope:
-                yield from (slope * k + offset + nudge for nudge in nudges)
-
-
-def _subscripts(term: Exact, index: Variable) -> list[Exact]:
-    """Return the linear forms that go in step with an index, and that a term has as a subscript or as an end."""
-    atoms = (atom for atom in term.functions if not isinstance(atom, (Exp, Power)))
-    forms = (
-        operand for atom in atoms for operand in (atom.operands[-1:] if isinstance(atom, Running) else atom.operands)
-    )
-    return list(dict.fromkeys(form for form in forms if is_linear(form) and form.partial(index) in (1, -1)))
-
-
-def _inverse(form: Exact, index: Variable, value: Exact) -> Exact:
-    """Return the index at which a linear form with slope 1 or -1 has a value."""
-    return (value - form.replaced({index: ZERO})) * form.partial(index)
 
 
 class Sums:
@@ -111,9 +74,9 @@ class Sums:
 
     def __init__(self, letters: Sequence[str] = "kjilmr", *, show: bool = False) -> None:
         self.letters, self.show = letters, show
-        self._sums: list[_Known] = []
+        self._sums: list[KnownTerm] = []
         self._anchors: dict[Exact, list[tuple[Exact, Exact]]] = {}
-        self._products: list[_Known] = []
+        self._products: list[KnownTerm] = []
 
     @overload
     def total(self, term: Term, low: Exact, high: Exact, region: Region) -> Exact: ...
@@ -204,7 +167,7 @@ class Sums:
             return value
         if (self._anchors or self.show) and _is_closed(closed := self.aligned(value, stretch.outside)):
             return closed
-        return _written(operation, body, stretch) if self.show else value
+        return as_written(operation, body, stretch) if self.show else value
 
     def _sum(self, body: Exact, stretch: Stretch) -> Exact:
         parts = []
@@ -226,9 +189,9 @@ class Sums:
         ):
             if (value := method(term, stretch)) is not None:
                 return value
-        known, way = _new(term, stretch)
+        known, way = new_known_term(term, stretch)
         self._sums.append(known)
-        return _running_sum(known, way, stretch)
+        return as_running_sum(known, way, stretch)
 
     def _by_partial_fractions(self, term: Exact, stretch: Stretch) -> Exact | None:
         if len(fractions := _partial_fractions(term, stretch)) < 2:
@@ -237,7 +200,7 @@ class Sums:
 
     def _by_binomial_theorem(self, term: Exact, stretch: Stretch) -> Exact | None:
         """Telescope a term into the sum of binomial(n, k) z^k, which is (1 + z)^n."""
-        if (binomial := _binomial_kernel(term, stretch)) is None:
+        if (binomial := binomial_kernel(term, stretch)) is None:
             return None
         kernel, anchors = binomial
         self._sums.append(kernel)
@@ -250,7 +213,7 @@ class Sums:
             for way in known.alignments(term, stretch, (0, 1, -1, 2, -2)):
                 multiple = canonical(term / shifted(known.term, known.index, way))
                 if stretch.index not in multiple.variables and _quietly_regular(multiple, stretch.outside):
-                    return multiple * _running_sum(known, way, stretch)
+                    return multiple * as_running_sum(known, way, stretch)
         return None
 
     def _by_telescoping(self, term: Exact, stretch: Stretch) -> Exact | None:
@@ -273,7 +236,7 @@ class Sums:
         first, last = (value_at(antidifference, index, end, region) for end in (stretch.low, stretch.high + 1))
         if first is None or last is None:
             return None
-        return last - first + total(c * _running_sum(known, way, stretch) for c, known, way, _ in used)
+        return last - first + total(c * as_running_sum(known, way, stretch) for c, known, way, _ in used)
 
     def _by_parts(self, term: Exact, stretch: Stretch) -> Exact | None:
         """Use Abel's summation on a running sum S times g(k) = G(k + 1) - G(k): sum g S = [G S] - sum G dS."""
@@ -317,8 +280,8 @@ class Sums:
             for way in known.alignments(factor, stretch, (0, 1, -1, 2, -2)):
                 multiple = factor / shifted(known.term, known.index, way)
                 if multiple.rational is not None:
-                    return power(multiple, length) * _running_product(known, way, stretch)
-        known, way = _new(factor, stretch)
+                    return power(multiple, length) * as_running_product(known, way, stretch)
+        known, way = new_known_term(factor, stretch)
         mirrored = shifted(known.term, known.index, -exact(known.index))
         try:
             is_sound = is_nonzero(known.term, stretch.outside) and is_nonzero(mirrored, stretch.outside)
@@ -326,7 +289,7 @@ class Sums:
             is_sound = False
         need(is_sound, "a factor of a product may be zero")
         self._products.append(known)
-        return _running_product(known, way, stretch)
+        return as_running_product(known, way, stretch)
 
 
 def _by_generating_function(term: Exact, stretch: Stretch) -> Exact | None:
@@ -353,54 +316,11 @@ def _is_closed(value: Exact) -> bool:
     return not any(isinstance(atom, Running) for atom in value.all_functions())
 
 
-def _written(operation: Operation, body: Exact, stretch: Stretch) -> Exact:
-    """Return a sum or product for show, counted from the end that makes its term simplest."""
-    index, low, high = stretch.index, stretch.low, stretch.high
-    options = [(body, low, high)]
-    options += [(shifted(body, index, high + first - exact(index)), first, high - low + first) for first in (ZERO, ONE)]
-    for form in _subscripts(body, index) + [factor for factor, _ in body.factors()[1] if is_linear(factor)]:
-        way = form * min(stretch.inside.signs(form) - {0}, default=1)
-        if way.partial(index) in (1, -1) and -1 not in stretch.inside.signs(way):
-            options.append((shifted(body, index, _inverse(way, index, exact(index))), *ends_of(way, stretch)))
-    body, low, high = min(options, key=lambda option: (len(counters_in(option[0])), option[0].size))
-    fixed = free_factor(body, index)
-    outside = fixed if operation == "sum" and not fixed.functions else ONE
-    return outside * UnevaluatedSum(operation, index, body, low, high).rebuilt([body / outside, low, high])
-
-
 def _quietly_regular(value: Exact, region: Lattice) -> bool:
     try:
         return is_regular(value, region)
     except (Split, OutOfReachError):
         return False
-
-
-def _dummy_for(term: Exact) -> Variable:
-    """Return an index that no running sum or product inside a term has."""
-    inner = [int(atom.index.name) for atom in term.all_functions() if isinstance(atom, Running)]
-    return Variable(str(max(inner, default=0) + 1), Domain.INTEGER, tag="running")
-
-
-def _new(term: Exact, stretch: Stretch) -> tuple[_Known, Exact]:
-    """Return a term as a known one, counted from where it depends on fewest other variables, and how it is counted."""
-    dummy, k = _dummy_for(term), exact(stretch.index)
-    m = exact(dummy)
-    ways = [(k, m), (stretch.high - k, stretch.high - m), (k - stretch.low, stretch.low + m)]
-    for form in _subscripts(term, stretch.index):
-        ways.append((form, _inverse(form, stretch.index, m)))
-    options = [(shifted(term, stretch.index, back), way) for way, back in ways]
-    body, way = min(options, key=lambda option: len(counters_in(option[0])))
-    return _Known(body, dummy, *ends_of(way, stretch)), way
-
-
-def _running_sum(known: _Known, way: Exact, stretch: Stretch) -> Exact:
-    least, most = ends_of(way, stretch)
-    return exact(RunningSum(known.term, known.index, most)) - exact(RunningSum(known.term, known.index, least - 1))
-
-
-def _running_product(known: _Known, way: Exact, stretch: Stretch) -> Exact:
-    least, most = ends_of(way, stretch)
-    return running_product(known.term, known.index, most) / running_product(known.term, known.index, least - 1)
 
 
 def _partial_fractions(term: Exact, stretch: Stretch) -> list[tuple[Exact, Exact]]:
@@ -412,25 +332,3 @@ def _partial_fractions(term: Exact, stretch: Stretch) -> list[tuple[Exact, Exact
     fractions = [(shifted(term * pole, stretch.index, k - pole / pole.partial(stretch.index)), pole) for pole in poles]
     is_whole_term = total(weight / pole for weight, pole in fractions) == term
     return fractions if is_whole_term and all(_quietly_regular(w, stretch.outside) for w, _ in fractions) else []
-
-
-def _binomial_kernel(term: Exact, stretch: Stretch) -> tuple[_Known, list[tuple[Exact, Exact]]] | None:
-    """Return z^k / ((k + a)! (b - k)!), with its whole sum by the binomial theorem, if a term is of that kind."""
-    index, k = stretch.index, exact(stretch.index)
-    cores = [atom.operands[0] for atom in term.denominator.functions if isinstance(atom, Factorial)]
-    rising, falling = ([core for core in cores if core.partial(index) == slope] for slope in (1, -1))
-    if len(rising) != 1 or len(falling) != 1 or -1 in stretch.outside.signs(rising[0] + falling[0]):
-        return None
-    geometric = ONE
-    for factor, multiple in term.factors()[1]:
-        geometric *= factor**multiple if isinstance(factor.atom, (Exp, Power)) else ONE
-    ratio = canonical(shifted(geometric, index, k + 1) / geometric)
-    first, last, size = k - rising[0], k + falling[0], rising[0] + falling[0]
-    if counters_in(ratio) or (ratio == -1 and any(map(is_index, size.variables))):
-        return None
-    whole = canonical(
-        shifted(geometric, index, first) * stretch.outside.settled(power(1 + ratio, size)) / factorial(size)
-    )
-    dummy = _dummy_for(term)
-    kernel = shifted(geometric / (factorial(rising[0]) * factorial(falling[0])), index, exact(dummy))
-    return _Known(kernel, dummy, stretch.low, stretch.high), [(first - 1, ZERO), (last, whole)]
