@@ -1,5 +1,6 @@
 """From an exact value to the formula that an author would write for it."""
 
+from collections.abc import Callable
 from functools import cache
 from math import prod
 
@@ -10,7 +11,7 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.factored import Factored
 from symrel.algebra.core.growth import can_factor
 from symrel.algebra.core.infinity import Infinity
-from symrel.algebra.core.signs import signs_of
+from symrel.algebra.core.signs import is_whole, signs_of
 from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Power, Sin
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.radicals import Radical
@@ -58,6 +59,25 @@ def _with_whole_factorials(value: Exact) -> Exact:
             if degree(joined) >= degree(value):
                 break
             value, atom = joined, following
+    for atom in value.functions:
+        if isinstance(atom, Factorial):
+            value = _with_best_shift(value, atom, degree if atom.variables else _largest_number)
+    return value
+
+
+def _largest_number(value: Exact) -> int:
+    return max(abs(int(c)) for part in value.polynomials() for c in part.coeffs())
+
+
+def _with_best_shift(value: Exact, atom: Factorial, cost: Callable[[Exact], int]) -> Exact:
+    """Join (n + 1) n! into (n + 1)!, and write Gamma(a + 1)/a as Gamma(a), as long as the formula gets simpler."""
+    for step in (1, -1) if not is_whole(atom.operands[0]) else (1,):
+        while (x := atom.operands[0]) and signs_of(x + min(step + 1, 1)) == POSITIVE:
+            moved = Factorial(x + step)
+            joined = value.replaced({atom: exact(moved) / (x + 1) if step > 0 else exact(moved) * x})
+            if cost(joined) >= cost(value):
+                break
+            value, atom = joined, moved
     return value
 
 
@@ -230,6 +250,9 @@ def _merge(powers: dict[Atom, int]) -> list[tree.Node]:
     roots = [atom for atom, k in powers.items() if isinstance(atom, Radical) and (atom.degree, k) == (2, 1)]
     if roots := [atom for atom in roots if atom.radicand.size == 2 and signs_of(atom.radicand) == POSITIVE]:
         merged.append(tree.Call("sqrt", (express(prod((a.radicand ** powers.pop(a) for a in roots), start=ONE)),)))
+    for atom in [atom for atom, k in powers.items() if isinstance(atom, Radical) and 1 < k < atom.degree]:
+        if signs_of(atom.radicand) == POSITIVE:
+            merged.append(tree.Power(express(atom.radicand), _number(fmpq(powers.pop(atom), atom.degree))))
     for atom in [atom for atom in powers if isinstance(atom, Power)]:
         base, exponent = atom.operands
         extra = powers.pop(base.atom, 0) if isinstance(base.atom, Variable) else 0

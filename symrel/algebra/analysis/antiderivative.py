@@ -75,7 +75,9 @@ def _guesses(value: Exact, x: Variable, inside: Region) -> Iterator[Exact]:
             yield value * inner / slope
     whole = prod(below, start=ONE)
     for inner in dict.fromkeys([*below, whole]):
-        if sign := certain_sign(inner, inside):
+        slope = derivative(inner, x)
+        fits = slope and x not in reduced(with_fewer_responses(value * inner / slope)).variables
+        if fits and (sign := certain_sign(inner, inside)):
             yield log(sign * inner)
 
 

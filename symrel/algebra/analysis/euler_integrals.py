@@ -14,11 +14,11 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.signs import is_whole
-from symrel.algebra.elementary.functions import PI, Log, exp, factorial, gamma, power
+from symrel.algebra.elementary.functions import PI, Factorial, Log, exp, factorial, gamma, power
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
-from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.elementary.zero import in_common_terms, is_zero, reduced
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.special.error_function import Erf, Erfc, Phi, erf, erfc, phi
 from symrel.algebra.special.incomplete_gamma import lower_gamma, upper_gamma
@@ -87,11 +87,15 @@ def of_beta_type(term: Product, x: Variable, low: Exact, high: End, region: Regi
         term.constant * power(c, q) * power(c / b, first) * gamma(first) * gamma(second) / (k * gamma(first + second))
     )
     if not term.others:
-        return area
+        return area if area.variables else min(area, reduced(in_common_terms(area)), key=_gamma_count)
     for argument, order in ((exact(x), first), (1 - exact(x), second)):
         if (high, k, term.others) == (ONE, ONE, {exact(Log(argument)): 1}) and is_whole(first) and is_whole(second):
             return area * (harmonic(order - 1, region) - harmonic(first + second - 1, region))
     return None
+
+
+def _gamma_count(value: Exact) -> int:
+    return sum(isinstance(atom, Factorial) for atom in value.functions)
 
 
 def of_harmonic_type(terms: list[Product], x: Variable, low: Exact, high: End, region: Region) -> End | None:
@@ -152,7 +156,7 @@ def _gaussian_mass(a: Exact, m: Exact, low: End, high: End) -> Exact:
         z = side * reduced(scale * (end - m))
         return phi(z) if is_normal else erfc(-z) / 2 if INFINITY in (high, -low) else (1 + erf(z)) / 2
 
-    return root(PI) / root(a) * (share(-1, low) if high == INFINITY else share(1, high) - share(1, low))
+    return root(PI / a) * (share(-1, low) if high == INFINITY else share(1, high) - share(1, low))
 
 
 def _mean_of_erf(weight: Exact, x: Variable, a: Exact, m: Exact) -> Exact | None:

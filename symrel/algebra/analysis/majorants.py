@@ -19,11 +19,12 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import EVERYWHERE
 from symrel.algebra.elementary.choice import Choice
-from symrel.algebra.elementary.functions import Cos, Exp, Log, Power, Sin, log, power
-from symrel.algebra.elementary.radicals import Radical
+from symrel.algebra.elementary.functions import PI, Cos, Exp, Factorial, Log, Power, Sin, log, power
+from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative
 from symrel.algebra.special.base import Special
 from symrel.algebra.special.expansions import PowerSeries
+from symrel.algebra.special.inverses import LambertW
 from symrel.errors import OutOfReachError, UndefinedError
 
 _MOST_CANCELLED = 8
@@ -51,19 +52,21 @@ class Majorant:
         self.depth, self.enclose, self.cancelled = arb(depth), enclose, cancelled
         self._atoms: dict[Atom, Order] = {}
 
-    def integral(self, value: Exact) -> arb:
+    def integral(self, value: Exact, factor: arb | int = 1) -> arb:
         """Return a ball around the integral over the interval, which is then certain to converge absolutely.
+
+        The value may be multiplied by any function whose values lie in `factor`.
 
         >>> from symrel.algebra.core.balls import enclose
         >>> Majorant(2, enclose, {}).integral(power(H, -ONE / 2)).overlaps(2 * arb(-1).exp())
         True
         """
         try:
-            return self._integral(self.of(value))
+            return factor * self._integral(self.of(value))
         except OutOfReachError:
             if len(terms := monomials(value, SMALL)) < 2:
                 raise
-            return sum((self._integral(self.of(term)) for term in terms), arb(0))
+            return sum((factor * self._integral(self.of(term)) for term in terms), arb(0))
 
     def _integral(self, order: Order) -> arb:
         p, q = self.enclose(order.p + 1), self.enclose(order.q + 1)
@@ -113,6 +116,9 @@ class Majorant:
         if SMALL not in value.variables:
             return Order(self.enclose(value))
         constant, factors = value.factors()
+        for factor, k in factors:
+            if (found := self._in_elementary_terms(factor.atom)) is not None:
+                return self._power(Order(found[1]), exact(k)) * self.of(value * (found[0] / factor) ** k, patience)
         result, exponent = Order(arb(constant)), ZERO
         for factor, k in factors:
             if (own := _exponent(factor.atom)) is not None:
@@ -122,6 +128,25 @@ class Majorant:
                 order = self._factor(factor) if is_plain else self._polynomial(factor, patience)
                 result *= self._power(order, exact(k))
         return result * self._exponential(self.of(exponent)) if exponent else result
+
+    def _in_elementary_terms(self, atom: Atom | None) -> tuple[Exact, arb] | None:
+        """Return a form of a special function whose operand is small or large, and a ball around their ratio."""
+        if not (isinstance(atom, Special) and atom.moves_by_last_operand(SMALL)) and not (
+            isinstance(atom, Factorial) and SMALL in atom.variables
+        ):
+            return None
+        inner = self.of(x := atom.operands[-1])
+        is_large = self._is_larger(inner, Order(arb(1))) and not inner.ball.contains(0)
+        if isinstance(atom, Factorial | LambertW):
+            if not is_large or not inner.ball > 0 or not self._range(self.of(1 / x)) < 1 / 3:
+                return None
+            if isinstance(atom, LambertW):  # Past e it lies between half of the logarithm and the whole.
+                return log(x), arb(0.75, 0.25)
+            return root(2 * PI * x) * exact(Exp(x * log(x) - x)), arb(1, 1 / 32)  # Stirling's formula
+        if is_large or self._is_larger(Order(arb(1)), inner):
+            form = atom.near(Infinity(1 if inner.ball > 0 else -1) if is_large else ZERO)
+            return None if form is None else (form, arb(1))
+        return None
 
     def _polynomial(self, value: Exact, patience: int) -> Order:
         terms = [self.of(c * monomial(powers)) for c, powers in value.terms()]
@@ -185,15 +210,10 @@ class Majorant:
         if isinstance(atom, PowerSeries):
             return Order(atom.enclosure(self.enclose(atom.operands[0]), self._range(self.of(atom.small()))))
         inner = self.of(atom.operands[-1])
-        is_large, is_small = self._is_larger(inner, Order(arb(1))), self._is_larger(Order(arb(1)), inner)
         if isinstance(atom, Log) and (inner.p or inner.q):
             return self._logarithm(inner)
-        if isinstance(atom, Sin | Cos) and is_large:
+        if isinstance(atom, Sin | Cos) and self._is_larger(inner, Order(arb(1))):
             return Order(arb(0, 1))
-        if isinstance(atom, Special) and atom.moves_by_last_operand(SMALL):
-            end = ZERO if is_small else Infinity(1 if inner.ball > 0 else -1)
-            if (is_small or (is_large and not inner.ball.contains(0))) and (form := atom.near(end)) is not None:
-                return self.of(form)
         ball = atom.ball(lambda operand: self._range(self.of(operand)))
         if not (ball.contains(0) and ball.is_finite() and isinstance(atom, Log | Sin | Cos | Special)):
             return Order(ball)

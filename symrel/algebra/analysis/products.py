@@ -47,10 +47,14 @@ def as_product(term: Exact, x: Variable, inside: Region) -> Product:
             elif isinstance(atom, Power) and x in atom.operands[1].variables:
                 _need_positive(atom.operands[0], inside)
                 product.exponent += exponent * atom.operands[1] * log(atom.operands[0])
-            elif isinstance(atom, Power | Radical):
+            elif isinstance(atom, Power):
                 _need_positive(atom.operands[0], inside)
-                take(atom.operands[0], exponent * (atom.operands[1] if isinstance(atom, Power) else ONE / atom.degree))
-            elif not isinstance(atom, Log | Special) and (found := certain_sign(factor, inside)):
+                take(atom.operands[0], exponent * atom.operands[1])
+            elif isinstance(atom, Radical):
+                sign = -1 if atom.degree % 2 and plain_sign(atom.radicand, inside) == -1 else 1
+                _need_positive(sign * atom.radicand, inside)
+                take(sign * atom.radicand, exponent / atom.degree)
+            elif not isinstance(atom, Log | Special) and (found := plain_sign(factor, inside)):
                 sign = found
                 product.powers[sign * factor] = product.powers.get(sign * factor, ZERO) + exponent
             elif exponent.integer is not None and raised == 1:
@@ -68,8 +72,15 @@ def as_product(term: Exact, x: Variable, inside: Region) -> Product:
     return product
 
 
+def plain_sign(value: Exact, region: Region) -> int | None:
+    """Return the one sign of a value, if that is seen at once or takes only algebra, as a guess must be quick."""
+    if len(signs := region.signs(value)) == 1:
+        return min(signs)
+    return None if any(atom.variables for atom in value.functions) else certain_sign(value, region)
+
+
 def _need_positive(value: Exact, inside: Region) -> None:
-    if certain_sign(value, inside) != 1:
+    if plain_sign(value, inside) != 1:
         raise OutOfReachError("a power of a value that may not be positive")
 
 

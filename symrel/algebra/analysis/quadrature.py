@@ -12,9 +12,10 @@ from flint import acb, arb, ctx
 from symrel.algebra.analysis.intervals import End
 from symrel.algebra.analysis.majorants import Majorant
 from symrel.algebra.analysis.series import SMALL, H
+from symrel.algebra.analysis.waves import WAVE_DEPTH, as_waves, tail_of_wave
 from symrel.algebra.core import balls
 from symrel.algebra.core.atom import Function, Variable
-from symrel.algebra.core.exact import Exact, exact
+from symrel.algebra.core.exact import ZERO, Exact, exact
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.interrupts import uninterrupted
 from symrel.algebra.elementary.choice import outermost_choices
@@ -46,6 +47,11 @@ def enclose_integral(body: Exact, x: Variable, low: Exact, high: End, enclose: E
         return arb.nan()
     with ctx.workprec(min(ctx.prec, _HIGHEST_PRECISION)):
         function = _continued(body, x, enclose)
+        if isinstance(high, Infinity) and (waves := as_waves(body, x)):
+            steady, cut = waves.pop(ZERO, ZERO), low + exp(exact(WAVE_DEPTH))
+            far = sum((tail_of_wave(size, angle, x, low, enclose) for angle, size in waves.items()), arb(0))
+            far += enclose_integral(steady, x, cut, high, enclose) if steady and far.is_finite() else 0
+            return far + enclose_integral(body, x, low, cut, enclose) if far.is_finite() else far
         if isinstance(high, Infinity):
             far = _towards_zero(body, x, low + 1 / H, 1 / H**2, enclose)
             return far + enclose_integral(body, x, low, low + 1, enclose) if far.is_finite() else far

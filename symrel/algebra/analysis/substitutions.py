@@ -9,7 +9,7 @@ from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.euler_integrals import of_beta_type, of_gamma_type, of_gaussian_type, of_harmonic_type
 from symrel.algebra.analysis.intervals import End, added
 from symrel.algebra.analysis.limit import limit
-from symrel.algebra.analysis.products import as_binomial, as_product, constant_in, moving_functions
+from symrel.algebra.analysis.products import as_binomial, as_product, constant_in, moving_functions, plain_sign
 from symrel.algebra.core.atom import NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
@@ -196,7 +196,7 @@ def _by_shift(problem: Problem) -> Iterator[tuple[Exact, Problem]]:
     bases = {factor: None for part in (*holders, body.denominator) for factor, _ in part.factors()[1]}
     for base in bases:
         line = linear_parts(base, x) if x in base.variables else None
-        if line is None or not (side := certain_sign(base, problem.inside)):
+        if line is None or not (side := plain_sign(base, problem.inside)):
             continue
         zero, rising = -line[1] / line[0], side * (certain_sign(line[0], problem.region) or 0)
         if rising and (zero or rising < 0):
