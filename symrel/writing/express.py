@@ -71,7 +71,7 @@ def _largest_number(value: Exact) -> int:
 
 def _with_best_shift(value: Exact, atom: Factorial, cost: Callable[[Exact], int]) -> Exact:
     """Join (n + 1) n! into (n + 1)!, and write Gamma(a + 1)/a as Gamma(a), as long as the formula gets simpler."""
-    for step in (1, -1) if not is_whole(atom.operands[0]) else (1,):
+    for step in (-1,) if not atom.variables else (1,) if is_whole(atom.operands[0]) else (1, -1):
         while (x := atom.operands[0]) and signs_of(x + min(step + 1, 1)) == POSITIVE:
             moved = Factorial(x + step)
             joined = value.replaced({atom: exact(moved) / (x + 1) if step > 0 else exact(moved) * x})

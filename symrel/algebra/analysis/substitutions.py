@@ -54,7 +54,7 @@ class Problem:
         domain = Domain.REAL if not is_positive else Domain.PROBABILITY if high == ONE else Domain.POSITIVE
         y = Variable(self.x.name, domain, f"{self.x.tag} changed")
         body = rising * substitute(self.body, {self.x: image(exact(y))}) * derivative(image(exact(y)), y)
-        return Problem(reduced(rewrite(body, lambda atom: _root_of_power(atom, y))), y, low, high, self.region)
+        return Problem(rewrite(body, lambda atom: _root_of_power(atom, y)), y, low, high, self.region)
 
     def with_body(self, body: Exact) -> "Problem":
         return Problem(body, self.x, self.low, self.high, self.region)

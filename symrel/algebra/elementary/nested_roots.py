@@ -15,6 +15,7 @@ from symrel.algebra.elementary.radicals import Radical, root, signed_factors
 _MOST_BITS = 100_000
 _MOST_TERMS = 200
 _MOST_ROOTS = 6
+_HIGHEST_DEGREE = 6
 
 
 def roots_cancel(polynomial: Exact, is_zero: Callable[[Exact], bool]) -> bool:
@@ -69,9 +70,20 @@ def _is_below_its_bound(value: Exact) -> bool:
         return bits <= _MOST_BITS and abs(enclose(value.numerator)) < arb(2) ** -bits
 
 
+def _is_seen_not_to_vanish(polynomial: Exact) -> bool:
+    """Try one point, if that is quick, to spare the work of raising a long formula to powers."""
+    if not all(isinstance(atom, Radical | Exp | Power) for atom in polynomial.all_functions()):
+        return False
+    variables = sorted(polynomial.variables, key=lambda variable: variable.key)
+    ball = enclose(polynomial, {x: 1 / arb(k + 2) for k, x in enumerate(variables)})
+    return ball > 0 or ball < 0
+
+
 def _by_raising(polynomial: Exact, roots: list[Radical], is_zero: Callable[[Exact], bool]) -> bool:
     """Use that a + b r^k = 0, for an n-th root r, if (-a)^n = b^n r^(k n) and, for even n, a and b differ in sign."""
     if not any(atom.depth > 1 or -1 in signs_of(atom.radicand) for atom in roots):
+        return False
+    if any(atom.degree > _HIGHEST_DEGREE for atom in roots) or _is_seen_not_to_vanish(polynomial):
         return False
     inner = {part for atom in polynomial.functions for operand in atom.operands for part in operand.all_functions()}
     for atom in reversed([atom for atom in roots if atom not in inner]):
