@@ -250,9 +250,9 @@ def _merge(powers: dict[Atom, int]) -> list[tree.Node]:
     roots = [atom for atom, k in powers.items() if isinstance(atom, Radical) and (atom.degree, k) == (2, 1)]
     if roots := [atom for atom in roots if atom.radicand.size == 2 and signs_of(atom.radicand) == POSITIVE]:
         merged.append(tree.Call("sqrt", (express(prod((a.radicand ** powers.pop(a) for a in roots), start=ONE)),)))
-    for atom in [atom for atom, k in powers.items() if isinstance(atom, Radical) and 1 < k < atom.degree]:
-        if signs_of(atom.radicand) == POSITIVE:
-            merged.append(tree.Power(express(atom.radicand), _number(fmpq(powers.pop(atom), atom.degree))))
+    for root in [atom for atom, k in powers.items() if isinstance(atom, Radical) and 1 < k < atom.degree]:
+        if signs_of(root.radicand) == POSITIVE:
+            merged.append(tree.Power(express(root.radicand), _number(fmpq(powers.pop(root), root.degree))))
     for atom in [atom for atom in powers if isinstance(atom, Power)]:
         base, exponent = atom.operands
         extra = powers.pop(base.atom, 0) if isinstance(base.atom, Variable) else 0

@@ -55,7 +55,11 @@ def _convolution_tree(atom: Convolution, express: Express) -> tree.Node:
         if constant == 1 and all(factor in laws and power > 0 for factor, power in factors):
             if function == "cdf" and len(factors) == 1:
                 return tree.Call("cdf", (laws[factors[0][0]], express(time), tree.whole(factors[0][1])))
-            terms = tuple(laws[factor] for factor, power in sorted(factors, key=lambda pair: str(laws[pair[0]])) for _ in range(power))
+            terms = tuple(
+                laws[factor]
+                for factor, power in sorted(factors, key=lambda pair: str(laws[pair[0]]))
+                for _ in range(power)
+            )
             return tree.Call(function, (tree.Sum(terms) if terms[1:] else terms[0], express(time)))
     raise OutOfReachError(f"{atom!r} has no closed form, only its Laplace transform has")
 

@@ -47,7 +47,11 @@ def of_gamma_type(term: Product, x: Variable, low: Exact, high: End, region: Reg
         return None
     assert isinstance(near, Exact)
     if not has_signs(n, POSITIVE, region):
-        if not near and has_signs(n, NONPOSITIVE, region) and (far == INFINITY or has_signs(far, POSITIVE, region)):
+        if (
+            not near
+            and has_signs(n, NONPOSITIVE, region)
+            and (isinstance(far, Infinity) or has_signs(far, POSITIVE, region))
+        ):
             return Infinity(side) if (side := certain_sign(term.constant, region)) else None
         if not all(isinstance(end, Infinity) or has_signs(end, POSITIVE, region) for end in (near, far)):
             return None

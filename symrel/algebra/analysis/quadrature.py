@@ -64,7 +64,7 @@ def enclose_integral(body: Exact, x: Variable, low: Exact, high: End, enclose: E
             ends.append(end if is_regular else middle)
         if not result.is_finite() or ends[0] == ends[1]:
             return result
-        return result + _gauss_legendre(body, x, *map(enclose, ends), enclose, ctx.prec)
+        return result + _gauss_legendre(body, x, enclose(ends[0]), enclose(ends[1]), enclose, ctx.prec)
 
 
 def _towards_zero(body: Exact, x: Variable, point: Exact, speed: Exact, enclose: Enclose) -> arb:

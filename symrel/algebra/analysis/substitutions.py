@@ -200,8 +200,8 @@ def _by_shift(problem: Problem) -> Iterator[tuple[Exact, Problem]]:
             continue
         zero, rising = -line[1] / line[0], side * (certain_sign(line[0], problem.region) or 0)
         if rising and (zero or rising < 0):
-            ends = (
+            start, end = (
                 Infinity(rising * end.sign) if isinstance(end, Infinity) else rising * (end - zero)
                 for end in (problem.low, problem.high)
             )
-            yield ZERO, problem.changed(lambda y, z=zero, r=rising: z + r * y, *ends, rising)  # type: ignore[misc, call-arg]
+            yield ZERO, problem.changed(lambda y, z=zero, r=rising: z + r * y, start, end, rising)  # type: ignore[misc]
