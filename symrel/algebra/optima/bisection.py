@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from flint import arb, ctx, fmpq
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NEGATIVE, POSITIVE
 from symrel.algebra.core.balls import enclose
 from symrel.algebra.core.exact import Exact, exact
 from symrel.algebra.core.regularity import analytic_where
 from symrel.algebra.elementary.substitution import derivative
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.inequalities.points import bounds_of, simplest_between
 from symrel.algebra.optima.interval import Interval
 from symrel.errors import OutOfReachError

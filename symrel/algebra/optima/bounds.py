@@ -4,7 +4,6 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE, Signs, Variable
 from symrel.algebra.core.balls import decimal
 from symrel.algebra.core.domain import Domain
@@ -12,6 +11,7 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.core.infinity import INFINITY
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.inequalities.prove import FailingPoint, Proof
 from symrel.algebra.optima.interval import Interval, sign_in
 from symrel.algebra.optima.search import Curve, candidates

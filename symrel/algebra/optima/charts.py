@@ -11,7 +11,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from symrel.algebra.algebraic.roots import real_root, real_root_count
-from symrel.algebra.analysis.certainty import certain_sign
 from symrel.algebra.core.atom import POSITIVE, Function, Variable
 from symrel.algebra.core.balls import narrowing
 from symrel.algebra.core.exact import ONE, Exact, exact, monomial, total
@@ -21,6 +20,7 @@ from symrel.algebra.elementary.functions import Power
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.inequalities.certainty import certain_sign
 from symrel.algebra.inequalities.points import bounds_of, simplest_between
 from symrel.algebra.optima.bisection import brackets
 from symrel.algebra.optima.closed_forms import closed_form

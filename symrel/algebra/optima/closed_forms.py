@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from math import lcm
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Atom, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact, monomial
@@ -18,6 +17,7 @@ from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import reduced
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.optima.interval import Interval
 from symrel.algebra.special.inverses import lambert_w
 from symrel.errors import OutOfReachError, UndefinedError

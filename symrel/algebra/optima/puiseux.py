@@ -7,7 +7,6 @@ u = c alone, the root lies between the values for c - e and c + e once h is smal
 from contextlib import suppress
 from fractions import Fraction
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.expansion import Expansion
 from symrel.algebra.analysis.series import SMALL, BranchPointError, H, leading_term
 from symrel.algebra.core.atom import NEGATIVE, POSITIVE, Variable
@@ -18,6 +17,7 @@ from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import is_rational_in
 from symrel.algebra.elementary.zero import reduced
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.errors import OutOfReachError, UndefinedError
 
 _FIRST = Variable("u", tag="first coefficient")

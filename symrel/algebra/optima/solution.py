@@ -10,7 +10,6 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.expansion import Expansion
 from symrel.algebra.analysis.integral import Integral
 from symrel.algebra.analysis.series import Expander
@@ -34,6 +33,7 @@ from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import is_zero, modulo
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.inequalities.points import as_fraction, bounds_of
 from symrel.algebra.optima.puiseux import root_expansion
 from symrel.errors import OutOfReachError, UndefinedError
