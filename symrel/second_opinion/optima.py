@@ -9,7 +9,7 @@ from flint import acb, arb, ctx, fmpq
 
 from symrel.formula import tree
 from symrel.formula.free_names import mentions
-from symrel.second_opinion.effort import NoValueError, UnsureError, spend
+from symrel.second_opinion.effort import NoValueError, TooCostlyError, UnsureError, spend, steps_left
 from symrel.second_opinion.environment import Environment
 from symrel.second_opinion.numbers import Value, is_infinite, scalar, unwrapped
 
@@ -19,6 +19,7 @@ Height = Callable[[fmpq], arb | None]
 _STEPS = sorted({fmpq(2) ** k for k in range(-28, 29, 4)} | {fmpq(3, 2) ** k for k in range(-20, 21)})
 _EVEN_STEPS = 24
 _MOST_DIPS = 3
+_COSTLIEST_VALUE = 600  # in steps
 _WHOLE_NUMBERS = 24
 
 
@@ -61,11 +62,21 @@ def optimum(node: tree.Optimum, environment: Environment) -> Value:
     )
     grid = _whole_numbers(low, high) if domain == "integer" else _grid(low, high)
     grid = [x for x in grid if (closed[0] or x != low) and (closed[1] or x != high)]
+    if domain != "integer" and grid:
+        _refuse_if_costly(height, grid[len(grid) // 2])
     points = [(x, height(x)) for x in grid]
     if node.kind == "solve":
         return _zero(height, points, domain == "integer")
     place, least = _minimum(height, points, (low, high), domain == "integer")
     return place if node.kind.startswith("arg") else acb(way * least)
+
+
+def _refuse_if_costly(height: Height, x: fmpq) -> None:
+    """Give up at once if one value is costly, as a quadrature is: a search takes about a hundred."""
+    before = steps_left()
+    height(x)
+    if before - steps_left() > _COSTLIEST_VALUE:
+        raise TooCostlyError
 
 
 def _end(node: tree.Node | None, environment: Environment, default: Value) -> Value:
