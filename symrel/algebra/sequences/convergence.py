@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from flint import ctx
 
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.limit import limit
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.core.balls import PRECISIONS, enclose
@@ -14,6 +13,7 @@ from symrel.algebra.core.region import Region
 from symrel.algebra.elementary.functions import Factorial, Power
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import is_rational_in
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 from symrel.algebra.sequences.stretches import Tail
 from symrel.algebra.sequences.tails import TermExpander, diverges_to, tail_sum
 from symrel.algebra.sequences.terms import canonical, need, shifted

@@ -2,7 +2,6 @@
 
 from math import factorial
 
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.core.atom import NEGATIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
@@ -10,6 +9,7 @@ from symrel.algebra.elementary.functions import PI, constant_term, cos, exp, gam
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 from symrel.algebra.sequences.convergence import converges
 from symrel.algebra.sequences.gosper import gosper_form
 from symrel.algebra.sequences.integers import is_linear

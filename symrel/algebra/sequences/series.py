@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from symrel.algebra.analysis.limit import limit
+from symrel.algebra.analysis.totals import total_before, total_forever
 from symrel.algebra.core.atom import NONZERO, POSITIVE, Function, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact, total
@@ -30,7 +31,6 @@ from symrel.algebra.sequences.terms import (
     value_at,
 )
 from symrel.algebra.time.terms import STEP
-from symrel.algebra.time.totals import total_before, total_forever
 from symrel.errors import DivergenceError, OutOfReachError, UndefinedError
 
 _COUNT = Variable("n", Domain.INTEGER, tag="count")

@@ -8,6 +8,7 @@ from functools import partial
 from math import prod
 from typing import overload
 
+from symrel.algebra.analysis.totals import total_before
 from symrel.algebra.core.atom import POSITIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
@@ -55,7 +56,6 @@ from symrel.algebra.sequences.terms import (
     value_at,
 )
 from symrel.algebra.time.terms import STEP, ExponentialTerm, opened
-from symrel.algebra.time.totals import total_before
 from symrel.errors import OutOfReachError
 
 _SPELT_OUT = 200

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from symrel.algebra.analysis.bounds import establish
 from symrel.algebra.core.atom import NONZERO, NULL, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact
@@ -10,7 +11,7 @@ from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.functions import Exp, Log, Power
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import substitute, unfold
-from symrel.algebra.inequalities.prove import Proof, establish
+from symrel.algebra.inequalities.prove import Proof
 from symrel.algebra.sequences.alignment import with_gaps
 from symrel.algebra.sequences.induction import first_values, has_no_end
 from symrel.algebra.sequences.integers import Lattice, Split, counters_in
