@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from math import prod
 
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.core.atom import NONZERO, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.region import Region
@@ -14,6 +13,7 @@ from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative
 from symrel.algebra.elementary.univariate import divided, evaluated, factors_in, is_rational_in, modulo
 from symrel.algebra.elementary.zero import divide, reduced
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 from symrel.algebra.special.inverses import arctan
 from symrel.algebra.time.partial_fractions import laurent_coefficients
 from symrel.algebra.time.relations import with_fewer_responses

@@ -5,7 +5,6 @@ from contextlib import suppress
 from flint import ctx
 
 from symrel.algebra.analysis.antiderivative import monomials
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.dominance import limit_at_zero
 from symrel.algebra.analysis.intervals import End, holds_between
 from symrel.algebra.analysis.series import SMALL, H
@@ -19,6 +18,7 @@ from symrel.algebra.elementary.choice import Choice, only_where
 from symrel.algebra.elementary.complex_balls import BindingAtom
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.time.hooks import Transformable
 from symrel.errors import OutOfReachError, UndefinedError
 

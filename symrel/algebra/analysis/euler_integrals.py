@@ -5,7 +5,6 @@ Each rule takes one term as a `Product`, and returns None if it is not of its ty
 
 from math import prod
 
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.intervals import End
 from symrel.algebra.analysis.products import Product, as_binomial
 from symrel.algebra.core.atom import NONNEGATIVE, NONPOSITIVE, POSITIVE, Variable
@@ -19,6 +18,7 @@ from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
 from symrel.algebra.elementary.zero import in_common_terms, is_zero, reduced
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 from symrel.algebra.sequences.sums import Sums
 from symrel.algebra.special.error_function import Erf, Erfc, Phi, erf, erfc, phi
 from symrel.algebra.special.incomplete_gamma import lower_gamma, upper_gamma

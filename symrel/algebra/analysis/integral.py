@@ -7,7 +7,6 @@ from functools import reduce
 from flint import arb
 
 from symrel.algebra.analysis.antiderivative import antiderivative
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.convergence import converges
 from symrel.algebra.analysis.dominance import Limit
 from symrel.algebra.analysis.expansion import Expansion, sum_of
@@ -17,6 +16,7 @@ from symrel.algebra.analysis.limit import limit
 from symrel.algebra.analysis.quadrature import enclose_integral
 from symrel.algebra.analysis.series import SMALL, Expander
 from symrel.algebra.analysis.substitutions import by_special_functions
+from symrel.algebra.analysis.totals import total_before, total_forever
 from symrel.algebra.core.atom import (
     ANY_SIGN,
     NONNEGATIVE,
@@ -38,10 +38,10 @@ from symrel.algebra.elementary.floor import between_jumps
 from symrel.algebra.elementary.functions import Cos, Sin
 from symrel.algebra.elementary.substitution import derivative, substitute, unfold
 from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.time.hooks import Integrating, Transformable
 from symrel.algebra.time.system import FREQUENCY
 from symrel.algebra.time.terms import opened, terms_of, transform_of
-from symrel.algebra.time.totals import total_before, total_forever
 from symrel.errors import OutOfReachError, UndefinedError
 
 _ELAPSED = Variable("u", tag="elapsed")

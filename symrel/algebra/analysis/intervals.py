@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import NONNEGATIVE, NONZERO, NULL, POSITIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact
@@ -10,6 +9,7 @@ from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import linear_parts
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.errors import OutOfReachError, UndefinedError
 
 End = Exact | Infinity

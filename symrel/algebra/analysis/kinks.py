@@ -1,6 +1,5 @@
 """Where an integrand changes its formula, or has a branch point."""
 
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.intervals import End, holds_between
 from symrel.algebra.analysis.products import as_binomial, moving_functions
 from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Function, Variable
@@ -12,6 +11,7 @@ from symrel.algebra.elementary.functions import Exp, Log, Power, exp, log, power
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import rewrite
 from symrel.algebra.elementary.univariate import linear_parts
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 
 Piece = tuple[Exact, Exact, End]
 

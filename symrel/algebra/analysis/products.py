@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from symrel.algebra.analysis.certainty import certain_sign
 from symrel.algebra.core.atom import Function, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.core.region import Region
@@ -11,6 +10,7 @@ from symrel.algebra.elementary.functions import Exp, Log, Power, exp, log, power
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.zero import is_zero, reduced
+from symrel.algebra.inequalities.certainty import certain_sign
 from symrel.algebra.special.base import Special
 from symrel.errors import OutOfReachError, UndefinedError
 

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from symrel.algebra.analysis.antiderivative import antiderivative, monomials
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.euler_integrals import of_beta_type, of_gamma_type, of_gaussian_type, of_harmonic_type
 from symrel.algebra.analysis.intervals import End, added
 from symrel.algebra.analysis.limit import limit
@@ -21,6 +20,7 @@ from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import reduced
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 from symrel.algebra.special.base import Special
 from symrel.errors import OutOfReachError, UndefinedError
 
