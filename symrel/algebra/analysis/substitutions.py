@@ -178,7 +178,10 @@ def _by_exponential(problem: Problem) -> Iterator[tuple[Exact, Problem]]:
     inner = {atom: None for part in holders for atom in part.functions if isinstance(atom, Exp) and x in atom.variables}
     for atom in list(inner)[:2] if x.domain is not Domain.REAL else ():
         form = as_binomial(atom.operands[0], x)
-        if form is None or not (sign := certain_sign(form[1], problem.region)):
+        # The others become powers of y, and a sum of high powers or roots takes too long to factor.
+        ratios = [(other.operands[0] / atom.operands[0]).rational for other in inner]
+        is_steep = any(ratio is not None and abs(ratio.p) * ratio.q > 24 for ratio in ratios)
+        if is_steep or form is None or not (sign := certain_sign(form[1], problem.region)):
             continue
         rate, k = sign * form[1], form[2]
         if has_signs(k, POSITIVE, problem.region):

@@ -161,7 +161,7 @@ class Writer:
             case NoValue():
                 return sympy.nan
             case Integral() | TailIntegral():
-                body, low, high = map(self.value, (*atom.operands, Infinity())[:3])
+                body, low, high, *_ = (*map(self.value, atom.operands), sympy.oo)
                 return sympy.Integral(body, (self._atom(atom.bound), low, high))
             case Writable():
                 return atom.as_sympy(self.value)

@@ -58,7 +58,7 @@ def _is_below_its_bound(value: Exact) -> bool:
     def largest(polynomial: Exact) -> arb:
         roots = (atom for atom in polynomial.atoms if isinstance(atom, Radical))
         sizes: dict[Atom, arb] = {atom: largest(atom.radicand).root(atom.degree) for atom in roots}
-        terms = (abs(c) * prod(sizes[a] ** k for a, k in powers.items()) for c, powers in polynomial.terms())
+        terms = (arb(abs(c)) * prod(sizes[a] ** k for a, k in powers.items()) for c, powers in polynomial.terms())
         return sum(terms, arb(0))
 
     degree = prod(atom.degree for atom in set(value.all_functions()) if isinstance(atom, Radical))

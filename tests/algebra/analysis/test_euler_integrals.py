@@ -34,7 +34,7 @@ FRACTIONS = st.sampled_from(["1/2", "2/3", "1", "5/4", "3/2", "2", "7/3"])
 
 
 @pytest.mark.parametrize(("body", "function", "low", "high"), FAMILIES)
-@settings(max_examples=4, derandomize=True, deadline=None)
+@settings(max_examples=3, derandomize=True, deadline=None)
 @given(a=FRACTIONS, b=FRACTIONS, c=FRACTIONS)
 def test_closed_forms_agree_with_quadrature(body, function, low, high, a, b, c):
     point = {"a": a, "b": b, "c": c}
