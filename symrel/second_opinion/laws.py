@@ -146,7 +146,7 @@ class ByDensity(Law):
         self._density, self._mean, self._survival = density, mean, survival
 
     @cached_property
-    def mean(self) -> Number:  # type: ignore[override]
+    def mean(self) -> Number:
         return -self.transform(ZERO, 1) if self._mean is None else self._mean
 
     def density(self, u: Number) -> Number:

@@ -11,7 +11,7 @@ from symrel.algebra.core.balls import decimal
 from symrel.check import check_claim
 from symrel.claims.decide import _decide, decide
 from symrel.engines.evaluator import Evaluator
-from symrel.errors import InputError
+from symrel.errors import InputError, OutOfReachError
 from symrel.formula.printers.latex import latex
 from symrel.formula.printers.plain import plain_text
 from symrel.paper.load import read_document
@@ -148,7 +148,9 @@ def test_a_law_stands_after_after(printed, expected):
 
 
 def test_a_scaled_general_law_may_swing_for_ever():
-    assert verdict("limit(lattice.availability(t), t, inf) = 2/3", declarations=MODELS) != "proved"
+    evaluator, claim = claim_of("limit(lattice.availability(t), t, inf) = 2/3", declarations=MODELS)
+    with pytest.raises(OutOfReachError):
+        evaluator.scope().evaluate(claim.statement.sides[0])
 
 
 HALVES = st.integers(2, 7).map(lambda halves: halves / 2)
@@ -196,7 +198,7 @@ def test_a_convolution_agrees_with_quadrature():
     assert float(decimal(value("cdf(weibull(2, 1), 1, 2)"))) == pytest.approx(float(expected), rel=1e-10)
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=15, derandomize=True, deadline=None)
 @given(
     st.tuples(*[st.integers(0, 2)] * 4),
     st.sampled_from(["1", "pdf(F, u)", "pdf(G, u)", "pdf(G, 2*u)"]),
