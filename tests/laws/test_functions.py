@@ -103,6 +103,11 @@ notation = { 'B(t)' = "2*t", '\\bar{B}' = "b" }"""
     assert read_formula(latex(formula, clashes=vocabulary.clashes), vocabulary) == formula
 
 
+def test_letters_that_spell_a_function_stay_a_product():
+    names = 'parameters = { c = "positive", d = "positive", f = "positive" }\ndistributions = { B = {} }'
+    assert verdict("cdf(1 + c) + cdf(B, 0) = c*d*f*(1 + c)", declarations=names) == "proved"
+
+
 @pytest.mark.parametrize(
     ("printed", "slip"),
     [

@@ -2,7 +2,7 @@
 
 import re
 
-from symrel.formula.builtins import FUNCTIONS
+from symrel.formula.builtins import FUNCTIONS, OF_DISTRIBUTIONS
 from symrel.formula.spellings import GREEK, LETTER_COMMANDS
 from symrel.formula.tree import Constant, Node
 from symrel.reader.constructs import calculus, calls, derivatives, symbols, vectors
@@ -51,6 +51,8 @@ def word(parser: Parser, in_script: bool = False) -> Node:
         return symbols.symbol(parser, in_script)
     runs = _splits(parser.lexicon, token.text, stream.peek(1)) if token.kind is not Kind.NAME else []
     is_call = token.text in calls.NAMES and stream.peek(1).kind is Kind.GROUP
+    # With one term in its bracket, `pdf(1 - q)` is the product of p, d and f.
+    is_call &= token.text not in OF_DISTRIBUTIONS or any(each.text == "," for each in stream.peek(1).inner)
     # `mut` is the measure, though mu and t are declared.
     is_measure = token.text in calls.MEASURES and bool(parser.lexicon.vocabulary.models)
     if runs and _may_be_a_function(token.text, stream.peek(1)):

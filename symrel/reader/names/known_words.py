@@ -12,7 +12,7 @@ FUNCTION_NAMES = _words(
     "Gamma Phi Beta erf erfc erfi Ei LambertW lambertw lowergamma uppergamma lgamma gammainc digamma "
     "tan cot sec csc coth arcsin arccos arctan asin acos atan arsinh arcosh artanh lg log2 log10 pow expm expm1 log1p "
     "sign sgn round heaviside Heaviside argmin argmax arg sup minimum maximum solve convolve "
-    "cdf pdf pmf survival hazard quantile renewal Pr Prob Var Cov Re Im rank adj"
+    "pmf survival hazard quantile renewal Pr Prob Var Cov Re Im rank adj"
 )
 LAW_NAMES = frozenset(LAWS) - {"gamma"} | _words("rayleigh lomax pareto geometric normal poisson gompertz bernoulli")
 KEYWORDS = _words("with restart rest every from pause as")
