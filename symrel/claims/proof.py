@@ -14,6 +14,7 @@ from symrel.algebra.elementary.complex_balls import BindingAtom
 from symrel.algebra.elementary.logarithms import vanishes_by_logarithms
 from symrel.algebra.elementary.substitution import rewrite, unfold
 from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.inequalities.certainty import UncertainSignError
 from symrel.algebra.inequalities.prove import Proof, establish, is_empty, sample_points
 from symrel.algebra.optima.bounds import by_search
 from symrel.algebra.optima.solution import vanishes_at_solutions
@@ -69,8 +70,8 @@ def settle(evaluator: Evaluator, instance: Instance, link: tree.Relation) -> Est
     attempt = _Attempt(evaluator, instance, link)
     finding = attempt.run()
     if isinstance(finding, Unsettled) and attempt.is_general:
-        # An equation that no point refuted may still fail where the transform of the first law has its pole.
-        for trial in range(1 if link.operators[0] == "=" else _TRIAL_LAWS):
+        # An equation that no point refuted may still fail at a pole of a transform, simple or double.
+        for trial in range(2 if link.operators[0] == "=" else _TRIAL_LAWS):
             named = replace(instance, scope=with_trial_laws(instance.scope, trial))
             try:
                 if isinstance(witness := _Attempt(evaluator, named, link).run(), Witness):
@@ -266,7 +267,13 @@ class _Attempt:
 
     def _settle_expansions(self, found: list[Requirement], case: Case, scope: Scope) -> Witness | None:
         for requirement in found:
-            outcome = expansions_agree(self.instance, self.link, requirement, case, scope)
+            try:
+                outcome = expansions_agree(self.instance, self.link, requirement, case, scope)
+            except UncertainSignError as error:
+                if not error.test.variables or any(variable.tag for variable in error.test.variables):
+                    raise
+                self._split(case, error.test)
+                return None
             if isinstance(outcome, Witness):
                 return outcome
             self.methods[outcome] = None

@@ -74,6 +74,9 @@ def verdict_on(printed, law="", more=""):
 # A formula, the law of B, its value, and what one gets by taking it for smooth or by coming from the other side.
 VALUES = [
     # Jumps and kinks
+    ("integral(A(t), t, 0, 2*d)", "deterministic(d)", "2*(1 - exp(-lambda*d))/lambda", "(1 - exp(-2*lambda*d))/lambda"),
+    ("integral(-R'(t), t, 0, inf)", "deterministic(d)", "1", "0"),
+    ("limit(-sqrt(t)*R'(t)/R(t), t, inf)", "weibull(1/2, 1)", "1/2", "0"),
     ("limit(A(t), t, d, -)", "deterministic(d)", "exp(-lambda*d)", "1"),
     ("limit(A(t), t, 3*d, +)", "deterministic(d)", "1", "exp(-lambda*d)"),
     ("limit(A(t), t, d/2)", "deterministic(d)", "exp(-lambda*d/2)", "1"),

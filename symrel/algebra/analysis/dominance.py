@@ -218,7 +218,11 @@ def settled(value: Exact, region: Region) -> Exact:
             if isinstance(branch.atom, NoValue):
                 raise UndefinedError("a formula has no value on the way to its limit")
             return branch
-        if isinstance(atom, Log) and any(isinstance(inner, (Exp, Power)) for inner in atom.operands[0].atoms):
+        has_exponentials = any(isinstance(inner, (Exp, Power)) for inner in atom.operands[0].atoms)
+        if isinstance(atom, Power) and has_exponentials and signs_of(atom.operands[0]) == POSITIVE:
+            logarithm = rule(Log(atom.operands[0]))
+            return None if logarithm is None else exact(Exp(atom.operands[1] * logarithm))
+        if isinstance(atom, Log) and has_exponentials:
             scale = _size(atom.operands[0], region).scale
             if scale.partial(LOG_H.atoms[0]).partial(LOG_H.atoms[0]):
                 raise OutOfReachError("an exponent is not linear in a logarithm")

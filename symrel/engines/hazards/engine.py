@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.core.atom import ANY_SIGN
 from symrel.algebra.core.exact import ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.matrix import ExactMatrix
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.time.system import dot
 from symrel.engines.engine import Evidence, Problem, Solution, moment_of
 from symrel.engines.explicit import ExplicitChain

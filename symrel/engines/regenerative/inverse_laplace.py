@@ -11,9 +11,11 @@ from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.delays import by_steps
 from symrel.algebra.analysis.dominance import Limit, is_eventually_nonnegative
 from symrel.algebra.analysis.expansion import Expansion
+from symrel.algebra.analysis.integral import integrate
+from symrel.algebra.analysis.intervals import End, added
 from symrel.algebra.analysis.laplace import inverse_laplace
 from symrel.algebra.analysis.limit import continued
-from symrel.algebra.analysis.series import SMALL, Expander, H, eventual_sign, series
+from symrel.algebra.analysis.series import SMALL, Expander, H, eventual_sign, leading_term, series
 from symrel.algebra.core.atom import NEGATIVE, NONZERO, POSITIVE, Function, Variable
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import Infinity
@@ -21,6 +23,7 @@ from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.functions import Exp, exp, gamma, power
 from symrel.algebra.elementary.substitution import derivative, substitute
+from symrel.algebra.elementary.univariate import linear_parts
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.laws.general import LawAtom
 from symrel.laws.quadrature import QuadratureTransform
@@ -105,9 +108,12 @@ class InverseLaplace(Function):
         return by_steps(image, S, self.time, sign, max(self.order, 0))
 
     def piece(self, region: Region) -> Exact | None:
-        """Return the closed form that holds for all small h, under fixed and uniform laws."""
+        """Return the closed form that holds for all small h, under fixed and uniform laws, or late in one duration."""
         with suppress(OutOfReachError):
             return self.between_delays(lambda value: eventual_sign(value, region))
+        with suppress(OutOfReachError):
+            if leading_term(self.time, region)[0] < 0 < eventual_sign(self.time, region):
+                return _of_one_duration(self.image, self.time)
         return None
 
     def expansion(self, expander: Expander) -> Expansion | None:
@@ -147,6 +153,25 @@ class InverseLaplace(Function):
         if not isinstance(a, Exact) or not isinstance(c, Exact):
             raise OutOfReachError("the measure does not start as a power of the time")
         return start + c * self._inverse_of_power(a), self._inverse_of_power(a)
+
+    def integral(self, value: Exact, x: Variable, low: Exact, high: End, region: Region) -> End | None:
+        """Integrate c f(a x + b) + g(x) between finite ends, or with the derivative for f up to infinity."""
+        weight, line = value.partial(self), linear_parts(self.time, x)
+        is_plain = all(x not in part.variables for part in (weight, *self.operands[:-1]))
+        if self.order != isinstance(high, Infinity) or not (weight and is_plain and line):
+            return None
+        rest = value - weight * exact(self)
+        if self in rest.all_functions() or not has_signs(line[0], POSITIVE if self.order else NONZERO, region):
+            return None
+        if self.order and self.behaviour is LongRunBehaviour.UNKNOWN:
+            return None
+        start, end = (
+            inverse_at([*self.operands[:-1], line[0] * u + line[1]], self.order - 1, self.behaviour)
+            if isinstance(u, Exact)
+            else self.operands[2]
+            for u in (low, high)
+        )
+        return added(weight * (end - start) / line[0], integrate(rest, x, low, high, region))
 
     def transform(self, s: Exact) -> Exact:
         """Return the Laplace transform at s."""
