@@ -10,7 +10,7 @@ from symrel.algebra.analysis.convergence import converges
 from symrel.algebra.analysis.integral import Integral, integrate
 from symrel.algebra.analysis.intervals import End
 from symrel.algebra.analysis.laplace import generating, laplace
-from symrel.algebra.analysis.limit import limit, sides_in_domain
+from symrel.algebra.analysis.limit import limit_by_cases, sides_in_domain
 from symrel.algebra.analysis.slope import derivative_at
 from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, Variable
 from symrel.algebra.core.domain import Domain
@@ -228,7 +228,7 @@ def _limit_of(
         return value
     try:
         result = passing_to_limit(
-            value, lambda f: limit(derivative(f, variable, order), variable, target, side, scope.region)
+            value, lambda f: limit_by_cases(derivative(f, variable, order), variable, target, side, scope.region)
         )
     except UncertainSignError as error:
         # A proof then takes the limit anew for each sign.

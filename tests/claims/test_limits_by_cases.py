@@ -12,6 +12,7 @@ from tests.claims.test_calculus import verdict_on
         ("limit((1 - k)/(2 - k^n), n, inf)", "max(0, 1 - k)/2", "(1 - k)/2"),
         ("limit(1/(1 + exp(x*u)), u, inf)", "if(x < 0, 1, if(x = 0, 1/2, 0))", "if(x < 0, 1, 0)"),
         ("limit((2^n + k^n)^(1/n), n, inf)", "max(2, k)", "2"),
+        ("integral(limit(1/(1 + exp(u*(v - d))), u, inf), v, 0, 3*d)", "d", "3*d"),
         ("limit(n*d/(2 + n*d), d, inf)", "min(n, 1)", "1"),
         ("limit((mu - k)/(mu - k + d), d, 0)", "if(mu = k, 0, 1)", "1"),
     ],

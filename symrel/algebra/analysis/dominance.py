@@ -79,7 +79,7 @@ def limit_at_zero(value: Exact, region: Region) -> Exact | Infinity:
     try:
         return _by_dominance(value, region)
     except OutOfReachError:
-        for method in (_by_inner_limits, _in_a_power, _by_equivalents):
+        for method in (_in_a_power, _by_inner_limits, _by_equivalents):
             with suppress(OutOfReachError):
                 if (result := method(value, region)) is not None:
                     return result

@@ -6,8 +6,8 @@ from contextlib import suppress
 from symrel.algebra.algebraic.roots import real_root, real_root_count
 from symrel.algebra.analysis.dominance import check_nonzero, free_factors, limit_at_zero
 from symrel.algebra.analysis.expansion import is_hidden_zero
-from symrel.algebra.analysis.series import H
-from symrel.algebra.core.atom import NEGATIVE, POSITIVE, Atom, Function, Variable
+from symrel.algebra.analysis.series import SMALL, H
+from symrel.algebra.core.atom import ANY_SIGN, NEGATIVE, POSITIVE, Atom, Function, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import Infinity
@@ -46,6 +46,34 @@ def limit(value: Exact, x: Variable, target: Exact | Infinity, side: int, region
                     return _apart_from_zero(lambda f, part: limit(f, x, target, side, part), value, variable, region)
                 break
         raise
+
+
+def limit_by_cases(value: Exact, x: Variable, target: Exact | Infinity, side: int, region: Region) -> Exact | Infinity:
+    """Return the limit, as a `Choice` if it is finite and has another form for each sign of a linear test."""
+    try:
+        return limit(value, x, target, side, region)
+    except UncertainSignError as error:
+        doubt = error
+    open_factors = (factor for factor, _ in doubt.test.factors()[1] if region.signs(factor) == ANY_SIGN)
+    test = next(open_factors, ZERO)
+    moving = {x, SMALL} | (target.variables if isinstance(target, Exact) else set())
+    unknowns = (y for y in test.atoms if isinstance(y, Variable) and y.domain is not Domain.INTEGER)
+    y = next((y for y in unknowns if test.partial(y).rational), None)
+    if y is None or test.functions or test.variables & moving:
+        raise doubt
+    root = {y: exact(y) - test / test.partial(y)}
+    with suppress(OutOfReachError, UndefinedError):
+        at_root = Region(tuple(SignConstraint(substitute(c.value, root), c.signs) for c in region.constraints))
+        below, above = (region.given(SignConstraint(test, signs)) for signs in (NEGATIVE, POSITIVE))
+        found = []
+        for body, part in ((value, below), (substitute(value, root), at_root), (value, above)):
+            one = limit_by_cases(body, x, target, side, part)
+            # A divisor that may be 0 would be lost from sight inside the choice.
+            if isinstance(one, Infinity) or 0 in part.signs(one.denominator):
+                raise doubt
+            found.append(one)
+        return choose(test, found[0], found[1], found[2])
+    raise doubt
 
 
 def _apart_from_zero(
