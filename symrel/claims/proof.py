@@ -270,7 +270,7 @@ class _Attempt:
             try:
                 outcome = expansions_agree(self.instance, self.link, requirement, case, scope)
             except UncertainSignError as error:
-                if not error.test.variables or any(variable.tag for variable in error.test.variables):
+                if not error.can_split:
                     raise
                 self._split(case, error.test)
                 return None

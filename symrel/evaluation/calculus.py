@@ -232,7 +232,7 @@ def _limit_of(
         )
     except UncertainSignError as error:
         # A proof then takes the limit anew for each sign.
-        if error.test.variables and not any(x.tag for x in error.test.variables):
+        if error.can_split:
             scope.trace.forks.append(error.test)
         raise
     # A limit need not be continuous in the other parameters, so where its formula breaks down it is taken anew.

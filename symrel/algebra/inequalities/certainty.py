@@ -20,6 +20,11 @@ class UncertainSignError(OutOfReachError):
         super().__init__(cause)
         self.test = test
 
+    @property
+    def can_split(self) -> bool:
+        """Whether the test is a rational function of parameters, by which their domain can be split."""
+        return bool(self.test.atoms) and not self.test.functions and not any(x.tag for x in self.test.variables)
+
     def __reduce__(self) -> tuple[type[OutOfReachError], tuple[object, ...]]:
         return OutOfReachError, (self.cause, self.place)
 
