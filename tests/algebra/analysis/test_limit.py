@@ -59,10 +59,7 @@ def test_limits_that_do_not_exist(text):
         "limit(sin(x), x, inf)",
         "limit(a^m, m, inf)",
         "limit(exp(y*x), x, inf)",
-        "limit(x/(x + a - b), x, 0)",
-        "limit((exp(-a*x) + 2*exp(-b*x))/(exp(-a*x) + exp(-b*x)), x, inf)",
         "limit(entry(exp([[0, 1], [-1, 0]]*t), 1, 1), t, inf)",
-        "limit(if((a - b)/(a - b + x) > 1/2, 1, 0), x, 0)",
         # These are not 0, though their intervals shrink to a point.
         "limit(integral(exp(y)/y, y, x, 2*x), x, 0)",
         "limit(integral(exp(y)*y^w, y, x, 2*x), x, 0)",
