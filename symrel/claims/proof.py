@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from symrel.algebra.analysis.bounds import establish
 from symrel.algebra.analysis.identity import vanishes
 from symrel.algebra.core.atom import NONNEGATIVE, NULL, POSITIVE, Function, Variable
 from symrel.algebra.core.domain import Domain
@@ -15,7 +16,7 @@ from symrel.algebra.elementary.logarithms import vanishes_by_logarithms
 from symrel.algebra.elementary.substitution import rewrite, unfold
 from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.inequalities.certainty import UncertainSignError
-from symrel.algebra.inequalities.prove import Proof, establish, is_empty, sample_points
+from symrel.algebra.inequalities.prove import Proof, is_empty, sample_points
 from symrel.algebra.optima.bounds import by_search
 from symrel.algebra.optima.solution import vanishes_at_solutions
 from symrel.algebra.optima.stationary import vanishes_by_equations

@@ -8,13 +8,14 @@ from random import Random
 
 from flint import ctx
 
+from symrel.algebra.analysis.identity import Effort, vanishes
 from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.balls import PRECISIONS, enclose
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import Exact, exact
 from symrel.algebra.core.region import EVERYWHERE, SignConstraint
-from symrel.algebra.elementary.substitution import substitute, unfold
-from symrel.algebra.elementary.zero import is_zero, sign_of_constant
+from symrel.algebra.elementary.substitution import substitute
+from symrel.algebra.elementary.zero import sign_of_constant
 from symrel.algebra.inequalities.prove import sample_points
 from symrel.claims.cases import Case, cases_where, in_domain
 from symrel.claims.comparison import Requirement, requirements
@@ -160,10 +161,8 @@ def certain_sign(value: Exact, thorough: bool = True) -> int | None:
         if not ball.is_finite():
             raise OutOfReachError("the value has no finite bounds")
         return None
-    if ball.is_finite() and is_zero(value):
-        return 0
     with suppress(OutOfReachError):
-        if ball.is_finite() and is_zero(unfold(value)):
+        if ball.is_finite() and vanishes(value, Effort.CLOSED_FORMS):
             return 0
     return sign_of_constant(value) or None
 

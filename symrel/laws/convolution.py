@@ -7,7 +7,6 @@ from math import prod
 from typing import Any
 
 from symrel.algebra.analysis.antiderivative import monomials
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.delays import by_steps
 from symrel.algebra.analysis.dominance import Limit
 from symrel.algebra.analysis.integral import integrate
@@ -23,6 +22,7 @@ from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.choice import choose
 from symrel.algebra.elementary.functions import Exp, exp
 from symrel.algebra.elementary.substitution import substitute, unfold
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 from symrel.algebra.time.system import FREQUENCY
 from symrel.algebra.time.terms import terms_of, transform_of, transform_of_terms
 from symrel.errors import OutOfReachError

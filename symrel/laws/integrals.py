@@ -14,11 +14,11 @@ from math import prod
 from typing import Any
 
 from symrel.algebra.analysis.antiderivative import monomials
-from symrel.algebra.analysis.certainty import certain_sign, has_signs
 from symrel.algebra.analysis.convergence import converges
 from symrel.algebra.analysis.integral import Integral, integrate, unevaluated
 from symrel.algebra.analysis.intervals import End, holds_between
 from symrel.algebra.analysis.limit import limit
+from symrel.algebra.analysis.totals import total_forever
 from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONPOSITIVE, NULL, Function, Signs, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
@@ -29,9 +29,9 @@ from symrel.algebra.elementary.choice import Choice
 from symrel.algebra.elementary.complex_balls import BindingAtom, bound_variable
 from symrel.algebra.elementary.functions import Cos, Sin, exp
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute
+from symrel.algebra.inequalities.certainty import certain_sign, has_signs
 from symrel.algebra.time.hooks import Integrating
 from symrel.algebra.time.terms import line_of, terms_of
-from symrel.algebra.time.totals import total_forever
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.laws.convolution import by_convolution_theorem
 from symrel.laws.law import DurationFunction, Law

@@ -23,7 +23,7 @@ from symrel.algebra.inequalities.sampling import sample_points
 from symrel.algebra.inequalities.witnesses import algebraic_points, descents
 from symrel.errors import OutOfReachError
 
-__all__ = ["FailingPoint", "Proof", "crossings", "establish", "is_empty", "prove_or_refute", "sample_points"]
+__all__ = ["FailingPoint", "Proof", "crossings", "is_empty", "prove_or_refute", "sample_points"]
 
 _FIRST_SAMPLES = 24
 
@@ -40,13 +40,6 @@ class FailingPoint:
     """A point of the region at which a fact fails. It is rational, unless the fact fails at an isolated zero."""
 
     point: Point
-
-
-def establish(constraint: SignConstraint, region: Region, seconds: float = 10) -> Proof | FailingPoint | None:
-    """Call `analysis.bounds.establish`, which is to be imported from there."""
-    from symrel.algebra.analysis import bounds
-
-    return bounds.establish(constraint, region, seconds)
 
 
 def prove_or_refute(

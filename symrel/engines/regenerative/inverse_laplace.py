@@ -7,7 +7,6 @@ from contextlib import suppress
 from enum import StrEnum
 from typing import Any
 
-from symrel.algebra.analysis.certainty import has_signs
 from symrel.algebra.analysis.delays import by_steps
 from symrel.algebra.analysis.dominance import Limit, is_eventually_nonnegative
 from symrel.algebra.analysis.expansion import Expansion
@@ -24,6 +23,7 @@ from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.functions import Exp, exp, gamma, power
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import linear_parts
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.errors import OutOfReachError, UndefinedError
 from symrel.laws.general import LawAtom
 from symrel.laws.quadrature import QuadratureTransform
