@@ -12,7 +12,7 @@ def measures_under(formula: Node, declarations: Declarations) -> list[tree.Measu
     """Return what a formula asks of models. A transform asks only what the formula inside it does."""
     return [
         node
-        for node in _unfolded(formula, declarations, set())
+        for node in nodes_under(formula, declarations, set())
         if isinstance(node, tree.Property)
         or (isinstance(node, tree.Measure) and node.name not in ("laplace", "generating"))
     ]
@@ -24,10 +24,11 @@ def models_under(formula: Node, spec: Specification) -> set[str]:
     return {name for node in measures for name in spec.models if node.model in (None, name)}
 
 
-def _unfolded(formula: Node, declarations: Declarations, seen: set[str]) -> Iterator[Node]:
+def nodes_under(formula: Node, declarations: Declarations, seen: set[str]) -> Iterator[Node]:
+    """Yield the parts of a formula, and of the notation in it whose keys are not yet `seen`."""
     for node in formula.walk():
         yield node
         for definition in declarations.definitions_of(node):
             if definition.key not in seen:
                 seen.add(definition.key)
-                yield from _unfolded(definition.body, declarations, seen)
+                yield from nodes_under(definition.body, declarations, seen)

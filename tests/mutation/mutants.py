@@ -240,7 +240,7 @@ CALCULUS = [
     Target("algebra.analysis.series.Expander._real_power", "(1 + a)^x", "1 + a*x", small="a"),
     Target("algebra.analysis.series.Expander._choice", "min(a, b)", "a", small="a"),
     Target("algebra.analysis.series.Expander._taylor", "sin(a*x)", "a*x", small="a"),
-    Target("algebra.analysis.integral._by_gamma", "integral(sqrt(x)*exp(-x), x, 0, inf)", "sqrt(pi)/2"),
+    Target("algebra.analysis.euler_integrals.of_gamma_type", "integral(sqrt(x)*exp(-x), x, 0, inf)", "sqrt(pi)/2"),
     Target("algebra.analysis.integral.integrate", "integral(R(t), t, 0, inf)", "(2*a + b)/a^2"),
     Target("algebra.analysis.integral.integrate", "integral(min(x, 1), x, 0, 2)", "3/2"),
     Target("algebra.analysis.antiderivative.antiderivative", "integral(1/(a + x), x, 0, b)", "ln(a + b) - ln(a)"),

@@ -192,7 +192,6 @@ def test_nothing_is_said_of_plain_formulas(written):
 ADVICE = r"""
 weibull(2, x) ==> a law is no number
 \operatorname{sgn}(x) ==> no such function
-\Phi(x) ==> no such function
 F(t) ==> define 'F(t)' under [notation]
 F*(s) ==> for a function
 G_1'(t) ==> for a function

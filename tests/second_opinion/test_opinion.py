@@ -137,7 +137,7 @@ def test_relations(opinion, true, false, keys):
         "integral(exp(-x) + x^200*exp(-x/10)/(10^201*factorial(200)), x, 0, inf) = 2",
         "sum(2^-j + exp(-300)*300^j/factorial(j), j in 0..inf) = 3",
         "sum(1/j, j in 1..inf) = inf",
-        "generating(20^m, m, z) > 0",
+        "generating(20^m, m, z) = 1/(1 - 20*z)",
         "sum(j, j in 1..10^9) = 10^9*(10^9 + 1)/2",
         "limit(spares.mttf/n, n, inf) = 1/a",
     ],

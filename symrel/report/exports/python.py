@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from symrel.algebra.core.domain import Domain
+from symrel.claims.dependencies import nodes_under
 from symrel.errors import OutOfReachError, SymrelError
 from symrel.formula import tree
 from symrel.formula.builtins import OF_DISTRIBUTIONS, SPECIAL
@@ -69,6 +70,7 @@ def python_module(document: Document, run: Run, at: Values, model: str | None) -
         try:
             if isinstance(answer, ClosedForm):
                 name = unique(identifier(plain_text(symbol)), taken, "_")
+                answer = _by_tails(answer) if _has_tails(symbol, document) else answer
                 functions.append(_function(name, symbol, answer, parameters))
                 continue
         except OutOfReachError as error:
@@ -79,6 +81,27 @@ def python_module(document: Document, run: Run, at: Values, model: str | None) -
     head = ['"""Closed forms derived by symrel."""', "", f"# From: {one_line(document.title or document.path.name)}"]
     head += [f"# At {one_line(f'{name} = {plain_text(value)}')}" for name, value in at.items()]
     return Export("\n".join(head) + "\n\n" + with_runtime(functions), tuple(gaps))
+
+
+def _has_tails(symbol: Node, document: Document) -> bool:
+    return any(
+        (isinstance(node, tree.Measure) and node.name == "remaining_density")
+        or (isinstance(node, tree.Call) and node.function == "tail_transform")
+        for node in nodes_under(symbol, document.spec.declarations, set())
+    )
+
+
+def _by_tails(answer: ClosedForm) -> ClosedForm:
+    """Write a survival function as the tail transform at 0, so that the caller has only that function to give."""
+
+    def written(node: Node) -> Node:
+        node = node.map(written)
+        if isinstance(node, tree.Call) and node.function == "survival":
+            return tree.Call("tail_transform", (node.arguments[0], tree.whole(0), node.arguments[1], tree.whole(0)))
+        return node
+
+    parts = tuple((name, written(part)) for name, part in answer.parts)
+    return replace(answer, display=written(answer.display), parts=parts)
 
 
 def _function(name: str, symbol: Node, answer: ClosedForm, parameters: Sequence[Parameter]) -> str:
