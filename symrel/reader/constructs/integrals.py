@@ -25,10 +25,10 @@ def integral(parser: Parser) -> Node:
     if parts is None:
         raise parser.error("the integral has no differential, such as dt", operator)
     body, named = parts
-    if not body and parser.at_factor():
-        raise parser.error("write the integrand before its differential", operator)
     is_stieltjes = parser.stream.peek().text == "(" and _has_argument(parser, named[0])
     function = [*named, parser.stream.take()] if is_stieltjes else []
+    if not body and parser.at_factor():
+        raise parser.error("write the integrand before its differential", operator)
     if is_stieltjes:
         named = list(function[-1].inner)
     else:
