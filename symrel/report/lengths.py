@@ -14,6 +14,7 @@ from symrel.evaluation.values import Value
 from symrel.formula.compose import length
 from symrel.formula.parts import with_named_roots
 from symrel.formula.tree import Node
+from symrel.models.descriptions import BlockDiagram
 from symrel.paper.document import Values
 from symrel.writing.express import express
 
@@ -48,6 +49,9 @@ def grows_longer(evaluator: Evaluator, formula: Node, at: Values, most: int) -> 
 
     They are made symbols one at a time, so that no trial costs much more than one that was short enough.
     """
+    diagrams = (model for model in evaluator.spec.models.values() if isinstance(model, BlockDiagram))
+    if any(unit.life for model in diagrams for unit in model.units):
+        return False  # A fraction for the shape of a law brings high roots, which cost more than a symbol does.
     scope = evaluator.scope(at)
     number_for = point_from({}, scope.declarations, seed=1)
     symbolic: list[Variable] = []
