@@ -21,7 +21,7 @@ from symrel.algebra.optima.search import Candidate, Curve
 from symrel.algebra.optima.solution import End
 from symrel.algebra.sequences.integers import Lattice, Split, UnsettledSignError
 from symrel.algebra.sequences.sums import Sums
-from symrel.errors import DivergenceError, DomainError, NoOptimumError, OutOfReachError, UndefinedError
+from symrel.errors import DivergenceError, DomainError, InputError, NoOptimumError, OutOfReachError, UndefinedError
 from symrel.evaluation.binding import as_dummy, function_of, has_bound_variable
 from symrel.evaluation.calculus import end_value
 from symrel.evaluation.settings import bound_name
@@ -147,12 +147,24 @@ class Search:
                 f"tends to {place}" if isinstance(place, Infinity) or not place.atoms else "nears an end or a jump"
             )
             raise NoOptimumError(f"there is no {what}: the bound is only approached, as {self.name} {towards}")
+        if not self.is_whole and any(self._is_hole(one.place) for one in best if not one.is_level):
+            raise OutOfReachError(f"the {what} lies where the formula as written divides by zero")
         if self.node.kind in ("minimum", "maximum"):
             return best[0].height() if self.way > 0 else -best[0].height()
         if len(best) > 1 or best[0].is_level:
             several = "has more than one solution for" if self.is_equation else "is reached at more than one"
             raise NoOptimumError(f"the {'equation' if self.is_equation else what} {several} {self.name}")
         return best[0].place
+
+    def _is_hole(self, point: End) -> bool:
+        """Say whether a divisor that has cancelled vanishes at a point. Only rational formulas are cheap to put in."""
+        if isinstance(point, Infinity) or point.functions:
+            return False
+        try:
+            as_dummy({self.name: point}, self._body, self.scope.afresh())
+        except (InputError, OutOfReachError) as error:
+            return isinstance(error, UndefinedError)
+        return False
 
     def _body(self, scope: Scope) -> End:
         body = self.node.body

@@ -1,0 +1,21 @@
+"""A divisor that cancels still leaves a point where the formula has no value."""
+
+import pytest
+
+from symrel.check import check_claim
+from symrel.engines.evaluator import Evaluator
+from tests.support.documents import read
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        ("solve((x^2 - 1)/(x - 1) = 2, x) = 1", "undecided"),
+        ("solve((x^2 - a^2)/(x - a) = 2*a, x) = a", "undecided"),
+        ("minimum((x - 1)^3/(x - 1), x) = 0", "undecided"),
+        ("solve((x^2 - 1)/(x - 1) = 3, x) = 2", "proved"),
+    ],
+)
+def test_no_optimum_or_solution_is_placed_in_a_hole(printed, verdict):
+    document = read(f'parameters = {{ x = "real", a = "positive" }}\n[[claims]]\nprinted = "{printed}"')
+    assert check_claim(Evaluator(document.spec), document.claims[0]).verdict == verdict
