@@ -12,7 +12,7 @@ from symrel.claims.instances import Instance
 from symrel.claims.proof import Established, Unsettled, settle
 from symrel.claims.witness import NO_EVIDENCE, Point, Witness, probes, try_point
 from symrel.engines.evaluator import Evaluator
-from symrel.errors import DomainError, InputError, UndefinedError
+from symrel.errors import DomainError, InputError, LimitError, UndefinedError
 from symrel.evaluation.evaluate import links
 from symrel.formula import tree
 
@@ -97,6 +97,9 @@ def probe(instance: Instance, wanted: int) -> Witness | int:
                 break
     except NO_EVIDENCE:
         pass
+    except LimitError:
+        if not agreed:  # Once a point has served, the trouble lies in the numbers tried, as in a power of 71/101.
+            raise
     return agreed
 
 

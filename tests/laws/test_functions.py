@@ -227,3 +227,8 @@ def test_the_normal_form_keeps_the_value(powers, against, ends):
         [mpmath.mpf(end) for end in ends],
     )
     assert float(decimal(found)) == pytest.approx(float(expected), rel=1e-8)
+
+
+def test_trial_numbers_that_pass_a_limit_do_not_make_a_claim_unreadable():
+    log_logistic = "hazard(with_survival(1/(1 + (t/a)^k), t), t) = k*t^(k - 1)/(a^k + t^k)"
+    assert verdict(log_logistic, "", 'parameters = { t = "positive", k = "positive", a = "positive" }') == "proved"
