@@ -65,7 +65,7 @@ VERDICTS = [
     ("if(x = 17, -1, abs(1/(x - 17))) >= 0", "", "refuted"),
     ("if(lambda < 100, max(ln(100 - lambda), 0) - max(0, ln(100 - lambda)), 1) = 0", "", "refuted"),
     # The sign of sin(u) is no property of the domain. The integral is 4.
-    ("integral(abs(sin(u)), u, 0, 2*pi) = 0", "", "undecided"),
+    ("integral(abs(sin(u)), u, 0, 2*pi) = 0", "", "refuted"),
     # An expansion or a limit is another where the leading term of a denominator vanishes.
     (r"lambda/(lambda + nu) \approx 0", "small = 'lambda'", "refuted"),
     (r"lambda/(lambda + nu) \approx 0", "small = 'lambda'\nwhere = 'nu > 0'", "approximates"),
@@ -81,7 +81,7 @@ VERDICTS = [
     # Where a closed form breaks down, the value itself may not. Two stages of rate r last until 1/r with chance 2/e.
     ("(counted.reliability(1/91) - 2/e)^2 >= 1/10^9", "where = '80 <= m <= 100'", "refuted"),
     ("(1/integral(exp(x*u), u, 0, 1) - 1)^2 > 0", "", "refuted"),
-    ("(50 - m)! > 1", "where = 'm <= 50'", "undecided"),
+    ("(50 - m)! > 1", "where = 'm <= 50'", "refuted"),
     ("product(lambda - 17*k*mu, k in 1..n)^2 > 0", "each = 'n in 0..'", "refuted"),
     (r"lambda/(lambda + (mu - 17)^2 + (n - 2)^2) \approx 0", "small = 'lambda'\neach = 'n in 1..'", "refuted"),
     ("integral(cos(2*pi*(m - 90)*u), u, 0, 1) = 0", "", "undecided"),
