@@ -21,6 +21,8 @@ SLOW = (
     "tests/diagnosis/test_diagnosis",
     "tests/displays/test_reading_back",
     "tests/engines/any_size/",
+    "tests/laws/test_functions",
+    "tests/claims/test_optima.py",
     "tests/report/exports/",
     "tests/report/steps/test_worked",
     "tests/report/test_papers",

@@ -55,7 +55,7 @@ def evaluate(node: tree.Node, scope: Scope) -> Value:
         case tree.Product(factors):
             return product_of([evaluate(factor, scope) for factor in factors], scope.region)
         case tree.Quotient(top, bottom):
-            return quotient_of(evaluate(top, scope), evaluate(bottom, scope), scope.region)
+            return quotient_of(evaluate(top, scope), _divisor(evaluate(bottom, scope), scope), scope.region)
         case tree.Power(tree.Constant("e"), exponent):
             return _call("exp", [exponent], scope)
         case tree.Power(base, exponent):
@@ -73,7 +73,15 @@ def evaluate(node: tree.Node, scope: Scope) -> Value:
     return operators.with_bound_variable(node, scope)
 
 
+def _divisor(value: Value, scope: Scope) -> Value:
+    if isinstance(value, Exact) and has_bound_variable(value):
+        scope.trace.divisors.append(value)
+    return value
+
+
 def _power(base: Value, exponent: Exact, scope: Scope) -> Value:
+    if exponent.rational is not None and exponent.rational < 0:
+        _divisor(base, scope)
     return matrix_power(base, exponent) if isinstance(base, ExactMatrix) else power_of(base, exponent, scope.region)
 
 

@@ -15,13 +15,14 @@ from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.elementary.choice import NoValue, choose
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import linear_parts
+from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.optima import search
 from symrel.algebra.optima.interval import Interval, order, sign_in
 from symrel.algebra.optima.search import Candidate, Curve
 from symrel.algebra.optima.solution import End
 from symrel.algebra.sequences.integers import Lattice, Split, UnsettledSignError
 from symrel.algebra.sequences.sums import Sums
-from symrel.errors import DivergenceError, DomainError, InputError, NoOptimumError, OutOfReachError, UndefinedError
+from symrel.errors import DivergenceError, DomainError, NoOptimumError, OutOfReachError, UndefinedError
 from symrel.evaluation.binding import as_dummy, function_of, has_bound_variable
 from symrel.evaluation.calculus import end_value
 from symrel.evaluation.settings import bound_name
@@ -136,6 +137,7 @@ class Search:
 
     def result(self) -> End:
         """Return what is sought, or raise a `NoOptimumError`."""
+        earlier = len(self.scope.trace.divisors)
         found = self.among_whole_numbers() if self.is_whole else self._among_real_numbers()
         what = "solution" if self.is_equation else "maximum" if self.way < 0 else "minimum"
         if not found:
@@ -147,7 +149,8 @@ class Search:
                 f"tends to {place}" if isinstance(place, Infinity) or not place.atoms else "nears an end or a jump"
             )
             raise NoOptimumError(f"there is no {what}: the bound is only approached, as {self.name} {towards}")
-        if not self.is_whole and any(self._is_hole(one.place) for one in best if not one.is_level):
+        divisors = self.scope.trace.divisors[earlier:]
+        if not self.is_whole and any(self._is_hole(one.place, divisors) for one in best if not one.is_level):
             raise OutOfReachError(f"the {what} lies where the formula as written divides by zero")
         if self.node.kind in ("minimum", "maximum"):
             return best[0].height() if self.way > 0 else -best[0].height()
@@ -156,14 +159,19 @@ class Search:
             raise NoOptimumError(f"the {'equation' if self.is_equation else what} {several} {self.name}")
         return best[0].place
 
-    def _is_hole(self, point: End) -> bool:
-        """Say whether a divisor that has cancelled vanishes at a point. Only rational formulas are cheap to put in."""
-        if isinstance(point, Infinity) or point.functions:
+    def _is_hole(self, point: End, divisors: Sequence[Exact]) -> bool:
+        """Say whether the body divides by zero at a point, by something that has cancelled."""
+        if isinstance(point, Infinity):
             return False
-        try:
-            as_dummy({self.name: point}, self._body, self.scope.afresh())
-        except (InputError, OutOfReachError) as error:
-            return isinstance(error, UndefinedError)
+        for divisor in dict.fromkeys(divisors):
+            own = [x for x in divisor.variables if x.tag == f"bound {self.scope.depth}"]
+            try:
+                if own and is_zero(substitute(divisor, {own[0]: point})):
+                    return True
+            except UndefinedError:
+                return True
+            except OutOfReachError:
+                continue
         return False
 
     def _body(self, scope: Scope) -> End:

@@ -13,6 +13,9 @@ from tests.support.documents import read
         ("solve((x^2 - 1)/(x - 1) = 2, x) = 1", "undecided"),
         ("solve((x^2 - a^2)/(x - a) = 2*a, x) = a", "undecided"),
         ("minimum((x - 1)^3/(x - 1), x) = 0", "undecided"),
+        ("solve((x^2 - 2)^2/(x^2 - 2) = 0, x > 0) = sqrt(2)", "undecided"),
+        ("solve((x^3 - x - 1)^2*(x^3 - x - 1)^(-1) = 0, x) > 1", "undecided"),
+        ("solve((exp(x) - 2)^2/(exp(x) - 2) = 0, x) = ln(2)", "undecided"),
         ("solve((x^2 - 1)/(x - 1) = 3, x) = 2", "proved"),
     ],
 )
