@@ -154,7 +154,7 @@ SOLVERS = [
         "1/(s + a - a*lst(B, s))",
     ),
     Target(
-        "engines.regenerative.delays.by_steps",
+        "algebra.analysis.delays.by_steps",
         "renewal.availability(3/2)",
         "exp(-3/2) + exp(-1/2)/2",
         {"B": "deterministic(1)", "a": "1"},
@@ -254,6 +254,16 @@ CALCULUS = [
     Target("algebra.time.exponential.symbolic_power", "[[1, a], [0, 1]]^m", "[[1, a*m], [0, 1]]"),
     Target("algebra.algebraic.roots.root_sum", "rootsum(r^2, r, r^3 - a*r + b)", "2*a"),
     Target("algebra.algebraic.roots.real_root", "realroot(r^2 - a, r, 2)", "sqrt(a)"),
+    Target("algebra.analysis.euler_integrals.of_beta_type", "integral(x^a*(1 - x)^b, x, 0, 1)", "Beta(a + 1, b + 1)"),
+    Target(
+        "algebra.analysis.euler_integrals.of_gaussian_type", "integral(exp(x - x^2), x, -inf, inf)", "sqrt(pi)*exp(1/4)"
+    ),
+    Target("algebra.sequences.known_series.by_partial_fractions", "sum(a/j^2, j in 1..inf)", "a*pi^2/6"),
+    Target(
+        "algebra.sequences.known_series.by_hypergeometric_series", "sum(a^(2*j)/factorial(2*j), j in 0..inf)", "cosh(a)"
+    ),
+    Target("evaluation.optima.optimum_value", "minimum(a*x + 1/x, x)", "2*sqrt(a)"),
+    Target("evaluation.optima.optimum_value", "argmin(a*x + 1/x, x)", "1/sqrt(a)"),
 ]
 
 TARGETS = [*SOLVERS, *LAWS, *CALCULUS]

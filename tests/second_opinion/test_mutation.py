@@ -1,5 +1,7 @@
 """A slice of `python -m tests.mutation`, and the other routes by which a result leaves symrel."""
 
+import pkgutil
+
 import pytest
 
 import symrel
@@ -30,6 +32,10 @@ transitions = ["2 -> 1: a", "1 -> 0: a"]
 def test_no_wrong_answer_gets_through(target, tmp_path):
     wrong = Trial(target, tmp_path).run()
     assert {kind: count for (is_asked, kind), count in wrong.items() if is_asked and count} == {}
+
+
+def test_every_target_exists():
+    assert all(callable(pkgutil.resolve_name(f"symrel.{target.function}")) for target in TARGETS)
 
 
 def test_a_mutant_that_is_never_reached_is_an_error(tmp_path):
