@@ -7,7 +7,8 @@ from symrel.algebra.core.atom import NEGATIVE, NONNEGATIVE, POSITIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, Exact
 from symrel.algebra.core.region import Region, SignConstraint
-from symrel.algebra.elementary.functions import Factorial, Log, Power
+from symrel.algebra.elementary.functions import Log, Power
+from symrel.algebra.elementary.gamma import Factorial
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.inequalities.prove import is_empty

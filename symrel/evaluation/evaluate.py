@@ -15,6 +15,7 @@ from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary import functions
 from symrel.algebra.elementary.choice import NoValue, absolute, choose, maximum, minimum, only_where
 from symrel.algebra.elementary.floor import floor
+from symrel.algebra.elementary.gamma import binomial, factorial, gamma
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.zero import divide, sign_of_constant
 from symrel.algebra.sequences.integers import Lattice
@@ -123,9 +124,9 @@ _OF_SCALARS: dict[str, Callable[..., Exact]] = {
     "ln": functions.log,
     "sqrt": lambda x: functions.power(x, ONE / 2),
     "root": lambda x, degree: functions.power(x, divide(ONE, degree)),
-    "factorial": functions.factorial,
-    "Gamma": functions.gamma,
-    "binomial": functions.binomial,
+    "factorial": factorial,
+    "Gamma": gamma,
+    "binomial": binomial,
     "sin": functions.sin,
     "cos": functions.cos,
     "sinh": lambda x: (functions.exp(x) - functions.exp(-x)) / 2,

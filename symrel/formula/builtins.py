@@ -1,7 +1,17 @@
 """The built-in functions and laws, with the arguments that each takes."""
 
 # The special functions, with their number of arguments.
-SPECIAL = {"lowergamma": 2, "uppergamma": 2, "Beta": 2, "erf": 1, "erfc": 1, "Phi": 1, "LambertW": 1, "arctan": 1}
+SPECIAL = {
+    "lowergamma": 2,
+    "uppergamma": 2,
+    "Beta": 2,
+    "erf": 1,
+    "erfc": 1,
+    "Phi": 1,
+    "LambertW": 1,
+    "arctan": 1,
+    "polygamma": 2,
+}
 # The functions that are printed as a Greek letter.
 LETTERS = {"Gamma": "Gamma", "uppergamma": "Gamma", "lowergamma": "gamma", "Phi": "Phi"}
 

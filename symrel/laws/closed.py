@@ -7,10 +7,10 @@ from symrel.algebra.core.atom import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from symrel.algebra.core.exact import ONE, ZERO, Exact, total
 from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
-from symrel.algebra.elementary import functions
 from symrel.algebra.elementary.choice import choose, maximum, only_where
 from symrel.algebra.elementary.floor import floor
 from symrel.algebra.elementary.functions import exp, log, power
+from symrel.algebra.elementary.gamma import gamma
 from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.special.incomplete_gamma import upper_gamma
 from symrel.errors import OutOfReachError, UndefinedError
@@ -49,12 +49,12 @@ class Gamma(Law):
 
     def density(self, u: Exact) -> Exact:
         scaled = self.rate * u
-        return self.rate * power(scaled, self.shape - 1) * exp(-scaled) / functions.factorial(self.shape - 1)
+        return self.rate * power(scaled, self.shape - 1) * exp(-scaled) / gamma(self.shape)
 
     def beyond(self, u: Exact) -> Exact:
         if self.shape.integer is not None or not u:
             return self.tail(ZERO, u)
-        return upper_gamma(self.shape, self.rate * u) / functions.gamma(self.shape)
+        return upper_gamma(self.shape, self.rate * u) / gamma(self.shape)
 
     def quantile(self, p: Exact) -> Exact | None:
         return -log(1 - p) / self.rate if self.shape == 1 else None

@@ -22,7 +22,8 @@ from symrel.algebra.core.infinity import INFINITY
 from symrel.algebra.core.interrupts import uninterrupted
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.elementary.choice import choose
-from symrel.algebra.elementary.functions import PI, exp, factorial, gamma, log, power
+from symrel.algebra.elementary.functions import PI, exp, log, power
+from symrel.algebra.elementary.gamma import factorial, gamma
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.zero import is_zero
 from symrel.algebra.special.error_function import phi

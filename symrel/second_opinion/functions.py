@@ -161,6 +161,7 @@ OF_NUMBERS: dict[str, Callable[..., Number]] = {
     "lowergamma": _lower_gamma,
     "uppergamma": _upper_gamma,
     "Beta": _beta,
+    "polygamma": lambda order, x: acb(x).polygamma(acb(order)),
     "erf": lambda x: acb(x).erf(),
     "erfc": lambda x: acb(x).erfc(),
     "Phi": lambda x: (-acb(x) / acb(2).sqrt()).erfc() / 2,

@@ -9,7 +9,8 @@ from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import Choice, NoValue
 from symrel.algebra.elementary.complex_balls import BindingAtom
 from symrel.algebra.elementary.floor import Floor
-from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
+from symrel.algebra.elementary.functions import Cos, Exp, Log, Pi, Power, Sin
+from symrel.algebra.elementary.gamma import Factorial, Polygamma
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.sequences.open_series import Series
 from symrel.algebra.sequences.terms import UnevaluatedSum
@@ -41,6 +42,8 @@ def atom_tree(atom: Atom, express: Express) -> tree.Node:
             return tree.Call("Gamma", (express(atom.operands[0] + 1),))
         case Function() if type(atom) in _CALLS:
             return tree.Call(_CALLS[type(atom)], (express(atom.operands[0]),))
+        case Polygamma():
+            return tree.Call("polygamma", (tree.whole(atom.order), express(atom.operands[0] + 1)))
         case Special():
             return tree.Call(atom.name, tuple(map(express, atom.operands)))
         case Pi():

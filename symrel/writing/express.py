@@ -12,7 +12,8 @@ from symrel.algebra.core.factored import Factored
 from symrel.algebra.core.growth import can_factor
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.signs import is_whole, signs_of
-from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Power, Sin
+from symrel.algebra.elementary.functions import Cos, Exp, Power, Sin
+from symrel.algebra.elementary.gamma import Factorial
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.zero import reduced

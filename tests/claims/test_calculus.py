@@ -218,7 +218,6 @@ def test_a_claim_that_fails_only_at_a_jump_a_pole_or_a_zero_is_refuted(printed, 
         ("f'(0) = 1", ""),
         ("f'(0) = 0", ""),
         ("R'(d) = -1/(2*d)", "uniform(d, 3*d)"),
-        ("limit(diff(Gamma(k), k), k, 1) = 0", ""),
     ],
 )
 def test_what_has_no_value_is_not_proved(printed, law):

@@ -13,7 +13,8 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.signs import is_whole
-from symrel.algebra.elementary.functions import PI, Factorial, Log, exp, factorial, gamma, power
+from symrel.algebra.elementary.functions import PI, Log, exp, power
+from symrel.algebra.elementary.gamma import Factorial, factorial, gamma
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import is_rational_in, linear_parts

@@ -19,7 +19,8 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import EVERYWHERE
 from symrel.algebra.elementary.choice import Choice
-from symrel.algebra.elementary.functions import PI, Cos, Exp, Factorial, Log, Power, Sin, log, power
+from symrel.algebra.elementary.functions import PI, Cos, Exp, Log, Power, Sin, log, power
+from symrel.algebra.elementary.gamma import Factorial
 from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative
 from symrel.algebra.special.base import Special

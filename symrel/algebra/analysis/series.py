@@ -20,7 +20,8 @@ from symrel.algebra.core.region import Region
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import Choice, choose
 from symrel.algebra.elementary.floor import Floor, floor
-from symrel.algebra.elementary.functions import Exp, Log, Power, binomial, exp, log, power
+from symrel.algebra.elementary.functions import Exp, Log, Power, exp, log, power
+from symrel.algebra.elementary.gamma import binomial
 from symrel.algebra.elementary.radicals import Radical, root
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.inequalities.certainty import UncertainSignError, certain_sign, has_signs

@@ -1,6 +1,7 @@
 """The special functions of real balls, for exported modules. Digits that cancel are made up by `_converged`."""
 
 import decimal
+import math
 from decimal import Decimal
 from typing import Any
 
@@ -98,3 +99,21 @@ def _lambertw(value: Any) -> _Ball:
         if high.real > high.error and (low.real < -low.error or w - gap <= -1):
             return _Ball(w, error=gap)
     raise ArithmeticError("LambertW could not be bounded")
+
+
+def _polygamma(order: Any, value: Any) -> _Ball:
+    """Return a polygamma function: its recurrence up to a large argument, and there its asymptotic series."""
+    k, x, count = int(_ball(order).real), _real(value, 0), decimal.getcontext().prec // 2 + 5
+    far = x + 4 * count + k
+    total = (-_ln(far) if k == 0 else far**-k / k) + far ** -(k + 1) / 2
+    for j in range(4 * count + k):
+        total += (x + j) ** -(k + 1)
+    # The tangent numbers give the Bernoulli numbers.
+    tangents = [math.factorial(m) for m in range(count)]
+    for m in range(1, count):
+        for j in range(m, count):
+            tangents[j] = (j - m) * tangents[j - 1] + (j - m + 2) * tangents[j]
+    for m, tangent in enumerate(tangents, 1):
+        above = (-1) ** (m - 1) * tangent * math.comb(k + 2 * m - 1, k)
+        total += (term := above * far ** -(k + 2 * m) / (4**m * (4**m - 1)))
+    return (-1) ** (k + 1) * math.factorial(k) * total.widened(term.size)

@@ -23,7 +23,8 @@ from symrel.algebra.core.growth import can_factor
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.choice import Choice, NoValue
-from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Pi, Power, Sin
+from symrel.algebra.elementary.functions import Cos, Exp, Log, Pi, Power, Sin
+from symrel.algebra.elementary.gamma import Factorial, Polygamma
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.zero import reduced
@@ -138,6 +139,8 @@ class Writer:
         match atom:
             case Function() if type(atom) in _FUNCTIONS:
                 return _FUNCTIONS[type(atom)](*map(self.value, atom.operands))
+            case Polygamma():
+                return sympy.polygamma(atom.order, self.value(atom.operands[0] + 1))
             case Special():
                 return (_SPECIAL.get(atom.name) or getattr(sympy, atom.name))(*map(self.value, atom.operands))
             case Factored():

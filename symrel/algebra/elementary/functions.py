@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from math import gcd, prod
 
-from flint import acb, arb, fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
 from symrel.algebra.core.atom import (
     ANY_SIGN,
@@ -23,7 +23,7 @@ from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.core.signs import is_whole, signs_of, times
 from symrel.algebra.elementary.choice import NoValue, choose
 from symrel.algebra.elementary.radicals import Radical, root, signed_factors
-from symrel.errors import OutOfReachError, UndefinedError
+from symrel.errors import UndefinedError
 from symrel.limits import enforce
 
 # exp(k u) is written exp(u)^k up to this k, so that arithmetic sees the commonest relations.
@@ -33,8 +33,6 @@ _MOST_BITS_NEAR_ONE = 3_000_000
 _LARGEST_LOGARITHM = 100_000
 # A root of a number is a polynomial of its degree, which past this is too slow to reduce.
 _HIGHEST_ROOT = 1000
-# Gamma(m z) is written as a product of m gamma functions up to this m.
-_MOST_FACTORS = 6
 
 
 class Exp(Entire):
@@ -178,59 +176,6 @@ class Pi(Entire):
 
     def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
         return POSITIVE
-
-
-class Factorial(Function):
-    """The gamma function at the operand plus one. The recurrence keeps the operand's constant term in [0, 1)."""
-
-    def rebuilt(self, operands: Sequence[Exact]) -> Exact:
-        return factorial(operands[0])
-
-    def ball(self, enclose: Callable[[Exact], arb]) -> arb:
-        return (enclose(self.operands[0]) + 1).gamma()
-
-    def complex_ball(self, enclose: Callable[[Exact], acb]) -> acb:
-        """Return a ball around the value at a complex argument."""
-        return (enclose(self.operands[0]) + 1).gamma()
-
-    def derivative(self, slopes: Sequence[Exact]) -> Exact:
-        raise OutOfReachError("the derivative of the gamma function is not known in closed form")
-
-    def analytic_where(self, variable: Variable) -> list[SignConstraint]:
-        argument = self.operands[0] + 1
-        return [
-            SignConstraint(choose(argument, sin(PI * argument), ZERO, ONE), NONZERO)
-        ]  # Its poles are 0, -1, -2, ...
-
-    def signs(self, signs_of: Callable[[Exact], Signs]) -> Signs:
-        return POSITIVE if signs_of(self.operands[0] + 1) == POSITIVE else ANY_SIGN
-
-    def in_common_terms(self, others: Sequence[Function]) -> Mapping[Atom, Exact]:
-        arguments = [atom.operands[0] + 1 for atom in others if isinstance(atom, Factorial)]
-        return {self: _gamma_among(self.operands[0] + 1, arguments)}
-
-
-def _gamma_among(z: Exact, arguments: Sequence[Exact]) -> Exact:
-    """Return Gamma(z) by Euler's reflection and Gauss's multiplication formula, where they lead to other arguments."""
-    if (number := z.rational) is not None:
-        if (part := number - number.floor()) == fmpq(1, 6):
-            return power(exact(2), 1 - 2 * z) * root(PI) * gamma(2 * z) / _gamma_among(z + ONE / 2, arguments)
-        return PI / (sin(PI * z) * _gamma_among(1 - z, arguments)) if 2 * part > 1 else gamma(z)
-    moving = _moving_part(z)
-    ratios = [(moving / _moving_part(other)).integer or 1 for other in arguments if other.rational is None]
-    if leading_sign(moving) < 0 and min(ratios) < 0:
-        fixed = PI * (z - moving)
-        if sine := sin(fixed) * cos(PI * moving) + cos(fixed) * sin(PI * moving):
-            return PI / (sine * _gamma_among(1 - z, arguments))
-    if not 1 < (m := max(map(abs, ratios))) <= _MOST_FACTORS:
-        return gamma(z)
-    return (
-        power(exact(m), z - ONE / 2) * root(2 * PI) ** (1 - m) * prod((gamma((z + j) / m) for j in range(m)), start=ONE)
-    )
-
-
-def _moving_part(value: Exact) -> Exact:
-    return value - _constant_over_monomial(value)
 
 
 PI = exact(Pi())
@@ -393,61 +338,3 @@ def _sine_of_twelfths(count: int) -> Exact:
     two, three = root(exact(2)), root(exact(3))
     sines = (ZERO, two * (three - 1) / 4, ONE / 2, two / 2, three / 2, two * (three + 1) / 4, ONE)
     return sines[min(count, 12 - count)] * (-1 if half_turns % 2 else 1)
-
-
-def factorial(value: Exact) -> Exact:
-    """Return the factorial, by the gamma function where the value is not whole."""
-    if (number := value.integer) is not None:
-        if number < 0:
-            raise UndefinedError("the factorial of a negative number")
-        enforce("digits", number * max(number.bit_length() - 2, 0) * 3 // 10, "a factorial has too many digits")
-        return exact(fmpz.fac_ui(fmpz(number)))
-    shift = whole_part(value)
-    enforce("terms", abs(shift), "a factorial has too many factors")
-    core = value - shift
-    start = root(PI) / 2 if 2 * core == 1 else exact(Factorial(core))
-    return start * _falling(value, shift) if shift >= 0 else start / _falling(core, -shift)
-
-
-def whole_part(value: Exact) -> int:
-    """Return the floor of the constant term, as 1 is of 3/2 + 1/k."""
-    return int(_constant_over_monomial(value).floor())
-
-
-def _constant_over_monomial(value: Exact) -> fmpq:
-    """Return the constant term of a value with one term below the line; of any other, 0."""
-    (scale, below), *others = value.denominator.terms()
-    return fmpq(0) if others else fmpq(sum((c for c, powers in value.terms() if powers == below), fmpz(0)), scale)
-
-
-def gamma(value: Exact) -> Exact:
-    """Return the gamma function, which is (value - 1)!.
-
-    >>> gamma(exact(5)), gamma(exact(3) / 2) == root(PI) / 2
-    (24, True)
-    """
-    if value.integer is not None and value.integer <= 0:
-        raise UndefinedError(f"the gamma function has a pole at {value}")
-    return factorial(value - 1)
-
-
-def _falling(value: Exact, count: int) -> Exact:
-    return prod((value - k for k in range(count)), start=ONE)
-
-
-def binomial(top: Exact, bottom: Exact) -> Exact:
-    """Return the binomial coefficient, which is 0 for a negative whole number below."""
-    chosen, among = bottom.integer, top.integer
-    if chosen is not None and among is not None and 0 <= among < 2 * chosen:
-        chosen = among - chosen
-    if chosen is None and signs_of(top) <= NONNEGATIVE:
-        chosen = (top - bottom).integer
-    if chosen is not None:
-        enforce("terms", chosen, "a binomial coefficient has too many factors")
-        return ZERO if chosen < 0 else _falling(top, chosen) / factorial(exact(chosen))
-    if not signs_of(top) <= NONNEGATIVE:
-        raise OutOfReachError("a binomial coefficient of a value that may be negative")
-    inside = factorial(top) / (factorial(bottom) * factorial(top - bottom))
-    if not is_whole(top) or not is_whole(bottom):
-        return inside
-    return choose(top - bottom, ZERO, ONE, choose(bottom, ZERO, ONE, inside))

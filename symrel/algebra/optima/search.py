@@ -17,7 +17,7 @@ from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
 from symrel.algebra.elementary.choice import Choice
-from symrel.algebra.elementary.functions import Factorial
+from symrel.algebra.elementary.gamma import Factorial
 from symrel.algebra.elementary.logarithms import with_powers_merged
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative, rewrite, substitute, unfold

@@ -10,7 +10,8 @@ from symrel.algebra.core.balls import PRECISIONS, enclose
 from symrel.algebra.core.exact import ONE, Exact, exact
 from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region
-from symrel.algebra.elementary.functions import Factorial, Power
+from symrel.algebra.elementary.functions import Power
+from symrel.algebra.elementary.gamma import Factorial
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import is_rational_in
 from symrel.algebra.inequalities.certainty import certain_sign, has_signs

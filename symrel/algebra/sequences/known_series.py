@@ -5,7 +5,8 @@ from math import factorial
 from symrel.algebra.core.atom import NEGATIVE, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.elementary.functions import PI, constant_term, cos, exp, gamma, log, power, sin
+from symrel.algebra.elementary.functions import PI, constant_term, cos, exp, log, power, sin
+from symrel.algebra.elementary.gamma import gamma
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import is_rational_in, linear_parts

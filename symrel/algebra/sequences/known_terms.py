@@ -9,7 +9,8 @@ from itertools import product
 from symrel.algebra.core.atom import Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
-from symrel.algebra.elementary.functions import Exp, Factorial, Power, factorial, power
+from symrel.algebra.elementary.functions import Exp, Power, power
+from symrel.algebra.elementary.gamma import Factorial, factorial
 from symrel.algebra.sequences.integers import counters_in, is_linear
 from symrel.algebra.sequences.stretches import (
     Stretch,

@@ -9,7 +9,8 @@ from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import Region
-from symrel.algebra.elementary.functions import factorial, power
+from symrel.algebra.elementary.functions import power
+from symrel.algebra.elementary.gamma import factorial
 from symrel.algebra.elementary.substitution import rewrite, substitute
 from symrel.algebra.elementary.univariate import is_rational_in, linear_parts
 from symrel.algebra.sequences.convergence import converges, divergence, tends_to_zero

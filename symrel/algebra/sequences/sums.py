@@ -16,7 +16,8 @@ from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import Region
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import choose
-from symrel.algebra.elementary.functions import Cos, Exp, Power, Sin, exp, factorial, log, power
+from symrel.algebra.elementary.functions import Cos, Exp, Power, Sin, exp, log, power
+from symrel.algebra.elementary.gamma import factorial
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import is_rational_in
 from symrel.algebra.sequences.alignment import aligned

@@ -14,7 +14,8 @@ from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ZERO, Exact, exact, monomial
 from symrel.algebra.core.signs import is_whole, signs_of
 from symrel.algebra.elementary.choice import Choice
-from symrel.algebra.elementary.functions import PI, Cos, Exp, Factorial, Log, Power, Sin, log
+from symrel.algebra.elementary.functions import PI, Cos, Exp, Log, Power, Sin, log
+from symrel.algebra.elementary.gamma import Factorial
 from symrel.algebra.elementary.radicals import Radical
 from symrel.algebra.elementary.substitution import derivative
 from symrel.algebra.elementary.univariate import linear_parts

@@ -15,7 +15,8 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, monomial, total
 from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.core.signs import is_whole
 from symrel.algebra.elementary.choice import Choice
-from symrel.algebra.elementary.functions import Cos, Exp, Factorial, Log, Power, Sin, binomial, factorial
+from symrel.algebra.elementary.functions import Cos, Exp, Log, Power, Sin
+from symrel.algebra.elementary.gamma import Factorial, binomial, factorial
 from symrel.algebra.elementary.radicals import Radical, signed_factors
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.zero import is_zero

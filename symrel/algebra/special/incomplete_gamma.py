@@ -11,7 +11,8 @@ from symrel.algebra.core.infinity import INFINITY, Infinity
 from symrel.algebra.core.region import SignConstraint
 from symrel.algebra.core.signs import is_whole, signs_of
 from symrel.algebra.elementary.choice import choose
-from symrel.algebra.elementary.functions import PI, exp, gamma, log, power, whole_part
+from symrel.algebra.elementary.functions import PI, exp, log, power
+from symrel.algebra.elementary.gamma import gamma, whole_part
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.special.base import Special, monotone
 from symrel.algebra.special.error_function import erf, erfc

@@ -7,7 +7,8 @@ from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.factored import Factored, kept_factored, product
 from symrel.algebra.elementary.choice import choose
-from symrel.algebra.elementary.functions import binomial, cos, exp, power, sin
+from symrel.algebra.elementary.functions import cos, exp, power, sin
+from symrel.algebra.elementary.gamma import binomial
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.elementary.univariate import evaluated, factors_in, modulo, monic, power_series
 from symrel.algebra.inequalities.certainty import has_signs

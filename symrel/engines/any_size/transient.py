@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
-from symrel.algebra.elementary.functions import exp, factorial, power
+from symrel.algebra.elementary.functions import exp, power
+from symrel.algebra.elementary.gamma import factorial
 from symrel.algebra.sequences.integers import Lattice
 from symrel.algebra.sequences.stretches import Term
 from symrel.algebra.sequences.terms import by_factorials, need, shifted

@@ -20,7 +20,8 @@ from symrel.algebra.core.exact import ONE, ZERO, Exact, exact, total
 from symrel.algebra.core.infinity import Infinity
 from symrel.algebra.core.region import EVERYWHERE, Region, SignConstraint
 from symrel.algebra.core.signs import signs_of
-from symrel.algebra.elementary.functions import Exp, exp, gamma, power
+from symrel.algebra.elementary.functions import Exp, exp, power
+from symrel.algebra.elementary.gamma import gamma
 from symrel.algebra.elementary.substitution import derivative, substitute
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.inequalities.certainty import has_signs

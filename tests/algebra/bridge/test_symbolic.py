@@ -15,7 +15,8 @@ from symrel.algebra.core.factored import product
 from symrel.algebra.core.infinity import INFINITY
 from symrel.algebra.core.region import EVERYWHERE
 from symrel.algebra.elementary.choice import absolute, choose, maximum
-from symrel.algebra.elementary.functions import PI, cos, exp, factorial, log, power
+from symrel.algebra.elementary.functions import PI, cos, exp, log, power
+from symrel.algebra.elementary.gamma import factorial
 from symrel.algebra.elementary.matrix import ExactMatrix
 from symrel.algebra.elementary.radicals import root
 from symrel.algebra.time.inverse import inverse
