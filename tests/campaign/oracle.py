@@ -161,7 +161,7 @@ class Oracle:
 
     def _given_survival(self, amount: Number, lag: int) -> Number:
         chance = self.at_time(self.of_state(self.system.up), self.system.up, lag=lag)
-        if 0 < chance < Fraction(1, 10**40) or (not chance and not self.system.discrete and self.point["t"]):
+        if 0 < abs(chance) < Fraction(1, 10**40) or (not chance and not self.system.discrete and self.point["t"]):
             raise NoOpinionError  # Too few of its digits are right to divide by it.
         return amount / chance if chance else None
 
