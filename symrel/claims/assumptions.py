@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 
 from symrel.claims.claim import Claim
-from symrel.claims.dependencies import measures_under
+from symrel.claims.dependencies import measures_under, nodes_under
 from symrel.claims.instances import instances, is_endless
 from symrel.claims.times import time_assumptions
 from symrel.engines.evaluator import Evaluator
@@ -14,7 +14,7 @@ from symrel.errors import SymrelError
 from symrel.evaluation.scope import Scope
 from symrel.formula import tree
 from symrel.formula.names import Name
-from symrel.models.descriptions import After, Description, Listed, Rules
+from symrel.models.descriptions import After, Description, Listed, Rate, Rules, Trigger
 from symrel.models.model import Model
 
 # At its smallest size a model may lack some kinds of transition, so the first few sizes are looked at.
@@ -37,26 +37,32 @@ def assumptions_of(evaluator: Evaluator, claim: Claim) -> tuple[str, ...]:
 
 
 def assumptions_under(evaluator: Evaluator, formula: tree.Node, scope: Scope) -> tuple[str, ...]:
-    """Return what the models under a formula take for granted, at the values of a scope."""
-    spec, found = evaluator.spec, []
+    """Return what the notation and the models under a formula take for granted, at the values of a scope."""
+    spec = evaluator.spec
+    used = (
+        one for node in nodes_under(formula, spec.declarations, set()) for one in spec.declarations.definitions_of(node)
+    )
+    found = [f"in the notation {one.key}, {words}" for one in used for words in one.assumptions]
     measures = measures_under(formula, spec.declarations)
     for name, description in spec.models.items():
         asked = [node for node in measures if node.model in (None, name)]
         place = f"in model {name}, " if len(spec.models) > 1 else ""
         if asked:
             found += [place + words for words in time_assumptions(spec, description, scope.given)]
-        if asked and _has_durations(description):
+            rates = (trigger for trigger in _triggers(description) if isinstance(trigger, Rate))
+            found += [f"{place}in a rate, {words}" for rate in rates for words in rate.assumptions]
+        if asked and any(isinstance(trigger, After) for trigger in _triggers(description)):
             until_failure = all(isinstance(node, tree.Measure) and node.name in _UNTIL_FAILURE for node in asked)
             with suppress(SymrelError):
                 model = evaluator.model(name, scope.afresh())
                 found += [place + words for words in _abandoned(model, scope, until_failure)]
-    return tuple(found)
+    return tuple(dict.fromkeys(found))
 
 
-def _has_durations(description: Description) -> bool:
+def _triggers(description: Description) -> list[Trigger]:
     if isinstance(description, Listed):
-        return any(isinstance(transition.trigger, After) for transition in description.transitions)
-    return isinstance(description, Rules) and any(isinstance(rule.trigger, After) for rule in description.rules)
+        return [transition.trigger for transition in description.transitions]
+    return [rule.trigger for rule in description.rules] if isinstance(description, Rules) else []
 
 
 def _abandoned(model: Model, scope: Scope, until_failure: bool) -> Iterator[str]:

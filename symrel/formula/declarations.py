@@ -67,6 +67,8 @@ class Definition:
     body: Node
     key: str
     place: Place | None = None
+    # What the reader took for granted in the body.
+    assumptions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

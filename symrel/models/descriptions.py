@@ -15,6 +15,8 @@ class Rate:
 
     formula: Node
     restart: bool = False
+    # What the reader took for granted in the formula.
+    assumptions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -134,7 +134,9 @@ def _notation(
     for (key, text), signature in zip(entries.notation.items(), keys, strict=True):
         place = source.place("notation", key)
         with located(place):
-            notation.append(Definition(signature, read_formula(text, vocabulary, signature.bound), key, place))
+            assumed: list[str] = []
+            body = read_formula(text, vocabulary, signature.bound, assumptions=assumed)
+            notation.append(Definition(signature, body, key, place, tuple(assumed)))
     refuse_cycles(notation, vocabulary)
     return tuple(notation)
 

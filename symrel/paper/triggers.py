@@ -45,6 +45,8 @@ def read_trigger(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
         written = plain_text(law) if isinstance(law, Call | Symbol) else f"({plain_text(law)})"
         return After(declared[0], branch) if declared else After(plain(written), branch, law)
     try:
-        return Rate(read_formula(text, vocabulary, bound, model), restart)
+        assumed: list[str] = []
+        formula = read_formula(text, vocabulary, bound, model, assumed)
+        return Rate(formula, restart, tuple(assumed))
     except UndeclaredTimeError:
         raise InputError(_TIME_IN_A_RATE) from None

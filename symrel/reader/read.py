@@ -79,8 +79,14 @@ def _unwrapped(tokens: Tokens) -> Tokens:
     return _without_full_stop(unbraced(tokens))
 
 
-def read_formula(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), model: str | None = None) -> Node:
-    r"""Read a quantity, or a PRISM property.
+def read_formula(
+    text: str,
+    vocabulary: Vocabulary,
+    bound: Iterable[Name] = (),
+    model: str | None = None,
+    assumptions: list[str] | None = None,
+) -> Node:
+    r"""Read a quantity, or a PRISM property. What that takes for granted is added to `assumptions`.
 
     >>> from symrel.formula.names import plain
     >>> from symrel.formula.printers.plain import plain_text
@@ -98,7 +104,7 @@ def read_formula(text: str, vocabulary: Vocabulary, bound: Iterable[Name] = (), 
             if _is_formula(parser, tokens):
                 return parser.formula(_unwrapped(tokens))
         return Property(found["text"].strip(), found["model"])
-    with _reading(text, vocabulary, bound, model) as (parser, tokens):
+    with _reading(text, vocabulary, bound, model, assumptions) as (parser, tokens):
         try:
             return parser.formula(_unwrapped(tokens))
         except UndeclaredError:
