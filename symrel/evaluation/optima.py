@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import TYPE_CHECKING
 
-from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, Variable
+from symrel.algebra.core.atom import ANY_SIGN, NONNEGATIVE, NONZERO, Variable
 from symrel.algebra.core.domain import Domain
 from symrel.algebra.core.exact import ONE, ZERO, Exact, exact
 from symrel.algebra.core.infinity import INFINITY, Infinity
@@ -16,6 +16,7 @@ from symrel.algebra.elementary.choice import NoValue, choose
 from symrel.algebra.elementary.substitution import substitute
 from symrel.algebra.elementary.univariate import linear_parts
 from symrel.algebra.elementary.zero import is_zero
+from symrel.algebra.inequalities.certainty import has_signs
 from symrel.algebra.optima import search
 from symrel.algebra.optima.interval import Interval, order, sign_in
 from symrel.algebra.optima.search import Candidate, Curve
@@ -151,7 +152,7 @@ class Search:
             raise NoOptimumError(f"there is no {what}: the bound is only approached, as {self.name} {towards}")
         divisors = self.scope.trace.divisors[earlier:]
         if not self.is_whole and any(self._is_hole(one.place, divisors) for one in best if not one.is_level):
-            raise OutOfReachError(f"the {what} lies where the formula as written divides by zero")
+            raise OutOfReachError(f"the {what} lies where the formula as written may divide by zero")
         if self.node.kind in ("minimum", "maximum"):
             return best[0].height() if self.way > 0 else -best[0].height()
         if len(best) > 1 or best[0].is_level:
@@ -160,18 +161,27 @@ class Search:
         return best[0].place
 
     def _is_hole(self, point: End, divisors: Sequence[Exact]) -> bool:
-        """Say whether the body divides by zero at a point, by something that has cancelled."""
+        """Say whether the body may divide by zero at a point, by something that has cancelled."""
         if isinstance(point, Infinity):
             return False
         for divisor in dict.fromkeys(divisors):
-            own = [x for x in divisor.variables if x.tag == f"bound {self.scope.depth}"]
+            x = next((x for x in divisor.variables if x.tag == f"bound {self.scope.depth}"), None)
+            if x is None:
+                continue
             try:
-                if own and is_zero(substitute(divisor, {own[0]: point})):
+                value = substitute(divisor, {x: point})
+                if is_zero(value):
                     return True
+                if has_signs(value, NONZERO, self.scope.region):
+                    continue
             except UndefinedError:
                 return True
             except OutOfReachError:
-                continue
+                pass
+            # The search itself keeps clear of what is still below the line.
+            below = {factor for factor, _ in self.curve().formula.denominator.factors()[1]}
+            if any(x in factor.variables and factor not in below for factor, _ in divisor.numerator.factors()[1]):
+                return True
         return False
 
     def _body(self, scope: Scope) -> End:

@@ -16,6 +16,8 @@ from tests.support.documents import read
         ("solve((x^2 - 2)^2/(x^2 - 2) = 0, x > 0) = sqrt(2)", "undecided"),
         ("solve((x^3 - x - 1)^2*(x^3 - x - 1)^(-1) = 0, x) > 1", "undecided"),
         ("solve((exp(x) - 2)^2/(exp(x) - 2) = 0, x) = ln(2)", "undecided"),
+        ("solve((cos(x) - x)^2/(cos(x) - x) = 0, x) = 0.7391", "undecided"),
+        ("solve((exp(x) + x^3 - 3)^2/(exp(x) + x^3 - 3) = 0, x) > 0", "undecided"),
         ("solve((x^2 - 1)/(x - 1) = 3, x) = 2", "proved"),
     ],
 )
